@@ -1,0 +1,1 @@
+//! Lightweight fusion of recursive Rust functions.

@@ -1,0 +1,3 @@
+//! The `lwf` command.
+
+fn main() {}
