@@ -1,1 +1,7 @@
 //! Evaluators of the pure lambda calculus.
+
+#[doc(hidden)]
+pub mod dsl;
+mod strategy;
+
+pub use strategy::{Kind, Strategy, StrategyError};

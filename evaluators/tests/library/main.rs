@@ -1,0 +1,3 @@
+//! The library, used from outside.
+
+mod strategies;
