@@ -1,0 +1,54 @@
+//! The ways in which a command ends badly, and their exit codes.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anstyle::{AnsiColor, Style};
+
+#[derive(Debug)]
+pub enum Failure {
+    /// Exit 1: the answer is no, or a limit was reached.
+    Negative(String),
+    /// Exit 2: bad input or usage.
+    BadInput(String),
+    /// Exit 0, quietly: whoever read the output has seen enough.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn negative(message: impl Display) -> Failure {
+        Failure::Negative(message.to_string())
+    }
+
+    pub fn bad_input(message: impl Display) -> Failure {
+        Failure::BadInput(message.to_string())
+    }
+
+    /// Says what went wrong on standard error.
+    pub fn report(self) -> ExitCode {
+        let (message, code): (String, u8) = match self {
+            Failure::Negative(message) => (message, 1),
+            Failure::BadInput(message) => (message, 2),
+            Failure::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        diagnose("error", AnsiColor::Red, message);
+        ExitCode::from(code)
+    }
+}
+
+/// For errors in writing the output. Errors in reading go through [`crate::input`].
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::bad_input(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+fn diagnose(label: &str, colour: AnsiColor, message: impl Display) {
+    let style: Style = colour.on_default().bold();
+    // With standard error closed there is nowhere left to complain.
+    let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {message}");
+}

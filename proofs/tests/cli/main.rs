@@ -1,0 +1,5 @@
+//! The `lwf` binary, run as a user runs it. One module for each command.
+
+mod docs;
+mod output;
+mod support;
