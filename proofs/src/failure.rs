@@ -47,6 +47,11 @@ impl From<io::Error> for Failure {
     }
 }
 
+/// Says on standard error what may be wrong, and carries on.
+pub fn warn(message: impl Display) {
+    diagnose("warning", AnsiColor::Yellow, message);
+}
+
 fn diagnose(label: &str, colour: AnsiColor, message: impl Display) {
     let style: Style = colour.on_default().bold();
     // With standard error closed there is nowhere left to complain.

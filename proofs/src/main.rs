@@ -2,7 +2,6 @@
 
 mod commands;
 mod failure;
-#[allow(dead_code)]
 mod input;
 mod output;
 
@@ -15,6 +14,7 @@ use output::OutputOptions;
 
 const EXAMPLES: &str = "\
 Examples:
+  lwf eval --prelude 'Mult 2 3'
   lwf completions bash > ~/.local/share/bash-completion/completions/lwf
 
 Exit status: 0 done; 1 a negative answer or a limit reached; 2 bad input or usage.";
@@ -31,6 +31,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Evaluate lambda terms under any of the 63 strategies
+    Eval(commands::eval::Arguments),
     /// Print a completion script for a shell
     Completions(commands::completions::Arguments),
 }
@@ -38,6 +40,7 @@ enum Command {
 fn main() -> ExitCode {
     let Cli { command, output } = Cli::parse();
     let outcome: Result<(), Failure> = match command {
+        Command::Eval(arguments) => commands::eval::run(&arguments, &output),
         Command::Completions(arguments) => commands::completions::run(&arguments, &output),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

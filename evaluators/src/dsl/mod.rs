@@ -48,6 +48,24 @@ pub fn parameters(strategy: Strategy) -> Vec<(&'static str, &'static str)> {
     }
 }
 
+/// The eval-readback evaluator that a balanced hybrid is compiled from, by fusion.
+///
+/// On each parameter, its readback does after eval what is left to do of the hybrid's call.
+pub fn readback_of(strategy: Strategy) -> Option<Strategy> {
+    let Notation::Hybrid { hybrid, subsidiary: eval } = strategy.notation() else { return None };
+    let rest = |own: HybridCall, done: UniformCall| match (own, done) {
+        (HybridCall::Identity, _) | (HybridCall::Subsidiary, UniformCall::Itself) => {
+            ReadbackCall::Identity
+        }
+        (HybridCall::Subsidiary, UniformCall::Identity) => ReadbackCall::Eval,
+        (HybridCall::Hybrid, UniformCall::Itself) => ReadbackCall::Readback,
+        (HybridCall::Hybrid, UniformCall::Identity) => ReadbackCall::ReadbackAfterEval,
+    };
+    let (la, ar2): (ReadbackCall, ReadbackCall) =
+        (rest(hybrid.la, eval.la), rest(hybrid.ar2, eval.ar2));
+    (strategy.kind() == Kind::Balanced).then(|| Strategy::of(Notation::Readback { la, ar2, eval }))
+}
+
 /// The templates, followed by `items`, under the attribute.
 pub(crate) fn module(items: &str) -> String {
     format!(

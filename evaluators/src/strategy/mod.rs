@@ -111,7 +111,7 @@ impl Strategy {
         AUTHENTIC[self.index()]
     }
 
-    fn of(notation: Notation) -> Strategy {
+    pub(crate) fn of(notation: Notation) -> Strategy {
         Strategy::all()
             .find(|strategy| strategy.notation() == notation)
             .expect("the notation upholds the provisos")

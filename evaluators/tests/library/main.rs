@@ -1,3 +1,10 @@
 //! The library, used from outside.
 
+mod evaluation;
+mod generate;
+mod limits;
+mod peer;
+mod specification;
 mod strategies;
+mod syntax;
+mod terms;

@@ -1,0 +1,151 @@
+//! Running the 63 evaluators.
+//!
+//! The build script instantiates the templates for each strategy. That text is compiled twice:
+//! over the terms of [`plain`], and over those of [`traced`], which know their positions.
+
+mod plain;
+mod run;
+mod steps;
+mod traced;
+
+use std::rc::Rc;
+
+use run::Run;
+pub use steps::{Step, Steps};
+
+use crate::graph::Closure;
+use crate::graph::memory::{self, Budget};
+use crate::{Position, Strategy, Term};
+
+/// A strategy with its limits, ready to evaluate terms.
+///
+/// ```
+/// use evaluators::{Evaluation, Evaluator, Term};
+///
+/// let term: Term = r"(\x. x x) ((\y. y) z)".parse()?;
+/// let evaluation: Evaluation = Evaluator::new("bv".parse()?).trace(true).evaluate(&term);
+/// assert_eq!(evaluation.result(), Some(&"z z".parse()?));
+/// assert_eq!(format!("{:?}", evaluation.trace), r#"["a", ""]"#);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Evaluator {
+    strategy: Strategy,
+    fuel: u64,
+    max_memory: usize,
+    trace: bool,
+    on_progress: Option<Rc<dyn Fn(u64)>>,
+}
+
+/// What evaluating a term came to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// How it ended.
+    pub outcome: Outcome,
+    /// The number of contractions.
+    pub steps: u64,
+    /// The position of each redex in the whole term at that moment; empty unless asked for.
+    pub trace: Vec<Position>,
+}
+
+/// How an evaluation ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// With this result.
+    Finished(Term),
+    /// At this term, where the strategy needs one contraction more than the fuel allows.
+    OutOfFuel(Term),
+    /// At the limit on memory.
+    OutOfMemory,
+}
+
+impl Strategy {
+    /// Evaluates `term` with at most `fuel` contractions. [`Evaluator`] has more options.
+    pub fn evaluate(self, term: &Term, fuel: u64) -> Evaluation {
+        Evaluator::new(self).fuel(fuel).evaluate(term)
+    }
+}
+
+impl Evaluator {
+    /// The contractions allowed unless [`Evaluator::fuel`] says otherwise.
+    pub const DEFAULT_FUEL: u64 = 10_000_000;
+
+    /// The bytes allowed unless [`Evaluator::max_memory`] says otherwise: 2 GiB.
+    pub const DEFAULT_MAX_MEMORY: usize = 2 << 30;
+
+    /// An evaluator with the default limits and no trace.
+    pub fn new(strategy: Strategy) -> Evaluator {
+        Evaluator {
+            strategy,
+            fuel: Evaluator::DEFAULT_FUEL,
+            max_memory: Evaluator::DEFAULT_MAX_MEMORY,
+            trace: false,
+            on_progress: None,
+        }
+    }
+
+    /// Allows this many contractions a term.
+    #[must_use]
+    pub fn fuel(self, fuel: u64) -> Evaluator {
+        Evaluator { fuel, ..self }
+    }
+
+    /// Allows about this many bytes a term, for terms, the stack and the trace together.
+    /// The bytes are counted, not measured, so a run ends in the same way on every machine.
+    #[must_use]
+    pub fn max_memory(self, max_memory: usize) -> Evaluator {
+        Evaluator { max_memory, ..self }
+    }
+
+    /// Whether to record [`Evaluation::trace`].
+    #[must_use]
+    pub fn trace(self, trace: bool) -> Evaluator {
+        Evaluator { trace, ..self }
+    }
+
+    /// Calls `report` now and then with the number of contractions so far.
+    #[must_use]
+    pub fn on_progress(self, report: impl Fn(u64) + 'static) -> Evaluator {
+        Evaluator { on_progress: Some(Rc::new(report)), ..self }
+    }
+
+    /// Evaluates `term`.
+    pub fn evaluate(&self, term: &Term) -> Evaluation {
+        let cap: usize = memory::in_use().saturating_add(self.max_memory);
+        let mut run: Run = Run::new(self.fuel, self.on_progress.clone());
+        let outcome: Outcome = match self.reach(term, cap, &mut run) {
+            Some(term) if run.is_out_of_fuel => Outcome::OutOfFuel(term),
+            Some(term) => Outcome::Finished(term),
+            None => Outcome::OutOfMemory,
+        };
+        Evaluation { outcome, steps: run.steps, trace: run.trace }
+    }
+
+    /// The evaluation sequence of `term`, a contraction at a time, as far as the limits allow.
+    pub fn steps(&self, term: &Term) -> Steps {
+        Steps::new(self, term)
+    }
+
+    fn reach(&self, term: &Term, cap: usize, run: &mut Run) -> Option<Term> {
+        let evaluate = if self.trace { traced::evaluate } else { plain::evaluate };
+        let budget: Budget = Budget::up_to(cap);
+        let reached: Closure = evaluate(self.strategy, term.node.clone().into(), run);
+        if memory::is_exhausted() && !run.is_out_of_fuel {
+            return None;
+        }
+        drop(budget);
+        let _budget: Budget = Budget::up_to(cap);
+        Some(Term { node: reached.complete()? })
+    }
+}
+
+impl Evaluation {
+    /// The result, if the evaluation finished.
+    pub fn result(&self) -> Option<&Term> {
+        match &self.outcome {
+            Outcome::Finished(result) => Some(result),
+            Outcome::OutOfFuel(_) | Outcome::OutOfMemory => None,
+        }
+    }
+}

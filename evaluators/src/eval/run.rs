@@ -1,0 +1,53 @@
+//! The state that the templates pass along: fuel, and the record of contractions.
+
+use std::rc::Rc;
+
+use crate::Position;
+use crate::graph::memory;
+
+pub struct Run {
+    pub steps: u64,
+    pub trace: Vec<Position>,
+    pub is_out_of_fuel: bool,
+    fuel: u64,
+    /// The count of steps at which to look at the fuel and report progress.
+    checkpoint: u64,
+    on_progress: Option<Rc<dyn Fn(u64)>>,
+}
+
+/// No evaluator is ever stopped from outside, since that would lose the term reached. At a limit
+/// every term turns into an atom instead, and the evaluator returns, rebuilding the context.
+pub enum Stop {}
+
+const STEPS_BETWEEN_REPORTS: u64 = 1024;
+
+impl Run {
+    pub fn new(fuel: u64, on_progress: Option<Rc<dyn Fn(u64)>>) -> Run {
+        let checkpoint: u64 = fuel.min(STEPS_BETWEEN_REPORTS);
+        Run { steps: 0, trace: Vec::new(), is_out_of_fuel: false, fuel, checkpoint, on_progress }
+    }
+
+    /// Counts a contraction, if the limits allow one more.
+    #[inline]
+    pub fn try_step(&mut self) -> bool {
+        if memory::is_exhausted() || (self.steps == self.checkpoint && !self.pass_checkpoint()) {
+            return false;
+        }
+        self.steps += 1;
+        true
+    }
+
+    #[cold]
+    fn pass_checkpoint(&mut self) -> bool {
+        if self.steps == self.fuel {
+            self.is_out_of_fuel = true;
+            memory::exhaust();
+            return false;
+        }
+        if let Some(report) = &self.on_progress {
+            report(self.steps);
+        }
+        self.checkpoint = self.fuel.min(self.steps + STEPS_BETWEEN_REPORTS);
+        true
+    }
+}

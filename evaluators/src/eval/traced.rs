@@ -1,0 +1,99 @@
+//! The terms of [`plain`], each with its position in the whole term, so that `subst` can record it.
+
+use std::rc::Rc;
+
+use super::plain::{self, Binder};
+use super::run::{Run, Stop};
+use crate::graph::Closure;
+use crate::graph::memory::{self, Charge};
+use crate::{Direction, Position, Strategy};
+use View::{App, Lam, Var};
+
+#[derive(Clone)]
+pub struct Term(plain::Term, Path);
+
+pub enum View {
+    Var(Term),
+    Lam(Binder, Term),
+    App(Term, Term),
+}
+
+/// A position, last step first.
+#[derive(Clone, Default)]
+struct Path(Option<Rc<Link>>);
+
+struct Link {
+    direction: Direction,
+    parent: Path,
+    _charge: Charge<48>,
+}
+
+pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
+    let Ok(reached) = EVALUATORS[strategy.index()](Term(term.into(), Path::default()), run);
+    reached.0.into()
+}
+
+impl Term {
+    #[inline(never)]
+    pub fn view(&self) -> View {
+        let path: &Path = &self.1;
+        match self.0.view() {
+            plain::View::Var(atom) => Var(Term(atom, path.clone())),
+            plain::View::Lam(x, b) => Lam(x, Term(b, path.child(Direction::Body))),
+            plain::View::App(m, n) => App(
+                Term(m, path.child(Direction::Operator)),
+                Term(n, path.child(Direction::Operand)),
+            ),
+        }
+    }
+}
+
+impl View {
+    #[inline(never)]
+    pub fn term(self) -> Term {
+        match self {
+            Var(atom) => atom,
+            Lam(x, b) => Term(plain::View::Lam(x, b.0).term(), b.1.parent()),
+            App(m, n) => Term(plain::View::App(m.0, n.0).term(), n.1.parent()),
+        }
+    }
+}
+
+#[inline(never)]
+pub fn subst(n: Term, x: Binder, b: Term, run: &mut Run) -> Result<Term, Stop> {
+    let path: Path = n.1.parent();
+    let steps_before: u64 = run.steps;
+    let contractum: plain::Term = plain::subst(n.0, x, b.0, run)?;
+    if run.steps > steps_before {
+        let position: Position = path.position();
+        // Twice, for the slack in growing vectors.
+        memory::spend(2 * (size_of::<Position>() + position.directions().len()));
+        run.trace.push(position);
+    }
+    Ok(Term(contractum, path))
+}
+
+impl Path {
+    fn child(&self, direction: Direction) -> Path {
+        Path(Some(Rc::new(Link { direction, parent: self.clone(), _charge: Charge::new() })))
+    }
+
+    fn parent(&self) -> Path {
+        self.0.as_ref().map(|link| link.parent.clone()).unwrap_or_default()
+    }
+
+    fn position(&self) -> Position {
+        let links = std::iter::successors(self.0.as_deref(), |link| link.parent.0.as_deref());
+        let mut directions: Vec<Direction> = links.map(|link| link.direction).collect();
+        directions.reverse();
+        directions.into()
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        memory::release(self.parent.0.take());
+    }
+}
+
+include!(concat!(env!("OUT_DIR"), "/evaluators.rs"));

@@ -1,0 +1,138 @@
+//! Carrying out delayed substitutions: as far as one constructor, or all the way.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+
+use super::closure::{Binder, Closure, Parts};
+use super::memory::{self, Charge};
+use super::node::{Node, Shape};
+
+/// An equal closure whose node is its outermost constructor.
+pub fn direct(closure: &Closure) -> Closure {
+    let mut closure: Closure = closure.clone();
+    while closure.is_indirect() {
+        closure = match closure.node.shape() {
+            Shape::Delayed(_, cell) if closure.env.is_empty() => read(cell),
+            Shape::Delayed(..) => Closure::new(&force(&closure.node), &closure.env),
+            _ => Closure::new(&closure.node, &closure.env),
+        };
+    }
+    closure
+}
+
+impl Closure {
+    /// The node with no substitution pending, unless the memory budget runs out first.
+    /// What is shared stays shared.
+    pub fn complete(self) -> Option<Node> {
+        let mut tasks: Vec<Task> = vec![Task::Visit(self, false)];
+        let mut built: Vec<Node> = Vec::new();
+        // Each entry holds its closure, so that no other can come to have its addresses.
+        let mut known: HashMap<(usize, usize), (Closure, Node, Charge<96>)> = HashMap::new();
+        while let Some(task) = tasks.pop() {
+            if memory::is_exhausted() {
+                return None;
+            }
+            match task {
+                Task::Visit(closure, _) if closure.env.is_empty() && closure.node.is_complete() => {
+                    built.push(closure.node);
+                }
+                Task::Visit(closure, true) => match known.get(&closure.addresses()) {
+                    Some((_, node, _)) => built.push(node.clone()),
+                    None => {
+                        tasks.extend([Task::Remember(closure.clone()), Task::Visit(closure, false)])
+                    }
+                },
+                Task::Visit(closure, false) => visit(direct(&closure), &mut tasks, &mut built),
+                Task::Remember(closure) => {
+                    let node: Node = built.last()?.clone();
+                    known.insert(closure.addresses(), (closure, node, Charge::new()));
+                }
+                Task::Lam(binder, _) => {
+                    let body: Node = built.pop()?;
+                    built.push(binder.bind(body));
+                }
+                Task::App(_) => {
+                    let (operand, operator): (Node, Node) = (built.pop()?, built.pop()?);
+                    built.push(Node::app(operator, operand));
+                }
+            }
+        }
+        built.pop()
+    }
+
+    fn addresses(&self) -> (usize, usize) {
+        (self.node.address(), self.env.address())
+    }
+}
+
+enum Task {
+    /// With whether the closure may be met again.
+    Visit(Closure, bool),
+    Remember(Closure),
+    Lam(Binder, Charge<48>),
+    App(Charge<48>),
+}
+
+fn visit(closure: Closure, tasks: &mut Vec<Task>, built: &mut Vec<Node>) {
+    let may_recur = |child: &Node| child.is_shared() || matches!(child.shape(), Shape::Bound(_));
+    let recurs: [bool; 2] = match closure.node.shape() {
+        Shape::Lam(_, _, body) => [may_recur(body), false],
+        Shape::App(_, m, n) => [may_recur(m), may_recur(n)],
+        _ => [false; 2],
+    };
+    match closure.parts() {
+        Parts::Var => built.push(closure.into_node()),
+        Parts::Lam(x, b) => tasks.extend([Task::Lam(x, Charge::new()), Task::Visit(b, recurs[0])]),
+        Parts::App(m, n) => tasks.extend([
+            Task::App(Charge::new()),
+            Task::Visit(n, recurs[1]),
+            Task::Visit(m, recurs[0]),
+        ]),
+    }
+}
+
+/// The constructor that a delayed node stands for. The node keeps it, so that substitutions
+/// stacked on one another are each pushed through once.
+fn force(delayed: &Node) -> Node {
+    let mut waiting: Vec<Node> = Vec::new();
+    let mut current: Node = delayed.clone();
+    loop {
+        let Shape::Delayed(_, cell) = current.shape() else {
+            match waiting.pop() {
+                Some(outer) => current = resume(outer, &current),
+                None => return current,
+            }
+            continue;
+        };
+        let held: Closure = read(cell);
+        if let Shape::Delayed(..) = held.node.shape() {
+            waiting.push(std::mem::replace(&mut current, held.node));
+            continue;
+        }
+        let constructor: Node = if held.env.is_empty() { held.node } else { push_through(held) };
+        cell.set(Some(constructor.clone().into()));
+        current = constructor;
+    }
+}
+
+/// Tells `outer` the constructor of the delayed node that it holds.
+fn resume(outer: Node, constructor: &Node) -> Node {
+    if let Shape::Delayed(_, cell) = outer.shape() {
+        cell.set(Some(Closure::new(constructor, &read(cell).env)));
+    }
+    outer
+}
+
+fn push_through(closure: Closure) -> Node {
+    match closure.parts() {
+        Parts::Var => closure.into_node(),
+        Parts::Lam(x, b) => x.bind(b.into_node()),
+        Parts::App(m, n) => Node::app(m.into_node(), n.into_node()),
+    }
+}
+
+fn read(cell: &Cell<Option<Closure>>) -> Closure {
+    let closure: Closure = cell.take().expect("the cell is empty only while it is read");
+    cell.set(Some(closure.clone()));
+    closure
+}

@@ -1,0 +1,87 @@
+//! Positions of subterms, and contraction at one.
+
+use std::fmt::{self, Write};
+
+use super::{Term, complete};
+use crate::graph::{Closure, Node, Parts, Shape};
+
+/// The way from the root of a term to a subterm.
+///
+/// It is displayed as a string of `b`, `f` and `a`, which is empty for the root.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position(Vec<Direction>);
+
+/// One step down into a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Direction {
+    /// `b`: the body of an abstraction.
+    Body,
+    /// `f`: the operator of an application.
+    Operator,
+    /// `a`: the operand of an application.
+    Operand,
+}
+
+impl Position {
+    /// The steps down, from the root.
+    pub fn directions(&self) -> &[Direction] {
+        &self.0
+    }
+}
+
+impl Term {
+    /// The term after contracting the redex at `position`, if there is one.
+    pub fn contract(&self, position: &Position) -> Option<Term> {
+        let mut ancestors: Vec<&Node> = Vec::with_capacity(position.0.len());
+        let mut node: &Node = &self.node;
+        for direction in &position.0 {
+            ancestors.push(node);
+            node = match (direction, node.shape()) {
+                (Direction::Body, Shape::Lam(_, _, child))
+                | (Direction::Operator, Shape::App(_, child, _))
+                | (Direction::Operand, Shape::App(_, _, child)) => child,
+                _ => return None,
+            };
+        }
+        let Parts::App(operator, operand) = Closure::from(node.clone()).parts() else {
+            return None;
+        };
+        let Parts::Lam(binder, body) = operator.parts() else { return None };
+        let contractum: Node = complete(body.substitute(&binder, operand));
+        let upwards = ancestors.into_iter().zip(&position.0).rev();
+        let node: Node =
+            upwards.fold(contractum, |child, (parent, direction)| match parent.shape() {
+                Shape::Lam(_, name, _) => Node::lam(parent.ceiling() + 1, name.clone(), child),
+                Shape::App(_, m, _) if *direction == Direction::Operand => {
+                    Node::app(m.clone(), child)
+                }
+                Shape::App(_, _, n) => Node::app(child, n.clone()),
+                _ => unreachable!("an ancestor has a subterm"),
+            });
+        Some(Term { node })
+    }
+}
+
+impl From<Vec<Direction>> for Position {
+    fn from(directions: Vec<Direction>) -> Position {
+        Position(directions)
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|direction| {
+            f.write_char(match direction {
+                Direction::Body => 'b',
+                Direction::Operator => 'f',
+                Direction::Operand => 'a',
+            })
+        })
+    }
+}
+
+impl fmt::Debug for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\"{self}\"")
+    }
+}

@@ -1,0 +1,68 @@
+//! Terms too deep for a stack, too shared to write out, or too hungry for memory.
+
+use evaluators::{Evaluator, Form, Outcome, Strategy, Term};
+
+const DEPTH: usize = 10_000;
+
+/// On a stack that recursion over `DEPTH` levels would overflow.
+fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
+}
+
+/// Each term with its normal form.
+fn deep_terms() -> Vec<(String, String)> {
+    let binders: String = (0..DEPTH).map(|n| format!("\\x{n}. ")).collect();
+    let variables: String = (0..DEPTH).rev().map(|n| format!(" x{n}")).collect();
+    let nested = |operator: &str| format!("{operator} (").repeat(DEPTH) + "a" + &")".repeat(DEPTH);
+    vec![
+        (format!("(\\y. f{}) a", " y".repeat(DEPTH)), format!("f{}", " a".repeat(DEPTH))),
+        (format!("(\\g. {}) f", nested("g")), nested("f")),
+        (format!("(\\y. {binders} y{variables}) f"), format!("{binders} f{variables}")),
+        (nested(r"(\x. x)"), "a".to_owned()),
+    ]
+}
+
+#[test]
+fn deep_terms_are_read_printed_compared_and_dropped() {
+    on_a_small_stack(|| {
+        for (text, normal) in deep_terms() {
+            let term: Term = text.parse().unwrap();
+            assert!(term.to_string().parse::<Term>().unwrap() == term);
+            assert!(term.size() > DEPTH as u64 && !term.is_in(Form::Wnf));
+            assert!(normal.parse::<Term>().unwrap().is_in(Form::Vhnf));
+            assert!(Term::lam("a", term.contract(&Default::default()).unwrap()).size() > 1);
+        }
+    });
+}
+
+#[test]
+#[ignore = "needs the machine option"]
+fn omega_runs_in_constant_memory() {
+    let omega: Term = r"(\x. x x) (\x. x x)".parse().unwrap();
+    for strategy in Strategy::all() {
+        let evaluation = Evaluator::new(strategy).fuel(100).max_memory(2000).evaluate(&omega);
+        assert_eq!(evaluation.outcome, Outcome::OutOfFuel(omega.clone()), "{strategy}");
+    }
+}
+
+#[test]
+fn a_shared_result_stays_shared() {
+    let text = format!("let x = y; {} in x", r"x = \f. f x x;".repeat(100));
+    let evaluation = "bv".parse::<Strategy>().unwrap().evaluate(&text.parse().unwrap(), 1000);
+    let result = evaluation.result().unwrap();
+    assert_eq!(result.size(), u64::MAX);
+    assert!(result.is_in(Form::Nf) && result.free_variables() == ["y"].into());
+}
+
+#[test]
+fn memory_runs_out_on_a_growing_stack_term_or_trace() {
+    let run = |text: &str, trace| {
+        let evaluator = Evaluator::new("no".parse().unwrap()).max_memory(20_000).trace(trace);
+        evaluator.evaluate(&text.parse().unwrap()).outcome
+    };
+    assert_eq!(run(r"(\x. x x x) (\x. x x x)", false), Outcome::OutOfMemory);
+    assert_eq!(run(r"(\x. x x) (\x. x x)", true), Outcome::OutOfMemory);
+    let doubling = format!("let x = y; {} in x", r"x = f x x;".repeat(60));
+    assert_eq!(run(&doubling, false), Outcome::OutOfMemory);
+    assert_eq!(run(r"(\x. x) y", false), Outcome::Finished(Term::var("y")));
+}

@@ -1,0 +1,120 @@
+//! What there is to say about one term.
+
+use std::fmt::Display;
+use std::time::{Duration, Instant};
+
+use evaluators::{Evaluation, Evaluator, Outcome, Term};
+use serde::{Serialize, Serializer};
+
+use super::Arguments;
+use super::progress::Progress;
+
+pub struct Answer<'a> {
+    pub evaluation: Evaluation,
+    /// With `--time`.
+    pub elapsed: Option<Duration>,
+    /// The size of a result that is too large to print.
+    oversize: Option<u64>,
+    arguments: &'a Arguments,
+}
+
+#[derive(Serialize)]
+pub struct Json<'a> {
+    result: Option<Displayed<'a, Term>>,
+    steps: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    numeral: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    boolean: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<Vec<Displayed<'a, evaluators::Position>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
+}
+
+/// A JSON string that is written as it is made.
+struct Displayed<'a, T>(&'a T);
+
+/// The largest term reached that a message shows.
+const MAX_SIZE_IN_MESSAGE: u64 = 200;
+
+impl<'a> Answer<'a> {
+    pub fn new(evaluator: &Evaluator, term: &Term, arguments: &'a Arguments) -> Answer<'a> {
+        let progress: Progress = Progress::new(arguments.fuel);
+        let evaluator: Evaluator = progress.watch(evaluator.clone());
+        let start: Instant = Instant::now();
+        let evaluation: Evaluation = evaluator.evaluate(term);
+        let elapsed: Option<Duration> = arguments.time.then(|| start.elapsed());
+        let oversize: Option<u64> =
+            evaluation.result().map(Term::size).filter(|&size| size > arguments.max_size);
+        Answer { evaluation, elapsed, oversize, arguments }
+    }
+
+    /// The result, if there is one to print.
+    pub fn result(&self) -> Option<&Term> {
+        self.evaluation.result().filter(|_| self.oversize.is_none())
+    }
+
+    /// The option that sets the limit which was reached.
+    pub fn limit(&self) -> Option<&'static str> {
+        match self.evaluation.outcome {
+            Outcome::Finished(_) => self.oversize.map(|_| "max-size"),
+            Outcome::OutOfFuel(_) => Some("fuel"),
+            Outcome::OutOfMemory => Some("max-memory"),
+        }
+    }
+
+    /// Why there is no result to print, and what to do about it.
+    pub fn complaint(&self) -> Option<String> {
+        let Arguments { max_memory, max_size, .. } = self.arguments;
+        let steps: String = count_steps(self.evaluation.steps);
+        Some(match &self.evaluation.outcome {
+            Outcome::Finished(_) => {
+                let size: u64 = self.oversize?;
+                let at_least: &str = if size == u64::MAX { "at least " } else { "" };
+                format!(
+                    "the result has size {at_least}{size} when written out, and the limit is \
+                     {max_size}; raise it with --max-size N"
+                )
+            }
+            Outcome::OutOfFuel(reached) => {
+                let advice: String = format!("out of fuel after {steps}; allow more with --fuel N");
+                if reached.size() > MAX_SIZE_IN_MESSAGE {
+                    return Some(advice);
+                }
+                format!("{advice}\n  the term reached is {reached}")
+            }
+            Outcome::OutOfMemory => format!(
+                "out of memory after {steps}, at the limit of {max_memory} MiB; raise it with \
+                 --max-memory MIB"
+            ),
+        })
+    }
+
+    pub fn json(&self) -> Json<'_> {
+        Json {
+            result: self.result().map(Displayed),
+            steps: self.evaluation.steps,
+            limit: self.limit(),
+            numeral: self.result().and_then(Term::as_numeral),
+            boolean: self.result().and_then(Term::as_boolean),
+            trace: self
+                .arguments
+                .trace
+                .then(|| self.evaluation.trace.iter().map(Displayed).collect()),
+            seconds: self.elapsed.as_ref().map(Duration::as_secs_f64),
+        }
+    }
+}
+
+pub fn count_steps(steps: u64) -> String {
+    format!("{steps} step{}", if steps == 1 { "" } else { "s" })
+}
+
+impl<T: Display> Serialize for Displayed<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self.0)
+    }
+}

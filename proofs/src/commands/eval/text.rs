@@ -1,0 +1,72 @@
+//! The evaluation sequence and the result, for people. Remarks are comments of the term syntax.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use evaluators::{Direction, Evaluator, Marked, Step, Term};
+
+use super::Arguments;
+use super::answer::{Answer, count_steps};
+use crate::output::Output;
+
+const REDEX: Style = AnsiColor::Cyan.on_default().underline();
+const REMARK: Style = Style::new().dimmed();
+
+/// Prints the answer for `term`, and returns the complaint if it has no result.
+pub fn evaluate(
+    evaluator: &Evaluator,
+    term: &Term,
+    arguments: &Arguments,
+    output: &mut Output,
+) -> io::Result<Option<String>> {
+    let mut margin: &str = "";
+    if arguments.trace {
+        margin = "  ";
+        let mut printed: u64 = 0;
+        for step in evaluator.steps(term) {
+            printed = printed.saturating_add(step.before.size());
+            if printed > arguments.max_size {
+                writeln!(output, "{REMARK}-- no result within --max-size{REMARK:#}")?;
+                return Ok(Some(format!(
+                    "the trace is longer than the limit of {}; raise it with --max-size N",
+                    arguments.max_size
+                )));
+            }
+            writeln!(output, "{margin}{}", with_redex_marked(&step))?;
+            margin = "→ ";
+        }
+    }
+    let answer: Answer = Answer::new(evaluator, term, arguments);
+    if let Some(result) = answer.result() {
+        write!(output, "{margin}{result}  ")?;
+    }
+    writeln!(output, "{REMARK}-- {}{REMARK:#}", remarks(&answer).join(", "))?;
+    Ok(answer.complaint())
+}
+
+/// Brackets stand for the paper's underlining, so that the mark survives a pipe.
+fn with_redex_marked(step: &Step) -> String {
+    let Marked { mut before, subterm, mut after } =
+        step.before.marked(&step.redex).expect("a step's redex is in its term");
+    if step.redex.directions().last() == Some(&Direction::Operand) {
+        before.pop();
+        after.remove(0);
+    }
+    format!("{before}[{REDEX}{subterm}{REDEX:#}]{after}")
+}
+
+fn remarks(answer: &Answer) -> Vec<String> {
+    let meaning: Option<String> =
+        answer.result().and_then(|result| match (result.as_numeral(), result.as_boolean()) {
+            (Some(n), Some(truth)) => Some(format!("numeral {n} or {truth}")),
+            (Some(n), None) => Some(format!("numeral {n}")),
+            (None, truth) => truth.map(|truth| truth.to_string()),
+        });
+    let limit: Option<String> = answer.limit().map(|option| format!("no result within --{option}"));
+    let time: Option<String> =
+        answer.elapsed.map(|elapsed| format!("{:.3} ms", elapsed.as_secs_f64() * 1e3));
+    [meaning, limit, Some(count_steps(answer.evaluation.steps)), time]
+        .into_iter()
+        .flatten()
+        .collect()
+}
