@@ -1,11 +1,12 @@
 //! The terms of [`plain`], each with its position in the whole term, so that `subst` can record it.
 
-use std::rc::Rc;
+use std::thread::LocalKey;
 
 use super::plain::{self, Binder};
 use super::run::{Run, Stop};
 use crate::graph::Closure;
-use crate::graph::memory::{self, Charge};
+use crate::graph::memory;
+use crate::graph::shared::{Pool, Recycled, Shared};
 use crate::{Direction, Position, Strategy};
 use View::{App, Lam, Var};
 
@@ -20,12 +21,11 @@ pub enum View {
 
 /// A position, last step first.
 #[derive(Clone, Default)]
-struct Path(Option<Rc<Link>>);
+struct Path(Option<Shared<Link>>);
 
 struct Link {
     direction: Direction,
     parent: Path,
-    _charge: Charge<48>,
 }
 
 pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
@@ -75,7 +75,7 @@ pub fn subst(n: Term, x: Binder, b: Term, run: &mut Run) -> Result<Term, Stop> {
 
 impl Path {
     fn child(&self, direction: Direction) -> Path {
-        Path(Some(Rc::new(Link { direction, parent: self.clone(), _charge: Charge::new() })))
+        Path(Some(Shared::new(Link { direction, parent: self.clone() })))
     }
 
     fn parent(&self) -> Path {
@@ -90,9 +90,14 @@ impl Path {
     }
 }
 
-impl Drop for Link {
-    fn drop(&mut self) {
-        memory::release(self.parent.0.take());
+impl Recycled for Link {
+    const VACANT: Link = Link { direction: Direction::Body, parent: Path(None) };
+    const BYTES: usize = 48;
+
+    #[inline(always)]
+    fn pool() -> &'static LocalKey<Pool<Link>> {
+        thread_local!(static POOL: Pool<Link> = const { Pool::new(Vec::new()) });
+        &POOL
     }
 }
 

@@ -30,17 +30,10 @@ impl Closure {
     /// Pushes the substitution through one constructor.
     #[inline(always)]
     pub fn parts(&self) -> Parts {
-        match self.node.shape() {
-            Shape::App(_, m, n) => {
-                Parts::App(Closure::new(m, &self.env), Closure::new(n, &self.env))
-            }
-            Shape::Lam(_, _, body) => {
-                let binder: Binder =
-                    Binder { level: self.ceiling() + 1, origin: self.node.clone() };
-                Parts::Lam(binder, Closure { node: body.clone(), env: self.env.clone() })
-            }
-            _ if self.is_indirect() => self.parts_of_indirect(),
-            _ => Parts::Var,
+        if self.is_indirect() {
+            force::direct(self.clone()).direct_parts()
+        } else {
+            self.direct_parts()
         }
     }
 
@@ -65,7 +58,8 @@ impl Closure {
     /// This body with `operand` for the variable of `binder`, in constant time.
     #[inline(always)]
     pub fn substitute(self, binder: &Binder, operand: Closure) -> Closure {
-        if self.ceiling() < binder.level {
+        let is_same_variable: bool = operand.is_variable() && operand.ceiling() == binder.level;
+        if self.ceiling() < binder.level || is_same_variable {
             return self;
         }
         // An evaluated body may hold the variable inside its environment, out of a binding's reach.
@@ -105,6 +99,11 @@ impl Closure {
         if self.env.is_empty() { self.node } else { self.into_new_node() }
     }
 
+    #[inline]
+    fn is_variable(&self) -> bool {
+        matches!(self.node.shape(), Shape::Bound(_)) && !self.is_indirect()
+    }
+
     /// Whether its constructor lies behind a binding or a delayed node.
     #[inline]
     pub(super) fn is_indirect(&self) -> bool {
@@ -115,9 +114,19 @@ impl Closure {
         }
     }
 
-    #[inline(never)]
-    fn parts_of_indirect(&self) -> Parts {
-        force::direct(self).parts()
+    #[inline(always)]
+    pub(super) fn direct_parts(&self) -> Parts {
+        match self.node.shape() {
+            Shape::App(_, m, n) => {
+                Parts::App(Closure::new(m, &self.env), Closure::new(n, &self.env))
+            }
+            Shape::Lam(_, _, body) => {
+                let binder: Binder =
+                    Binder { level: self.ceiling() + 1, origin: self.node.clone() };
+                Parts::Lam(binder, Closure { node: body.clone(), env: self.env.clone() })
+            }
+            _ => Parts::Var,
+        }
     }
 
     fn into_new_node(self) -> Node {

@@ -1,24 +1,23 @@
 //! Environments: substitutions that have not been carried out yet.
 
-use std::rc::Rc;
+use std::thread::LocalKey;
 
 use super::closure::Closure;
-use super::memory::{self, Charge};
 use super::node::Level;
+use super::shared::{Pool, Recycled, Shared};
 
 /// A list of bindings, by falling level.
 ///
 /// A level with no binding stays a variable. It is renamed to lie above everything that the
 /// bindings below it bring in, so going under a binder captures nothing and allocates nothing.
 #[derive(Clone)]
-pub struct Env(Option<Rc<Binding>>);
+pub struct Env(Option<Shared<Binding>>);
 
 struct Binding {
     level: Level,
     /// No level above this is free in what the levels up to `level` stand for.
     ceiling: Level,
     links: Option<Links>,
-    _charge: Charge<64>,
 }
 
 struct Links {
@@ -29,7 +28,7 @@ struct Links {
 }
 
 /// Shortcuts start where the levels cross a multiple of this.
-const SHORTEST_SHORTCUT: Level = 4;
+const SHORTEST_SHORTCUT: Level = 8;
 
 impl Env {
     pub const EMPTY: Env = Env(None);
@@ -40,7 +39,7 @@ impl Env {
         let ceiling: Level = value.ceiling().max(self.rename(level - 1));
         let shortcut: Env = self.shortcut_from(level);
         let links: Option<Links> = Some(Links { value, next: self, shortcut });
-        Env(Some(Rc::new(Binding { level, ceiling, links, _charge: Charge::new() })))
+        Env(Some(Shared::new(Binding { level, ceiling, links })))
     }
 
     /// The bindings that matter to a node with this `ceiling`.
@@ -80,7 +79,7 @@ impl Env {
     }
 
     pub fn address(&self) -> usize {
-        self.0.as_ref().map_or(0, |top| Rc::as_ptr(top).addr())
+        self.0.as_ref().map_or(0, Shared::address)
     }
 
     /// As in a Fenwick tree: crossing an odd multiple of 2^k, it reaches back over 2^k levels.
@@ -94,8 +93,13 @@ impl Env {
     }
 }
 
-impl Drop for Binding {
-    fn drop(&mut self) {
-        memory::release(self.links.take());
+impl Recycled for Binding {
+    const VACANT: Binding = Binding { level: 0, ceiling: 0, links: None };
+    const BYTES: usize = 64;
+
+    #[inline(always)]
+    fn pool() -> &'static LocalKey<Pool<Binding>> {
+        thread_local!(static POOL: Pool<Binding> = const { Pool::new(Vec::new()) });
+        &POOL
     }
 }

@@ -4,15 +4,20 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::closure::{Binder, Closure, Parts};
+use super::env::Env;
 use super::memory::{self, Charge};
 use super::node::{Node, Shape};
 
+/// Holds the closure of a delayed node. The halves are apart because moving them as one stalls the
+/// processor, and a `RefCell` would make every node larger.
+pub struct ClosureCell(Cell<Option<Node>>, Cell<Env>);
+
 /// An equal closure whose node is its outermost constructor.
-pub fn direct(closure: &Closure) -> Closure {
-    let mut closure: Closure = closure.clone();
+#[inline(never)]
+pub fn direct(mut closure: Closure) -> Closure {
     while closure.is_indirect() {
         closure = match closure.node.shape() {
-            Shape::Delayed(_, cell) if closure.env.is_empty() => read(cell),
+            Shape::Delayed(_, cell) if closure.env.is_empty() => cell.get(),
             Shape::Delayed(..) => Closure::new(&force(&closure.node), &closure.env),
             _ => Closure::new(&closure.node, &closure.env),
         };
@@ -42,7 +47,7 @@ impl Closure {
                         tasks.extend([Task::Remember(closure.clone()), Task::Visit(closure, false)])
                     }
                 },
-                Task::Visit(closure, false) => visit(direct(&closure), &mut tasks, &mut built),
+                Task::Visit(closure, false) => visit(direct(closure), &mut tasks, &mut built),
                 Task::Remember(closure) => {
                     let node: Node = built.last()?.clone();
                     known.insert(closure.addresses(), (closure, node, Charge::new()));
@@ -80,7 +85,7 @@ fn visit(closure: Closure, tasks: &mut Vec<Task>, built: &mut Vec<Node>) {
         Shape::App(_, m, n) => [may_recur(m), may_recur(n)],
         _ => [false; 2],
     };
-    match closure.parts() {
+    match closure.direct_parts() {
         Parts::Var => built.push(closure.into_node()),
         Parts::Lam(x, b) => tasks.extend([Task::Lam(x, Charge::new()), Task::Visit(b, recurs[0])]),
         Parts::App(m, n) => tasks.extend([
@@ -104,13 +109,13 @@ fn force(delayed: &Node) -> Node {
             }
             continue;
         };
-        let held: Closure = read(cell);
+        let held: Closure = cell.get();
         if let Shape::Delayed(..) = held.node.shape() {
             waiting.push(std::mem::replace(&mut current, held.node));
             continue;
         }
         let constructor: Node = if held.env.is_empty() { held.node } else { push_through(held) };
-        cell.set(Some(constructor.clone().into()));
+        cell.set(constructor.clone().into());
         current = constructor;
     }
 }
@@ -118,21 +123,36 @@ fn force(delayed: &Node) -> Node {
 /// Tells `outer` the constructor of the delayed node that it holds.
 fn resume(outer: Node, constructor: &Node) -> Node {
     if let Shape::Delayed(_, cell) = outer.shape() {
-        cell.set(Some(Closure::new(constructor, &read(cell).env)));
+        cell.set(Closure::new(constructor, &cell.get().env));
     }
     outer
 }
 
 fn push_through(closure: Closure) -> Node {
-    match closure.parts() {
+    match closure.direct_parts() {
         Parts::Var => closure.into_node(),
         Parts::Lam(x, b) => x.bind(b.into_node()),
         Parts::App(m, n) => Node::app(m.into_node(), n.into_node()),
     }
 }
 
-fn read(cell: &Cell<Option<Closure>>) -> Closure {
-    let closure: Closure = cell.take().expect("the cell is empty only while it is read");
-    cell.set(Some(closure.clone()));
-    closure
+impl ClosureCell {
+    pub fn new(closure: Closure) -> ClosureCell {
+        ClosureCell(Cell::new(Some(closure.node)), Cell::new(closure.env))
+    }
+
+    #[inline(always)]
+    fn get(&self) -> Closure {
+        let node: Node = self.0.take().expect("the cell is empty only while it is read");
+        self.0.set(Some(node.clone()));
+        let env: Env = self.1.replace(Env::EMPTY);
+        self.1.set(env.clone());
+        Closure { node, env }
+    }
+
+    #[inline(always)]
+    fn set(&self, closure: Closure) {
+        self.0.set(Some(closure.node));
+        self.1.set(closure.env);
+    }
 }

@@ -11,6 +11,7 @@ mod env;
 mod force;
 pub mod memory;
 mod node;
+pub mod shared;
 mod walk;
 
 pub use closure::{Binder, Closure, Parts};

@@ -1,11 +1,11 @@
 //! The shared, immutable nodes of a term.
 
-use std::cell::Cell;
-use std::mem;
 use std::rc::Rc;
+use std::thread::LocalKey;
 
 use super::closure::Closure;
-use super::memory::{self, Charge};
+use super::force::ClosureCell;
+use super::shared::{Pool, Recycled, Shared};
 
 /// Names a bound variable. Levels start at 1, so a closed node has the ceiling 0.
 pub type Level = u32;
@@ -14,7 +14,7 @@ pub type Level = u32;
 pub type Name = Rc<String>;
 
 #[derive(Clone)]
-pub struct Node(Rc<Allocation>);
+pub struct Node(Shared<Shape>);
 
 /// Every variant holds the [`Facts`], which then share a word with the tag.
 pub enum Shape {
@@ -23,17 +23,12 @@ pub enum Shape {
     Lam(Facts, Name, Node),
     App(Facts, Node, Node),
     /// A closure in the place of a node. Forcing replaces it with an equal one.
-    Delayed(Facts, Cell<Option<Closure>>),
+    Delayed(Facts, ClosureCell),
 }
 
 /// A node's ceiling, above two flags.
 #[derive(Clone, Copy)]
 pub struct Facts(u32);
-
-struct Allocation {
-    shape: Shape,
-    _charge: Charge<48>,
-}
 
 const MAY_HOLD_REDEX: u32 = 1;
 const HOLDS_DELAYED: u32 = 2;
@@ -41,7 +36,12 @@ const FLAGS: u32 = MAY_HOLD_REDEX | HOLDS_DELAYED;
 
 impl Node {
     pub fn bound(level: Level) -> Node {
-        Node::new(Shape::Bound(Facts::new(level, 0)))
+        thread_local!(static LOW: [Node; 32] = std::array::from_fn(|level| new(level as Level)));
+        fn new(level: Level) -> Node {
+            Node::new(Shape::Bound(Facts::new(level, 0)))
+        }
+        let low: Option<Node> = LOW.try_with(|low| low.get(level as usize).cloned()).ok().flatten();
+        low.unwrap_or_else(|| new(level))
     }
 
     pub fn free(name: Name) -> Node {
@@ -63,12 +63,12 @@ impl Node {
     }
 
     pub(super) fn delayed(closure: Closure) -> Node {
-        Node::new(Shape::Delayed(Facts::new(closure.ceiling(), FLAGS), Cell::new(Some(closure))))
+        Node::new(Shape::Delayed(Facts::new(closure.ceiling(), FLAGS), ClosureCell::new(closure)))
     }
 
     #[inline]
     pub fn shape(&self) -> &Shape {
-        &self.0.shape
+        &self.0
     }
 
     /// No level above this is free in the node. For a bound variable, it is its level.
@@ -94,18 +94,18 @@ impl Node {
     }
 
     pub fn is_shared(&self) -> bool {
-        Rc::strong_count(&self.0) > 1
+        self.0.is_shared()
     }
 
     /// Tells this node from every other that is alive.
     #[inline]
     pub fn address(&self) -> usize {
-        Rc::as_ptr(&self.0).addr()
+        self.0.address()
     }
 
-    #[inline]
+    #[inline(always)]
     fn new(shape: Shape) -> Node {
-        Node(Rc::new(Allocation { shape, _charge: Charge::new() }))
+        Node(Shared::new(shape))
     }
 
     #[inline]
@@ -132,8 +132,13 @@ impl Facts {
     }
 }
 
-impl Drop for Allocation {
-    fn drop(&mut self) {
-        memory::release(mem::replace(&mut self.shape, Shape::Bound(Facts(0))));
+impl Recycled for Shape {
+    const VACANT: Shape = Shape::Bound(Facts(0));
+    const BYTES: usize = 48;
+
+    #[inline(always)]
+    fn pool() -> &'static LocalKey<Pool<Shape>> {
+        thread_local!(static POOL: Pool<Shape> = const { Pool::new(Vec::new()) });
+        &POOL
     }
 }
