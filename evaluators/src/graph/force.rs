@@ -1,7 +1,8 @@
 //! Carrying out delayed substitutions: as far as one constructor, or all the way.
 
 use std::cell::Cell;
-use std::collections::HashMap;
+
+use foldhash::HashMap;
 
 use super::closure::{Binder, Closure, Parts};
 use super::env::Env;
@@ -32,7 +33,7 @@ impl Closure {
         let mut tasks: Vec<Task> = vec![Task::Visit(self, false)];
         let mut built: Vec<Node> = Vec::new();
         // Each entry holds its closure, so that no other can come to have its addresses.
-        let mut known: HashMap<(usize, usize), (Closure, Node, Charge<96>)> = HashMap::new();
+        let mut known: HashMap<(usize, usize), (Closure, Node, Charge<96>)> = HashMap::default();
         while let Some(task) = tasks.pop() {
             if memory::is_exhausted() {
                 return None;

@@ -1,6 +1,6 @@
 //! Walks over complete nodes.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::node::{Level, Name, Node, Shape};
 
@@ -65,7 +65,7 @@ impl Node {
     ) -> T {
         let mut pending: Vec<(&Node, bool)> = vec![(self, false)];
         let mut results: Vec<T> = Vec::new();
-        let mut known: HashMap<usize, T> = HashMap::new();
+        let mut known: HashMap<usize, T> = HashMap::default();
         let pop = |results: &mut Vec<T>| results.pop().expect("each subterm leaves a result");
         while let Some((node, is_ready)) = pending.pop() {
             let is_shared: bool = is_ready && node.is_shared();

@@ -1,6 +1,8 @@
 //! Chooses the printed name of each binder: the user's, unless that would capture a variable.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+
+use foldhash::HashMap;
 
 use crate::graph::{Node, Token};
 
@@ -11,9 +13,8 @@ use crate::graph::{Node, Token};
 pub struct Naming<'a> {
     /// For each occurrence, the next one of the same variable.
     following: Vec<usize>,
-    /// For each binder, its first occurrence and the first occurrence after its body.
-    extents: Vec<(usize, usize)>,
-    spellings: Vec<Spelling>,
+    binders: Vec<Binder>,
+    spellings: Vec<Spelling<'a>>,
     /// The spellings of the names that the term has.
     indices: HashMap<&'a str, usize>,
     variants: HashMap<&'a str, Variants>,
@@ -22,8 +23,16 @@ pub struct Naming<'a> {
     binders_seen: usize,
 }
 
-struct Spelling {
-    text: String,
+#[derive(Clone, Copy)]
+struct Binder {
+    spelling: usize,
+    first_occurrence: usize,
+    /// The first occurrence after its body.
+    end: usize,
+}
+
+struct Spelling<'a> {
+    text: Cow<'a, str>,
     /// The next occurrence of the variable that goes by this spelling here.
     next_occurrence: usize,
 }
@@ -48,10 +57,10 @@ impl<'a> Naming<'a> {
     pub fn new(term: &'a Node) -> Naming<'a> {
         let mut naming: Naming = Naming {
             following: Vec::new(),
-            extents: Vec::new(),
+            binders: Vec::new(),
             spellings: Vec::new(),
-            indices: HashMap::new(),
-            variants: HashMap::new(),
+            indices: HashMap::default(),
+            variants: HashMap::default(),
             open: Vec::new(),
             occurrences_seen: 0,
             binders_seen: 0,
@@ -69,14 +78,14 @@ impl<'a> Naming<'a> {
     }
 
     pub fn open_binder(&mut self, name: &'a str) -> &str {
-        let (first, end): (usize, usize) = self.extents[self.binders_seen];
+        let Binder { spelling: own, first_occurrence, end } = self.binders[self.binders_seen];
         self.binders_seen += 1;
-        let own: usize = self.indices[name];
+
         let would_capture: bool = self.spellings[own].next_occurrence < end;
         let renamed_from: Option<&str> = would_capture.then(|| stem(name));
         let spelling: usize = renamed_from.map_or(own, |stem| self.variant(stem));
         let shadowed_occurrence: usize =
-            std::mem::replace(&mut self.spellings[spelling].next_occurrence, first);
+            std::mem::replace(&mut self.spellings[spelling].next_occurrence, first_occurrence);
         self.open.push(OpenBinder { spelling, shadowed_occurrence, renamed_from });
         &self.spellings[spelling].text
     }
@@ -99,7 +108,7 @@ impl<'a> Naming<'a> {
             let (first, last): (&mut usize, &mut usize) = match token {
                 Token::Bound(depth) => {
                     let (binder, last) = &mut open[depth];
-                    (&mut self.extents[*binder].0, last)
+                    (&mut self.binders[*binder].first_occurrence, last)
                 }
                 Token::Free(name) => {
                     let index: usize = self.intern(name);
@@ -107,13 +116,13 @@ impl<'a> Naming<'a> {
                     (&mut self.spellings[index].next_occurrence, &mut last_free[index])
                 }
                 Token::Lam(name) => {
-                    self.intern(name);
-                    open.push((self.extents.len(), NEVER));
-                    self.extents.push((NEVER, NEVER));
+                    let spelling: usize = self.intern(name);
+                    open.push((self.binders.len(), NEVER));
+                    self.binders.push(Binder { spelling, first_occurrence: NEVER, end: NEVER });
                     continue;
                 }
                 Token::EndLam => {
-                    self.extents[open.pop().expect("a binder is open").0].1 = here;
+                    self.binders[open.pop().expect("a binder is open").0].end = here;
                     continue;
                 }
                 Token::App => continue,
@@ -126,7 +135,7 @@ impl<'a> Naming<'a> {
 
     fn intern(&mut self, name: &'a str) -> usize {
         *self.indices.entry(name).or_insert_with(|| {
-            self.spellings.push(Spelling { text: name.to_owned(), next_occurrence: NEVER });
+            self.spellings.push(Spelling { text: name.into(), next_occurrence: NEVER });
             self.spellings.len() - 1
         })
     }
@@ -145,7 +154,7 @@ impl<'a> Naming<'a> {
             let text: String = format!("{stem}{}", variants.last_number);
             if !self.indices.contains_key(text.as_str()) {
                 variants.spellings.push(self.spellings.len());
-                self.spellings.push(Spelling { text, next_occurrence: NEVER });
+                self.spellings.push(Spelling { text: text.into(), next_occurrence: NEVER });
             }
         }
         variants.in_use += 1;

@@ -1,7 +1,9 @@
 //! What each name stands for, and the warnings about names.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 use super::diagnostic::Remark;
 use crate::Term;

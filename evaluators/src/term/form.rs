@@ -1,7 +1,8 @@
 //! The forms of final results.
 
-use std::collections::HashSet;
 use std::fmt;
+
+use foldhash::HashSet;
 
 use super::Term;
 use crate::graph::{Node, Shape};
@@ -65,7 +66,7 @@ fn is_whnf(mut node: &Node) -> bool {
 /// Whether every redex is under a binder.
 fn is_wnf(node: &Node) -> bool {
     let mut pending: Vec<&Node> = vec![node];
-    let mut seen: HashSet<usize> = HashSet::new();
+    let mut seen: HashSet<usize> = HashSet::default();
     while let Some(node) = pending.pop() {
         if let Shape::App(_, operator, operand) = node.shape()
             && (!node.is_shared() || seen.insert(node.address()))
