@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
+use super::PRELUDE;
 use super::diagnostic::Remark;
 use crate::Term;
 use crate::graph::{Level, Name, Node};
@@ -43,7 +44,7 @@ pub enum Definition {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Warning {
     ShortNames,
-    Numeral,
+    Prelude,
     RecursiveLet,
     DefinedLater,
 }
@@ -132,7 +133,9 @@ impl Scope {
     fn question_free_variable(&mut self, symbol: Symbol, at: usize) {
         let name: Name = self.meanings[symbol.0].name.clone();
         let (warning, advice): (Warning, &str) = if is_number(&name) {
-            (Warning::Numeral, "with --prelude it is a Church numeral")
+            (Warning::Prelude, "with --prelude it is a Church numeral")
+        } else if is_in_prelude(&name) {
+            (Warning::Prelude, "--prelude would define it")
         } else if self.meanings[symbol.0].open_definition == Some(Definition::Let) {
             (Warning::RecursiveLet, "`let` is not recursive, so use a fixed-point combinator")
         } else if self.is_spelt_by_binders(&name) {
@@ -159,6 +162,11 @@ impl Scope {
 
 fn is_number(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn is_in_prelude(name: &str) -> bool {
+    let defines = |line: &str| line.strip_prefix(name).is_some_and(|rest| rest.starts_with(" ="));
+    name.starts_with(char::is_uppercase) && PRELUDE.lines().any(defines)
 }
 
 fn recursive(name: &str, at: usize) -> Remark {

@@ -103,6 +103,7 @@ fn a_recursive_abbreviation_suggests_a_combinator() {
 fn likely_slips_get_a_warning() {
     assert!(warnings("λab.a").contains("--short-names"));
     assert!(warnings("λx.xx").contains("--short-names"));
+    assert!(warnings("M Omega").contains("`Omega` is a free variable; --prelude"));
     assert!(warnings("f 2").contains("--prelude"));
     assert!(warnings("let f = \\x. f x in f").contains("not recursive"));
     assert!(warnings("a = b\nb = c\na").contains("definition comes later"));
