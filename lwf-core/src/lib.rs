@@ -1,1 +1,45 @@
-//! Lightweight fusion of recursive Rust functions.
+//! Lightweight fusion of recursive Rust functions, checked by a small kernel.
+//!
+//! This crate is the engine behind the `#[fuse]` attribute of `lwf-macros` and the `lwf` command.
+//! Its one interface is [`expand`]. The hidden modules serve those two crates, and change with them.
+//!
+//! Data passes through the modules in this order: `parse` (Rust to `ir`), `search` (which drives
+//! the `kernel`), then `emit` (back to Rust) or `text`.
+
+#![forbid(unsafe_code)]
+
+#[doc(hidden)]
+pub mod emit;
+#[doc(hidden)]
+pub mod ir;
+#[doc(hidden)]
+pub mod kernel;
+#[doc(hidden)]
+pub mod parse;
+#[doc(hidden)]
+pub mod search;
+#[doc(hidden)]
+pub mod text;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// What `#[fuse(arguments)] item` expands to.
+///
+/// `file` gives the text of the file around the item, if there is one. It is read only to see
+/// whether a macro that the item calls hides a `return`. Whatever cannot be fused is emitted as
+/// it was written, beside a `compile_error!` that says why.
+pub fn expand(
+    arguments: TokenStream,
+    item: TokenStream,
+    file: &dyn Fn() -> Option<String>,
+) -> TokenStream {
+    match parse::module(arguments, item.clone(), &|| file()?.parse().ok()) {
+        Ok(module) => {
+            let emit::Fused { module, errors, .. } = emit::fuse(&module);
+            let errors = errors.iter().map(syn::Error::to_compile_error);
+            quote!(#module #(#errors)*)
+        }
+        Err(error) => [item, error.to_compile_error()].into_iter().collect(),
+    }
+}

@@ -1,0 +1,302 @@
+//! Expressions, values and patterns as Rust tokens.
+
+use super::{Context, Names, opaque};
+use crate::ir::{
+    Arm, Ascription, Call, Constructor, Destructor, Exit, Expr, Link, Match, Name, Op, Pattern,
+    Role, Scrutinee, Signature, Style, Value, Var, Wrapper, types,
+};
+use crate::parse::syntax;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Ident, Result};
+
+/// Writes the code of one function.
+pub(super) struct Code<'a> {
+    context: &'a Context<'a>,
+    signature: &'a Signature,
+    pub names: Names,
+}
+
+impl<'a> Code<'a> {
+    pub fn new(context: &'a Context<'a>, signature: &'a Signature, names: Names) -> Code<'a> {
+        Code { context, signature, names }
+    }
+
+    /// The inside of a block that computes `expr`: the function's output, if `is_output`.
+    pub fn statements(&self, expr: &Expr, is_output: bool) -> Result<TokenStream> {
+        let value: TokenStream = match expr {
+            Expr::Let(var, bound, rest) => {
+                return self.binding(var, bound, self.statements(rest, is_output)?);
+            }
+            Expr::Match(branch) => {
+                return self.branch(branch, &mut |arm| self.statements(&arm.body, is_output));
+            }
+            Expr::Op(op) if op.aborts => return self.op(op),
+            Expr::Op(op) => self.op(op)?,
+            Expr::Return(value) => self.value(value.untyped()),
+            Expr::Call(call) => match self.call(call) {
+                (call, true) if is_output => return Ok(call),
+                (call, true) => quote!(#call?),
+                (call, false) => call,
+            },
+        };
+        Ok(if is_output { self.succeed(value) } else { value })
+    }
+
+    /// `value` as the function's output.
+    pub fn succeed(&self, value: TokenStream) -> TokenStream {
+        match &self.signature.failure {
+            Some(failure) if failure.optional => quote!(::core::option::Option::Some(#value)),
+            Some(_) => quote!(::core::result::Result::Ok(#value)),
+            None => value,
+        }
+    }
+
+    /// `let var = bound;` and then `rest`.
+    pub fn binding(&self, var: &Var, bound: &Expr, rest: TokenStream) -> Result<TokenStream> {
+        Ok(match bound {
+            Expr::Return(Value::Wrap(Wrapper::Typed(own), inner)) if var.ty.is_none() => {
+                self.assign(&var.with(|it| it.ty = Some(own.clone())), self.value(inner), rest)
+            }
+            Expr::Return(value) => self.assign(var, self.value(value), rest),
+            // A `match` keeps temporaries alive, as the call that this operand came from did.
+            Expr::Op(op) if var.role == Role::Temporary && may_borrow_temporary(op, var) => {
+                let (name, value): (TokenStream, TokenStream) = (self.binder(var), self.op(op)?);
+                let value: TokenStream =
+                    var.ty.as_ref().map_or(quote!((#value)), |ty| ascribe(ty, value));
+                quote!(match #value { #name => { #rest } })
+            }
+            Expr::Let(..) => self
+                .statements(bound, false)
+                .map(|inside| self.assign(var, quote!({ #inside }), rest))?,
+            _ => self.assign(var, self.statements(bound, false)?, rest),
+        })
+    }
+
+    pub fn assign(&self, var: &Var, value: TokenStream, rest: TokenStream) -> TokenStream {
+        let name: TokenStream =
+            if var.role == Role::Discarded { quote!(_) } else { self.binder(var) };
+        let (annotation, value): (Option<TokenStream>, TokenStream) = match &var.ty {
+            Some(Ascription::Type(ty)) => (Some(quote!(: #ty)), value),
+            Some(field) => (None, ascribe(field, value)),
+            None => (None, value),
+        };
+        let check: TokenStream = self.destructor_check(var);
+        quote!(let #name #annotation = #value; #check #rest)
+    }
+
+    pub fn branch(
+        &self,
+        branch: &Match,
+        body: &mut dyn FnMut(&Arm) -> Result<TokenStream>,
+    ) -> Result<TokenStream> {
+        let scrutinee: TokenStream = match &branch.scrutinee {
+            Scrutinee::Value(value) => self.value(value),
+            Scrutinee::Op(op) | Scrutinee::Condition(op) => self.op(op)?,
+        };
+        let needs_parentheses = |expr: syn::Expr| {
+            syntax::any(&expr, &|_| true, &mut |it| {
+                matches!(it, syn::Expr::Struct(_) | syn::Expr::Return(_) | syn::Expr::Range(_))
+            })
+        };
+        let scrutinee: TokenStream = if syn::parse2(scrutinee.clone()).is_ok_and(needs_parentheses)
+        {
+            quote!((#scrutinee))
+        } else {
+            scrutinee
+        };
+        if let (Scrutinee::Condition(_), [yes, no]) = (&branch.scrutinee, &branch.arms[..]) {
+            let (yes, no): (TokenStream, TokenStream) = (body(yes)?, body(no)?);
+            return Ok(quote!(if #scrutinee { #yes } else { #no }));
+        }
+        let mut arms: Vec<TokenStream> = Vec::new();
+        for arm in &branch.arms {
+            let guard: Option<TokenStream> =
+                arm.guard.as_ref().map(|op| self.op(op)).transpose()?.map(|it| quote!(if #it));
+            let checks: TokenStream =
+                arm.pattern.binders().into_iter().map(|var| self.destructor_check(var)).collect();
+            let (pattern, body): (TokenStream, TokenStream) =
+                (self.pattern(&arm.pattern), body(arm)?);
+            arms.push(quote!(#pattern #guard => { #checks #body }));
+        }
+        let impossible: Option<TokenStream> =
+            branch.pruned.then(|| quote!(_ => ::core::unreachable!(),));
+        Ok(quote!(match #scrutinee { #(#arms)* #impossible }))
+    }
+
+    pub fn binder(&self, var: &Var) -> TokenStream {
+        let (mutable, name) = (var.mutable.then(|| quote!(mut)), self.names.of(var));
+        quote!(#mutable #name)
+    }
+
+    /// The call, and whether it can fail.
+    pub fn call(&self, call: &Call) -> (TokenStream, bool) {
+        let link: &Link =
+            call.link().expect("compositions are formed only of arbitrary parameters");
+        let callee: &Signature = &self.context.function(link.name()).signature;
+        let name = |link: &Link| {
+            let mut ident: Ident = self.context.ident(link).clone();
+            ident.set_span(ident.span().located_at(call.span));
+            ident
+        };
+        let is_template: bool = self.context.replaced.iter().all(|(own, _)| own != link);
+        let (function, evaluators) = (
+            name(link),
+            link.evaluators.iter().filter(|_| is_template).map(|chain| name(&chain.links()[0])),
+        );
+        let args = call
+            .args
+            .iter()
+            .zip(&callee.inputs)
+            .map(|(arg, ty)| self.value_at(arg, callee.outside(ty).as_ref()));
+        (quote!(#function(#(#evaluators,)* #(#args),*)), callee.failure.is_some())
+    }
+
+    pub fn op(&self, op: &Op) -> Result<TokenStream> {
+        let code: syn::Expr = opaque::respell(op, &self.names);
+        if op.exit != Exit::Sealed || op.aborts {
+            return Ok(code.into_token_stream());
+        }
+        // Inside a closure that returns a tuple of one, a hidden `return` is a type error.
+        let Some(failure) = &self.signature.failure else { return Ok(quote!((|| (#code,))().0)) };
+        let monad = types::for_let(&failure.monad).filter(|_| failure.result.is_some()).ok_or_else(|| {
+            let why = "this macro might hide a `return`, and the check for that needs the error type";
+            syn::Error::new(op.span(), format!("cannot fuse: {why}; declare the alias that the stages return inside the module"))
+        })?;
+        let finished: TokenStream = self.succeed(quote!((#code,)));
+        Ok(quote!((|| -> #monad { #finished })()?.0))
+    }
+
+    /// `value`, in a position that already gives it the type `known`.
+    pub fn value_at(&self, value: &Value, known: Option<&Ascription>) -> TokenStream {
+        self.value(if known.is_some() { value.untyped() } else { value })
+    }
+
+    pub fn value(&self, value: &Value) -> TokenStream {
+        match value {
+            Value::Var(var) => self.names.of(var).to_token_stream(),
+            Value::Constant(op) => opaque::respell(op, &self.names).into_token_stream(),
+            Value::Con(constructor, fields) => {
+                let fields = fields.iter().map(|it| {
+                    (
+                        &it.name,
+                        self.value_at(
+                            &it.value,
+                            it.ty.as_ref().filter(|_| constructor.path.is_some()),
+                        ),
+                    )
+                });
+                construct(constructor, fields.collect(), false)
+            }
+            Value::Wrap(wrapper, inner) => {
+                let operand: TokenStream = self.value(inner);
+                let receiver = || match &**inner {
+                    Value::Wrap(Wrapper::Ref | Wrapper::Deref, _) | Value::Constant(_) => {
+                        quote!((#operand))
+                    }
+                    _ => operand.clone(),
+                };
+                match wrapper {
+                    Wrapper::Ref => quote!(&#operand),
+                    Wrapper::Deref => quote!(*#operand),
+                    Wrapper::Pointer(function) => quote!(#function(#operand)),
+                    Wrapper::Method(method) => {
+                        receiver().into_iter().chain(quote!(.#method())).collect()
+                    }
+                    Wrapper::AsRef => receiver().into_iter().chain(quote!(.as_ref())).collect(),
+                    Wrapper::Typed(ty) => ascribe(ty, operand),
+                }
+            }
+        }
+    }
+
+    fn pattern(&self, pattern: &Pattern) -> TokenStream {
+        match pattern {
+            Pattern::Wild => quote!(_),
+            Pattern::Bind { var, by_ref } => {
+                by_ref.then(|| quote!(ref)).into_iter().chain([self.binder(var)]).collect()
+            }
+            Pattern::Ref(inner) => [quote!(&), self.pattern(inner)].into_iter().collect(),
+            Pattern::Con { constructor, fields, rest } => construct(
+                constructor,
+                fields.iter().map(|(name, it)| (name, self.pattern(it))).collect(),
+                *rest,
+            ),
+            Pattern::Other(own, binders) => {
+                match opaque::respell_pattern(own, binders, &self.names) {
+                    range @ (syn::Pat::Range(_) | syn::Pat::Or(_)) => quote!((#range)),
+                    other => other.into_token_stream(),
+                }
+            }
+        }
+    }
+
+    /// Makes the build fail if a variable whose scope has grown has a destructor of its own.
+    fn destructor_check(&self, var: &Var) -> TokenStream {
+        if var.destructor != Destructor::MustBeAbsent {
+            return TokenStream::new();
+        }
+        let message: String = format!(
+            "cannot fuse: the destructor of `{}` would run at another time; \
+             release it first, with `drop` or in a block of its own",
+            var.ident
+        );
+        let name: &Ident = self.names.of(var);
+        // The inherent methods win for the types whose destructors only free memory.
+        quote_spanned!(Span::call_site().located_at(name.span())=> {
+            extern crate alloc;
+            struct Local<'a, T>(&'a T);
+            trait Any { fn check(&self); }
+            impl<T> Any for Local<'_, T> {
+                fn check(&self) { const { ::core::assert!(!::core::mem::needs_drop::<T>(), #message) } }
+            }
+            impl Local<'_, alloc::string::String> { fn check(&self) {} }
+            impl<T> Local<'_, alloc::vec::Vec<T>> { fn check(&self) {} }
+            Local(&#name).check();
+        })
+    }
+}
+
+/// `value`, coerced to `ty`.
+pub fn ascribe(ty: &Ascription, value: TokenStream) -> TokenStream {
+    match ty {
+        Ascription::Type(ty) => quote!(::core::convert::identity::<#ty>(#value)),
+        Ascription::Field { constructor, field, of } => {
+            // The closure is never called: matching the field is how its type gets a name.
+            let (path, member, of) =
+                (&constructor.path, member(field), of.as_ref().map_or(quote!(_), |ty| quote!(#ty)));
+            quote!(({
+                fn type_of<T, F>(_: fn(&T) -> &F) -> fn(F) -> F { |field| field }
+                type_of::<#of, _>(|whole| match *whole { #path { #member: ref field, .. } => field, _ => loop {} })
+            })(#value))
+        }
+    }
+}
+
+fn construct(
+    constructor: &Constructor,
+    fields: Vec<(&Name, TokenStream)>,
+    rest: bool,
+) -> TokenStream {
+    let (path, rest) = (&constructor.path, rest.then(|| quote!(..)));
+    let (members, values): (Vec<TokenStream>, Vec<TokenStream>) =
+        fields.into_iter().map(|(name, value)| (member(name), value)).unzip();
+    match constructor.style {
+        Style::Unit => quote!(#path),
+        Style::Positional if path.is_some() && rest.is_none() => quote!(#path(#(#values),*)),
+        Style::Positional => quote!(#path(#(#values,)* #rest)),
+        Style::Named => quote!(#path { #(#members: #values,)* #rest }),
+    }
+}
+
+fn member(name: &str) -> TokenStream {
+    name.parse().expect("a field's name came from a token")
+}
+
+fn may_borrow_temporary(op: &Op, var: &Var) -> bool {
+    let chained = |call: &syn::ExprMethodCall| syntax::place_root(&call.receiver, true).is_none();
+    let owned: bool = var.rust_type().is_some_and(|ty| !types::is_reference(ty));
+    !op.guards
+        && !owned
+        && matches!(syntax::bare(&op.code), syn::Expr::MethodCall(call) if chained(call))
+}

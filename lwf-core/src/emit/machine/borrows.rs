@@ -1,0 +1,159 @@
+//! What may go on the machine's stack: not a reference into a local, which ends with its state.
+
+use super::{Machine, Routine, refusal};
+use crate::ir::{Expr, Op, Pattern, Scrutinee, Value, Var, Wrapper, types};
+use crate::parse::syntax;
+use std::collections::BTreeMap;
+
+/// Where the data of a variable lives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Home {
+    Itself,
+    /// It refers to something that the machine was lent.
+    Outside,
+    /// It refers to another local.
+    Local,
+}
+
+/// The homes of one routine's variables.
+pub struct Borrows(BTreeMap<u32, Home>);
+
+impl Borrows {
+    /// With `counting`, a parameter of type `&Rc<_>` travels as a clone, so it is a local's borrow.
+    pub fn new(routine: &Routine, counting: bool) -> Borrows {
+        let mut borrows = Borrows(BTreeMap::new());
+        for (param, ty) in routine.function.params.iter().zip(&routine.function.signature.inputs) {
+            if types::is_reference(ty) {
+                borrows.0.insert(
+                    param.id,
+                    if counting && is_counted(ty) { Home::Local } else { Home::Outside },
+                );
+            }
+        }
+        for expr in routine.body.descendants() {
+            match expr {
+                Expr::Let(var, bound, _) => {
+                    let home: Home = match (&**bound, var.rust_type()) {
+                        (_, Some(ty)) if !types::is_reference(ty) => Home::Itself,
+                        (Expr::Return(value), _) => borrows.of_value(value),
+                        (Expr::Op(op), ty) => borrows.of_op(op, ty.is_some()),
+                        _ => Home::Itself,
+                    };
+                    borrows.0.insert(var.id, home);
+                }
+                Expr::Match(branch) => {
+                    let home: Home = match &branch.scrutinee {
+                        Scrutinee::Value(value) => borrows.of_value(value),
+                        Scrutinee::Op(op) | Scrutinee::Condition(op) => borrows.of_op(op, false),
+                    };
+                    let copied = |pattern: &Pattern| matches!(pattern, Pattern::Ref(_));
+                    let binders = branch
+                        .arms
+                        .iter()
+                        .filter(|arm| !copied(&arm.pattern))
+                        .flat_map(|arm| arm.pattern.binders());
+                    borrows.0.extend(binders.map(|var| (var.id, home)));
+                }
+                _ => {}
+            }
+        }
+        borrows
+    }
+
+    /// Whether a frame must hold a clone of the `Rc` that `var` refers to.
+    pub fn needs_clone(&self, var: &Var) -> bool {
+        self.of(var) == Home::Local
+    }
+
+    pub fn check(&self, machine: &Machine, routine: &Routine, counting: bool) -> syn::Result<()> {
+        for call in routine.body.calls() {
+            let Some(callee) = machine.routine(call).map(|index| &machine.routines[index]) else {
+                continue;
+            };
+            let inputs = call.args.iter().zip(&callee.function.signature.inputs);
+            if inputs.into_iter().any(|(arg, ty)| {
+                types::is_reference(ty)
+                    && self.of_value(arg) == Home::Local
+                    && !(counting && is_counted(ty))
+            }) {
+                let advice = "take it by value, or behind an `Rc`";
+                return Err(refusal(
+                    call.span,
+                    format!(
+                        "this call is lent a local, which would not outlive the step; {advice}"
+                    ),
+                ));
+            }
+        }
+        for frame in machine.frames().iter().filter(|frame| std::ptr::eq(frame.routine, routine)) {
+            let lent = |var: &Var| {
+                var.rust_type().is_some_and(types::is_mut_reference)
+                    && frame.call.args.iter().any(|arg| arg.variables().contains(&var))
+            };
+            for var in &frame.saved {
+                if self.of(var) == Home::Local && !var.shared {
+                    let why = "borrows from a local and is needed after a recursive call; copy or clone it before the call";
+                    return Err(refusal(var.ident.span(), format!("`{}` {why}", var.ident)));
+                } else if lent(var) {
+                    let why = "is lent to a recursive call and needed after it; pass the same `&mut` to every call";
+                    return Err(refusal(var.ident.span(), format!("`{}` {why}", var.ident)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn of(&self, var: &Var) -> Home {
+        self.0.get(&var.id).copied().unwrap_or(Home::Itself)
+    }
+
+    fn of_value(&self, value: &Value) -> Home {
+        match value {
+            Value::Var(var) => self.of(var),
+            Value::Constant(op) => self.of_op(op, false),
+            Value::Con(_, fields) => {
+                self.of_parts(fields.iter().map(|field| self.of_value(&field.value)))
+            }
+            Value::Wrap(Wrapper::Typed(_), inner) => self.of_value(inner),
+            Value::Wrap(Wrapper::Ref, inner) if matches!(**inner, Value::Var(_)) => Home::Local,
+            Value::Wrap(Wrapper::Ref | Wrapper::AsRef, inner) => {
+                match inner.root().map(|var| self.of(var)) {
+                    Some(Home::Outside) => Home::Outside,
+                    _ => Home::Local,
+                }
+            }
+            Value::Wrap(..) => Home::Itself,
+        }
+    }
+
+    /// Only what is plainly a reference is followed; rustc rejects any other that would dangle.
+    fn of_op(&self, op: &Op, is_reference: bool) -> Home {
+        let mut code: &syn::Expr = syntax::bare(&op.code);
+        let borrows: bool = is_reference || matches!(code, syn::Expr::Reference(_));
+        while let syn::Expr::Reference(syn::ExprReference { expr: inner, .. })
+        | syn::Expr::MethodCall(syn::ExprMethodCall { receiver: inner, .. }) = code
+        {
+            code = syntax::bare(inner);
+        }
+        let root = syntax::place_root(code, true)
+            .and_then(|name| op.uses.iter().find(|(own, _)| own == name));
+        match root.map(|(_, var)| self.of(var)) {
+            Some(Home::Outside) => Home::Outside,
+            Some(_) if borrows => Home::Local,
+            _ => Home::Itself,
+        }
+    }
+
+    fn of_parts(&self, parts: impl Iterator<Item = Home>) -> Home {
+        let parts: Vec<Home> = parts.collect();
+        [Home::Local, Home::Outside]
+            .into_iter()
+            .find(|home| parts.contains(home))
+            .unwrap_or(Home::Itself)
+    }
+}
+
+/// Whether `ty` is `&Rc<_>` or `&Arc<_>`.
+pub fn is_counted(ty: &syn::Type) -> bool {
+    types::referent(ty).is_some_and(|inner| types::is_shared(inner) && !types::is_reference(inner))
+}

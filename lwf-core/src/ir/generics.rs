@@ -1,0 +1,141 @@
+//! Putting types in the place of type parameters.
+
+use super::{Ascription, Expr, Pattern, Value, Wrapper, types};
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use std::rc::Rc;
+use syn::Type;
+use syn::visit_mut::VisitMut;
+
+/// The types that a generic function's parameters stand for at one call.
+#[derive(Clone, Debug, Default)]
+pub struct TypeArguments(pub Vec<(syn::Ident, Type)>);
+
+impl TypeArguments {
+    pub fn get(&self, parameter: &syn::Ident) -> Option<&Type> {
+        self.0.iter().find(|(own, _)| own == parameter).map(|(_, ty)| ty)
+    }
+
+    pub fn of_type(&self, ty: &Type) -> Type {
+        let mut ty: Type = ty.clone();
+        Substitute(self).visit_type_mut(&mut ty);
+        ty
+    }
+
+    pub fn of_predicate(&self, predicate: &syn::WherePredicate) -> syn::WherePredicate {
+        let mut predicate: syn::WherePredicate = predicate.clone();
+        Substitute(self).visit_where_predicate_mut(&mut predicate);
+        predicate
+    }
+
+    pub fn of_ascription(&self, ascription: &mut Ascription) {
+        let (Ascription::Type(ty) | Ascription::Field { of: Some(ty), .. }) = ascription else {
+            return;
+        };
+        let new: Type = self.of_type(ty);
+        *ty = Rc::new(types::for_let(&new).unwrap_or(new));
+    }
+
+    /// Substitutes throughout `body`, except in the types of its variables.
+    pub fn of_body(&self, body: &mut Expr) {
+        let constructor = |own: &mut Rc<super::Constructor>| {
+            let mut path: Option<syn::Path> = own.path.clone();
+            path.iter_mut().for_each(|path| Substitute(self).visit_path_mut(path));
+            *own = Rc::new(super::Constructor { name: own.name.clone(), path, style: own.style });
+        };
+        body.rewrite(
+            &mut |value| match value {
+                Value::Wrap(Wrapper::Typed(ty), _) => self.of_ascription(ty),
+                Value::Con(own, fields) => {
+                    constructor(own);
+                    let ascriptions = fields.iter_mut().filter_map(|field| field.ty.as_mut());
+                    ascriptions.for_each(|ty| self.of_ascription(ty));
+                }
+                _ => {}
+            },
+            &mut |op| Substitute(self).visit_expr_mut(Rc::make_mut(&mut op.code)),
+        );
+        body.for_each(&mut |expr| {
+            let Expr::Match(branch) = expr else { return };
+            for arm in &mut branch.arms {
+                match &mut arm.pattern {
+                    Pattern::Other(own, _) => Substitute(self).visit_pat_mut(Rc::make_mut(own)),
+                    Pattern::Con { constructor: own, .. } => constructor(own),
+                    _ => {}
+                }
+            }
+        });
+        body.for_each_call(&mut |call| {
+            let known = call.chain.0.iter_mut().filter_map(|link| link.types.as_mut());
+            known.flat_map(|own| &mut own.0).for_each(|(_, ty)| *ty = self.of_type(ty));
+        });
+    }
+}
+
+struct Substitute<'a>(&'a TypeArguments);
+
+impl Substitute<'_> {
+    /// `T` or `T::rest` with `T` replaced, if `path` starts with a type parameter.
+    fn path(&mut self, path: &syn::Path) -> Option<TokenStream> {
+        let ty: &Type = self.0.get(&path.segments.first()?.ident)?;
+        let mut rest: Vec<syn::PathSegment> = path.segments.iter().skip(1).cloned().collect();
+        rest.iter_mut().for_each(|segment| self.visit_path_segment_mut(segment));
+        let simple: bool = matches!(ty, Type::Path(own) if own.path.get_ident().is_some());
+        Some(if simple || rest.is_empty() {
+            quote!(#ty #(::#rest)*)
+        } else {
+            quote!(<#ty> #(::#rest)*)
+        })
+    }
+
+    fn tokens(&self, tokens: TokenStream) -> TokenStream {
+        let trees: Vec<TokenTree> = tokens.into_iter().collect();
+        let colon = |index: usize| matches!(trees.get(index), Some(TokenTree::Punct(it)) if it.as_char() == ':');
+        let replace = |(index, tree): (usize, &TokenTree)| -> TokenStream {
+            match tree {
+                TokenTree::Group(group) => {
+                    let mut new = Group::new(group.delimiter(), self.tokens(group.stream()));
+                    new.set_span(group.span());
+                    new.into_token_stream()
+                }
+                TokenTree::Ident(_) if index >= 2 && colon(index - 1) && colon(index - 2) => {
+                    quote!(#tree)
+                }
+                TokenTree::Ident(ident) => match self.0.get(ident) {
+                    Some(ty) if colon(index + 1) && colon(index + 2) => quote!(<#ty>),
+                    Some(ty) => quote!(#ty),
+                    None => quote!(#tree),
+                },
+                _ => quote!(#tree),
+            }
+        };
+        trees.iter().enumerate().map(replace).collect()
+    }
+}
+
+impl VisitMut for Substitute<'_> {
+    fn visit_type_mut(&mut self, ty: &mut Type) {
+        if let Type::Path(path) = ty
+            && path.qself.is_none()
+            && let Some(new) = self.path(&path.path).and_then(|tokens| syn::parse2(tokens).ok())
+        {
+            *ty = new;
+        } else {
+            syn::visit_mut::visit_type_mut(self, ty);
+        }
+    }
+
+    fn visit_expr_path_mut(&mut self, path: &mut syn::ExprPath) {
+        if path.qself.is_none()
+            && let Some(new) = self.path(&path.path).and_then(|tokens| syn::parse2(tokens).ok())
+        {
+            *path = new;
+        } else {
+            syn::visit_mut::visit_expr_path_mut(self, path);
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        call.tokens = self.tokens(call.tokens.clone());
+    }
+}

@@ -1,0 +1,233 @@
+//! The intermediate representation: first-order, in A-normal form.
+//!
+//! [`Value`]s are silent and never change; everything that may have an effect is an
+//! [`Expr`], and `Let` fixes the order. Rust types ride along for the emitter's sake.
+
+mod callee;
+mod generics;
+mod graph;
+mod opaque;
+mod program;
+mod signature;
+pub mod types;
+mod variable;
+mod walk;
+
+pub use callee::{Chain, Head, Link, Origin};
+pub use generics::TypeArguments;
+pub use graph::CallGraph;
+pub use opaque::{Exit, Op, same_ident};
+pub use program::{Body, Function, Program, Unfolding};
+pub use signature::{Failure, Signature};
+pub use variable::{Ascription, Destructor, Role, Var, Variable};
+pub use walk::Place;
+
+use proc_macro2::Span;
+use std::rc::Rc;
+
+/// The name of a function, an evaluator parameter, a constructor or a field.
+pub type Name = Rc<str>;
+
+/// A computation in the monad of Rust's effects and `?`.
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Return(Value),
+    Op(Op),
+    Call(Call),
+    Let(Var, Box<Expr>, Box<Expr>),
+    Match(Match),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub chain: Chain,
+    pub args: Vec<Value>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Match {
+    pub scrutinee: Scrutinee,
+    pub arms: Vec<Arm>,
+    /// Impossible arms were removed, so rustc can no longer see that the rest is exhaustive.
+    pub pruned: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Scrutinee {
+    Value(Value),
+    /// Stays in place, because the arms may borrow from its temporaries.
+    Op(Op),
+    /// The condition of an `if`, which drops its temporaries first. The arms are `true` and `_`.
+    Condition(Op),
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub pattern: Pattern,
+    pub guard: Option<Op>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Var(Var),
+    /// A literal, a constant or the address of a place.
+    Constant(Op),
+    Con(Rc<Constructor>, Vec<Field>),
+    Wrap(Wrapper, Box<Value>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub value: Value,
+    /// The type that the constructor imposed, kept for when the constructor is gone.
+    pub ty: Option<Ascription>,
+}
+
+/// Changes how a value is held, never which value it is.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Wrapper {
+    Ref,
+    Deref,
+    /// `Box::new`, `Rc::new`, `Arc::new`, `Rc::clone` or `Arc::clone`.
+    Pointer(Rc<syn::Path>),
+    /// `.clone()` of an `Rc` or `Arc`, or one of the module's declared view methods.
+    Method(syn::Ident),
+    /// `.as_ref()` of a pointer.
+    AsRef,
+    Typed(Ascription),
+}
+
+#[derive(Debug)]
+pub struct Constructor {
+    /// `Enum::Variant`, however it was reached; `Variant` if the enum is unknown; empty for a tuple.
+    pub name: Name,
+    pub path: Option<syn::Path>,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Style {
+    Unit,
+    Positional,
+    Named,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Wild,
+    Bind {
+        var: Var,
+        by_ref: bool,
+    },
+    Con {
+        constructor: Rc<Constructor>,
+        fields: Vec<(Name, Pattern)>,
+        rest: bool,
+    },
+    Ref(Box<Pattern>),
+    /// Any other pattern, with the variables that it binds as it spells them.
+    Other(Rc<syn::Pat>, Vec<(syn::Ident, Var)>),
+}
+
+impl Expr {
+    pub fn bind(var: Var, bound: Expr, body: Expr) -> Expr {
+        Expr::Let(var, Box::new(bound), Box::new(body))
+    }
+
+    pub fn branch(scrutinee: Scrutinee, arms: Vec<Arm>) -> Expr {
+        Expr::Match(Match { scrutinee, arms, pruned: false })
+    }
+
+    /// Whether control never comes back from this expression.
+    pub fn aborts(&self) -> bool {
+        matches!(self, Expr::Op(op) if op.aborts)
+    }
+}
+
+impl Call {
+    /// The function called, unless this is a composition.
+    pub fn link(&self) -> Option<&Link> {
+        match self.chain.links() {
+            [link] => Some(link),
+            _ => None,
+        }
+    }
+}
+
+impl Value {
+    pub fn wrap(self, wrapper: Wrapper) -> Value {
+        Value::Wrap(wrapper, Box::new(self))
+    }
+
+    /// The value inside all wrappers.
+    pub fn core(&self) -> &Value {
+        match self {
+            Value::Wrap(_, inner) => inner.core(),
+            other => other,
+        }
+    }
+
+    /// The value without the type ascriptions around it.
+    pub fn untyped(&self) -> &Value {
+        match self {
+            Value::Wrap(Wrapper::Typed(_), inner) => inner.untyped(),
+            other => other,
+        }
+    }
+
+    /// The variable that this value is a view of.
+    pub fn root(&self) -> Option<&Var> {
+        match self.core() {
+            Value::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+
+    /// Whether this value reads through a pointer that `var` holds.
+    pub fn reads_through(&self, var: &Var) -> bool {
+        let reads = |part: &&Value| {
+            matches!(part, Value::Wrap(Wrapper::Deref, _)) && part.root() == Some(var)
+        };
+        !matches!(self.untyped(), Value::Wrap(Wrapper::Ref, _)) && self.parts().iter().any(reads)
+    }
+
+    pub fn is(&self, var: &Var) -> bool {
+        matches!(self.untyped(), Value::Var(own) if own == var)
+    }
+
+    /// This value at type `ty`, said only where it is not already known.
+    pub fn typed(self, ty: Option<&Ascription>) -> Value {
+        match (ty, &self) {
+            (None, _) => self,
+            (Some(ty), Value::Var(var)) if var.ty.as_ref() == Some(ty) => self,
+            (Some(ty), Value::Wrap(Wrapper::Typed(own), _)) if own == ty => self,
+            (Some(ty), _) => self.wrap(Wrapper::Typed(ty.clone())),
+        }
+    }
+}
+
+impl Constructor {
+    pub fn tuple() -> Rc<Constructor> {
+        Rc::new(Constructor { name: "".into(), path: None, style: Style::Positional })
+    }
+}
+
+/// Whether two constructors belong to one enum. Only then does a value that has the one lack
+/// the other: through `Deref`, a value of one enum can be matched as another.
+pub fn are_siblings(a: &str, b: &str) -> bool {
+    a.rsplit_once("::").map(|(family, _)| family) == b.rsplit_once("::").map(|(family, _)| family)
+}
+
+/// A constructor's name without its enum.
+pub fn variant(name: &str) -> &str {
+    name.rsplit_once("::").map_or(name, |(_, variant)| variant)
+}
+
+impl PartialEq for Constructor {
+    fn eq(&self, other: &Constructor) -> bool {
+        self.name == other.name
+    }
+}

@@ -1,0 +1,128 @@
+//! What can be read off a Rust type without resolving any name.
+
+use syn::visit::Visit;
+use syn::visit_mut::VisitMut;
+use syn::{GenericArgument, PathArguments, Type};
+
+/// `ty` without parentheses, or the invisible ones that `macro_rules!` adds.
+pub fn bare(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => bare(&group.elem),
+        Type::Paren(paren) => bare(&paren.elem),
+        other => other,
+    }
+}
+
+/// The last segment of a named type: `Rc` for `std::rc::Rc<T>`.
+pub fn name(ty: &Type) -> Option<String> {
+    last_segment(ty).map(|segment| segment.ident.to_string())
+}
+
+pub fn arguments(ty: &Type) -> Vec<&Type> {
+    let Some(PathArguments::AngleBracketed(angled)) = last_segment(ty).map(|it| &it.arguments)
+    else {
+        return Vec::new();
+    };
+    let types = angled.args.iter().filter_map(|argument| match argument {
+        GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    });
+    types.collect()
+}
+
+/// `ty` with its first type argument replaced.
+pub fn with_first_argument(ty: &Type, new: Type) -> Option<Type> {
+    let Type::Path(mut path) = bare(ty).clone() else { return None };
+    let PathArguments::AngleBracketed(angled) = &mut path.path.segments.last_mut()?.arguments
+    else {
+        return None;
+    };
+    let first: &mut GenericArgument =
+        angled.args.iter_mut().find(|argument| matches!(argument, GenericArgument::Type(_)))?;
+    *first = GenericArgument::Type(new);
+    Some(Type::Path(path))
+}
+
+/// What a shared reference refers to.
+pub fn referent(ty: &Type) -> Option<&Type> {
+    match bare(ty) {
+        Type::Reference(reference) if reference.mutability.is_none() => Some(bare(&reference.elem)),
+        _ => None,
+    }
+}
+
+/// What a shared reference, `Box`, `Rc` or `Arc` points to.
+pub fn pointee(ty: &Type) -> Option<&Type> {
+    let boxed: bool = matches!(name(ty).as_deref(), Some("Box" | "Rc" | "Arc"));
+    referent(ty).or_else(|| arguments(ty).first().copied().filter(|_| boxed))
+}
+
+/// `ty` without any of the pointers around it.
+pub fn data(ty: &Type) -> &Type {
+    pointee(ty).map_or(bare(ty), data)
+}
+
+pub fn is_reference(ty: &Type) -> bool {
+    matches!(bare(ty), Type::Reference(_))
+}
+
+pub fn is_mut_reference(ty: &Type) -> bool {
+    is_reference(ty) && referent(ty).is_none()
+}
+
+/// Whether `ty` is an `Rc` or `Arc`, or a reference to one.
+pub fn is_shared(ty: &Type) -> bool {
+    referent(ty).map_or(matches!(name(ty).as_deref(), Some("Rc" | "Arc")), is_shared)
+}
+
+pub fn is_primitive(name: &str) -> bool {
+    let sized = |rest: &str| matches!(rest, "8" | "16" | "32" | "64" | "128" | "size");
+    matches!(name, "bool" | "char" | "str") || name.strip_prefix(['i', 'u', 'f']).is_some_and(sized)
+}
+
+/// Whether there is a `&mut` anywhere in `ty`.
+pub fn holds_mut(ty: &Type) -> bool {
+    parts(ty).into_iter().any(is_mut_reference)
+}
+
+/// `ty` and every type inside it.
+pub fn parts(ty: &Type) -> Vec<&Type> {
+    struct Parts<'a>(Vec<&'a Type>);
+    impl<'a> Visit<'a> for Parts<'a> {
+        fn visit_type(&mut self, ty: &'a Type) {
+            self.0.push(ty);
+            syn::visit::visit_type(self, ty);
+        }
+    }
+    let mut parts = Parts(Vec::new());
+    parts.visit_type(ty);
+    parts.0
+}
+
+/// `ty` as any function may write it on a `let`: with its lifetimes left to inference.
+pub fn for_let(ty: &Type) -> Option<Type> {
+    struct Elide;
+    impl VisitMut for Elide {
+        fn visit_lifetime_mut(&mut self, lifetime: &mut syn::Lifetime) {
+            if lifetime.ident != "static" {
+                *lifetime = syn::Lifetime::new("'_", lifetime.span());
+            }
+        }
+        // These bind lifetimes of their own.
+        fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
+        fn visit_trait_bound_mut(&mut self, _: &mut syn::TraitBound) {}
+    }
+    if parts(ty).iter().any(|part| matches!(part, Type::ImplTrait(_) | Type::Never(_))) {
+        return None;
+    }
+    let mut ty: Type = bare(ty).clone();
+    Elide.visit_type_mut(&mut ty);
+    Some(ty)
+}
+
+fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
+    match bare(ty) {
+        Type::Path(path) if path.qself.is_none() => path.path.segments.last(),
+        _ => None,
+    }
+}

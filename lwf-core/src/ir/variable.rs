@@ -1,0 +1,129 @@
+//! Variables, and what Rust needs to know about them.
+
+use super::{Constructor, Name};
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// A variable. Two are the same when their numbers are: spelling plays no part.
+#[derive(Clone, Debug)]
+pub struct Var {
+    pub id: u32,
+    variable: Rc<Variable>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub ident: syn::Ident,
+    pub role: Role,
+    pub ty: Option<Ascription>,
+    /// Declared `mut`. Such a variable occurs only inside opaque operations.
+    pub mutable: bool,
+    /// It, or what it points to, may change while it is in scope.
+    pub volatile: bool,
+    /// Known to be an `Rc` or `Arc`, or a reference to one.
+    pub shared: bool,
+    pub destructor: Destructor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// A parameter, or part of a pattern.
+    Given,
+    /// Bound by the user's `let`.
+    Local,
+    /// An operand that A-normal form had to name.
+    Temporary,
+    /// The result of a statement, dropped at once.
+    Discarded,
+    /// The operand of a `return`. The front end removes these.
+    Returned,
+}
+
+/// Whether it matters when a variable goes out of scope.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Destructor {
+    Harmless,
+    Unknown,
+    /// Unknown, and its scope has grown: the generated code makes rustc check that it has none.
+    MustBeAbsent,
+    /// A lock, a borrow or the like: its scope may not grow.
+    Guard,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ascription {
+    Type(Rc<syn::Type>),
+    /// The type of a field whose declaration is out of sight.
+    Field {
+        constructor: Rc<Constructor>,
+        field: Name,
+        of: Option<Rc<syn::Type>>,
+    },
+}
+
+impl Var {
+    pub fn new(id: u32, variable: Variable) -> Var {
+        Var { id, variable: Rc::new(variable) }
+    }
+
+    /// The same variable, described differently.
+    pub fn with(&self, change: impl FnOnce(&mut Variable)) -> Var {
+        let mut variable: Variable = (*self.variable).clone();
+        change(&mut variable);
+        Var::new(self.id, variable)
+    }
+
+    /// This binder over a longer scope, unless that would delay a guard's release.
+    pub fn prolonged(&self) -> Option<Var> {
+        match self.destructor {
+            Destructor::Guard => None,
+            Destructor::Unknown => Some(self.with(|it| it.destructor = Destructor::MustBeAbsent)),
+            Destructor::Harmless | Destructor::MustBeAbsent => Some(self.clone()),
+        }
+    }
+
+    pub fn rust_type(&self) -> Option<&syn::Type> {
+        self.ty.as_ref()?.rust_type()
+    }
+}
+
+impl Variable {
+    pub fn new(ident: syn::Ident, role: Role, ty: Option<Ascription>) -> Variable {
+        let (volatile, shared): (bool, bool) = match &ty {
+            Some(Ascription::Type(ty)) => {
+                (super::types::holds_mut(ty), super::types::is_shared(ty))
+            }
+            _ => (false, false),
+        };
+        let destructor: Destructor = Destructor::Harmless;
+        Variable { ident, role, ty, mutable: false, volatile, shared, destructor }
+    }
+}
+
+impl Ascription {
+    pub fn rust_type(&self) -> Option<&syn::Type> {
+        match self {
+            Ascription::Type(ty) => Some(ty),
+            Ascription::Field { .. } => None,
+        }
+    }
+
+    /// `ty` as it can be written on a `let`, if it can.
+    pub fn of(ty: &syn::Type) -> Option<Ascription> {
+        super::types::for_let(ty).map(|ty| Ascription::Type(Rc::new(ty)))
+    }
+}
+
+impl Deref for Var {
+    type Target = Variable;
+
+    fn deref(&self) -> &Variable {
+        &self.variable
+    }
+}
+
+impl PartialEq for Var {
+    fn eq(&self, other: &Var) -> bool {
+        self.id == other.id
+    }
+}

@@ -1,0 +1,217 @@
+//! The trusted kernel. Only [`Derivation::apply`] can extend a derivation, and every rule
+//! checks its own side conditions.
+//!
+//! A derivation shows that each function of the current program has the result, the effects
+//! and the divergence of its namesake in the source, in the same order; or, once a swap has
+//! been made by permission, up to the order of the calls swapped.
+
+mod equal;
+mod rules;
+pub mod shapes;
+mod step;
+mod well_formed;
+
+pub use equal::{same_code, same_value};
+pub use rules::lemmas::{Claim, Obligation};
+pub(crate) use rules::monad::{associate, push};
+pub use rules::promote::Pair;
+pub use rules::unify::{Equation, Unifier};
+pub use step::{Evidence, Step};
+
+use crate::ir::{Body, Expr, Function, Link, Name, Place, Program};
+use shapes::Shape;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::rc::Rc;
+
+/// A program and the checked steps that led from it.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    source: Program,
+    state: State,
+    history: Vec<Rc<(Step, Program)>>,
+}
+
+/// A step that was not taken, and the condition that failed.
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub rule: &'static str,
+    pub reason: String,
+}
+
+/// What is known so far, besides the program itself.
+#[derive(Clone, Debug, Default)]
+pub struct Conclusion {
+    /// Some swap was made by permission alone.
+    pub commuted: bool,
+    /// The values given to arbitrary parameters.
+    pub values: BTreeMap<Name, Name>,
+    /// Functions that silently return each of their own results unchanged.
+    pub idempotent: BTreeSet<Name>,
+    /// Present right after [`Step::Unify`].
+    pub unifier: Option<Unifier>,
+}
+
+#[derive(Clone, Debug)]
+struct State {
+    program: Program,
+    /// The definitions that are unfolded and folded, and that costs are measured in.
+    baseline: Program,
+    root: Name,
+    may_commute: bool,
+    obligations: Vec<Obligation>,
+    /// Functions that a lemma has added calls to, and those whose unfolding paid for such a call.
+    spoiled: BTreeSet<Name>,
+    relied_on: BTreeSet<Name>,
+    specialised: BTreeMap<Name, Specialisation>,
+    variables: u32,
+    conclusion: Conclusion,
+}
+
+/// A copy of `original` that is only ever called with argument `subject` in `shape`.
+#[derive(Clone, Debug)]
+struct Specialisation {
+    original: Link,
+    subject: usize,
+    shape: Shape,
+}
+
+type Checked<T = ()> = Result<T, String>;
+
+impl Derivation {
+    /// The empty derivation about `root`. `may_commute` is the user's permission to swap effects.
+    pub fn new(source: Program, root: &Name, may_commute: bool) -> Result<Derivation, Refusal> {
+        let refuse = |reason: String| Refusal { rule: "start", reason };
+        source.get(root).map_err(refuse)?;
+        well_formed::check(&source, &Program::default()).map_err(refuse)?;
+        let state = State {
+            program: source.clone(),
+            baseline: source.clone(),
+            root: root.clone(),
+            may_commute,
+            obligations: Vec::new(),
+            spoiled: BTreeSet::new(),
+            relied_on: BTreeSet::new(),
+            specialised: BTreeMap::new(),
+            variables: well_formed::variables_used(&source),
+            conclusion: Conclusion::default(),
+        };
+        Ok(Derivation { source, state, history: Vec::new() })
+    }
+
+    /// Takes `step` if its conditions hold. A refusal leaves the derivation as it was.
+    pub fn apply(&mut self, step: Step) -> Result<(), Refusal> {
+        let mut next: State = self.state.clone();
+        next.conclusion.unifier = None;
+        rules::apply(&mut next, &step)
+            .and_then(|()| well_formed::check(&next.program, &self.state.program))
+            .map_err(|reason| Refusal { rule: step.rule(), reason })?;
+        self.history.push(Rc::new((step, next.program.clone())));
+        self.state = next;
+        Ok(())
+    }
+
+    pub fn source(&self) -> &Program {
+        &self.source
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.state.program
+    }
+
+    pub fn baseline(&self) -> &Program {
+        &self.state.baseline
+    }
+
+    pub fn root(&self) -> &Name {
+        &self.state.root
+    }
+
+    pub fn may_commute(&self) -> bool {
+        self.state.may_commute
+    }
+
+    /// Each step, with the program that it gave.
+    pub fn history(&self) -> impl ExactSizeIterator<Item = (&Step, &Program)> {
+        self.history.iter().map(|entry| (&entry.0, &entry.1))
+    }
+
+    /// The deferred side conditions, oldest first. Until none is left, nothing is proved outright.
+    pub fn obligations(&self) -> &[Obligation] {
+        &self.state.obligations
+    }
+
+    /// What holds provided that the [obligations](Self::obligations) do.
+    pub fn conditional_conclusion(&self) -> &Conclusion {
+        &self.state.conclusion
+    }
+
+    /// What is proved outright.
+    pub fn conclusion(&self) -> Result<&Conclusion, String> {
+        match self.state.obligations.len() {
+            0 => Ok(&self.state.conclusion),
+            open => Err(format!("{open} deferred side condition(s) were never discharged")),
+        }
+    }
+
+    /// The argument and shape that every call of `function` is known to respect.
+    pub fn precondition(&self, function: &str) -> Option<(usize, &Shape)> {
+        self.state.precondition(function)
+    }
+}
+
+impl State {
+    fn expr(&self, at: &Place) -> Checked<&Expr> {
+        expr_at(&self.program, at)
+    }
+
+    fn replace(&mut self, at: &Place, new: Expr) -> Checked {
+        *self.body_mut(&at.function)?.at_mut(&at.path).ok_or("there is no such place")? = new;
+        Ok(())
+    }
+
+    fn function_mut(&mut self, name: &str) -> Checked<&mut Function> {
+        let function = self.program.functions.get_mut(name).map(Rc::make_mut);
+        function.ok_or_else(|| format!("there is no function `{name}`"))
+    }
+
+    fn body_mut(&mut self, name: &str) -> Checked<&mut Expr> {
+        match &mut self.function_mut(name)?.body {
+            Body::Defined(body) => Ok(body),
+            _ => Err(format!("`{name}` has no body")),
+        }
+    }
+
+    fn fresh_variable(&mut self) -> u32 {
+        self.variables += 1;
+        self.variables
+    }
+
+    fn require_fresh(&self, name: &str) -> Checked {
+        let taken: bool = self.program.get(name).is_ok() || self.baseline.get(name).is_ok();
+        require(
+            !taken && !self.specialised.contains_key(name),
+            format!("`{name}` is already defined"),
+        )?;
+        require(syn::parse_str::<syn::Ident>(name).is_ok(), format!("`{name}` is not a name"))
+    }
+
+    fn precondition(&self, function: &str) -> Option<(usize, &Shape)> {
+        self.specialised.get(function).map(|copy| (copy.subject, &copy.shape))
+    }
+}
+
+fn expr_at<'a>(program: &'a Program, at: &Place) -> Checked<&'a Expr> {
+    let body: &Expr = program.get(&at.function)?.code()?;
+    body.at(&at.path).ok_or_else(|| format!("`{}` has no place {:?}", at.function, at.path))
+}
+
+fn require(condition: bool, otherwise: impl Into<String>) -> Checked {
+    if condition { Ok(()) } else { Err(otherwise.into()) }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: {}", self.rule, self.reason)
+    }
+}

@@ -1,0 +1,58 @@
+//! The rules. In their equations `x <- a; b` binds, and `return v` is a silent value.
+
+mod constructors;
+mod inline;
+pub mod lemmas;
+pub mod monad;
+pub mod promote;
+mod swap;
+mod templates;
+pub mod unify;
+
+use super::{Checked, State, Step};
+use crate::ir::{Expr, Place};
+
+pub(super) fn apply(state: &mut State, step: &Step) -> Checked {
+    match step {
+        Step::Inline { at } => inline::inline(state, at),
+        Step::Associate { at } => rewrite(state, at, monad::associate),
+        Step::Push { at } => rewrite(state, at, monad::push),
+        Step::LeftIdentity { at } => rewrite(state, at, monad::left_identity),
+        Step::RightIdentity { at } => rewrite(state, at, monad::right_identity),
+        Step::LeftZero { at } => rewrite(state, at, monad::left_zero),
+        Step::KnownConstructor { at } => constructors::known_constructor(state, at),
+        Step::Prune { at, facts } => lemmas::prune(state, at, facts),
+        Step::Swap { at, evidence } => swap::swap(state, at, evidence),
+        Step::Lemma { at, function, evidence } => lemmas::lemma(state, at, function, evidence),
+        Step::Skip { at, facts } => lemmas::skip(state, at, facts),
+        Step::Discharge { evidence } => lemmas::discharge(state, evidence),
+        Step::Idempotent { function, facts } => lemmas::idempotent(state, function, facts),
+        Step::Compose { at } => rewrite(state, at, promote::compose),
+        Step::DropIdentity { function } => templates::drop_identity(state, function),
+        Step::Define { at, name } => promote::define(state, at, name),
+        Step::Promote { at, target } => promote::promote(state, at, target),
+        Step::PromoteComposition { function, target } => {
+            promote::promote_composition(state, function, target)
+        }
+        Step::Rebase => promote::rebase(state),
+        Step::Extrude { function, name } => templates::extrude(state, function, name),
+        Step::AddParameter { name, position, places } => {
+            templates::add_parameter(state, name, *position, places)
+        }
+        Step::Tie { at } => templates::tie(state, at),
+        Step::Identify { function, with } => unify::identify(state, function, with),
+        Step::DropUnused { functions } => templates::drop_unused(state, functions),
+        Step::Specialise { original, name, subject, shape } => {
+            lemmas::specialise(state, original, name, *subject, shape)
+        }
+        Step::Redirect { at, target, facts } => lemmas::redirect(state, at, target, facts),
+        Step::Instantiate { values } => templates::instantiate(state, values),
+        Step::Unify { with } => unify::unify(state, with),
+    }
+}
+
+/// Applies a rule that needs to see nothing but the expression itself.
+fn rewrite(state: &mut State, at: &Place, rule: fn(Expr) -> Checked<Expr>) -> Checked {
+    let new: Expr = rule(state.expr(at)?.clone())?;
+    state.replace(at, new)
+}

@@ -1,0 +1,282 @@
+//! Running code on shapes instead of values. A `match` splits a world into the possible cases.
+
+use super::{Nonterminal, Shape};
+use crate::ir::{Arm, Expr, Link, Match, Name, Op, Pattern, Scrutinee, Value, Var, are_siblings};
+use crate::kernel::{Checked, require};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// More cases than this are refused rather than explored.
+const MOST_WORLDS: usize = 1024;
+
+/// What is known about the variables on one path through a function.
+#[derive(Clone, Debug, Default)]
+pub struct World {
+    nodes: Vec<Node>,
+    variables: BTreeMap<u32, NodeId>,
+    input: Option<NodeId>,
+}
+
+/// One value. The same number always means the same value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct NodeId(usize);
+
+/// A value in a nonterminal of `shape`, whose constructor is not `excluded`.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub shape: Shape,
+    pub nonterminal: usize,
+    pub excluded: BTreeSet<Name>,
+    /// Its constructor and fields, once it has been built or matched.
+    pub case: Option<(Name, BTreeMap<Name, NodeId>)>,
+    pub was_built: bool,
+    /// It is a proper part of the argument that the induction is on.
+    pub is_part_of_input: bool,
+}
+
+/// What the code that cannot be run on shapes is taken to do.
+pub trait Calls {
+    fn call(&mut self, world: &mut World, link: &Link, args: &[NodeId]) -> Checked<NodeId>;
+    fn effect(&mut self, op: &Op) -> Checked;
+}
+
+impl World {
+    /// The world at the start of a function, and the node of the argument that is known about.
+    pub fn entering(params: &[Var], known: Option<(usize, &Shape)>) -> (World, Option<NodeId>) {
+        let mut world = World::default();
+        if let Some((param, shape)) =
+            known.and_then(|(index, shape)| Some((params.get(index)?, shape)))
+        {
+            let input: NodeId = world.within(shape.clone());
+            world.bind(param, input);
+            world.input = Some(input);
+        }
+        let input: Option<NodeId> = world.input;
+        (world, input)
+    }
+
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+
+    pub fn unknown(&mut self) -> NodeId {
+        self.within(Shape::any())
+    }
+
+    pub fn within(&mut self, shape: Shape) -> NodeId {
+        let excluded: BTreeSet<Name> = BTreeSet::new();
+        self.nodes.push(Node {
+            shape,
+            nonterminal: 0,
+            excluded,
+            case: None,
+            was_built: false,
+            is_part_of_input: false,
+        });
+        NodeId(self.nodes.len() - 1)
+    }
+
+    pub fn value(&mut self, value: &Value) -> NodeId {
+        match value.core() {
+            Value::Var(var) => self.variables.get(&var.id).copied().unwrap_or_else(|| {
+                let id: NodeId = self.unknown();
+                self.bind(var, id);
+                id
+            }),
+            Value::Con(constructor, fields) => {
+                let fields =
+                    fields.iter().map(|it| (it.name.clone(), self.value(&it.value))).collect();
+                let id: NodeId = self.unknown();
+                self.nodes[id.0].case = Some((constructor.name.clone(), fields));
+                self.nodes[id.0].was_built = true;
+                id
+            }
+            _ => self.unknown(),
+        }
+    }
+
+    /// Every way in which `expr` may return, with its result.
+    pub fn run(mut self, expr: &Expr, calls: &mut dyn Calls) -> Checked<Vec<(World, NodeId)>> {
+        let mut outcomes: Vec<(World, NodeId)> = Vec::new();
+        match expr {
+            Expr::Return(value) => {
+                let result: NodeId = self.value(value);
+                outcomes.push((self, result));
+            }
+            Expr::Op(op) => {
+                calls.effect(op)?;
+                let result: NodeId = self.unknown();
+                outcomes.extend((!op.aborts).then_some((self, result)));
+            }
+            Expr::Call(call) => {
+                let mut args: Vec<NodeId> = call.args.iter().map(|arg| self.value(arg)).collect();
+                let mut result: NodeId = self.unknown();
+                for link in call.chain.links() {
+                    result = calls.call(&mut self, link, &args)?;
+                    args.iter_mut().take(1).for_each(|first| *first = result);
+                }
+                outcomes.push((self, result));
+            }
+            Expr::Let(..) | Expr::Match(_) => {
+                for (index, child) in expr.children().into_iter().enumerate() {
+                    if index > 0 || matches!(expr, Expr::Match(_)) {
+                        for world in self.clone().reach(expr, &[index], calls)? {
+                            outcomes.extend(world.run(child, calls)?);
+                            require(outcomes.len() <= MOST_WORLDS, "there are too many cases")?;
+                        }
+                    }
+                }
+            }
+        }
+        Ok(outcomes)
+    }
+
+    /// Every way in which control may get from the start of `expr` to `path`. An arm counts as
+    /// reached once its pattern matches, whatever its guard says.
+    pub fn reach(self, expr: &Expr, path: &[usize], calls: &mut dyn Calls) -> Checked<Vec<World>> {
+        let Some((&index, rest)) = path.split_first() else { return Ok(vec![self]) };
+        let child: &Expr = expr.at(&[index]).ok_or("there is no such place")?;
+        let worlds: Vec<World> = match expr {
+            Expr::Let(var, bound, _) if index == 1 => {
+                let bind = |(mut world, result): (World, NodeId)| -> World {
+                    world.bind(var, result);
+                    world
+                };
+                self.run(bound, calls)?.into_iter().map(bind).collect()
+            }
+            Expr::Match(branch) => self.enter_arm(branch, index, calls)?,
+            _ => vec![self],
+        };
+        let mut reached: Vec<World> = Vec::new();
+        for world in worlds {
+            reached.extend(world.reach(child, rest, calls)?);
+            require(reached.len() <= MOST_WORLDS, "there are too many cases")?;
+        }
+        Ok(reached)
+    }
+
+    pub fn is_within(&self, id: NodeId, shape: &Shape) -> bool {
+        self.part_within(id, shape, 0)
+    }
+
+    pub fn is_same(&self, built: NodeId, original: NodeId) -> bool {
+        let (Some((a, ours)), Some((b, theirs))) =
+            (&self.node(built).case, &self.node(original).case)
+        else {
+            return built == original;
+        };
+        // A node that was only matched may have fields that no pattern named.
+        let complete: bool = built == original || self.node(built).was_built;
+        let same = |(name, &own): (&Name, &NodeId)| {
+            theirs.get(name).is_some_and(|&it| self.is_same(own, it))
+        };
+        complete && a == b && ours.iter().all(same)
+    }
+
+    fn part_within(&self, id: NodeId, shape: &Shape, nonterminal: usize) -> bool {
+        let node: &Node = self.node(id);
+        let Some((constructor, fields)) = &node.case else {
+            return node.shape.part_within(node.nonterminal, &node.excluded, shape, nonterminal);
+        };
+        shape.0[nonterminal].production(constructor).is_some_and(|bounds| {
+            bounds.iter().all(|(name, &bound)| match fields.get(name) {
+                Some(&field) => self.part_within(field, shape, bound),
+                None => Shape::any().part_within(0, &BTreeSet::new(), shape, bound),
+            })
+        })
+    }
+
+    fn bind(&mut self, var: &Var, id: NodeId) {
+        self.variables.insert(var.id, id);
+    }
+
+    fn enter_arm(
+        mut self,
+        branch: &Match,
+        index: usize,
+        calls: &mut dyn Calls,
+    ) -> Checked<Vec<World>> {
+        let id: NodeId = match &branch.scrutinee {
+            Scrutinee::Value(value) => self.value(value),
+            Scrutinee::Op(op) | Scrutinee::Condition(op) => {
+                calls.effect(op).map(|()| self.unknown())?
+            }
+        };
+        let mut worlds: Vec<World> = vec![self];
+        for arm in branch.arms[..index].iter().filter(|arm| arm.guard.is_none()) {
+            worlds = worlds.into_iter().flat_map(|world| world.split(id, &arm.pattern).1).collect();
+            require(worlds.len() <= MOST_WORLDS, "there are too many cases")?;
+        }
+        let Arm { pattern, guard, .. } = &branch.arms[index];
+        worlds = worlds.into_iter().flat_map(|world| world.split(id, pattern).0).collect();
+        guard.iter().filter(|_| !worlds.is_empty()).try_for_each(|op| calls.effect(op))?;
+        Ok(worlds)
+    }
+
+    /// The worlds in which `pattern` matches the node, and those in which it does not.
+    fn split(mut self, id: NodeId, pattern: &Pattern) -> (Vec<World>, Vec<World>) {
+        let (constructor, fields): (&Name, &[(Name, Pattern)]) = match pattern {
+            Pattern::Wild => return (vec![self], Vec::new()),
+            Pattern::Bind { var, .. } => {
+                self.bind(var, id);
+                return (vec![self], Vec::new());
+            }
+            Pattern::Ref(inner) => return self.split(id, inner),
+            Pattern::Other(..) => return (vec![self.clone()], vec![self]),
+            Pattern::Con { constructor, fields, .. } => (&constructor.name, fields),
+        };
+        let node: &Node = self.node(id);
+        let known =
+            node.shape.0[node.nonterminal].cases.keys().chain(node.case.as_ref().map(|it| &it.0));
+        if known.chain(&node.excluded).any(|name| !are_siblings(name, constructor)) {
+            return (vec![self.clone()], vec![self]);
+        }
+        let mut failing: Vec<World> = self.clone().excluding(id, constructor).into_iter().collect();
+        let mut matching: Vec<World> = self.assuming(id, constructor).into_iter().collect();
+        for (name, pattern) in fields {
+            for mut world in std::mem::take(&mut matching) {
+                let field: NodeId = world.field(id, name);
+                let (yes, no) = world.split(field, pattern);
+                matching.extend(yes);
+                failing.extend(no);
+            }
+        }
+        (matching, failing)
+    }
+
+    fn assuming(mut self, id: NodeId, constructor: &Name) -> Option<World> {
+        let node: Node = self.node(id).clone();
+        if let Some((own, _)) = &node.case {
+            return (own == constructor).then_some(self);
+        }
+        let fields = node.shape.0[node.nonterminal].production(constructor);
+        let fields = fields.filter(|_| !node.excluded.contains(constructor))?;
+        self.nodes[id.0].case = Some((constructor.clone(), BTreeMap::new()));
+        for (name, &nonterminal) in fields {
+            let field: NodeId = self.field(id, name);
+            (self.nodes[field.0].shape, self.nodes[field.0].nonterminal) =
+                (node.shape.clone(), nonterminal);
+        }
+        Some(self)
+    }
+
+    fn excluding(mut self, id: NodeId, constructor: &Name) -> Option<World> {
+        let node: &mut Node = &mut self.nodes[id.0];
+        if let Some((own, _)) = &node.case {
+            return (own != constructor).then_some(self);
+        }
+        node.excluded.insert(constructor.clone());
+        let Nonterminal { cases, others } = &node.shape.0[node.nonterminal];
+        let left =
+            |(name, case): (&Name, &Option<_>)| case.is_some() && !node.excluded.contains(name);
+        (*others || cases.iter().any(left)).then_some(self)
+    }
+
+    /// A field of a node whose constructor is known.
+    fn field(&mut self, id: NodeId, name: &Name) -> NodeId {
+        let new: NodeId = self.unknown();
+        self.nodes[new.0].is_part_of_input =
+            self.node(id).is_part_of_input || self.input == Some(id);
+        let fields = self.nodes[id.0].case.as_mut().map(|(_, fields)| fields);
+        fields.map_or(new, |fields| *fields.entry(name.clone()).or_insert(new))
+    }
+}

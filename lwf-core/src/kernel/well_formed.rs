@@ -1,0 +1,112 @@
+//! What every program must satisfy, before and after every step: variables are in scope, no
+//! binder hides another (so none can capture), and calls fit what they call.
+
+use super::{Checked, require};
+use crate::ir::{Body, Chain, Expr, Function, Head, Op, Program, Scrutinee, Var};
+use std::rc::Rc;
+
+/// Checks `program`, given that `earlier` passed.
+pub fn check(program: &Program, earlier: &Program) -> Checked {
+    let callees_stand: bool = earlier.functions.iter().all(|(name, old)| {
+        program.get(name).is_ok_and(|new| new.evaluators.len() == old.evaluators.len())
+    });
+    for (name, function) in &program.functions {
+        if callees_stand && earlier.get(name).is_ok_and(|old| Rc::ptr_eq(old, function)) {
+            continue;
+        }
+        let mut checker = Checker { program, function, scope: Vec::new() };
+        match &function.body {
+            Body::Defined(body) => checker.under(function.params.iter().collect(), None, body),
+            Body::Arbitrary(values) => values.iter().try_for_each(|value| {
+                let fits: bool = !program.get(value)?.is_template()
+                    && program.get(value)?.signature == function.signature;
+                require(fits, format!("`{value}` has another signature"))
+            }),
+            Body::Opaque(..) => Ok(()),
+        }
+        .map_err(|reason| format!("`{name}` would be ill formed: {reason}"))?;
+    }
+    Ok(())
+}
+
+/// A number that no variable of `program` exceeds.
+pub fn variables_used(program: &Program) -> u32 {
+    let bodies = program
+        .functions
+        .values()
+        .flat_map(|it| it.code().map(Expr::descendants).unwrap_or_default());
+    let params = program.functions.values().flat_map(|function| &function.params);
+    bodies.flat_map(Expr::own_binders).chain(params).map(|var| var.id).max().unwrap_or(0)
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    scope: Vec<&'a Var>,
+}
+
+impl<'a> Checker<'a> {
+    fn expr(&mut self, expr: &'a Expr) -> Checked {
+        match expr {
+            Expr::Return(_) | Expr::Op(_) => self.in_scope(expr.own_uses()),
+            Expr::Call(call) => {
+                self.chain(&call.chain, call.args.len())?;
+                self.in_scope(expr.own_uses())
+            }
+            Expr::Let(var, bound, body) => {
+                self.expr(bound)?;
+                self.under(vec![var], None, body)
+            }
+            Expr::Match(branch) => {
+                self.in_scope(match &branch.scrutinee {
+                    Scrutinee::Value(value) => value.variables(),
+                    Scrutinee::Op(op) | Scrutinee::Condition(op) => op.variables(),
+                })?;
+                (branch.arms.iter()).try_for_each(|arm| {
+                    self.under(arm.pattern.binders(), arm.guard.as_ref(), &arm.body)
+                })
+            }
+        }
+    }
+
+    fn under(&mut self, binders: Vec<&'a Var>, guard: Option<&Op>, body: &'a Expr) -> Checked {
+        let outside: usize = self.scope.len();
+        for var in binders {
+            if self.scope.contains(&var) {
+                return Err(format!("a binder would capture `{}`", var.ident));
+            }
+            self.scope.push(var);
+        }
+        self.in_scope(guard.map(Op::variables).unwrap_or_default())?;
+        self.expr(body)?;
+        self.scope.truncate(outside);
+        Ok(())
+    }
+
+    fn in_scope(&self, uses: Vec<&Var>) -> Checked {
+        match uses.iter().find(|var| !self.scope.contains(var)) {
+            Some(var) => Err(format!("`{}` is not in scope", var.ident)),
+            None => Ok(()),
+        }
+    }
+
+    fn chain(&self, chain: &Chain, arity: usize) -> Checked {
+        require(!chain.links().is_empty(), "a call calls nothing")?;
+        for link in chain.links() {
+            let fits: bool = match &link.head {
+                Head::Parameter(name) => {
+                    self.function.evaluators.contains(name) && link.evaluators.is_empty()
+                }
+                Head::Function(name) => {
+                    let callee: &Function = self.program.get(name)?;
+                    callee.evaluators.len() == link.evaluators.len() && callee.params.len() == arity
+                }
+            };
+            if !fits {
+                return Err(format!("`{link}` is called with the wrong arguments"));
+            }
+            link.evaluators.iter().try_for_each(|evaluator| self.chain(evaluator, arity))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The arguments of `#[fuse(...)]`, on a module and on a function.
+
+use proc_macro2::TokenStream;
+use syn::parse::{Parse, ParseStream};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Ident, Item, Token};
+
+#[derive(Default)]
+pub struct Arguments {
+    pub options: Options,
+    pub shorthands: Vec<Shorthand>,
+    /// The methods that take a value apart, and that build one.
+    pub view: Option<[Ident; 2]>,
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub commute: bool,
+    pub machine: bool,
+    pub one_of: Option<Vec<Ident>>,
+}
+
+/// `name = last <=< … <=< first`
+pub struct Shorthand {
+    pub name: Ident,
+    /// In the order of execution.
+    pub stages: Vec<Ident>,
+}
+
+pub fn is_fuse(attribute: &Attribute) -> bool {
+    attribute.path().segments.last().is_some_and(|segment| segment.ident == "fuse")
+}
+
+pub fn inside(attribute: &Attribute) -> TokenStream {
+    match &attribute.meta {
+        syn::Meta::Path(_) => TokenStream::new(),
+        syn::Meta::List(list) => list.tokens.clone(),
+        syn::Meta::NameValue(pair) => quote::ToTokens::to_token_stream(&pair.value),
+    }
+}
+
+/// Removes `#[fuse]` from the functions of a module, and says which had it.
+pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident, Options)> {
+    let mut marked: Vec<(Ident, Options)> = Vec::new();
+    for item in items {
+        if let Item::Impl(block) = item {
+            for member in &mut block.items {
+                let syn::ImplItem::Fn(method) = member else { continue };
+                let advice = "`#[fuse]` works on free functions: move the stages and their composition out of the `impl`";
+                let found = method.attrs.extract_if(.., |attribute| is_fuse(attribute));
+                errors.extend(found.map(|attribute| syn::Error::new_spanned(attribute, advice)));
+            }
+        }
+        let Item::Fn(function) = item else { continue };
+        let found: Vec<Attribute> = function.attrs.extract_if(.., |it| is_fuse(it)).collect();
+        match &found[..] {
+            [] => {}
+            [attribute] => match on_function(attribute) {
+                Ok(options) => marked.push((function.sig.ident.clone(), options)),
+                Err(error) => errors.push(error),
+            },
+            [_, again, ..] => errors.push(syn::Error::new_spanned(
+                again,
+                "one `#[fuse]` is enough: list all options in it",
+            )),
+        }
+    }
+    marked
+}
+
+fn on_function(attribute: &Attribute) -> syn::Result<Options> {
+    let arguments: Arguments = syn::parse2(inside(attribute))?;
+    if arguments.view.is_some() || !arguments.shorthands.is_empty() {
+        let advice = "on a function, `#[fuse]` takes `commute` and `machine`: move the rest to the module's attribute";
+        return Err(syn::Error::new_spanned(inside(attribute), advice));
+    }
+    Ok(arguments.options)
+}
+
+impl Parse for Arguments {
+    fn parse(input: ParseStream) -> syn::Result<Arguments> {
+        const EXPECTED: &str = "expected `commute`, `machine` or `name = consumer <=< producer`";
+        let mut arguments = Arguments::default();
+        let (mut view, mut build): (Option<Ident>, Option<Ident>) = (None, None);
+        while !input.is_empty() {
+            let key: Ident =
+                input.parse().map_err(|error| syn::Error::new(error.span(), EXPECTED))?;
+            if input.parse::<Option<Token![=]>>()?.is_some() {
+                let mut stages: Vec<Ident> = stages(input)?;
+                match key.to_string().as_str() {
+                    _ if stages.len() > 1 => {
+                        arguments.shorthands.push(Shorthand { name: key, stages })
+                    }
+                    "view" => view = stages.pop(),
+                    "build" => build = stages.pop(),
+                    _ => {
+                        return Err(input.error(format!(
+                            "expected `<=<`, as in `{key} = consumer <=< producer`"
+                        )));
+                    }
+                }
+            } else if key == "commute" {
+                arguments.options.commute = true;
+            } else if key == "machine" {
+                arguments.options.machine = true;
+            } else if key == "one_of" {
+                let values;
+                syn::parenthesized!(values in input);
+                let values: Punctuated<Ident, Token![,]> = Punctuated::parse_terminated(&values)?;
+                arguments.options.one_of = Some(values.into_iter().collect());
+            } else {
+                return Err(syn::Error::new(
+                    key.span(),
+                    format!("unknown option `{key}`: {EXPECTED}"),
+                ));
+            }
+            if !input.is_empty() {
+                input.parse::<Token![,]>()?;
+            }
+        }
+        arguments.view = match (view, build) {
+            (Some(view), Some(build)) => Some([view, build]),
+            (None, None) => None,
+            (Some(only), None) | (None, Some(only)) => {
+                return Err(syn::Error::new(
+                    only.span(),
+                    "`view` and `build` go together: name both methods",
+                ));
+            }
+        };
+        Ok(arguments)
+    }
+}
+
+fn stages(input: ParseStream) -> syn::Result<Vec<Ident>> {
+    let mut stages: Vec<Ident> = vec![input.parse()?];
+    while input.parse::<Option<Token![<=]>>()?.is_some() {
+        input.parse::<Token![<]>()?;
+        stages.insert(0, input.parse()?);
+    }
+    Ok(stages)
+}

@@ -1,0 +1,223 @@
+//! What a module declares.
+
+use super::Surroundings;
+use super::constructors::Constructors;
+use super::syntax;
+use crate::ir::{Failure, Signature, TypeArguments, types};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
+use std::cell::OnceCell;
+use syn::visit_mut::VisitMut;
+use syn::{Ident, Item, ItemFn, Type, parse_quote};
+
+pub struct Items<'a> {
+    pub content: &'a [Item],
+    pub functions: Vec<Declared<'a>>,
+    pub constructors: Constructors<'a>,
+    pub view: Option<[Ident; 2]>,
+    file: (Surroundings<'a>, OnceCell<Option<TokenStream>>),
+}
+
+pub struct Declared<'a> {
+    pub item: &'a ItemFn,
+    pub name: String,
+    /// How many leading parameters are evaluators: functions with the signature of the rest.
+    pub evaluators: usize,
+    pub signature: Signature,
+    /// Why calls to it stay opaque, if they do.
+    pub excluded: Option<&'static str>,
+}
+
+impl<'a> Items<'a> {
+    pub fn new(content: &'a [Item], view: Option<[Ident; 2]>, file: Surroundings<'a>) -> Items<'a> {
+        let functions = content.iter().filter_map(|item| match item {
+            Item::Fn(function) => Some(declare(function, content)),
+            _ => None,
+        });
+        let constructors = Constructors::new(content);
+        Items {
+            content,
+            functions: functions.collect(),
+            constructors,
+            view,
+            file: (file, OnceCell::new()),
+        }
+    }
+
+    pub fn function(&self, name: &Ident) -> Option<&Declared<'a>> {
+        let name: String = name.to_string();
+        self.functions.iter().find(|function| function.name == name)
+    }
+
+    pub fn declares_type(&self, name: &str) -> bool {
+        self.content.iter().any(|item| match item {
+            Item::Struct(syn::ItemStruct { ident, .. })
+            | Item::Enum(syn::ItemEnum { ident, .. }) => ident == name,
+            _ => false,
+        })
+    }
+
+    pub fn implements_drop(&self, name: &str) -> bool {
+        self.content.iter().any(|item| {
+            matches!(item, Item::Impl(syn::ItemImpl { trait_: Some((path, _)), self_ty, .. })
+                if syntax::last(path) == "Drop" && types::name(self_ty).as_deref() == Some(name))
+        })
+    }
+
+    pub fn declares_macro(&self, name: &Ident) -> bool {
+        self.content
+            .iter()
+            .any(|item| matches!(item, Item::Macro(it) if it.ident.as_ref() == Some(name)))
+    }
+
+    /// The rules of every `macro_rules! name` in the module or in its file.
+    pub fn macro_rules(&self, name: &Ident) -> Vec<TokenStream> {
+        let (read, file) = &self.file;
+        let mut pending: Vec<TokenStream> = file.get_or_init(read).iter().cloned().collect();
+        pending.extend(
+            self.content
+                .iter()
+                .filter(|it| matches!(it, Item::Macro(_)))
+                .map(ToTokens::to_token_stream),
+        );
+        let mut found: Vec<TokenStream> = Vec::new();
+        while let Some(tokens) = pending.pop() {
+            let trees: Vec<TokenTree> = tokens.into_iter().collect();
+            for (index, tree) in trees.iter().enumerate() {
+                let TokenTree::Group(group) = tree else { continue };
+                match &trees[..index] {
+                    [.., TokenTree::Ident(rules), _, TokenTree::Ident(own)]
+                        if rules == "macro_rules" && own == name =>
+                    {
+                        found.push(group.stream())
+                    }
+                    _ => pending.push(group.stream()),
+                }
+            }
+        }
+        found
+    }
+}
+
+/// `ty` with the module's own aliases written out.
+pub fn expand_aliases(ty: &Type, content: &[Item]) -> Type {
+    struct Expand<'a> {
+        content: &'a [Item],
+        /// Bounded, because an alias that mentions itself is rustc's to report.
+        fuel: usize,
+    }
+    impl VisitMut for Expand<'_> {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            let alias = self.content.iter().find_map(|item| match (item, types::bare(ty)) {
+                (Item::Type(alias), Type::Path(path))
+                    if path.path.segments[0].ident == alias.ident =>
+                {
+                    let simple: bool = path.path.segments.len() == 1
+                        && !is_conditional(&alias.attrs)
+                        && alias.generics.params.len() == alias.generics.type_params().count()
+                        && alias.generics.params.len() == types::arguments(ty).len();
+                    simple.then_some(alias)
+                }
+                _ => None,
+            });
+            let Some(alias) = alias.filter(|_| self.fuel > 0) else {
+                return syn::visit_mut::visit_type_mut(self, ty);
+            };
+            self.fuel -= 1;
+            let parameters = alias.generics.type_params().map(|param| param.ident.clone());
+            *ty =
+                TypeArguments(parameters.zip(types::arguments(ty).into_iter().cloned()).collect())
+                    .of_type(&alias.ty);
+            self.visit_type_mut(ty);
+        }
+    }
+    let mut ty: Type = types::bare(ty).clone();
+    Expand { content, fuel: 32 }.visit_type_mut(&mut ty);
+    ty
+}
+
+pub fn is_conditional(attributes: &[syn::Attribute]) -> bool {
+    attributes.iter().any(|attribute| attribute.path().is_ident("cfg"))
+}
+
+fn declare<'a>(item: &'a ItemFn, content: &[Item]) -> Declared<'a> {
+    let returned = |output: &syn::ReturnType| match output {
+        syn::ReturnType::Type(_, ty) => expand_aliases(ty, content),
+        syn::ReturnType::Default => parse_quote!(()),
+    };
+    let input = |input: &syn::FnArg| match input {
+        syn::FnArg::Typed(typed) => expand_aliases(&typed.ty, content),
+        syn::FnArg::Receiver(_) => parse_quote!(Self),
+    };
+    let mut inputs: Vec<Type> = item.sig.inputs.iter().map(input).collect();
+    let output: Type = returned(&item.sig.output);
+    let leading: usize = inputs.iter().take_while(|ty| matches!(ty, Type::FnPtr(_))).count();
+    let is_evaluator = |ty: &Type| {
+        matches!(ty, Type::FnPtr(it) if returned(&it.output) == output
+            && it.inputs.iter().map(|arg| &arg.ty).eq(&inputs[leading..]))
+    };
+    let evaluators: usize = if inputs[..leading].iter().all(is_evaluator) { leading } else { 0 };
+    inputs.drain(..evaluators);
+    let (constant, generics) = (item.sig.constness.is_some(), item.sig.generics.clone());
+    let failure: Option<Failure> = failure(item, &output);
+    let signature = Signature { constant, generics, inputs, output, failure };
+    Declared {
+        item,
+        name: item.sig.ident.to_string(),
+        evaluators,
+        signature,
+        excluded: excluded(item, content),
+    }
+}
+
+fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
+    let namesakes: usize = content
+        .iter()
+        .filter(|it| matches!(it, Item::Fn(it) if it.sig.ident == item.sig.ident))
+        .count();
+    let is_inert = |attribute: &syn::Attribute| {
+        let known = [
+            "doc",
+            "allow",
+            "expect",
+            "warn",
+            "deny",
+            "forbid",
+            "inline",
+            "cold",
+            "must_use",
+            "deprecated",
+            "cfg",
+            "rustfmt",
+            "clippy",
+        ];
+        known.iter().any(|name| attribute.path().segments[0].ident == name)
+    };
+    if item.sig.asyncness.is_some() {
+        Some("is `async`")
+    } else if !matches!(item.sig.safety, syn::Safety::Default) {
+        Some("is `unsafe`")
+    } else if namesakes > 1 {
+        Some("is defined more than once")
+    } else if !item.attrs.iter().all(is_inert) {
+        Some("has an attribute that may change what it does")
+    } else {
+        None
+    }
+}
+
+/// How the function fails, if its output is a `Result` or an `Option`, perhaps under an alias.
+fn failure(item: &ItemFn, output: &Type) -> Option<Failure> {
+    let name: String = types::name(output)?;
+    let optional: bool = match name.as_str() {
+        "Option" => true,
+        "Result" => false,
+        _ => syntax::returns_option_or_result(&item.block)?,
+    };
+    // Under another name, the first argument need not be the result.
+    let transparent: bool = name == "Option" || name.ends_with("Result");
+    let result: Option<Type> =
+        types::arguments(output).first().filter(|_| transparent).map(|&ty| ty.clone());
+    let monad = result.as_ref().and_then(|_| types::with_first_argument(output, parse_quote!(_)));
+    Some(Failure { optional, monad: monad.unwrap_or_else(|| output.clone()), result })
+}

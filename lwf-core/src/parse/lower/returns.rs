@@ -1,0 +1,91 @@
+//! Removing `return`, by moving the code that it skips into the branches that do not take it.
+
+use super::{Lowered, MOST_EXPRESSIONS, Unsupported, too_large};
+use crate::ir::{Expr, Role, Scrutinee, Var};
+use proc_macro2::Span;
+
+pub fn remove(body: Expr, span: Span) -> Lowered<Expr> {
+    Remover { span, budget: MOST_EXPRESSIONS }.tail(body)
+}
+
+struct Remover {
+    span: Span,
+    budget: usize,
+}
+
+impl Remover {
+    fn tail(&mut self, expr: Expr) -> Lowered<Expr> {
+        match expr {
+            Expr::Let(var, output, _) if var.role == Role::Returned => self.tail(*output),
+            Expr::Let(_, bound, _) if !finishes(&bound) => self.tail(*bound),
+            Expr::Let(var, bound, rest) if returns(&bound) => {
+                let grafted: Expr = self.graft(*bound, &var, &rest)?;
+                self.tail(grafted)
+            }
+            Expr::Let(var, bound, rest) => Ok(Expr::bind(var, *bound, self.tail(*rest)?)),
+            mut other => {
+                for arm in other.children_mut() {
+                    *arm = self.tail(arm.clone())?;
+                }
+                Ok(other)
+            }
+        }
+    }
+
+    /// `var <- bound; rest`, with `rest` after each way in which `bound` finishes normally.
+    fn graft(&mut self, bound: Expr, var: &Var, rest: &Expr) -> Lowered<Expr> {
+        if !finishes(&bound) {
+            return Ok(bound);
+        }
+        match bound {
+            Expr::Let(own, first, second) if returns(&first) || returns(&second) => {
+                Ok(Expr::bind(prolong(&own)?, *first, self.graft(*second, var, rest)?))
+            }
+            Expr::Match(mut branch) if branch.arms.iter().any(|arm| returns(&arm.body)) => {
+                if let Scrutinee::Op(op) = &branch.scrutinee
+                    && op.guards
+                {
+                    return Err(Unsupported(op.span(), "returns early while it holds this lock or borrow; bind the value with `let` first".into()));
+                }
+                for arm in branch.arms.iter_mut().filter(|arm| finishes(&arm.body)) {
+                    for binder in arm.pattern.binders_mut() {
+                        *binder = prolong(binder)?;
+                    }
+                    arm.body = self.graft(arm.body.clone(), var, rest)?;
+                }
+                Ok(Expr::Match(branch))
+            }
+            last => {
+                let size: usize = rest.descendants().len();
+                self.budget = self.budget.checked_sub(size).ok_or_else(|| too_large(self.span))?;
+                Ok(Expr::bind(var.clone(), last, rest.clone()))
+            }
+        }
+    }
+}
+
+fn returns(expr: &Expr) -> bool {
+    expr.descendants()
+        .iter()
+        .any(|it| matches!(it, Expr::Let(var, ..) if var.role == Role::Returned))
+}
+
+fn finishes(expr: &Expr) -> bool {
+    match expr {
+        Expr::Let(var, bound, rest) => {
+            var.role != Role::Returned && finishes(bound) && finishes(rest)
+        }
+        Expr::Match(branch) => branch.arms.iter().any(|arm| finishes(&arm.body)),
+        other => !other.aborts(),
+    }
+}
+
+fn prolong(var: &Var) -> Lowered<Var> {
+    let reason = || {
+        format!(
+            "returns early from the block that holds `{}`, which may have a destructor; `drop` it at the end of that block",
+            var.ident
+        )
+    };
+    var.prolonged().ok_or_else(|| Unsupported(var.ident.span(), reason()))
+}

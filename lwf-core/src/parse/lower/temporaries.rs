@@ -1,0 +1,89 @@
+//! Naming intermediate results.
+
+use super::{AS_VALUE, Bindings, Lower, Lowered, Want};
+use crate::ir::{Ascription, Destructor, Expr, Role, Signature, Value, Var, types};
+use crate::parse::destructors;
+use quote::format_ident;
+use syn::{Ident, parse_quote};
+
+impl<'a> Lower<'a> {
+    pub(super) fn temporary(
+        &mut self,
+        expr: &syn::Expr,
+        ty: Option<Ascription>,
+        bindings: &mut Bindings,
+    ) -> Lowered<Var> {
+        let bound: Expr = self.expr(expr, Want::Value(ty.as_ref()))?;
+        Ok(self.name(expr, bound, ty, bindings))
+    }
+
+    pub(super) fn name(
+        &mut self,
+        expr: &syn::Expr,
+        bound: Expr,
+        ty: Option<Ascription>,
+        bindings: &mut Bindings,
+    ) -> Var {
+        let hint: Option<&Ident> = match &bound {
+            Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| &var.ident),
+            _ => None,
+        };
+        let ident: Ident = hint.cloned().unwrap_or_else(|| format_ident!("value"));
+        // A call's own result type is exact; what its place expects may be a coercion of it.
+        let ty: Option<Ascription> = self.result_type(&bound).or(ty);
+        let mut var: Var = self.result_variable(ident, Role::Temporary, ty, &bound);
+        if destructors::of_value(expr, self.items) == Destructor::Guard && !self.is_call(expr) {
+            var = var.with(|it| it.destructor = Destructor::Guard);
+        }
+        self.scope.push((temporary_name(&var), var.clone()));
+        bindings.push((var.clone(), bound));
+        var
+    }
+
+    /// The expression that refers to a temporary.
+    pub(super) fn spelling(&self, var: &Var) -> syn::Expr {
+        let name: Ident = temporary_name(var);
+        parse_quote!(#name)
+    }
+
+    /// A variable for the result of `bound`.
+    pub(super) fn result_variable(
+        &mut self,
+        ident: Ident,
+        role: Role,
+        ty: Option<Ascription>,
+        bound: &Expr,
+    ) -> Var {
+        let ty: Option<Ascription> = ty.or_else(|| self.result_type(bound));
+        let understood: bool = match last(bound) {
+            Expr::Return(value) => value.variables().iter().all(|var| !var.volatile),
+            Expr::Call(call) => {
+                self.signature_of(call).is_some_and(|it| !types::holds_mut(&it.output))
+            }
+            _ => false,
+        };
+        let var: Var = self.variable(ident, role, ty);
+        var.with(|it| it.volatile |= !understood && var.rust_type().is_none())
+    }
+
+    fn result_type(&self, bound: &Expr) -> Option<Ascription> {
+        let Expr::Call(call) = last(bound) else { return None };
+        let signature: &Signature = self.signature_of(call)?;
+        signature.outside(if call.link()?.name().ends_with(AS_VALUE) {
+            &signature.output
+        } else {
+            signature.result()?
+        })
+    }
+}
+
+fn temporary_name(var: &Var) -> Ident {
+    format_ident!("lwf_temporary{}", var.id)
+}
+
+fn last(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::Let(_, _, body) => last(body),
+        other => other,
+    }
+}

@@ -1,0 +1,141 @@
+//! The front end: from a module under `#[fuse]` to the IR.
+
+mod arguments;
+mod constructors;
+mod destructors;
+mod items;
+mod lower;
+mod shorthand;
+pub mod syntax;
+mod tokens;
+
+pub use tokens::MOST_NESTING;
+
+use crate::ir::{Name, Program};
+use arguments::{Arguments, Options};
+use items::Items;
+use proc_macro2::{Span, TokenStream};
+use syn::spanned::Spanned;
+use syn::{Item, ItemMod};
+
+/// A module, read.
+#[derive(Debug)]
+pub struct Module {
+    /// The module as plain Rust: no `fuse` attribute is left, and shorthands are written out.
+    pub syntax: ItemMod,
+    pub program: Program,
+    pub compositions: Vec<Composition>,
+    /// Mistakes in the attributes. The compositions that they concern are left out.
+    pub errors: Vec<syn::Error>,
+}
+
+/// A function that the user asks to have fused.
+#[derive(Clone, Debug)]
+pub struct Composition {
+    pub name: Name,
+    pub span: Span,
+    pub commute: bool,
+    pub machine: bool,
+}
+
+/// Gives the tokens of the file around a module. They only ever add reasons to refuse.
+pub type Surroundings<'a> = &'a dyn Fn() -> Option<TokenStream>;
+
+/// Reads `item`, which had `#[fuse(arguments)]` on it.
+pub fn module(
+    arguments: TokenStream,
+    item: TokenStream,
+    file: Surroundings,
+) -> syn::Result<Module> {
+    tokens::check_nesting(&item)?;
+    let mut syntax: ItemMod = match syn::parse2(tokens::keep_grouping(item))? {
+        Item::Mod(inline) if inline.content.is_some() => inline,
+        other => return Err(misplaced(&other)),
+    };
+    let mut errors: Vec<syn::Error> = Vec::new();
+    let arguments: Arguments = syn::parse2(arguments).unwrap_or_else(|error| {
+        errors.push(error);
+        Arguments::default()
+    });
+    let usable: bool = errors.is_empty();
+    let content: &mut Vec<Item> =
+        syntax.content.as_mut().map(|(_, items)| items).expect("an inline module");
+    let mut marked: Vec<(syn::Ident, Options)> = arguments::take_from(content, &mut errors);
+    for shorthand in &arguments.shorthands {
+        match shorthand::write_out(shorthand, content) {
+            Ok(function) => {
+                content.push(Item::Fn(function));
+                marked.push((shorthand.name.clone(), Options::default()));
+            }
+            Err(error) => errors.push(error),
+        }
+    }
+    let items = Items::new(content, arguments.view.clone(), file);
+    let program: Program = lower::program(&items, &marked, &mut errors);
+    let composition = |(ident, own): &(syn::Ident, Options)| Composition {
+        name: ident.to_string().into(),
+        span: ident.span(),
+        commute: own.commute || arguments.options.commute,
+        machine: own.machine || arguments.options.machine,
+    };
+    let wanted = marked.iter().filter(|(_, options)| usable && options.one_of.is_none());
+    let compositions: Vec<Composition> = wanted.map(composition).collect();
+    Ok(Module { syntax, program, compositions, errors })
+}
+
+/// A module under `#[fuse]` in a file: the attribute's arguments, and the module without it.
+#[derive(Clone, Debug)]
+pub struct Marked {
+    pub arguments: TokenStream,
+    pub module: ItemMod,
+}
+
+/// Parses a source file.
+pub fn file(text: &str) -> syn::Result<syn::File> {
+    let after_shebang: &str =
+        if text.starts_with("#!/") { text.split_once('\n').map_or("", |it| it.1) } else { text };
+    tokens::check_nesting(&after_shebang.parse()?)?;
+    syn::parse_file(text)
+}
+
+/// Reads a text that holds exactly one module under `#[fuse]`, with no mistake in it.
+pub fn text(source: &str) -> syn::Result<Module> {
+    let [Item::Mod(only)] = &file(source)?.items[..] else {
+        return Err(syn::Error::new(Span::call_site(), "expected exactly one module"));
+    };
+    let marked = Marked::new(only)
+        .ok_or_else(|| syn::Error::new(only.ident.span(), "expected `#[fuse]` on the module"))?;
+    let mut module: Module = marked.read(&|| None)?;
+    module.errors.pop().map_or(Ok(module), Err)
+}
+
+impl Marked {
+    pub fn new(module: &ItemMod) -> Option<Marked> {
+        let mut module: ItemMod = module.clone();
+        let index: usize = module.attrs.iter().position(arguments::is_fuse)?;
+        let arguments: TokenStream = arguments::inside(&module.attrs.remove(index));
+        Some(Marked { arguments, module })
+    }
+
+    pub fn read(&self, file: Surroundings) -> syn::Result<Module> {
+        module(self.arguments.clone(), quote::ToTokens::to_token_stream(&self.module), file)
+    }
+}
+
+fn misplaced(item: &Item) -> syn::Error {
+    let (span, advice): (Span, &str) = match item {
+        Item::Fn(function) => (
+            function.sig.ident.span(),
+            "`#[fuse]` on a function needs to see the stages: put them and this function \
+             directly in one inline module, and put `#[fuse]` on that module too",
+        ),
+        Item::Mod(module) => (
+            module.ident.span(),
+            "`#[fuse]` cannot see into another file: write the module inline, as `mod name { … }`",
+        ),
+        other => {
+            (other.span(), "`#[fuse]` goes on an inline module, and on the compositions in it")
+        }
+    };
+    syn::Error::new(span, advice)
+}

@@ -1,0 +1,241 @@
+//! Small questions about Rust syntax, shared by the front end and the emitter.
+
+use crate::ir::Name;
+use proc_macro2::{Spacing, TokenStream, TokenTree};
+use syn::punctuated::Punctuated;
+use syn::visit::Visit;
+use syn::{Expr, Ident, Token};
+
+pub type MacroArguments = Punctuated<Expr, Token![,]>;
+
+const PRINTING: [&str; 8] =
+    ["format", "format_args", "print", "println", "eprint", "eprintln", "write", "writeln"];
+const PANICKING: [&str; 4] = ["panic", "unreachable", "todo", "unimplemented"];
+const SPELLING: [&str; 15] = [
+    "assert",
+    "assert_eq",
+    "assert_ne",
+    "debug_assert",
+    "debug_assert_eq",
+    "debug_assert_ne",
+    "matches",
+    "dbg",
+    "stringify",
+    "concat",
+    "line",
+    "column",
+    "file",
+    "cfg",
+    "env",
+];
+
+/// `expr` without parentheses, visible or not.
+pub fn bare(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::Group(group) => bare(&group.expr),
+        Expr::Paren(paren) => bare(&paren.expr),
+        other => other,
+    }
+}
+
+pub fn last(path: &syn::Path) -> &Ident {
+    &path.segments.last().expect("a path has a segment").ident
+}
+
+pub fn path(expr: &Expr) -> Option<&syn::Path> {
+    match bare(expr) {
+        Expr::Path(path) if path.qself.is_none() => Some(&path.path),
+        _ => None,
+    }
+}
+
+pub fn ident(expr: &Expr) -> Option<&Ident> {
+    path(expr)?.get_ident()
+}
+
+pub fn member(member: &syn::Member) -> Name {
+    match member {
+        syn::Member::Named(ident) => ident.to_string().into(),
+        syn::Member::Unnamed(index) => index.index.to_string().into(),
+    }
+}
+
+/// The variable that a place such as `x`, `*x` or `x.field` starts from. With `indexing`, `x[i]` too.
+pub fn place_root(expr: &Expr, indexing: bool) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::Field(field) => place_root(&field.base, indexing),
+        Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
+            place_root(expr, indexing)
+        }
+        Expr::Index(index) if indexing => place_root(&index.expr, indexing),
+        other => ident(other),
+    }
+}
+
+/// The `x` of `Ok(x)` or `Some(x)`.
+pub fn success(expr: &Expr) -> Option<&Expr> {
+    let Expr::Call(call) = bare(expr) else { return None };
+    call.args.first().filter(|_| is_prelude(&call.func, &["Ok", "Some"]))
+}
+
+/// Whether `expr` is `Err(..)` or `None`.
+pub fn is_failure(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Call(call) => is_prelude(&call.func, &["Err"]),
+        other => is_prelude(other, &["None"]),
+    }
+}
+
+fn is_prelude(expr: &Expr, names: &[&str]) -> bool {
+    path(expr).is_some_and(|path| {
+        let family = path.segments.iter().nth_back(1).map(|segment| &segment.ident);
+        names.iter().any(|name| last(path) == name)
+            && family.is_none_or(|it| it == "Result" || it == "Option")
+    })
+}
+
+/// Whether a block ends in `Some(..)` (true) or `Ok(..)` (false) on some path.
+pub fn returns_option_or_result(block: &syn::Block) -> Option<bool> {
+    fn of(expr: &Expr) -> Option<bool> {
+        match bare(expr) {
+            Expr::Call(call) if success(expr).is_some() => Some(is_prelude(&call.func, &["Some"])),
+            Expr::Block(it) => returns_option_or_result(&it.block),
+            Expr::Match(it) => it.arms.iter().find_map(|arm| of(&arm.body)),
+            Expr::If(it) => returns_option_or_result(&it.then_branch)
+                .or_else(|| of(&it.else_branch.as_ref()?.1)),
+            _ => None,
+        }
+    }
+    match block.stmts.last()? {
+        syn::Stmt::Expr(expr, None) => of(expr),
+        _ => None,
+    }
+}
+
+/// Whether a macro is one of the standard library's, none of which hides a `return`.
+pub fn is_standard(call: &syn::Macro) -> bool {
+    is_named(call, &PRINTING)
+        || panics(call)
+        || is_named(call, &SPELLING)
+        || is_named(call, &["vec"])
+}
+
+pub fn panics(call: &syn::Macro) -> bool {
+    is_named(call, &PANICKING)
+}
+
+/// The arguments of a macro that merely evaluates them in order, and never looks at their spelling.
+pub fn plain_arguments(call: &syn::Macro) -> Option<MacroArguments> {
+    let plain: bool = is_standard(call) && !is_named(call, &SPELLING);
+    plain.then(|| call.parse_body_with(Punctuated::parse_terminated).ok())?
+}
+
+/// Which argument of a macro is its format string.
+pub fn format_position(call: &syn::Macro) -> Option<usize> {
+    let formats: bool = is_named(call, &PRINTING) || panics(call);
+    formats.then(|| usize::from(is_named(call, &["write", "writeln"])))
+}
+
+fn is_named(call: &syn::Macro, names: &[&str]) -> bool {
+    let root: &Ident = &call.path.segments[0].ident;
+    let standard: bool =
+        call.path.segments.len() == 1 || ["std", "core", "alloc"].iter().any(|it| root == it);
+    standard && names.contains(&last(&call.path).to_string().as_str())
+}
+
+/// Every identifier in `tokens` that could be a variable, those inside format strings included.
+pub fn mentions(tokens: TokenStream) -> Vec<Ident> {
+    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let punct = |index: Option<usize>, wanted: char| match trees.get(index?) {
+        Some(TokenTree::Punct(it)) if it.as_char() == wanted => Some(it.spacing()),
+        _ => None,
+    };
+    let mut found: Vec<Ident> = Vec::new();
+    for (index, tree) in trees.iter().enumerate() {
+        let selected: bool = punct(index.checked_sub(1), '.').is_some()
+            && punct(index.checked_sub(2), '.') != Some(Spacing::Joint);
+        match tree {
+            TokenTree::Ident(ident) if !selected => found.push(ident.clone()),
+            TokenTree::Group(group) => found.extend(mentions(group.stream())),
+            TokenTree::Literal(literal) => {
+                if let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) {
+                    found.extend(captures(&text));
+                }
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+/// The names that a format string captures: `x` and `w` in `"{x:w$}"`.
+pub fn captures(text: &syn::LitStr) -> Vec<Ident> {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_';
+    let mut names: Vec<String> = Vec::new();
+    for piece in text.value().replace("{{", "").split('{').skip(1) {
+        let Some((inside, _)) = piece.split_once('}') else { continue };
+        let (argument, options): (&str, &str) = inside.split_once(':').unwrap_or((inside, ""));
+        names.push(argument.trim_end().into());
+        let counts = options.split_inclusive('$').filter_map(|part| part.strip_suffix('$'));
+        let last_word = |part: &str| {
+            part.rsplit(|c| !is_name(c)).next().map(|it| it.trim_start_matches('0').to_string())
+        };
+        names.extend(counts.filter_map(last_word));
+    }
+    let ident = |name: &String| -> Option<Ident> {
+        let plausible: bool =
+            name.chars().all(is_name) && name.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        let mut ident: Ident = plausible.then(|| syn::parse_str(name).ok())??;
+        ident.set_span(text.span());
+        Some(ident)
+    };
+    names.iter().filter_map(ident).collect()
+}
+
+/// The names that patterns inside `visit`'s subject bind.
+pub fn binders<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a syn::PatIdent> {
+    struct Binders<'a>(Vec<&'a syn::PatIdent>);
+    impl<'a> Visit<'a> for Binders<'a> {
+        fn visit_pat_ident(&mut self, binder: &'a syn::PatIdent) {
+            self.0.push(binder);
+            syn::visit::visit_pat_ident(self, binder);
+        }
+    }
+    let mut found = Binders(Vec::new());
+    visit(&mut found);
+    found.0
+}
+
+/// Whether `test` holds of `expr` or of something inside it that `enter` lets the search reach.
+pub fn any(
+    expr: &Expr,
+    enter: &dyn Fn(&Expr) -> bool,
+    test: &mut dyn FnMut(&Expr) -> bool,
+) -> bool {
+    struct Search<'a> {
+        enter: &'a dyn Fn(&Expr) -> bool,
+        test: &'a mut dyn FnMut(&Expr) -> bool,
+        found: bool,
+    }
+    impl<'ast> Visit<'ast> for Search<'_> {
+        fn visit_expr(&mut self, expr: &'ast Expr) {
+            self.found = self.found || (self.test)(expr);
+            if !self.found && (self.enter)(expr) {
+                syn::visit::visit_expr(self, expr);
+            }
+        }
+        fn visit_stmt_macro(&mut self, statement: &'ast syn::StmtMacro) {
+            self.visit_expr(&Expr::Macro(syn::ExprMacro {
+                attrs: Vec::new(),
+                mac: statement.mac.clone(),
+            }));
+        }
+        fn visit_macro(&mut self, call: &'ast syn::Macro) {
+            plain_arguments(call).iter().flatten().for_each(|argument| self.visit_expr(argument));
+        }
+        fn visit_item(&mut self, _: &'ast syn::Item) {}
+    }
+    let mut search = Search { enter, test, found: false };
+    search.visit_expr(expr);
+    search.found
+}

@@ -1,0 +1,69 @@
+//! What has to be done to tokens before they are parsed.
+
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use syn::Expr;
+
+/// How deep code may nest, counting each token of an unfinished expression as a level.
+pub const MOST_NESTING: usize = 1000;
+
+/// Brackets cost more stack than operators do.
+const LEVELS_PER_BRACKET: usize = 8;
+
+/// Refuses code whose syntax tree could be deep enough to overflow the stack.
+pub fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
+    let mut pending: Vec<(TokenStream, usize)> = vec![(tokens.clone(), 0)];
+    while let Some((tokens, outside)) = pending.pop() {
+        let (mut depth, mut after_block): (usize, bool) = (outside, false);
+        for tree in tokens {
+            let starts_afresh: bool = match &tree {
+                TokenTree::Punct(punct) => matches!(punct.as_char(), ',' | ';' | '#'),
+                TokenTree::Ident(ident) => after_block && ident != "else" && ident != "as",
+                TokenTree::Literal(_) => after_block,
+                TokenTree::Group(_) => false,
+            };
+            depth = if starts_afresh { outside } else { depth + 1 };
+            after_block =
+                matches!(&tree, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace);
+            if depth > MOST_NESTING {
+                let advice =
+                    "this is nested too deeply for `#[fuse]`: give parts of it names with `let`";
+                return Err(syn::Error::new(tree.span(), advice));
+            }
+            if let TokenTree::Group(group) = tree {
+                pending.push((group.stream(), depth + LEVELS_PER_BRACKET));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Makes the invisible parentheses around a `macro_rules!` expression real where they matter,
+/// because rustc ignores those that come back from a procedural macro.
+pub fn keep_grouping(tokens: TokenStream) -> TokenStream {
+    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let regroup = |(index, tree): (usize, &TokenTree)| -> TokenTree {
+        let TokenTree::Group(group) = tree else { return tree.clone() };
+        let inside: TokenStream = keep_grouping(group.stream());
+        let suffixed: bool = match trees.get(index + 1) {
+            Some(TokenTree::Punct(punct)) => matches!(punct.as_char(), '.' | '?'),
+            Some(TokenTree::Group(next)) => next.delimiter() == Delimiter::Bracket,
+            _ => false,
+        };
+        let is_loose = |expr: Expr| match expr {
+            Expr::Binary(_) | Expr::Cast(_) | Expr::Range(_) | Expr::Closure(_) => true,
+            Expr::Unary(_) | Expr::Reference(_) => suffixed,
+            _ => false,
+        };
+        let visible: bool =
+            group.delimiter() == Delimiter::None && syn::parse2(inside.clone()).is_ok_and(is_loose);
+        let mut new =
+            Group::new(if visible { Delimiter::Parenthesis } else { group.delimiter() }, inside);
+        new.set_span(if visible {
+            Span::call_site().located_at(group.span())
+        } else {
+            group.span()
+        });
+        new.into()
+    };
+    trees.iter().enumerate().map(regroup).collect()
+}

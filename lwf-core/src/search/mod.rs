@@ -1,0 +1,229 @@
+//! The untrusted search. It looks at the program to decide which rule goes where, and the
+//! kernel checks each choice. It always ends: with a derivation, or with where it is stuck.
+
+mod flow;
+pub mod infer;
+mod pairs;
+mod shortcuts;
+mod simplify;
+mod theorem;
+mod unfold;
+
+pub use theorem::{Solution, instance, solve, theorem};
+
+use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program};
+use crate::kernel::{Derivation, Pair, Refusal, Step};
+use crate::parse::Composition;
+use proc_macro2::Span;
+use std::collections::BTreeSet;
+
+/// The most kernel steps that one search may take.
+const MOST_STEPS: usize = 10_000;
+
+/// A derivation, and how to tell it.
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub derivation: Derivation,
+    /// The stage that each step belongs to.
+    pub stages: Vec<Stage>,
+    /// What could not be fused, in words.
+    pub remainders: Vec<String>,
+}
+
+/// The paper's steps 2 to 10, and what comes after them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stage {
+    Define,
+    InlineProducer,
+    InlineConsumer,
+    Rearrange,
+    Extrude,
+    Promote,
+    Lift,
+    AddParameters,
+    Identify,
+    Compare,
+    Instantiate,
+    Shortcut,
+}
+
+/// Why there is no derivation, at the user's own tokens.
+#[derive(Clone, Debug)]
+pub struct Stuck {
+    pub span: Span,
+    pub message: String,
+}
+
+/// Fuses the calls in `composition` that feed one another.
+pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
+    let mut search = Search::new(program, composition)?;
+    search.fuse_root(composition)?;
+    if !search.is_open {
+        search.take_shortcuts(composition.machine);
+    }
+    Ok(search.found)
+}
+
+/// Whether `function` depends on a parameter that is left arbitrary.
+pub fn is_open(program: &Program, function: &str) -> bool {
+    let is_arbitrary =
+        |name: &Name| program.get(name).is_ok_and(|it| matches!(it.body, Body::Arbitrary(_)));
+    CallGraph::new(program).reachable(function).iter().any(is_arbitrary)
+}
+
+#[derive(Clone)]
+struct Search {
+    found: Found,
+    stage: Stage,
+    is_open: bool,
+    /// The functions that may stand first, and second, in a pair.
+    producers: BTreeSet<Name>,
+    consumers: BTreeSet<Name>,
+    /// The functions that pairs can be promoted to.
+    definitions: Vec<Name>,
+    /// How many constructors were cancelled, and how many pairs became recursive calls.
+    cancelled: usize,
+    tied: usize,
+    /// The first thing that stood in the way, in case nothing comes of the search.
+    obstacle: Option<Stuck>,
+}
+
+impl Search {
+    fn new(program: &Program, composition: &Composition) -> Result<Search, Stuck> {
+        let stuck = |refusal: Refusal| Stuck { span: composition.span, message: refusal.reason };
+        let derivation = Derivation::new(program.clone(), &composition.name, composition.commute)
+            .map_err(stuck)?;
+        Ok(Search::resume(Found { derivation, stages: Vec::new(), remainders: Vec::new() }))
+    }
+
+    fn resume(found: Found) -> Search {
+        let is_open: bool = is_open(found.derivation.program(), found.derivation.root());
+        let (producers, consumers, definitions) = Default::default();
+        let stage: Stage = Stage::Define;
+        Search {
+            found,
+            stage,
+            is_open,
+            producers,
+            consumers,
+            definitions,
+            cancelled: 0,
+            tied: 0,
+            obstacle: None,
+        }
+    }
+
+    fn fuse_root(&mut self, composition: &Composition) -> Result<(), Stuck> {
+        let root: &Name = &composition.name;
+        let function: &Function = self.function(root);
+        let stuck =
+            |span: Span, why: &str| Stuck { span, message: format!("cannot fuse `{root}`: {why}") };
+        match &function.body {
+            Body::Opaque(span, reason) => return Err(stuck(*span, &format!("it {reason}"))),
+            _ if function.is_template() => {
+                return Err(stuck(composition.span, "it takes evaluators; fuse an instance of it"));
+            }
+            _ => {}
+        }
+        let outcome: Result<bool, Stuck> = if self.is_own_definition(root) {
+            self.fuse_definition(root)
+        } else {
+            self.fuse_calls_in(root)
+        };
+        match outcome.map_err(|it| stuck(it.span, &it.message))? {
+            true => Ok(()),
+            false => match self.obstacle.take() {
+                None if composition.machine => Ok(()),
+                Some(obstacle) => Err(stuck(obstacle.span, &obstacle.message)),
+                None => Err(stuck(
+                    composition.span,
+                    "it gives no result of a function of this module straight to another; \
+                     write it as `consumer(producer(…))`, with both as free functions in this module",
+                )),
+            },
+        }
+    }
+
+    /// Whether the root is exactly a composition, with the signature that its stages give it.
+    fn is_own_definition(&self, root: &Name) -> bool {
+        let function: &Function = self.function(root);
+        let Ok(pair) = function.code().and_then(Pair::at) else { return false };
+        let same_types = |call: &Call| {
+            let callee = call.link().and_then(|link| self.program().callee(link).ok());
+            callee.is_some_and(|callee| {
+                let fits = |(arg, ty): (&crate::ir::Value, &syn::Type)| {
+                    let own = function.params.iter().position(|param| arg.is(param));
+                    own.is_none_or(|index| function.signature.inputs[index] == *ty)
+                };
+                !callee.signature.is_generic()
+                    && call.args.iter().zip(&callee.signature.inputs).all(fits)
+            })
+        };
+        let consumer = pair.consumer.link().and_then(|link| self.program().callee(link).ok());
+        pair.instance_of(function).is_some()
+            && function.signature.generics.params.is_empty()
+            && consumer.is_some_and(|it| it.signature.result() == function.signature.result())
+            && same_types(pair.producer)
+            && same_types(pair.consumer)
+    }
+
+    /// Takes `step` if the kernel allows it.
+    fn attempt(&mut self, step: Step) -> Result<(), Refusal> {
+        if self.found.stages.len() >= MOST_STEPS {
+            return Err(Refusal {
+                rule: step.rule(),
+                reason: format!("the search gave up after {MOST_STEPS} steps"),
+            });
+        }
+        self.found.derivation.apply(step)?;
+        self.found.stages.push(self.stage);
+        Ok(())
+    }
+
+    fn note(&mut self, span: Span, message: String) {
+        self.obstacle.get_or_insert(Stuck { span, message });
+    }
+
+    /// Goes back to `earlier`, remembering only what stood in the way.
+    fn backtrack(&mut self, earlier: Search) {
+        *self = Search { obstacle: self.obstacle.take(), ..earlier };
+    }
+
+    fn program(&self) -> &Program {
+        self.found.derivation.program()
+    }
+
+    fn function(&self, name: &str) -> &Function {
+        self.program().get(name).expect("the search names only functions that exist")
+    }
+
+    fn body(&self, name: &str) -> &Expr {
+        self.function(name).code().expect("the search rewrites only functions that have a body")
+    }
+
+    /// `stem`, or `stem` with a number, whichever no function has.
+    fn fresh_name(&self, stem: &str) -> Name {
+        let stem: &str = stem.trim_start_matches("r#");
+        let derivation: &Derivation = &self.found.derivation;
+        let is_free = |name: &String| {
+            derivation.program().get(name).is_err() && derivation.baseline().get(name).is_err()
+        };
+        let numbered = (2..).map(|number: usize| format!("{stem}{number}"));
+        std::iter::once(stem.to_string()).chain(numbered).find(is_free).unwrap_or_default().into()
+    }
+}
+
+impl Found {
+    /// Adds a step that the caller chose.
+    pub fn extend(&mut self, stage: Stage, step: Step) -> Result<(), Refusal> {
+        self.derivation.apply(step)?;
+        self.stages.push(stage);
+        Ok(())
+    }
+}
+
+impl From<Stuck> for syn::Error {
+    fn from(stuck: Stuck) -> syn::Error {
+        syn::Error::new(stuck.span, stuck.message)
+    }
+}

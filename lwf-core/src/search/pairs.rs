@@ -1,0 +1,247 @@
+//! Bringing each producer next to its consumer, and folding the two.
+
+use super::infer::Analysis;
+use super::{Search, Stage, Stuck, flow};
+use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var};
+use crate::kernel::{Evidence, Pair, Step};
+use proc_macro2::Span;
+
+/// The most functions that one composition may give rise to.
+const MOST_DEFINITIONS: usize = 48;
+
+/// What to do with a pair once it is adjacent. Says whether it was folded.
+type Fold = fn(&mut Search, &Place) -> Result<bool, Stuck>;
+
+impl Search {
+    /// Fuses the pairs in a function that is more than a bare composition, one after another.
+    pub(super) fn fuse_calls_in(&mut self, root: &Name) -> Result<bool, Stuck> {
+        let (earlier, mut fused): (Search, bool) = (self.clone(), false);
+        self.simplify(root);
+        let mut tried: Vec<u32> = Vec::new();
+        loop {
+            let feeds = |var: &Var, rest: &Expr| {
+                rest.calls().iter().any(|call| flow::position_of(call, var).is_some())
+            };
+            let Some((at, var)) = self.last_producer(root, &tried, |var, _, rest| feeds(var, rest))
+            else {
+                break;
+            };
+            tried.push(var.id);
+            self.stage = Stage::Define;
+            if self.pair_up(&at, Search::fold_afresh)? {
+                (fused, self.stage) = (true, Stage::Define);
+            } else if let Some(call) = self.binding_call(root, &var) {
+                let remainder =
+                    format!("In `{root}`, the result of `{}` is still built.", call.chain);
+                self.found.remainders.push(remainder);
+            }
+        }
+        if !fused {
+            self.backtrack(earlier);
+        }
+        Ok(fused)
+    }
+
+    pub(super) fn fuse_pairs(&mut self, name: &Name) -> Result<(), Stuck> {
+        let mut tried: Vec<u32> = Vec::new();
+        loop {
+            let wanted = |var: &Var, link: &Link, rest: &Expr| {
+                link.origin == Origin::Source
+                    && self.producers.contains(link.name())
+                    && self.is_consumed(var, rest)
+            };
+            let Some((at, _)) = self.last_producer(name, &tried, wanted) else { return Ok(()) };
+            self.stage = Stage::Rearrange;
+            let Expr::Let(var, ..) = self.expr(&at).clone() else { return Ok(()) };
+            if !self.pair_up(&at, Search::fold)? {
+                tried.push(var.id);
+            }
+        }
+    }
+
+    /// Where the consumer is left with a value that the producer has already delivered, runs the
+    /// producer on it again, which changes nothing and makes a pair.
+    pub(super) fn reuse_results(&mut self, name: &Name) {
+        let Some((producer, consumer)) = self.stages_of(name) else { return };
+        let Some(function) = producer.link().filter(|link| link.evaluators.is_empty()) else {
+            return;
+        };
+        let places = self
+            .calls_in(name)
+            .into_iter()
+            .filter(|(_, call)| call.chain == consumer.chain)
+            .map(|(at, _)| at);
+        for at in places.rev().collect::<Vec<Place>>() {
+            let Expr::Call(call) = self.expr(&at) else { continue };
+            let evidence: Option<Evidence> = if self.is_open {
+                let source: Option<&Call> =
+                    call.args[0].root().and_then(|var| self.binding_call(name, var));
+                source.filter(|it| it.chain == producer.chain).map(|_| Evidence::Deferred)
+            } else {
+                Analysis::new(self.program()).identity_at(&at, None, function).map(Evidence::Facts)
+            };
+            let Some(evidence) = evidence else { continue };
+            let earlier: Search = self.clone();
+            self.stage = Stage::Rearrange;
+            let lemma = Step::Lemma { at: at.clone(), function: function.name().clone(), evidence };
+            if self.attempt(lemma).is_err() || !self.fold_known(&at) {
+                self.backtrack(earlier);
+            }
+        }
+    }
+
+    /// The last binding of a call that `wanted` accepts. Moving the last first needs the fewest swaps.
+    fn last_producer(
+        &self,
+        name: &Name,
+        tried: &[u32],
+        wanted: impl Fn(&Var, &Link, &Expr) -> bool,
+    ) -> Option<(Place, Var)> {
+        self.body(name).places(Place::top(name)).into_iter().rev().find_map(|(at, expr)| match expr
+        {
+            Expr::Let(var, bound, rest)
+                if let Expr::Call(call) = &**bound
+                    && !tried.contains(&var.id) =>
+            {
+                wanted(var, call.link()?, rest).then(|| (at, var.clone()))
+            }
+            _ => None,
+        })
+    }
+
+    /// Moves the call bound at `at` down to each of its consumers and folds it there. Leaves
+    /// all as it was unless some fold succeeds.
+    fn pair_up(&mut self, at: &Place, fold: Fold) -> Result<bool, Stuck> {
+        let earlier: Search = self.clone();
+        let folded: bool = self.move_down(at, fold)?;
+        if !folded {
+            self.backtrack(earlier);
+        }
+        Ok(folded)
+    }
+
+    fn move_down(&mut self, at: &Place, fold: Fold) -> Result<bool, Stuck> {
+        let here: Expr = self.expr(at).clone();
+        if Pair::at(&here).is_ok() {
+            return fold(self, at);
+        }
+        let Expr::Let(var, bound, rest) = &here else { return Ok(false) };
+        let Expr::Call(call) = &**bound else { return Ok(false) };
+        if !can_meet(var, bound, rest) {
+            if rest.mentions(var) {
+                let advice = "it must go to one call, and nowhere else";
+                self.note(call.span, format!("the result of this call of `{}` is needed whole, or more than once; {advice}", call.chain));
+            }
+            return Ok(false);
+        }
+        let evidence: Evidence = match Analysis::new(self.program()).swap_at(at) {
+            Some(facts) => Evidence::Facts(facts),
+            None if self.is_open => Evidence::Deferred,
+            None => Evidence::Permission,
+        };
+        let unpermitted: bool =
+            matches!(evidence, Evidence::Permission) && !self.found.derivation.may_commute();
+        if let Err(refusal) = self.attempt(Step::Swap { at: at.clone(), evidence }) {
+            let (span, other): (Span, String) = describe_start(rest, call.span);
+            let order = format!("the call of `{}` would have to run after {other}", call.chain);
+            if unpermitted && refusal.reason.contains("`commute`") {
+                let advice = "if their order does not matter, allow it with `#[fuse(commute)]`";
+                return Err(Stuck {
+                    span,
+                    message: format!(
+                        "{order}, and either may have an effect, panic or not end; {advice}"
+                    ),
+                });
+            }
+            self.note(
+                span,
+                format!("{order}, but {}; pass the value instead of sharing it", refusal.reason),
+            );
+            return Ok(false);
+        }
+        let mut folded: bool = false;
+        let into: std::ops::Range<usize> =
+            if let Expr::Match(branch) = &**rest { 0..branch.arms.len() } else { 1..2 };
+        for index in into {
+            folded |= self.pair_up(&at.child(index), fold)?;
+        }
+        Ok(folded)
+    }
+
+    fn fold(&mut self, at: &Place) -> Result<bool, Stuck> {
+        if self.fold_known(at) {
+            return Ok(true);
+        }
+        let Some(name) = self.define(at) else { return Ok(false) };
+        self.unfold_and_fold(&name)
+    }
+
+    /// Folds a pair that the user wrote. Earlier results become the baseline, so that they fuse again.
+    fn fold_afresh(&mut self, at: &Place) -> Result<bool, Stuck> {
+        self.stage = Stage::Define;
+        if !std::mem::take(&mut self.definitions).is_empty() && self.attempt(Step::Rebase).is_err()
+        {
+            return Ok(false);
+        }
+        let Some(name) = self.define(at) else { return Ok(false) };
+        self.fuse_definition(&name)
+    }
+
+    /// Folds the pair at `at` into a definition that there already is.
+    fn fold_known(&mut self, at: &Place) -> bool {
+        // What arbitrary parameters stand for is not known yet, so their pairs wait as compositions.
+        let folded: bool = if self.is_open {
+            self.attempt(Step::Compose { at: at.clone() }).is_ok()
+        } else {
+            let stage: Stage = std::mem::replace(&mut self.stage, Stage::Promote);
+            let definitions: Vec<Name> = self.definitions.clone();
+            let promote =
+                |target: Name| self.attempt(Step::Promote { at: at.clone(), target }).is_ok();
+            let promoted: bool = definitions.into_iter().any(promote);
+            self.stage = stage;
+            promoted
+        };
+        self.tied += usize::from(folded);
+        folded
+    }
+
+    fn define(&mut self, at: &Place) -> Option<Name> {
+        let pair: Pair =
+            Pair::at(self.expr(at)).ok().filter(|_| self.definitions.len() < MOST_DEFINITIONS)?;
+        let spelling =
+            |call: &Call| self.function(call.chain.links()[0].name()).spelling().replace("r#", "");
+        let (span, name) = (
+            pair.consumer.span,
+            self.fresh_name(&format!("{}_{}", spelling(pair.consumer), spelling(pair.producer))),
+        );
+        self.stage = Stage::Define;
+        let defined = self.attempt(Step::Define { at: at.clone(), name: name.clone() });
+        let promoted = defined
+            .and_then(|()| self.attempt(Step::Promote { at: at.clone(), target: name.clone() }));
+        promoted.map(|()| name).map_err(|refusal| self.note(span, refusal.reason)).ok()
+    }
+}
+
+/// Whether moving `var <- bound` down through `rest` could make it half of a pair.
+fn can_meet(var: &Var, bound: &Expr, rest: &Expr) -> bool {
+    match rest {
+        _ if Pair::at(&Expr::bind(var.clone(), bound.clone(), rest.clone())).is_ok() => true,
+        Expr::Let(_, next, after) => !next.mentions(var) && can_meet(var, bound, after),
+        Expr::Match(branch) => {
+            !rest.own_uses().contains(&var)
+                && branch.arms.iter().any(|arm| can_meet(var, bound, &arm.body))
+        }
+        _ => false,
+    }
+}
+
+/// The first thing that `rest` does, for a message.
+fn describe_start(rest: &Expr, otherwise: Span) -> (Span, String) {
+    let first: &Expr = if let Expr::Let(_, bound, _) = rest { bound } else { rest };
+    let quote = |op: &Op| (op.span(), format!("`{}`", crate::text::excerpt(op)));
+    let found = first.descendants().into_iter().find_map(|expr| match expr {
+        Expr::Call(call) => Some((call.span, format!("this call of `{}`", call.chain))),
+        other => other.own_effects().first().map(|op| quote(op)),
+    });
+    found.unwrap_or((otherwise, "what follows it".into()))
+}

@@ -1,0 +1,110 @@
+//! Tidying: the monad laws and known constructors, wherever they help.
+
+use super::{Search, Stage};
+use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper};
+use crate::kernel::Step;
+
+/// Past this many expressions, a function's continuations are no longer copied into branches.
+const LARGEST_BODY: usize = 600;
+
+impl Search {
+    pub(super) fn simplify(&mut self, function: &Name) {
+        self.simplify_at(&Place::top(function));
+    }
+
+    fn simplify_at(&mut self, at: &Place) {
+        loop {
+            while self.simplify_here(at) {}
+            let before: usize = self.found.stages.len();
+            for index in 0..self.expr(at).children().len() {
+                self.simplify_at(&at.child(index));
+            }
+            // Simpler parts may let a rule apply here after all.
+            if self.found.stages.len() == before || !self.simplify_here(at) {
+                return;
+            }
+        }
+    }
+
+    pub(super) fn expr(&self, at: &Place) -> &Expr {
+        self.body(&at.function).at(&at.path).expect("the search looks only at places that exist")
+    }
+
+    fn simplify_here(&mut self, place: &Place) -> bool {
+        let at: Place = place.clone();
+        let step: Step = match self.expr(place) {
+            Expr::Let(_, bound, _) if bound.aborts() => Step::LeftZero { at },
+            Expr::Let(var, _, rest) if matches!(&**rest, Expr::Return(value) if value.is(var)) => {
+                Step::RightIdentity { at }
+            }
+            Expr::Let(var, bound, rest) => match &**bound {
+                Expr::Let(inner, ..) => {
+                    if inner.destructor == Destructor::Guard {
+                        self.note_guard(inner.ident.span(), format!("`{}`", inner.ident));
+                        return false;
+                    }
+                    Step::Associate { at }
+                }
+                Expr::Match(branch)
+                    if self.body(&at.function).descendants().len() < LARGEST_BODY =>
+                {
+                    if let Scrutinee::Op(op) = &branch.scrutinee
+                        && op.guards
+                    {
+                        self.note_guard(op.span(), "what this `match` locks or borrows".into());
+                        return false;
+                    }
+                    Step::Push { at }
+                }
+                Expr::Return(value) if self.is_worth_substituting(var, value, rest) => {
+                    Step::LeftIdentity { at }
+                }
+                _ => return false,
+            },
+            Expr::Match(_) => return self.simplify_match(place),
+            _ => return false,
+        };
+        self.attempt(step).is_ok()
+    }
+
+    fn simplify_match(&mut self, at: &Place) -> bool {
+        let Expr::Match(branch) = self.expr(at) else { return false };
+        let Scrutinee::Value(value) = &branch.scrutinee else { return false };
+        let is_built = |part: &&Value| matches!(part, Value::Con(constructor, _) if constructor.path.is_some());
+        let cancels: bool = value.parts().iter().any(is_built);
+        let is_trivial: bool =
+            branch.arms.len() == 1 || matches!(branch.arms[0].pattern, Pattern::Wild);
+        let may_prune: bool = self.stage == Stage::InlineConsumer && branch.arms.len() > 1;
+        if (cancels || is_trivial)
+            && self.attempt(Step::KnownConstructor { at: at.clone() }).is_ok()
+        {
+            self.cancelled += usize::from(cancels);
+            return true;
+        }
+        may_prune && self.attempt(Step::Prune { at: at.clone(), facts: Vec::new() }).is_ok()
+    }
+
+    fn is_worth_substituting(&self, var: &Var, value: &Value, rest: &Expr) -> bool {
+        if !rest.mentions(var) {
+            // An unused binding may be all that tells rustc the type of an earlier `let`.
+            return value.variables().iter().all(|own| own.ty.is_some() || own.role == Role::Given);
+        }
+        // A clone must be made before the original is moved.
+        let clones = |part: &&Value| match part {
+            Value::Wrap(Wrapper::Method(_) | Wrapper::Pointer(_), inner) => {
+                inner.root().is_some_and(|own| rest.mentions(own))
+            }
+            _ => false,
+        };
+        match value.core() {
+            Value::Constant(_) => false,
+            Value::Con(..) if self.stage == Stage::InlineProducer => false,
+            _ => !value.parts().iter().any(clones),
+        }
+    }
+
+    fn note_guard(&mut self, span: proc_macro2::Span, what: String) {
+        let advice = "release it first, with `drop` or in a block of its own";
+        self.note(span, format!("{what} may have a destructor, which would then run after the consumer's work; {advice}"));
+    }
+}
