@@ -1,5 +1,7 @@
 //! What the templates run on: `Term`, its `view`, and `subst`.
 
+use lwf_macros::fuse;
+
 use super::run::{Run, Stop};
 use crate::Strategy;
 use crate::graph::memory::{self, Charge};
@@ -82,4 +84,13 @@ impl From<Term> for Closure {
     }
 }
 
+type Start = fn(Term, &mut Run) -> Result<Term, Stop>;
+
 include!(concat!(env!("OUT_DIR"), "/evaluators.rs"));
+
+/// The text that the theorem is about. It is never run, but it must compile.
+#[allow(dead_code, clippy::all)]
+mod theorem {
+    use super::*;
+    include!(concat!(env!("OUT_DIR"), "/theorem.rs"));
+}

@@ -2,6 +2,8 @@
 
 use std::thread::LocalKey;
 
+use lwf_macros::fuse;
+
 use super::plain::{self, Binder};
 use super::run::{Run, Stop};
 use crate::graph::Closure;
@@ -100,5 +102,7 @@ impl Recycled for Link {
         &POOL
     }
 }
+
+type Start = fn(Term, &mut Run) -> Result<Term, Stop>;
 
 include!(concat!(env!("OUT_DIR"), "/evaluators.rs"));

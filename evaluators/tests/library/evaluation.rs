@@ -96,7 +96,6 @@ fn steps_go_on_past_the_batches_that_they_are_found_in() {
 }
 
 #[test]
-#[ignore = "needs the machine option"]
 fn progress_is_reported_and_may_itself_evaluate() {
     let omega: Term = r"(\x. x x) (\x. x x)".parse().unwrap();
     let (latest, inner) = (Rc::new(Cell::new(0)), omega.clone());

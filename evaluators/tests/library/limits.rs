@@ -2,6 +2,8 @@
 
 use evaluators::{Evaluator, Form, Outcome, Strategy, Term};
 
+use crate::generate::trees;
+
 const DEPTH: usize = 10_000;
 
 /// On a stack that recursion over `DEPTH` levels would overflow.
@@ -36,7 +38,21 @@ fn deep_terms_are_read_printed_compared_and_dropped() {
 }
 
 #[test]
-#[ignore = "needs the machine option"]
+fn deep_terms_are_evaluated() {
+    on_a_small_stack(|| {
+        for (text, normal) in deep_terms() {
+            let (term, normal): (Term, Term) = (text.parse().unwrap(), normal.parse().unwrap());
+            for name in ["no", "sn", "hn", "ao", "ha", "byValue"] {
+                let evaluation = Evaluator::new(name.parse().unwrap()).evaluate(&term);
+                assert!(evaluation.result() == Some(&normal), "{name}");
+            }
+            let traced = Evaluator::new("bv".parse().unwrap()).fuel(1).trace(true).evaluate(&term);
+            assert_eq!(traced.trace.len(), 1);
+        }
+    });
+}
+
+#[test]
 fn omega_runs_in_constant_memory() {
     let omega: Term = r"(\x. x x) (\x. x x)".parse().unwrap();
     for strategy in Strategy::all() {
@@ -65,4 +81,24 @@ fn memory_runs_out_on_a_growing_stack_term_or_trace() {
     let doubling = format!("let x = y; {} in x", r"x = f x x;".repeat(60));
     assert_eq!(run(&doubling, false), Outcome::OutOfMemory);
     assert_eq!(run(r"(\x. x) y", false), Outcome::Finished(Term::var("y")));
+}
+
+#[test]
+fn memory_may_run_out_at_any_moment_and_never_changes_a_result() {
+    let mut stopped = 0;
+    for (index, tree) in trees(8, 200).iter().enumerate() {
+        let term = tree.term();
+        for strategy in Strategy::all() {
+            let evaluator = Evaluator::new(strategy).fuel(10).trace(index % 2 == 0);
+            let full = evaluator.evaluate(&term);
+            let limited = evaluator.max_memory(index * 16).evaluate(&term);
+            if limited.outcome == Outcome::OutOfMemory {
+                assert!(full.trace.starts_with(&limited.trace) && limited.steps <= full.steps);
+                stopped += 1;
+            } else {
+                assert_eq!(limited, full, "{strategy} on {term}");
+            }
+        }
+    }
+    assert!((1000..11_000).contains(&stopped), "{stopped}");
 }
