@@ -1,9 +1,13 @@
 //! The `lwf` command.
 
+mod certificate;
 mod commands;
 mod failure;
 mod input;
 mod output;
+mod report;
+mod rust_file;
+mod theorem;
 
 use std::process::ExitCode;
 
@@ -14,6 +18,9 @@ use output::OutputOptions;
 
 const EXAMPLES: &str = "\
 Examples:
+  lwf                          replay the paper's proof
+  lwf replay byValue           the same for one strategy
+  lwf fuse interpreter.rs      derive the fusions in a Rust file
   lwf eval --prelude 'Mult 2 3'
   lwf completions bash > ~/.local/share/bash-completion/completions/lwf
 
@@ -24,24 +31,51 @@ Exit status: 0 done; 1 a negative answer or a limit reached; 2 bad input or usag
 #[command(name = "lwf", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    /// Show every kernel step of the derivation
+    #[arg(long)]
+    detail: bool,
     #[command(flatten)]
     output: OutputOptions,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Derive the paper's theorem, or its instance for one strategy (the default command)
+    Replay(commands::replay::Arguments),
+    /// Fuse the compositions under #[fuse] in a Rust file
+    Fuse(commands::fuse::Arguments),
+    /// Replay a certificate with the kernel alone
+    Check(commands::check::Arguments),
     /// Evaluate lambda terms under any of the 63 strategies
     Eval(commands::eval::Arguments),
     /// Print a completion script for a shell
     Completions(commands::completions::Arguments),
 }
 
+/// Enough for the deepest syntax that the engine's limits let in. Terms need none of it.
+const ENGINE_STACK: usize = 256 << 20;
+
 fn main() -> ExitCode {
-    let Cli { command, output } = Cli::parse();
-    let outcome: Result<(), Failure> = match command {
+    let Cli { command, detail, output } = Cli::parse();
+    let outcome: Result<(), Failure> = match command
+        .unwrap_or_else(|| Command::Replay(Default::default()))
+    {
+        Command::Replay(arguments) => commands::replay::run(&arguments, detail, &output),
+        Command::Fuse(arguments) => {
+            on_large_stack(|| commands::fuse::run(&arguments, detail, &output))
+        }
+        Command::Check(arguments) => on_large_stack(|| commands::check::run(&arguments, &output)),
         Command::Eval(arguments) => commands::eval::run(&arguments, &output),
         Command::Completions(arguments) => commands::completions::run(&arguments, &output),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn on_large_stack(run: impl FnOnce() -> Result<(), Failure> + Send) -> Result<(), Failure> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(ENGINE_STACK).spawn_scoped(scope, run);
+        let thread = thread.map_err(|error| Failure::negative(format!("cannot start: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

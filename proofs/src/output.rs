@@ -27,6 +27,7 @@ pub struct OutputOptions {
 pub enum Format {
     Text,
     Json,
+    Rust,
 }
 
 /// A buffered writer. Style text with `anstyle`: the styles are dropped unless a terminal wants
@@ -46,6 +47,7 @@ impl Format {
         match extension {
             "txt" => Some(Format::Text),
             "json" | "jsonl" => Some(Format::Json),
+            "rs" => Some(Format::Rust),
             _ => None,
         }
     }
@@ -80,7 +82,6 @@ impl Output {
     }
 
     /// The columns that text should fit in.
-    #[allow(dead_code)]
     pub fn width(&self) -> usize {
         self.width
     }

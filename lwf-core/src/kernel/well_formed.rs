@@ -5,6 +5,9 @@ use super::{Checked, require};
 use crate::ir::{Body, Chain, Expr, Function, Head, Op, Program, Scrutinee, Var};
 use std::rc::Rc;
 
+/// The most expressions and values in one function. Copying rules could otherwise fill the memory.
+const LARGEST_BODY: usize = 10_000;
+
 /// Checks `program`, given that `earlier` passed.
 pub fn check(program: &Program, earlier: &Program) -> Checked {
     let callees_stand: bool = earlier.functions.iter().all(|(name, old)| {
@@ -14,7 +17,7 @@ pub fn check(program: &Program, earlier: &Program) -> Checked {
         if callees_stand && earlier.get(name).is_ok_and(|old| Rc::ptr_eq(old, function)) {
             continue;
         }
-        let mut checker = Checker { program, function, scope: Vec::new() };
+        let mut checker = Checker { program, function, scope: Vec::new(), size: 0 };
         match &function.body {
             Body::Defined(body) => checker.under(function.params.iter().collect(), None, body),
             Body::Arbitrary(values) => values.iter().try_for_each(|value| {
@@ -43,10 +46,13 @@ struct Checker<'a> {
     program: &'a Program,
     function: &'a Function,
     scope: Vec<&'a Var>,
+    size: usize,
 }
 
 impl<'a> Checker<'a> {
     fn expr(&mut self, expr: &'a Expr) -> Checked {
+        self.size += 1 + expr.own_values().iter().map(|value| value.parts().len()).sum::<usize>();
+        require(self.size <= LARGEST_BODY, "it is too large")?;
         match expr {
             Expr::Return(_) | Expr::Op(_) => self.in_scope(expr.own_uses()),
             Expr::Call(call) => {

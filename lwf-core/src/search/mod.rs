@@ -18,7 +18,7 @@ use proc_macro2::Span;
 use std::collections::BTreeSet;
 
 /// The most kernel steps that one search may take.
-const MOST_STEPS: usize = 10_000;
+pub const MOST_STEPS: usize = 10_000;
 
 /// A derivation, and how to tell it.
 #[derive(Clone, Debug)]

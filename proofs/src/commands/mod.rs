@@ -1,4 +1,7 @@
 //! One module for each subcommand, with its `Arguments` and its `run`.
 
+pub mod check;
 pub mod completions;
 pub mod eval;
+pub mod fuse;
+pub mod replay;

@@ -1,0 +1,158 @@
+//! Grouping kernel steps into the paper's steps.
+
+use std::collections::BTreeMap;
+
+use lwf_core::ir::{Body, CallGraph, Function, Name, Place, Program};
+use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
+use lwf_core::search::{self, Found};
+
+use super::{KernelStep, Listing, Stage, rules};
+
+/// The stages of `found`, shown with `values` for its arbitrary parameters.
+pub fn of(found: &Found, values: &BTreeMap<Name, Name>) -> Vec<Stage> {
+    let derivation: &Derivation = &found.derivation;
+    let history: Vec<(&Step, &Program)> = derivation.history().collect();
+    let mut stages: Vec<Stage> = vec![start(derivation, values)];
+    let mut done: usize = 0;
+    for group in found.stages.chunk_by(|a, b| a == b) {
+        let own: &[(&Step, &Program)] = &history[done..done + group.len()];
+        let (before, after): (&Program, &Program) =
+            (program_before(derivation, done), own[own.len() - 1].1);
+        let steps: Vec<&Step> = own.iter().map(|(step, _)| *step).collect();
+        let mut listing: Listing = Listing::of_change(before, after, derivation.root());
+        if let (search::Stage::Compare, Some(unifier)) =
+            (group[0], &derivation.conditional_conclusion().unifier)
+        {
+            let (ours, theirs): (Vec<Name>, Vec<Name>) = unifier.pairs.iter().cloned().unzip();
+            listing.functions = [ours, theirs].concat();
+        } else if search::is_open(after, derivation.root())
+            && !listing.functions.contains(derivation.root())
+        {
+            listing.functions.insert(0, derivation.root().clone());
+        }
+        let (title, justification): (String, String) = tell(group[0], &steps, before);
+        let steps: Vec<KernelStep> = kernel_steps(derivation, done..done + group.len(), values);
+        stages.push(Stage { title, justification, listing: listing.instantiated(values), steps });
+        done += group.len();
+    }
+    stages
+}
+
+pub fn kernel_steps(
+    derivation: &Derivation,
+    range: std::ops::Range<usize>,
+    values: &BTreeMap<Name, Name>,
+) -> Vec<KernelStep> {
+    let describe = |(index, (step, after)): (usize, (&Step, &Program))| {
+        let listing: Listing =
+            Listing::of_change(program_before(derivation, index), after, derivation.root())
+                .instantiated(values);
+        KernelStep {
+            number: index + 1,
+            rule: rules::rule(step),
+            is_notable: matches!(step, Step::Swap { .. } | Step::Lemma { .. }),
+            arguments: rules::arguments(step),
+            facts: rules::facts(step),
+            listing,
+        }
+    };
+    derivation.history().enumerate().skip(range.start).take(range.len()).map(describe).collect()
+}
+
+fn program_before(derivation: &Derivation, index: usize) -> &Program {
+    let previous = index.checked_sub(1).and_then(|index| derivation.history().nth(index));
+    previous.map_or(derivation.source(), |(_, program)| program)
+}
+
+fn start(derivation: &Derivation, values: &BTreeMap<Name, Name>) -> Stage {
+    let (source, root): (&Program, &Name) = (derivation.source(), derivation.root());
+    let mut functions: Vec<Name> = CallGraph::new(source).reachable(root).into_iter().collect();
+    let rank = |function: &Function| {
+        (
+            function.name != *root,
+            function.is_template(),
+            matches!(function.body, Body::Arbitrary(_)),
+            function.alias().is_none(),
+        )
+    };
+    functions.sort_by_key(|name| rank(&source.functions[name]));
+    let justification: String = match source.get(root).and_then(|it| it.code()).and_then(Pair::at) {
+        Ok(pair) => format!(
+            "`{root}` is `{} <=< {}`: the second runs first.",
+            pair.consumer.chain, pair.producer.chain
+        ),
+        Err(_) => "These are the definitions as they were written.".into(),
+    };
+    Stage {
+        title: format!("Start with `{root}`"),
+        justification,
+        listing: Listing::unchanged(source, functions).instantiated(values),
+        steps: Vec::new(),
+    }
+}
+
+/// The title and justification of a stage, from the steps that it took in the program `before`.
+fn tell(stage: search::Stage, steps: &[&Step], before: &Program) -> (String, String) {
+    let callee = |at: &Place| {
+        Some(
+            before
+                .get(&at.function)
+                .ok()?
+                .code()
+                .ok()?
+                .at(&at.path)?
+                .calls()
+                .first()?
+                .chain
+                .to_string(),
+        )
+    };
+    let inlined = steps
+        .iter()
+        .find_map(|step| if let Step::Inline { at } = step { callee(at) } else { None });
+    let inline: String = inlined.map_or("Simplify".into(), |name| format!("Inline `{name}`"));
+    let added = steps.iter().filter_map(|step| {
+        if let Step::AddParameter { name, .. } = step { Some(format!("`{name}`")) } else { None }
+    });
+    let added: String = added.collect::<Vec<String>>().join(", ");
+    let (title, justification): (String, String) = match (stage, steps[steps.len() - 1]) {
+        (search::Stage::Define, _) => ("Name the composition".into(), "A producer and the consumer of its result become one new function, which is fused next.".into()),
+        (search::Stage::InlineProducer, _) => (inline, "Unfold the producer once. By the monad laws, the consumer moves to the end of every branch.".into()),
+        (search::Stage::InlineConsumer, _) => (inline, "Unfold the consumer where the constructor of its argument is known, and take the arm for that constructor.".into()),
+        (search::Stage::Rearrange, _) => rearrangement(steps),
+        (search::Stage::Extrude, _) => ("Extrude a template".into(), format!("The body becomes a function of its own. The calls that depend on the arbitrary evaluators become its parameters {added}.")),
+        (search::Stage::Promote, _) => ("Promote through the fixed point".into(), "Each composition of the two stages becomes a recursive call. The kernel checks that an earlier unfolding pays for each, so no run that ended can now go on for ever.".into()),
+        (search::Stage::Lift, _) => ("Make the template global".into(), "The template has just one instance, so calling that instance is calling itself with its own parameters: `this`.".into()),
+        (search::Stage::AddParameters, _) => (format!("Add the parameters {added}"), "The remaining calls become parameters too, and the template now names no other evaluator.".into()),
+        (search::Stage::Identify, Step::Identify { function, with }) => (format!("Replace `{function}` by `{with}`"), "The two definitions are equal up to the names of their variables.".into()),
+        (search::Stage::Compare, Step::Unify { with }) => (format!("Compare with `{with}`"), "Both sides are fixed points of one template. They coincide when their parameters do, which unification turns into equations.".into()),
+        (search::Stage::Shortcut, _) => ("Skip walks that change nothing".into(), "A copy of a function that knows the shape of its argument leaves out the calls that are silent identities on it.".into()),
+        _ => ("Rewrite".into(), "By the kernel's rules.".into()),
+    };
+    (title, justification)
+}
+
+fn rearrangement(steps: &[&Step]) -> (String, String) {
+    let (mut actions, mut reasons): (Vec<&str>, Vec<String>) = (Vec::new(), Vec::new());
+    for step in steps {
+        let (action, reason): (&str, String) = match step {
+            Step::Inline { .. } => ("simplify", "Calls of small functions, such as the identity, are unfolded.".into()),
+            Step::Swap { evidence: Evidence::Facts(_), .. } => ("swap", "A swap brings a producer next to its consumer. One side is silent, so it is exact.".into()),
+            Step::Swap { evidence: Evidence::Permission, .. } => ("swap", "A swap brings a producer next to its consumer. Both sides may have effects, so it rests on `commute`.".into()),
+            Step::Swap { .. } => ("swap", "The swap is exact if one of its two lines is silent, and holds modulo commuting redexes otherwise; each instance settles which.".into()),
+            Step::Lemma { function, evidence, .. } => {
+                let proved: &str = if matches!(evidence, Evidence::Deferred) { "each instance proves that" } else { "the kernel checks that" };
+                ("use a lemma", format!("`{function}` may run again on its own result: {proved} it then does nothing and returns its input."))
+            }
+            Step::Compose { .. } => ("compose", "Adjacent calls fold into Kleisli compositions.".into()),
+            _ => continue,
+        };
+        actions.extend((!actions.contains(&action)).then_some(action));
+        reasons.extend((!reasons.contains(&reason)).then_some(reason));
+    }
+    let title: String = if actions.is_empty() { "simplify".into() } else { actions.join(", ") };
+    (
+        title[..1].to_uppercase() + &title[1..],
+        if reasons.is_empty() { "By the monad laws.".into() } else { reasons.join(" ") },
+    )
+}

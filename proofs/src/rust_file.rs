@@ -1,0 +1,158 @@
+//! A user's Rust file, with every module under `#[fuse]` fused.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use lwf_core::emit::{self, Fused};
+use lwf_core::parse::{self, Composition, Marked, Module};
+use lwf_core::search::Found;
+use lwf_core::text;
+use proc_macro2::{LineColumn, Span};
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+
+use crate::failure::Failure;
+use crate::input::Input;
+
+pub struct RustFile<'a> {
+    text: &'a str,
+    modules: Vec<(Range<usize>, Fused)>,
+    /// The `use` items that bring in the attribute.
+    imports: Vec<Range<usize>>,
+}
+
+impl<'a> RustFile<'a> {
+    pub fn fuse(input: &'a Input) -> Result<RustFile<'a>, Failure> {
+        let text: &str = &input.text;
+        let malformed = |errors: &[syn::Error]| Failure::bad_input(describe(input, errors));
+        let syntax: syn::File = parse::file(text).map_err(|error| {
+            match error.to_string().contains("nested too deeply") {
+                true => Failure::negative(describe(input, &[error])),
+                false => malformed(&[error]),
+            }
+        })?;
+        let mut finder = Finder::default();
+        finder.visit_file(&syntax);
+        if !finder.out_of_reach.is_empty() {
+            return Err(Failure::negative(describe(input, &finder.out_of_reach)));
+        }
+        let mut modules: Vec<(Range<usize>, Fused)> = Vec::new();
+        for (span, marked) in &finder.modules {
+            let module: Module =
+                marked.read(&|| text.parse().ok()).map_err(|error| malformed(&[error]))?;
+            if !module.errors.is_empty() {
+                return Err(malformed(&module.errors));
+            }
+            modules.push((range(text, *span), emit::fuse(&module)));
+        }
+        let refusals: Vec<syn::Error> =
+            modules.iter().flat_map(|(_, fused)| fused.errors.clone()).collect();
+        let file = RustFile {
+            text,
+            modules,
+            imports: finder.imports.iter().map(|&span| range(text, span)).collect(),
+        };
+        if !refusals.is_empty() {
+            Err(Failure::negative(describe(input, &refusals)))
+        } else if file.derivations().next().is_none() {
+            let advice = "put #[fuse] on an inline module, and on each composition in it";
+            Err(Failure::bad_input(format!("{} has no composition to fuse: {advice}", input.name)))
+        } else {
+            Ok(file)
+        }
+    }
+
+    /// Each composition with the text of its module, and its derivation.
+    pub fn derivations(&self) -> impl Iterator<Item = (&str, &Composition, &Found)> {
+        self.modules.iter().flat_map(|(range, fused)| {
+            fused
+                .derivations
+                .iter()
+                .map(|(composition, found)| (&self.text[range.clone()], composition, found))
+        })
+    }
+
+    /// The file with its modules replaced. What is outside them stays as it was written.
+    pub fn fused_text(&self) -> String {
+        let formatted = |fused: &Fused| {
+            let module: &syn::ItemMod = &fused.module;
+            text::source(&syn::parse_quote!(#module)).trim_end().to_string()
+        };
+        let mut edits: Vec<(Range<usize>, String)> =
+            self.modules.iter().map(|(range, fused)| (range.clone(), formatted(fused))).collect();
+        edits.extend(self.imports.iter().map(|range| (range.clone(), String::new())));
+        edits.sort_by_key(|(range, _)| std::cmp::Reverse(range.start));
+        let mut text: String = self.text.to_string();
+        for (range, replacement) in edits {
+            text.replace_range(range, &replacement);
+        }
+        text
+    }
+}
+
+#[derive(Default)]
+struct Finder {
+    modules: Vec<(Span, Marked)>,
+    imports: Vec<Span>,
+    /// Uses of the attribute that only rustc can get at.
+    out_of_reach: Vec<syn::Error>,
+}
+
+impl<'ast> Visit<'ast> for Finder {
+    fn visit_item_mod(&mut self, module: &'ast syn::ItemMod) {
+        match Marked::new(module) {
+            Some(marked) => self.modules.push((module.span(), marked)),
+            None => visit::visit_item_mod(self, module),
+        }
+    }
+
+    fn visit_item_use(&mut self, import: &'ast syn::ItemUse) {
+        if let syn::UseTree::Path(path) = &import.tree
+            && matches!(&*path.tree, syn::UseTree::Name(name) if name.ident == "fuse")
+        {
+            self.imports.push(import.span());
+        }
+    }
+
+    fn visit_attribute(&mut self, attribute: &'ast syn::Attribute) {
+        if attribute.path().segments.last().is_some_and(|it| it.ident == "fuse") {
+            let advice = "this #[fuse] is not in a module under #[fuse]: put the stages and their composition in one";
+            self.out_of_reach.push(syn::Error::new(attribute.span(), advice));
+        }
+    }
+
+    fn visit_item_macro(&mut self, item: &'ast syn::ItemMacro) {
+        let compact: String = item.mac.tokens.to_string().replace(' ', "");
+        if compact.contains("#[fuse") || compact.contains("::fuse]") || compact.contains("::fuse(")
+        {
+            let advice = "this macro holds a #[fuse] module, but `lwf fuse` expands no macros: give it one expansion, written out";
+            self.out_of_reach.push(syn::Error::new(
+                item.ident.as_ref().map_or(item.mac.path.span(), syn::Ident::span),
+                advice,
+            ));
+        }
+    }
+}
+
+/// The errors as rustc would show them, less the first "error: ".
+fn describe(input: &Input, errors: &[syn::Error]) -> String {
+    let describe = |error: &syn::Error| -> String {
+        let (message, place): (String, Range<usize>) =
+            (error.to_string(), range(&input.text, error.span()));
+        let snippet = Snippet::source(&input.text)
+            .path(&input.name)
+            .annotation(AnnotationKind::Primary.span(place));
+        Renderer::plain().render(&[Level::ERROR.primary_title(message).element(snippet)])
+    };
+    let all: String = errors.iter().map(describe).collect::<Vec<String>>().join("\n\n");
+    all.strip_prefix("error: ").unwrap_or(&all).to_string()
+}
+
+fn range(text: &str, span: Span) -> Range<usize> {
+    let offset = |LineColumn { line, column }: LineColumn| -> usize {
+        let start: usize =
+            text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        text[start..].char_indices().nth(column).map_or(text.len(), |(index, _)| start + index)
+    };
+    offset(span.start())..offset(span.end())
+}
