@@ -4,6 +4,7 @@ mod certificate;
 mod commands;
 mod failure;
 mod input;
+mod latex;
 mod output;
 mod report;
 mod rust_file;

@@ -21,6 +21,9 @@ pub struct OutputOptions {
     /// Write the result to FILE; a failed run leaves FILE as it was
     #[arg(short, long, global = true, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// With --format latex: a piece to paste into a paper, not a whole document
+    #[arg(long, global = true)]
+    fragment: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -28,12 +31,16 @@ pub enum Format {
     Text,
     Json,
     Rust,
+    Html,
+    Latex,
+    Haskell,
 }
 
 /// A buffered writer. Style text with `anstyle`: the styles are dropped unless a terminal wants
 /// them. A file appears only at [`Output::finish`].
 pub struct Output {
     format: Format,
+    is_fragment: bool,
     width: usize,
     writer: BufWriter<Box<dyn Write>>,
     /// The temporary file being written, and the file that it will replace.
@@ -48,6 +55,9 @@ impl Format {
             "txt" => Some(Format::Text),
             "json" | "jsonl" => Some(Format::Json),
             "rs" => Some(Format::Rust),
+            "html" | "htm" => Some(Format::Html),
+            "tex" => Some(Format::Latex),
+            "hs" => Some(Format::Haskell),
             _ => None,
         }
     }
@@ -71,14 +81,30 @@ impl OutputOptions {
                 names.join(", ")
             )));
         }
-        let Some(path) = path else { return Ok(Output::to_stdout(format)) };
-        Output::to_file(format, path).map_err(|error| unwritable(path, &error))
+        if self.fragment && format != Format::Latex {
+            return Err(Failure::bad_input(format!(
+                "--fragment is for --format latex, but the format is {}",
+                format.name()
+            )));
+        }
+        let output: Output = match path {
+            None => Output::to_stdout(format),
+            Some(path) => {
+                Output::to_file(format, path).map_err(|error| unwritable(path, &error))?
+            }
+        };
+        Ok(Output { is_fragment: self.fragment, ..output })
     }
 }
 
 impl Output {
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// Whether `--fragment` was given.
+    pub fn is_fragment(&self) -> bool {
+        self.is_fragment
     }
 
     /// The columns that text should fit in.
@@ -107,6 +133,7 @@ impl Output {
         let choice: ColorChoice = if wants_colour { ColorChoice::Auto } else { ColorChoice::Never };
         Output {
             format,
+            is_fragment: false,
             width: columns().or_else(terminal).unwrap_or(DEFAULT_WIDTH),
             writer: BufWriter::new(Box::new(AutoStream::new(io::stdout(), choice))),
             replacement: None,
@@ -124,7 +151,13 @@ impl Output {
                 (file, Some((temporary, target)))
             };
         let writer: Box<dyn Write> = Box::new(AutoStream::never(file));
-        Ok(Output { format, width: DEFAULT_WIDTH, writer: BufWriter::new(writer), replacement })
+        Ok(Output {
+            format,
+            is_fragment: false,
+            width: DEFAULT_WIDTH,
+            writer: BufWriter::new(writer),
+            replacement,
+        })
     }
 }
 

@@ -1,0 +1,83 @@
+//! Terms and evaluators, for math mode.
+
+use evaluators::{Marked, Strategy, Term};
+
+use super::{coloured, escape};
+
+/// A term, which may break across lines at its spaces.
+pub fn term(term: &Term) -> String {
+    printed_term(&term.to_string())
+}
+
+/// A term with the marked subterm underlined, as the paper shows a redex.
+pub fn marked(Marked { before, subterm, after }: &Marked) -> String {
+    // An underlined box cannot break, so a long one is underlined a piece at a time.
+    let pieces: Vec<String> = subterm
+        .split_inclusive(' ')
+        .map(|piece| format!("\\underline{{\\vphantom{{(}}{}}}", printed_term(piece)))
+        .collect();
+    format!("{}{}{}", printed_term(before), pieces.join("\\allowbreak"), printed_term(after))
+}
+
+/// The systematic name, with the paper's diamond or circle.
+pub fn strategy(strategy: Strategy) -> String {
+    let notation: String = strategy.to_string();
+    let notation: String =
+        notation.replace("<>", r"}\mathbin{\Diamond}\mathsf{").replace('.', r"}\circ\mathsf{");
+    format!("\\mathsf{{{notation}}}")
+}
+
+/// The name of an evaluator, such as `bv` or `id`, in the paper's sans serif.
+pub fn evaluator(name: &str) -> String {
+    format!("\\textsf{{{}}}", escape::text(name))
+}
+
+/// A template's parameter, such as `la` or `op1`, with its subscript and its colour.
+pub fn parameter(name: &str) -> String {
+    let (stem, digits): (&str, &str) = split_digits(name);
+    coloured(name, &format!("{}{}", evaluator(stem), subscript(digits)))
+}
+
+fn printed_term(text: &str) -> String {
+    let mut latex: String = String::new();
+    let mut rest: &str = text;
+    while let Some(at) = rest.find(['λ', '.', '(', ')', ' ']) {
+        latex += &variable(&rest[..at]);
+        let punctuation: &str = if rest[at..].starts_with('λ') { "λ" } else { &rest[at..=at] };
+        latex += match punctuation {
+            "λ" => "\\lambda ",
+            " " if latex.ends_with('.') => "\\,\\allowbreak ",
+            " " => "\\;\\allowbreak ",
+            other => other,
+        };
+        // TeX reads a line into a buffer of fixed size.
+        if punctuation != "λ" && latex.len() - latex.rfind('\n').unwrap_or(0) > 200 {
+            latex.push('\n');
+        }
+        rest = &rest[at + punctuation.len()..];
+    }
+    latex + &variable(rest)
+}
+
+fn variable(name: &str) -> String {
+    let unprimed: &str = name.trim_end_matches('\'');
+    let (stem, digits): (&str, &str) = split_digits(unprimed);
+    let stem: String = match stem.len() {
+        0 => String::new(),
+        1 if stem != "_" => stem.to_owned(),
+        _ => format!("\\textit{{{}}}", escape::text(stem)),
+    };
+    format!("{stem}{}{}", subscript(digits), &name[unprimed.len()..])
+}
+
+/// A name and the digits that end it. A number stays whole.
+fn split_digits(name: &str) -> (&str, &str) {
+    match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
+        "" => (name, ""),
+        stem => name.split_at(stem.len()),
+    }
+}
+
+fn subscript(digits: &str) -> String {
+    if digits.is_empty() { String::new() } else { format!("_{{{digits}}}") }
+}
