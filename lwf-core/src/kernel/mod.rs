@@ -64,6 +64,7 @@ struct State {
     spoiled: BTreeSet<Name>,
     relied_on: BTreeSet<Name>,
     specialised: BTreeMap<Name, Specialisation>,
+    names: BTreeSet<Name>,
     variables: u32,
     conclusion: Conclusion,
 }
@@ -93,6 +94,7 @@ impl Derivation {
             spoiled: BTreeSet::new(),
             relied_on: BTreeSet::new(),
             specialised: BTreeMap::new(),
+            names: source.functions.keys().cloned().collect(),
             variables: well_formed::variables_used(&source),
             conclusion: Conclusion::default(),
         };
@@ -171,6 +173,7 @@ impl State {
     }
 
     fn function_mut(&mut self, name: &str) -> Checked<&mut Function> {
+        require(!self.spoiled.contains(name), format!("a lemma relies on `{name}` as it is"))?;
         let function = self.program.functions.get_mut(name).map(Rc::make_mut);
         function.ok_or_else(|| format!("there is no function `{name}`"))
     }
@@ -187,13 +190,10 @@ impl State {
         self.variables
     }
 
-    fn require_fresh(&self, name: &str) -> Checked {
-        let taken: bool = self.program.get(name).is_ok() || self.baseline.get(name).is_ok();
-        require(
-            !taken && !self.specialised.contains_key(name),
-            format!("`{name}` is already defined"),
-        )?;
-        require(syn::parse_str::<syn::Ident>(name).is_ok(), format!("`{name}` is not a name"))
+    /// Takes a name that no function has ever had.
+    fn claim_name(&mut self, name: &Name) -> Checked {
+        require(syn::parse_str::<syn::Ident>(name).is_ok(), format!("`{name}` is not a name"))?;
+        require(self.names.insert(name.clone()), format!("the name `{name}` is taken"))
     }
 
     fn precondition(&self, function: &str) -> Option<(usize, &Shape)> {

@@ -28,14 +28,16 @@ pub enum Claim {
 /// `f v`  =  `x <- g v; f x`, if `g` is a silent identity on `v`.
 pub fn lemma(state: &mut State, at: &Place, function: &Name, evidence: &Evidence) -> Checked {
     let call: Call = call_at(&state.program, at)?.clone();
-    let inserted: &Function = state.program.get(function)?;
+    let inserted: &Function = state.baseline.get(function)?;
     let consumer: &Function = state.program.callee(&call.chain.links()[0])?;
     let signature: Signature = (*inserted.signature).clone();
     let fits: bool = signature.inputs == consumer.signature.inputs
         && signature.failure.iter().all(|own| consumer.signature.failure.as_ref() == Some(own));
     require(fits, "the two functions have different signatures")?;
     let borrows: bool = takes_own_result(&signature)?;
-    state.spoiled.extend(CallGraph::new(&state.baseline).reachable(function));
+    for program in [&state.baseline, &state.program] {
+        state.spoiled.extend(CallGraph::new(program).reachable(function));
+    }
     require(
         state.spoiled.is_disjoint(&state.relied_on),
         "an earlier promotion relies on the cost of this function",
@@ -99,7 +101,7 @@ pub fn specialise(
     subject: usize,
     shape: &Shape,
 ) -> Checked {
-    state.require_fresh(name)?;
+    state.claim_name(name)?;
     shape.validate()?;
     let Unfolding { function, body } = state.program.unfold(original)?;
     require(subject < function.params.len(), "there is no such argument")?;
@@ -110,12 +112,18 @@ pub fn specialise(
     Ok(())
 }
 
-/// `f v`  =  `copy v`, if `v` is in the shape that the copy of `f` assumes.
+/// `f v`  =  `copy v`, if `v` is in the shape that the copy of `f` assumes. This is a fold too: the
+/// copy may have been rewritten to call `f`, so the call must cost less than its caller.
 pub fn redirect(state: &mut State, at: &Place, target: &Name, facts: &[Fact]) -> Checked {
     let call: Call = call_at(&state.program, at)?.clone();
     let copy: &Specialisation =
         state.specialised.get(target).ok_or("the target is not a specialised copy")?;
-    require(call.link() == Some(&copy.original), "the target is a copy of another function")?;
+    let link: &Link = (call.link().filter(|link| **link == copy.original))
+        .ok_or("the target is a copy of another function")?;
+    require(link.origin != Origin::Inserted, "a lemma inserted this call")?;
+    if link.origin == Origin::Folded && link.credit.is_empty() {
+        super::promote::require_no_cycle(state, &at.function, target)?;
+    }
     let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
     for mut world in lemmas.worlds_at(at, state.precondition(&at.function))? {
         let argument = world.value(&call.args[copy.subject]);
@@ -126,7 +134,7 @@ pub fn redirect(state: &mut State, at: &Place, target: &Name, facts: &[Fact]) ->
 
 /// Records that `function` is a silent identity on each of its own results.
 pub fn idempotent(state: &mut State, function: &Name, facts: &[Fact]) -> Checked {
-    takes_own_result(&state.program.get(function)?.signature)?;
+    takes_own_result(&state.baseline.get(function)?.signature)?;
     let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
     let (link, mut world): (Link, World) = (Link::function(function), World::default());
     let anything = world.unknown();

@@ -1,6 +1,6 @@
 //! The monad laws, and moving a continuation into a `match`.
 
-use crate::ir::{Expr, Op, Scrutinee, Value, Var, same_ident};
+use crate::ir::{Destructor, Expr, Op, Scrutinee, Value, Var, same_ident};
 use crate::kernel::{Checked, require};
 
 /// `x <- (y <- a; b); c`  =  `y <- a; x <- b; c`, if `y` may live longer.
@@ -35,6 +35,7 @@ pub fn left_identity(expr: Expr) -> Checked<Expr> {
         return Err("what is bound is not a value".into());
     };
     require(!x.mutable, "the variable is mutable")?;
+    require(x.destructor != Destructor::Guard, "the variable is kept for its destructor")?;
     let value: Value = value.typed(x.ty.as_ref());
     if let Value::Var(y) = &value
         && can_rename(&body, &x, y)

@@ -5,7 +5,8 @@
 //! number of times that the baseline program enters each function to run it. Unfolding `g`
 //! credits the calls in its body with one entry of `g`. A lemma adds entries of its function
 //! and all that it reaches, which *spoils* them; costs are compared first on unspoiled functions
-//! and only then on spoiled ones, so a call that a lemma inserted needs unspoiled credit.
+//! and only then on spoiled ones, so a call that a lemma inserted needs unspoiled credit. The
+//! inserted call itself is not paid for, so spoiled functions may no longer be rewritten.
 
 use crate::ir::{
     Ascription, Body, Call, CallGraph, Chain, Expr, Function, Link, Name, Origin, Place, Role,
@@ -34,7 +35,7 @@ pub fn compose(expr: Expr) -> Checked<Expr> {
 
 /// Adds `name v w = x <- g v; f x w` for the pair here. A `&mut` given to both is taken once.
 pub fn define(state: &mut State, at: &Place, name: &Name) -> Checked {
-    state.require_fresh(name)?;
+    state.claim_name(name)?;
     let here: Expr = state.expr(at)?.clone();
     let pair: Pair = Pair::at(&here)?;
     let (Some(g), Some(f)) = (pair.producer.link(), pair.consumer.link()) else {
@@ -95,8 +96,8 @@ pub fn promote(state: &mut State, at: &Place, target: &Name) -> Checked {
     let args: Vec<Value> = (pair.instance_of(state.baseline.get(target)?))
         .ok_or_else(|| format!("`{target}` is not defined as this composition"))?;
     let links: Vec<Link> = [pair.producer.chain.links(), pair.consumer.chain.links()].concat();
-    pay(state, &links, &at.function, target)?;
-    let call = Call { chain: Link::folded(target).into(), args, span: pair.consumer.span };
+    let chain: Chain = pay(state, &links, &at.function, target)?.into();
+    let call = Call { chain, args, span: pair.consumer.span };
     state.replace(at, pair.replaced_by(call))
 }
 
@@ -108,17 +109,18 @@ pub fn promote_composition(state: &mut State, function: &Name, target: &Name) ->
         && pair.producer.args.iter().zip(&definition.params).all(|(arg, param)| arg.is(param));
     let composition: Chain = (pair.as_chain().filter(|_| passes_on && pair.then.is_none()))
         .ok_or_else(|| format!("`{target}` is not defined as a Kleisli composition"))?;
-    let mut folded: Vec<Chain> = Vec::new();
+    let mut payments: Vec<Checked> = Vec::new();
     let mut body: Expr = state.body_mut(function)?.clone();
     body.for_each_call(&mut |call| {
         call.chain.rewrite(&mut |chain| {
             if *chain == composition {
-                folded.push(std::mem::replace(chain, Link::folded(target).into()));
+                let paid: Checked<Link> = pay(state, chain.links(), function, target);
+                payments.push(paid.map(|link| *chain = link.into()));
             }
         });
     });
-    require(!folded.is_empty(), format!("`{composition}` does not occur in `{function}`"))?;
-    folded.iter().try_for_each(|chain| pay(state, chain.links(), function, target))?;
+    require(!payments.is_empty(), format!("`{composition}` does not occur in `{function}`"))?;
+    payments.into_iter().collect::<Checked>()?;
     state.replace(&Place::top(function), body)
 }
 
@@ -139,26 +141,27 @@ pub fn rebase(state: &mut State) -> Checked {
     Ok(())
 }
 
-fn pay(state: &mut State, links: &[Link], caller: &Name, target: &Name) -> Checked {
-    require(
-        links.iter().all(|link| link.origin != Origin::Folded),
-        "a call here is already folded",
-    )?;
-    let credit: BTreeSet<&Name> = links.iter().flat_map(|link| &link.credit).collect();
+/// The call of `target` that takes the place of `links`, if it is paid for.
+fn pay(state: &mut State, links: &[Link], caller: &Name, target: &Name) -> Checked<Link> {
+    require(links.iter().all(|link| link.origin != Origin::Folded), "a call is already folded")?;
+    let can_fail = |name: &Name| state.program.get(name).map(|it| it.signature.failure.is_some());
+    require(can_fail(caller)? || !can_fail(target)?, "the target can fail, and the caller cannot")?;
+    let credit: BTreeSet<Name> = links.iter().flat_map(|link| link.credit.clone()).collect();
     if links.iter().any(|link| link.origin == Origin::Inserted) {
-        let unspoiled: &Name = (credit.into_iter().find(|name| !state.spoiled.contains(*name)))
+        let unspoiled: &Name = (credit.difference(&state.spoiled).next())
             .ok_or("no unfolding pays for the call that the lemma inserted")?;
         state.relied_on.insert(unspoiled.clone());
     } else if credit.is_empty() {
-        // An unpaid fold costs the same as its caller: harmless unless it closes a cycle of folds.
-        let folds = CallGraph::of_links(&state.program, |link| link.origin == Origin::Folded);
-        let cyclic: bool = folds.reaches(target, caller);
-        require(
-            !cyclic,
-            format!("nothing was unfolded, so this would give `{target} = {target}`"),
-        )?;
+        require_no_cycle(state, caller, target)?;
     }
-    Ok(())
+    Ok(Link { credit, ..Link::folded(target) })
+}
+
+/// An unpaid fold costs as much as its caller: harmless unless it closes a cycle of folds.
+pub(super) fn require_no_cycle(state: &State, caller: &Name, target: &Name) -> Checked {
+    let folds = CallGraph::of_links(&state.program, |link| link.origin == Origin::Folded);
+    let reason: String = format!("nothing was unfolded, so this could give `{target} = {target}`");
+    require(!folds.reaches(target, caller), reason)
 }
 
 fn forget_history(chain: &mut Chain) {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 /// `h x = body`  becomes  `h x = template x` and `template x = body`.
 pub fn extrude(state: &mut State, function: &Name, name: &Name) -> Checked {
-    state.require_fresh(name)?;
+    state.claim_name(name)?;
     let original: Function = (**state.program.get(function)?).clone();
     require(!original.is_template(), "the function is a template already")?;
     let args: Vec<Value> = original.params.iter().cloned().map(Value::Var).collect();

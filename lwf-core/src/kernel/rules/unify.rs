@@ -1,6 +1,6 @@
 //! Recognising that two definitions are the same.
 
-use crate::ir::{Chain, Function, Head, Link, Name, Program};
+use crate::ir::{Chain, Function, Head, Link, Name, Origin, Program};
 use crate::kernel::{Checked, State, require, same_code};
 use std::fmt;
 
@@ -22,18 +22,17 @@ pub struct Equation {
 /// Replaces `function` by `with`, if they are equal up to the names of their parameters,
 /// their variables and themselves.
 pub fn identify(state: &mut State, function: &Name, with: &Name) -> Checked {
-    let unconditional: bool =
-        [function, with].iter().all(|it| !state.specialised.contains_key(*it));
-    require(
-        function != with && *function != state.root && unconditional,
-        "these two cannot be identified",
-    )?;
+    let is_free: bool = *function != state.root && !state.spoiled.contains(function);
+    require(is_free && function != with, format!("`{function}` cannot be replaced"))?;
+    state.baseline.get(with)?;
     let (ours, theirs): (&Function, &Function) =
         (state.program.get(function)?, state.program.get(with)?);
     let rename = |chain: &mut Chain| {
         for link in &mut chain.0 {
             if link.calls(function) {
-                link.head = Head::Function(with.clone());
+                // The two may differ in the baseline, so the call can no longer be unfolded.
+                (link.head, link.origin) = (Head::Function(with.clone()), Origin::Folded);
+                link.credit.clear();
             }
         }
     };

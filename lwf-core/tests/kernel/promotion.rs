@@ -1,0 +1,99 @@
+//! Folding, which must never lose termination.
+
+use super::lemmas::lemma;
+use super::*;
+
+const COMPOSITION: &str = "fn h(xs: L) -> L { f(g(xs)) }";
+
+fn promote(place: &str, target: &str) -> Value {
+    step_with("promote", place, json!({ "target": target }))
+}
+
+fn promote_composition() -> Value {
+    json!({ "rule": "promote-composition", "function": "h", "target": "h" })
+}
+
+#[test]
+fn promotion_with_no_unfolding_is_refused() {
+    start(COMPOSITION)
+        .refuses(promote("h", "h"), "`h = h`")
+        .refuses(promote_composition(), "does not occur")
+        .then(step("compose", "h"))
+        .gives("h", "h = f <=< g")
+        .refuses(promote_composition(), "`h = h`");
+}
+
+#[test]
+fn unpaid_promotions_cannot_form_a_cycle() {
+    start(COMPOSITION)
+        .then(step_with("define", "h", json!({ "name": "k" })))
+        .then(promote("h", "k"))
+        .refuses(promote("k", "h"), "`h = h`")
+        .refuses(step("inline", "h"), "not made by the source program");
+}
+
+#[test]
+fn an_unfolding_pays_for_promotion() {
+    start("fn down(xs: L) -> L { match xs { L::Cons(_, r) => down(*r), L::Nil => L::Nil } } fn h(xs: L) -> L { f(down(xs)) }")
+        .then(step("inline", "h.0"))
+        .then(step("push", "h"))
+        .refuses(promote("h.0", "g"), "not defined as this composition")
+        .refuses(promote("h.1", "h"), "not two calls")
+        .then(promote("h.0", "h"))
+        .gives("h", "h xs = case xs of Cons _ r -> h r; Nil -> do xs' <- return Nil; f xs'");
+}
+
+#[test]
+fn a_lemma_cannot_buy_back_the_unfolding() {
+    // Unfolding `id` and putting it back by a lemma leaves `h` as it was.
+    start("fn h(xs: L) -> L { f(id(xs)) }")
+        .then(step("inline", "h.0"))
+        .then(step("left-identity", "h"))
+        .then(lemma("h", "id", json!([identity("id")])))
+        .refuses(promote("h", "h"), "no unfolding pays")
+        .refuses(step("inline", "h.0"), "not made by the source program");
+}
+
+#[test]
+fn identifying_functions_earns_no_credit() {
+    // Equal now, two functions may cost differently in the baseline.
+    start("fn a(xs: L) -> L { xs } fn b(xs: L) -> L { xs } fn w(xs: L) -> L { a(xs) } fn k(xs: L) -> L { f(b(xs)) } fn h(xs: L) -> L { f(w(xs)) }")
+        .then(step("inline", "h.0"))
+        .then(json!({ "rule": "identify", "function": "a", "with": "b" }))
+        .refuses(promote("h", "k"), "already folded");
+}
+
+#[test]
+fn a_rebase_forgets_credit() {
+    start("fn w(xs: L) -> L { g(xs) } fn h(xs: L) -> L { f(w(xs)) }")
+        .then(step("inline", "h.0"))
+        .then(json!({ "rule": "rebase" }))
+        .refuses(promote("h", "h"), "`h = h`");
+}
+
+#[test]
+fn a_result_that_is_used_again_is_not_folded_away() {
+    let twice = "fn len(xs: &L) -> u8 { 0 } fn h(xs: L) -> u8 { let a = g(xs); let n = len(&a); show(a); n }";
+    start(twice)
+        .refuses(step_with("define", "h", json!({ "name": "k" })), "more than once")
+        .refuses(step("compose", "h"), "more than once");
+}
+
+#[test]
+fn arguments_must_match_the_definition() {
+    let stages = "fn p(xs: L, n: u8) -> L { xs } fn q(xs: L, n: u8) -> L { xs } fn k(xs: L, n: u8) -> L { q(p(xs, n), n) }";
+    start(&format!("{stages} fn h(xs: L, a: u8, b: u8) -> L {{ q(p(xs, a), b) }}"))
+        .refuses(promote("h", "k"), "not defined as this composition")
+        .refuses(step("compose", "h"), "differ in their other arguments")
+        .refuses(step_with("define", "h", json!({ "name": "k" })), "is taken")
+        .refuses(step_with("define", "h", json!({ "name": "not a name" })), "is not a name")
+        .then(step_with("define", "h", json!({ "name": "both" })))
+        .then(promote("h", "both"))
+        .gives("h", "h = both");
+}
+
+#[test]
+fn a_function_that_cannot_fail_does_not_call_one_that_can() {
+    start(&format!("fn k(xs: L) -> Option<L> {{ Some(f(g(xs))) }} {COMPOSITION}"))
+        .refuses(promote("h", "k"), "the target can fail");
+}
