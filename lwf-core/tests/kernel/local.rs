@@ -101,7 +101,8 @@ fn right_identity_needs_the_variable_itself() {
 
 #[test]
 fn left_zero_needs_a_failure() {
-    start("fn k() -> L { panic!() } fn h() -> L { f(k()) }").then(step("inline", "h.0"))
+    start("fn k() -> L { panic!() } fn h() -> L { f(k()) }")
+        .then(step("inline", "h.0"))
         .then(step("left-zero", "h"))
         .gives("h", "h = ⟦panic!()⟧");
     start("fn h() -> L { let a = fail(); f(a) }").refuses(step("left-zero", "h"), "may finish");

@@ -1,6 +1,8 @@
 //! The `lwf` binary, run as a user runs it. One module for each command.
 
+mod check;
 mod docs;
 mod eval;
 mod output;
+mod replay;
 mod support;

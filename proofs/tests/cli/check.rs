@@ -1,0 +1,156 @@
+use serde_json::{Value, json};
+
+use crate::support::{Ran, lwf, lwf_with_stdin, project_root};
+
+const LISTS: &str = "#[fuse] mod m {
+    enum L { Nil, Cons(u8, Box<L>) }
+    fn up(n: u8) -> L { if n == 0 { L::Nil } else { L::Cons(n, Box::new(up(n - 1))) } }
+    fn sum(xs: L) -> u8 { match xs { L::Nil => 0, L::Cons(x, r) => x + sum(*r) } }
+    #[fuse] pub fn total(n: u8) -> u8 { sum(up(n)) }
+}";
+
+fn certificate(arguments: &[&str]) -> Value {
+    lwf_with_stdin(&[arguments, &["--format", "json"]].concat(), LISTS.as_bytes()).json()
+}
+
+fn check(text: &str) -> Ran {
+    lwf_with_stdin(&["check", "-", "--format", "json"], text.as_bytes())
+}
+
+#[track_caller]
+fn rejected(original: &Value, reason: &str, alter: impl FnOnce(&mut Value)) {
+    let mut altered = original.clone();
+    alter(&mut altered);
+    let ran = check(&altered.to_string());
+    ran.fails(1, reason);
+    assert_eq!(ran.json()["valid"], false);
+    assert!(ran.json()["reason"].as_str().unwrap().contains(reason));
+}
+
+fn list(value: &mut Value) -> &mut Vec<Value> {
+    value.as_array_mut().unwrap()
+}
+
+#[test]
+fn every_kind_of_certificate_is_valid_compact_or_not() {
+    for arguments in [&["replay"][..], &["replay", "byValue"], &["fuse", "-"]] {
+        let certificate = certificate(arguments);
+        assert_eq!(
+            check(&format!("{certificate}\n{certificate:#}")).exits(0),
+            "{\"valid\":true}\n".repeat(2)
+        );
+    }
+}
+
+#[test]
+fn stored_certificates_of_every_format_version_stay_valid() {
+    let stored: Vec<_> =
+        project_root().join("proofs/tests/certificates").read_dir().unwrap().collect();
+    assert!(!stored.is_empty());
+    for file in stored {
+        lwf(&["check", file.unwrap().path().to_str().unwrap()]).exits(0);
+    }
+}
+
+#[test]
+fn no_needed_step_can_be_removed() {
+    for arguments in [&["replay", "byValue"][..], &["fuse", "-"]] {
+        let original = certificate(arguments);
+        let steps = original["steps"].as_array().unwrap();
+        let needed = (0..steps.len()).filter(|&index| steps[index]["rule"] != "drop-unused");
+        let without = |index: usize| {
+            let mut altered = original.clone();
+            list(&mut altered["steps"]).remove(index);
+            format!("{altered}\n")
+        };
+        let ran = check(&needed.clone().map(without).collect::<String>());
+        let verdicts: Vec<&str> = ran.exits(1).lines().collect();
+        assert_eq!(verdicts.len(), needed.count());
+        assert_eq!(
+            verdicts.iter().find(|it| !it.contains("\"valid\":false") || !it.contains("step")),
+            None
+        );
+    }
+}
+
+#[test]
+fn a_bad_step_is_named() {
+    let original = certificate(&["replay", "byValue"]);
+    rejected(&original, "step 3: unknown rule `magic`", |it| {
+        it["steps"][2]["rule"] = json!("magic")
+    });
+    rejected(&original, "step 1: missing field `at`", |it| {
+        it["steps"][0] = json!({ "rule": "inline" })
+    });
+    rejected(&original, "step 1 (inline)", |it| it["steps"][0]["at"]["path"] = json!([9, 9]));
+    rejected(&original, "neither side is shown to be silent", |it| {
+        let permission =
+            list(&mut it["steps"]).iter_mut().find(|step| step["evidence"] == "permission");
+        permission.unwrap()["evidence"] = json!({ "facts": [] });
+        it["verdict"] = json!("one-step");
+    });
+}
+
+#[test]
+fn every_stated_conclusion_is_held_against_the_steps() {
+    let one = certificate(&["replay", "byValue"]);
+    rejected(&one, "the verdict is", |it| it["verdict"] = json!("one-step"));
+    rejected(&one, "the hybrid is HSH<>ISS", |it| it["hybrid"] = json!("HSS<>ISS"));
+    rejected(&one, "the readback is (RE)R.ISS", |it| it["readback"] = json!("ER.ISS"));
+    rejected(&one, "equation 4", |it| it["equations"][3] = json!("lae <=< lar = lah"));
+    rejected(&one, "equation 5", |it| drop(list(&mut it["equations"]).pop()));
+    rejected(&one, "does not define `gen_readback` as the paper does", |it| {
+        it["source"] = json!(
+            it["source"].as_str().unwrap().replace("gen_readback(la, ar2, m, run)", "ar2(m, run)")
+        );
+    });
+
+    let all = certificate(&["replay"]);
+    rejected(&all, "instance ER.IIS", |it| it["instances"][5]["verdict"] = json!("one-step"));
+    rejected(&all, "instance I(RE).III", |it| it["instances"][0]["hybrid"] = json!("HIH<>III"));
+    rejected(&all, "never discharged", |it| {
+        list(&mut it["instances"][0]["steps"]).retain(|step| step["rule"] != "discharge")
+    });
+    rejected(&all, "there is no instance for it", |it| drop(list(&mut it["instances"]).pop()));
+
+    let fusion = certificate(&["fuse", "-"]);
+    rejected(&fusion, "the verdict is", |it| it["verdict"] = json!("modulo-commuting-redexes"));
+    rejected(&fusion, "not the stated `result`", |it| it["result"] = json!(["total n = return 0"]));
+    rejected(&fusion, "is not under #[fuse]", |it| it["function"] = json!("sum"));
+    rejected(&fusion, "the source, line 1", |it| it["source"] = json!("mod"));
+}
+
+#[test]
+fn what_is_no_certificate_is_bad_input() {
+    let mut certificate = certificate(&["replay", "no"]);
+    let text = certificate.to_string();
+    check(&text[..text.len() / 2]).fails(2, "truncated");
+    check("").fails(2, "empty");
+    check("proof").fails(2, "not JSON");
+    check("[]").fails(2, "format_version");
+    check(&"[".repeat(100_000)).fails(2, "not JSON");
+    lwf(&["check", "no-such-file"]).fails(2, "cannot read");
+    certificate["unchecked"] = json!("claim");
+    check(&certificate.to_string()).fails(2, "unknown field `unchecked`");
+    certificate["format_version"] = json!(2);
+    check(&certificate.to_string()).fails(2, "format version 2 is newer");
+}
+
+/// Steps shuffled, repeated and moved about must end in a verdict, never a panic.
+#[test]
+fn scrambled_steps_get_a_verdict() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let original = certificate(&["replay", "am"]);
+    let scramble = |_| {
+        let mut altered = original.clone();
+        let steps = list(&mut altered["steps"]);
+        let (from, to) = (steps[random.usize(..steps.len())].clone(), random.usize(..steps.len()));
+        match random.u8(..3) {
+            0 => steps.insert(to, from),
+            1 => steps[to]["rule"] = from["rule"].clone(),
+            _ => steps[to]["at"] = from["at"].clone(),
+        }
+        format!("{altered}\n")
+    };
+    assert_eq!(check(&(0..150).map(scramble).collect::<String>()).exits(1).lines().count(), 150);
+}
