@@ -28,7 +28,7 @@ struct Links {
 }
 
 /// Shortcuts start where the levels cross a multiple of this.
-const SHORTEST_SHORTCUT: Level = 8;
+const SHORTEST_SHORTCUT: Level = 32;
 
 impl Env {
     pub const EMPTY: Env = Env(None);

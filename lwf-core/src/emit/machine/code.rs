@@ -184,7 +184,14 @@ impl Writer<'_> {
                 let (variant, saved) =
                     (frame_variant(index), self.frames[index].saved.iter().map(save));
                 let call: TokenStream = self.call(code, self.frames[index].call);
-                Ok(quote!(let #next = #call; #stack.push(#frame::#variant(#(#saved),*)); #next))
+                // With room known to be there, the frame is written straight onto the stack.
+                // Otherwise it is built aside and copied, which stalls the processor.
+                Ok(quote! {
+                    let #next = #call;
+                    while #stack.len() == #stack.capacity() { #stack.reserve(1); }
+                    #stack.push(#frame::#variant(#(#saved),*));
+                    #next
+                })
             }
             Expr::Let(var, bound, rest) => {
                 code.binding(var, bound, self.segment(routine, code, rest)?)
