@@ -15,10 +15,10 @@ pub struct Term(Closure, Frame);
 
 pub struct Binder(graph::Binder, Frame);
 
-pub enum View {
+pub enum View<'a> {
     /// An atom: a term that every evaluator returns as it is, and that is no abstraction. That is
     /// a variable, a neutral in normal form, or any term once a limit has been reached.
-    Var(Term),
+    Var(&'a Term),
     Lam(Binder, Term),
     App(Term, Term),
 }
@@ -30,23 +30,23 @@ pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
 
 impl Term {
     #[inline(always)]
-    pub fn view(&self) -> View {
+    pub fn view(&self) -> View<'_> {
         if self.0.is_normal_neutral() || memory::is_exhausted() {
-            return Var(self.clone());
+            return Var(self);
         }
         match self.0.parts() {
-            Parts::Var => Var(self.clone()),
+            Parts::Var => Var(self),
             Parts::Lam(x, b) => Lam(Binder(x, Frame::new()), b.into()),
             Parts::App(m, n) => App(m.into(), n.into()),
         }
     }
 }
 
-impl View {
+impl View<'_> {
     #[inline(always)]
     pub fn term(self) -> Term {
         match self {
-            Var(atom) => atom,
+            Var(atom) => atom.clone(),
             Lam(x, b) => Closure::lam(x.0, b.0).into(),
             App(m, n) => Closure::app(m.0, n.0).into(),
         }

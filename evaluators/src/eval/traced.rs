@@ -15,8 +15,8 @@ use View::{App, Lam, Var};
 #[derive(Clone)]
 pub struct Term(plain::Term, Path);
 
-pub enum View {
-    Var(Term),
+pub enum View<'a> {
+    Var(&'a Term),
     Lam(Binder, Term),
     App(Term, Term),
 }
@@ -37,10 +37,10 @@ pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
 
 impl Term {
     #[inline(never)]
-    pub fn view(&self) -> View {
+    pub fn view(&self) -> View<'_> {
         let path: &Path = &self.1;
         match self.0.view() {
-            plain::View::Var(atom) => Var(Term(atom, path.clone())),
+            plain::View::Var(_) => Var(self),
             plain::View::Lam(x, b) => Lam(x, Term(b, path.child(Direction::Body))),
             plain::View::App(m, n) => App(
                 Term(m, path.child(Direction::Operator)),
@@ -50,11 +50,11 @@ impl Term {
     }
 }
 
-impl View {
+impl View<'_> {
     #[inline(never)]
     pub fn term(self) -> Term {
         match self {
-            Var(atom) => atom,
+            Var(atom) => atom.clone(),
             Lam(x, b) => Term(plain::View::Lam(x, b.0).term(), b.1.parent()),
             App(m, n) => Term(plain::View::App(m.0, n.0).term(), n.1.parent()),
         }

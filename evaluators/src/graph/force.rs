@@ -14,16 +14,32 @@ use super::node::{Node, Shape};
 pub struct ClosureCell(Cell<Option<Node>>, Cell<Env>);
 
 /// An equal closure whose node is its outermost constructor.
+///
+/// A delayed node under a further substitution is forced first, and keeps the constructor that it
+/// is found to stand for. So substitutions stacked on one another are each pushed through once.
 #[inline(never)]
 pub fn direct(mut closure: Closure) -> Closure {
-    while closure.is_indirect() {
+    let mut waiting: Vec<Closure> = Vec::new();
+    loop {
         closure = match closure.node.shape() {
             Shape::Delayed(_, cell) if closure.env.is_empty() => cell.get(),
-            Shape::Delayed(..) => Closure::new(&force(&closure.node), &closure.env),
-            _ => Closure::new(&closure.node, &closure.env),
+            Shape::Delayed(_, cell) => {
+                let inner: Closure = cell.take();
+                waiting.push(closure);
+                inner
+            }
+            _ if closure.is_indirect() => Closure::new(&closure.node, &closure.env),
+            _ => {
+                let Some(outer) = waiting.pop() else { return closure };
+                let constructor: Node = push_through(closure);
+                let next: Closure = Closure::new(&constructor, &outer.env);
+                if let Shape::Delayed(_, cell) = outer.node.shape() {
+                    cell.set(constructor.into());
+                }
+                next
+            }
         };
     }
-    closure
 }
 
 impl Closure {
@@ -97,39 +113,10 @@ fn visit(closure: Closure, tasks: &mut Vec<Task>, built: &mut Vec<Node>) {
     }
 }
 
-/// The constructor that a delayed node stands for. The node keeps it, so that substitutions
-/// stacked on one another are each pushed through once.
-fn force(delayed: &Node) -> Node {
-    let mut waiting: Vec<Node> = Vec::new();
-    let mut current: Node = delayed.clone();
-    loop {
-        let Shape::Delayed(_, cell) = current.shape() else {
-            match waiting.pop() {
-                Some(outer) => current = resume(outer, &current),
-                None => return current,
-            }
-            continue;
-        };
-        let held: Closure = cell.get();
-        if let Shape::Delayed(..) = held.node.shape() {
-            waiting.push(std::mem::replace(&mut current, held.node));
-            continue;
-        }
-        let constructor: Node = if held.env.is_empty() { held.node } else { push_through(held) };
-        cell.set(constructor.clone().into());
-        current = constructor;
-    }
-}
-
-/// Tells `outer` the constructor of the delayed node that it holds.
-fn resume(outer: Node, constructor: &Node) -> Node {
-    if let Shape::Delayed(_, cell) = outer.shape() {
-        cell.set(Closure::new(constructor, &cell.get().env));
-    }
-    outer
-}
-
 fn push_through(closure: Closure) -> Node {
+    if closure.env.is_empty() {
+        return closure.node;
+    }
     match closure.direct_parts() {
         Parts::Var => closure.into_node(),
         Parts::Lam(x, b) => x.bind(b.into_node()),
@@ -144,11 +131,16 @@ impl ClosureCell {
 
     #[inline(always)]
     fn get(&self) -> Closure {
-        let node: Node = self.0.take().expect("the cell is empty only while it is read");
-        self.0.set(Some(node.clone()));
-        let env: Env = self.1.replace(Env::EMPTY);
-        self.1.set(env.clone());
-        Closure { node, env }
+        let closure: Closure = self.take();
+        self.set(closure.clone());
+        closure
+    }
+
+    #[inline(always)]
+    fn take(&self) -> Closure {
+        let node: Node =
+            self.0.take().expect("no term holds itself, so none is forced twice at once");
+        Closure { node, env: self.1.replace(Env::EMPTY) }
     }
 
     #[inline(always)]

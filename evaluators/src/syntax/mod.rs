@@ -1,6 +1,7 @@
 //! From text to terms and back.
 
 mod diagnostic;
+mod draft;
 mod lexer;
 mod naming;
 mod parser;

@@ -1,10 +1,10 @@
 //! From tokens to terms, with an explicit stack of what is still open.
 
 use super::diagnostic::Remark;
+use super::draft::Subterm;
 use super::lexer::{Kind, Lexer, Token};
 use super::scope::{Definition, Scope, Symbol};
 use crate::Term;
-use crate::graph::Node;
 
 pub struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -12,11 +12,11 @@ pub struct Parser<'a> {
     /// Tokens that were read and put back, the next one last.
     put_back: Vec<Token>,
     /// Each open construct, with the application that it will be the next operand of.
-    open: Vec<(Open, Option<Node>)>,
+    open: Vec<(Open, Option<Subterm>)>,
     /// How many of those need a token to close them.
     unfinished: usize,
     /// The application read so far in the innermost construct.
-    application: Option<Node>,
+    application: Option<Subterm>,
 }
 
 /// A term, and the offset at which it starts.
@@ -26,7 +26,7 @@ enum Open {
     Parenthesis { at: usize },
     Abstraction,
     LetValue { at: usize, symbol: Symbol, outer: Option<Definition> },
-    LetBody { value: Node },
+    LetBody { value: Subterm },
 }
 
 impl<'a> Parser<'a> {
@@ -76,12 +76,13 @@ impl<'a> Parser<'a> {
                 && (token.is_in_first_column || matches!(token.kind, Kind::End | Kind::Semicolon))
             {
                 self.put_back.extend(Some(token).filter(|token| token.kind != Kind::Semicolon));
-                return Ok(Term { node: self.close_bodies(at)? });
+                let whole: Subterm = self.close_bodies(at)?;
+                return Ok(Term { node: self.scope.draft.finish(whole) });
             }
             match token.kind {
                 Kind::Name(name) => {
                     let symbol: Symbol = self.scope.symbol(name);
-                    let variable: Node = self.scope.resolve(symbol, at)?;
+                    let variable: Subterm = self.scope.resolve(symbol, at)?;
                     self.apply_to(variable);
                 }
                 Kind::Lambda => self.binders()?,
@@ -131,7 +132,7 @@ impl<'a> Parser<'a> {
 
     /// Ends the innermost parenthesis or `let` binding with `token`.
     fn close(&mut self, token: &Token) -> Result<(), Remark> {
-        let inner: Node = self.close_bodies(token.at)?;
+        let inner: Subterm = self.close_bodies(token.at)?;
         let (at, message): (usize, &str) = match (self.end(), &token.kind) {
             (Some(Open::Parenthesis { .. }), Kind::Close) => {
                 self.apply_to(inner);
@@ -153,16 +154,19 @@ impl<'a> Parser<'a> {
     }
 
     /// Ends the bodies that reach as far right as they can.
-    fn close_bodies(&mut self, at: usize) -> Result<Node, Remark> {
+    fn close_bodies(&mut self, at: usize) -> Result<Subterm, Remark> {
         loop {
-            let inner: Node =
+            let inner: Subterm =
                 self.application.take().ok_or_else(|| Remark::new(at, "expected a term"))?;
             if !matches!(self.open.last(), Some((Open::Abstraction | Open::LetBody { .. }, _))) {
                 return Ok(inner);
             }
-            let abstraction: Node = self.scope.close_binder(inner);
+            let abstraction: Subterm = self.scope.close_binder(inner);
             match self.end() {
-                Some(Open::LetBody { value }) => self.apply_to(Node::app(abstraction, value)),
+                Some(Open::LetBody { value }) => {
+                    let redex: Subterm = self.scope.draft.app(abstraction, value);
+                    self.apply_to(redex);
+                }
                 _ => self.apply_to(abstraction),
             }
         }
@@ -174,15 +178,15 @@ impl<'a> Parser<'a> {
     }
 
     fn end(&mut self) -> Option<Open> {
-        let (construct, application): (Open, Option<Node>) = self.open.pop()?;
+        let (construct, application): (Open, Option<Subterm>) = self.open.pop()?;
         self.unfinished -= usize::from(construct.needs_closing());
         self.application = application;
         Some(construct)
     }
 
-    fn apply_to(&mut self, operand: Node) {
+    fn apply_to(&mut self, operand: Subterm) {
         self.application = Some(match self.application.take() {
-            Some(operator) => Node::app(operator, operand),
+            Some(operator) => self.scope.draft.app(operator, operand),
             None => operand,
         });
     }

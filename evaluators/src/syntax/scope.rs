@@ -7,17 +7,19 @@ use foldhash::HashMap;
 
 use super::PRELUDE;
 use super::diagnostic::Remark;
+use super::draft::{Depth, Draft, Subterm};
 use crate::Term;
-use crate::graph::{Level, Name, Node};
+use crate::graph::{Name, Node};
 use crate::term::Numerals;
 
 #[derive(Default)]
 pub struct Scope {
+    pub draft: Draft,
     /// Each name met so far has an index into `meanings`.
     indices: HashMap<Name, usize>,
     meanings: Vec<Meaning>,
-    /// The binders around the place being read, each with the variable that it shadows.
-    binders: Vec<(Symbol, Option<Node>)>,
+    /// The binders around the place being read, each with the one that it shadows.
+    binders: Vec<(Symbol, Option<Depth>)>,
     numerals: Option<Numerals>,
     warnings: BTreeMap<Warning, Remark>,
 }
@@ -27,7 +29,7 @@ pub struct Symbol(usize);
 
 struct Meaning {
     name: Name,
-    bound: Option<Node>,
+    bound: Option<Depth>,
     abbreviation: Option<Node>,
     /// The free variable, and the offset of its first use.
     free: Option<(Node, usize)>,
@@ -71,17 +73,16 @@ impl Scope {
     }
 
     pub fn open_binder(&mut self, symbol: Symbol) {
-        let variable: Node = Node::bound(self.binders.len() as Level + 1);
-        self.binders.push((symbol, self.meanings[symbol.0].bound.replace(variable)));
+        let depth: Depth = self.draft.open_binder();
+        self.binders.push((symbol, self.meanings[symbol.0].bound.replace(depth)));
     }
 
     /// The abstraction of the innermost binder over `body`.
-    pub fn close_binder(&mut self, body: Node) -> Node {
-        let level: Level = self.binders.len() as Level;
+    pub fn close_binder(&mut self, body: Subterm) -> Subterm {
         let (symbol, shadowed) = self.binders.pop().expect("a binder is open");
         let meaning: &mut Meaning = &mut self.meanings[symbol.0];
         meaning.bound = shadowed;
-        Node::lam(level, meaning.name.clone(), body)
+        self.draft.close_binder(meaning.name.clone(), body)
     }
 
     /// Notes which definition of `symbol` is being read, and returns the one that was.
@@ -107,13 +108,25 @@ impl Scope {
         Ok(())
     }
 
-    pub fn resolve(&mut self, symbol: Symbol, at: usize) -> Result<Node, Remark> {
+    pub fn resolve(&mut self, symbol: Symbol, at: usize) -> Result<Subterm, Remark> {
+        match self.meanings[symbol.0].bound {
+            Some(depth) => Ok(self.draft.bound(depth)),
+            None => self.resolve_unbound(symbol, at).map(|node| self.draft.closed(node)),
+        }
+    }
+
+    pub fn into_warnings(self) -> Vec<Remark> {
+        self.warnings.into_values().collect()
+    }
+
+    /// The abbreviation, numeral or free variable.
+    fn resolve_unbound(&mut self, symbol: Symbol, at: usize) -> Result<Node, Remark> {
         let meaning: &Meaning = &self.meanings[symbol.0];
-        if meaning.bound.is_none() && meaning.open_definition == Some(Definition::Abbreviation) {
+        if meaning.open_definition == Some(Definition::Abbreviation) {
             return Err(recursive(&meaning.name, at));
         }
         let free: Option<&Node> = meaning.free.as_ref().map(|(node, _)| node);
-        if let Some(node) = meaning.bound.as_ref().or(meaning.abbreviation.as_ref()).or(free) {
+        if let Some(node) = meaning.abbreviation.as_ref().or(free) {
             return Ok(node.clone());
         }
         let name: Name = meaning.name.clone();
@@ -124,10 +137,6 @@ impl Scope {
         }
         self.question_free_variable(symbol, at);
         Ok(self.meanings[symbol.0].free.insert((Node::free(name), at)).0.clone())
-    }
-
-    pub fn into_warnings(self) -> Vec<Remark> {
-        self.warnings.into_values().collect()
     }
 
     fn question_free_variable(&mut self, symbol: Symbol, at: usize) {

@@ -123,6 +123,16 @@ fn printing_renames_only_to_avoid_capture() {
 }
 
 #[test]
+fn a_variable_may_be_far_from_its_binder() {
+    for far in [1, 63, 64, 65, 200] {
+        let binders: String = (0..far).map(|n| format!("λx{n}. ")).collect();
+        let term: Term = format!("(λa. λb. a b ({binders}a x0)) c").parse().unwrap();
+        let evaluation = Evaluator::new("no".parse().unwrap()).evaluate(&term);
+        assert_eq!(evaluation.result().unwrap().to_string(), format!("λb. c b ({binders}c x0)"));
+    }
+}
+
+#[test]
 fn printing_then_parsing_is_the_identity() {
     for term in shadowing_terms(5, 1500) {
         let evaluation = Evaluator::new("ao".parse().unwrap()).fuel(5).evaluate(&term);

@@ -1,0 +1,104 @@
+//! A term being read, whose binders have no levels yet.
+//!
+//! An abstraction binds the level just above the innermost binder that it uses, which is known only
+//! once it has been read. Low levels let substitutions pass by the subterms that they do not touch.
+
+use crate::graph::{Level, Name, Node};
+
+#[derive(Default)]
+pub struct Draft {
+    /// Subterms come before the terms that they are part of.
+    pieces: Vec<Piece>,
+    /// For each binder, the innermost one around it that its abstraction uses.
+    parents: Vec<Option<Binder>>,
+    open: Vec<OpenBinder>,
+}
+
+/// A piece of a draft, to be used once.
+pub struct Subterm(usize);
+
+/// A binder that is open, by the number of those around it.
+#[derive(Clone, Copy)]
+pub struct Depth(usize);
+
+type Binder = u32;
+
+enum Piece {
+    Closed(Node),
+    Bound(Binder),
+    Lam(Binder, Name, Subterm),
+    App(Subterm, Subterm),
+}
+
+struct OpenBinder {
+    binder: Binder,
+    /// Both are counts of pieces.
+    opened_at: usize,
+    last_used_at: usize,
+}
+
+/// The binder this far out is taken to be used, which keeps reading linear.
+const FURTHEST_LOOK: usize = 64;
+
+impl Draft {
+    pub fn closed(&mut self, node: Node) -> Subterm {
+        self.add(Piece::Closed(node))
+    }
+
+    pub fn bound(&mut self, depth: Depth) -> Subterm {
+        self.open[depth.0].last_used_at = self.pieces.len() + 1;
+        self.add(Piece::Bound(self.open[depth.0].binder))
+    }
+
+    pub fn app(&mut self, operator: Subterm, operand: Subterm) -> Subterm {
+        self.add(Piece::App(operator, operand))
+    }
+
+    pub fn open_binder(&mut self) -> Depth {
+        let binder: Binder = self.parents.len() as Binder;
+        self.parents.push(None);
+        self.open.push(OpenBinder { binder, opened_at: self.pieces.len(), last_used_at: 0 });
+        Depth(self.open.len() - 1)
+    }
+
+    pub fn close_binder(&mut self, name: Name, body: Subterm) -> Subterm {
+        let OpenBinder { binder, opened_at, .. } = self.open.pop().expect("a binder is open");
+        let mut outwards = self.open.iter_mut().rev().zip(1..);
+        let used =
+            outwards.find(|(outer, far)| outer.last_used_at > opened_at || *far == FURTHEST_LOOK);
+        if let Some((parent, _)) = used {
+            parent.last_used_at = self.pieces.len();
+            self.parents[binder as usize] = Some(parent.binder);
+        }
+        self.add(Piece::Lam(binder, name, body))
+    }
+
+    /// Builds the `whole` term, and leaves the draft empty.
+    pub fn finish(&mut self, whole: Subterm) -> Node {
+        let Draft { pieces, parents, .. } = std::mem::take(self);
+        let mut levels: Vec<Level> = Vec::with_capacity(parents.len());
+        for parent in parents {
+            levels.push(1 + parent.map_or(0, |parent| levels[parent as usize]));
+        }
+        let mut nodes: Vec<Option<Node>> = Vec::with_capacity(pieces.len());
+        for piece in pieces {
+            let mut take =
+                |subterm: Subterm| nodes[subterm.0].take().expect("a piece is used once");
+            let node: Node = match piece {
+                Piece::Closed(node) => node,
+                Piece::Bound(binder) => Node::bound(levels[binder as usize]),
+                Piece::Lam(binder, name, body) => {
+                    Node::lam(levels[binder as usize], name, take(body))
+                }
+                Piece::App(operator, operand) => Node::app(take(operator), take(operand)),
+            };
+            nodes.push(Some(node));
+        }
+        nodes[whole.0].take().expect("the whole is no part of another term")
+    }
+
+    fn add(&mut self, piece: Piece) -> Subterm {
+        self.pieces.push(piece);
+        Subterm(self.pieces.len() - 1)
+    }
+}
