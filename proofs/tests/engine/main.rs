@@ -3,6 +3,7 @@
 mod every_step;
 mod interpreter;
 mod other_templates;
+mod random_steps;
 
 use std::collections::BTreeMap;
 
