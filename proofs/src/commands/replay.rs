@@ -17,7 +17,11 @@ Examples:
   lwf replay byValue                 from a readback to its hybrid
   lwf replay no                      from a hybrid to its readback
   lwf replay byValue --against am    which equation fails?
-  lwf replay -o proof.json           a certificate for `lwf check`";
+  lwf replay -o proof.json           a certificate for `lwf check`
+  lwf replay -o proof.html           a page to step through; also .tex and .hs";
+
+const FORMATS: [Format; 5] =
+    [Format::Text, Format::Json, Format::Html, Format::Latex, Format::Haskell];
 
 #[derive(clap::Args, Default)]
 #[command(after_help = EXAMPLES)]
@@ -33,7 +37,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Result<(), Failure> {
-    let mut output: Output = options.open(&[Format::Text, Format::Json])?;
+    let mut output: Output = options.open(&FORMATS)?;
     let parse = |name: &Option<String>| {
         name.as_deref().map(str::parse::<Strategy>).transpose().map_err(Failure::bad_input)
     };
@@ -53,12 +57,20 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
             output.json_line(&certificate::of_instance(&theorem, instance))?
         }
         (Format::Json, None) => output.json_line(&certificate::of_theorem(&theorem, &instances))?,
-        _ => {
+        (format, _) => {
             let report: Report = single.map_or_else(
                 || Report::of_theorem(&theorem, &instances),
                 |it| Report::of_instance(&theorem, it),
             );
-            report::text::write(&mut output, &report, detail || arguments.detail)?;
+            let detail: bool = detail || arguments.detail;
+            let name: String =
+                strategy.map_or("lwf replay".into(), |it| format!("lwf replay {it}"));
+            match format {
+                Format::Html => report::html::write(&mut output, &name, &[report], detail)?,
+                Format::Latex => report::latex::write(&mut output, None, &[report], detail)?,
+                Format::Haskell => report::haskell::write(&mut output, &theorem, &report)?,
+                _ => report::text::write(&mut output, &report, detail)?,
+            }
         }
     }
     output.finish()
@@ -87,11 +99,19 @@ fn check_conjecture(
     if failing.is_empty() {
         return Ok(());
     }
-    if output.format() == Format::Json {
-        let (readback, hybrid): (String, String) = (readback.to_string(), hybrid.to_string());
-        output.json_line(&json!({ "readback": readback, "hybrid": hybrid, "holds": false, "failing": failing, "instantiated": equations }))?;
-    } else {
-        report::text::write_equations(output, &format!("{readback} against {hybrid}"), &equations)?;
+    let title: String = format!("`{readback}` against `{hybrid}`");
+    match output.format() {
+        Format::Json => output.json_line(&json!({
+            "readback": readback.to_string(),
+            "hybrid": hybrid.to_string(),
+            "holds": false,
+            "failing": failing,
+            "instantiated": equations,
+        }))?,
+        Format::Text => report::text::write_equations(output, &title, &equations)?,
+        Format::Latex => report::latex::write_equations(output, &title, &equations)?,
+        // There is no derivation to show, and the error names the equations that fail.
+        _ => {}
     }
     output.flush()?;
     let actual: Strategy = theorem.instance(readback)?.hybrid;

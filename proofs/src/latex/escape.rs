@@ -40,8 +40,17 @@ pub fn code(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+/// One line of a program, inside an `alltt` environment.
+pub fn verbatim(text: &str) -> String {
+    let escape = |c: char| match c {
+        '\\' | '{' | '}' => format!("\\symbol{{{}}}", u32::from(c)),
+        _ => plain(c),
+    };
+    text.chars().map(escape).collect()
+}
+
 /// The math-mode command for a Greek letter or a symbol, without its backslash.
-pub(super) fn symbol(c: char) -> Option<&'static str> {
+fn symbol(c: char) -> Option<&'static str> {
     let nth = |names: &'static str, first: char| names.split(' ').nth(c as usize - first as usize);
     Some(match c {
         'α'..='ω' => return nth(LOWER_GREEK, 'α'),
@@ -59,6 +68,8 @@ pub(super) fn symbol(c: char) -> Option<&'static str> {
         '⋮' => "vdots",
         '·' => "cdot",
         '×' => "times",
+        '⟦' => "mathopen{[\\![}",
+        '⟧' => "mathclose{]\\!]}",
         '✓' => "checkmark",
         _ => return None,
     })

@@ -16,7 +16,7 @@ pub fn marked(Marked { before, subterm, after }: &Marked) -> String {
         .split_inclusive(' ')
         .map(|piece| format!("\\underline{{\\vphantom{{(}}{}}}", printed_term(piece)))
         .collect();
-    format!("{}{}{}", printed_term(before), pieces.join("\\allowbreak"), printed_term(after))
+    format!("{}{}{}", printed_term(before), pieces.join("\\allowbreak\n"), printed_term(after))
 }
 
 /// The systematic name, with the paper's diamond or circle.
@@ -46,7 +46,7 @@ fn printed_term(text: &str) -> String {
         let punctuation: &str = if rest[at..].starts_with('λ') { "λ" } else { &rest[at..=at] };
         latex += match punctuation {
             "λ" => "\\lambda ",
-            " " if latex.ends_with('.') => "\\,\\allowbreak ",
+            " " if latex.trim_end().ends_with('.') => "\\,\\allowbreak ",
             " " => "\\;\\allowbreak ",
             other => other,
         };

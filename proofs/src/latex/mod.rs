@@ -11,10 +11,11 @@ mod math;
 use std::io::{self, Write};
 
 use crate::output::Output;
-pub use escape::{code, text};
+pub use escape::{code, text, verbatim};
 pub use math::{evaluator, marked, parameter, strategy, term};
 
-const PACKAGES: &str = r"\usepackage{amsmath,amssymb,array,booktabs,longtable,mathpartir,xcolor}";
+const PACKAGES: &str =
+    r"\usepackage{alltt,amsmath,amssymb,array,booktabs,longtable,mathpartir,xcolor}";
 
 const PAGE: &str = r"\documentclass[a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -23,10 +24,11 @@ const PAGE: &str = r"\documentclass[a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5\baselineskip}";
 
-/// The paper's colours for `la`, `ar1` and `ar2`.
-const COLOURS: &str = r"\providecolor{lwf-la}{rgb}{0.9,0.17,0.31}
-\providecolor{lwf-ar1}{rgb}{1.0,0.65,0.0}
-\providecolor{lwf-ar2}{rgb}{0.0,0.58,0.71}";
+/// The paper's colours for `la`, `ar1` and `ar2`, and the background of changed code.
+const COLOURS: &str = r"\providecolor{lwfla}{rgb}{0.9,0.17,0.31}
+\providecolor{lwfar1}{rgb}{1.0,0.65,0.0}
+\providecolor{lwfar2}{rgb}{0.0,0.58,0.71}
+\providecolor{lwfshade}{gray}{0.92}";
 
 /// Opens a document or, with `--fragment`, says what the document around it must load.
 pub fn begin(out: &mut Output) -> io::Result<()> {
@@ -45,7 +47,7 @@ pub fn end(out: &mut Output) -> io::Result<()> {
 /// `latex` in the colour of the parameter `name`, if it has one. For text mode or math mode.
 pub fn coloured(name: &str, latex: &str) -> String {
     match name {
-        "la" | "ar1" | "ar2" => format!("\\textcolor{{lwf-{name}}}{{{latex}}}"),
+        "la" | "ar1" | "ar2" => format!("\\textcolor{{lwf{name}}}{{{latex}}}"),
         _ => latex.to_owned(),
     }
 }

@@ -1,12 +1,18 @@
 //! A derivation as something to read. Every format renders this one model.
 
+mod code;
+mod diff;
+pub mod haskell;
+pub mod html;
+mod instances;
+pub mod latex;
 mod listing;
 mod rules;
 mod stages;
 mod summary;
 pub mod text;
 
-pub use listing::{Line, Listing};
+pub use listing::Listing;
 pub use rules::Rule;
 
 use lwf_core::ir::Name;
@@ -14,6 +20,7 @@ use lwf_core::parse::Composition;
 use lwf_core::search::Found;
 
 use crate::theorem::{Instance, Theorem};
+use instances::named;
 
 /// Prose is plain text, with code between backticks.
 pub struct Report<'a> {
@@ -50,6 +57,7 @@ pub struct KernelStep {
 pub struct Section {
     pub title: String,
     pub paragraphs: Vec<String>,
+    pub is_numbered: bool,
     /// Kernel steps that this section tells of.
     pub steps: Vec<KernelStep>,
     pub listing: Option<Listing>,
@@ -73,7 +81,11 @@ impl<'a> Report<'a> {
     pub fn of_instance(theorem: &Theorem, instance: &'a Instance) -> Report<'a> {
         let instances: &[Instance] = std::slice::from_ref(instance);
         Report {
-            title: format!("{} fuses into {}", named(instance.readback), named(instance.hybrid)),
+            title: format!(
+                "`{}` fuses into `{}`",
+                named(instance.readback),
+                named(instance.hybrid)
+            ),
             introduction: summary::introduction(theorem, Some(instance)),
             stages: stages::of(
                 &theorem.general,
@@ -92,8 +104,8 @@ impl<'a> Report<'a> {
     pub fn of_fusion(composition: &Composition, found: &Found) -> Report<'a> {
         Report {
             title: format!("Fusing `{}`", composition.name),
-            introduction: "The code is in do-notation, without its types and pointers. Code between ⟦ and ⟧ is opaque: it may \
-                           have any effect."
+            introduction: "The code is in do-notation, without its types and pointers. Code \
+                           between ⟦ and ⟧ is opaque: it may have any effect."
                 .into(),
             stages: stages::of(found, &Default::default()),
             equations: Vec::new(),
@@ -101,9 +113,4 @@ impl<'a> Report<'a> {
             conclusions: summary::fusion(composition, found),
         }
     }
-}
-
-/// A strategy's notation, and the paper's name for it if there is one.
-pub fn named(strategy: evaluators::Strategy) -> String {
-    strategy.short_name().map_or(strategy.to_string(), |name| format!("{strategy} ({name})"))
 }

@@ -14,14 +14,15 @@ pub struct Rule {
 
 pub fn rule(step: &Step) -> Rule {
     let (equation, condition): (&str, &str) = match step {
-        Step::Inline { .. } => {
-            ("f v  =  x <- return v; body", "the source program makes this call")
-        }
+        Step::Inline { .. } => (
+            "f v  =  x <- return v; b",
+            "f x is defined as b, and the source program makes this call",
+        ),
         Step::Associate { .. } => {
-            ("x <- (y <- a; b); c  =  y <- a; x <- b; c", "y may live longer")
+            ("x <- (y <- a; b); c  =  y <- a; x <- b; c", "y holds no lock, so it may live longer")
         }
         Step::Push { .. } => {
-            ("x <- case v of p -> a; b  =  case v of p -> x <- a; b", "the match holds no lock")
+            ("x <- case v of p -> a; b  =  case v of p -> x <- a; b", "the case holds no lock")
         }
         Step::LeftIdentity { .. } => {
             ("x <- return v; b  =  b[x := v]", "v is a variable, or is used once")
@@ -41,7 +42,7 @@ pub fn rule(step: &Step) -> Rule {
         Step::Lemma { .. } => ("f v  =  x <- g v; f x", "g is a silent identity on v"),
         Step::Skip { .. } => ("g v  =  return v", "g is a silent identity on v"),
         Step::Discharge { .. } => {
-            ("an obligation is settled", "the evidence shows the oldest deferred condition")
+            ("a deferred condition is settled", "the evidence shows the oldest one")
         }
         Step::Idempotent { .. } => ("g <=< g  =  g", "g is a silent identity on its own results"),
         Step::Compose { .. } => ("x <- g v; f x  =  (f <=< g) v", "nothing else uses x"),
@@ -89,9 +90,9 @@ pub fn arguments(step: &Step) -> String {
             .join(".")
     };
     let by = |evidence: &Evidence| match evidence {
-        Evidence::Facts(_) => "proved",
+        Evidence::Facts(_) => "with its condition proved",
         Evidence::Permission => "by permission to commute",
-        Evidence::Deferred => "deferred",
+        Evidence::Deferred => "with its condition deferred",
     };
     match step {
         Step::Inline { at }
@@ -155,7 +156,7 @@ pub fn facts(step: &Step) -> Vec<String> {
             Behaviour::Silent => "is silent".into(),
             Behaviour::Identity => "is a silent identity".into(),
         };
-        format!("on {}, {function} {claim}", grammar(input, 'A'))
+        format!("on {}, `{function}` {claim}", grammar(input, 'A'))
     };
     facts.iter().map(fact).collect()
 }
@@ -175,6 +176,10 @@ fn grammar(shape: &Shape, letter: char) -> String {
         }
     };
     let production = |(index, Nonterminal { cases, others }): (usize, &Nonterminal)| -> String {
+        if *others && !cases.is_empty() && cases.values().all(Option::is_none) {
+            let excluded: Vec<&str> = cases.keys().map(|it| variant(it)).collect();
+            return format!("{} ::= anything but {}", name(index), excluded.join(", "));
+        }
         let alternatives: Vec<String> =
             cases.iter().map(case).chain(others.then(|| "any other".into())).collect();
         format!("{} ::= {}", name(index), alternatives.join(" | "))
@@ -183,7 +188,7 @@ fn grammar(shape: &Shape, letter: char) -> String {
         "anything".into()
     } else {
         format!(
-            "{{{}}}",
+            "`{{{}}}`",
             shape.0.iter().enumerate().map(production).collect::<Vec<String>>().join("; ")
         )
     }

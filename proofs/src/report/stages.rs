@@ -6,7 +6,7 @@ use lwf_core::ir::{Body, CallGraph, Function, Name, Place, Program};
 use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
 use lwf_core::search::{self, Found};
 
-use super::{KernelStep, Listing, Stage, rules};
+use super::{KernelStep, Listing, Stage, instances, rules};
 
 /// The stages of `found`, shown with `values` for its arbitrary parameters.
 pub fn of(found: &Found, values: &BTreeMap<Name, Name>) -> Vec<Stage> {
@@ -59,6 +59,17 @@ pub fn kernel_steps(
     derivation.history().enumerate().skip(range.start).take(range.len()).map(describe).collect()
 }
 
+/// Sorts definitions for reading: the root, what it calls, the arbitrary parameters, the templates.
+pub fn rank(function: &Function, root: &Name) -> impl Ord + use<> {
+    let is_arbitrary: bool = matches!(function.body, Body::Arbitrary(_));
+    (
+        function.name != *root,
+        function.is_template(),
+        is_arbitrary.then(|| instances::rank(&function.name)),
+        function.alias().is_none(),
+    )
+}
+
 fn program_before(derivation: &Derivation, index: usize) -> &Program {
     let previous = index.checked_sub(1).and_then(|index| derivation.history().nth(index));
     previous.map_or(derivation.source(), |(_, program)| program)
@@ -67,18 +78,11 @@ fn program_before(derivation: &Derivation, index: usize) -> &Program {
 fn start(derivation: &Derivation, values: &BTreeMap<Name, Name>) -> Stage {
     let (source, root): (&Program, &Name) = (derivation.source(), derivation.root());
     let mut functions: Vec<Name> = CallGraph::new(source).reachable(root).into_iter().collect();
-    let rank = |function: &Function| {
-        (
-            function.name != *root,
-            function.is_template(),
-            matches!(function.body, Body::Arbitrary(_)),
-            function.alias().is_none(),
-        )
-    };
-    functions.sort_by_key(|name| rank(&source.functions[name]));
+    functions.sort_by_key(|name| rank(&source.functions[name], root));
     let justification: String = match source.get(root).and_then(|it| it.code()).and_then(Pair::at) {
         Ok(pair) => format!(
-            "`{root}` is `{} <=< {}`: the second runs first.",
+            "`{root}` is `{0} <=< {1}`: it runs the producer `{1}`, and then the consumer `{0}` on \
+             the result.",
             pair.consumer.chain, pair.producer.chain
         ),
         Err(_) => "These are the definitions as they were written.".into(),
@@ -115,44 +119,112 @@ fn tell(stage: search::Stage, steps: &[&Step], before: &Program) -> (String, Str
         if let Step::AddParameter { name, .. } = step { Some(format!("`{name}`")) } else { None }
     });
     let added: String = added.collect::<Vec<String>>().join(", ");
-    let (title, justification): (String, String) = match (stage, steps[steps.len() - 1]) {
-        (search::Stage::Define, _) => ("Name the composition".into(), "A producer and the consumer of its result become one new function, which is fused next.".into()),
-        (search::Stage::InlineProducer, _) => (inline, "Unfold the producer once. By the monad laws, the consumer moves to the end of every branch.".into()),
-        (search::Stage::InlineConsumer, _) => (inline, "Unfold the consumer where the constructor of its argument is known, and take the arm for that constructor.".into()),
-        (search::Stage::Rearrange, _) => rearrangement(steps),
-        (search::Stage::Extrude, _) => ("Extrude a template".into(), format!("The body becomes a function of its own. The calls that depend on the arbitrary evaluators become its parameters {added}.")),
-        (search::Stage::Promote, _) => ("Promote through the fixed point".into(), "Each composition of the two stages becomes a recursive call. The kernel checks that an earlier unfolding pays for each, so no run that ended can now go on for ever.".into()),
-        (search::Stage::Lift, _) => ("Make the template global".into(), "The template has just one instance, so calling that instance is calling itself with its own parameters: `this`.".into()),
-        (search::Stage::AddParameters, _) => (format!("Add the parameters {added}"), "The remaining calls become parameters too, and the template now names no other evaluator.".into()),
-        (search::Stage::Identify, Step::Identify { function, with }) => (format!("Replace `{function}` by `{with}`"), "The two definitions are equal up to the names of their variables.".into()),
-        (search::Stage::Compare, Step::Unify { with }) => (format!("Compare with `{with}`"), "Both sides are fixed points of one template. They coincide when their parameters do, which unification turns into equations.".into()),
-        (search::Stage::Shortcut, _) => ("Skip walks that change nothing".into(), "A copy of a function that knows the shape of its argument leaves out the calls that are silent identities on it.".into()),
-        _ => ("Rewrite".into(), "By the kernel's rules.".into()),
+    let (title, justification): (String, &str) = match (stage, steps[steps.len() - 1]) {
+        (search::Stage::Rearrange, _) => return rearrangement(steps),
+        (search::Stage::Define, _) => (
+            "Name the composition".into(),
+            "A producer and the consumer of its result become one new function, which is fused next.",
+        ),
+        (search::Stage::InlineProducer, _) => (
+            inline,
+            "Unfold the producer once. By the monad laws, the consumer moves to the end of every \
+             branch.",
+        ),
+        (search::Stage::InlineConsumer, _) => (
+            inline,
+            "Unfold the consumer where the constructor of its argument is known, and take the arm \
+             for that constructor.",
+        ),
+        (search::Stage::Extrude, _) => (
+            "Extrude a template".into(),
+            &format!(
+                "The body becomes a function of its own. The calls that depend on the arbitrary \
+                 evaluators become its parameters {added}."
+            ),
+        ),
+        (search::Stage::Promote, _) => (
+            "Promote through the fixed point".into(),
+            "Each composition of the producer and the consumer becomes a recursive call. The kernel \
+             checks that an earlier unfolding pays for each, so no run that ended can now go on for \
+             ever.",
+        ),
+        (search::Stage::Lift, _) => (
+            "Make the template global".into(),
+            "The template has just one instance, so a call of that instance is a call of the \
+             template with its own parameters, which is named `this`.",
+        ),
+        (search::Stage::AddParameters, _) => (
+            format!("Add the parameters {added}"),
+            "The remaining calls become parameters too, and the template now names no other \
+             evaluator.",
+        ),
+        (search::Stage::Identify, Step::Identify { function, with }) => (
+            format!("Replace `{function}` by `{with}`"),
+            "The two definitions are equal up to the names of their variables.",
+        ),
+        (search::Stage::Compare, Step::Unify { with }) => (
+            format!("Compare with `{with}`"),
+            "Both sides are fixed points of one template. They coincide when their parameters do, \
+             which unification turns into equations.",
+        ),
+        (search::Stage::Shortcut, _) => (
+            "Skip walks that change nothing".into(),
+            "A copy of a function that knows the shape of its argument leaves out the calls that \
+             would only return that argument.",
+        ),
+        _ => ("Rewrite".into(), "By the kernel's rules."),
     };
-    (title, justification)
+    (title, justification.into())
 }
 
+/// Tells first of the swaps, then of the lemmas, then of the tidying, as the paper does.
 fn rearrangement(steps: &[&Step]) -> (String, String) {
-    let (mut actions, mut reasons): (Vec<&str>, Vec<String>) = (Vec::new(), Vec::new());
-    for step in steps {
-        let (action, reason): (&str, String) = match step {
-            Step::Inline { .. } => ("simplify", "Calls of small functions, such as the identity, are unfolded.".into()),
-            Step::Swap { evidence: Evidence::Facts(_), .. } => ("swap", "A swap brings a producer next to its consumer. One side is silent, so it is exact.".into()),
-            Step::Swap { evidence: Evidence::Permission, .. } => ("swap", "A swap brings a producer next to its consumer. Both sides may have effects, so it rests on `commute`.".into()),
-            Step::Swap { .. } => ("swap", "The swap is exact if one of its two lines is silent, and holds modulo commuting redexes otherwise; each instance settles which.".into()),
-            Step::Lemma { function, evidence, .. } => {
-                let proved: &str = if matches!(evidence, Evidence::Deferred) { "each instance proves that" } else { "the kernel checks that" };
-                ("use a lemma", format!("`{function}` may run again on its own result: {proved} it then does nothing and returns its input."))
-            }
-            Step::Compose { .. } => ("compose", "Adjacent calls fold into Kleisli compositions.".into()),
-            _ => continue,
-        };
-        actions.extend((!actions.contains(&action)).then_some(action));
-        reasons.extend((!reasons.contains(&reason)).then_some(reason));
+    let mut told: Vec<(u8, &str, String)> = steps.iter().filter_map(|step| action(step)).collect();
+    told.sort();
+    told.dedup();
+    let mut actions: Vec<&str> = told.iter().map(|(_, action, _)| *action).collect();
+    actions.dedup();
+    let mut reasons: Vec<&str> = told.iter().map(|(.., reason)| reason.as_str()).collect();
+    if actions.first() == Some(&"swap") {
+        reasons.insert(0, "Swapping two lines brings a producer next to its consumer.");
     }
-    let title: String = if actions.is_empty() { "simplify".into() } else { actions.join(", ") };
-    (
-        title[..1].to_uppercase() + &title[1..],
-        if reasons.is_empty() { "By the monad laws.".into() } else { reasons.join(" ") },
-    )
+    let title: String = match actions.as_slice() {
+        [] => return ("Simplify".into(), "By the monad laws.".into()),
+        [only] => only.to_string(),
+        [others @ .., last] => format!("{} and {last}", others.join(", ")),
+    };
+    (title[..1].to_uppercase() + &title[1..], reasons.join(" "))
+}
+
+/// Where a step is told among the others, what it does, and why it may.
+fn action(step: &Step) -> Option<(u8, &'static str, String)> {
+    let (rank, action, reason): (u8, &str, &str) = match step {
+        Step::Swap { evidence: Evidence::Facts(_), .. } => {
+            (0, "swap", "Where one of the two is silent (it ends, with no effect), that is exact.")
+        }
+        Step::Swap { evidence: Evidence::Permission, .. } => {
+            (1, "swap", "Where both may have effects, that rests on `commute`.")
+        }
+        Step::Swap { .. } => (
+            1,
+            "swap",
+            "That is exact if one of the two is silent (it ends, and contracts nothing), and holds \
+             modulo commuting redexes otherwise; each instance settles which.",
+        ),
+        Step::Lemma { function, evidence, .. } => {
+            let proved: &str = match evidence {
+                Evidence::Deferred => "each instance proves",
+                _ => "the kernel checks",
+            };
+            let reason: String = format!(
+                "A lemma lets `{function}` run again on its own result: {proved} that it does nothing \
+                 there and returns its input."
+            );
+            return Some((2, "use a lemma", reason));
+        }
+        Step::Inline { .. } => (3, "simplify", "Calls of small functions are unfolded."),
+        Step::Compose { .. } => (4, "simplify", "Adjacent calls fold into Kleisli compositions."),
+        _ => return None,
+    };
+    Some((rank, action, reason.into()))
 }

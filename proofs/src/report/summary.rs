@@ -5,18 +5,19 @@ use lwf_core::kernel::{Claim, Conclusion, Derivation, Obligation, Pair};
 use lwf_core::parse::Composition;
 use lwf_core::search::Found;
 
-use super::{Listing, Section, named, stages};
+use super::{Listing, Section, instances, stages};
 use crate::theorem::{Instance, Theorem, Verdict};
 
 pub fn introduction(theorem: &Theorem, instance: Option<&Instance>) -> String {
     let steps: usize = instance.map_or(&theorem.general, |it| &it.found).stages.len();
-    let subject: &str = match instance {
-        Some(_) => "shown here with this strategy's values for the parameters",
-        None => "for arbitrary parameters",
+    let subject: String = match instance {
+        Some(it) => format!("with {}", instances::values(it.readback)),
+        None => "for arbitrary parameters".into(),
     };
     format!(
-        "The proof by lightweight fusion of Nogueira and García-Pérez (LMCS 20(4):24, 2024), {subject}. \
-         A search found the {steps} rewrites, and the kernel checked each. They are grouped into the paper's steps."
+        "The proof by lightweight fusion of Nogueira and García-Pérez (LMCS 20(4):24, 2024), \
+         {subject}. A search found the {steps} rewrites, and the kernel checked each. They are \
+         grouped into the paper's steps, and names are the paper's without `_xx`."
     )
 }
 
@@ -29,7 +30,7 @@ pub fn lemmas(theorem: &Theorem, instances: &[Instance]) -> Section {
     let inexact: Vec<String> = instances
         .iter()
         .filter(|it| it.verdict != Verdict::OneStep)
-        .map(|it| it.readback.to_string())
+        .map(|it| format!("`{}`", it.readback))
         .collect();
     let scope: String = if instances.len() == 1 {
         String::new()
@@ -46,7 +47,8 @@ pub fn lemmas(theorem: &Theorem, instances: &[Instance]) -> Section {
                     "One of the two is proved to contract nothing there{scope}, so the swap is exact."
                 ),
                 (1, 1) => {
-                    "Neither is shown to be silent, so contractions may change places.".into()
+                    "Neither is shown to contract nothing there, so contractions may change places."
+                        .into()
                 }
                 (some, all) => format!(
                     "In {} instances one of the two is proved to contract nothing there, so the swap is exact. In the other {some}, contractions may change places: {}.",
@@ -67,10 +69,6 @@ pub fn result(theorem: &Theorem, instance: &Instance) -> Section {
     let derivation: &Derivation = &instance.found.derivation;
     let pairs = theorem.unifier().into_iter().flat_map(|unifier| unifier.pairs.iter().cloned());
     let (ours, theirs): (Vec<Name>, Vec<Name>) = pairs.unzip();
-    let equivalent: &str = match instance.verdict {
-        Verdict::OneStep => "one-step equivalent to",
-        Verdict::ModuloCommutingRedexes => "one-step equivalent, modulo commuting redexes, to",
-    };
     Section {
         steps: stages::kernel_steps(
             derivation,
@@ -78,14 +76,7 @@ pub fn result(theorem: &Theorem, instance: &Instance) -> Section {
             &Default::default(),
         ),
         listing: Some(Listing::unchanged(derivation.program(), [ours, theirs].concat())),
-        ..section(
-            "The result",
-            vec![format!(
-                "Proved: {} is {equivalent} {}.",
-                named(instance.readback),
-                named(instance.hybrid)
-            )],
-        )
+        ..section("The result", vec![instances::conclusion(instance)])
     }
 }
 
@@ -117,19 +108,19 @@ pub fn corollaries(theorem: &Theorem, instances: &[Instance]) -> Section {
     };
     let paragraphs: Vec<String> = vec![
         format!(
-            "1. `{rb} <=< {ev} = {hy}`. {}, in the sense of the verdict.",
+            "`{rb} <=< {ev} = {hy}`. {}, in the sense of the verdict.",
             holds(&|it| identifies(it, derivation.root(), hy))
         ),
         format!(
-            "2. As strategies, `{ev} = {su}` and {rb} after {ev} is {hy}. {}: unification identifies the two pairs.",
+            "As strategies, `{ev} = {su}` and `{rb}` after `{ev}` is `{hy}`. {}: unification identifies the two pairs.",
             holds(&|it| identifies(it, &ev, su))
         ),
         format!(
-            "3. `{hy} <=< {ev} = {hy}`: the hybrid absorbs eval. By 1 the left side is `{rb} <=< {ev} <=< {ev}`, so this follows from `{ev} <=< {ev} = {ev}`. {}.",
+            "`{hy} <=< {ev} = {hy}`: the hybrid absorbs eval. By 1 the left side is `{rb} <=< {ev} <=< {ev}`, so this follows from `{ev} <=< {ev} = {ev}`. {}.",
             holds(&|it| it.idempotent.contains(ev.as_str()))
         ),
     ];
-    section("Corollaries", paragraphs)
+    Section { is_numbered: true, ..section("Corollaries", paragraphs) }
 }
 
 pub fn fusion(composition: &Composition, found: &Found) -> Vec<Section> {
@@ -170,5 +161,11 @@ fn swapped(obligation: &Obligation) -> Option<String> {
 }
 
 fn section(title: &str, paragraphs: Vec<String>) -> Section {
-    Section { title: title.into(), paragraphs, steps: Vec::new(), listing: None }
+    Section {
+        title: title.into(),
+        paragraphs,
+        is_numbered: false,
+        steps: Vec::new(),
+        listing: None,
+    }
 }

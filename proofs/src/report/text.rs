@@ -2,211 +2,169 @@
 
 use std::io::{Result, Write};
 
-use anstyle::{AnsiColor, Style};
+use anstyle::{Ansi256Color, Color, Style};
 
-use super::{KernelStep, Line, Listing, Report, named};
+use super::code::{self, Ink, Piece, Span};
+use super::diff::{self, Line, Row};
+use super::{KernelStep, Listing, Report, Section, instances};
 use crate::output::Output;
-use crate::theorem::{Instance, Instantiated, Verdict};
+use crate::theorem::{Instance, Instantiated};
 
+const PLAIN: Style = Style::new();
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
 /// Prose is no wider than this, however wide the terminal.
 const WIDEST_PROSE: usize = 96;
+/// Code in prose stays on one line if it is no longer than this.
+const LONGEST_UNBROKEN: usize = 30;
+const NO_BREAK_SPACE: &str = "\u{a0}";
 
 pub fn write(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
     prose(out, &report.title, 0, BOLD)?;
     writeln!(out)?;
-    prose(
-        out,
-        &format!("{} Changed lines are marked with >.", report.introduction),
-        0,
-        Style::new(),
-    )?;
+    prose(out, &format!("{} Changed lines are marked with >.", report.introduction), 0, PLAIN)?;
     for (number, stage) in (1..).zip(&report.stages) {
         heading(out, &format!("Step {number}. {}", stage.title))?;
-        prose(out, &stage.justification, 2, Style::new())?;
-        stage
-            .steps
-            .iter()
-            .filter(|step| detail || step.is_notable)
-            .try_for_each(|step| kernel_step(out, step))?;
+        prose(out, &stage.justification, 2, PLAIN)?;
         writeln!(out)?;
+        let mut shown = stage.steps.iter().filter(|step| detail || step.is_notable).peekable();
+        if shown.peek().is_some() {
+            shown.try_for_each(|step| kernel_step(out, step))?;
+            prose(out, &format!("After step {number}:"), 2, PLAIN)?;
+        }
         listing(out, &stage.listing)?;
     }
-    if !report.equations.is_empty() {
-        heading(out, "The equations")?;
-        let widest: usize = report.equations.iter().map(|(left, _)| left.len()).max().unwrap_or(0);
-        for (left, right) in &report.equations {
-            writeln!(out, "  {}", coloured(&format!("{left:>widest$} = {right}"), Style::new()))?;
-        }
-    }
-    let is_worked =
-        |it: &&Instance| detail || report.instances.len() == 1 || it.hybrid.short_name().is_some();
-    for instance in report.instances.iter().filter(is_worked) {
-        writeln!(out)?;
-        write_equations(
-            out,
-            &format!("{} and {}", named(instance.readback), named(instance.hybrid)),
-            &instance.equations,
-        )?;
-    }
-    if report.instances.len() > 1 {
-        heading(out, &format!("The {} instances", report.instances.len()))?;
-        table(out, report.instances)?;
-    }
-    for section in &report.conclusions {
-        heading(out, &section.title)?;
-        section
-            .steps
-            .iter()
-            .filter(|_| detail)
-            .try_for_each(|step| kernel_step(out, step).and_then(|()| writeln!(out)))?;
-        section
-            .listing
-            .iter()
-            .try_for_each(|own| listing(out, own).and_then(|()| writeln!(out)))?;
-        section.paragraphs.iter().try_for_each(|paragraph| hanging(out, paragraph))?;
-    }
-    Ok(())
+    equations(out, report, detail)?;
+    report.conclusions.iter().try_for_each(|own| section(out, own, detail))
 }
 
 /// The equations for one pair of evaluators, as in the paper's figure of instantiations.
 pub fn write_equations(out: &mut Output, title: &str, equations: &[Instantiated]) -> Result<()> {
     prose(out, title, 2, BOLD)?;
-    let widest: usize = equations.iter().map(|it| it.left.len()).max().unwrap_or(0);
-    for Instantiated { equation, left, simplified, right, holds, .. } in equations {
-        let colour: Style =
-            colour_of(equation.split(' ').next().unwrap_or_default()).unwrap_or_default();
-        writeln!(
-            out,
-            "    {colour}{left:>widest$} {} {right}{colour:#}",
-            if *holds { '=' } else { '≠' }
-        )?;
+    let widest = |width: fn(&Instantiated) -> usize| equations.iter().map(width).max().unwrap_or(0);
+    let (label, side): (usize, usize) =
+        (widest(|it| instances::sides(it).1.len()), widest(|it| it.left.len()));
+    for own @ Instantiated { equation, left, simplified, right, holds, .. } in equations {
+        let (parameter, colour): (&str, Style) =
+            (instances::sides(own).1, inked(PLAIN, instances::ink(own)));
+        let sign: char = if *holds { '=' } else { '≠' };
+        write!(out, "    {DIM}{parameter:<label$}{DIM:#}  ")?;
+        writeln!(out, "{colour}{left:>side$} {sign} {right}{colour:#}")?;
         if !holds {
-            prose(
-                out,
-                &format!(
-                    "`{equation}` fails: the left side is the hybrid's `{simplified}`, not `{right}`."
-                ),
-                6,
-                Style::new(),
-            )?;
+            let why = format!(
+                "`{equation}` fails: the left side is the hybrid's `{simplified}`, not `{right}`."
+            );
+            prose(out, &why, 6, PLAIN)?;
         }
     }
     Ok(())
 }
 
-/// Which of the paper's three coloured parameters a name belongs to: `la`, `ar1` or `ar2`.
-pub fn parameter_of(name: &str) -> Option<usize> {
-    let is_variant = |stem: &&str| {
-        name.strip_prefix(*stem).is_some_and(|rest| matches!(rest, "" | "e" | "r" | "s" | "h"))
+fn equations(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
+    let Some(widest) = report.equations.iter().map(|(left, _)| left.len()).max() else {
+        return Ok(());
     };
-    ["la", "ar1", "ar2"].iter().position(is_variant)
+    heading(out, "The equations")?;
+    for (left, right) in &report.equations {
+        writeln!(out, "  {}", styled(&code::pieces(&format!("{left:>widest$} = {right}")), PLAIN))?;
+    }
+    for instance in instances::worked(report.instances, detail) {
+        writeln!(out)?;
+        write_equations(out, &instances::title(instance), &instance.equations)?;
+    }
+    if report.instances.len() > 1 {
+        heading(out, &format!("The {} instances", report.instances.len()))?;
+        table(out, report.instances)?;
+        writeln!(out)?;
+        prose(out, &instances::legend(report.instances), 2, PLAIN)?;
+    }
+    Ok(())
 }
 
-fn table(out: &mut Output, instances: &[Instance]) -> Result<()> {
-    let row = |instance: &Instance| -> Vec<String> {
-        let verdict: &str = if instance.verdict == Verdict::OneStep { "one-step" } else { "mcr" };
-        let letters = instance.equations.iter().map(|it| it.letters.clone());
-        let name: &str = instance.hybrid.short_name().unwrap_or_default();
-        [instance.readback.to_string()]
-            .into_iter()
-            .chain(letters)
-            .chain([format!("{} {name}", instance.hybrid), verdict.into()])
-            .collect()
+fn table(out: &mut Output, all: &[Instance]) -> Result<()> {
+    let column = |header: &str, cell: &dyn Fn(&Instance) -> String| -> Vec<String> {
+        std::iter::once(header.into()).chain(all.iter().map(cell)).collect()
     };
-    let parameters = instances[0]
-        .equations
-        .iter()
-        .map(|it| it.equation.rsplit(' ').next().unwrap_or_default().to_string());
-    let header: Vec<String> = ["readback".into()]
-        .into_iter()
-        .chain(parameters)
-        .chain(["hybrid".into(), "verdict".into()])
-        .collect();
-    let mut rows: Vec<Vec<String>> =
-        std::iter::once(header).chain(instances.iter().map(row)).collect();
-    let widths = |rows: &[Vec<String>]| -> Vec<usize> {
-        (0..rows[0].len())
-            .map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0))
-            .collect()
-    };
-    // On a narrow terminal the equations give way, the plainest first.
-    while widths(&rows).iter().map(|width| width + 2).sum::<usize>() > out.width()
-        && rows[0].len() > 3
-    {
-        rows.iter_mut().for_each(|row| drop(row.remove(1)));
+    let mut columns: Vec<Vec<String>> = vec![column("readback", &|it| it.readback.to_string())];
+    for (index, equation) in all[0].equations.iter().enumerate() {
+        columns
+            .push(column(instances::sides(equation).1, &|it| it.equations[index].letters.clone()));
     }
-    let widths: Vec<usize> = widths(&rows);
-    for (index, row) in rows.iter().enumerate() {
-        for (column, cell) in row.iter().enumerate() {
-            let style: Style =
-                if index == 0 { DIM } else { colour_of(&rows[0][column]).unwrap_or_default() };
-            let width: usize = if column + 1 == row.len() { 0 } else { widths[column] };
-            write!(out, "  {style}{cell:<width$}{style:#}")?;
+    let hybrid = |it: &Instance| format!("{} {}", it.hybrid, it.hybrid.short_name().unwrap_or(""));
+    columns.extend([
+        column("hybrid", &hybrid),
+        column("verdict", &|it| instances::verdict(it).into()),
+    ]);
+    let width = |column: &Vec<String>| column.iter().map(String::len).max().unwrap_or(0);
+    // On a narrow terminal the equations give way, the plainest first.
+    while columns.len() > 3 && columns.iter().map(|it| width(it) + 2).sum::<usize>() > out.width() {
+        columns.remove(1);
+    }
+    for row in 0..=all.len() {
+        for (index, column) in columns.iter().enumerate() {
+            let style: Style = if row == 0 { DIM } else { inked(PLAIN, Ink::of(&column[0])) };
+            let width: usize = if index + 1 == columns.len() { 0 } else { width(column) };
+            write!(out, "  {style}{:<width$}{style:#}", column[row])?;
         }
         writeln!(out)?;
     }
-    let exact: usize = instances.iter().filter(|it| it.verdict == Verdict::OneStep).count();
-    writeln!(out)?;
-    let legend = "I is id, E is evl, R is reb, S is sub, H is hyb, and a dot is <=<.";
-    prose(
-        out,
-        &format!(
-            "{exact} are one-step equivalent, and {} modulo commuting redexes (mcr). {legend}",
-            instances.len() - exact
-        ),
-        2,
-        Style::new(),
-    )
+    Ok(())
 }
 
-fn kernel_step(out: &mut Output, step: &KernelStep) -> Result<()> {
-    writeln!(out)?;
-    prose(out, &format!("[{}] {} {}", step.number, step.rule.name, step.arguments), 4, BOLD)?;
-    let condition: String = if step.rule.condition.is_empty() {
-        String::new()
-    } else {
-        format!(", if {}", step.rule.condition)
-    };
-    prose(out, &format!("{}{condition}", step.rule.equation), 6, DIM)?;
-    step.facts
-        .iter()
-        .try_for_each(|fact| prose(out, &format!("Checked: {fact}"), 6, Style::new()))?;
-    let [before, after]: [Vec<Line>; 2] = step.listing.lines(out.width().saturating_sub(8));
-    let mut before = before.iter().peekable();
-    let mut merged: Vec<(char, &str)> = Vec::new();
-    for line in after.iter().map(Some).chain([None]) {
-        merged.extend(
-            std::iter::from_fn(|| before.next_if(|old| old.changed))
-                .map(|old| ('-', old.text.as_str())),
-        );
-        merged.extend(
-            line.filter(|it| !it.text.is_empty())
-                .map(|it| (if it.changed { '+' } else { ' ' }, it.text.as_str())),
-        );
-        if line.is_some_and(|it| !it.changed && !it.text.is_empty()) {
-            before.find(|old| !old.text.is_empty());
-        }
+fn section(out: &mut Output, section: &Section, detail: bool) -> Result<()> {
+    heading(out, &section.title)?;
+    section.steps.iter().filter(|_| detail).try_for_each(|step| kernel_step(out, step))?;
+    if let Some(own) = &section.listing {
+        listing(out, own)?;
+        writeln!(out)?;
     }
-    // The changed lines, with one line of context.
-    let is_near = |index: usize| {
-        merged[index.saturating_sub(1)..].iter().take(2 + index.min(1)).any(|it| it.0 != ' ')
-    };
-    for (_, (mark, text)) in merged.iter().enumerate().filter(|(index, _)| is_near(*index)) {
-        writeln!(out, "      {mark} {}", coloured(text, Style::new()))?;
+    for (number, paragraph) in (1..).zip(&section.paragraphs) {
+        if section.is_numbered {
+            wrapped(out, &format!("{number}. {paragraph}"), [2, 5], PLAIN)?;
+        } else {
+            out.write_all(if number > 1 { b"\n" } else { b"" })?;
+            prose(out, paragraph, 2, PLAIN)?;
+        }
     }
     Ok(())
 }
 
+fn kernel_step(out: &mut Output, step: &KernelStep) -> Result<()> {
+    let KernelStep { number, rule, arguments, facts, listing, .. } = step;
+    wrapped(out, &format!("[{number}] {} {arguments}", rule.name), [4, 8], BOLD)?;
+    wrapped(out, rule.equation, [6, 8], DIM)?;
+    if !rule.condition.is_empty() {
+        wrapped(out, &format!("if {}", rule.condition), [6, 8], DIM)?;
+    }
+    facts.iter().try_for_each(|fact| wrapped(out, &format!("Checked: {fact}"), [6, 8], PLAIN))?;
+    let rows: Vec<Row> = listing.rows(out.width().saturating_sub(8));
+    for (index, hunk) in diff::hunks(&rows).into_iter().enumerate() {
+        if index > 0 {
+            writeln!(out, "        {DIM}⋮{DIM:#}")?;
+        }
+        for (mark, own) in diff::unified(hunk) {
+            writeln!(out, "      {mark} {}", line(own, if mark == '-' { DIM } else { PLAIN }))?;
+        }
+    }
+    writeln!(out)
+}
+
 fn listing(out: &mut Output, listing: &Listing) -> Result<()> {
-    let [_, after] = listing.lines(out.width().saturating_sub(4));
-    after.iter().try_for_each(|Line { text, changed }| match changed {
-        true => writeln!(out, "  {BOLD}>{BOLD:#} {}", coloured(text, BOLD)),
-        false if text.is_empty() => writeln!(out),
-        false => writeln!(out, "    {}", coloured(text, Style::new())),
-    })
+    for Row { after, changed, .. } in listing.rows(out.width().saturating_sub(4)) {
+        match after {
+            None => {}
+            Some(own) if own.is_blank() => writeln!(out)?,
+            Some(own) => {
+                writeln!(out, "  {} {}", if changed { '>' } else { ' ' }, line(&own, PLAIN))?
+            }
+        }
+    }
+    Ok(())
+}
+
+fn line(line: &Line, base: Style) -> String {
+    " ".repeat(line.indent) + &styled(&line.pieces, base)
 }
 
 fn heading(out: &mut Output, title: &str) -> Result<()> {
@@ -218,30 +176,38 @@ fn prose(out: &mut Output, text: &str, indent: usize, style: Style) -> Result<()
     wrapped(out, text, [indent, indent], style)
 }
 
-fn hanging(out: &mut Output, text: &str) -> Result<()> {
-    wrapped(out, text, [2, 5], Style::new())
-}
-
 fn wrapped(out: &mut Output, text: &str, indents: [usize; 2], style: Style) -> Result<()> {
+    let span = |span: Span| match span {
+        Span::Words(words) => format!("{style}{}{style:#}", code::visible(words)),
+        Span::Code(own) if own.len() > LONGEST_UNBROKEN => styled(&code::pieces(own), style),
+        Span::Code(own) => styled(&code::pieces(own), style).replace(' ', NO_BREAK_SPACE),
+    };
     let [first, rest]: [String; 2] = indents.map(|indent| " ".repeat(indent));
     let options = textwrap::Options::new(out.width().min(WIDEST_PROSE))
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .initial_indent(&first)
         .subsequent_indent(&rest);
-    textwrap::wrap(&text.replace('`', ""), options)
-        .iter()
-        .try_for_each(|line| writeln!(out, "{style}{line}{style:#}"))
+    let text: String = code::spans(text).into_iter().map(span).collect();
+    writeln!(out, "{}", textwrap::fill(&text, options).replace(NO_BREAK_SPACE, " "))
 }
 
-/// `code` in the `base` style, with the paper's colours on its three parameters.
-fn coloured(code: &str, base: Style) -> String {
-    let word = |piece: &str| -> String {
-        let name: &str = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
-        let style: Style = base.fg_color(colour_of(name).and_then(|it| it.get_fg_color()));
-        format!("{style}{name}{style:#}{base}{}{base:#}", &piece[name.len()..])
+fn styled(pieces: &[Piece], base: Style) -> String {
+    let style = |it: &Piece| inked(if it.changed && base != DIM { BOLD } else { base }, it.ink);
+    let run = |run: &[Piece]| -> String {
+        let (style, text): (Style, String) =
+            (style(&run[0]), run.iter().map(|it| &*it.text).collect());
+        format!("{style}{text}{style:#}")
     };
-    code.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_').map(word).collect()
+    pieces.chunk_by(|a, b| style(a) == style(b)).map(run).collect()
 }
 
-fn colour_of(name: &str) -> Option<Style> {
-    Some([AnsiColor::Red, AnsiColor::Green, AnsiColor::Blue][parameter_of(name)?].on_default())
+/// The terminal's nearest colours to the paper's that read on both light and dark.
+fn inked(base: Style, ink: Ink) -> Style {
+    let colour: Ansi256Color = match ink {
+        Ink::Parameter("la") => Ansi256Color(197),
+        Ink::Parameter("ar1") => Ansi256Color(172),
+        Ink::Parameter(_) => Ansi256Color(31),
+        Ink::Plain | Ink::Keyword => return base,
+    };
+    base.fg_color(Some(Color::Ansi256(colour)))
 }

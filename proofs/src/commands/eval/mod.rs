@@ -1,6 +1,7 @@
 //! `lwf eval`
 
 mod answer;
+mod latex;
 mod progress;
 mod text;
 
@@ -17,6 +18,7 @@ use answer::Answer;
 const EXAMPLES: &str = r"Examples:
   lwf eval '(\x y. x) a b'
   lwf eval -s bv --trace '(\x. x x) ((\y. y) z)'
+  lwf eval --trace '(\x. x x) y' -o trace.tex
   lwf eval --prelude -s sn 'Z FactThunked 3 I'
   lwf eval --short-names '(λxy.yx)ab'
   lwf eval -f terms.lam --format json --time";
@@ -58,18 +60,24 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure> {
-    let mut output: Output = options.open(&[Format::Text, Format::Json])?;
+    let mut output: Output = options.open(&[Format::Text, Format::Json, Format::Latex])?;
     let terms: Vec<Term> = read_terms(arguments)?;
     let evaluator: Evaluator = Evaluator::new(arguments.strategy)
         .fuel(arguments.fuel)
         .max_memory(arguments.max_memory.saturating_mul(1 << 20))
         .trace(arguments.trace);
     let mut complaints: Vec<String> = Vec::new();
+    let is_latex: bool = output.format() == Format::Latex;
+    if is_latex {
+        crate::latex::begin(&mut output)?;
+    }
     for (index, term) in terms.iter().enumerate() {
         let complaint: Option<String> = if output.format() == Format::Json {
             let answer: Answer = Answer::new(&evaluator, term, arguments);
             output.json_line(&answer.json())?;
             answer.complaint()
+        } else if is_latex {
+            latex::evaluate(&evaluator, term, arguments, &mut output)?
         } else {
             text::evaluate(&evaluator, term, arguments, &mut output)?
         };
@@ -77,6 +85,10 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
         let which: String =
             if terms.len() > 1 { format!("term {}: ", index + 1) } else { String::new() };
         complaints.extend(complaint.map(|complaint| which + &complaint));
+    }
+    if is_latex {
+        crate::latex::end(&mut output)?;
+        output.flush()?;
     }
     match complaints.as_slice() {
         [] => output.finish(),

@@ -22,18 +22,12 @@ pub fn evaluate(
     let mut margin: &str = "";
     if arguments.trace {
         margin = "  ";
-        let mut printed: u64 = 0;
-        for step in evaluator.steps(term) {
-            printed = printed.saturating_add(step.before.size());
-            if printed > arguments.max_size {
-                writeln!(output, "{REMARK}-- no result within --max-size{REMARK:#}")?;
-                return Ok(Some(format!(
-                    "the trace is longer than the limit of {}; raise it with --max-size N",
-                    arguments.max_size
-                )));
-            }
-            writeln!(output, "{margin}{}", with_redex_marked(&step))?;
-            margin = "→ ";
+        let complaint: Option<String> = trace(evaluator, term, arguments, |step: &Step| {
+            writeln!(output, "{}{}", std::mem::replace(&mut margin, "→ "), with_redex_marked(step))
+        })?;
+        if complaint.is_some() {
+            writeln!(output, "{REMARK}-- no result within --max-size{REMARK:#}")?;
+            return Ok(complaint);
         }
     }
     let answer: Answer = Answer::new(evaluator, term, arguments);
@@ -44,18 +38,29 @@ pub fn evaluate(
     Ok(answer.complaint())
 }
 
-/// Brackets stand for the paper's underlining, so that the mark survives a pipe.
-fn with_redex_marked(step: &Step) -> String {
-    let Marked { mut before, subterm, mut after } =
-        step.before.marked(&step.redex).expect("a step's redex is in its term");
-    if step.redex.directions().last() == Some(&Direction::Operand) {
-        before.pop();
-        after.remove(0);
+/// Shows each step, and returns the complaint if they are too many to print.
+pub fn trace(
+    evaluator: &Evaluator,
+    term: &Term,
+    arguments: &Arguments,
+    mut show: impl FnMut(&Step) -> io::Result<()>,
+) -> io::Result<Option<String>> {
+    let mut printed: u64 = 0;
+    for step in evaluator.steps(term) {
+        printed = printed.saturating_add(step.before.size());
+        if printed > arguments.max_size {
+            return Ok(Some(format!(
+                "the trace is longer than the limit of {}; raise it with --max-size N",
+                arguments.max_size
+            )));
+        }
+        show(&step)?;
     }
-    format!("{before}[{REDEX}{subterm}{REDEX:#}]{after}")
+    Ok(None)
 }
 
-fn remarks(answer: &Answer) -> Vec<String> {
+/// What there is to say beside the result.
+pub fn remarks(answer: &Answer) -> Vec<String> {
     let meaning: Option<String> =
         answer.result().and_then(|result| match (result.as_numeral(), result.as_boolean()) {
             (Some(n), Some(truth)) => Some(format!("numeral {n} or {truth}")),
@@ -69,4 +74,15 @@ fn remarks(answer: &Answer) -> Vec<String> {
         .into_iter()
         .flatten()
         .collect()
+}
+
+/// Brackets stand for the paper's underlining, so that the mark survives a pipe.
+fn with_redex_marked(step: &Step) -> String {
+    let Marked { mut before, subterm, mut after } =
+        step.before.marked(&step.redex).expect("a step's redex is in its term");
+    if step.redex.directions().last() == Some(&Direction::Operand) {
+        before.pop();
+        after.remove(0);
+    }
+    format!("{before}[{REDEX}{subterm}{REDEX:#}]{after}")
 }
