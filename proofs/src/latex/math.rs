@@ -27,6 +27,12 @@ pub fn strategy(strategy: Strategy) -> String {
     format!("\\mathsf{{{notation}}}")
 }
 
+/// The systematic name, and the paper's if there is one. Unlike the rest, this is for text mode.
+pub fn named(own: Strategy) -> String {
+    let name: Option<String> = own.short_name().map(|name| format!(" ({})", evaluator(name)));
+    format!("${}${}", strategy(own), name.unwrap_or_default())
+}
+
 /// The name of an evaluator, such as `bv` or `id`, in the paper's sans serif.
 pub fn evaluator(name: &str) -> String {
     format!("\\textsf{{{}}}", escape::text(name))

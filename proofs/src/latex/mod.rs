@@ -12,7 +12,7 @@ use std::io::{self, Write};
 
 use crate::output::Output;
 pub use escape::{code, text, verbatim};
-pub use math::{evaluator, marked, parameter, strategy, term};
+pub use math::{evaluator, marked, named, parameter, strategy, term};
 
 const PACKAGES: &str =
     r"\usepackage{alltt,amsmath,amssymb,array,booktabs,longtable,mathpartir,xcolor}";

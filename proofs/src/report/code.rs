@@ -3,7 +3,13 @@
 /// The parameters that the paper colours, each with an invisible tag for the values it takes.
 const COLOURED: [(&str, char); 3] = [("la", '\u{2061}'), ("ar1", '\u{2062}'), ("ar2", '\u{2063}')];
 
-const KEYWORDS: [&str; 5] = ["case", "of", "do", "where", "return"];
+const KEYWORDS: [&str; 6] = ["case", "of", "do", "where", "return", "is one of"];
+
+/// Tokens that the general rules would cut.
+const WHOLE: [&str; 5] = ["is one of", "'\"'", "b'\"'", "'`'", "b'`'"];
+
+/// Code in prose stays on one line if it is no longer than this.
+pub const LONGEST_UNBROKEN: usize = 30;
 
 #[derive(Clone, PartialEq)]
 pub struct Piece {
@@ -93,9 +99,8 @@ fn token_length(code: &str) -> Option<usize> {
     let is_operator = |c: char| "<=>-:".contains(c);
     let is_in_name =
         |c: char| c.is_alphanumeric() || c == '_' || COLOURED.iter().any(|&(_, tag)| tag == c);
-    if let Some(literal) = ["'\"'", "b'\"'", "'`'", "b'`'"].iter().find(|it| code.starts_with(*it))
-    {
-        return Some(literal.len());
+    if let Some(token) = WHOLE.iter().find(|it| code.starts_with(*it)) {
+        return Some(token.len());
     }
     Some(match code.chars().next()? {
         '"' => string_length(code).unwrap_or(1),

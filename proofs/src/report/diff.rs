@@ -19,7 +19,7 @@ pub struct Line {
 }
 
 /// Two lines are versions of one another if they share this part of their words.
-const ALIKE: f32 = 0.55;
+const ALIKE: f32 = 0.5;
 /// In a longer change, no line is matched with its earlier version.
 const LONGEST_MATCHED: usize = 24;
 
@@ -31,7 +31,15 @@ pub fn rows(before: &str, after: &str) -> Vec<Row> {
     for op in similar::capture_diff_slices(Algorithm::Patience, &texts(&old), &texts(&new)) {
         let DiffOp::Equal { old_index, new_index, len } = op else { continue };
         // A block that only moves left or right has not changed, but one such line is a coincidence.
-        if len == 1 && old[old_index].indent != new[new_index].indent {
+        // Of two lines that change places, both have changed.
+        let is_shifted: bool = old[old_index].indent != new[new_index].indent;
+        let is_swapped = |a: &[Line], i: usize, b: &[Line], j: usize| {
+            j > 0 && a.get(i + 1).is_some_and(|next| next.text() == b[j - 1].text())
+        };
+        let has_moved: bool = is_shifted
+            || is_swapped(&old, old_index, &new, new_index)
+            || is_swapped(&new, new_index, &old, old_index);
+        if len == 1 && has_moved {
             continue;
         }
         rows.extend(changed_rows(&old[done.0..old_index], &new[done.1..new_index]));
@@ -128,7 +136,9 @@ fn changed_rows(old: &[Line], new: &[Line]) -> Vec<Row> {
 
 fn most_alike(old: &[Line], new: &[Line]) -> Option<(usize, usize)> {
     let (shorter, longer): (usize, usize) = (old.len().min(new.len()), old.len().max(new.len()));
-    if longer > LONGEST_MATCHED.min(4 * shorter) {
+    let is_swap: bool =
+        old.len() == 2 && old.iter().map(Line::text).eq(new.iter().rev().map(Line::text));
+    if is_swap || longer > LONGEST_MATCHED.min(4 * shorter) {
         return None;
     }
     let likeness = |a: &Line, b: &Line| -> f32 {
@@ -138,7 +148,9 @@ fn most_alike(old: &[Line], new: &[Line]) -> Option<(usize, usize)> {
     };
     let pairs = (0..old.len()).flat_map(|i| (0..new.len()).map(move |j| (i, j)));
     let scored = pairs.map(|(i, j)| (likeness(&old[i], &new[j]), (i, j)));
-    scored.filter(|it| it.0 >= ALIKE).min_by(|a, b| b.0.total_cmp(&a.0)).map(|it| it.1)
+    // A line that takes the place of just one other needs little in common with it.
+    let enough: f32 = if longer == 1 { ALIKE / 2.0 } else { ALIKE };
+    scored.filter(|it| it.0 >= enough).min_by(|a, b| b.0.total_cmp(&a.0)).map(|it| it.1)
 }
 
 fn edits(old: &Line, new: &Line) -> Vec<DiffOp> {
@@ -166,6 +178,11 @@ mod tests {
     #[test]
     fn only_the_rewritten_words_are_marked() {
         assert_eq!(changes("a\nx <- f g y\nb", "a\nx <- h y\nb"), ["-f g", "+h"]);
+    }
+
+    #[test]
+    fn a_swap_marks_both_lines() {
+        assert_eq!(changes("a\nb\nc\nd", "a\nc\nb\nd"), ["-b", "-c", "+c", "+b"]);
     }
 
     #[test]

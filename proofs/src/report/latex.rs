@@ -2,6 +2,8 @@
 
 use std::io::{Result, Write};
 
+use evaluators::Strategy;
+
 use super::code::{self, Ink, Piece, Span};
 use super::diff::{self, Line, Row};
 use super::{KernelStep, Listing, Report, Section, instances};
@@ -11,7 +13,7 @@ use crate::theorem::{Instance, Instantiated};
 
 /// The columns of code, chosen to fit the text of a journal's page.
 const WIDTH: usize = 84;
-/// A definition of more lines may break across pages.
+/// Code of more lines may break across pages.
 const LONGEST_UNBROKEN: usize = 32;
 
 /// Writes the reports, which are derived from the file `source` if there is one.
@@ -58,6 +60,8 @@ fn equations(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
         return Ok(());
     }
     heading(out, "The equations")?;
+    writeln!(out, "The two sides coincide when the equations on the left hold.")?;
+    writeln!(out, "On the right they have the values of an instance.")?;
     for instance in instances::worked(report.instances, detail) {
         instantiated(out, &instances::title(instance), &instance.equations)?;
     }
@@ -92,10 +96,8 @@ fn table(out: &mut Output, all: &[Instance]) -> Result<()> {
     let parameters: String = cells(&all[0], |it| instances::sides(it).1);
     writeln!(out, "Readback{parameters} & Hybrid & Verdict \\\\ \\midrule")?;
     for instance in all {
-        let [readback, hybrid]: [String; 2] = [instance.readback, instance.hybrid].map(|own| {
-            let name = own.short_name().map(|name| format!(" ({})", latex::evaluator(name)));
-            format!("${}${}", latex::strategy(own), name.unwrap_or_default())
-        });
+        let [readback, hybrid]: [String; 2] =
+            [instance.readback, instance.hybrid].map(latex::named);
         let letters: String = cells(instance, |it| &it.letters);
         writeln!(out, "{readback}{letters} & {hybrid} & {} \\\\", instances::verdict(instance))?;
     }
@@ -134,10 +136,13 @@ fn kernel_step(out: &mut Output, step: &KernelStep) -> Result<()> {
 
 fn listing(out: &mut Output, listing: &Listing) -> Result<()> {
     let lines: Vec<Line> = listing.rows(WIDTH).into_iter().filter_map(|row| row.after).collect();
-    for (index, paragraph) in lines.split(Line::is_blank).filter(|it| !it.is_empty()).enumerate() {
+    let is_long: bool = lines.len() > LONGEST_UNBROKEN;
+    let paragraphs = lines.split(|line| is_long && line.is_blank()).filter(|it| !it.is_empty());
+    for (index, paragraph) in paragraphs.enumerate() {
         // The first lines stay with the words that introduce them.
         out.write_all(if index == 0 { b"\\par\\nopagebreak" } else { b"\\pagebreak[0]" })?;
-        block(out, &paragraph.iter().map(|own| code_line("  ", own, WIDTH)).collect::<Vec<_>>())?;
+        let lines: Vec<String> = paragraph.iter().map(|own| code_line("  ", own, WIDTH)).collect();
+        block(out, &lines)?;
     }
     Ok(())
 }
@@ -177,9 +182,17 @@ fn heading(out: &mut Output, title: &str) -> Result<()> {
 fn prose(text: &str) -> String {
     let span = |span: Span| match span {
         Span::Words(words) => latex::text(&code::visible(words)),
-        Span::Code(own) => inline(own),
+        Span::Code(own) => strategy(own).unwrap_or_else(|| inline(own)),
     };
     code::spans(text).into_iter().map(span).collect()
+}
+
+/// The paper's notation for `code`, if that is the name of a hybrid or a readback.
+fn strategy(code: &str) -> Option<String> {
+    let notation: &str = code.split(' ').next()?;
+    let own: Strategy =
+        Strategy::all().find(|it| it.subsidiary().is_some() && it.to_string() == notation)?;
+    Some(if code == notation { format!("${}$", latex::strategy(own)) } else { latex::named(own) })
 }
 
 fn inline(code: &str) -> String {

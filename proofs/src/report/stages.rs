@@ -165,7 +165,8 @@ fn tell(stage: search::Stage, steps: &[&Step], before: &Program) -> (String, Str
         (search::Stage::Compare, Step::Unify { with }) => (
             format!("Compare with `{with}`"),
             "Both sides are fixed points of one template. They coincide when their parameters do, \
-             which unification turns into equations.",
+             which unification turns into equations. Where the paper writes `laer` and `ar2er`, the \
+             compositions stay written out.",
         ),
         (search::Stage::Shortcut, _) => (
             "Skip walks that change nothing".into(),

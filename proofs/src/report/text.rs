@@ -16,8 +16,6 @@ const DIM: Style = Style::new().dimmed();
 
 /// Prose is no wider than this, however wide the terminal.
 const WIDEST_PROSE: usize = 96;
-/// Code in prose stays on one line if it is no longer than this.
-const LONGEST_UNBROKEN: usize = 30;
 const NO_BREAK_SPACE: &str = "\u{a0}";
 
 pub fn write(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
@@ -179,7 +177,7 @@ fn prose(out: &mut Output, text: &str, indent: usize, style: Style) -> Result<()
 fn wrapped(out: &mut Output, text: &str, indents: [usize; 2], style: Style) -> Result<()> {
     let span = |span: Span| match span {
         Span::Words(words) => format!("{style}{}{style:#}", code::visible(words)),
-        Span::Code(own) if own.len() > LONGEST_UNBROKEN => styled(&code::pieces(own), style),
+        Span::Code(own) if own.len() > code::LONGEST_UNBROKEN => styled(&code::pieces(own), style),
         Span::Code(own) => styled(&code::pieces(own), style).replace(' ', NO_BREAK_SPACE),
     };
     let [first, rest]: [String; 2] = indents.map(|indent| " ".repeat(indent));

@@ -19,10 +19,8 @@ pub fn evaluate(
     arguments: &Arguments,
     output: &mut Output,
 ) -> io::Result<Option<String>> {
-    let strategy: String = latex::strategy(arguments.strategy);
-    let name = arguments.strategy.short_name().map(|it| format!(" ({})", latex::evaluator(it)));
     writeln!(output, "\\begin{{flushleft}}\\setlength{{\\parskip}}{{2pt}}")?;
-    writeln!(output, "Under ${strategy}${}:\\par\\nopagebreak", name.unwrap_or_default())?;
+    writeln!(output, "Under {}:\\par\\nopagebreak", latex::named(arguments.strategy))?;
     let mut arrow: &str = "";
     let mut complaint: Option<String> = None;
     if arguments.trace {

@@ -16,7 +16,8 @@ pub fn prose(text: &str) -> String {
 }
 
 pub fn inline(code: &str) -> String {
-    format!("<code>{}</code>", inked(&code::pieces(code)))
+    let class: &str = if code.len() > code::LONGEST_UNBROKEN { " class=long" } else { "" };
+    format!("<code{class}>{}</code>", inked(&code::pieces(code)))
 }
 
 pub fn class(ink: Ink) -> &'static str {

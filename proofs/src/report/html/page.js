@@ -25,7 +25,7 @@ function follow() {
     const introduction = current.parentNode.querySelector(".introduction");
     scrollBy(0, Math.min(0, introduction.getBoundingClientRect().bottom));
   } else {
-    target.scrollIntoView({ block: "nearest" });
+    picker?.parentNode.scrollIntoView({ block: "nearest" });
   }
 }
 

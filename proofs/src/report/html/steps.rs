@@ -85,14 +85,14 @@ fn link(KernelStep { number, .. }: &KernelStep, prefix: &str) -> String {
 }
 
 fn law(Rule { equation, condition, .. }: Rule) -> String {
-    let sides: Vec<String> =
-        equation.split("  ").map(|side| format!("<span>{}</span>", escape(side))).collect();
-    // The sign stays with the right side, when a narrow column breaks the equation.
-    let equation: String = sides.join(" ").replace("<span>=</span> <span>", "<span>= ");
+    // Two spaces set off the sign between the sides. It stays with the right side at a line break.
+    let parts: Vec<String> = equation.split("  ").map(escape).collect();
+    let right = |pair: &[String]| format!(" <span><b>{}</b> {}</span>", pair[0], pair[1]);
+    let rights: String = parts[1..].chunks_exact(2).map(right).collect();
     let condition: String = if condition.is_empty() {
         String::new()
     } else {
         format!("<p>if {}</p>", escape(condition))
     };
-    format!("<div class=law>{equation}</div>{condition}")
+    format!("<div class=law><span>{}</span>{rights}</div>{condition}", parts[0])
 }
