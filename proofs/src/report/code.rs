@@ -6,7 +6,7 @@ const COLOURED: [(&str, char); 3] = [("la", '\u{2061}'), ("ar1", '\u{2062}'), ("
 const KEYWORDS: [&str; 6] = ["case", "of", "do", "where", "return", "is one of"];
 
 /// Tokens that the general rules would cut.
-const WHOLE: [&str; 5] = ["is one of", "'\"'", "b'\"'", "'`'", "b'`'"];
+const WHOLE: [&str; 3] = ["is one of", "'\"'", "b'\"'"];
 
 /// Code in prose stays on one line if it is no longer than this.
 pub const LONGEST_UNBROKEN: usize = 30;
@@ -63,17 +63,10 @@ pub fn tagged(value: &str, parameter: &str) -> String {
     value.chars().chain(owner.map(|(_, tag)| tag)).collect()
 }
 
-/// Prose, cut at its backticks. One inside a string literal belongs to the code.
-pub fn spans(prose: &str) -> Vec<Span<'_>> {
-    let mut spans: Vec<Span> = Vec::new();
-    let mut rest: &str = prose;
-    while let Some((words, after)) = rest.split_once('`') {
-        let length: usize = tokens(after).take_while(|&token| token != "`").map(str::len).sum();
-        spans.extend([Span::Words(words), Span::Code(&after[..length])]);
-        rest = after.get(length + 1..).unwrap_or_default();
-    }
-    spans.push(Span::Words(rest));
-    spans
+/// Prose, cut at its backticks.
+pub fn spans(prose: &str) -> impl Iterator<Item = Span<'_>> {
+    let span = |(index, text)| if index % 2 == 0 { Span::Words(text) } else { Span::Code(text) };
+    prose.split('`').enumerate().map(span)
 }
 
 /// `text` with Rust's escapes for the characters that would steer a terminal or reorder a line.
@@ -133,14 +126,5 @@ mod tests {
     fn names_are_coloured_but_not_inside_strings() {
         assert_eq!(coloured(r#"do lar last "la \" do" '"' ar2 ""#), ["do", "lar", "ar2"]);
         assert_eq!(coloured(&format!("evl {}", tagged("id", "ar1e"))), ["id"]);
-    }
-
-    #[test]
-    fn a_backtick_in_a_string_does_not_end_the_code() {
-        let spans = spans(r#"at `f("`")`."#);
-        assert!(matches!(
-            spans[..],
-            [Span::Words("at "), Span::Code(r#"f("`")"#), Span::Words(".")]
-        ));
     }
 }

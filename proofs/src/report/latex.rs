@@ -184,7 +184,7 @@ fn prose(text: &str) -> String {
         Span::Words(words) => latex::text(&code::visible(words)),
         Span::Code(own) => strategy(own).unwrap_or_else(|| inline(own)),
     };
-    code::spans(text).into_iter().map(span).collect()
+    code::spans(text).map(span).collect()
 }
 
 /// The paper's notation for `code`, if that is the name of a hybrid or a readback.

@@ -185,7 +185,7 @@ fn wrapped(out: &mut Output, text: &str, indents: [usize; 2], style: Style) -> R
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .initial_indent(&first)
         .subsequent_indent(&rest);
-    let text: String = code::spans(text).into_iter().map(span).collect();
+    let text: String = code::spans(text).map(span).collect();
     writeln!(out, "{}", textwrap::fill(&text, options).replace(NO_BREAK_SPACE, " "))
 }
 

@@ -122,5 +122,5 @@ fn plain(prose: &str) -> String {
         Span::Words(words) => words.to_owned(),
         Span::Code(own) => code::pieces(own).into_iter().map(|piece| piece.text).collect(),
     };
-    code::spans(prose).into_iter().map(span).collect()
+    code::spans(prose).map(span).collect()
 }

@@ -12,7 +12,7 @@ pub fn prose(text: &str) -> String {
         Span::Words(words) => escape(&code::visible(words)),
         Span::Code(own) => inline(own),
     };
-    code::spans(text).into_iter().map(span).collect()
+    code::spans(text).map(span).collect()
 }
 
 pub fn inline(code: &str) -> String {
