@@ -19,7 +19,7 @@ fn main() -> io::Result<()> {
     let mut table: String = String::new();
     for strategy in Strategy::all() {
         let name: String = format!("strategy_{}", strategy.index());
-        let (module, start): (String, &str) = module(strategy);
+        let (module, start): (String, &str) = dsl::compiled(strategy);
         // The macro reads the file that it is called in, so each module gets a small one.
         fs::write(folder.join(format!("{name}.rs")), module)?;
         code += &format!(
@@ -31,22 +31,4 @@ fn main() -> io::Result<()> {
     code += &format!("static EVALUATORS: &[Start] = &[\n{table}];\n");
     fs::write(folder.join("evaluators.rs"), code)?;
     fs::write(folder.join("theorem.rs"), dsl::theorem_source())
-}
-
-/// The module of an evaluator, and the function in it that becomes the machine. A balanced hybrid
-/// is not written down: it is what its readback and its eval fuse into.
-fn module(strategy: Strategy) -> (String, &'static str) {
-    let (items, start): (String, &str) = match dsl::readback_of(strategy) {
-        Some(readback) => {
-            let composition: String = format!("pub fn {}(", dsl::entry(readback));
-            let fused: String = format!("#[fuse(commute, machine)]\n{composition}");
-            (dsl::fixed_points(readback).replace(&composition, &fused), dsl::entry(readback))
-        }
-        None => {
-            let start: String =
-                dsl::function("start", &format!("{}(t, run)", dsl::entry(strategy)));
-            (format!("{}\n#[fuse(machine)]\n{start}", dsl::fixed_points(strategy)), "start")
-        }
-    };
-    (dsl::module(&items), start)
 }

@@ -6,8 +6,10 @@ mod failure;
 mod input;
 mod latex;
 mod output;
+mod page;
 mod report;
 mod rust_file;
+mod space;
 mod theorem;
 
 use std::process::ExitCode;
@@ -50,6 +52,10 @@ enum Command {
     Check(commands::check::Arguments),
     /// Evaluate lambda terms under any of the 63 strategies
     Eval(commands::eval::Arguments),
+    /// List the 63 evaluators, with their result forms and counterparts
+    List(commands::list::Arguments),
+    /// Show one evaluator: its rules, code, results and reduction contexts
+    Show(commands::show::Arguments),
     /// Print a completion script for a shell
     Completions(commands::completions::Arguments),
 }
@@ -68,6 +74,8 @@ fn main() -> ExitCode {
         }
         Command::Check(arguments) => on_large_stack(|| commands::check::run(&arguments, &output)),
         Command::Eval(arguments) => commands::eval::run(&arguments, &output),
+        Command::List(arguments) => commands::list::run(&arguments, &output),
+        Command::Show(arguments) => commands::show::run(&arguments, &output),
         Command::Completions(arguments) => commands::completions::run(&arguments, &output),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

@@ -34,6 +34,7 @@ pub enum Format {
     Html,
     Latex,
     Haskell,
+    Dot,
 }
 
 /// A buffered writer. Style text with `anstyle`: the styles are dropped unless a terminal wants
@@ -57,6 +58,7 @@ impl Format {
             "rs" => Some(Format::Rust),
             "html" | "htm" => Some(Format::Html),
             "tex" => Some(Format::Latex),
+            "dot" | "gv" => Some(Format::Dot),
             "hs" => Some(Format::Haskell),
             _ => None,
         }

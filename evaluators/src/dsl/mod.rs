@@ -66,14 +66,31 @@ pub fn readback_of(strategy: Strategy) -> Option<Strategy> {
     (strategy.kind() == Kind::Balanced).then(|| Strategy::of(Notation::Readback { la, ar2, eval }))
 }
 
+/// The module that is compiled, and the function in it that becomes the machine. A balanced hybrid
+/// is not written down: it is what its readback and its eval fuse into.
+pub fn compiled(strategy: Strategy) -> (String, &'static str) {
+    let (items, start): (String, &str) = match readback_of(strategy) {
+        Some(readback) => {
+            let composition: String = format!("pub fn {}(", entry(readback));
+            let fused: String = format!("#[fuse(commute, machine)]\n{composition}");
+            (fixed_points(readback).replace(&composition, &fused), entry(readback))
+        }
+        None => {
+            let start: String = function("start", &format!("{}(t, run)", entry(strategy)));
+            (format!("{}\n#[fuse(machine)]\n{start}", fixed_points(strategy)), "start")
+        }
+    };
+    (module(&items), start)
+}
+
 /// The templates, followed by `items`, under the attribute.
-pub(crate) fn module(items: &str) -> String {
+fn module(items: &str) -> String {
     format!(
         "#[fuse(view = view, build = term)]\nmod evaluator {{\nuse super::*;\n\n{TEMPLATES}\n{items}}}\n"
     )
 }
 
-pub(crate) fn fixed_points(strategy: Strategy) -> String {
+fn fixed_points(strategy: Strategy) -> String {
     match strategy.notation() {
         Notation::Uniform(uniform) => uniform_fixed_point("evl", uniform),
         Notation::Hybrid { hybrid, subsidiary } => {
@@ -93,7 +110,7 @@ pub(crate) fn fixed_points(strategy: Strategy) -> String {
     }
 }
 
-pub(crate) fn function(name: &str, body: &str) -> String {
+fn function(name: &str, body: &str) -> String {
     format!("pub fn {name}(t: Term, run: &mut Run) -> Outcome {{\n    {body}\n}}\n")
 }
 

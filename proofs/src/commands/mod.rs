@@ -4,4 +4,6 @@ pub mod check;
 pub mod completions;
 pub mod eval;
 pub mod fuse;
+pub mod list;
 pub mod replay;
+pub mod show;
