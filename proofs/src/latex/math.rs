@@ -14,7 +14,7 @@ pub fn marked(Marked { before, subterm, after }: &Marked) -> String {
     // An underlined box cannot break, so a long one is underlined a piece at a time.
     let pieces: Vec<String> = subterm
         .split_inclusive(' ')
-        .map(|piece| format!("\\underline{{\\vphantom{{(}}{}}}", printed_term(piece)))
+        .map(|piece| format!("\\underline{{\\vphantom{{(}}\\smash[b]{{{}}}}}", printed_term(piece)))
         .collect();
     format!("{}{}{}", printed_term(before), pieces.join("\\allowbreak\n"), printed_term(after))
 }
@@ -76,10 +76,10 @@ fn variable(name: &str) -> String {
     format!("{stem}{}{}", subscript(digits), &name[unprimed.len()..])
 }
 
-/// A name and the digits that end it. A number stays whole.
+/// A name and the digits that end it. A number stays whole, and so does `x_1`.
 fn split_digits(name: &str) -> (&str, &str) {
     match name.trim_end_matches(|c: char| c.is_ascii_digit()) {
-        "" => (name, ""),
+        stem if stem.is_empty() || stem.ends_with('_') => (name, ""),
         stem => name.split_at(stem.len()),
     }
 }

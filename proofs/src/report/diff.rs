@@ -30,15 +30,10 @@ pub fn rows(before: &str, after: &str) -> Vec<Row> {
     let mut done: (usize, usize) = (0, 0);
     for op in similar::capture_diff_slices(Algorithm::Patience, &texts(&old), &texts(&new)) {
         let DiffOp::Equal { old_index, new_index, len } = op else { continue };
-        // A block that only moves left or right has not changed, but one such line is a coincidence.
-        // Of two lines that change places, both have changed.
-        let is_shifted: bool = old[old_index].indent != new[new_index].indent;
-        let is_swapped = |a: &[Line], i: usize, b: &[Line], j: usize| {
-            j > 0 && a.get(i + 1).is_some_and(|next| next.text() == b[j - 1].text())
-        };
-        let has_moved: bool = is_shifted
-            || is_swapped(&old, old_index, &new, new_index)
-            || is_swapped(&new, new_index, &old, old_index);
+        // A block that only moves sideways has not changed, but a single line that moves has.
+        let has_moved: bool = old[old_index].indent != new[new_index].indent
+            || is_swapped(&old[old_index..], &new[..new_index])
+            || is_swapped(&new[new_index..], &old[..old_index]);
         if len == 1 && has_moved {
             continue;
         }
@@ -84,22 +79,6 @@ impl Line {
     fn text(&self) -> String {
         self.pieces.iter().map(|piece| piece.text.as_str()).collect()
     }
-
-    fn words(&self) -> Vec<&str> {
-        self.pieces.iter().filter(|it| !is_space(it)).map(|it| it.text.as_str()).collect()
-    }
-
-    /// This line with the words marked whose numbers `is_changed` picks, and the spaces between them.
-    fn marked(&self, is_changed: impl Fn(usize) -> bool) -> Line {
-        let mut line: Line = self.clone();
-        let mut words: usize = 0;
-        for piece in &mut line.pieces {
-            let follows_change: bool = words > 0 && is_changed(words - 1);
-            piece.changed = is_changed(words) && (follows_change || !is_space(piece));
-            words += usize::from(!is_space(piece));
-        }
-        line
-    }
 }
 
 fn lines(code: &str) -> Vec<Line> {
@@ -117,44 +96,82 @@ fn lines(code: &str) -> Vec<Line> {
     lines
 }
 
+/// Whether the second line of `rest` is the last that the other side has `passed`.
+fn is_swapped(rest: &[Line], passed: &[Line]) -> bool {
+    rest.get(1).zip(passed.last()).is_some_and(|(a, b)| a.text() == b.text())
+}
+
 /// Puts the two lines that are most alike in one row, and likewise those above and below them.
 fn changed_rows(old: &[Line], new: &[Line]) -> Vec<Row> {
-    let row = |before: Option<Line>, after: Option<Line>| Row { before, after, changed: true };
-    let Some((i, j)) = most_alike(old, new) else {
-        let whole = |lines: &[Line], index: usize| Some(lines.get(index)?.marked(|_| true));
-        return (0..old.len().max(new.len())).map(|i| row(whole(old, i), whole(new, i))).collect();
-    };
-    let edits: Vec<DiffOp> = edits(&old[i], &new[j]);
-    let kept = || edits.iter().filter(|op| matches!(op, DiffOp::Equal { .. }));
-    let before: Line = old[i].marked(|word| !kept().any(|op| op.old_range().contains(&word)));
-    let after: Line = new[j].marked(|word| !kept().any(|op| op.new_range().contains(&word)));
-    let mut rows: Vec<Row> = changed_rows(&old[..i], &new[..j]);
-    rows.push(row(Some(before), Some(after)));
-    rows.extend(changed_rows(&old[i + 1..], &new[j + 1..]));
-    rows
-}
-
-fn most_alike(old: &[Line], new: &[Line]) -> Option<(usize, usize)> {
     let (shorter, longer): (usize, usize) = (old.len().min(new.len()), old.len().max(new.len()));
-    let is_swap: bool =
-        old.len() == 2 && old.iter().map(Line::text).eq(new.iter().rev().map(Line::text));
-    if is_swap || longer > LONGEST_MATCHED.min(4 * shorter) {
-        return None;
+    if longer > LONGEST_MATCHED.min(4 * shorter) {
+        // The first definition may have a counterpart, when the others come or go whole.
+        let first = |lines: &[Line]| lines.iter().take_while(|line| !line.is_blank()).count();
+        let (i, j): (usize, usize) = (first(old), first(new));
+        if i.min(j) == 0 || (i, j) == (old.len(), new.len()) {
+            return zipped(old, new, &[]);
+        }
+        return [changed_rows(&old[..i], &new[..j]), zipped(&old[i..], &new[j..], &[])].concat();
     }
-    let likeness = |a: &Line, b: &Line| -> f32 {
-        let is_kept = |op: &&DiffOp| matches!(op, DiffOp::Equal { .. });
-        let kept: usize = edits(a, b).iter().filter(is_kept).map(|op| op.old_range().len()).sum();
-        2.0 * kept as f32 / (a.words().len() + b.words().len()).max(1) as f32
-    };
+    if longer == 2 && is_swapped(old, &new[..1]) {
+        return zipped(old, new, &[]);
+    }
+    // One line for another, or a long line that now breaks elsewhere.
+    let enough: f32 = if longer == 1 { ALIKE / 2.0 } else { ALIKE * 1.5 };
+    if shorter <= 2 && likeness(old, new) >= enough {
+        return zipped(old, new, &kept(old, new));
+    }
     let pairs = (0..old.len()).flat_map(|i| (0..new.len()).map(move |j| (i, j)));
-    let scored = pairs.map(|(i, j)| (likeness(&old[i], &new[j]), (i, j)));
-    // A line that takes the place of just one other needs little in common with it.
-    let enough: f32 = if longer == 1 { ALIKE / 2.0 } else { ALIKE };
-    scored.filter(|it| it.0 >= enough).min_by(|a, b| b.0.total_cmp(&a.0)).map(|it| it.1)
+    let scored = pairs.map(|(i, j)| (likeness(&old[i..=i], &new[j..=j]), i, j));
+    match scored.filter(|it| it.0 >= ALIKE).min_by(|a, b| b.0.total_cmp(&a.0)) {
+        None => zipped(old, new, &[]),
+        Some((_, i, j)) => {
+            [(0..i, 0..j), (i..i + 1, j..j + 1), (i + 1..old.len(), j + 1..new.len())]
+                .into_iter()
+                .flat_map(|(ours, theirs)| changed_rows(&old[ours], &new[theirs]))
+                .collect()
+        }
+    }
 }
 
-fn edits(old: &Line, new: &Line) -> Vec<DiffOp> {
-    similar::capture_diff_slices(Algorithm::Myers, &old.words(), &new.words())
+/// The lines side by side as they come, with all words marked but those that are `kept`.
+fn zipped(old: &[Line], new: &[Line], kept: &[DiffOp]) -> Vec<Row> {
+    let old: Vec<Line> = marked(old, |word| !kept.iter().any(|op| op.old_range().contains(&word)));
+    let new: Vec<Line> = marked(new, |word| !kept.iter().any(|op| op.new_range().contains(&word)));
+    let row =
+        |i: usize| Row { before: old.get(i).cloned(), after: new.get(i).cloned(), changed: true };
+    (0..old.len().max(new.len())).map(row).collect()
+}
+
+/// Marks the words whose numbers `is_changed` picks, and the spaces between them.
+fn marked(lines: &[Line], is_changed: impl Fn(usize) -> bool) -> Vec<Line> {
+    let mut lines: Vec<Line> = lines.to_vec();
+    let mut words: usize = 0;
+    for piece in lines.iter_mut().flat_map(|line| &mut line.pieces) {
+        let follows_change: bool = words > 0 && is_changed(words - 1);
+        piece.changed = is_changed(words) && (follows_change || !is_space(piece));
+        words += usize::from(!is_space(piece));
+    }
+    lines
+}
+
+/// The share of their words that the two have in common.
+fn likeness(old: &[Line], new: &[Line]) -> f32 {
+    let common: usize = kept(old, new).iter().map(|op| op.old_range().len()).sum();
+    2.0 * common as f32 / (words(old).len() + words(new).len()).max(1) as f32
+}
+
+/// The runs of words that the two have in common.
+fn kept(old: &[Line], new: &[Line]) -> Vec<DiffOp> {
+    let mut ops: Vec<DiffOp> =
+        similar::capture_diff_slices(Algorithm::Myers, &words(old), &words(new));
+    ops.retain(|op| matches!(op, DiffOp::Equal { .. }));
+    ops
+}
+
+fn words(lines: &[Line]) -> Vec<&str> {
+    let pieces = lines.iter().flat_map(|line| &line.pieces);
+    pieces.filter(|piece| !is_space(piece)).map(|piece| piece.text.as_str()).collect()
 }
 
 fn is_space(piece: &Piece) -> bool {
@@ -183,6 +200,11 @@ mod tests {
     #[test]
     fn a_swap_marks_both_lines() {
         assert_eq!(changes("a\nb\nc\nd", "a\nc\nb\nd"), ["-b", "-c", "+c", "+b"]);
+    }
+
+    #[test]
+    fn words_that_move_to_the_next_line_are_not_marked() {
+        assert_eq!(changes("f a b c", "f a x\n  b c"), ["-", "+x", "+"]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The kernel's steps in words.
 
-use lwf_core::ir::{Name, Place, variant};
+use lwf_core::ir::{Expr, Name, Place, Program, variant};
 use lwf_core::kernel::shapes::{Behaviour, Fact, Fields, Nonterminal, Shape};
 use lwf_core::kernel::{Evidence, Step};
 
@@ -12,7 +12,8 @@ pub struct Rule {
     pub condition: &'static str,
 }
 
-pub fn rule(step: &Step) -> Rule {
+/// The rule that `step` applied to the program `before`.
+pub fn rule(step: &Step, before: &Program) -> Rule {
     let (equation, condition): (&str, &str) = match step {
         Step::Inline { .. } => (
             "f v  =  x <- return v; b",
@@ -35,6 +36,10 @@ pub fn rule(step: &Step) -> Rule {
         Step::Prune { .. } => {
             ("case v of p -> a; q -> b  =  case v of p -> a", "v cannot reach the arm for q")
         }
+        Step::Swap { at, .. } if is_before_case(at, before) => (
+            "x <- a; case v of p -> b  =  case v of p -> x <- a; b",
+            "v does not use x, and one side is silent or effects may commute",
+        ),
         Step::Swap { .. } => (
             "x <- a; y <- b; c  =  y <- b; x <- a; c",
             "b does not use x, and one side is silent or effects may commute",
@@ -59,15 +64,11 @@ pub fn rule(step: &Step) -> Rule {
         Step::Rebase => {
             ("the current definitions become the ones to unfold", "no function has a precondition")
         }
-        Step::Extrude { .. } => {
-            ("h x = body  becomes  h = template; template x = body", "template is a new name")
-        }
+        Step::Extrude { .. } => ("h x = b  becomes  h = k; k x = b", "k is a new name"),
         Step::AddParameter { .. } => {
-            ("template = ..e..  becomes  template p = ..p..", "its one instance passes e")
+            ("k = ..e..  becomes  k p = ..p..", "the only instance of k passes e for p")
         }
-        Step::Tie { .. } => {
-            ("h  =  template p, inside template p", "h is the template's only instance")
-        }
+        Step::Tie { .. } => ("h  =  k p, inside k p", "h is the only instance of the template k"),
         Step::Identify { .. } => ("f  =  g", "they are equal up to renaming"),
         Step::DropUnused { .. } => ("definitions are removed", "nothing calls them"),
         Step::Specialise { .. } => ("copy x  =  f x", "every call of the copy has x in the shape"),
@@ -151,14 +152,25 @@ pub fn facts(step: &Step) -> Vec<String> {
         _ => &[],
     };
     let fact = |Fact { function, input, claim, .. }: &Fact| -> String {
-        let claim: String = match claim {
-            Behaviour::Returns(output) => format!("returns {}", grammar(output, 'R')),
-            Behaviour::Silent => "is silent".into(),
-            Behaviour::Identity => "is a silent identity".into(),
-        };
-        format!("on {}, `{function}` {claim}", grammar(input, 'A'))
+        let input: String = grammar(input, 'A');
+        match claim {
+            Behaviour::Returns(output) => {
+                format!("`{function}` returns {} on {input}", grammar(output, 'R'))
+            }
+            Behaviour::Silent => format!("`{function}` is silent on {input}"),
+            Behaviour::Identity => format!("`{function}` is a silent identity on {input}"),
+        }
     };
     facts.iter().map(fact).collect()
+}
+
+/// The code at a place.
+pub fn code_at<'a>(at: &Place, program: &'a Program) -> Option<&'a Expr> {
+    program.get(&at.function).ok()?.code().ok()?.at(&at.path)
+}
+
+fn is_before_case(at: &Place, program: &Program) -> bool {
+    matches!(code_at(at, program), Some(Expr::Let(_, _, rest)) if matches!(**rest, Expr::Match(_)))
 }
 
 /// `{A ::= Var | App(0: A)}`: a field that is not named may hold anything.

@@ -44,12 +44,12 @@ pub fn kernel_steps(
     values: &BTreeMap<Name, Name>,
 ) -> Vec<KernelStep> {
     let describe = |(index, (step, after)): (usize, (&Step, &Program))| {
+        let before: &Program = program_before(derivation, index);
         let listing: Listing =
-            Listing::of_change(program_before(derivation, index), after, derivation.root())
-                .instantiated(values);
+            Listing::of_change(before, after, derivation.root()).instantiated(values);
         KernelStep {
             number: index + 1,
-            rule: rules::rule(step),
+            rule: rules::rule(step, before),
             is_notable: matches!(step, Step::Swap { .. } | Step::Lemma { .. }),
             arguments: rules::arguments(step),
             facts: rules::facts(step),
@@ -97,20 +97,7 @@ fn start(derivation: &Derivation, values: &BTreeMap<Name, Name>) -> Stage {
 
 /// The title and justification of a stage, from the steps that it took in the program `before`.
 fn tell(stage: search::Stage, steps: &[&Step], before: &Program) -> (String, String) {
-    let callee = |at: &Place| {
-        Some(
-            before
-                .get(&at.function)
-                .ok()?
-                .code()
-                .ok()?
-                .at(&at.path)?
-                .calls()
-                .first()?
-                .chain
-                .to_string(),
-        )
-    };
+    let callee = |at: &Place| Some(rules::code_at(at, before)?.calls().first()?.chain.to_string());
     let inlined = steps
         .iter()
         .find_map(|step| if let Step::Inline { at } = step { callee(at) } else { None });

@@ -1,11 +1,11 @@
 //! What a derivation sets out to show, and what it has shown.
 
-use lwf_core::ir::{CallGraph, Expr, Name};
+use lwf_core::ir::{Call, CallGraph, Name};
 use lwf_core::kernel::{Claim, Conclusion, Derivation, Obligation, Pair};
 use lwf_core::parse::Composition;
 use lwf_core::search::Found;
 
-use super::{Listing, Section, instances, stages};
+use super::{Listing, Section, instances, rules, stages};
 use crate::theorem::{Instance, Theorem, Verdict};
 
 pub fn introduction(theorem: &Theorem, instance: Option<&Instance>) -> String {
@@ -149,14 +149,7 @@ pub fn fusion(composition: &Composition, found: &Found) -> Vec<Section> {
 }
 
 fn swapped(obligation: &Obligation) -> Option<String> {
-    let here: &Expr = obligation
-        .program
-        .get(&obligation.at.function)
-        .ok()?
-        .code()
-        .ok()?
-        .at(&obligation.at.path)?;
-    let calls = here.calls();
+    let calls: Vec<&Call> = rules::code_at(&obligation.at, &obligation.program)?.calls();
     Some(format!(" of `{}` and `{}`", calls.first()?.chain, calls.get(1)?.chain))
 }
 

@@ -3,6 +3,7 @@
 mod check;
 mod docs;
 mod eval;
+mod formats;
 mod output;
 mod replay;
 mod support;

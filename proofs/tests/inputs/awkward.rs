@@ -18,7 +18,7 @@ mod awkward {
     fn 长度(xs: List) -> usize {
         match xs {
             List::Nil => "a_literal_with_no_space_that_is_longer_than_any_line_of_any_format_0123456789_0123456789_0123456789_end".len(),
-            List::Cons(text, rest) => text.len() + 长度(*rest),
+            List::Cons(text, rest) => 长度(*rest) + text.len(),
         }
     }
 

@@ -2,7 +2,7 @@
 -- Run this file with runghc. Its main compares each stage with the one before on sample terms,
 -- and fails if they differ. That is a test; the proof is the kernel's.
 
-module Main (main) where
+module Main where
 
 import Control.Monad (ap, liftM, unless, (<=<))
 import Data.List (sort)

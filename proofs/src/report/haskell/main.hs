@@ -26,7 +26,8 @@ samples = concatMap ofSize [1 .. 6] ++ [App two two, App (App two two) (Lam "y" 
     ofSize n =
       map (Lam "x") (ofSize (n - 1))
         ++ [App f a | k <- [1 .. n - 2], f <- ofSize k, a <- ofSize (n - 1 - k)]
-    endless = [omega, Lam "x" omega, App z omega, App (Lam "x" z) omega, App (App z (Lam "x" omega)) redex]
+    endless = [omega, delayed, App z omega, App (Lam "x" z) omega, App (App z delayed) redex]
+    delayed = Lam "x" omega
     (x, z) = (Var "x", Var "z")
     two = Lam "z" (Lam "x" (App z (App z x)))
     redex = App (Lam "y" (Var "y")) z

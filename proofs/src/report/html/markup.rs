@@ -71,6 +71,10 @@ fn marked(Line { pieces, .. }: &Line) -> String {
 
 fn inked(pieces: &[Piece]) -> String {
     let piece = |Piece { text, ink, .. }: &Piece| match ink {
+        // A browser would break a line inside these.
+        Ink::Plain if ["<=<", "->"].contains(&text.as_str()) => {
+            format!("<span class=whole>{}</span>", escape(text))
+        }
         Ink::Plain => escape(text),
         _ => format!("<span class={}>{}</span>", class(*ink), escape(text)),
     };
