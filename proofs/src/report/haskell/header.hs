@@ -6,6 +6,7 @@ module Main where
 
 import Control.Monad (ap, liftM, unless, (<=<))
 import Data.List (sort)
+import Data.Maybe (fromMaybe, listToMaybe)
 import System.Exit (exitFailure)
 import Prelude hiding (id)
 

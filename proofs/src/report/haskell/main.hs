@@ -47,7 +47,7 @@ agree _ _ before after = before == after
 
 check :: Instance -> IO Bool
 check (Instance title verdict choice) = do
-  putStrLn (title ++ ": " ++ head (faults ++ [summary]))
+  putStrLn (title ++ ": " ++ fromMaybe summary (listToMaybe faults))
   return (null faults)
   where
     runs = [(term, map (outcome choice term) stages) | term <- samples]
