@@ -33,15 +33,15 @@ pub fn named(own: Strategy) -> String {
     format!("${}${}", strategy(own), name.unwrap_or_default())
 }
 
-/// The name of an evaluator, such as `bv` or `id`, in the paper's sans serif.
-pub fn evaluator(name: &str) -> String {
-    format!("\\textsf{{{}}}", escape::text(name))
-}
-
 /// A template's parameter, such as `la` or `op1`, with its subscript and its colour.
 pub fn parameter(name: &str) -> String {
     let (stem, digits): (&str, &str) = split_digits(name);
     coloured(name, &format!("{}{}", evaluator(stem), subscript(digits)))
+}
+
+/// The name of an evaluator, such as `bv` or `id`, in the paper's sans serif.
+fn evaluator(name: &str) -> String {
+    format!("\\textsf{{{}}}", escape::text(name))
 }
 
 fn printed_term(text: &str) -> String {

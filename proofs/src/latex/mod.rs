@@ -2,9 +2,6 @@
 //! are written. The output is ASCII, for pdflatex, and defines no macro that could clash with
 //! those of a paper that a fragment is pasted into.
 
-// Until `show`, `list` and the reports all use this module.
-#![allow(dead_code, unused_imports)]
-
 mod escape;
 mod math;
 
@@ -12,7 +9,7 @@ use std::io::{self, Write};
 
 use crate::output::Output;
 pub use escape::{code, text, verbatim};
-pub use math::{evaluator, marked, named, parameter, strategy, term};
+pub use math::{marked, named, parameter, strategy, term};
 
 const PACKAGES: &str =
     r"\usepackage{alltt,amsmath,amssymb,array,booktabs,longtable,mathpartir,xcolor}";

@@ -17,7 +17,7 @@ pub fn rule(step: &Step, before: &Program) -> Rule {
     let (equation, condition): (&str, &str) = match step {
         Step::Inline { .. } => (
             "f v  =  x <- return v; b",
-            "f x is defined as b, and the source program makes this call",
+            "b is the body of f x, and the source program makes this call",
         ),
         Step::Associate { .. } => {
             ("x <- (y <- a; b); c  =  y <- a; x <- b; c", "y holds no lock, so it may live longer")

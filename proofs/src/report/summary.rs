@@ -39,19 +39,22 @@ pub fn lemmas(theorem: &Theorem, instances: &[Instance]) -> Section {
     };
     let tell = |obligation: &Obligation| match &obligation.claim {
         Claim::Identity(function) => format!(
-            "The lemma: on its own results, `{function}` contracts nothing and returns its input. Proved{scope}, by induction on the grammar of those results."
+            "The lemma: on its own results, `{function}` contracts nothing and returns its \
+             input. Proved{scope}, by induction on the grammar of those results."
         ),
         Claim::OneSideSilent => {
             let outcome: String = match (inexact.len(), instances.len()) {
                 (0, _) => format!(
-                    "One of the two is proved to contract nothing there{scope}, so the swap is exact."
+                    "One of the two is proved to contract nothing there{scope}, so the swap is \
+                     exact."
                 ),
                 (1, 1) => {
                     "Neither is shown to contract nothing there, so contractions may change places."
                         .into()
                 }
                 (some, all) => format!(
-                    "In {} instances one of the two is proved to contract nothing there, so the swap is exact. In the other {some}, contractions may change places: {}.",
+                    "In {} instances one of the two is proved to contract nothing there, so the \
+                     swap is exact. In the other {some}, contractions may change places: {}.",
                     all - some,
                     inexact.join(", ")
                 ),
@@ -112,11 +115,13 @@ pub fn corollaries(theorem: &Theorem, instances: &[Instance]) -> Section {
             holds(&|it| identifies(it, derivation.root(), hy))
         ),
         format!(
-            "As strategies, `{ev} = {su}` and `{rb}` after `{ev}` is `{hy}`. {}: unification identifies the two pairs.",
+            "As strategies, `{ev} = {su}` and `{rb}` after `{ev}` is `{hy}`. {}: unification \
+             identifies the two pairs.",
             holds(&|it| identifies(it, &ev, su))
         ),
         format!(
-            "`{hy} <=< {ev} = {hy}`: the hybrid absorbs eval. By 1 the left side is `{rb} <=< {ev} <=< {ev}`, so this follows from `{ev} <=< {ev} = {ev}`. {}.",
+            "`{hy} <=< {ev} = {hy}`: the hybrid absorbs eval. By 1 the left side is `{rb} <=< \
+             {ev} <=< {ev}`, so this follows from `{ev} <=< {ev} = {ev}`. {}.",
             holds(&|it| it.idempotent.contains(ev.as_str()))
         ),
     ];
@@ -131,7 +136,8 @@ pub fn fusion(composition: &Composition, found: &Found) -> Vec<Section> {
     };
     let mut paragraphs: Vec<String> = vec![match derivation.conclusion() {
         Ok(_) => format!(
-            "Proved: `{name}` has the result, the effects and the divergence of the plain composition, {order}."
+            "Proved: `{name}` has the result, the effects and the divergence of the plain \
+             composition, {order}."
         ),
         Err(open) => format!("Not proved outright, because some parameters are arbitrary: {open}."),
     }];
