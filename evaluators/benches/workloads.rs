@@ -58,6 +58,10 @@ fn main() -> Fallible<()> {
     {
         return measure_here(engine == "peer", strategy.parse()?, fs::read_to_string(file)?);
     }
+    // `cargo test --all-targets` runs this too, without the flag and without optimisation.
+    if !env::args().any(|word| word == "--bench") {
+        return Ok(());
+    }
     println!(
         "| Workload | Strategy | Steps | Ours | Unfused | Crate | Times faster than the crate |"
     );

@@ -30,6 +30,10 @@ struct Link {
     parent: Path,
 }
 
+const BYTES_A_POSITION: usize = 64;
+/// More than it takes, so that a trace which grows quadratically is refused within seconds.
+const BYTES_A_DIRECTION: usize = 8;
+
 pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
     let Ok(reached) = EVALUATORS[strategy.index()](Term(term.into(), Path::default()), run);
     reached.0.into()
@@ -68,8 +72,7 @@ pub fn subst(n: Term, x: Binder, b: Term, run: &mut Run) -> Result<Term, Stop> {
     let contractum: plain::Term = plain::subst(n.0, x, b.0, run)?;
     if run.steps > steps_before {
         let position: Position = path.position();
-        // Twice, for the slack in growing vectors.
-        memory::spend(2 * (size_of::<Position>() + position.directions().len()));
+        memory::spend(BYTES_A_POSITION + BYTES_A_DIRECTION * position.directions().len());
         run.trace.push(position);
     }
     Ok(Term(contractum, path))

@@ -1,6 +1,6 @@
 //! Positions of subterms, and contraction at one.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use super::{Term, complete};
 use crate::graph::{Closure, Node, Parts, Shape};
@@ -70,13 +70,12 @@ impl From<Vec<Direction>> for Position {
 
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|direction| {
-            f.write_char(match direction {
-                Direction::Body => 'b',
-                Direction::Operator => 'f',
-                Direction::Operand => 'a',
-            })
-        })
+        let letter = |direction: &Direction| match direction {
+            Direction::Body => 'b',
+            Direction::Operator => 'f',
+            Direction::Operand => 'a',
+        };
+        f.pad(&self.0.iter().map(letter).collect::<String>())
     }
 }
 
