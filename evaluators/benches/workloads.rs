@@ -8,7 +8,7 @@
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, ExitCode, Output};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
@@ -51,7 +51,13 @@ struct Measurement {
     peak_mebibytes: Option<f64>,
 }
 
-fn main() -> Fallible<()> {
+fn main() -> ExitCode {
+    let Err(error) = run() else { return ExitCode::SUCCESS };
+    eprintln!("{error}");
+    ExitCode::FAILURE
+}
+
+fn run() -> Fallible<()> {
     let arguments: Vec<String> = env::args().skip(1).filter(|word| word != "--bench").collect();
     if let [flag, engine, strategy, file] = arguments.as_slice()
         && flag == "--measure"

@@ -30,6 +30,7 @@ impl Closure {
     /// Pushes the substitution through one constructor.
     #[inline(always)]
     pub fn parts(&self) -> Parts {
+        // Two inlined copies, so that the common case stays in registers.
         if self.is_indirect() {
             force::direct(self.clone()).direct_parts()
         } else {

@@ -35,6 +35,7 @@ const HOLDS_DELAYED: u32 = 2;
 const FLAGS: u32 = MAY_HOLD_REDEX | HOLDS_DELAYED;
 
 impl Node {
+    /// The variables of low levels are made once, since results are full of them.
     pub fn bound(level: Level) -> Node {
         thread_local!(static LOW: [Node; 32] = std::array::from_fn(|level| new(level as Level)));
         fn new(level: Level) -> Node {
