@@ -141,3 +141,15 @@ fn the_factorials_of_the_survey_run_under_the_strategies_that_it_names() {
         }
     }
 }
+
+#[test]
+fn the_prelude_computes_what_its_names_say() {
+    let equations = "Pow 2 3 = 8, Pow 2 0 = One, Sub 5 2 = 3, Add 2 (Succ Zero) = 3, S K K x = x, \
+        And True False = False, Or False True = True, Not False = True, \
+        Fst (Pair a b) = a, Snd (Pair a b) = b, K a Ω = a";
+    for (left, right) in equations.split(", ").map(|equation| equation.split_once('=').unwrap()) {
+        let [left, right] =
+            [left, right].map(|text| Reader::new().prelude(true).term(text).unwrap());
+        assert_eq!(strategy("no").evaluate(&left, 100).result(), Some(&right), "{left}");
+    }
+}
