@@ -97,7 +97,7 @@ fn propose(derivation: &Derivation, random: &mut Rng) -> Option<Step> {
         (Expr::Match(_), _) => Step::Prune { facts: analysis.facts_at(&at, known)?, at },
         (_, 0) if names.len() < 10 => Step::Extrude { function, name: fresh },
         (_, 1) => Step::Rebase,
-        (_, 5..=6) => Step::Identify { function, with: other },
+        (_, 2 | 3) => Step::Identify { function, with: other },
         (_, 4) => Step::DropIdentity { function },
         _ => Step::PromoteComposition { function, target: other },
     })
