@@ -1,5 +1,6 @@
 //! The `lwf` command.
 
+mod audit;
 mod certificate;
 mod commands;
 mod failure;
@@ -56,6 +57,10 @@ enum Command {
     List(commands::list::Arguments),
     /// Show one evaluator: its rules, code, results and reduction contexts
     Show(commands::show::Arguments),
+    /// Find out whether two evaluators take the same steps and give the same results
+    Compare(commands::compare::Arguments),
+    /// Recompute the paper's tables, counts and examples
+    Audit(commands::audit::Arguments),
     /// Print a completion script for a shell
     Completions(commands::completions::Arguments),
 }
@@ -76,6 +81,8 @@ fn main() -> ExitCode {
         Command::Eval(arguments) => commands::eval::run(&arguments, &output),
         Command::List(arguments) => commands::list::run(&arguments, &output),
         Command::Show(arguments) => commands::show::run(&arguments, &output),
+        Command::Compare(arguments) => commands::compare::run(&arguments, &output),
+        Command::Audit(arguments) => commands::audit::run(&arguments, &output),
         Command::Completions(arguments) => commands::completions::run(&arguments, &output),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

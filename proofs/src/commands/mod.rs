@@ -1,6 +1,8 @@
 //! One module for each subcommand, with its `Arguments` and its `run`.
 
+pub mod audit;
 pub mod check;
+pub mod compare;
 pub mod completions;
 pub mod eval;
 pub mod fuse;

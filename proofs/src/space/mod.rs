@@ -1,11 +1,15 @@
 //! The map of the strategy space, computed from the evaluators' code and by running them.
 
 pub mod contexts;
+pub mod enumerate;
+pub mod explorer;
 pub mod forms;
 pub mod nature;
 pub mod notation;
 pub mod proofs;
+pub mod results;
 pub mod semantics;
+pub mod steps;
 pub mod terms;
 
 use evaluators::{Form, Kind, Strategy};

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use evaluators::{Kind, Strategy, dsl};
 
+use super::semantics::Semantics;
 use crate::failure::Failure;
 use crate::theorem::{Instance, Theorem, Verdict};
 
@@ -45,6 +46,25 @@ impl Proofs {
         }
         let fusion: Fusion = self.fusions.borrow()[&readback];
         Ok((is_readback || fusion.hybrid == strategy).then_some(fusion))
+    }
+
+    /// The same evaluator for all those that are proved to take the same steps.
+    pub fn by_steps(&self, strategy: Strategy) -> Result<Strategy, Failure> {
+        let exact: Option<Fusion> =
+            self.fusion(strategy)?.filter(|it| it.verdict == Verdict::OneStep);
+        Ok(exact.map_or(strategy, |fusion| fusion.hybrid))
+    }
+
+    /// The same evaluator for all those that are proved to differ at most by commuting redexes.
+    pub fn by_results(&self, strategy: Strategy) -> Result<Strategy, Failure> {
+        Ok(self.fusion(strategy)?.map_or(strategy, |fusion| fusion.hybrid))
+    }
+
+    /// Whether `first` is proved to leave its own results alone, and to be `second` or its eval.
+    pub fn absorbs(&self, second: Strategy, first: Strategy) -> Result<bool, Failure> {
+        let is_eval: bool = second.subsidiary() == Some(first) && self.fusion(second)?.is_some();
+        let first: Strategy = self.by_results(first)?;
+        Ok((is_eval || first == self.by_results(second)?) && Semantics::of(first)?.is_idempotent())
     }
 }
 

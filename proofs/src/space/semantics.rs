@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use evaluators::{Direction, Strategy, dsl};
 use lwf_core::ir::{self, Call, Chain, Expr, Link, Name, Pattern, Program, Scrutinee, Unfolding};
-use lwf_core::kernel::shapes::Shape;
+use lwf_core::kernel::shapes::{Fact, Lemmas, NodeId, Shape, World};
 use lwf_core::parse;
-use lwf_core::search::infer;
+use lwf_core::search::infer::{self, Analysis};
 
 use super::terms::{APP, LAM};
 use crate::failure::Failure;
@@ -69,6 +69,18 @@ impl Semantics {
 
     pub fn results_of(&self, function: &Name) -> Result<Shape, Failure> {
         infer::result_shape(&self.program, function).map_err(|it| unreadable(self.strategy, it))
+    }
+
+    /// Whether the kernel confirms that, on a result, it contracts nothing and returns that result.
+    pub fn is_idempotent(&self) -> bool {
+        let link = Link::function(&dsl::entry(self.strategy).into());
+        let facts: Vec<Fact> = Analysis::new(&self.program).idempotence(&link).unwrap_or_default();
+        Lemmas::check(&self.program, &facts).is_ok_and(|lemmas| {
+            let mut world = World::default();
+            let term: NodeId = world.unknown();
+            let result: NodeId = lemmas.result(&mut world, &link, &[term]);
+            lemmas.is_identity(&world, &link, result)
+        })
     }
 
     /// What the paper would call a composition of stages: `id`, `bv`, `hy` or `rb∘bv`.

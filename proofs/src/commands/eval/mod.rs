@@ -3,7 +3,7 @@
 mod answer;
 mod latex;
 mod progress;
-mod text;
+pub mod text;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};

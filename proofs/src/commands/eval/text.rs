@@ -77,7 +77,7 @@ pub fn remarks(answer: &Answer) -> Vec<String> {
 }
 
 /// Brackets stand for the paper's underlining, so that the mark survives a pipe.
-fn with_redex_marked(step: &Step) -> String {
+pub fn with_redex_marked(step: &Step) -> String {
     let Marked { mut before, subterm, mut after } =
         step.before.marked(&step.redex).expect("a step's redex is in its term");
     if step.redex.directions().last() == Some(&Direction::Operand) {
