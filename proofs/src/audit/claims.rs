@@ -118,6 +118,7 @@ pub enum Group {
     Uniform,
     Hybrid,
     Balanced,
+    Unbalanced,
     Readback,
     StrictHybrid,
     FusedReadback,

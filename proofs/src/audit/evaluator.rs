@@ -151,6 +151,7 @@ impl Auditor<'_> {
             Group::Uniform => kind == Kind::Uniform,
             Group::Hybrid => is_hybrid,
             Group::Balanced => kind == Kind::Balanced,
+            Group::Unbalanced => kind == Kind::Unbalanced,
             Group::Readback => is_readback,
             Group::StrictHybrid => is_hybrid && strategy.is_strict(),
             Group::FusedReadback => is_readback && verdict()?.is_some(),

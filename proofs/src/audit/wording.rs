@@ -86,6 +86,7 @@ impl Display for Group {
             Group::Uniform => "uniform evaluators",
             Group::Hybrid => "hybrid evaluators",
             Group::Balanced => "balanced hybrid evaluators",
+            Group::Unbalanced => "unbalanced hybrid evaluators",
             Group::Readback => "eval-readback evaluators",
             Group::StrictHybrid => "strict hybrid evaluators",
             Group::FusedReadback => "eval-readback evaluators that fuse into a balanced hybrid",

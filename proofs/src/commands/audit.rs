@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
     if output.format() == Format::Json {
         output.json_line(&audited)?;
     } else {
-        page::title(&mut output, &format!("{} claims of {name}, recomputed", audited.len()))?;
+        page::title(&mut output, &format!("The claims of {name}, recomputed"))?;
         summary(&mut output, &audited)?;
         let shown =
             audited.iter().filter(|it| arguments.all || it.finding.status != Status::Confirmed);
@@ -76,14 +76,16 @@ fn summary(out: &mut Output, audited: &[Audited]) -> io::Result<()> {
 fn findings(out: &mut Output, shown: &[&Audited]) -> io::Result<()> {
     for part in shown.chunk_by(|a, b| a.source == b.source) {
         page::heading(out, &part[0].source)?;
-        for Audited { claim, finding, .. } in part {
+        for (index, Audited { claim, finding, .. }) in part.iter().enumerate() {
+            if index > 0 {
+                writeln!(out)?;
+            }
             page::paragraph(out, &format!("  {:11}", finding.status), claim)?;
             page::paragraph(
                 out,
                 &format!("  {:11}", format!("by {}", finding.evidence)),
                 &finding.detail,
             )?;
-            writeln!(out)?;
         }
     }
     Ok(())

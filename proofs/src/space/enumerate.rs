@@ -9,12 +9,12 @@ use std::rc::Rc;
 
 use evaluators::Term;
 
-/// The largest size that may be asked for.
-pub const MOST_NODES: usize = 16;
+/// The largest size that may be asked for. Each node more takes five times the memory.
+pub const MOST_NODES: usize = 15;
 
 /// The free variable, and then the bound ones from the outside in.
 const NAMES: [&str; MOST_NODES] =
-    ["z", "x", "y", "w", "v", "u", "t", "s", "r", "q", "p", "o", "n", "m", "l", "k"];
+    ["z", "x", "y", "w", "v", "u", "t", "s", "r", "q", "p", "o", "n", "m", "l"];
 
 /// `(λx. x x) N` with four nodes in `N`.
 const SMALLEST_GROWING_REDEX: usize = 9;
@@ -59,8 +59,11 @@ impl Enumerator {
             (1..=max_size).flat_map(move |size| families.iter().map(move |&it| (it, size)));
         batches.flat_map(|(family, size)| {
             let samples: Rc<[Sample]> = self.samples(family, size, 0);
-            (0..samples.len())
-                .filter_map(move |it| samples[it].has_redex.then(|| samples[it].term.clone()))
+            samples
+                .iter()
+                .filter(|it| it.has_redex)
+                .map(|it| it.term.clone())
+                .collect::<Vec<Term>>()
         })
     }
 
@@ -81,14 +84,14 @@ impl Enumerator {
     }
 
     fn compound(&self, family: Family, size: usize, depth: usize) -> Vec<Sample> {
-        let inside: usize = if family == Family::Skeletons { depth } else { depth + 1 };
         let mut samples: Vec<Sample> = Vec::new();
         for operator in (1..size - 1).rev() {
             let [operators, operands] =
                 [operator, size - 1 - operator].map(|it| self.samples(family, it, depth));
             samples.extend(applications(&operators, &operands));
         }
-        samples.extend(self.samples(family, size - 1, inside).iter().map(|it| it.bound(depth + 1)));
+        samples
+            .extend(self.samples(family, size - 1, depth + 1).iter().map(|it| it.bound(depth + 1)));
         samples
     }
 
@@ -139,7 +142,8 @@ fn leaves(family: Family, depth: usize) -> Vec<Sample> {
         has_redex: false,
         uses: std::array::from_fn(|it| u8::from(it == index)),
     };
-    let mut leaves: Vec<Sample> = (0..=depth).rev().map(variable).collect();
+    let innermost: usize = if family == Family::Skeletons { 0 } else { depth };
+    let mut leaves: Vec<Sample> = (0..=innermost).rev().map(variable).collect();
     if family == Family::WithOmega {
         let half: Sample = variable(1).applied(&variable(1)).bound(1);
         leaves.push(half.applied(&half));

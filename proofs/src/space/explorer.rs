@@ -18,7 +18,7 @@ pub struct Explorer {
 /// The options of every command that searches.
 #[derive(clap::Args)]
 pub struct Bounds {
-    /// Search terms of up to N variables, abstractions and applications (4 to 16)
+    /// Search terms of up to N variables, abstractions and applications (4 to 15)
     #[arg(long, value_name = "N", default_value_t = 14)]
     #[arg(value_parser = clap::value_parser!(u8).range(4..=MOST_NODES as i64))]
     max_size: u8,

@@ -11,6 +11,8 @@ pub mod results;
 pub mod semantics;
 pub mod steps;
 pub mod terms;
+#[cfg(test)]
+mod tests;
 
 use evaluators::{Form, Kind, Strategy};
 use serde_json::{Value, json};

@@ -14,7 +14,7 @@ pub const OPERAND: &str = "1";
 
 /// A set that holds the variables, as every set of results does. Equal sets are equal values.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Terms(Rc<[Cases<usize>]>);
+pub struct Terms(pub(super) Rc<[Cases<usize>]>);
 
 /// The sets that the parts of a set's abstractions and applications range over, if it has any.
 #[derive(Clone, Debug, PartialEq, Eq)]

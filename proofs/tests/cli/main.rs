@@ -1,9 +1,12 @@
 //! The `lwf` binary, run as a user runs it. One module for each command.
 
+mod audit;
 mod check;
+mod compare;
 mod docs;
 mod eval;
 mod formats;
 mod output;
 mod replay;
+mod strategies;
 mod support;

@@ -12,7 +12,7 @@ use crate::theorem::{Verdict, of_kind};
 
 /// Nodes are pinned, in inches, so that the cube looks like one.
 const SETTINGS: &str = r#"    layout=neato; bgcolor=white; pad=0.2; fontname="Helvetica"; fontsize=11;
-    label="\nEach box gives an evaluator and the form of its results. Coloured arrows: evaluates more.\nBlack arrows: fuses into, step for step; dashed: modulo commuting redexes.";
+    label="\nEvaluators and their result forms: uniform (yellow), eval-readback (blue), balanced (green), unbalanced (grey).\nColoured arrows: evaluates more. Black arrows: fuses into, step for step; dashed: modulo commuting redexes.";
     node [shape=box, style="rounded,filled", fontname="Helvetica", fontsize=10, width=1.5, height=0.4];
     edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];
 "#;

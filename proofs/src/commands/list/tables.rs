@@ -59,10 +59,10 @@ pub fn latex(out: &mut Output, entries: &[Entry]) -> Result<()> {
         writeln!(out, "No evaluator passes these filters.")?;
     }
     for Table { title, header, rows } in tables(entries) {
-        writeln!(out, "\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}")?;
-        writeln!(out, "\\begin{{longtable}}{{{}}}", "l".repeat(header.len()))?;
-        writeln!(out, "\\caption{{{title}}} \\\\")?;
-        writeln!(out, "\\toprule\n{} \\\\\n\\midrule\n\\endhead", header.join(" & "))?;
+        writeln!(out, "\\begin{{center}}\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}")?;
+        writeln!(out, "\\begin{{tabular}}{{{}}}", "l".repeat(header.len()))?;
+        writeln!(out, "\\multicolumn{{{}}}{{c}}{{\\bfseries {title}}} \\\\", header.len())?;
+        writeln!(out, "\\toprule\n{} \\\\\n\\midrule", header.join(" & "))?;
         let family = |strategy: Strategy| (strategy.kind(), strategy.subsidiary());
         let families = rows.chunk_by(|(a, _), (b, _)| family(*a) == family(*b));
         for (index, rows) in families.enumerate() {
@@ -77,7 +77,7 @@ pub fn latex(out: &mut Output, entries: &[Entry]) -> Result<()> {
                 )?;
             }
         }
-        writeln!(out, "\\bottomrule\n\\end{{longtable}}\n\\endgroup")?;
+        writeln!(out, "\\bottomrule\n\\end{{tabular}}\n\\end{{center}}")?;
     }
     if needs_legend(entries) {
         writeln!(out, "\n{LEGEND}")?;
