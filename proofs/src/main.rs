@@ -3,6 +3,7 @@
 mod audit;
 mod certificate;
 mod commands;
+mod coq;
 mod failure;
 mod input;
 mod latex;

@@ -34,6 +34,7 @@ pub enum Format {
     Html,
     Latex,
     Haskell,
+    Coq,
     Dot,
 }
 
@@ -59,6 +60,7 @@ impl Format {
             "html" | "htm" => Some(Format::Html),
             "tex" => Some(Format::Latex),
             "dot" | "gv" => Some(Format::Dot),
+            "v" => Some(Format::Coq),
             "hs" => Some(Format::Haskell),
             _ => None,
         }

@@ -6,6 +6,7 @@ use evaluators::{Kind, Strategy};
 use serde_json::json;
 
 use crate::certificate;
+use crate::coq;
 use crate::failure::Failure;
 use crate::output::{Format, Output, OutputOptions};
 use crate::report::{self, Report};
@@ -18,10 +19,11 @@ Examples:
   lwf replay no                      from a hybrid to its readback
   lwf replay byValue --against am    which equation fails?
   lwf replay -o proof.json           a certificate for `lwf check`
+  lwf replay -o proof.v              the theorem, for Coq to check
   lwf replay -o proof.html           a page to step through; also .tex and .hs";
 
-const FORMATS: [Format; 5] =
-    [Format::Text, Format::Json, Format::Html, Format::Latex, Format::Haskell];
+const FORMATS: [Format; 6] =
+    [Format::Text, Format::Json, Format::Html, Format::Latex, Format::Haskell, Format::Coq];
 
 #[derive(clap::Args, Default)]
 #[command(after_help = EXAMPLES)]
@@ -57,6 +59,8 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
             output.json_line(&certificate::of_instance(&theorem, instance))?
         }
         (Format::Json, None) => output.json_line(&certificate::of_theorem(&theorem, &instances))?,
+        (Format::Coq, Some(instance)) => write!(output, "{}", coq::of_instance(instance)?)?,
+        (Format::Coq, None) => write!(output, "{}", coq::of_theorem(&theorem, &instances)?)?,
         (format, _) => {
             let report: Report = single.map_or_else(
                 || Report::of_theorem(&theorem, &instances),

@@ -3,6 +3,7 @@
 mod audit;
 mod check;
 mod compare;
+mod coq;
 mod docs;
 mod eval;
 mod formats;
