@@ -39,6 +39,7 @@ struct Scope<'a> {
 impl<'a> Translator<'a> {
     /// For each function that has code, its case in a `match` on evaluators.
     pub fn cases(&self, program: &'a Program) -> Translated<Vec<String>> {
+        require_closed(program)?;
         let coded = syntax::functions(&[program]).filter(|it| !self.is_arbitrary(&it.name));
         coded.map(|it| self.case(it).map_err(|why| format!("in `{}`, {why}", it.name))).collect()
     }
@@ -192,6 +193,14 @@ impl Scope<'_> {
     fn is_state(&self, var: Option<&Var>) -> bool {
         var == self.function.params.get(1)
     }
+}
+
+/// In Coq the derived program falls back on the source, which must not make up for a lost function.
+fn require_closed(program: &Program) -> Translated<()> {
+    let bodies = program.functions.values().filter_map(|function| function.code().ok());
+    let links = bodies.flat_map(Expr::calls).flat_map(|call| call.chain.all_links());
+    let mut named = links.filter(|link| matches!(link.head, Head::Function(_)));
+    named.try_for_each(|link| program.callee(link).map(drop))
 }
 
 /// The redex is the parent of its operand.

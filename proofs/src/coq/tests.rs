@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use lwf_core::ir::Program;
 use lwf_core::parse;
 
 use super::{Terms, Translated, Translator};
 
-fn translate(body: &str) -> Translated<String> {
+fn program(body: &str) -> Program {
     let text = format!(
         "#[fuse(view = view, build = term)] mod m {{
             type Outcome = Result<Term, Stop>;
@@ -14,7 +15,10 @@ fn translate(body: &str) -> Translated<String> {
             #[fuse] fn twice(t: Term, run: &mut Run) -> Outcome {{ f(f(t, run)?, run) }}
         }}"
     );
-    let program = parse::text(&text).unwrap().program;
+    parse::text(&text).unwrap().program
+}
+
+fn translate(program: Program) -> Translated<String> {
     let terms = Terms::of(&[&program])?;
     let translator = Translator { terms: &terms, source: &program, values: &BTreeMap::new() };
     Ok(format!("{}\n{}", terms.term_type(), translator.cases(&program)?[0]))
@@ -36,7 +40,7 @@ Inductive term :=
         Return (Pair tag p'')
     | _ => Return t
     end";
-    assert_eq!(translate(body).unwrap(), expected);
+    assert_eq!(translate(program(body)).unwrap(), expected);
 }
 
 #[test]
@@ -52,7 +56,15 @@ fn what_has_no_translation_is_refused() {
         ("App(m, n) => { let s = subst(n, m, m, run)?; f(s, run) }", "not of one redex"),
         ("App(fun, n) => Ok(t)", "`fun` is not a name in Coq"),
     ] {
-        let refusal = translate(&format!("match t.view() {{ {arm}, _ => Ok(t) }}")).unwrap_err();
+        let refusal =
+            translate(program(&format!("match t.view() {{ {arm}, _ => Ok(t) }}"))).unwrap_err();
         assert!(refusal.contains(reason), "{arm}: {refusal}");
     }
+}
+
+#[test]
+fn a_call_of_a_function_that_was_dropped_is_refused() {
+    let mut program = program("Ok(t)");
+    program.functions.remove("f");
+    assert_eq!(translate(program).unwrap_err(), "there is no function `f`");
 }
