@@ -43,7 +43,7 @@ impl<'a> RustFile<'a> {
             if !module.errors.is_empty() {
                 return Err(malformed(&module.errors));
             }
-            modules.push((range(text, *span), emit::fuse(&module)));
+            modules.push((range(text, *span), emit::fuse_within(&module, &syntax)));
         }
         let refusals: Vec<syn::Error> =
             modules.iter().flat_map(|(_, fused)| fused.errors.clone()).collect();

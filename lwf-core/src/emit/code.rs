@@ -1,13 +1,14 @@
 //! Expressions, values and patterns as Rust tokens.
 
+use super::pins::{self, ascribe, member};
 use super::{Context, Names, opaque};
 use crate::ir::{
-    Arm, Ascription, Call, Constructor, Destructor, Exit, Expr, Link, Match, Name, Op, Pattern,
-    Role, Scrutinee, Signature, Style, Value, Var, Wrapper, types,
+    Arm, Ascription, Call, Constructor, Exit, Expr, Link, Match, Name, Op, Pattern, Role,
+    Scrutinee, Signature, Style, Value, Var, Wrapper, types,
 };
 use crate::parse::syntax;
-use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
 use syn::{Ident, Result};
 
 /// Writes the code of one function.
@@ -31,16 +32,41 @@ impl<'a> Code<'a> {
             Expr::Match(branch) => {
                 return self.branch(branch, &mut |arm| self.statements(&arm.body, is_output));
             }
+            Expr::Op(op) if is_output && let Some(output) = self.as_output(op) => {
+                return Ok(output);
+            }
             Expr::Op(op) if op.aborts => return self.op(op),
-            Expr::Op(op) => self.op(op)?,
+            Expr::Op(op) if is_output && self.signature.failure.is_some() => self.op(op)?,
+            Expr::Op(op) => leading(&syn::parse2(self.op(op)?)?),
             Expr::Return(value) => self.value(value.untyped()),
             Expr::Call(call) => match self.call(call) {
-                (call, true) if is_output => return Ok(call),
+                (code, true) if is_output && self.fails_alike(call) => return Ok(code),
                 (call, true) => quote!(#call?),
                 (call, false) => call,
             },
         };
         Ok(if is_output { self.succeed(value) } else { value })
+    }
+
+    /// The `Result` or `Option` that `op` returns or takes the content of, if it is the output as it is.
+    fn as_output(&self, op: &Op) -> Option<TokenStream> {
+        let monad: syn::Type = types::for_let(&self.signature.failure.as_ref()?.monad)?;
+        let pinned: syn::Expr = syn::parse_quote!(::core::convert::identity::<#monad>);
+        match opaque::respell(op, &self.names) {
+            _ if op.exit != Exit::Never => None,
+            syn::Expr::Return(exit) => Some(exit.expr.into_token_stream()),
+            syn::Expr::Try(tried) => match *tried.expr {
+                syn::Expr::Call(call) if *call.func == pinned => Some(leading(call.args.first()?)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether the Rust function that `call` calls has this function's error type.
+    fn fails_alike(&self, call: &Call) -> bool {
+        let link: &Link = &call.chain.links()[0];
+        !link.name().contains("#into") || self.context.replaced.iter().any(|(own, _)| own == link)
     }
 
     /// `value` as the function's output.
@@ -55,22 +81,26 @@ impl<'a> Code<'a> {
     /// `let var = bound;` and then `rest`.
     pub fn binding(&self, var: &Var, bound: &Expr, rest: TokenStream) -> Result<TokenStream> {
         Ok(match bound {
-            Expr::Return(Value::Wrap(Wrapper::Typed(own), inner)) if var.ty.is_none() => {
-                self.assign(&var.with(|it| it.ty = Some(own.clone())), self.value(inner), rest)
-            }
             Expr::Return(value) => self.assign(var, self.value(value), rest),
-            // A `match` keeps temporaries alive, as the call that this operand came from did.
             Expr::Op(op) if var.role == Role::Temporary && may_borrow_temporary(op, var) => {
-                let (name, value): (TokenStream, TokenStream) = (self.binder(var), self.op(op)?);
-                let value: TokenStream =
-                    var.ty.as_ref().map_or(quote!((#value)), |ty| ascribe(ty, value));
-                quote!(match #value { #name => { #rest } })
+                self.holding(var, self.op(op)?, rest)
+            }
+            Expr::Op(op) if var.role == Role::Discarded && var.ty.is_none() && is_statement(op) => {
+                let statement: TokenStream = self.statements(bound, false)?;
+                quote!(#statement; #rest)
             }
             Expr::Let(..) => self
                 .statements(bound, false)
                 .map(|inside| self.assign(var, quote!({ #inside }), rest))?,
             _ => self.assign(var, self.statements(bound, false)?, rest),
         })
+    }
+
+    /// Binds `var` by a `match`, which keeps temporaries alive as a call does for its operands.
+    fn holding(&self, var: &Var, value: TokenStream, rest: TokenStream) -> TokenStream {
+        let value: TokenStream = var.ty.as_ref().map_or(quote!((#value)), |ty| ascribe(ty, value));
+        let name: TokenStream = self.binder(var);
+        quote!(match #value { #name => { #rest } })
     }
 
     pub fn assign(&self, var: &Var, value: TokenStream, rest: TokenStream) -> TokenStream {
@@ -149,7 +179,24 @@ impl<'a> Code<'a> {
             .iter()
             .zip(&callee.inputs)
             .map(|(arg, ty)| self.value_at(arg, callee.outside(ty).as_ref()));
-        (quote!(#function(#(#evaluators,)* #(#args),*)), callee.failure.is_some())
+        let types: Option<TokenStream> = self.turbofish(link, callee);
+        (quote!(#function #types (#(#evaluators,)* #(#args),*)), callee.failure.is_some())
+    }
+
+    /// The type arguments of a call, unless they are ours passed on, which the arguments show.
+    fn turbofish(&self, link: &Link, callee: &Signature) -> Option<TokenStream> {
+        let (given, ours) = (&link.types.as_ref()?.0, self.signature.parameters());
+        let inputs: &[syn::Type] = &callee.inputs;
+        let shown: Vec<Ident> = syntax::mentions(quote!(#(#inputs)*));
+        let is_inferred = |(name, ty): &(Ident, syn::Type)| match ty {
+            syn::Type::Path(it) => {
+                shown.contains(name) && ours.iter().any(|own| it.path.is_ident(own))
+            }
+            other => matches!(other, syn::Type::Infer(_)),
+        };
+        let types =
+            given.iter().map(|(_, ty)| types::for_let(ty).map_or(quote!(_), |ty| quote!(#ty)));
+        (!given.iter().all(is_inferred)).then(|| quote!(::<#(#types),*>))
     }
 
     pub fn op(&self, op: &Op) -> Result<TokenStream> {
@@ -231,45 +278,8 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// Makes the build fail if a variable whose scope has grown has a destructor of its own.
     fn destructor_check(&self, var: &Var) -> TokenStream {
-        if var.destructor != Destructor::MustBeAbsent {
-            return TokenStream::new();
-        }
-        let message: String = format!(
-            "cannot fuse: the destructor of `{}` would run at another time; \
-             release it first, with `drop` or in a block of its own",
-            var.ident
-        );
-        let name: &Ident = self.names.of(var);
-        // The inherent methods win for the types whose destructors only free memory.
-        quote_spanned!(Span::call_site().located_at(name.span())=> {
-            extern crate alloc;
-            struct Local<'a, T>(&'a T);
-            trait Any { fn check(&self); }
-            impl<T> Any for Local<'_, T> {
-                fn check(&self) { const { ::core::assert!(!::core::mem::needs_drop::<T>(), #message) } }
-            }
-            impl Local<'_, alloc::string::String> { fn check(&self) {} }
-            impl<T> Local<'_, alloc::vec::Vec<T>> { fn check(&self) {} }
-            Local(&#name).check();
-        })
-    }
-}
-
-/// `value`, coerced to `ty`.
-pub fn ascribe(ty: &Ascription, value: TokenStream) -> TokenStream {
-    match ty {
-        Ascription::Type(ty) => quote!(::core::convert::identity::<#ty>(#value)),
-        Ascription::Field { constructor, field, of } => {
-            // The closure is never called: matching the field is how its type gets a name.
-            let (path, member, of) =
-                (&constructor.path, member(field), of.as_ref().map_or(quote!(_), |ty| quote!(#ty)));
-            quote!(({
-                fn type_of<T, F>(_: fn(&T) -> &F) -> fn(F) -> F { |field| field }
-                type_of::<#of, _>(|whole| match *whole { #path { #member: ref field, .. } => field, _ => loop {} })
-            })(#value))
-        }
+        pins::destructor_check(var, self.names.of(var), self.context.taken.contains("HashMap"))
     }
 }
 
@@ -285,12 +295,33 @@ fn construct(
         Style::Unit => quote!(#path),
         Style::Positional if path.is_some() && rest.is_none() => quote!(#path(#(#values),*)),
         Style::Positional => quote!(#path(#(#values,)* #rest)),
-        Style::Named => quote!(#path { #(#members: #values,)* #rest }),
+        Style::Named => {
+            let fields = members.iter().zip(&values).map(|(member, value)| {
+                let written: String = value.to_string();
+                let is_short: bool = written.trim_start_matches("ref ").trim_start_matches("mut ")
+                    == member.to_string();
+                if is_short && syn::parse2::<Ident>(member.clone()).is_ok() {
+                    quote!(#value)
+                } else {
+                    quote!(#member: #value)
+                }
+            });
+            quote!(#path { #(#fields,)* #rest })
+        }
     }
 }
 
-fn member(name: &str) -> TokenStream {
-    name.parse().expect("a field's name came from a token")
+/// `code` as it can stand at the start of a statement, where `match a {} + b` would be two.
+fn leading(code: &syn::Expr) -> TokenStream {
+    let reads_back: bool =
+        syn::parse2::<syn::Block>(quote!({ #code })).is_ok_and(|it| it.stmts.len() == 1);
+    if reads_back { quote!(#code) } else { quote!((#code)) }
+}
+
+/// Whether `op;` means what `let _ = op;` does.
+fn is_statement(op: &Op) -> bool {
+    syntax::place_root(&op.code, true).is_none()
+        && !matches!(&*op.code, syn::Expr::Macro(it) if !syntax::is_standard(&it.mac))
 }
 
 fn may_borrow_temporary(op: &Op, var: &Var) -> bool {

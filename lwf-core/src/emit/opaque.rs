@@ -3,7 +3,7 @@
 use super::Names;
 use crate::ir::{Op, Var, same_ident};
 use crate::parse::syntax;
-use quote::ToTokens;
+use quote::quote;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, parse_quote};
 
@@ -34,6 +34,32 @@ impl<'a> Respell<'a> {
         let mut new: Ident = (*new).clone();
         new.set_span(new.span().located_at(ident.span()));
         Some(new)
+    }
+
+    /// The arguments of a macro, which has a format string at the position `format`.
+    fn arguments(&mut self, mut arguments: Vec<Expr>, format: Option<usize>) -> Vec<Expr> {
+        let mut named: Vec<Ident> = Vec::new();
+        for argument in &mut arguments {
+            match argument {
+                Expr::Assign(pair) if format.is_some() => {
+                    named.extend(syntax::ident(&pair.left).cloned());
+                    self.visit_expr_mut(&mut pair.right);
+                }
+                other => self.visit_expr_mut(other),
+            }
+        }
+        // A name captured by the format string is supplied as a named argument.
+        if let Some(Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. })) =
+            format.and_then(|it| arguments.get(it)).map(syntax::bare).cloned()
+        {
+            for captured in syntax::captures(&text) {
+                if let Some(new) = self.new_name(&captured).filter(|_| !named.contains(&captured)) {
+                    arguments.push(parse_quote!(#captured = #new));
+                    named.push(captured);
+                }
+            }
+        }
+        arguments
     }
 }
 
@@ -67,33 +93,24 @@ impl VisitMut for Respell<'_> {
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
         // In any other macro, variables are pinned to their names.
-        let Some(mut arguments) = syntax::plain_arguments(call).filter(|_| !self.0.is_empty())
-        else {
-            return;
+        let plain = syntax::plain_arguments(call).map(Vec::from_iter);
+        let Some(written) = plain.or_else(|| syntax::tested_expressions(call)) else { return };
+        let arguments: Vec<Expr> = self.arguments(written.clone(), syntax::format_position(call));
+        call.tokens = match (syntax::last(&call.path).to_string().as_str(), &arguments[..]) {
+            _ if arguments == written => return,
+            ("matches", [Expr::Match(cases)]) => {
+                let (value, pattern) = (syntax::bare(&cases.expr), &cases.arms[0].pat);
+                quote!(#value, #pattern)
+            }
+            // The message still quotes the test as it was written.
+            ("assert" | "debug_assert", [test]) => {
+                let text: String =
+                    format!("assertion failed: {}", crate::text::expression(&written[0]));
+                let text: String = text.replace('{', "{{").replace('}', "}}");
+                quote!(#test, #text)
+            }
+            _ => quote!(#(#arguments),*),
         };
-        let format: Option<usize> = syntax::format_position(call);
-        let mut named: Vec<Ident> = Vec::new();
-        for argument in &mut arguments {
-            match argument {
-                Expr::Assign(pair) if format.is_some() => {
-                    named.extend(syntax::ident(&pair.left).cloned());
-                    self.visit_expr_mut(&mut pair.right);
-                }
-                other => self.visit_expr_mut(other),
-            }
-        }
-        // A name captured by the format string is supplied as a named argument.
-        if let Some(Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. })) =
-            format.and_then(|it| arguments.get(it)).map(syntax::bare).cloned()
-        {
-            for captured in syntax::captures(&text) {
-                if let Some(new) = self.new_name(&captured).filter(|_| !named.contains(&captured)) {
-                    arguments.push(parse_quote!(#captured = #new));
-                    named.push(captured);
-                }
-            }
-        }
-        call.tokens = arguments.into_token_stream();
     }
 
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}

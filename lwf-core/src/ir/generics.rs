@@ -1,6 +1,6 @@
 //! Putting types in the place of type parameters.
 
-use super::{Ascription, Expr, Pattern, Value, Wrapper, types};
+use super::{Ascription, Call, Expr, Function, Pattern, Signature, Value, Wrapper, types};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::rc::Rc;
@@ -12,6 +12,64 @@ use syn::visit_mut::VisitMut;
 pub struct TypeArguments(pub Vec<(syn::Ident, Type)>);
 
 impl TypeArguments {
+    /// `_` for each parameter of `signature`.
+    pub fn holes(signature: &Signature) -> TypeArguments {
+        let hole = |name: syn::Ident| (name, syn::parse_quote!(_));
+        TypeArguments(signature.parameters().into_iter().map(hole).collect())
+    }
+
+    /// The arguments of `function::<given>`. A constant is kept as its tokens.
+    pub fn given(
+        signature: &Signature,
+        given: &syn::AngleBracketedGenericArguments,
+    ) -> Option<TypeArguments> {
+        let types = given.args.iter().filter_map(|argument| match argument {
+            syn::GenericArgument::Lifetime(_) => None,
+            syn::GenericArgument::Type(ty) => Some(ty.clone()),
+            other => Some(Type::Verbatim(other.to_token_stream())),
+        });
+        let (names, types): (Vec<syn::Ident>, Vec<Type>) =
+            (signature.parameters(), types.collect());
+        (names.len() == types.len()).then(|| TypeArguments(names.into_iter().zip(types).collect()))
+    }
+
+    /// The arguments at which `definition` is the `pair` of calls, as far as the pair says them.
+    /// Once the intermediate value is gone, nothing else may fix them.
+    pub fn of_fold(definition: &Function, pair: &Expr) -> Option<TypeArguments> {
+        let model: &Expr = definition.code().ok().filter(|_| definition.signature.is_generic())?;
+        let mut found = TypeArguments::holes(&definition.signature);
+        if let (Expr::Let(formal, ..), Expr::Let(actual, ..)) = (model, pair)
+            && let (Some(formal), Some(actual)) = (formal.rust_type(), actual.rust_type())
+        {
+            found.learn(formal, actual);
+        }
+        let types =
+            |call: &Call| call.link().and_then(|link| link.types.clone()).unwrap_or_default().0;
+        for (formal, actual) in model.calls().into_iter().zip(pair.calls()) {
+            types(formal).iter().zip(&types(actual)).for_each(|((_, a), (_, b))| found.learn(a, b));
+        }
+        Some(found)
+    }
+
+    /// Fills holes with what stands in `actual` where their parameters stand in `formal`.
+    fn learn(&mut self, formal: &Type, actual: &Type) {
+        let is_formal =
+            |name: &syn::Ident| matches!(formal, Type::Path(it) if it.path.is_ident(name));
+        match self.0.iter_mut().find(|(name, _)| is_formal(name)) {
+            Some((_, hole @ Type::Infer(_))) => *hole = actual.clone(),
+            Some(_) => {}
+            None => types::side_by_side(formal, actual).for_each(|(a, b)| self.learn(a, b)),
+        }
+    }
+
+    /// Whether each parameter stands for its namesake, or is left to inference.
+    pub fn changes_nothing(&self) -> bool {
+        self.0.iter().all(|(name, ty)| match ty {
+            Type::Path(it) => it.path.is_ident(name),
+            other => matches!(other, Type::Infer(_)),
+        })
+    }
+
     pub fn get(&self, parameter: &syn::Ident) -> Option<&Type> {
         self.0.iter().find(|(own, _)| own == parameter).map(|(_, ty)| ty)
     }

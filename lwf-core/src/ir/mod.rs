@@ -6,6 +6,7 @@
 mod callee;
 mod generics;
 mod graph;
+mod lifetimes;
 mod opaque;
 mod program;
 mod signature;
@@ -17,7 +18,7 @@ pub use callee::{Chain, Head, Link, Origin};
 pub use generics::TypeArguments;
 pub use graph::CallGraph;
 pub use opaque::{Exit, Op, same_ident};
-pub use program::{Body, Function, Program, Unfolding};
+pub use program::{Body, Function, Program, Unfolding, spelling};
 pub use signature::{Failure, Signature};
 pub use variable::{Ascription, Destructor, Role, Var, Variable};
 pub use walk::Place;
@@ -93,7 +94,7 @@ pub enum Wrapper {
     Deref,
     /// `Box::new`, `Rc::new`, `Arc::new`, `Rc::clone` or `Arc::clone`.
     Pointer(Rc<syn::Path>),
-    /// `.clone()` of an `Rc` or `Arc`, or one of the module's declared view methods.
+    /// `.clone()` of an `Rc` or `Arc`, `.into()` a pointer, or one of the module's declared view methods.
     Method(syn::Ident),
     /// `.as_ref()` of a pointer.
     AsRef,

@@ -38,8 +38,13 @@ pub struct Unfolding {
 }
 
 /// A function's name as the user wrote it. `f#value` is `f` with its `Result` taken as data.
-pub(super) fn spelling(name: &str) -> &str {
-    name.split_once('#').map_or(name, |(written, _)| written)
+pub fn spelling(name: &str) -> &str {
+    let raw: usize = if name.starts_with("r#") && !is_version(&name[1..]) { 2 } else { 0 };
+    name[raw..].find('#').map_or(name, |end| &name[..raw + end])
+}
+
+fn is_version(suffix: &str) -> bool {
+    suffix == "#value" || suffix.strip_prefix("#into").is_some_and(|it| it.parse::<u32>().is_ok())
 }
 
 impl Program {
@@ -101,7 +106,8 @@ fn instantiate(chain: &mut Chain, this: &Link, instance: &Link, known_as: &Link)
     for mut link in std::mem::take(&mut chain.0) {
         let is_link = |own: &Chain| own.links() == std::slice::from_ref(&link);
         if link == *this {
-            links.push(Link { origin: link.origin, credit: link.credit, ..known_as.clone() });
+            let Link { origin, credit, types, .. } = link;
+            links.push(Link { origin, credit, types, ..known_as.clone() });
         } else if let Some(index) = this.evaluators.iter().position(is_link) {
             links.extend_from_slice(instance.evaluators[index].links());
         } else {

@@ -1,8 +1,8 @@
 //! A function's Rust signature, and the signature of two functions fused.
 
-use super::{Ascription, TypeArguments, types};
+use super::{Ascription, TypeArguments, lifetimes, types};
 use quote::format_ident;
-use syn::visit_mut::VisitMut;
+
 use syn::{GenericParam, Type, WherePredicate, parse_quote};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +35,7 @@ impl Signature {
 
     /// `ty`, from this signature, as a caller may write it.
     pub fn outside(&self, ty: &Type) -> Option<Ascription> {
-        let own: Vec<syn::Ident> = parameters(&self.generics);
+        let own: Vec<syn::Ident> = self.parameters();
         let is_own = |part: &&Type| match part {
             Type::Path(path) => own.contains(&path.path.segments[0].ident),
             Type::Array(_) => self.generics.const_params().next().is_some(),
@@ -44,17 +44,50 @@ impl Signature {
         Ascription::of(ty).filter(|_| !types::parts(ty).iter().any(is_own))
     }
 
+    /// The type and constant parameters, in order.
+    pub fn parameters(&self) -> Vec<syn::Ident> {
+        let names = self.generics.params.iter().filter_map(|param| match param {
+            GenericParam::Type(syn::TypeParam { ident, .. })
+            | GenericParam::Const(syn::ConstParam { ident, .. }) => Some(ident.clone()),
+            GenericParam::Lifetime(_) => None,
+        });
+        names.collect()
+    }
+
     /// The signature of `consumer` after `producer`, whose result it takes at `position`, and
-    /// the type arguments of each. The inputs are the producer's, then the consumer's `kept` ones.
+    /// the type arguments of each. The inputs are the producer's, then the consumer's others,
+    /// except those for which `shared` gives an input of the producer.
     pub fn fused(
         producer: &Signature,
         consumer: &Signature,
         position: usize,
-        kept: &[usize],
+        shared: &dyn Fn(usize) -> Option<usize>,
     ) -> Result<(Signature, [TypeArguments; 2]), String> {
-        let ([first, second], params) = type_arguments(producer, consumer, position);
+        let producer: &Signature = &lifetimes::made_explicit(producer, &[]);
+        let consumer: &Signature =
+            &lifetimes::made_explicit(consumer, &lifetimes::declared(producer));
+        if consumer.keeps_borrow_of(position) && !producer.result().is_some_and(types::is_reference)
+        {
+            return Err(
+                "what the consumer gives back borrows from the intermediate value, so that \
+                        value has to exist; return an owned result"
+                    .into(),
+            );
+        }
+        let others = || (0..consumer.inputs.len()).filter(|&index| index != position);
+        let meeting =
+            producer.result().map(|it| (types::data(it), types::data(&consumer.inputs[position])));
+        let common =
+            others().filter_map(|it| Some((&producer.inputs[shared(it)?], &consumer.inputs[it])));
+        let equal: Vec<(&Type, &Type)> = meeting.into_iter().chain(common.clone()).collect();
+        let ([first, second], params) = type_arguments([producer, consumer], &equal);
+
         let mut inputs: Vec<Type> = producer.inputs.iter().map(|ty| first.of_type(ty)).collect();
-        inputs.extend(kept.iter().map(|&index| second.of_type(&consumer.inputs[index])));
+        inputs.extend(
+            others()
+                .filter(|&it| shared(it).is_none())
+                .map(|it| second.of_type(&consumer.inputs[it])),
+        );
         let mut output: Type = second.of_type(&consumer.output);
         let mut failure: Option<Failure> = consumer.failure.as_ref().map(|own| own.at(&second));
         if let (Some(earlier), None) = (&producer.failure, &failure) {
@@ -64,47 +97,42 @@ impl Signature {
                 .ok_or("the producer's return type is an alias that hides its error type")?;
             failure = Some(earlier);
         }
-        let mut lifetimes: Vec<GenericParam> = Vec::new();
-        let mut predicates: Vec<WherePredicate> = Vec::new();
+
+        let names: Vec<syn::Lifetime> =
+            [producer, consumer].into_iter().flat_map(lifetimes::declared).collect();
+        let mut generics: syn::Generics = parse_quote!(<#(#names,)* #(#params),*>);
+        let predicates = &mut generics.make_where_clause().predicates;
         for (stage, arguments) in [(producer, &first), (consumer, &second)] {
-            for lifetime in stage.generics.lifetimes().map(|param| &param.lifetime) {
-                let param: GenericParam = parse_quote!(#lifetime);
-                if !lifetimes.contains(&param) {
-                    lifetimes.push(param);
-                }
-            }
             predicates.extend(bounds(&stage.generics).iter().map(|it| arguments.of_predicate(it)));
         }
-        let mut generics: syn::Generics = parse_quote!(<#(#lifetimes,)* #(#params),*>);
-        generics.make_where_clause().predicates.extend(predicates);
+        let whole = producer.result().map(|it| (it, &consumer.inputs[position]));
+        let whole = whole
+            .filter(|(given, wanted)| types::is_reference(given) && types::is_reference(wanted));
+        let flows = whole.or(meeting).into_iter().chain(common.flat_map(|(a, b)| [(a, b), (b, a)]));
+        for (longer, shorter) in flows.flat_map(|(from, to)| lifetimes::side_by_side(from, to)) {
+            predicates.extend(
+                (longer.ident != "static")
+                    .then(|| -> WherePredicate { parse_quote!(#longer: #shorter) }),
+            );
+        }
         let constant: bool = producer.constant && consumer.constant;
-        let mut fused = Signature { constant, generics, inputs, output, failure };
-        fused.tie_lifetimes();
-        Ok((fused, [first, second]))
+        Ok((Signature { constant, generics, inputs, output, failure }, [first, second]))
     }
 
-    /// A result that borrows may borrow from either stage's inputs, so all get one lifetime.
-    fn tie_lifetimes(&mut self) {
-        let mut tie = Tie { found: false };
-        tie.visit_type_mut(&mut self.output);
-        if !tie.found {
-            return;
-        }
-        for input in &mut self.inputs {
-            match input {
-                Type::Reference(it) if it.mutability.is_some() && it.lifetime.is_none() => {}
-                other => tie.visit_type_mut(other),
-            }
-        }
-        let others: Vec<GenericParam> = (self.generics.params.clone().into_iter())
-            .filter(|param| !matches!(param, GenericParam::Lifetime(it) if it.lifetime.ident == "fused"))
-            .collect();
-        self.generics.params = parse_quote!('fused, #(#others),*);
-        // Any that `&mut` inputs or bodies still name must live as long.
-        let named: Vec<syn::Lifetime> =
-            self.generics.lifetimes().skip(1).map(|param| param.lifetime.clone()).collect();
-        let outlive = named.iter().map(|it| -> WherePredicate { parse_quote!(#it: 'fused) });
-        self.generics.make_where_clause().predicates.extend(outlive);
+    pub(super) fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
+        let failure =
+            self.failure.iter_mut().flat_map(|it| it.result.iter_mut().chain([&mut it.monad]));
+        self.inputs.iter_mut().chain([&mut self.output]).chain(failure)
+    }
+
+    /// Whether the reference at `position` can outlast the call, in the output or behind a `&mut`.
+    fn keeps_borrow_of(&self, position: usize) -> bool {
+        let lent: &Type = &self.inputs[position];
+        let outlets =
+            self.inputs.iter().filter(|it| types::is_mut_reference(it)).chain([&self.output]);
+        let kept: Vec<syn::Lifetime> = outlets.flat_map(lifetimes::of).collect();
+        types::is_reference(lent)
+            && lifetimes::outermost(lent).iter().any(|it| it.ident != "_" && kept.contains(it))
     }
 }
 
@@ -115,38 +143,16 @@ impl Failure {
     }
 }
 
-struct Tie {
-    found: bool,
-}
-
-impl VisitMut for Tie {
-    fn visit_lifetime_mut(&mut self, lifetime: &mut syn::Lifetime) {
-        if lifetime.ident != "static" {
-            (*lifetime, self.found) = (parse_quote!('fused), true);
-        }
-    }
-
-    fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
-        reference.lifetime.get_or_insert_with(|| parse_quote!('_));
-        syn::visit_mut::visit_type_reference_mut(self, reference);
-    }
-
-    // These bind lifetimes of their own.
-    fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
-    fn visit_trait_bound_mut(&mut self, _: &mut syn::TraitBound) {}
-}
-
-/// Renames the consumer's type parameters apart, then equates the producer's result with the
-/// consumer's input. Also gives the parameters that this leaves open.
+/// Renames the type parameters of the two stages apart, then makes the types in each of the
+/// pairs `equal`. Also gives the parameters that this leaves open.
 fn type_arguments(
-    producer: &Signature,
-    consumer: &Signature,
-    position: usize,
+    stages: [&Signature; 2],
+    equal: &[(&Type, &Type)],
 ) -> ([TypeArguments; 2], Vec<GenericParam>) {
     let mut open: Vec<(syn::Ident, GenericParam)> = Vec::new();
     let mut arguments: [TypeArguments; 2] = Default::default();
-    for (stage, arguments) in [producer, consumer].into_iter().zip(&mut arguments) {
-        for ident in parameters(&stage.generics) {
+    for (stage, arguments) in stages.into_iter().zip(&mut arguments) {
+        for ident in stage.parameters() {
             let mut fresh: syn::Ident = ident.clone();
             while open.iter().any(|(taken, _)| *taken == fresh) {
                 fresh = format_ident!("{fresh}2");
@@ -160,10 +166,9 @@ fn type_arguments(
             open.push((fresh, param));
         }
     }
-    while let Some(result) = producer.result() {
-        let given: Type = arguments[0].of_type(types::data(result));
-        let wanted: Type = arguments[1].of_type(types::data(&consumer.inputs[position]));
-        let Some((ident, ty)) = difference(&wanted, &given, &open) else { break };
+    while let Some((ident, ty)) = equal.iter().find_map(|(given, wanted)| {
+        difference(&arguments[1].of_type(wanted), &arguments[0].of_type(given), &open)
+    }) {
         open.retain(|(own, _)| *own != ident);
         let solved = TypeArguments(vec![(ident, ty)]);
         let all = arguments.iter_mut().flat_map(|own| &mut own.0);
@@ -184,21 +189,8 @@ fn difference(
         let (ident, _) = open.iter().find(|(own, _)| path.path.is_ident(own))?;
         (!types::parts(other).contains(&variable)).then(|| (ident.clone(), other.clone()))
     };
-    fn inside(ty: &Type) -> Vec<&Type> {
-        match ty {
-            Type::Reference(reference) => vec![&reference.elem],
-            Type::Slice(slice) => vec![&slice.elem],
-            Type::Tuple(tuple) => tuple.elems.iter().collect(),
-            other => types::arguments(other),
-        }
-    }
-    let within = || inside(a).into_iter().zip(inside(b)).find_map(|(a, b)| difference(a, b, open));
+    let within = || types::side_by_side(a, b).find_map(|(a, b)| difference(a, b, open));
     solve(a, b).or_else(|| solve(b, a)).or_else(within)
-}
-
-fn parameters(generics: &syn::Generics) -> Vec<syn::Ident> {
-    let constants = generics.const_params().map(|param| param.ident.clone());
-    generics.type_params().map(|param| param.ident.clone()).chain(constants).collect()
 }
 
 /// Every bound of `generics`, as a `where` predicate.

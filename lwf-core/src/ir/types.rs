@@ -99,6 +99,21 @@ pub fn parts(ty: &Type) -> Vec<&Type> {
     parts.0
 }
 
+/// The types directly inside `a` and `b`, if the two have one form.
+pub fn side_by_side<'a>(a: &'a Type, b: &'a Type) -> impl Iterator<Item = (&'a Type, &'a Type)> {
+    fn inside(ty: &Type) -> Vec<&Type> {
+        match bare(ty) {
+            Type::Reference(reference) => vec![&reference.elem],
+            Type::Slice(slice) => vec![&slice.elem],
+            Type::Tuple(tuple) => tuple.elems.iter().collect(),
+            other => arguments(other),
+        }
+    }
+    let alike: bool =
+        name(a) == name(b) && std::mem::discriminant(bare(a)) == std::mem::discriminant(bare(b));
+    inside(a).into_iter().zip(inside(b)).filter(move |_| alike).map(|(a, b)| (bare(a), bare(b)))
+}
+
 /// `ty` as any function may write it on a `let`: with its lifetimes left to inference.
 pub fn for_let(ty: &Type) -> Option<Type> {
     struct Elide;

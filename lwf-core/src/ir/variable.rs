@@ -40,7 +40,7 @@ pub enum Role {
 }
 
 /// Whether it matters when a variable goes out of scope.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Destructor {
     Harmless,
     Unknown,

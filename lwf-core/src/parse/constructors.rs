@@ -4,7 +4,7 @@
 //! is in `UpperCamelCase`, and a constant is not.
 
 use super::items::expand_aliases;
-use super::syntax;
+use super::syntax::{self, is_capitalised};
 use crate::ir::{Ascription, Constructor, Name, Style, TypeArguments, types, variant};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -107,14 +107,11 @@ impl<'a> Constructors<'a> {
     fn resolve(&self, path: &Path) -> (Option<String>, String) {
         let name: String = syntax::last(path).to_string();
         if let Some(family) = qualifier(path) {
-            return (
-                Some(self.imports.get(&family).map_or(family, |(_, original)| original.clone())),
-                name,
-            );
+            return (Some(self.original(family)), name);
         }
         if let Some((from, original)) = self.imports.get(&name).filter(|_| path.segments.len() == 1)
         {
-            return (Some(from.clone()).filter(|from| is_capitalised(from)), original.clone());
+            return (Some(from.clone()).filter(is_capitalised), original.clone());
         }
         let globbed = self
             .imports
@@ -132,6 +129,17 @@ impl<'a> Constructors<'a> {
             _ => seen.and_then(|all| all.first().cloned()),
         };
         (family, name)
+    }
+
+    /// The name of a type before it was imported under another, or given an alias.
+    fn original(&self, name: String) -> String {
+        let aliased = self.content.iter().find_map(|item| match item {
+            Item::Type(alias) if alias.ident == name && alias.generics.params.is_empty() => {
+                types::name(&alias.ty).filter(|_| types::arguments(&alias.ty).is_empty())
+            }
+            _ => None,
+        });
+        aliased.or_else(|| Some(self.imports.get(&name)?.1.clone())).unwrap_or(name)
     }
 
     fn own_enum(&self, name: &str) -> Option<&'a ItemEnum> {
@@ -171,7 +179,7 @@ impl<'a> Constructors<'a> {
             UseTree::Rename(it) => (it.rename.to_string(), it.ident.to_string()),
             UseTree::Glob(_) => (format!("{from}::*"), "*".into()),
         };
-        if is_capitalised(from) {
+        if is_capitalised(&from) {
             self.families.entry(original.clone()).or_default().insert(from.into());
         }
         self.imports.insert(local, (from.into(), original));
@@ -200,9 +208,5 @@ impl<'ast> Visit<'ast> for Constructors<'_> {
 
 /// The type in `Type::name`.
 fn qualifier(path: &Path) -> Option<String> {
-    path.segments.iter().nth_back(1).map(|it| it.ident.to_string()).filter(|it| is_capitalised(it))
-}
-
-fn is_capitalised(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
+    path.segments.iter().nth_back(1).map(|it| it.ident.to_string()).filter(is_capitalised)
 }

@@ -2,10 +2,12 @@
 
 use super::Surroundings;
 use super::constructors::Constructors;
-use super::syntax;
+use super::declarations::Declarations;
+use super::destructors::Destructors;
+use super::syntax::{self, is_in};
 use crate::ir::{Failure, Signature, TypeArguments, types};
-use proc_macro2::{TokenStream, TokenTree};
-use quote::ToTokens;
+use proc_macro2::TokenStream;
+use quote::quote;
 use std::cell::OnceCell;
 use syn::visit_mut::VisitMut;
 use syn::{Ident, Item, ItemFn, Type, parse_quote};
@@ -15,7 +17,9 @@ pub struct Items<'a> {
     pub functions: Vec<Declared<'a>>,
     pub constructors: Constructors<'a>,
     pub view: Option<[Ident; 2]>,
-    file: (Surroundings<'a>, OnceCell<Option<TokenStream>>),
+    file: Surroundings<'a>,
+    /// Of the module alone, and of it with its file. Each is read when first needed.
+    declarations: [OnceCell<Declarations>; 2],
 }
 
 pub struct Declared<'a> {
@@ -40,7 +44,8 @@ impl<'a> Items<'a> {
             functions: functions.collect(),
             constructors,
             view,
-            file: (file, OnceCell::new()),
+            file,
+            declarations: Default::default(),
         }
     }
 
@@ -57,45 +62,30 @@ impl<'a> Items<'a> {
         })
     }
 
-    pub fn implements_drop(&self, name: &str) -> bool {
-        self.content.iter().any(|item| {
-            matches!(item, Item::Impl(syn::ItemImpl { trait_: Some((path, _)), self_ty, .. })
-                if syntax::last(path) == "Drop" && types::name(self_ty).as_deref() == Some(name))
-        })
-    }
-
     pub fn declares_macro(&self, name: &Ident) -> bool {
         self.content
             .iter()
             .any(|item| matches!(item, Item::Macro(it) if it.ident.as_ref() == Some(name)))
     }
 
-    /// The rules of every `macro_rules! name` in the module or in its file.
-    pub fn macro_rules(&self, name: &Ident) -> Vec<TokenStream> {
-        let (read, file) = &self.file;
-        let mut pending: Vec<TokenStream> = file.get_or_init(read).iter().cloned().collect();
-        pending.extend(
-            self.content
-                .iter()
-                .filter(|it| matches!(it, Item::Macro(_)))
-                .map(ToTokens::to_token_stream),
-        );
-        let mut found: Vec<TokenStream> = Vec::new();
-        while let Some(tokens) = pending.pop() {
-            let trees: Vec<TokenTree> = tokens.into_iter().collect();
-            for (index, tree) in trees.iter().enumerate() {
-                let TokenTree::Group(group) = tree else { continue };
-                match &trees[..index] {
-                    [.., TokenTree::Ident(rules), _, TokenTree::Ident(own)]
-                        if rules == "macro_rules" && own == name =>
-                    {
-                        found.push(group.stream())
-                    }
-                    _ => pending.push(group.stream()),
-                }
-            }
-        }
-        found
+    /// What the module and its file declare.
+    pub fn declarations(&self) -> &Declarations {
+        self.declarations[1]
+            .get_or_init(|| Declarations::new((self.file)().into_iter().chain([self.tokens()])))
+    }
+
+    pub fn destructors(&self) -> Destructors<'_> {
+        Destructors(self.declarations())
+    }
+
+    /// Judges by the module alone, as the replay of a certificate does.
+    pub fn own_destructors(&self) -> Destructors<'_> {
+        Destructors(self.declarations[0].get_or_init(|| Declarations::new([self.tokens()])))
+    }
+
+    fn tokens(&self) -> TokenStream {
+        let content: &[Item] = self.content;
+        quote!(#(#content)*)
     }
 }
 
@@ -176,22 +166,9 @@ fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
         .filter(|it| matches!(it, Item::Fn(it) if it.sig.ident == item.sig.ident))
         .count();
     let is_inert = |attribute: &syn::Attribute| {
-        let known = [
-            "doc",
-            "allow",
-            "expect",
-            "warn",
-            "deny",
-            "forbid",
-            "inline",
-            "cold",
-            "must_use",
-            "deprecated",
-            "cfg",
-            "rustfmt",
-            "clippy",
-        ];
-        known.iter().any(|name| attribute.path().segments[0].ident == name)
+        const INERT: &str =
+            "doc allow expect warn deny forbid inline cold must_use deprecated cfg rustfmt clippy";
+        is_in(INERT, &attribute.path().segments[0].ident)
     };
     if item.sig.asyncness.is_some() {
         Some("is `async`")

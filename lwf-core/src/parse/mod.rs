@@ -2,13 +2,17 @@
 
 mod arguments;
 mod constructors;
+mod declarations;
 mod destructors;
 mod items;
+mod local_items;
 mod lower;
 mod shorthand;
 pub mod syntax;
 mod tokens;
+mod usage;
 
+pub use local_items::LocalItem;
 pub use tokens::MOST_NESTING;
 
 use crate::ir::{Name, Program};
@@ -25,6 +29,8 @@ pub struct Module {
     pub syntax: ItemMod,
     pub program: Program,
     pub compositions: Vec<Composition>,
+    /// What the bodies in `program` still need of the items that they declared.
+    pub local_items: Vec<LocalItem>,
     /// Mistakes in the attributes. The compositions that they concern are left out.
     pub errors: Vec<syn::Error>,
 }
@@ -38,7 +44,7 @@ pub struct Composition {
     pub machine: bool,
 }
 
-/// Gives the tokens of the file around a module. They only ever add reasons to refuse.
+/// Gives the tokens of the file around a module. A derivation found with them holds without.
 pub type Surroundings<'a> = &'a dyn Fn() -> Option<TokenStream>;
 
 /// Reads `item`, which had `#[fuse(arguments)]` on it.
@@ -70,7 +76,8 @@ pub fn module(
             Err(error) => errors.push(error),
         }
     }
-    let items = Items::new(content, arguments.view.clone(), file);
+    let (content, local_items): (Vec<Item>, Vec<LocalItem>) = local_items::take_out(content);
+    let items = Items::new(&content, arguments.view.clone(), file);
     let program: Program = lower::program(&items, &marked, &mut errors);
     let composition = |(ident, own): &(syn::Ident, Options)| Composition {
         name: ident.to_string().into(),
@@ -80,7 +87,7 @@ pub fn module(
     };
     let wanted = marked.iter().filter(|(_, options)| usable && options.one_of.is_none());
     let compositions: Vec<Composition> = wanted.map(composition).collect();
-    Ok(Module { syntax, program, compositions, errors })
+    Ok(Module { syntax, program, compositions, local_items, errors })
 }
 
 /// A module under `#[fuse]` in a file: the attribute's arguments, and the module without it.

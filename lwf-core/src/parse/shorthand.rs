@@ -54,7 +54,7 @@ pub fn write_out(shorthand: &Shorthand, content: &[Item]) -> syn::Result<ItemFn>
         if let (Some(failure), None) = (&signature.failure, &next.failure) {
             call = if failure.optional { quote!(Some(#call)) } else { quote!(Ok(#call)) };
         }
-        signature = Signature::fused(&signature, next, 0, &[])
+        signature = Signature::fused(&signature, next, 0, &Some)
             .map_err(|why| disagree(&format!("cannot fail, and {why}")))?
             .0;
     }

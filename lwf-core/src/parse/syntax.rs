@@ -8,26 +8,21 @@ use syn::{Expr, Ident, Token};
 
 pub type MacroArguments = Punctuated<Expr, Token![,]>;
 
-const PRINTING: [&str; 8] =
-    ["format", "format_args", "print", "println", "eprint", "eprintln", "write", "writeln"];
-const PANICKING: [&str; 4] = ["panic", "unreachable", "todo", "unimplemented"];
-const SPELLING: [&str; 15] = [
-    "assert",
-    "assert_eq",
-    "assert_ne",
-    "debug_assert",
-    "debug_assert_eq",
-    "debug_assert_ne",
-    "matches",
-    "dbg",
-    "stringify",
-    "concat",
-    "line",
-    "column",
-    "file",
-    "cfg",
-    "env",
-];
+const PRINTING: &str = "format format_args print println eprint eprintln write writeln";
+const PANICKING: &str = "panic unreachable todo unimplemented";
+const ASSERTING: &str = "assert debug_assert";
+const COMPARING: &str = "assert_eq assert_ne debug_assert_eq debug_assert_ne";
+const OTHERS: &str = "vec matches dbg stringify concat line column file cfg env";
+
+/// Whether `word` is among the space-separated `words`.
+pub fn is_in(words: &str, word: &impl ToString) -> bool {
+    let word: String = word.to_string();
+    words.split_whitespace().any(|own| own == word)
+}
+
+pub fn is_capitalised(name: &impl ToString) -> bool {
+    name.to_string().starts_with(char::is_uppercase)
+}
 
 /// `expr` without parentheses, visible or not.
 pub fn bare(expr: &Expr) -> &Expr {
@@ -114,33 +109,46 @@ pub fn returns_option_or_result(block: &syn::Block) -> Option<bool> {
 
 /// Whether a macro is one of the standard library's, none of which hides a `return`.
 pub fn is_standard(call: &syn::Macro) -> bool {
-    is_named(call, &PRINTING)
-        || panics(call)
-        || is_named(call, &SPELLING)
-        || is_named(call, &["vec"])
+    [PRINTING, PANICKING, ASSERTING, COMPARING, OTHERS].iter().any(|names| is_named(call, names))
 }
 
 pub fn panics(call: &syn::Macro) -> bool {
-    is_named(call, &PANICKING)
+    is_named(call, PANICKING)
 }
 
 /// The arguments of a macro that merely evaluates them in order, and never looks at their spelling.
 pub fn plain_arguments(call: &syn::Macro) -> Option<MacroArguments> {
-    let plain: bool = is_standard(call) && !is_named(call, &SPELLING);
+    let plain: bool = [PRINTING, PANICKING, "vec"].iter().any(|names| is_named(call, names));
     plain.then(|| call.parse_body_with(Punctuated::parse_terminated).ok())?
+}
+
+/// The arguments of an assertion, or the `match` that `matches!` stands for.
+pub fn tested_expressions(call: &syn::Macro) -> Option<Vec<Expr>> {
+    if is_named(call, "matches") {
+        let cases = |input: syn::parse::ParseStream| {
+            let (value, _): (Expr, Token![,]) = (input.parse()?, input.parse()?);
+            let mut pattern: Vec<TokenTree> = input.parse::<TokenStream>()?.into_iter().collect();
+            pattern.pop_if(|last| super::declarations::is_punct(last, ','));
+            syn::parse2(quote::quote!(match (#value) { #(#pattern)* => true, _ => false }))
+        };
+        return Some(vec![call.parse_body_with(cases).ok()?]);
+    }
+    let arguments: MacroArguments = call.parse_body_with(Punctuated::parse_terminated).ok()?;
+    (is_named(call, ASSERTING) || is_named(call, COMPARING))
+        .then(|| arguments.into_iter().collect())
 }
 
 /// Which argument of a macro is its format string.
 pub fn format_position(call: &syn::Macro) -> Option<usize> {
-    let formats: bool = is_named(call, &PRINTING) || panics(call);
-    formats.then(|| usize::from(is_named(call, &["write", "writeln"])))
+    let positions =
+        [("write writeln", 1), (PRINTING, 0), (PANICKING, 0), (ASSERTING, 1), (COMPARING, 2)];
+    positions.into_iter().find(|(names, _)| is_named(call, names)).map(|(_, position)| position)
 }
 
-fn is_named(call: &syn::Macro, names: &[&str]) -> bool {
-    let root: &Ident = &call.path.segments[0].ident;
+fn is_named(call: &syn::Macro, names: &str) -> bool {
     let standard: bool =
-        call.path.segments.len() == 1 || ["std", "core", "alloc"].iter().any(|it| root == it);
-    standard && names.contains(&last(&call.path).to_string().as_str())
+        call.path.segments.len() == 1 || is_in("std core alloc", &call.path.segments[0].ident);
+    standard && is_in(names, last(&call.path))
 }
 
 /// Every identifier in `tokens` that could be a variable, those inside format strings included.

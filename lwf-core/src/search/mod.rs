@@ -1,9 +1,12 @@
 //! The untrusted search. It looks at the program to decide which rule goes where, and the
 //! kernel checks each choice. It always ends: with a derivation, or with where it is stuck.
 
+mod consumers;
 mod flow;
 pub mod infer;
+mod obstacles;
 mod pairs;
+mod queries;
 mod shortcuts;
 mod simplify;
 mod theorem;
@@ -84,6 +87,8 @@ struct Search {
     /// How many constructors were cancelled, and how many pairs became recursive calls.
     cancelled: usize,
     tied: usize,
+    /// How many more calls of a producer may be unfolded because their results are matched on.
+    lookahead: usize,
     /// The first thing that stood in the way, in case nothing comes of the search.
     obstacle: Option<Stuck>,
 }
@@ -109,6 +114,7 @@ impl Search {
             definitions,
             cancelled: 0,
             tied: 0,
+            lookahead: 0,
             obstacle: None,
         }
     }
@@ -130,17 +136,15 @@ impl Search {
         } else {
             self.fuse_calls_in(root)
         };
-        match outcome.map_err(|it| stuck(it.span, &it.message))? {
-            true => Ok(()),
-            false => match self.obstacle.take() {
-                None if composition.machine => Ok(()),
-                Some(obstacle) => Err(stuck(obstacle.span, &obstacle.message)),
-                None => Err(stuck(
-                    composition.span,
-                    "it gives no result of a function of this module straight to another; \
-                     write it as `consumer(producer(…))`, with both as free functions in this module",
-                )),
-            },
+        let fused: bool = outcome.map_err(|it| stuck(it.span, &it.message))?;
+        match self.obstacle.take() {
+            _ if fused => Ok(()),
+            None if composition.machine => Ok(()),
+            obstacle => {
+                let why: Stuck =
+                    obstacle.unwrap_or_else(|| self.nothing_to_fuse(root, composition.span));
+                Err(stuck(why.span, &why.message))
+            }
         }
     }
 

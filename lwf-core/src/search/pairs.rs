@@ -1,7 +1,7 @@
 //! Bringing each producer next to its consumer, and folding the two.
 
 use super::infer::Analysis;
-use super::{Search, Stage, Stuck, flow};
+use super::{Search, Stage, Stuck, flow, obstacles};
 use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var};
 use crate::kernel::{Evidence, Pair, Step};
 use proc_macro2::Span;
@@ -122,8 +122,12 @@ impl Search {
 
     fn move_down(&mut self, at: &Place, fold: Fold) -> Result<bool, Stuck> {
         let here: Expr = self.expr(at).clone();
-        if Pair::at(&here).is_ok() {
-            return fold(self, at);
+        if let Ok(pair) = Pair::at(&here) {
+            let Err(obstacle) = obstacles::check_arguments(self.program(), &pair) else {
+                return fold(self, at);
+            };
+            self.note(obstacle.span, obstacle.message);
+            return Ok(false);
         }
         let Expr::Let(var, bound, rest) = &here else { return Ok(false) };
         let Expr::Call(call) = &**bound else { return Ok(false) };

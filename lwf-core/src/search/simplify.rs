@@ -98,6 +98,10 @@ impl Search {
         };
         match value.core() {
             Value::Constant(_) => false,
+            // An operand's copy is made in its turn: what it reads may be moved later.
+            _ if var.role == Role::Temporary && matches!(value, Value::Wrap(Wrapper::Deref, _)) => {
+                false
+            }
             Value::Con(..) if self.stage == Stage::InlineProducer => false,
             _ => !value.parts().iter().any(clones),
         }

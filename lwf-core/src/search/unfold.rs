@@ -1,10 +1,12 @@
 //! Lightweight fusion of one definition `h = f . g`: unfold `g`, unfold `f` where its argument is
 //! known, and promote the pairs that this uncovers.
 
-use super::{Search, Stage, Stuck, flow};
-use crate::ir::{Body, Call, CallGraph, Expr, Link, Name, Origin, Place, Value, Var, types};
-use crate::kernel::shapes::{Lemmas, NodeId, World};
+use super::{Search, Stage, Stuck, obstacles};
+use crate::ir::{Call, CallGraph, Exit, Expr, Link, Name, Origin, Place, Value, Var};
 use crate::kernel::{Pair, Step};
+
+/// How many more steps of the producer are unfolded for a consumer that looks ahead.
+const MOST_LOOKAHEAD: usize = 4;
 
 impl Search {
     /// Fuses a composition that the user wrote. Says whether anything came of it.
@@ -18,24 +20,27 @@ impl Search {
         };
         (self.producers, self.consumers) = (with_evaluators(&producer), with_evaluators(&consumer));
         self.consumers.retain(|it| it == f.name() || it != name && !self.producers.contains(it));
-        (self.cancelled, self.tied) = (0, 0);
-        let (span, is_recursive) = (
-            producer.span,
-            graph.is_recursive(g.name())
-                || self.program().unfold(g).is_ok_and(|it| it.function.is_template()),
-        );
-        if !self.unfold_and_fold(name)? {
+        (self.cancelled, self.tied, self.lookahead) = (0, 0, 0);
+        let is_recursive: bool = graph.is_recursive(g.name())
+            || self.program().unfold(g).is_ok_and(|it| it.function.is_template());
+        let start: Search = self.clone();
+        let mut cancels: bool = self.unfold_and_fold(name)?;
+        if cancels && is_recursive && self.tied == 0 {
+            self.backtrack(Search { lookahead: MOST_LOOKAHEAD, ..start });
+            cancels = self.unfold_and_fold(name)?;
+        }
+        let message: String = if !cancels {
             let advice = "only a constructor written in its body is seen, not one made by a method, a loop or a function outside the module";
-            self.note(
-                span,
-                format!("`{f}` takes apart no constructor that `{g}` builds; {advice}"),
-            );
+            format!("`{f}` takes apart no constructor that `{g}` builds; {advice}")
         } else if is_recursive && self.tied == 0 {
             let advice = "each recursive result must go to one recursive call of the consumer, and nowhere else";
-            self.note(span, format!("the recursion of `{g}` is never consumed by `{f}`, so only the outermost constructor would go; {advice}"));
+            format!(
+                "the recursion of `{g}` is never consumed by `{f}`, so only the outermost constructor would go; {advice}"
+            )
         } else {
             return Ok(true);
-        }
+        };
+        self.note(producer.span, message);
         self.backtrack(earlier);
         Ok(false)
     }
@@ -43,7 +48,9 @@ impl Search {
     /// Says whether a constructor was cancelled.
     pub(super) fn unfold_and_fold(&mut self, name: &Name) -> Result<bool, Stuck> {
         let cancelled: usize = self.cancelled;
-        if !self.stages_fit(name) {
+        let Ok(pair) = Pair::at(self.body(name)) else { return Ok(false) };
+        if let Err(obstacle) = obstacles::check_stages(self.program(), &pair) {
+            self.note(obstacle.span, obstacle.message);
             return Ok(false);
         }
         self.definitions.push(name.clone());
@@ -51,16 +58,15 @@ impl Search {
         if !self.inline(&Place::top(name).child(0)) {
             return Ok(false);
         }
-        self.simplify(name);
-        self.inline_consumers(name);
-        self.stage = Stage::Rearrange;
-        while let Some(at) = self.helper_call(name) {
-            if !self.inline(&at) {
-                break;
-            }
+        loop {
             self.simplify(name);
             self.inline_consumers(name);
             self.stage = Stage::Rearrange;
+            let next: Option<Place> =
+                self.helper_call(name).or_else(|| self.awaited_producer(name));
+            if !next.is_some_and(|at| self.inline(&at)) {
+                break;
+            }
         }
         self.fuse_pairs(name)?;
         self.reuse_results(name);
@@ -68,109 +74,27 @@ impl Search {
         Ok(self.cancelled > cancelled)
     }
 
-    /// The two calls that the baseline defines `name` by.
-    pub(super) fn stages_of(&self, name: &Name) -> Option<(Call, Call)> {
-        let pair: Pair =
-            Pair::at(self.found.derivation.baseline().get(name).ok()?.code().ok()?).ok()?;
-        Some((pair.producer.clone(), pair.consumer.clone()))
-    }
-
-    /// Whether both stages are within the subset, and the second matches on what the first returns.
-    fn stages_fit(&mut self, name: &Name) -> bool {
-        let program = self.program().clone();
-        let Ok(pair) = program.get(name).and_then(|it| it.code()).and_then(Pair::at) else {
-            return false;
-        };
-        let (g, f): (&Link, &Link) =
-            (&pair.producer.chain.links()[0], &pair.consumer.chain.links()[0]);
-        let (Ok(producer), Ok(consumer)) = (program.callee(g), program.callee(f)) else {
-            return false;
-        };
-        for function in [producer, consumer] {
-            if let Body::Opaque(span, reason) = &function.body {
-                self.note(*span, format!("`{}` {reason}", function.spelling()));
-                return false;
-            }
-        }
-        let fits: bool = flow::takes_apart(&program, f, pair.position);
-        if !fits {
-            let input: &syn::Type = &consumer.signature.inputs[pair.position];
-            let ident: &syn::Ident = &consumer.params[pair.position].ident;
-            let why: String = if types::holds_mut(input) || consumer.params[pair.position].mutable {
-                format!(
-                    "`{f}` may change `{ident}`, the value that `{g}` gives it; take it by value or by `&`, without `mut`"
-                )
-            } else {
-                format!(
-                    "`{f}` never matches on `{ident}`, the value that `{g}` gives it; take it apart with `match`, outside any loop or closure"
-                )
-            };
-            self.note(ident.span(), why);
-        }
-        fits
-    }
-
-    fn inline(&mut self, at: &Place) -> bool {
+    pub(super) fn inline(&mut self, at: &Place) -> bool {
         let Expr::Call(call) = self.expr(at).clone() else { return false };
+        let link: &Link = &call.chain.links()[0];
+        // The value of a constant parameter cannot be put in the place of its name.
+        if link
+            .types
+            .iter()
+            .flat_map(|it| &it.0)
+            .any(|(_, ty)| matches!(ty, syn::Type::Verbatim(_)))
+        {
+            return false;
+        }
         let Err(refusal) = self.attempt(Step::Inline { at: at.clone() }) else { return true };
-        let unfolding = self.program().unfold(&call.chain.links()[0]).ok();
-        let ops = unfolding.iter().flat_map(|it| it.body.ops());
-        match ops.into_iter().find(|op| op.exit == crate::ir::Exit::Returns).map(|op| op.span()) {
-            Some(span) => self.note(
-                span,
-                format!(
-                    "{}, such as a loop or a macro; compute a value there, and `return` after it",
-                    refusal.reason
-                ),
-            ),
+        let unfolding = self.program().unfold(link).ok();
+        let mut ops = unfolding.iter().flat_map(|it| it.body.ops());
+        let advice = "such as a loop or a macro; compute a value there, and `return` after it";
+        match ops.find(|op| op.exit == Exit::Returns) {
+            Some(op) => self.note(op.span(), format!("{}, {advice}", refusal.reason)),
             None => self.note(call.span, refusal.reason),
         }
         false
-    }
-
-    /// Unfolds consumers on known constructors: as deep as the producer nests them, and after
-    /// that only functions not yet unfolded on the way.
-    fn inline_consumers(&mut self, name: &Name) {
-        self.stage = Stage::InlineConsumer;
-        let depth: usize =
-            self.known_arguments(name).iter().map(|known| known.depth).max().unwrap_or(0);
-        for round in 0.. {
-            let before: usize = self.found.stages.len();
-            // Last first, so that the places of the others stay as they are.
-            for known in self.known_arguments(name).into_iter().rev() {
-                if known.is_first_unfolding || known.depth > 0 && round < depth {
-                    self.inline(&known.at);
-                }
-            }
-            if self.found.stages.len() == before {
-                return;
-            }
-            self.simplify(name);
-        }
-    }
-
-    fn known_arguments(&self, name: &Name) -> Vec<Known> {
-        let Ok(lemmas) = Lemmas::check(self.program(), &[]) else { return Vec::new() };
-        let known = |(at, call): (Place, &Call)| -> Option<Known> {
-            let link: &Link = call.link()?;
-            let unfolded: Name = self.program().unfold(link).ok()?.function.name.clone();
-            let mut world: World = lemmas.worlds_at(&at, None).ok()?.pop()?;
-            let depths = self.consumed(call).into_iter().filter_map(|argument| {
-                let id: NodeId = world.value(argument);
-                let is_computed: bool =
-                    argument.root().is_some_and(|var| self.binding_call(name, var).is_some());
-                let is_tested: bool =
-                    world.node(id).case.is_some() || !world.node(id).excluded.is_empty();
-                let depth: usize = built_depth(&world, id);
-                (depth > 0 || is_tested && !is_computed).then_some(depth)
-            });
-            Some(Known {
-                depth: depths.max()?,
-                at,
-                is_first_unfolding: !link.credit.contains(&unfolded),
-            })
-        };
-        self.calls_in(name).into_iter().filter_map(known).collect()
     }
 
     /// A call to an identity, or to a producer that is not recursive, whose result is consumed.
@@ -182,25 +106,44 @@ impl Search {
             else {
                 return false;
             };
-            let parent: &Expr = self.expr(&Place {
-                path: at.path[..at.path.len().saturating_sub(1)].to_vec(),
-                ..at.clone()
-            });
-            let is_consumed: bool = matches!(parent, Expr::Let(var, _, rest) if at.path.last() == Some(&0) && self.is_consumed(var, rest));
             let is_small: bool = callee.code().is_ok()
                 && callee.instance().is_none()
                 && !graph.is_recursive(link.name());
             let is_driven: bool =
                 self.stages_of(name).is_some_and(|(producer, _)| producer.chain == call.chain);
+            let is_consumed: bool =
+                self.binding_at(at).is_some_and(|(var, rest)| self.reaches_consumer(var, rest));
+            let helps: bool =
+                is_small && is_consumed && !is_driven && self.producers.contains(link.name());
             link.origin == Origin::Source
-                && !callee.signature.is_generic()
-                && (callee.is_identity()
-                    || is_small
-                        && is_consumed
-                        && !is_driven
-                        && self.producers.contains(link.name()))
+                && (!callee.signature.is_generic() || link.types.is_some())
+                && (callee.is_identity() || helps)
         };
         self.calls_in(name).into_iter().find(is_helper).map(|(at, _)| at)
+    }
+
+    /// Whether `var` goes to a consumer, or to a `match` of one that has been unfolded.
+    fn reaches_consumer(&self, var: &Var, rest: &Expr) -> bool {
+        self.is_consumed(var, rest) || self.lookahead > 0 && is_only_matched(var, rest)
+    }
+
+    /// A call of a producer whose result the consumer goes on to match itself.
+    fn awaited_producer(&mut self, name: &Name) -> Option<Place> {
+        self.lookahead = self.lookahead.checked_sub(1)?;
+        let is_awaited = |(at, call): &(Place, &Call)| {
+            call.link()
+                .is_some_and(|it| it.origin == Origin::Source && self.producers.contains(it.name()))
+                && self.binding_at(at).is_some_and(|(var, rest)| is_only_matched(var, rest))
+        };
+        self.calls_in(name).into_iter().find(is_awaited).map(|(at, _)| at)
+    }
+
+    /// The variable that the expression at `at` is bound to, and its scope.
+    fn binding_at(&self, at: &Place) -> Option<(&Var, &Expr)> {
+        match (at.path.last()?, self.body(&at.function).at(&at.path[..at.path.len() - 1])?) {
+            (0, Expr::Let(var, _, rest)) => Some((var, rest)),
+            _ => None,
+        }
     }
 
     fn list_remainders(&mut self, name: &Name) {
@@ -224,69 +167,12 @@ impl Search {
         remainders.dedup();
         self.found.remainders.extend(remainders);
     }
-
-    pub(super) fn calls_in(&self, name: &Name) -> Vec<(Place, &Call)> {
-        let calls = self.body(name).places(Place::top(name)).into_iter().filter_map(
-            |(at, expr)| match expr {
-                Expr::Call(call) => Some((at, call)),
-                _ => None,
-            },
-        );
-        calls.collect()
-    }
-
-    /// The arguments that `call` takes apart, if it is a consumer.
-    pub(super) fn consumed<'a>(&self, call: &'a Call) -> Vec<&'a Value> {
-        let Some(link) = call
-            .link()
-            .filter(|it| it.origin == Origin::Source && self.consumers.contains(it.name()))
-        else {
-            return Vec::new();
-        };
-        let taken = call
-            .args
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| flow::takes_apart(self.program(), link, *index));
-        taken.map(|(_, argument)| argument).collect()
-    }
-
-    pub(super) fn is_consumed(&self, var: &Var, scope: &Expr) -> bool {
-        let takes_var = |call: &&Call| flow::position_of(call, var).is_some();
-        scope
-            .calls()
-            .into_iter()
-            .filter(takes_var)
-            .any(|call| self.consumed(call).iter().any(|arg| arg.root() == Some(var)))
-    }
-
-    /// The call whose result `var` is.
-    pub(super) fn binding_call(&self, function: &Name, var: &Var) -> Option<&Call> {
-        self.body(function).descendants().into_iter().find_map(|expr| match expr {
-            Expr::Let(own, bound, _)
-                if own == var
-                    && let Expr::Call(call) = &**bound =>
-            {
-                Some(call)
-            }
-            _ => None,
-        })
-    }
 }
 
-/// A call of a consumer on something that is known about.
-struct Known {
-    at: Place,
-    /// How many constructors deep the argument is built in sight.
-    depth: usize,
-    is_first_unfolding: bool,
-}
-
-fn built_depth(world: &World, id: NodeId) -> usize {
-    match &world.node(id).case {
-        Some((_, fields)) if world.node(id).was_built => {
-            1 + fields.values().map(|&field| built_depth(world, field)).max().unwrap_or(0)
-        }
-        _ => 0,
-    }
+fn is_only_matched(var: &Var, scope: &Expr) -> bool {
+    let mut users =
+        scope.descendants().into_iter().filter(|it| it.own_uses().contains(&var)).peekable();
+    let is_matched = |value: &Value| value.variables().contains(&var);
+    users.peek().is_some()
+        && users.all(|it| matches!(it, Expr::Match(_)) && it.own_values().iter().any(is_matched))
 }

@@ -4,7 +4,7 @@ mod machine;
 mod rust;
 
 pub use machine::transitions;
-pub use rust::{excerpt, source};
+pub use rust::{excerpt, expression, source};
 
 use crate::emit::Names;
 use crate::ir::{

@@ -18,6 +18,14 @@ enum Home {
 /// The homes of one routine's variables.
 pub struct Borrows(BTreeMap<u32, Home>);
 
+/// Refuses a machine that would keep a reference into a local past a call.
+pub fn check(machine: &Machine, counting: bool) -> syn::Result<()> {
+    machine
+        .routines
+        .iter()
+        .try_for_each(|it| Borrows::new(it, counting).check(machine, it, counting))
+}
+
 impl Borrows {
     /// With `counting`, a parameter of type `&Rc<_>` travels as a clone, so it is a local's borrow.
     pub fn new(routine: &Routine, counting: bool) -> Borrows {
@@ -65,7 +73,7 @@ impl Borrows {
         self.of(var) == Home::Local
     }
 
-    pub fn check(&self, machine: &Machine, routine: &Routine, counting: bool) -> syn::Result<()> {
+    fn check(&self, machine: &Machine, routine: &Routine, counting: bool) -> syn::Result<()> {
         for call in routine.body.calls() {
             let Some(callee) = machine.routine(call).map(|index| &machine.routines[index]) else {
                 continue;

@@ -2,7 +2,8 @@
 
 use super::borrows::{Borrows, is_counted};
 use super::{Frame, Machine, Routine};
-use crate::emit::code::{Code, ascribe};
+use crate::emit::code::Code;
+use crate::emit::pins::ascribe;
 use crate::emit::{Context, Names};
 use crate::ir::{Ascription, Call, Expr, Function, Var, types};
 use proc_macro2::TokenStream;
@@ -12,17 +13,9 @@ use syn::{Ident, Result, Type};
 /// The parameters and statements of the function that runs `machine`. The `root` has parameters already.
 pub fn run(
     context: &Context,
-    machine: &Machine,
+    (machine, counting): (&Machine, bool),
     root: Option<&Function>,
 ) -> Result<(Vec<TokenStream>, TokenStream)> {
-    let check = |counting: bool| {
-        machine
-            .routines
-            .iter()
-            .try_for_each(|it| Borrows::new(it, counting).check(machine, it, counting))
-    };
-    let counting: bool = check(false).is_err();
-    check(counting)?;
     let entry: &Routine = &machine.routines[0];
     let given: Vec<Ident> = (0..entry.function.params.len())
         .map(|index| context.fresh(&format!("given{index}")))

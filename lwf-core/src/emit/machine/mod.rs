@@ -6,15 +6,19 @@
 
 mod borrows;
 mod code;
+mod flatten;
 mod plan;
+mod reach;
+mod relend;
+mod threads;
 
 pub use plan::{Frame, Machine, Routine};
 
 use super::Context;
 use crate::ir::{Function, Link, Program, Unfolding};
-use plan::Reach;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use reach::Reach;
 
 /// The machines that running `root` needs: one for each way into the recursion from outside.
 pub fn machines(program: &Program, root: &Link, span: Span) -> syn::Result<Vec<Machine>> {
@@ -29,7 +33,14 @@ pub fn machines(program: &Program, root: &Link, span: Span) -> syn::Result<Vec<M
 
 /// The body of `root`, after the functions that it needs.
 pub(super) fn body(context: &mut Context, root: &Function, span: Span) -> syn::Result<TokenStream> {
-    let reach: Reach = Reach::new(context.program, &Link::function(&root.name), span)?;
+    if root.signature.constant {
+        return Err(refusal(span, "its stack cannot be allocated in a `const fn`".into()));
+    }
+    let mut reach: Reach = Reach::new(context.program, &Link::function(&root.name), span)?;
+    let mut machines: Vec<Option<(Machine, bool)>> = runnable(&reach).or_else(|_| {
+        reach.apart = true;
+        runnable(&reach)
+    })?;
     let entries: Vec<&Link> = reach.entries();
     for &link in &entries[1..] {
         let ident: syn::Ident = context.reserve(&format!(
@@ -42,10 +53,11 @@ pub(super) fn body(context: &mut Context, root: &Function, span: Span) -> syn::R
     for (index, &link) in entries.iter().enumerate().rev() {
         let Unfolding { function, body } = reach.unfolding(link);
         let is_root: bool = index == 0;
-        let (params, code): (Vec<TokenStream>, TokenStream) = if reach.is_recursive(link) {
-            code::run(context, &Machine::new(&reach, link)?, is_root.then_some(root))?
-        } else {
-            context.code(function, body, is_root)?
+        let (params, code): (Vec<TokenStream>, TokenStream) = match machines.remove(index) {
+            Some((machine, counting)) => {
+                code::run(context, (&machine, counting), is_root.then_some(root))?
+            }
+            None => context.code(function, body, is_root)?,
         };
         items.push(if is_root {
             code
@@ -54,6 +66,13 @@ pub(super) fn body(context: &mut Context, root: &Function, span: Span) -> syn::R
         });
     }
     Ok(quote!(#(#items)*))
+}
+
+/// For each entry that is recursive, its machine.
+fn runnable(reach: &Reach) -> syn::Result<Vec<Option<(Machine, bool)>>> {
+    let machine =
+        |link: &Link| reach.is_recursive(link).then(|| Machine::new(reach, link)?.runnable());
+    reach.entries().into_iter().map(|link| machine(link).transpose()).collect()
 }
 
 fn refusal(span: Span, why: String) -> syn::Error {

@@ -27,7 +27,7 @@ pub fn inline(state: &mut State, at: &Place) -> Checked {
         inner.chain.rewrite(&mut |chain| {
             for uncovered in &mut chain.0 {
                 uncovered.credit.extend(link.credit.iter().chain([&function.name]).cloned());
-                if uncovered == link {
+                if uncovered == link && uncovered.types.is_none() {
                     uncovered.types = link.types.clone();
                 }
             }

@@ -10,7 +10,7 @@
 
 use crate::ir::{
     Ascription, Body, Call, CallGraph, Chain, Expr, Function, Link, Name, Origin, Place, Role,
-    Signature, Value, Var, Variable, Wrapper, types,
+    Signature, TypeArguments, Value, Var, Variable, Wrapper, types,
 };
 use crate::kernel::{Checked, State, require, same_value};
 use std::collections::BTreeSet;
@@ -54,7 +54,7 @@ pub fn define(state: &mut State, at: &Place, name: &Name) -> Checked {
         .filter(|&index| index != pair.position && shared(index).is_none())
         .collect();
     let (signature, [first, second]) =
-        Signature::fused(&producer.signature, &consumer.signature, pair.position, &kept)?;
+        Signature::fused(&producer.signature, &consumer.signature, pair.position, &shared)?;
 
     let mut variable = |ident: &syn::Ident, role: Role, ty: Option<syn::Type>| -> Var {
         let ty: Option<Ascription> = ty.as_ref().and_then(Ascription::of);
@@ -96,7 +96,8 @@ pub fn promote(state: &mut State, at: &Place, target: &Name) -> Checked {
     let args: Vec<Value> = (pair.instance_of(state.baseline.get(target)?))
         .ok_or_else(|| format!("`{target}` is not defined as this composition"))?;
     let links: Vec<Link> = [pair.producer.chain.links(), pair.consumer.chain.links()].concat();
-    let chain: Chain = pay(state, &links, &at.function, target)?.into();
+    let types = TypeArguments::of_fold(state.baseline.get(target)?, &here);
+    let chain: Chain = Link { types, ..pay(state, &links, &at.function, target)? }.into();
     let call = Call { chain, args, span: pair.consumer.span };
     state.replace(at, pair.replaced_by(call))
 }

@@ -1,20 +1,27 @@
 //! Lowering the functions of a module to A-normal form.
 
+mod blocks;
 mod calls;
 mod control;
+mod conversions;
 mod forms;
+mod macros;
+mod namesakes;
 mod opaque;
 mod operands;
 mod patterns;
 mod returns;
+mod sugar;
 mod temporaries;
 mod values;
+mod versions;
 
 use super::arguments::Options;
 use super::items::{Declared, Items};
+use super::usage;
 use crate::ir::{
-    Arm, Ascription, Body, Expr, Function, Name, Program, Role, Scrutinee, Signature, Value, Var,
-    Variable, same_ident,
+    Arm, Ascription, Body, Destructor, Expr, Function, Name, Program, Role, Scrutinee, Signature,
+    Value, Var, Variable, same_ident,
 };
 use proc_macro2::Span;
 use quote::format_ident;
@@ -22,13 +29,11 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use syn::Ident;
 use syn::spanned::Spanned;
+use versions::Version;
 
 /// The most expressions that one function may lower to, and the most variables in scope at once.
 const MOST_EXPRESSIONS: usize = 2000;
 const MOST_BINDINGS: usize = 200;
-
-/// Marks the version of a function whose `Result` or `Option` is data, not the monad.
-const AS_VALUE: &str = "#value";
 
 pub fn program(
     items: &Items,
@@ -60,19 +65,22 @@ fn functions(items: &Items, shared: &mut Shared) -> Program {
     let mut program = Program::default();
     shared.wanted = items.functions.iter().map(|function| function.name.as_str().into()).collect();
     while let Some(name) = shared.wanted.pop() {
-        let written: &str = name.trim_end_matches(AS_VALUE);
-        if let (Err(_), Some(declared)) =
-            (program.get(&name), items.functions.iter().find(|it| it.name == written))
+        if let (Err(_), Some((declared, version))) =
+            (program.get(&name), shared.version(&name, items))
         {
-            program.insert(function(name, declared, items, shared));
+            program.insert(function(name, declared, version.signature(declared), items, shared));
         }
     }
     program
 }
 
-fn function(name: Name, declared: &Declared, items: &Items, shared: &mut Shared) -> Function {
-    let mut signature: Signature = declared.signature.clone();
-    signature.failure.take_if(|_| name.ends_with(AS_VALUE));
+fn function(
+    name: Name,
+    declared: &Declared,
+    signature: Signature,
+    items: &Items,
+    shared: &mut Shared,
+) -> Function {
     let patterns: Vec<syn::Pat> = declared.item.sig.inputs.iter().map(pattern_of).collect();
     let (evaluators, patterns) = patterns.split_at(declared.evaluators);
     let evaluators: Vec<Ident> =
@@ -87,14 +95,7 @@ fn function(name: Name, declared: &Declared, items: &Items, shared: &mut Shared)
         expressions: 0,
     };
     let params: Vec<Var> = (patterns.iter().zip(&signature.inputs).enumerate())
-        .map(|(index, (pattern, ty))| {
-            let mutable: bool = matches!(pattern, syn::Pat::Ident(it) if it.mutability.is_some());
-            let var: Var = lower.variable(name_of(pattern, index), Role::Given, Ascription::of(ty));
-            let var: Var =
-                if mutable { var.with(|it| (it.mutable, it.volatile) = (true, true)) } else { var };
-            lower.scope.push((var.ident.clone(), var.clone()));
-            var
-        })
+        .map(|(index, (pattern, ty))| lower.parameter(index, pattern, ty))
         .collect();
     let body: Body = match lower.body(patterns, &params) {
         Ok(body) => Body::Defined(body),
@@ -123,6 +124,8 @@ fn name_of(pattern: &syn::Pat, index: usize) -> Ident {
 struct Shared {
     variables: u32,
     wanted: Vec<Name>,
+    /// The ways of failing that some call converts to.
+    conversions: Vec<Version>,
     /// Fields of enums declared elsewhere that were seen to hold an `Rc` or `Arc`.
     counted_fields: BTreeSet<(Name, Name)>,
 }
@@ -157,10 +160,24 @@ struct Lower<'a> {
 }
 
 impl Lower<'_> {
+    fn parameter(&mut self, index: usize, pattern: &syn::Pat, ty: &syn::Type) -> Var {
+        let mutable: bool = matches!(pattern, syn::Pat::Ident(it) if it.mutability.is_some());
+        let ident: Ident = name_of(pattern, index);
+        let is_held: bool = self.items.destructors().of_type(ty) == Destructor::Guard
+            && !usage::statements_give_away(&self.declared.item.block.stmts, &ident);
+        let var: Var = self.variable(ident, Role::Given, Ascription::of(ty)).with(|it| {
+            (it.mutable, it.volatile) = (mutable, mutable || it.volatile);
+            it.destructor = if is_held { Destructor::Guard } else { Destructor::Harmless };
+        });
+        self.scope.push((var.ident.clone(), var.clone()));
+        var
+    }
+
     fn body(&mut self, patterns: &[syn::Pat], params: &[Var]) -> Lowered<Expr> {
         if let Some(reason) = self.declared.excluded {
             return Err(Unsupported(self.declared.item.sig.ident.span(), reason.into()));
         }
+        self.check_namesakes()?;
         let mut destructured: Vec<(Scrutinee, crate::ir::Pattern)> = Vec::new();
         for (index, (pattern, param)) in patterns.iter().zip(params).enumerate() {
             if !matches!(pattern, syn::Pat::Wild(_))

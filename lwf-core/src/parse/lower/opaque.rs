@@ -4,7 +4,7 @@ use super::{Lower, Lowered, Unsupported};
 use crate::ir::{Exit, Op, Var, same_ident};
 use crate::parse::destructors;
 use crate::parse::syntax::{self, bare};
-use proc_macro2::{TokenStream, TokenTree};
+
 use quote::ToTokens;
 use std::rc::Rc;
 use syn::{Expr, Ident};
@@ -25,11 +25,13 @@ impl Lower<'_> {
                 None => {}
             }
         }
-        let mut spells = |expr: &Expr| matches!(expr, Expr::Macro(it) if !self.is_standard(&it.mac) || syntax::plain_arguments(&it.mac).is_none());
-        let verbatim: bool = syntax::any(&code, &|_| true, &mut spells);
-        let (exit, aborts, guards) =
-            (self.exit(&code), self.aborts(&code), destructors::takes_guard(&code));
-        Ok(Op { code: Rc::new(code), uses, exit, aborts, verbatim, guards })
+        let verbatim: bool = self.looks_at_spelling(&code);
+        let (exit, aborts): (Exit, bool) = (self.exit(&code), self.aborts(&code));
+        let guards: bool = destructors::takes_lock(&code)
+            || self.items.destructors().has_guarding_temporary(&code);
+        let mut op = Op { code: Rc::new(code), uses, exit, aborts, verbatim, guards };
+        self.convert(&mut op)?;
+        Ok(op)
     }
 
     /// Whether lowering `expr` would bring out a call or a `return`.
@@ -69,52 +71,6 @@ impl Lower<'_> {
         }
     }
 
-    fn exit_of_macro(&self, call: &syn::Macro) -> Exit {
-        let standard: bool = self.is_standard(call);
-        if standard && syntax::plain_arguments(call).is_some() {
-            return Exit::Never;
-        }
-        let rules: Vec<TokenStream> =
-            if standard { Vec::new() } else { self.items.macro_rules(syntax::last(&call.path)) };
-        let failure_is_data: bool =
-            self.declared.signature.failure.is_some() && self.signature.failure.is_none();
-        let in_sight: bool =
-            rules.into_iter().chain([call.tokens.clone()]).any(|tokens| self.tokens_return(tokens));
-        if in_sight || failure_is_data && (!standard || call.tokens.to_string().contains('?')) {
-            Exit::Returns
-        } else if standard && !self.holds_unknown_macro(call.tokens.clone()) {
-            Exit::Never
-        } else {
-            Exit::Hidden
-        }
-    }
-
-    fn tokens_return(&self, tokens: TokenStream) -> bool {
-        let words: Vec<Ident> = syntax::mentions(tokens);
-        let fails = |next: Option<&Ident>| {
-            self.signature.failure.is_some() && next.is_some_and(|it| it == "Err" || it == "None")
-        };
-        words
-            .iter()
-            .enumerate()
-            .any(|(index, word)| word == "return" && !fails(words.get(index + 1)))
-    }
-
-    fn holds_unknown_macro(&self, tokens: TokenStream) -> bool {
-        let trees: Vec<TokenTree> = tokens.into_iter().collect();
-        trees.iter().enumerate().any(|(index, tree)| match (tree, &trees[..index]) {
-            (TokenTree::Group(_), [.., TokenTree::Ident(name), TokenTree::Punct(bang)])
-                if bang.as_char() == '!'
-                    && syn::parse2(quote::quote!(#name!()))
-                        .is_ok_and(|call| !self.is_standard(&call)) =>
-            {
-                true
-            }
-            (TokenTree::Group(group), _) => self.holds_unknown_macro(group.stream()),
-            _ => false,
-        })
-    }
-
     fn aborts(&self, code: &Expr) -> bool {
         match bare(code) {
             Expr::Macro(it) => self.is_standard(&it.mac) && syntax::panics(&it.mac),
@@ -125,10 +81,5 @@ impl Lower<'_> {
             }),
             _ => false,
         }
-    }
-
-    pub(super) fn is_standard(&self, call: &syn::Macro) -> bool {
-        syntax::is_standard(call)
-            && !call.path.get_ident().is_some_and(|name| self.items.declares_macro(name))
     }
 }

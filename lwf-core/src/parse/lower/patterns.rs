@@ -2,16 +2,24 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::{
-    Arm, Constructor, Destructor, Expr, Name, Op, Pattern, Role, Scrutinee, Style, Var, types,
+    Arm, Constructor, Destructor, Expr, Name, Op, Pattern, Role, Scrutinee, Style, Value, Var,
+    Wrapper, types,
 };
-use crate::parse::{destructors, syntax};
+use crate::parse::{syntax, usage};
 use std::rc::Rc;
 use syn::Pat;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 
-/// What is matched, what its parts may have by way of destructor, and the code that uses them.
-type Subject<'a> = (&'a Scrutinee, Destructor, &'a syn::Expr);
+/// What the arms of one `match` have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub scrutinee: &'a Scrutinee,
+    /// What its parts may have by way of destructor.
+    pub made: Destructor,
+    /// The code that uses them.
+    pub scope: &'a syn::Expr,
+}
 
 /// The pattern for each field that is named.
 type Parts<'a> = Vec<(Name, &'a Pat)>;
@@ -21,7 +29,7 @@ impl Lower<'_> {
     pub(super) fn arms(
         &mut self,
         pattern: &Pat,
-        (scrutinee, made, scope): Subject,
+        subject: Subject,
         mut body: impl FnMut(&mut Self) -> Lowered<Expr>,
     ) -> Lowered<Vec<Arm>> {
         let (pattern, guard): (&Pat, Option<&syn::Expr>) = match pattern {
@@ -39,27 +47,41 @@ impl Lower<'_> {
                 "has an `if let` guard; move the test into the arm".into(),
             ));
         }
-        let volatile: bool = match scrutinee {
+        let volatile: bool = match subject.scrutinee {
             Scrutinee::Value(value) => value.variables().iter().any(|var| var.volatile),
             Scrutinee::Op(_) | Scrutinee::Condition(_) => true,
         };
+        let (whole, pattern) = name_for_whole(pattern, subject.scrutinee, guard.is_some());
         let mut arm = |lower: &mut Self, alternative: &Pat| -> Lowered<Arm> {
             let mut pattern: Pattern = lower.pattern(alternative, volatile)?;
-            for var in pattern
-                .binders_mut()
-                .into_iter()
-                .filter(|_| volatile && made != Destructor::Harmless)
-            {
-                if made == Destructor::Guard
-                    || !destructors::is_data(&var.ident, scope, lower.items)
-                {
-                    *var = var.with(|it| it.destructor = made);
-                }
+            for var in pattern.binders_mut().into_iter().filter(|_| volatile) {
+                *var = var.with(|it| it.destructor = lower.destructor_of_part(&it.ident, subject));
             }
             let guard: Option<Op> = guard.map(|guard| lower.op(guard.clone())).transpose()?;
-            Ok(Arm { pattern, guard, body: body(lower)? })
+            let Some((name, value)) = whole else {
+                return Ok(Arm { pattern, guard, body: body(lower)? });
+            };
+            let shared: bool = matches!(value, Value::Var(var) if var.shared);
+            let var: Var = lower.binder(name, volatile, shared).with(|it| it.role = Role::Local);
+            Ok(Arm {
+                pattern,
+                guard,
+                body: Expr::bind(var, Expr::Return(value.clone()), body(lower)?),
+            })
         };
         alternatives(pattern).into_iter().map(|it| self.scoped(|lower| arm(lower, it))).collect()
+    }
+
+    fn destructor_of_part(
+        &self,
+        name: &syn::Ident,
+        Subject { made, scope, .. }: Subject,
+    ) -> Destructor {
+        match made {
+            Destructor::Unknown if usage::is_data(name, scope, self.items) => Destructor::Harmless,
+            _ if usage::gives_away(scope, name) => Destructor::Harmless,
+            other => other,
+        }
     }
 
     /// Lowers a pattern, and brings its variables into scope.
@@ -155,6 +177,23 @@ impl Lower<'_> {
         });
         self.scope.push((binder.ident.clone(), var.clone()));
         var
+    }
+}
+
+/// Splits `name @ pattern`, where `name` can as well be bound to the scrutinee inside the arm.
+fn name_for_whole<'a>(
+    pattern: &'a Pat,
+    scrutinee: &'a Scrutinee,
+    guarded: bool,
+) -> (Option<(&'a syn::PatIdent, &'a Value)>, &'a Pat) {
+    match (pattern, scrutinee) {
+        (
+            Pat::Ident(name @ syn::PatIdent { by_ref: None, subpat: Some((_, inner)), .. }),
+            Scrutinee::Value(
+                value @ (Value::Var(_) | Value::Wrap(Wrapper::Ref | Wrapper::AsRef, _)),
+            ),
+        ) if !guarded && value.root().is_some() => (Some((name, value)), inner),
+        _ => (None, pattern),
     }
 }
 

@@ -1,9 +1,9 @@
 //! Naming intermediate results.
 
-use super::{AS_VALUE, Bindings, Lower, Lowered, Want};
+use super::{Bindings, Lower, Lowered, Unsupported, Want};
 use crate::ir::{Ascription, Destructor, Expr, Role, Signature, Value, Var, types};
-use crate::parse::destructors;
 use quote::format_ident;
+use syn::spanned::Spanned;
 use syn::{Ident, parse_quote};
 
 impl<'a> Lower<'a> {
@@ -14,7 +14,7 @@ impl<'a> Lower<'a> {
         bindings: &mut Bindings,
     ) -> Lowered<Var> {
         let bound: Expr = self.expr(expr, Want::Value(ty.as_ref()))?;
-        Ok(self.name(expr, bound, ty, bindings))
+        self.name(expr, bound, ty, bindings)
     }
 
     pub(super) fn name(
@@ -23,7 +23,15 @@ impl<'a> Lower<'a> {
         bound: Expr,
         ty: Option<Ascription>,
         bindings: &mut Bindings,
-    ) -> Var {
+    ) -> Lowered<Var> {
+        let is_lent: bool = matches!(expr, syn::Expr::Reference(_));
+        if matches!(bound, Expr::Op(_))
+            && !is_lent
+            && self.items.destructors().has_guarding_temporary(expr)
+        {
+            let reason = "makes a temporary that has a destructor beside a call of a stage; bind this with `let` first";
+            return Err(Unsupported(expr.span(), reason.into()));
+        }
         let hint: Option<&Ident> = match &bound {
             Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| &var.ident),
             _ => None,
@@ -32,12 +40,12 @@ impl<'a> Lower<'a> {
         // A call's own result type is exact; what its place expects may be a coercion of it.
         let ty: Option<Ascription> = self.result_type(&bound).or(ty);
         let mut var: Var = self.result_variable(ident, Role::Temporary, ty, &bound);
-        if destructors::of_value(expr, self.items) == Destructor::Guard && !self.is_call(expr) {
+        if !self.is_call(expr) && self.items.destructors().of_value(expr) == Destructor::Guard {
             var = var.with(|it| it.destructor = Destructor::Guard);
         }
         self.scope.push((temporary_name(&var), var.clone()));
         bindings.push((var.clone(), bound));
-        var
+        Ok(var)
     }
 
     /// The expression that refers to a temporary.
@@ -68,12 +76,8 @@ impl<'a> Lower<'a> {
 
     fn result_type(&self, bound: &Expr) -> Option<Ascription> {
         let Expr::Call(call) = last(bound) else { return None };
-        let signature: &Signature = self.signature_of(call)?;
-        signature.outside(if call.link()?.name().ends_with(AS_VALUE) {
-            &signature.output
-        } else {
-            signature.result()?
-        })
+        let signature: Signature = self.signature_of(call)?;
+        signature.outside(signature.result()?)
     }
 }
 

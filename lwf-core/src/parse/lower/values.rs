@@ -2,8 +2,12 @@
 
 use super::forms::Form;
 use super::{Bindings, Lower, Lowered, Want};
-use crate::ir::{Ascription, Constructor, Expr, Field, Value, Wrapper, types};
-use crate::parse::syntax::{self};
+use crate::ir::{
+    Ascription, Constructor, Destructor, Expr, Field, Name, Role, Value, Wrapper, are_siblings,
+    types,
+};
+use crate::parse::{destructors, syntax};
+use std::rc::Rc;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote, parse_quote_spanned};
 
@@ -23,7 +27,7 @@ impl Lower<'_> {
         }
         let ty: Option<Ascription> = self.wanted_type(want);
         if self.form(expr, ty.as_ref()).is_some() {
-            return Ok(Expr::Return(self.value(expr, ty.as_ref(), bindings)?));
+            return Ok(Expr::Return(self.value_in_place(expr, ty.as_ref(), bindings)?));
         }
         let code: syn::Expr = self.hoist(expr, bindings)?;
         Ok(Expr::Op(self.op(code)?))
@@ -38,7 +42,8 @@ impl Lower<'_> {
             return Ok(Expr::Call(call));
         }
         let code: syn::Expr = self.hoist(expr, bindings)?;
-        let monad = self.signature.failure.as_ref().and_then(|it| types::for_let(&it.monad));
+        let monad =
+            self.declared.signature.failure.as_ref().and_then(|it| types::for_let(&it.monad));
         let code: syn::Expr = match self.op(code.clone())? {
             op if op.aborts => return Ok(Expr::Op(op)),
             _ if syntax::is_failure(&code) => parse_quote!(return #code),
@@ -61,50 +66,90 @@ impl Lower<'_> {
         ty: Option<&Ascription>,
         bindings: &mut Bindings,
     ) -> Lowered<Value> {
+        let name: Option<String> = ty.and_then(Ascription::rust_type).and_then(types::name);
+        match self.form(expr, ty) {
+            // A copy is made here and now: what it reads may be gone later.
+            Some(Form::Wrapped(Wrapper::Deref, _))
+                if name.is_some_and(|it| types::is_primitive(&it) && it != "str") =>
+            {
+                Ok(Value::Var(self.temporary(expr, ty.cloned(), bindings)?))
+            }
+            _ => self.value_in_place(expr, ty, bindings),
+        }
+    }
+
+    fn value_in_place(
+        &mut self,
+        expr: &syn::Expr,
+        ty: Option<&Ascription>,
+        bindings: &mut Bindings,
+    ) -> Lowered<Value> {
         let expected: Option<&Type> = ty.and_then(Ascription::rust_type);
         Ok(match self.form(expr, ty) {
             None => Value::Var(self.temporary(expr, ty.cloned(), bindings)?),
             Some(Form::Variable(var)) => Value::Var(var),
             Some(Form::Constant) => Value::Constant(self.op(expr.clone())?),
             Some(Form::Wrapped(wrapper, inner)) => {
-                let inside: Option<Ascription> = match &wrapper {
-                    // What is pointed to may be coerced on the way, so only a constructor is told.
-                    Wrapper::Ref | Wrapper::Pointer(_) if self.is_value(inner) => {
-                        expected.and_then(types::pointee).and_then(Ascription::of)
-                    }
-                    Wrapper::Pointer(_) => expected
-                        .and_then(types::pointee)
-                        .filter(|ty| matches!(ty, Type::Path(_)))
-                        .and_then(Ascription::of),
-                    _ => None,
-                };
-                self.value(inner, inside.as_ref(), bindings)?.wrap(wrapper)
+                let pointee: Option<&Type> =
+                    expected.and_then(types::pointee).filter(|ty| match &wrapper {
+                        // What is pointed to may be coerced on the way, so only a constructor is told.
+                        Wrapper::Ref | Wrapper::Pointer(_) if self.is_value(inner) => true,
+                        Wrapper::Pointer(_) => matches!(ty, Type::Path(_)),
+                        Wrapper::Method(method) => method == "into",
+                        _ => false,
+                    });
+                self.value_in_place(inner, pointee.and_then(Ascription::of).as_ref(), bindings)?
+                    .wrap(wrapper)
             }
             Some(Form::Built(constructor, parts)) => {
-                let mut fields: Vec<Field> = Vec::new();
-                for (index, (name, part)) in parts.into_iter().enumerate() {
-                    let ty: Option<Ascription> = match expected.map(types::bare) {
-                        Some(Type::Tuple(tuple)) => tuple.elems.get(index).and_then(Ascription::of),
-                        _ if constructor.path.is_none() => None,
-                        _ => self.items.constructors.field_type(&constructor, &name, expected),
-                    };
-                    let value: Value =
-                        self.field(part, ty.as_ref(), (&constructor, expected), bindings)?;
-                    let counted: bool = matches!(&value, Value::Var(var) if var.shared)
-                        || matches!(&value, Value::Wrap(Wrapper::Pointer(path), _) if !path.segments.iter().any(|it| it.ident == "Box"));
-                    if counted && matches!(ty, Some(Ascription::Field { .. })) {
-                        self.shared.counted_fields.insert((constructor.name.clone(), name.clone()));
-                    }
-                    fields.push(Field { name, value, ty });
-                }
+                let field =
+                    |(name, part)| self.field((&constructor, expected), name, part, bindings);
+                let fields: Vec<Field> = parts.into_iter().map(field).collect::<Lowered<_>>()?;
                 Value::Con(constructor, fields)
             }
         })
     }
 
+    fn field(
+        &mut self,
+        (parent, of): (&Rc<Constructor>, Option<&Type>),
+        name: Name,
+        part: &syn::Expr,
+        bindings: &mut Bindings,
+    ) -> Lowered<Field> {
+        let ty: Option<Ascription> = match (of.map(types::bare), name.parse::<usize>()) {
+            (Some(Type::Tuple(tuple)), Ok(index)) => {
+                tuple.elems.get(index).and_then(Ascription::of)
+            }
+            _ if parent.path.is_none() => None,
+            _ => self.items.constructors.field_type(parent, &name, of),
+        };
+        let value: Value = self.field_value(part, ty.as_ref(), (parent, of), bindings)?;
+        let counted: bool = match &value {
+            Value::Var(var) => var.shared,
+            Value::Wrap(Wrapper::Pointer(path), _) => {
+                path.segments.iter().all(|it| it.ident != "Box")
+            }
+            _ => false,
+        };
+        if counted && matches!(ty, Some(Ascription::Field { .. })) {
+            self.shared.counted_fields.insert((parent.name.clone(), name.clone()));
+        }
+        // An operand that moves into the constructor leaves nothing behind to drop.
+        let moves: bool =
+            !matches!(part, syn::Expr::Reference(_)) && !destructors::takes_lock(part);
+        if let Some((last, _)) = bindings
+            .last_mut()
+            .filter(|(last, _)| moves && value.root() == Some(last) && last.role == Role::Temporary)
+        {
+            *last = last.with(|it| it.destructor = Destructor::Harmless);
+        }
+        Ok(Field { name, value, ty })
+    }
+
     /// A field whose type is out of sight stays whole unless it is more of the same data, so that
     /// rustc can still work out the types of its parts.
-    fn field(
+    fn field_value(
         &mut self,
         part: &syn::Expr,
         ty: Option<&Ascription>,
@@ -115,25 +160,25 @@ impl Lower<'_> {
         while let Some(Form::Wrapped(Wrapper::Pointer(_), inner)) = self.form(core, None) {
             core = inner;
         }
-        match (self.form(core, ty), ty) {
-            (Some(Form::Wrapped(Wrapper::Deref, _)), _)
-                if parent.path.is_some() && !self.has_structure(core) => {}
-            (Some(Form::Built(own, _)), Some(Ascription::Field { .. }))
-                if own.path.is_some() && crate::ir::are_siblings(&own.name, &parent.name) =>
+        let (is_boxed, is_unseen) =
+            (!std::ptr::eq(core, part), matches!(ty, Some(Ascription::Field { .. })));
+        let bound: Expr = match self.form(core, ty) {
+            Some(Form::Built(own, _))
+                if is_unseen && own.path.is_some() && are_siblings(&own.name, &parent.name) =>
             {
-                let same: Option<Ascription> =
-                    of.map(types::data).and_then(|ty| Ascription::of(&parse_quote!(&#ty)));
-                return self.value(
-                    part,
-                    same.as_ref().filter(|_| !std::ptr::eq(core, part)),
-                    bindings,
-                );
+                let same = of.map(types::data).and_then(|ty| Ascription::of(&parse_quote!(&#ty)));
+                return self.value(part, same.as_ref().filter(|_| is_boxed), bindings);
             }
-            (Some(Form::Built(..)) | None, Some(Ascription::Field { .. }))
-                if !self.has_structure(core) => {}
+            Some(Form::Wrapped(Wrapper::Deref, _))
+                if parent.path.is_some() && !self.has_structure(core) =>
+            {
+                Expr::Return(self.value_in_place(part, ty, bindings)?)
+            }
+            Some(Form::Built(..)) | None if is_unseen && !self.has_structure(core) => {
+                Expr::Op(self.op(part.clone())?)
+            }
             _ => return self.value(part, ty, bindings),
-        }
-        let bound = Expr::Op(self.op(part.clone())?);
-        Ok(Value::Var(self.name(part, bound, ty.cloned(), bindings)))
+        };
+        Ok(Value::Var(self.name(part, bound, ty.cloned(), bindings)?))
     }
 }

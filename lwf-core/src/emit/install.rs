@@ -1,0 +1,143 @@
+//! Putting derived code into the user's module.
+
+use super::readable::Surroundings;
+use crate::ir::{CallGraph, Function, Program, spelling};
+use crate::parse::syntax::{self, is_in};
+use crate::parse::{LocalItem, Module};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::visit::Visit;
+use syn::{Attribute, Ident, Item, ItemFn, ItemMod, parse_quote};
+
+pub fn functions(module: &ItemMod) -> impl Iterator<Item = &ItemFn> {
+    module.content.iter().flat_map(|(_, items)| items).filter_map(|item| match item {
+        Item::Fn(function) => Some(function),
+        _ => None,
+    })
+}
+
+/// Makes `code` the body of `root` in `target`, a copy of `module`.
+pub fn install(
+    target: &mut ItemMod,
+    module: &Module,
+    root: &Function,
+    code: TokenStream,
+    file: Option<&Surroundings>,
+) {
+    let stages: Vec<&ItemFn> = stages(&module.syntax, &module.program, &root.name);
+    let items: Vec<Item> = needed_items(&stages, &module.local_items, &code);
+    for item in target.content.iter_mut().flat_map(|(_, items)| items) {
+        let Item::Fn(function) = item else { continue };
+        if function.sig.ident == *root.name {
+            bind_parameters(function, root);
+            function.attrs.retain(|it| !is_allowance(it));
+            function.attrs.push(allowances(&stages, file.is_some()));
+            function.block.stmts = parse_quote!(#(#items)* #code);
+            file.into_iter().for_each(|file| file.shorten_paths(&mut function.block));
+        } else if stages.iter().any(|it| it.sig.ident == function.sig.ident) {
+            let unused: Attribute = parse_quote!(#[allow(dead_code)]);
+            function.attrs.extend((!function.attrs.contains(&unused)).then_some(unused));
+        }
+    }
+}
+
+/// `root`, and the functions that it leads to.
+fn stages<'a>(module: &'a ItemMod, program: &Program, root: &str) -> Vec<&'a ItemFn> {
+    let reached = CallGraph::new(program).reachable(root);
+    functions(module)
+        .filter(|it| reached.iter().any(|name| it.sig.ident == spelling(name)))
+        .collect()
+}
+
+/// The items that `code` needs of those that were in scope in the stages.
+fn needed_items(stages: &[&ItemFn], local_items: &[LocalItem], code: &TokenStream) -> Vec<Item> {
+    let own =
+        local_items.iter().filter(|it| stages.iter().any(|stage| stage.sig.ident == it.function));
+    let mentioned: Vec<Ident> = syntax::mentions(code.clone());
+    let traits = stages.iter().flat_map(|stage| traits_by_path(&stage.sig));
+    let is_needed = |path: &syn::Path| {
+        !is_in("Debug Display", syntax::last(path)) || mentioned.iter().any(|it| it == "fmt")
+    };
+    let imports = traits.filter(is_needed).map(|path| parse_quote!(use #path as _;));
+    let mut items: Vec<Item> = Vec::new();
+    for item in own.map(|it| it.item.clone()).chain(imports).flat_map(one_import_each) {
+        items.extend((!items.contains(&item)).then_some(item));
+    }
+    items
+}
+
+/// A bound brings its trait's methods into scope, but only for as long as the type is a parameter.
+fn traits_by_path(signature: &syn::Signature) -> Vec<syn::Path> {
+    struct Bounds(Vec<syn::Path>);
+    impl<'ast> Visit<'ast> for Bounds {
+        fn visit_trait_bound(&mut self, bound: &'ast syn::TraitBound) {
+            let mut path: syn::Path = bound.path.clone();
+            path.segments.iter_mut().for_each(|it| it.arguments = syn::PathArguments::None);
+            self.0.extend((path.segments.len() > 1).then_some(path));
+        }
+    }
+    let mut bounds = Bounds(Vec::new());
+    bounds.visit_generics(&signature.generics);
+    bounds.0
+}
+
+/// Splits `use a::{b, c};`, so that what two stages both import is imported once.
+fn one_import_each(item: Item) -> Vec<Item> {
+    fn split(tree: &syn::UseTree) -> Vec<syn::UseTree> {
+        match tree {
+            syn::UseTree::Path(syn::UsePath { ident, tree, .. }) => {
+                let joined = |rest: syn::UseTree| match rest {
+                    syn::UseTree::Name(it) if it.ident == "self" => parse_quote!(#ident),
+                    rest => parse_quote!(#ident::#rest),
+                };
+                split(tree).into_iter().map(joined).collect()
+            }
+            syn::UseTree::Group(group) => group.items.iter().flat_map(split).collect(),
+            other => vec![other.clone()],
+        }
+    }
+    let Item::Use(import) = &item else { return vec![item] };
+    split(&import.tree)
+        .into_iter()
+        .map(|tree| Item::Use(syn::ItemUse { tree, ..import.clone() }))
+        .collect()
+}
+
+/// Parameters written as patterns are matched in the derived body instead.
+fn bind_parameters(function: &mut ItemFn, root: &Function) {
+    for (input, param) in function.sig.inputs.iter_mut().zip(&root.params) {
+        if let syn::FnArg::Typed(typed) = input
+            && !matches!(&*typed.pat, syn::Pat::Ident(own) if own.ident == param.ident)
+        {
+            let ident: &Ident = &param.ident;
+            *typed.pat = parse_quote!(#ident);
+        }
+    }
+}
+
+/// All that the stages allow, and what generated code may trip. The stages remain the
+/// specification, so rustc still warns about anything real in them.
+fn allowances(stages: &[&ItemFn], is_kept: bool) -> Attribute {
+    let mut lints: Vec<syn::Path> = vec![parse_quote!(unused)];
+    if !is_kept {
+        let more = "unused_qualifications non_snake_case clippy::all clippy::pedantic";
+        lints.extend(more.split(' ').filter_map(|lint| syn::parse_str(lint).ok()));
+    }
+    for attribute in stages.iter().flat_map(|it| &it.attrs).filter(|it| is_allowance(it)) {
+        let listed = attribute.parse_args_with(
+            syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated,
+        );
+        for meta in listed.into_iter().flatten() {
+            if let syn::Meta::Path(lint) = meta
+                && !lints.contains(&lint)
+            {
+                lints.push(lint);
+            }
+        }
+    }
+    parse_quote!(#[allow(#(#lints),*)])
+}
+
+fn is_allowance(attribute: &Attribute) -> bool {
+    is_in("allow expect", &attribute.path().to_token_stream())
+}

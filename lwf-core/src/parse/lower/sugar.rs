@@ -1,0 +1,72 @@
+//! Operators and methods that hide control flow, written out where that matters.
+
+use super::{Lower, Want};
+use crate::ir::Failure;
+use crate::parse::syntax::{self, bare};
+use syn::spanned::Spanned;
+use syn::{Expr, parse_quote, parse_quote_spanned};
+
+impl Lower<'_> {
+    /// The `match` or `if` that an operator hides.
+    pub(super) fn explicit(&self, expr: &Expr) -> Option<Expr> {
+        match expr {
+            Expr::Try(it) => self.explicit_try(it),
+            Expr::Binary(it) => lazy(it).filter(|_| self.has_structure(&it.right)),
+            _ => None,
+        }
+    }
+
+    /// `stage(x).map(f)` or `stage(x).and_then(f)`, as the function's output, written with `?`.
+    pub(super) fn explicit_bind(&self, expr: &Expr, want: Want) -> Option<Expr> {
+        let (Expr::MethodCall(call), Want::Output) = (expr, want) else { return None };
+        let failure: &Failure = self.signature.failure.as_ref()?;
+        let (receiver, function): (&Expr, &Expr) = (&call.receiver, call.args.first()?);
+        let tried: Expr = parse_quote_spanned!(receiver.span()=> #receiver?);
+        if !syntax::is_in("map and_then", &call.method) || !self.is_call(&tried) {
+            return None;
+        }
+        let finish = |result: &Expr| -> Expr {
+            match (call.method == "map", failure.optional) {
+                (true, true) => parse_quote!(::core::option::Option::Some(#result)),
+                (true, false) => parse_quote!(::core::result::Result::Ok(#result)),
+                (false, _) => result.clone(),
+            }
+        };
+        let mut leaves = |it: &Expr| matches!(it, Expr::Return(_) | Expr::Try(_) | Expr::Macro(_));
+        match bare(function) {
+            Expr::Path(_) => Some(finish(&parse_quote!(#function(#tried)))),
+            Expr::Closure(it)
+                if !syntax::any(&it.body, &|_| true, &mut leaves) && it.capture.is_none() =>
+            {
+                let (pattern, result): (&syn::Pat, Expr) = (it.inputs.first()?, finish(&it.body));
+                Some(parse_quote!({ let #pattern = #tried; #result }))
+            }
+            _ => None,
+        }
+    }
+
+    /// Where the function's `Result` is data, `?` is a `match` and a `return`.
+    fn explicit_try(&self, tried: &syn::ExprTry) -> Option<Expr> {
+        let written: Option<&Failure> = self.declared.signature.failure.as_ref();
+        let failure: &Failure = written.filter(|_| self.signature.failure.is_none())?;
+        let inner: &Expr = &tried.expr;
+        Some(if failure.optional {
+            parse_quote_spanned!(tried.span()=> match #inner { Some(value) => value, None => return None })
+        } else {
+            parse_quote_spanned!(tried.span()=> match #inner {
+                Ok(value) => value,
+                Err(error) => return Err(::core::convert::From::from(error)),
+            })
+        })
+    }
+}
+
+/// `&&` and `||` as the `if` that they are.
+fn lazy(binary: &syn::ExprBinary) -> Option<Expr> {
+    let (left, right) = (&binary.left, &binary.right);
+    match binary.op {
+        syn::BinOp::And(_) => Some(parse_quote!(if (#left) { #right } else { false })),
+        syn::BinOp::Or(_) => Some(parse_quote!(if (#left) { true } else { #right })),
+        _ => None,
+    }
+}

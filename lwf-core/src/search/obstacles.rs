@@ -1,0 +1,123 @@
+//! Reasons why two stages cannot be fused, found before any rule is tried.
+
+use super::{Search, Stuck, flow};
+use crate::ir::{Body, Call, Destructor, Function, Link, Op, Program, Value, Var, Wrapper, types};
+use crate::kernel::{Pair, same_value};
+use crate::parse::syntax;
+use quote::ToTokens;
+use syn::Type;
+
+/// Whether both stages are within the subset, and the second matches on what the first returns.
+pub fn check_stages(program: &Program, pair: &Pair) -> Result<(), Stuck> {
+    let (g, f): (&Link, &Link) = (&pair.producer.chain.links()[0], &pair.consumer.chain.links()[0]);
+    let find = |link: &Link| {
+        program.callee(link).map_err(|message| Stuck { span: pair.producer.span, message })
+    };
+    let (producer, consumer): (&Function, &Function) = (find(g)?, find(f)?);
+    for function in [producer, consumer] {
+        if let Body::Opaque(span, reason) = &function.body {
+            return Err(Stuck {
+                span: *span,
+                message: format!("`{}` {reason}", function.spelling()),
+            });
+        }
+    }
+    if let Some(held) = producer.params.iter().find(|it| it.destructor == Destructor::Guard) {
+        let why =
+            "may hold something with a destructor, which would then run after the consumer's work";
+        let message = format!("`{}` {why}; take it by reference", held.ident);
+        return Err(Stuck { span: held.ident.span(), message });
+    }
+    if flow::takes_apart(program, f, pair.position) {
+        return Ok(());
+    }
+    let param: &Var = &consumer.params[pair.position];
+    let what: String = format!("`{}`, the value that `{g}` gives it", param.ident);
+    let message: String = if types::holds_mut(&consumer.signature.inputs[pair.position])
+        || param.mutable
+    {
+        format!(
+            "`{f}` may change {what}; take it by value or by `&`, without `mut`, and write a loop over it as recursion"
+        )
+    } else {
+        format!(
+            "`{f}` never matches on {what}; take it apart with `match`, outside any loop or closure"
+        )
+    };
+    Err(Stuck { span: param.ident.span(), message })
+}
+
+/// Whether one call can be given the arguments of both. Two calls in a row may each have a turn
+/// at a variable; one call cannot have it both ways.
+pub fn check_arguments(program: &Program, pair: &Pair) -> Result<(), Stuck> {
+    let consumer = arguments(program, pair.consumer).into_iter().enumerate();
+    for (_, (later, wanted)) in consumer.filter(|(index, _)| *index != pair.position) {
+        for (earlier, given) in arguments(program, pair.producer) {
+            let is_taken_once: bool = types::is_mut_reference(given) && same_value(earlier, later);
+            let is_exclusive: bool =
+                types::is_mut_reference(given) || types::is_mut_reference(wanted);
+            let is_copy: bool = types::name(wanted).is_some_and(|it| types::is_primitive(&it));
+            let is_lent: bool =
+                matches!(earlier.untyped(), Value::Wrap(Wrapper::Ref, _) | Value::Constant(_));
+            let is_moved: bool = matches!(later.untyped(), Value::Var(_))
+                && !types::is_reference(wanted)
+                && !is_copy;
+            let clashes: bool = !is_taken_once && (is_exclusive || is_lent && is_moved);
+            let common =
+                earlier.variables().into_iter().find(|var| later.variables().contains(var));
+            if let Some(var) = common.filter(|_| clashes && !are_different_fields(earlier, later)) {
+                let message = format!(
+                    "`{}` and `{}` take `{}` in ways that one call cannot combine; give both the same `&` or `&mut`",
+                    pair.producer.chain, pair.consumer.chain, var.ident
+                );
+                return Err(Stuck { span: pair.consumer.span, message });
+            }
+        }
+    }
+    Ok(())
+}
+
+impl Search {
+    /// Why nothing in `root` even looks like a composition.
+    pub(super) fn nothing_to_fuse(&self, root: &str, span: proc_macro2::Span) -> Stuck {
+        let is_stage = |name: &syn::Ident| self.program().get(&name.to_string()).is_ok();
+        let hidden = |op: &&Op| {
+            let is_free = |name: &syn::Ident| op.uses.iter().all(|(own, _)| own != name);
+            syntax::mentions(op.code.to_token_stream())
+                .into_iter()
+                .find(|it| is_stage(it) && is_free(it))
+        };
+        match self.body(root).ops().iter().find_map(hidden) {
+            Some(name) => Stuck {
+                span: name.span(),
+                message: format!(
+                    "this use of `{name}` is out of sight: in a loop, a closure or a macro, or under a `?` \
+                     whose error type an alias hides; call it directly, and declare the alias in this module"
+                ),
+            },
+            None => Stuck {
+                span,
+                message: "it gives no result of a function of this module straight to another; write it as \
+                          `consumer(producer(…))`, with both as free functions in this module, not methods"
+                    .into(),
+            },
+        }
+    }
+}
+
+fn arguments<'a>(program: &'a Program, call: &'a Call) -> Vec<(&'a Value, &'a Type)> {
+    let inputs =
+        program.callee(&call.chain.links()[0]).into_iter().flat_map(|it| &it.signature.inputs);
+    call.args.iter().zip(inputs).collect()
+}
+
+/// Whether the two are like `&mut state.a` and `&state.b`.
+fn are_different_fields(a: &Value, b: &Value) -> bool {
+    let field = |value: &Value| -> Option<(syn::Expr, syn::Member)> {
+        let Value::Constant(op) = value.untyped() else { return None };
+        let syn::Expr::Reference(address) = syntax::bare(&op.code) else { return None };
+        let syn::Expr::Field(place) = syntax::bare(&address.expr) else { return None };
+        Some(((*place.base).clone(), place.member.clone()))
+    };
+    field(a).zip(field(b)).is_some_and(|(a, b)| a.0 == b.0 && a.1 != b.1)
+}

@@ -1,0 +1,166 @@
+//! The ways in which enums are declared, named, built and held.
+
+case!(variants_imported_by_glob: Fewer {
+    use self::List::*;
+    fn double(xs: List) -> List { match xs { Nil => Nil, Cons(x, r) => Cons(x * 2, Box::new(double(*r))) } }
+    fn sum(xs: List) -> i64 { match xs { Nil => 0, Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(xs: List) -> i64 { sum(double(xs)) }
+} run(list()));
+
+case!(variants_renamed: Fewer {
+    use self::List::{Cons as Pair, Nil as Empty};
+    fn double(xs: &List) -> List { match xs { Empty => Empty, Pair(x, r) => Pair(x * 2, Box::new(double(r))) } }
+    fn sum(xs: &List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(r) } }
+    #[fuse] fn run(xs: &List) -> i64 { sum(&double(xs)) }
+} run(&list()));
+
+case!(variants_imported_in_the_body: Fewer {
+    enum Words { Nil, Cons(String, Box<Words>) }
+    fn spell(xs: &List) -> Words {
+        use List::*;
+        match xs { Nil => Words::Nil, Cons(x, r) => Words::Cons(x.to_string(), Box::new(spell(r))) }
+    }
+    fn join(words: Words) -> String {
+        use Words::{Cons, Nil};
+        use std::fmt::Write;
+        const GAP: char = ' ';
+        match words {
+            Nil => String::new(),
+            Cons(word, r) => { let mut text = join(*r); write!(text, "{GAP}{word}").unwrap(); text }
+        }
+    }
+    #[fuse] fn run(xs: &List) -> String { join(spell(xs)) }
+} run(&list()));
+
+case!(both_stages_import_in_the_body: Fewer {
+    fn flip(t: &Tree) -> Tree { use Tree::*; match t { Leaf(n) => Leaf(-n), Node(l, r) => Node(Box::new(flip(r)), Box::new(flip(l))) } }
+    fn show(t: &Tree) -> String { use Tree::*; match t { Leaf(n) => n.to_string(), Node(l, r) => format!("({} {})", show(l), show(r)) } }
+    #[fuse(commute)] fn run(t: &Tree) -> String { show(&flip(t)) }
+} run(&tree(7)));
+
+case!(enum_under_an_alias: Fewer {
+    type Numbers = List;
+    fn double(xs: Numbers) -> Numbers { match xs { Numbers::Nil => Numbers::Nil, Numbers::Cons(x, r) => Numbers::Cons(x * 2, Box::new(double(*r))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(xs: List) -> i64 { sum(double(xs)) }
+} run(list()));
+
+case!(boxed_with_into: Fewer {
+    fn double(xs: List) -> List { match xs { List::Nil => List::Nil, List::Cons(x, r) => List::Cons(x * 2, double(*r).into()) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(xs: List) -> i64 { sum(double(xs)) }
+} run(list()));
+
+case!(counted_with_into_and_from: Fewer {
+    fn negate(e: &Expr) -> Expr {
+        match e {
+            Expr::Num(n) => Expr::Neg(Expr::Num(*n).into()),
+            Expr::Neg(a) => Expr::Neg(Rc::from(negate(a))),
+            Expr::Add(a, b) | Expr::Div(a, b) => Expr::Add(negate(a).into(), negate(b).into()),
+        }
+    }
+    fn value(e: &Expr) -> i64 { match e { Expr::Num(n) => *n, Expr::Neg(a) => -value(a), Expr::Add(a, b) | Expr::Div(a, b) => value(a) + value(b) } }
+    #[fuse(commute)] fn run(e: &Expr) -> i64 { value(&negate(e)) }
+} run(&expr(11)));
+
+case!(smart_constructors: Fewer {
+    fn num(n: i64) -> Rc<Expr> { Rc::new(Expr::Num(n)) }
+    fn add(a: Rc<Expr>, b: Rc<Expr>) -> Rc<Expr> { Rc::new(Expr::Add(a, b)) }
+    fn sum_of(t: &Tree) -> Rc<Expr> { match t { Tree::Leaf(n) => add(num(*n), num(1)), Tree::Node(l, r) => add(sum_of(l), sum_of(r)) } }
+    fn value(e: &Expr) -> i64 { match e { Expr::Num(n) => *n, Expr::Add(a, b) => value(a) + value(b), _ => unreachable!() } }
+    #[fuse(commute)] fn run(t: &Tree) -> i64 { value(&sum_of(t)) }
+} run(&tree(8)));
+
+case!(generic_smart_constructors: Fewer {
+    fn nil<A>() -> Seq<A> { Seq::End }
+    fn cons<A>(head: A, tail: Seq<A>) -> Seq<A> { Seq::Item { head, tail: Box::new(tail) } }
+    fn down(n: u8) -> Seq<u8> { if n == 0 { nil() } else { cons(n, down(n - 1)) } }
+    fn sum(xs: Seq<u8>) -> u8 { match xs { Seq::End => 0, Seq::Item { head, tail } => head.wrapping_add(sum(*tail)) } }
+    #[fuse] fn run(n: u8) -> u8 { sum(down(n)) }
+} run(40));
+
+case!(boxes_in_the_signatures: Fewer {
+    fn down(n: i64) -> Box<List> { Box::new(if n == 0 { List::Nil } else { List::Cons(n, down(n - 1)) }) }
+    #[allow(clippy::boxed_local)]
+    fn sum(xs: Box<List>) -> i64 { match *xs { List::Nil => 0, List::Cons(x, r) => x + sum(r) } }
+    #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+} run(9));
+
+case!(arcs_and_as_ref: Fewer {
+    use std::sync::Arc;
+    enum Rope { Text(String), Join { left: Arc<Rope>, right: Arc<Rope> } }
+    fn rope(t: &Tree) -> Arc<Rope> {
+        match t { Tree::Leaf(n) => Arc::new(Rope::Text(n.to_string())), Tree::Node(l, r) => Arc::new(Rope::Join { right: rope(r), left: rope(l) }) }
+    }
+    fn flat(rope: Arc<Rope>) -> String {
+        match rope.as_ref() { Rope::Text(text) => text.clone(), Rope::Join { left, right } => flat(Arc::clone(left)) + &flat(right.clone()) }
+    }
+    #[fuse(commute)] fn run(t: &Tree) -> String { flat(rope(t)) }
+} run(&tree(7)));
+
+case!(ref_bindings: Fewer {
+    fn double(xs: &List) -> List { match *xs { List::Nil => List::Nil, List::Cons(x, ref r) => List::Cons(x * 2, Box::new(double(r))) } }
+    fn sum(xs: &List) -> i64 { match *xs { List::Nil => 0, List::Cons(x, ref r) => x + sum(r) } }
+    #[fuse] fn run(xs: &List) -> i64 { sum(&double(xs)) }
+} run(&list()));
+
+case!(explicit_derefs: Fewer {
+    fn flip(t: &Tree) -> Tree { match t { Tree::Leaf(n) => Tree::Leaf(*n), Tree::Node(l, r) => Tree::Node(Box::new(flip(r.as_ref())), Box::new(flip(l))) } }
+    #[allow(clippy::explicit_auto_deref)]
+    fn weigh(t: &Tree) -> i64 { match t { Tree::Leaf(n) => *n, Tree::Node(l, r) => 2 * weigh(l.as_ref()) + weigh(&**r) } }
+    #[fuse(commute)] fn run(t: &Tree) -> i64 { weigh(&flip(t)) }
+} run(&tree(7)));
+
+case!(input_is_shared_with_the_result: Fewer {
+    fn positive(e: &Rc<Expr>) -> Rc<Expr> {
+        match e.as_ref() {
+            Expr::Neg(a) => positive(a),
+            Expr::Add(a, b) => Rc::new(Expr::Add(positive(a), positive(b))),
+            Expr::Div(a, _) => Rc::new(Expr::Neg(Rc::clone(a))),
+            Expr::Num(_) => Rc::clone(e),
+        }
+    }
+    fn size(e: &Rc<Expr>) -> usize { match &**e { Expr::Num(_) => 1, Expr::Neg(a) => 1 + size(a), Expr::Add(a, b) | Expr::Div(a, b) => size(a) + size(b) } }
+    #[fuse(commute)] fn run(e: &Rc<Expr>) -> usize { size(&positive(e)) }
+} run(&expr(11)));
+
+case!(only_the_enum_fixes_a_literal: Fewer {
+    fn ones(n: u32) -> List { if n == 0 { List::Nil } else { let big = 1 << 40; List::Cons(big, Box::new(List::Cons(7, Box::new(ones(n - 1))))) } }
+    fn widths(xs: List) -> String { match xs { List::Nil => String::new(), List::Cons(x, r) => widths(*r) + &format!("{x} {} ", x.leading_zeros()) } }
+    #[fuse] fn run(n: u32) -> String { widths(ones(n)) }
+} run(3));
+
+case!(fields_that_coerce: Fewer {
+    enum Steps<'a> { Done, Step(&'a str, Box<dyn Fn(i64) -> i64>, fn(i64) -> i64, Box<Steps<'a>>) }
+    fn steps(names: &[String], k: i64) -> Steps<'_> {
+        match names { [] => Steps::Done, [name, rest @ ..] => Steps::Step(name, Box::new(move |x| x + k), i64::abs, Box::new(steps(rest, k - 5))) }
+    }
+    fn apply(steps: Steps) -> i64 { match steps { Steps::Done => 1, Steps::Step(name, f, g, r) => { let x = apply(*r); g(f(x)) + size_of_val(name) as i64 } } }
+    #[fuse] fn run(names: &[String]) -> i64 { apply(steps(names, 2)) }
+} run(&["a".into(), "bcd".into()]));
+
+case!(optional_children: Fewer {
+    enum Path { Stop, Step(i64, Option<Box<Path>>) }
+    fn path(n: i64) -> Path { match n { 0 => Path::Stop, 3 => Path::Step(3, None), _ => Path::Step(n, Some(Box::new(path(n - 1)))) } }
+    fn length(p: Path) -> i64 { match p { Path::Stop => 0, Path::Step(n, None) => n, Path::Step(n, Some(r)) => n + length(*r) } }
+    #[fuse] fn run(n: i64) -> i64 { length(path(n)) }
+} (run(2), run(9)));
+
+case!(tuples_and_structs_as_payloads: Fewer {
+    struct Point { x: i64, y: i64 }
+    enum Shape { End, At(Point, (u8, String), Box<Shape>) }
+    fn shapes(n: i64) -> Shape { if n == 0 { Shape::End } else { Shape::At(Point { x: n, y: -n }, (200, "p".into()), Box::new(shapes(n - 1))) } }
+    fn area(s: &Shape) -> i64 { match s { Shape::End => 0, Shape::At(Point { x, y }, (k, name), r) => area(r) + x * y + i64::from(k.wrapping_add(99)) + name.len() as i64 } }
+    #[fuse] fn run(n: i64) -> i64 { area(&shapes(n)) }
+} run(6));
+
+case!(producer_binds_its_parts_first: Fewer {
+    fn double(xs: &List) -> List {
+        match xs {
+            List::Nil => List::Nil,
+            List::Cons(x, r) => { let head = x * 2; let tail = Box::new(double(r)); let node = List::Cons(head, tail); note(x); node }
+        }
+    }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => { let r = *r; let rest = sum(r); x + rest } } }
+    #[fuse(commute)] fn run(xs: &List) -> i64 { sum(double(xs)) }
+} run(&List::Cons(4, Box::new(List::Nil))));

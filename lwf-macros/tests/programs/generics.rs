@@ -1,0 +1,87 @@
+//! Type parameters, closures and lifetimes.
+
+case!(map_then_fold_by_reference: Fewer {
+    fn map<A, B, F: Fn(A) -> B>(xs: Seq<A>, f: &F) -> Seq<B> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: f(head), tail: Box::new(map(*tail, f)) } } }
+    fn fold<T, R, F>(xs: Seq<T>, zero: R, f: &F) -> R where F: Fn(T, R) -> R { match xs { Seq::End => zero, Seq::Item { head, tail } => f(head, fold(*tail, zero, f)) } }
+    #[fuse] fn run(xs: Seq<&str>) -> usize { fold(map(xs, &|word| word.len()), 0, &|n, total| n.pow(2) + total) }
+} run(seq(["a", "bcd", "ef"])));
+
+case!(closures_by_value: Fewer {
+    fn map<A, B>(xs: &Seq<A>, f: impl Fn(&A) -> B) -> Seq<B> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: f(head), tail: Box::new(map(tail, f)) } } }
+    fn fold<A, B>(xs: Seq<A>, acc: B, mut f: impl FnMut(B, A) -> B) -> B { match xs { Seq::End => acc, Seq::Item { head, tail } => fold(*tail, f(acc, head), f) } }
+    #[fuse(commute)] fn run(xs: &Seq<String>, k: usize) -> usize { fold(map(xs, |word| word.len() + k), 1, |acc, n| acc * n) }
+} run(&seq(["a".to_string(), "bcd".into()]), 2));
+
+case!(three_generic_stages: Fewer {
+    fn map<A, B>(xs: Seq<A>, f: &dyn Fn(A) -> B) -> Seq<B> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: f(head), tail: Box::new(map(*tail, f)) } } }
+    fn filter<T>(xs: Seq<T>, keep: fn(&T) -> bool) -> Seq<T> {
+        match xs { Seq::End => Seq::End, Seq::Item { head, tail } if keep(&head) => Seq::Item { head, tail: Box::new(filter(*tail, keep)) }, Seq::Item { tail, .. } => filter(*tail, keep) }
+    }
+    fn show<S: std::fmt::Debug>(xs: &Seq<S>) -> String { match xs { Seq::End => ".".into(), Seq::Item { head, tail } => format!("{head:?} {}", show(tail)) } }
+    #[fuse(commute)] fn run<U: Clone + std::fmt::Debug>(xs: Seq<U>) -> String { show(&map(filter(xs, |_| true), &|x| (x.clone(), x))) }
+} run(seq(['a', 'b', 'c'])));
+
+case!(bounds_and_associated_items: Fewer {
+    fn gather<I: Iterator>(mut items: I) -> Seq<I::Item> { match items.next() { None => Seq::End, Some(head) => Seq::Item { head, tail: Box::new(gather(items)) } } }
+    fn sum<N>(xs: Seq<N>) -> N where N: Default + std::ops::Add<Output = N> { match xs { Seq::End => N::default(), Seq::Item { head, tail } => head + sum(*tail) } }
+    #[fuse] fn run(xs: &[f32]) -> f32 { sum(gather(xs.iter().copied())) }
+} run(&[0.5, 1e8, -1e8]));
+
+case!(turbofish: Fewer {
+    fn defaults<T: Default>(n: usize) -> Seq<T> { if n == 0 { Seq::End } else { Seq::Item { head: T::default(), tail: Box::new(defaults::<T>(n - 1)) } } }
+    fn bytes<U>(xs: Seq<U>) -> usize { match xs { Seq::End => 0, Seq::Item { tail, .. } => bytes::<U>(*tail) + size_of::<U>() } }
+    #[fuse] fn run(n: usize) -> usize { bytes(defaults::<u16>(n)) }
+} run(5));
+
+case!(type_fixed_by_the_intermediate_alone: Fewer {
+    fn defaults<T: Default>(n: usize) -> Seq<T> { if n == 0 { Seq::End } else { Seq::Item { head: T::default(), tail: Box::new(defaults(n - 1)) } } }
+    fn bytes<U>(xs: Seq<U>) -> usize { match xs { Seq::End => 0, Seq::Item { tail, .. } => bytes(*tail) + size_of::<U>() } }
+    #[fuse] fn run(n: usize) -> usize { let xs: Seq<u16> = defaults(n); bytes(xs) }
+} run(5));
+
+case!(literal_fixed_by_an_annotation: Fewer {
+    fn repeat<T: Copy>(x: T, n: usize) -> Seq<T> { if n == 0 { Seq::End } else { Seq::Item { head: x, tail: Box::new(repeat(x, n - 1)) } } }
+    fn bytes<U>(xs: Seq<U>) -> usize { match xs { Seq::End => 0, Seq::Item { tail, .. } => bytes(*tail) + size_of::<U>() } }
+    #[fuse] fn run(n: usize) -> usize { let xs: Seq<u8> = repeat(1, n); bytes(xs) }
+} run(5));
+
+case!(constant_parameters: Fewer {
+    fn scale<const K: i64>(xs: &List) -> List { match xs { List::Nil => List::Nil, List::Cons(x, r) => List::Cons(x * K, Box::new(scale::<K>(r))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(xs: &List) -> i64 { sum(scale::<3>(xs)) }
+} run(&list()));
+
+case!(borrowed_results: Fewer {
+    fn words(text: &str) -> Seq<&str> { match text.split_once(' ') { None => Seq::End, Some((head, rest)) => Seq::Item { head, tail: Box::new(words(rest)) } } }
+    fn longest<'w>(xs: &Seq<&'w str>, best: &'w str) -> &'w str {
+        match xs { Seq::End => best, Seq::Item { head, tail } => longest(tail, if head.len() > best.len() { head } else { best }) }
+    }
+    #[fuse(commute)] fn run(text: &str) -> &str { longest(&words(text), "") }
+} run("a bcd ef g"));
+
+case!(result_borrows_from_one_input: Fewer {
+    fn cut<'t>(text: &'t str, gap: &str) -> Seq<&'t str> { match text.split_once(gap) { None => Seq::End, Some((head, rest)) => Seq::Item { head, tail: Box::new(cut(rest, gap)) } } }
+    fn all<'a>(xs: Seq<&'a str>, skip: &str) -> Vec<&'a str> {
+        match xs { Seq::End => Vec::new(), Seq::Item { head, tail } => { let mut rest = all(*tail, skip); if head != skip { rest.push(head); } rest } }
+    }
+    #[fuse] fn run(text: &str) -> Vec<&str> { let (gap, skip) = (String::from(" "), String::from("ef")); all(cut(text, &gap), &skip) }
+} run("a bcd ef g"));
+
+case!(borrowed_into_an_output_parameter: Fewer {
+    fn refs<T>(xs: &[T]) -> Seq<&T> { match xs { [] => Seq::End, [head, rest @ ..] => Seq::Item { head, tail: Box::new(refs(rest)) } } }
+    fn push<'a>(xs: Seq<&'a String>, out: &mut Vec<&'a str>) { if let Seq::Item { head, tail } = xs { push(*tail, out); out.push(head); } }
+    #[fuse] fn run(xs: &[String]) -> Vec<&str> { let mut out = Vec::new(); push(refs(xs), &mut out); out }
+} run(&["a".into(), "b".into()]));
+
+case!(generic_mutual_recursion: Fewer {
+    fn keep<A: Clone>(xs: &Seq<A>) -> Seq<A> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: head.clone(), tail: Box::new(skip(tail)) } } }
+    fn skip<A: Clone>(xs: &Seq<A>) -> Seq<A> { match xs { Seq::End => Seq::End, Seq::Item { tail, .. } => keep(tail) } }
+    fn collect<T>(xs: Seq<T>) -> Vec<T> { match xs { Seq::End => vec![], Seq::Item { head, tail } => { let mut rest = collect(*tail); rest.push(head); rest } } }
+    #[fuse] fn run<X: Clone>(xs: &Seq<X>) -> Vec<X> { collect(keep(xs)) }
+} run(&seq([1, 2, 3, 4, 5])));
+
+case!(opaque_result_type: Fewer [inside outside] {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn adder(xs: List) -> Box<dyn Fn(i64) -> i64> { match xs { List::Nil => Box::new(|y| y), List::Cons(x, r) => { let f = adder(*r); Box::new(move |y| f(y) * 2 + x) } } }
+    #[fuse] fn run(n: i64) -> impl Fn(i64) -> i64 { adder(down(n)) }
+} run(5)(1));

@@ -1,0 +1,15 @@
+//! Programs that must behave the same with and without `#[fuse]`. `harness` explains `case!`.
+
+#![deny(warnings)]
+
+#[macro_use]
+mod harness;
+
+mod control;
+mod counting;
+mod data;
+mod effects;
+mod failure;
+mod generics;
+mod names;
+mod pipelines;
