@@ -36,7 +36,10 @@ pub fn expand(
 ) -> TokenStream {
     match parse::module(arguments, item.clone(), &|| file()?.parse().ok()) {
         Ok(module) => {
-            let emit::Fused { module, errors, .. } = emit::fuse(&module);
+            let is_idle: bool = module.compositions.is_empty() && module.errors.is_empty();
+            let emit::Fused { module, mut errors, .. } = emit::fuse(&module);
+            let advice = "nothing to fuse in this module: put `#[fuse]` on each composition too";
+            errors.extend(is_idle.then(|| syn::Error::new(module.ident.span(), advice)));
             let errors = errors.iter().map(syn::Error::to_compile_error);
             quote!(#module #(#errors)*)
         }

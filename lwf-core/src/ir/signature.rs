@@ -79,7 +79,10 @@ impl Signature {
             producer.result().map(|it| (types::data(it), types::data(&consumer.inputs[position])));
         let common =
             others().filter_map(|it| Some((&producer.inputs[shared(it)?], &consumer.inputs[it])));
-        let equal: Vec<(&Type, &Type)> = meeting.into_iter().chain(common.clone()).collect();
+        let monads =
+            producer.failure.iter().zip(&consumer.failure).map(|(a, b)| (&a.monad, &b.monad));
+        let equal: Vec<(&Type, &Type)> =
+            meeting.into_iter().chain(common.clone()).chain(monads).collect();
         let ([first, second], params) = type_arguments([producer, consumer], &equal);
 
         let mut inputs: Vec<Type> = producer.inputs.iter().map(|ty| first.of_type(ty)).collect();

@@ -3,7 +3,9 @@
 //! This reads tokens, not syntax trees, so that it sees inside `macro_rules!` too. It knows no
 //! scopes: everything of one name is taken together.
 
+use crate::ir::types;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
@@ -16,6 +18,8 @@ pub struct Declarations {
     pub fields: BTreeMap<String, Vec<String>>,
     /// The words in the return type of each function and method.
     pub results: BTreeMap<String, Vec<String>>,
+    /// The aliases whose first parameter is not the first argument of what they stand for.
+    pub rearranging_aliases: BTreeSet<String>,
     pub trait_methods: BTreeSet<String>,
     pub inherent_methods: BTreeSet<String>,
 }
@@ -57,6 +61,11 @@ impl Declarations {
             }
             ("struct" | "type", [TokenTree::Ident(name), rest @ ..]) => {
                 self.fields.entry(name.to_string()).or_default().extend(words(rest));
+                if let Ok(alias) = syn::parse2(quote!(#keyword #name #(#rest)*))
+                    && rearranges(&alias)
+                {
+                    self.rearranging_aliases.insert(name.to_string());
+                }
             }
             ("enum", [TokenTree::Ident(name), .., TokenTree::Group(variants)]) => {
                 let variants: Vec<TokenTree> = variants.stream().into_iter().collect();
@@ -116,6 +125,12 @@ pub fn groups(trees: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
         TokenTree::Group(group) => Some(group.stream()),
         _ => None,
     })
+}
+
+fn rearranges(alias: &syn::ItemType) -> bool {
+    let first =
+        alias.generics.type_params().next().zip(types::arguments(&alias.ty).first().copied());
+    !matches!(first, Some((parameter, syn::Type::Path(it))) if it.path.is_ident(&parameter.ident))
 }
 
 fn is_braces(tree: &TokenTree) -> bool {

@@ -34,19 +34,15 @@ pub struct Declared<'a> {
 
 impl<'a> Items<'a> {
     pub fn new(content: &'a [Item], view: Option<[Ident; 2]>, file: Surroundings<'a>) -> Items<'a> {
+        let (constructors, declarations) = (Constructors::new(content), Default::default());
+        let mut items =
+            Items { content, functions: Vec::new(), constructors, view, file, declarations };
         let functions = content.iter().filter_map(|item| match item {
-            Item::Fn(function) => Some(declare(function, content)),
+            Item::Fn(function) => Some(declare(function, &items)),
             _ => None,
         });
-        let constructors = Constructors::new(content);
-        Items {
-            content,
-            functions: functions.collect(),
-            constructors,
-            view,
-            file,
-            declarations: Default::default(),
-        }
+        items.functions = functions.collect();
+        items
     }
 
     pub fn function(&self, name: &Ident) -> Option<&Declared<'a>> {
@@ -130,7 +126,8 @@ pub fn is_conditional(attributes: &[syn::Attribute]) -> bool {
     attributes.iter().any(|attribute| attribute.path().is_ident("cfg"))
 }
 
-fn declare<'a>(item: &'a ItemFn, content: &[Item]) -> Declared<'a> {
+fn declare<'a>(item: &'a ItemFn, items: &Items) -> Declared<'a> {
+    let content: &[Item] = items.content;
     let returned = |output: &syn::ReturnType| match output {
         syn::ReturnType::Type(_, ty) => expand_aliases(ty, content),
         syn::ReturnType::Default => parse_quote!(()),
@@ -149,7 +146,7 @@ fn declare<'a>(item: &'a ItemFn, content: &[Item]) -> Declared<'a> {
     let evaluators: usize = if inputs[..leading].iter().all(is_evaluator) { leading } else { 0 };
     inputs.drain(..evaluators);
     let (constant, generics) = (item.sig.constness.is_some(), item.sig.generics.clone());
-    let failure: Option<Failure> = failure(item, &output);
+    let failure: Option<Failure> = failure(item, &output, items);
     let signature = Signature { constant, generics, inputs, output, failure };
     Declared {
         item,
@@ -184,15 +181,17 @@ fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
 }
 
 /// How the function fails, if its output is a `Result` or an `Option`, perhaps under an alias.
-fn failure(item: &ItemFn, output: &Type) -> Option<Failure> {
+fn failure(item: &ItemFn, output: &Type, items: &Items) -> Option<Failure> {
     let name: String = types::name(output)?;
     let optional: bool = match name.as_str() {
         "Option" => true,
         "Result" => false,
         _ => syntax::returns_option_or_result(&item.block)?,
     };
-    // Under another name, the first argument need not be the result.
-    let transparent: bool = name == "Option" || name.ends_with("Result");
+    // The first argument of an alias is taken for the result, unless it is seen not to be.
+    let is_conventional: bool = name.ends_with("Result") || types::arguments(output).len() == 1;
+    let transparent: bool = is_in("Option Result", &name)
+        || is_conventional && !items.declarations().rearranging_aliases.contains(&name);
     let result: Option<Type> =
         types::arguments(output).first().filter(|_| transparent).map(|&ty| ty.clone());
     let monad = result.as_ref().and_then(|_| types::with_first_argument(output, parse_quote!(_)));

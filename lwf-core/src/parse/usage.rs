@@ -33,11 +33,25 @@ pub fn is_data(local: &Ident, scope: &Expr, items: &Items) -> bool {
     is_local(scope) || syntax::any(scope, &|_| true, &mut consumes)
 }
 
-/// Whether evaluating `expr` to its end gives `local` away, whichever way it goes.
-pub fn gives_away(expr: &Expr, local: &Ident) -> bool {
-    let moves = |part: &Expr| gives_away(part, local);
+/// Whether evaluating `expr` to its end gives `name` away, whichever way it goes.
+pub fn gives_away(expr: &Expr, name: &Ident) -> bool {
+    moves_out(expr, Local { name, is_field: false })
+}
+
+pub fn statements_give_away(statements: &[Stmt], name: &Ident) -> bool {
+    statements_move_out(statements, Local { name, is_field: false })
+}
+
+#[derive(Clone, Copy)]
+struct Local<'a> {
+    name: &'a Ident,
+    is_field: bool,
+}
+
+fn moves_out(expr: &Expr, local: Local) -> bool {
+    let moves = |part: &Expr| moves_out(part, local);
     match bare(expr) {
-        Expr::Path(it) => it.path.is_ident(local),
+        Expr::Path(it) => it.path.is_ident(local.name),
         Expr::Call(it) => it.args.iter().any(moves),
         Expr::MethodCall(it) => {
             it.args.iter().any(moves)
@@ -45,27 +59,25 @@ pub fn gives_away(expr: &Expr, local: &Ident) -> bool {
         }
         Expr::Struct(it) => it.fields.iter().any(|field| moves(&field.expr)),
         Expr::Tuple(it) => it.elems.iter().any(moves),
-        Expr::Binary(it) if !matches!(it.op, syn::BinOp::And(_) | syn::BinOp::Or(_)) => {
-            moves(&it.left) || moves(&it.right)
-        }
-        Expr::Unary(syn::ExprUnary { expr, .. }) | Expr::Try(syn::ExprTry { expr, .. }) => {
-            moves(expr)
-        }
+        Expr::Binary(it) if takes_by_value(&it.op) => moves(&it.left) || moves(&it.right),
+        // Following a `Box` moves out of it. Following a guard does not, but a guard is no field.
+        Expr::Unary(it) => local.is_field && moves(&it.expr),
+        Expr::Try(it) => moves(&it.expr),
         Expr::Return(it) => it.expr.as_deref().is_some_and(moves),
-        Expr::Block(it) => statements_give_away(&it.block.stmts, local),
+        Expr::Block(it) => statements_move_out(&it.block.stmts, local),
         Expr::If(it) => {
-            statements_give_away(&it.then_branch.stmts, local)
+            statements_move_out(&it.then_branch.stmts, local)
                 && it.else_branch.as_ref().is_some_and(|(_, otherwise)| moves(otherwise))
         }
         Expr::Match(it) => it.arms.iter().all(|arm| {
             moves(&arm.body)
-                || syntax::ident(&it.expr) == Some(local) && takes_all(&arm.pat, &arm.body)
+                || syntax::ident(&it.expr) == Some(local.name) && takes_all(&arm.pat, &arm.body)
         }),
         _ => false,
     }
 }
 
-pub fn statements_give_away(statements: &[Stmt], local: &Ident) -> bool {
+fn statements_move_out(statements: &[Stmt], local: Local) -> bool {
     let mut is_return = |it: &Expr| matches!(it, Expr::Return(_));
     for statement in statements {
         let expr: &Expr = match statement {
@@ -73,7 +85,7 @@ pub fn statements_give_away(statements: &[Stmt], local: &Ident) -> bool {
             Stmt::Expr(expr, _) => expr,
             _ => continue,
         };
-        if gives_away(expr, local) {
+        if moves_out(expr, local) {
             return true;
         } else if syntax::any(expr, &|_| true, &mut is_return) {
             return false;
@@ -85,7 +97,10 @@ pub fn statements_give_away(statements: &[Stmt], local: &Ident) -> bool {
 /// Whether `pattern` binds every part of a value, and `body` gives each away.
 fn takes_all(pattern: &syn::Pat, body: &Expr) -> bool {
     match pattern {
-        syn::Pat::Ident(it) => syntax::is_capitalised(&it.ident) || gives_away(body, &it.ident),
+        syn::Pat::Ident(it) => {
+            syntax::is_capitalised(&it.ident)
+                || moves_out(body, Local { name: &it.ident, is_field: true })
+        }
         syn::Pat::TupleStruct(it) => it.elems.iter().all(|part| takes_all(part, body)),
         syn::Pat::Struct(it) => {
             it.rest.is_none() && it.fields.iter().all(|field| takes_all(&field.pat, body))
@@ -100,4 +115,8 @@ fn tail(block: &syn::Block) -> Option<&Expr> {
         Stmt::Expr(last, None) => Some(last),
         _ => None,
     }
+}
+
+fn takes_by_value(operator: &syn::BinOp) -> bool {
+    syntax::is_in("+ - * / % ^ & | << >>", &operator.to_token_stream())
 }

@@ -1,7 +1,9 @@
 //! Reasons why two stages cannot be fused, found before any rule is tried.
 
 use super::{Search, Stuck, flow};
-use crate::ir::{Body, Call, Destructor, Function, Link, Op, Program, Value, Var, Wrapper, types};
+use crate::ir::{
+    Body, Call, Destructor, Function, Link, Name, Op, Program, Value, Var, Wrapper, types,
+};
 use crate::kernel::{Pair, same_value};
 use crate::parse::syntax;
 use quote::ToTokens;
@@ -79,7 +81,7 @@ pub fn check_arguments(program: &Program, pair: &Pair) -> Result<(), Stuck> {
 
 impl Search {
     /// Why nothing in `root` even looks like a composition.
-    pub(super) fn nothing_to_fuse(&self, root: &str, span: proc_macro2::Span) -> Stuck {
+    pub(super) fn nothing_to_fuse(&self, root: &Name, span: proc_macro2::Span) -> Stuck {
         let is_stage = |name: &syn::Ident| self.program().get(&name.to_string()).is_ok();
         let hidden = |op: &&Op| {
             let is_free = |name: &syn::Ident| op.uses.iter().all(|(own, _)| own != name);
@@ -87,13 +89,22 @@ impl Search {
                 .into_iter()
                 .find(|it| is_stage(it) && is_free(it))
         };
-        match self.body(root).ops().iter().find_map(hidden) {
+        let tried = |op: &&Op| match (&*op.code, &op.variables()[..]) {
+            (syn::Expr::Try(_), [var]) => self.binding_call(root, var),
+            _ => None,
+        };
+        let ops: Vec<&Op> = self.body(root).ops();
+        if let Some(call) = ops.iter().find_map(tried) {
+            let message = format!(
+                "the error type of `{}` cannot be seen; write its return type out, or declare the alias in this module",
+                call.chain
+            );
+            return Stuck { span: call.span, message };
+        }
+        match ops.iter().find_map(hidden) {
             Some(name) => Stuck {
                 span: name.span(),
-                message: format!(
-                    "this use of `{name}` is out of sight: in a loop, a closure or a macro, or under a `?` \
-                     whose error type an alias hides; call it directly, and declare the alias in this module"
-                ),
+                message: format!("this use of `{name}` is inside a loop, a closure or a macro; move that part to a function of its own, and fuse that"),
             },
             None => Stuck {
                 span,

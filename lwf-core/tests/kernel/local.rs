@@ -15,7 +15,7 @@ fn inline_needs_a_body_and_known_types() {
         .then(step("inline", "h"))
         .gives("h", "h xs = return xs")
         .refuses(step("inline", "h"), "no call");
-    start("fn k<T>(x: T) -> T { x } fn h(xs: L) -> L { k(xs) }")
+    start("fn k<T>(x: T) -> T { let y: T = x; y } fn h(xs: L) -> L { k(xs) }")
         .refuses(step("inline", "h"), "type arguments");
     start("fn k(xs: L) -> L { struct Inner; xs } fn h(xs: L) -> L { k(xs) }")
         .refuses(step("inline", "h"), "declares an item");

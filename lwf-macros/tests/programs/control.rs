@@ -145,3 +145,123 @@ case!(constant_functions: Same [inside outside] {
     const fn drive(s: Step) -> u32 { match s { Step::Done(a) => a, Step::Next(a, b) => drive(step(a, b)) } }
     #[fuse] const fn gcd(a: u32, b: u32) -> u32 { drive(step(a, b)) }
 } const { gcd(84, 36) });
+
+case!(step_function_with_named_states: Same {
+    enum State { Eval { e: Rc<Expr>, stack: Vec<Rc<Expr>>, total: i64 }, Done(i64) }
+    fn step(e: Rc<Expr>, mut stack: Vec<Rc<Expr>>, total: i64) -> State {
+        match &*e {
+            Expr::Num(n) => match stack.pop() { Some(e) => State::Eval { e, stack, total: total + n }, None => State::Done(total + n) },
+            Expr::Neg(a) => State::Eval { total: -total, e: a.clone(), stack },
+            Expr::Add(a, b) | Expr::Div(a, b) => { stack.push(b.clone()); State::Eval { e: Rc::clone(a), stack, total } }
+        }
+    }
+    fn drive(state: State, fuel: &mut u32) -> Option<i64> {
+        *fuel = fuel.checked_sub(1)?;
+        match state { State::Done(n) => Some(n), State::Eval { e, stack, total } => drive(step(e, stack, total), fuel) }
+    }
+    #[fuse] fn run(e: Rc<Expr>, mut fuel: u32) -> Option<i64> { drive(step(e, vec![], 0), &mut fuel) }
+} (run(expr(11), 500), run(expr(11), 5)));
+
+case!(step_function_on_a_whole_state: Same {
+    enum State { Running(u64, u32), Halted(u32) }
+    fn step(s: State) -> State { match s { State::Running(1, k) => State::Halted(k), State::Running(n, k) => State::Running(if n % 2 == 0 { n / 2 } else { 3 * n + 1 }, k + 1), done => done } }
+    fn drive(s: State) -> u32 { match s { State::Halted(k) => k, running => drive(step(running)) } }
+    #[fuse] fn run(n: u64) -> u32 { drive(step(State::Running(n, 0))) }
+} run(27));
+
+case!(step_function_that_gives_a_result: Same {
+    fn step(a: u32, b: u32) -> Result<(u32, u32), u32> { if b == 0 { Err(a) } else { Ok((b, a % b)) } }
+    fn drive(next: Result<(u32, u32), u32>) -> u32 { match next { Err(a) => a, Ok((a, b)) => drive(step(a, b)) } }
+    #[fuse] fn run(a: u32, b: u32) -> u32 { drive(step(a, b)) }
+} run(84, 36));
+
+case!(producer_inspects_its_own_results: Same {
+    fn fold(e: &Expr) -> Expr {
+        match e {
+            Expr::Num(n) => Expr::Num(*n),
+            Expr::Neg(a) => Expr::Neg(Rc::new(fold(a))),
+            Expr::Add(a, b) => match (fold(a), fold(b)) { (Expr::Num(0), e) | (e, Expr::Num(0)) => e, (Expr::Num(x), Expr::Num(y)) => Expr::Num(x + y), (a, b) => Expr::Add(Rc::new(a), Rc::new(b)) },
+            Expr::Div(a, b) => Expr::Div(Rc::new(fold(a)), Rc::new(fold(b))),
+        }
+    }
+    fn show(e: &Expr) -> String { match e { Expr::Num(n) => format!("{n}"), Expr::Neg(a) => format!("-{}", show(a)), Expr::Add(a, b) | Expr::Div(a, b) => format!("({} {})", show(a), show(b)) } }
+    #[fuse(commute)] fn run(e: &Expr) -> String { show(&fold(e)) }
+} run(&expr(14)));
+
+case!(nested_patterns_behind_references: Fewer {
+    enum Chain<'a> { End, Link(&'a Tree, Option<(bool, i64)>, Box<Chain<'a>>) }
+    fn spine(t: &Tree) -> Chain<'_> { match t { Tree::Leaf(n) => Chain::Link(t, Some((*n > 4, *n)), Box::new(Chain::End)), Tree::Node(l, r) => Chain::Link(l, None, Box::new(spine(r))) } }
+    fn score(c: &Chain) -> i64 {
+        match c { Chain::Link(_, Some((true, n) | (false, n @ 1)), r) => score(r) + n, Chain::Link(Tree::Leaf(n), _, r) => score(r) - n, Chain::Link(_, _, r) => 2 * score(r), &Chain::End => 1 }
+    }
+    #[fuse] fn run(t: &Tree) -> i64 { score(&spine(t)) }
+} (3..12).map(|size| run(&tree(size))).collect::<Vec<_>>());
+
+case!(labelled_blocks_and_loops_with_values: Fewer {
+    fn primes(from: i64, to: i64) -> List {
+        let mut n = from;
+        let found = loop { if n > to { break None; } if (2..n).all(|d| n % d != 0) { break Some(n); } n += 1; };
+        let Some(p) = found else { return List::Nil };
+        List::Cons('pick: { if p == 2 { break 'pick 0; } p }, Box::new(primes(p + 1, to)))
+    }
+    fn largest(xs: &List) -> i64 { match xs { List::Nil => i64::MIN, List::Cons(x, r) => (*x).max(largest(r)) } }
+    #[fuse] fn run(to: i64) -> i64 { largest(&primes(2, to)) }
+} run(30));
+
+case!(consumer_returns_a_constructor_of_the_same_enum: Fewer {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn reverse(xs: List, done: List) -> List { match xs { List::Nil => done, List::Cons(x, r) => reverse(*r, List::Cons(x, Box::new(done))) } }
+    fn hash(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => (hash(*r) * 7 + x) % 1009 } }
+    #[fuse] fn run(n: i64) -> i64 { hash(reverse(down(n), List::Nil)) }
+} run(9));
+
+case!(interpreter_with_an_environment: Fewer {
+    use std::collections::HashMap;
+    enum Core { Lit(i64), Var(String), Bind { name: String, bound: Box<Core>, body: Box<Core> }, Call(fn(i64, i64) -> Option<i64>, Box<Core>, Box<Core>) }
+    fn lower(e: &Expr, depth: usize) -> Core {
+        let name = format!("t{depth}");
+        match e {
+            Expr::Num(n) => Core::Lit(*n),
+            Expr::Neg(a) => Core::Bind { name: name.clone(), bound: Box::new(lower(a, depth + 1)), body: Box::new(Core::Var(name)) },
+            Expr::Add(a, b) => Core::Call(i64::checked_add, Box::new(lower(a, depth)), Box::new(lower(b, depth))),
+            Expr::Div(a, b) => Core::Call(|x, y| x.checked_div(y), Box::new(lower(a, depth)), Box::new(lower(b, depth))),
+        }
+    }
+    fn eval(c: &Core, env: &mut HashMap<String, i64>) -> Result<i64, String> {
+        match c {
+            Core::Lit(n) => Ok(*n),
+            Core::Var(name) => env.get(name).copied().ok_or_else(|| format!("no {name}")),
+            Core::Bind { name, bound, body } => { let value = eval(bound, env)?; env.insert(name.clone(), -value); eval(body, env) }
+            Core::Call(f, a, b) => f(eval(a, env)?, eval(b, env)?).ok_or("undefined".to_string()),
+        }
+    }
+    #[fuse(commute)] fn run(e: &Expr) -> Result<i64, String> { eval(&lower(e, 0), &mut HashMap::new()) }
+} (3..14).map(|size| run(&expr(size))).collect::<Vec<_>>());
+
+case!(tokens_from_a_peekable_iterator: Fewer {
+    use std::{iter::Peekable, str::Chars};
+    enum Tokens { End, Number(u32, Box<Tokens>), Sign(char, Box<Tokens>) }
+    fn lex(input: &mut Peekable<Chars<'_>>) -> Tokens {
+        while input.next_if(|c| c.is_whitespace()).is_some() {}
+        match input.next() {
+            None => Tokens::End,
+            Some(c @ ('+' | '*')) => Tokens::Sign(c, Box::new(lex(input))),
+            Some(c) => { let mut n = c.to_digit(10).unwrap(); while let Some(d) = input.next_if(char::is_ascii_digit) { n = n * 10 + d.to_digit(10).unwrap(); } Tokens::Number(n, Box::new(lex(input))) }
+        }
+    }
+    fn run_on(tokens: Tokens, stack: &mut Vec<u32>) -> Option<u32> {
+        match tokens {
+            Tokens::End => stack.pop(),
+            Tokens::Number(n, r) => { stack.push(n); run_on(*r, stack) }
+            Tokens::Sign(sign, r) => { let (a, b) = (stack.pop()?, stack.pop()?); stack.push(if sign == '+' { a + b } else { a * b }); run_on(*r, stack) }
+        }
+    }
+    #[fuse(commute)] fn run(text: &str) -> Option<u32> { run_on(lex(&mut text.chars().peekable()), &mut vec![]) }
+} (run("12 3 + 4 *"), run("1 +")));
+
+case!(children_in_a_vector: Fewer [inside outside] {
+    enum Doc { Text(String), Indent(usize, Box<Doc>), Lines(Vec<Doc>) }
+    fn doc(e: &Expr) -> Doc { match e { Expr::Num(n) => Doc::Text(n.to_string()), Expr::Neg(a) => Doc::Indent(2, Box::new(doc(a))), Expr::Add(a, b) | Expr::Div(a, b) => Doc::Lines([a, b].iter().map(|e| doc(e)).collect()) } }
+    fn width(d: &Doc) -> usize { match d { Doc::Text(s) => s.len(), Doc::Indent(n, d) => n + width(d), Doc::Lines(all) => all.iter().map(width).max().unwrap_or(0) } }
+    #[fuse] fn run(e: &Expr) -> usize { width(&doc(e)) }
+} run(&expr(12)));

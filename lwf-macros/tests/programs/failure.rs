@@ -94,3 +94,12 @@ case!(stages_joined_by_combinators: Fewer {
     #[fuse] fn run(n: i64) -> Option<i64> { down(n).and_then(product) }
     #[fuse] fn length(n: i64) -> Option<i64> { down(n).map(count) }
 } (run(5), run(15), length(5), length(15)));
+
+type Fallible<T> = Result<T, String>;
+
+case!(alias_declared_outside: Fewer {
+    use crate::failure::Fallible;
+    fn down(n: i64) -> Fallible<List> { match n { 0 => Ok(List::Nil), 13 => Err("unlucky".into()), _ => Ok(List::Cons(n, Box::new(down(n - 1)?))) } }
+    fn sum(xs: &List) -> Fallible<i64> { match xs { List::Nil => Ok(0), List::Cons(x, r) => x.checked_add(sum(r)?).ok_or_else(String::new) } }
+    #[fuse] fn run(n: i64) -> Fallible<i64> { sum(&down(n)?) }
+} (run(5), run(15)));

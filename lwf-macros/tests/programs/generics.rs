@@ -85,3 +85,46 @@ case!(opaque_result_type: Fewer [inside outside] {
     fn adder(xs: List) -> Box<dyn Fn(i64) -> i64> { match xs { List::Nil => Box::new(|y| y), List::Cons(x, r) => { let f = adder(*r); Box::new(move |y| f(y) * 2 + x) } } }
     #[fuse] fn run(n: i64) -> impl Fn(i64) -> i64 { adder(down(n)) }
 } run(5)(1));
+
+case!(one_generic_sink_for_both_stages: Fewer {
+    fn down<W: std::fmt::Write>(n: i64, out: &mut W) -> List { out.write_char('v').unwrap(); if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1, out))) } }
+    fn print<O: std::fmt::Write>(xs: List, out: &mut O) { if let List::Cons(x, r) = xs { print(*r, out); write!(out, "{x}").unwrap(); } }
+    #[fuse] fn run(n: i64) -> String { let mut out = String::new(); print(down(n, &mut out), &mut out); out }
+} run(4));
+
+case!(bound_named_by_its_path: Fewer {
+    fn words(n: usize) -> Seq<String> { if n == 0 { Seq::End } else { Seq::Item { head: "ab".repeat(n), tail: Box::new(words(n - 1)) } } }
+    fn hash<T: std::hash::Hash>(xs: &Seq<T>, state: &mut std::hash::DefaultHasher) { if let Seq::Item { head, tail } = xs { hash(tail, state); head.hash(state); } }
+    #[fuse] fn run(n: usize) -> u64 { let mut state = std::hash::DefaultHasher::new(); hash(&words(n), &mut state); std::hash::Hasher::finish(&state) }
+} run(4));
+
+case!(two_type_parameters_that_swap: Fewer [inside outside] {
+    enum Both<A, B> { Stop, Go(A, Box<Both<B, A>>) }
+    fn alternate<A: Clone, B: Clone>(a: A, b: B, n: u8) -> Both<A, B> { if n == 0 { Both::Stop } else { Both::Go(a.clone(), Box::new(alternate(b, a, n - 1))) } }
+    fn show<A: std::fmt::Debug, B: std::fmt::Debug>(xs: Both<A, B>) -> String { match xs { Both::Stop => String::new(), Both::Go(a, r) => format!("{a:?}{}", show(*r)) } }
+    #[fuse] fn run(n: u8) -> String { show(alternate(1.5, 'x', n)) }
+} run(5));
+
+case!(generic_errors_and_mutable_closures: Fewer {
+    fn try_map<A, B, E>(xs: Seq<A>, f: &mut impl FnMut(A) -> Result<B, E>) -> Result<Seq<B>, E> { Ok(match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: f(head)?, tail: Box::new(try_map(*tail, f)?) } }) }
+    fn sum<N: Into<i64>>(xs: Seq<N>) -> i64 { match xs { Seq::End => 0, Seq::Item { head, tail } => sum(*tail) + head.into() } }
+    #[fuse] fn run(xs: Seq<&str>) -> Result<(i64, u8), std::num::ParseIntError> { let mut seen = 0; let total = sum(try_map(xs, &mut |word| { seen += 1; word.parse::<u8>() })?); Ok((total, seen)) }
+} (run(seq(["1", "20"])), run(seq(["1", "300"]))));
+
+case!(references_into_a_generic_input: Fewer {
+    fn refs<T>(xs: &Seq<T>) -> Seq<&T> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head, tail: Box::new(refs(tail)) } } }
+    fn least<T: Ord>(xs: Seq<T>) -> Option<T> { match xs { Seq::End => None, Seq::Item { head, tail } => Some(match least(*tail) { Some(other) if other < head => other, _ => head }) } }
+    #[fuse] fn run<T: Ord>(xs: &Seq<T>) -> Option<&T> { least(refs(xs)) }
+} run(&seq([3, 1, 2])));
+
+case!(both_generic_stages_fail: Fewer {
+    fn check<T: Copy, E>(xs: &Seq<T>, test: &dyn Fn(T) -> Result<T, E>) -> Result<Seq<T>, E> { match xs { Seq::End => Ok(Seq::End), Seq::Item { head, tail } => Ok(Seq::Item { head: test(*head)?, tail: Box::new(check(tail, test)?) }) } }
+    fn fold<T, E>(xs: Seq<T>, zero: T, add: &dyn Fn(T, T) -> Result<T, E>) -> Result<T, E> { match xs { Seq::End => Ok(zero), Seq::Item { head, tail } => add(head, fold(*tail, zero, add)?) } }
+    #[fuse] fn run(xs: &Seq<u8>) -> Result<u8, u8> { fold(check(xs, &|x| if x == 0 { Err(x) } else { Ok(x) })?, 0, &|a, b| a.checked_add(b).ok_or(a)) }
+} (run(&seq([1, 2])), run(&seq([1, 0])), run(&seq([200, 100]))));
+
+case!(generic_composition_with_a_generic_error: Fewer {
+    fn check<T: Copy, E>(xs: &Seq<T>, test: fn(T) -> Result<T, E>) -> Result<Seq<T>, E> { match xs { Seq::End => Ok(Seq::End), Seq::Item { head, tail } => Ok(Seq::Item { head: test(*head)?, tail: Box::new(check(tail, test)?) }) } }
+    fn each<T, E>(xs: Seq<T>, visit: fn(T) -> Result<T, E>) -> Result<usize, E> { match xs { Seq::End => Ok(0), Seq::Item { head, tail } => { let n = each(*tail, visit)?; visit(head)?; Ok(n + 1) } } }
+    #[fuse] fn run<T: Copy, E>(xs: &Seq<T>, test: fn(T) -> Result<T, E>) -> Result<usize, E> { each(check(xs, test)?, test) }
+} [run(&seq([1, 2]), Ok), run(&seq([1, 2]), Err)]);

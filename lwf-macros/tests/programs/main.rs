@@ -11,5 +11,6 @@ mod data;
 mod effects;
 mod failure;
 mod generics;
+mod machine;
 mod names;
 mod pipelines;

@@ -86,8 +86,8 @@ impl Routine {
             let can_loop: bool =
                 is_routine(call) && callee.types.iter().all(|it| it.changes_nothing());
             if !can_loop && reach.reaches(callee, link) {
-                let why = "call each other, but differ in their type parameters or in how they fail; give them the same";
-                return Err(refusal(call.span, format!("`{link}` and `{callee}` {why}")));
+                let why = "changes its type arguments or its way of failing; one loop needs them to stay the same";
+                return Err(refusal(call.span, format!("this recursive call of `{callee}` {why}")));
             }
         }
         let mut body: Expr = flatten::flatten(function, body.clone(), &is_routine)?;

@@ -1,6 +1,6 @@
 //! The types of the fields of enums whose declarations can be seen.
 
-use crate::ir::{Ascription, Constructor, types, variant};
+use crate::ir::{Arm, Ascription, Constructor, Pattern, types, variant};
 use crate::parse::syntax::{self, is_in};
 use std::collections::BTreeSet;
 use syn::{ItemEnum, Type};
@@ -40,6 +40,27 @@ impl FieldTypes {
             .filter(|_| !is_in("Option Result", &family(constructor)))
     }
 
+    /// Whether `arms` have a case for every variant of one enum.
+    pub(super) fn are_all_covered(&self, arms: &[Arm]) -> bool {
+        let only_names =
+            |(_, part): &(_, Pattern)| matches!(part, Pattern::Wild | Pattern::Bind { .. });
+        let covered = arms.iter().filter_map(|arm| match (&arm.pattern, &arm.guard) {
+            (Pattern::Con { constructor, fields, .. }, None) if fields.iter().all(only_names) => {
+                Some(&**constructor)
+            }
+            _ => None,
+        });
+        let covered: Vec<&Constructor> = covered.collect();
+        covered.first().and_then(|it| self.declaration(it)).is_some_and(|own| {
+            own.variants.iter().all(|case| covered.iter().any(|it| case.ident == variant(&it.name)))
+        })
+    }
+
+    fn declaration(&self, constructor: &Constructor) -> Option<&ItemEnum> {
+        let mut namesakes = self.enums.iter().filter(|it| it.ident == family(constructor));
+        namesakes.next().filter(|_| namesakes.next().is_none())
+    }
+
     fn knows(&self, name: &syn::Ident) -> bool {
         is_in("Box String Vec Option", name)
             || name != "Self" && self.in_scope.contains(&name.to_string())
@@ -47,8 +68,7 @@ impl FieldTypes {
 
     fn declared(&self, ty: &Ascription) -> Option<&Type> {
         let Ascription::Field { constructor, field, .. } = ty else { return None };
-        let mut namesakes = self.enums.iter().filter(|it| it.ident == family(constructor));
-        let own: &ItemEnum = namesakes.next().filter(|_| namesakes.next().is_none())?;
+        let own: &ItemEnum = self.declaration(constructor)?;
         let is_generic: bool = own.generics.params.len() > own.generics.lifetimes().count();
         let fields = &own.variants.iter().find(|it| it.ident == variant(&constructor.name))?.fields;
         let (_, found) =

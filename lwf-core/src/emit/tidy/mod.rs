@@ -4,16 +4,17 @@
 //! An ascription stays wherever it may fix the type of a literal, or cause a coercion.
 
 mod fields;
+mod matches;
 mod temporaries;
 mod values;
 
 pub use fields::FieldTypes;
 
 use crate::ir::{
-    Arm, Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value,
-    Var, Wrapper, types,
+    Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value, Var,
+    Wrapper, types,
 };
-use crate::kernel::same_value;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use syn::{Type, parse_quote};
@@ -108,9 +109,11 @@ impl Tidy<'_> {
             self.pattern(&arm.pattern, ty.clone(), lent);
             self.expr(&mut arm.body);
             if let Scrutinee::Value(value) = &branch.scrutinee {
-                merge_second_match(arm, value);
+                matches::merge_second_match(arm, value);
             }
         }
+        matches::continue_in_last_arm(branch);
+        branch.pruned &= !self.fields.are_all_covered(&branch.arms);
     }
 
     /// Records the types of the variables that `pattern` binds in a value of type `ty`.
@@ -160,36 +163,4 @@ fn is_idle(var: &Var, bound: &Expr) -> bool {
     };
     let stays: bool = var.role == Role::Discarded || matches!(value, Value::Wrap(Wrapper::Ref, _));
     var.ty.is_none() && stays && value.parts().iter().all(is_view)
-}
-
-/// `C(_) => match v { C(x) => a }`  becomes  `C(x) => a`, in a match on the reference `v`.
-fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {
-    let Expr::Match(Match { scrutinee: Scrutinee::Value(again), arms, .. }) = &arm.body else {
-        return;
-    };
-    let ([Arm { pattern: inner, guard: None, body }], None) = (&arms[..], &arm.guard) else {
-        return;
-    };
-    let (
-        Pattern::Con { constructor: a, fields: outer, .. },
-        Pattern::Con { constructor: b, fields, .. },
-    ) = (&arm.pattern, inner)
-    else {
-        return;
-    };
-    let is_reference: bool = match scrutinee {
-        Value::Var(var) => var.rust_type().and_then(types::referent).is_some(),
-        other => matches!(other, Value::Wrap(Wrapper::Ref | Wrapper::AsRef, _)),
-    };
-    let only_names =
-        |(_, part): &(_, Pattern)| matches!(part, Pattern::Wild | Pattern::Bind { .. });
-    let is_unused = |var: &&Var| !body.mentions(var);
-    if is_reference
-        && a == b
-        && same_value(scrutinee, again)
-        && outer.iter().chain(fields).all(only_names)
-        && arm.pattern.binders().iter().all(is_unused)
-    {
-        *arm = Arm::new(inner.clone(), body.clone());
-    }
 }

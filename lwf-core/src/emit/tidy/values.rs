@@ -114,6 +114,12 @@ impl Tidy<'_> {
             {
                 (**made).clone()
             }
+            (Wrapper::Method(_), Value::Wrap(Wrapper::Ref, place))
+                if is_cloning(wrapper)
+                    && self.type_of(place).is_some_and(|it| !types::is_reference(&it)) =>
+            {
+                (**place).clone().wrap(wrapper.clone())
+            }
             _ => inner.wrap(wrapper.clone()),
         }
     }

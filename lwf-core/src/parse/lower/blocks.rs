@@ -10,7 +10,7 @@ use crate::parse::syntax::{self, bare};
 use crate::parse::{items, usage};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
-use syn::{Stmt, parse_quote};
+use syn::{Stmt, parse_quote, parse_quote_spanned};
 
 /// A `let`, and the rest of its block.
 struct Let<'s> {
@@ -85,7 +85,7 @@ impl Lower<'_> {
         }
         Ok(match &expr {
             syn::Expr::Macro(it) if !is_value && !self.is_standard(&it.mac) => {
-                (parse_quote!({ #expr; }), false)
+                (parse_quote_spanned!(it.mac.path.span()=> { #expr; }), false)
             }
             // `x;` drops `x`, which `let _ = x;` would not.
             _ if !is_value && syntax::place_root(&expr, true).is_some() => {

@@ -16,7 +16,17 @@ pub fn converted(signature: &Signature, target: &Failure) -> Option<Signature> {
     let result: Type = own.result.clone().filter(|_| target.result.is_some())?;
     let output: Type = types::with_first_argument(&target.monad, result.clone())?;
     let failure = Failure { result: Some(result), ..target.clone() };
+    let mut generics: syn::Generics = signature.generics.clone();
+    if signature.outside(&own.monad).is_none() && !own.optional {
+        let (from, to) =
+            (*types::arguments(&own.monad).get(1)?, *types::arguments(&target.monad).get(1)?);
+        generics
+            .make_where_clause()
+            .predicates
+            .push(parse_quote!(#to: ::core::convert::From<#from>));
+    }
     (own.optional == target.optional).then(|| Signature {
+        generics,
         output,
         failure: Some(failure),
         ..signature.clone()

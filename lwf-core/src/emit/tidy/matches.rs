@@ -1,0 +1,54 @@
+//! Two matches on one reference, as one.
+
+use crate::ir::{Arm, Expr, Match, Pattern, Scrutinee, Value, Var, Wrapper, types};
+use crate::kernel::same_value;
+
+/// `C(_) => match v { C(x) => a }`  becomes  `C(x) => a`, in a match on the reference `v`.
+pub fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {
+    let Expr::Match(Match { scrutinee: Scrutinee::Value(again), arms, .. }) = &arm.body else {
+        return;
+    };
+    let ([Arm { pattern: inner, guard: None, body }], None) = (&arms[..], &arm.guard) else {
+        return;
+    };
+    let (
+        Pattern::Con { constructor: a, fields: outer, .. },
+        Pattern::Con { constructor: b, fields, .. },
+    ) = (&arm.pattern, inner)
+    else {
+        return;
+    };
+    let only_names =
+        |(_, part): &(_, Pattern)| matches!(part, Pattern::Wild | Pattern::Bind { .. });
+    let is_unused = |var: &&Var| !body.mentions(var);
+    if is_reference(scrutinee)
+        && a == b
+        && same_value(scrutinee, again)
+        && outer.iter().chain(fields).all(only_names)
+        && arm.pattern.binders().iter().all(is_unused)
+    {
+        *arm = Arm::new(inner.clone(), body.clone());
+    }
+}
+
+/// `_ => match v { arms }`  becomes  `arms`, at the end of a match on the reference `v`.
+pub fn continue_in_last_arm(outer: &mut Match) {
+    if let Some(Arm { pattern: Pattern::Wild, guard: None, body: Expr::Match(inner) }) =
+        outer.arms.last().cloned()
+        && let (Scrutinee::Value(first), Scrutinee::Value(again)) =
+            (&outer.scrutinee, &inner.scrutinee)
+        && is_reference(first)
+        && same_value(first, again)
+    {
+        outer.arms.pop();
+        outer.arms.extend(inner.arms);
+        outer.pruned = inner.pruned;
+    }
+}
+
+fn is_reference(value: &Value) -> bool {
+    match value {
+        Value::Var(var) => var.rust_type().and_then(types::referent).is_some(),
+        other => matches!(other, Value::Wrap(Wrapper::Ref | Wrapper::AsRef, _)),
+    }
+}

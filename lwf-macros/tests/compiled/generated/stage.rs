@@ -1,0 +1,221 @@
+//! One random recursive function. Its variables share a few names, so they shadow and clash.
+
+use super::program::Style;
+use fastrand::Rng;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// From a number to data.
+    Producer,
+    Transformer,
+    /// From data and an accumulator to a number.
+    Consumer,
+}
+
+pub struct Stage<'a> {
+    name: &'static str,
+    kind: Kind,
+    style: &'a Style,
+    fails: bool,
+    borrows: bool,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(name: &'static str, kind: Kind, style: &'a Style, rng: &mut Rng) -> Stage<'a> {
+        let borrows = kind != Kind::Producer && (style.pointer == "Rc" || rng.bool());
+        Stage { name, kind, style, fails: rng.bool(), borrows }
+    }
+
+    pub fn call(&self, input: &str, accumulator: &str) -> String {
+        self.call_on(&format!("{}{input}", if self.borrows { "&" } else { "" }), accumulator)
+    }
+
+    pub fn definition(&self, rng: &mut Rng) -> String {
+        let (input, result) = match (self.kind, self.borrows) {
+            (Kind::Producer, _) => ("n: i64", "Data"),
+            (Kind::Transformer, true) => ("data: &Data", "Data"),
+            (Kind::Transformer, false) => ("data: Data", "Data"),
+            (Kind::Consumer, true) => ("data: &Data, n: i64", "i64"),
+            (Kind::Consumer, false) => ("data: Data, n: i64", "i64"),
+        };
+        let counter = if self.style.counts { ", count: &mut i64" } else { "" };
+        let output = if self.fails { self.style.monad(result) } else { result.into() };
+        let numbers = if self.kind == Kind::Transformer { vec!["3"] } else { vec!["n"] };
+        let body =
+            Body { stage: self, rng, numbers: numbers.into_iter().map(String::from).collect() }
+                .whole();
+        format!("fn {}({input}{counter}) -> {output} {{ {body} }}\n", self.name)
+    }
+
+    fn call_on(&self, input: &str, accumulator: &str) -> String {
+        let accumulator =
+            if self.kind == Kind::Consumer { format!(", {accumulator}") } else { String::new() };
+        let counter = if self.style.counts { ", count" } else { "" };
+        format!("{}({input}{accumulator}{counter}){}", self.name, if self.fails { "?" } else { "" })
+    }
+
+    fn output(&self, result: &str) -> String {
+        if self.fails { self.style.success(result) } else { result.into() }
+    }
+}
+
+struct Body<'a> {
+    stage: &'a Stage<'a>,
+    rng: &'a mut Rng,
+    /// The expressions of type `i64` that are in scope.
+    numbers: Vec<String>,
+}
+
+impl Body<'_> {
+    fn whole(&mut self) -> String {
+        let Stage { kind, style, borrows, .. } = self.stage;
+        if *kind == Kind::Producer {
+            let (end, step) = (self.branch(&[]), self.branch(&["n - 1"]));
+            let fork =
+                self.branch(if style.keeps_order { &["n - 2"] } else { &["n - 1", "n - 2"] });
+            return match self.rng.u8(..3) {
+                0 => format!(
+                    "if n <= 0 {{ {end} }} else if n % 2 == 0 {{ {step} }} else {{ {fork} }}"
+                ),
+                1 => format!(
+                    "if n <= 0 {{ return {{ {end} }}; }} match n % 3 {{ 0 | 1 => {{ {step} }} _ => {{ {fork} }} }}"
+                ),
+                _ => format!(
+                    "match n {{ ..=0 => {{ {end} }} k if k % 2 == 1 => {{ {step} }} _ => {{ {fork} }} }}"
+                ),
+            };
+        }
+        let (item, left, right) = if *borrows { ("*item", "l", "r") } else { ("item", "*l", "*r") };
+        let two = format!(
+            "{} => {{ {} }}",
+            style.variant("Data::Two", &["l", "r"]),
+            self.branch(&[left, right])
+        );
+        self.numbers.push(item.into());
+        let one = style.variant("Data::One", &["item", "r"]);
+        let guarded = match self.rng.u8(..6) {
+            0 if !style.keeps_order => {
+                format!("{one} if tick(0, {item}) % 2 == 0 => {{ {} }}", self.branch(&[right]))
+            }
+            _ => String::new(),
+        };
+        let (leaf, end, step) =
+            (style.variant("Data::Leaf", &["item"]), self.branch(&[]), self.branch(&[right]));
+        format!("match data {{ {leaf} => {{ {end} }} {guarded} {one} => {{ {step} }} {two} }}")
+    }
+
+    /// The statements and the output of one branch, which can recurse on these inputs.
+    fn branch(&mut self, inputs: &[&str]) -> String {
+        let (outside, mut code) = (self.numbers.len(), String::new());
+        let is_producer = self.stage.kind == Kind::Producer;
+        let is_free = !self.stage.style.keeps_order || self.rng.u8(..24) == 0;
+        if is_producer || is_free || inputs.is_empty() {
+            code += &self.statements();
+        }
+        let mut results: Vec<String> = Vec::new();
+        for input in self.chosen(inputs) {
+            let accumulator = if is_free { self.number(1) } else { "n".into() };
+            let call = self.stage.call_on(input, &accumulator);
+            let stays_an_operand = if is_free { self.rng.bool() } else { is_producer };
+            if stays_an_operand {
+                results.push(call);
+                continue;
+            }
+            results.push(format!("rest{}", results.len()));
+            code += &format!("let {} = {call};", results[results.len() - 1]);
+            if is_free || self.stage.kind == Kind::Consumer {
+                code += &self.statements();
+            }
+        }
+        let result = self.result(&results);
+        self.numbers.truncate(outside);
+        code + &self.stage.output(&result)
+    }
+
+    /// Mostly each of the `inputs` once; now and then reversed, or one left out or repeated.
+    fn chosen<'i>(&mut self, inputs: &[&'i str]) -> Vec<&'i str> {
+        let mut chosen = inputs.to_vec();
+        match self.rng.u8(..16) {
+            0..3 => chosen.reverse(),
+            3 if chosen.len() == 2 => drop(chosen.pop()),
+            4 if chosen.len() == 1 && self.stage.borrows => chosen.push(chosen[0]),
+            _ => {}
+        }
+        chosen
+    }
+
+    fn result(&mut self, parts: &[String]) -> String {
+        let style = self.stage.style;
+        if self.stage.kind == Kind::Consumer {
+            let own = self.number(2);
+            return parts.iter().fold(own, |rest, part| match self.rng.bool() {
+                true => format!("mix({rest}, {part})"),
+                false => format!("({part} ^ {rest})"),
+            });
+        }
+        let boxed = |part: &str| format!("{}::new({part})", style.pointer);
+        let built = match parts {
+            [] => style.variant("Data::Leaf", &[&self.number(2)]),
+            [only] if self.rng.u8(..6) == 0 => only.clone(),
+            [only] => style.variant("Data::One", &[&self.number(2), &boxed(only)]),
+            [left, right, ..] => style.variant("Data::Two", &[&boxed(left), &boxed(right)]),
+        };
+        match self.rng.u8(..8) {
+            0 if !style.keeps_order => {
+                style.variant("Data::One", &[&self.number(1), &boxed(&built)])
+            }
+            _ => built,
+        }
+    }
+
+    fn statements(&mut self) -> String {
+        (0..self.rng.u8(..3)).map(|_| self.statement()).collect()
+    }
+
+    fn statement(&mut self) -> String {
+        let (value, site, style) = (self.number(2), self.rng.u32(1..1000), self.stage.style);
+        let name = ["x", "y", "value"][self.rng.usize(..3)];
+        let binding = match self.rng.u8(..24) {
+            0..3 if self.stage.fails => {
+                let failure = if style.optional { "None".into() } else { format!("Err({site})") };
+                return format!("if {value} % 17 == 3 {{ return {failure}; }}");
+            }
+            3..6 => {
+                let early = self.result(&[]);
+                return format!("if {value} % 5 == 1 {{ return {}; }}", self.stage.output(&early));
+            }
+            6..9 if style.counts => return format!("*count += {value};"),
+            9 if self.rng.u8(..3) == 0 => return format!("let _span = Span({site});"),
+            10 => return format!("{{ let _span = Span({site}); tick({site}, {value}); }}"),
+            11..14 => return format!("tick({site}, {value});"),
+            14..16 => {
+                format!("let mut {name} = {value}; for i in 0..2 {{ {name} += tick({site}, i); }}")
+            }
+            16 => format!("let ({name}, _) = ({value}, tick({site}, 1));"),
+            _ => format!("let {name} = {value};"),
+        };
+        self.numbers.push(name.into());
+        binding
+    }
+
+    fn number(&mut self, depth: u8) -> String {
+        let Some(depth) = depth.checked_sub(1) else {
+            return self.numbers[self.rng.usize(..self.numbers.len())].clone();
+        };
+        let (a, b, site) = (self.number(depth), self.number(0), self.rng.u32(1..1000));
+        match self.rng.u8(..9) {
+            0 if self.stage.fails => {
+                format!(
+                    "check({site}, {a}){}?",
+                    if self.stage.style.optional { ".ok()" } else { "" }
+                )
+            }
+            0..3 => format!("tick({site}, {a})"),
+            3 => format!("mix({a}, {b})"),
+            4 => format!("({a} + {b} % 5)"),
+            5 => format!("(if {b} > 2 {{ {a} }} else {{ 1 }})"),
+            6 => format!("{}i64", site % 10),
+            _ => a,
+        }
+    }
+}
