@@ -63,13 +63,22 @@ impl<'a> Constructors<'a> {
         of: Option<&Type>,
     ) -> Option<Ascription> {
         let family: Option<&str> = constructor.name.split_once("::").map(|(family, _)| family);
-        let of: Option<&Type> = of
-            .map(types::data)
-            .filter(|ty| family.is_none() || types::name(ty).as_deref() == family);
-        let Some((own, declared)) = self.declared(constructor, field) else {
-            // Without a family, `of` may be an alias of a pointer; it only matters if it is generic.
+        let of: Option<&Type> = of.map(types::data).filter(|ty| types::name(ty).is_some());
+        let is_alias: bool = family.is_some() && of.and_then(types::name).as_deref() != family;
+        if let Some("Option" | "Result") = family.filter(|it| self.own_enum(it).is_none()) {
+            let arguments: Vec<&Type> =
+                of.filter(|_| !is_alias).map(types::arguments).unwrap_or_default();
+            return Ascription::of(
+                arguments.get(usize::from(variant(&constructor.name) == "Err"))?,
+            );
+        }
+        let Some((own, declared)) = self
+            .declared(constructor, field)
+            .filter(|(own, _)| !is_alias || of.is_none() || own.generics.params.is_empty())
+        else {
+            // The type of the whole only matters if it has arguments, which an alias may hide.
             let of = of
-                .filter(|ty| !types::arguments(ty).is_empty())
+                .filter(|ty| is_alias || !types::arguments(ty).is_empty())
                 .and_then(types::for_let)
                 .map(Rc::new);
             return Some(Ascription::Field {

@@ -146,7 +146,7 @@ fn declare<'a>(item: &'a ItemFn, items: &Items) -> Declared<'a> {
     let evaluators: usize = if inputs[..leading].iter().all(is_evaluator) { leading } else { 0 };
     inputs.drain(..evaluators);
     let (constant, generics) = (item.sig.constness.is_some(), item.sig.generics.clone());
-    let failure: Option<Failure> = failure(item, &output, items);
+    let failure: Option<Failure> = failure(&output, items);
     let signature = Signature { constant, generics, inputs, output, failure };
     Declared {
         item,
@@ -181,12 +181,21 @@ fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
 }
 
 /// How the function fails, if its output is a `Result` or an `Option`, perhaps under an alias.
-fn failure(item: &ItemFn, output: &Type, items: &Items) -> Option<Failure> {
+fn failure(output: &Type, items: &Items) -> Option<Failure> {
     let name: String = types::name(output)?;
     let optional: bool = match name.as_str() {
         "Option" => true,
         "Result" => false,
-        _ => syntax::returns_option_or_result(&item.block)?,
+        _ => items.content.iter().find_map(|item| match item {
+            Item::Fn(ItemFn {
+                sig: syn::Signature { output: syn::ReturnType::Type(_, ty), .. },
+                block,
+                ..
+            }) if types::name(ty).as_ref() == Some(&name) => {
+                syntax::returns_option_or_result(block)
+            }
+            _ => None,
+        })?,
     };
     // The first argument of an alias is taken for the result, unless it is seen not to be.
     let is_conventional: bool = name.ends_with("Result") || types::arguments(output).len() == 1;

@@ -164,3 +164,65 @@ case!(producer_binds_its_parts_first: Fewer {
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => { let r = *r; let rest = sum(r); x + rest } } }
     #[fuse(commute)] fn run(xs: &List) -> i64 { sum(double(xs)) }
 } run(&List::Cons(4, Box::new(List::Nil))));
+
+type Bytes = crate::harness::shared::Seq<u8>;
+
+case!(only_an_alias_fixes_a_literal: Fewer [outside] {
+    use crate::data::Bytes;
+    fn ones(n: u32) -> Bytes { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(ones(n - 1)) } } }
+    fn width(xs: Bytes) -> usize { match xs { Seq::End => 0, Seq::Item { head, tail } => width(*tail) + size_of_val(&head) } }
+    #[fuse] fn run(n: u32) -> usize { width(ones(n)) }
+} run(3));
+
+case!(constructors_without_parentheses: Fewer {
+    enum Colour { Red, Black }
+    enum Row { End, Cell(Colour, fn(i64) -> Tree, Option<u8>, &'static str, Box<Row>) }
+    fn row(n: u8) -> Row {
+        let colour = if n > 2 { Colour::Red } else { Colour::Black };
+        match n { 0 => Row::End, 1 => Row::Cell(Colour::Red, Tree::Leaf, None, "one", Box::new(row(0))), _ => Row::Cell(colour, tree, Some(200), "", Box::new(row(n - 1))) }
+    }
+    fn read(row: &Row) -> String {
+        match row {
+            Row::End => String::new(),
+            Row::Cell(Colour::Red, grow, k, "one", r) => read(r) + &format!("{} {k:?}", matches!(grow(5), Tree::Leaf(5))),
+            Row::Cell(colour, _, k, _, r) => read(r) + &format!("{} {:?}", matches!(colour, Colour::Red), k.map(|k| k.wrapping_mul(2))),
+        }
+    }
+    #[fuse] fn run(n: u8) -> String { read(&row(n)) }
+} run(4));
+
+case!(conversions_in_the_fields: Fewer {
+    #[allow(dead_code)] enum Row { End, Cell(String, Vec<u8>, f32, u64, Box<Row>) }
+    fn row(n: u8) -> Row { if n == 0 { Row::End } else { let bytes = (0..n).collect(); Row::Cell("cell".into(), bytes, 0.1 + 0.2, Default::default(), Box::new(row(n - 1))) } }
+    fn read(row: Row) -> String { match row { Row::End => String::new(), Row::Cell(name, _, x, k, r) => read(*r) + &name.to_uppercase() + &format!("{x} {}", !k) } }
+    #[fuse] fn run(n: u8) -> String { read(row(n)) }
+} run(3));
+
+case!(counted_lists_by_value: Fewer {
+    enum Shared { Nil, Cons(String, Rc<Shared>) }
+    fn names(xs: &List) -> Rc<Shared> { let List::Cons(x, r) = xs else { return Rc::new(Shared::Nil) }; let rest = names(r); Rc::new(Shared::Cons(String::new(), Rc::new(Shared::Cons(x.to_string(), rest.clone())))) }
+    fn length(xs: Rc<Shared>) -> usize { match &*xs { Shared::Nil => 0, Shared::Cons(name, r) => length(r.clone()) + name.len() } }
+    #[fuse(commute)] fn run(xs: &List) -> usize { length(names(xs)) }
+} run(&list()));
+
+case!(one_result_shared_by_two_fields: Fewer {
+    fn doubling(n: i64) -> Rc<Expr> {
+        match n { 0 => Rc::new(Expr::Num(1)), 2 => { let half = doubling(note(n) - 1); Rc::new(Expr::Add(half.clone(), half)) } _ => Rc::new(Expr::Neg(doubling(n - 1))) }
+    }
+    fn value(e: &Expr) -> i64 { match e { Expr::Num(n) => *n, Expr::Neg(a) => -value(a), Expr::Add(a, b) | Expr::Div(a, b) => value(a) + value(b) } }
+    #[fuse] fn run(n: i64) -> i64 { value(&doubling(n)) }
+} run(5));
+
+case!(boxes_cloned_from_the_input: Fewer {
+    #[derive(Clone)] enum Formula { Atom(String), Not(Box<Formula>), And(Box<Formula>, Box<Formula>) }
+    fn push(f: &Formula) -> Formula {
+        match f {
+            Formula::Not(inner) => match inner.as_ref() { Formula::Not(f) => push(f), _ => Formula::Not(inner.clone()) },
+            Formula::And(a, b) => Formula::And(Box::new(push(a)), Box::new(push(b))),
+            atom => atom.clone(),
+        }
+    }
+    fn size(f: Formula) -> usize { match f { Formula::Atom(name) => name.len(), Formula::Not(f) => 1 + size(*f), Formula::And(a, b) => size(*a) + size(*b) } }
+    fn sample(n: u8) -> Formula { match n % 3 { _ if n < 2 => Formula::Atom("p".into()), 0 => Formula::And(sample(n - 1).into(), sample(n - 2).into()), _ => Formula::Not(sample(n - 1).into()) } }
+    #[fuse(commute)] fn run(f: &Formula) -> usize { size(push(f)) }
+} run(&sample(9)));

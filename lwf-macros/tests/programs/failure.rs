@@ -103,3 +103,19 @@ case!(alias_declared_outside: Fewer {
     fn sum(xs: &List) -> Fallible<i64> { match xs { List::Nil => Ok(0), List::Cons(x, r) => x.checked_add(sum(r)?).ok_or_else(String::new) } }
     #[fuse] fn run(n: i64) -> Fallible<i64> { sum(&down(n)?) }
 } (run(5), run(15)));
+
+case!(failures_handled_as_data: Fewer {
+    use crate::failure::Fallible;
+    fn down(n: i64) -> Fallible<List> { match n { 0 => Ok(List::Nil), 13 => Err("unlucky".into()), _ => Ok(List::Cons(n, Box::new(down(n - 1)?))) } }
+    fn up(n: i64) -> List { if n == 9 { List::Nil } else { List::Cons(n, Box::new(up(n + 1))) } }
+    fn sum(xs: &List) -> Fallible<i64> {
+        match xs { List::Nil => Ok(0), List::Cons(x, r) => match sum(r) { Ok(20..) => Err("large".into()), Ok(rest) => down(*x).map(|_| rest + x), Err(why) => Ok(why.len() as i64) } }
+    }
+    #[fuse] fn run(n: i64) -> String { format!("{:?}", sum(&up(n))) }
+} (run(0), run(6)));
+
+case!(explicit_matches_on_results: Fewer {
+    fn down(n: i64) -> Result<List, String> { if n == 0 { return Ok(List::Nil); } if n == 13 { return Err("unlucky".into()); } Ok(List::Cons(n, Box::new(down(n - 1)?))) }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(n: i64) -> Result<i64, String> { match down(n) { Ok(xs) => Ok(sum(xs)), Err(why) => Err(why) } }
+} (run(5), run(15)));

@@ -71,9 +71,9 @@ fn take_apart(column: &Field, index: usize, rows: &mut Vec<Row>) -> Option<Vec<F
             _ => return None,
         };
         let of_field = |field: &Field| -> Pattern {
-            own.iter()
-                .find(|(name, _)| *name == field.name)
-                .map_or(Pattern::Wild, |it| it.1.clone())
+            own.iter().find(|(name, _)| *name == field.name).map_or(Pattern::Wild, |it| {
+                if borrows { behind_reference(&it.1) } else { it.1.clone() }
+            })
         };
         let mut patterns: Vec<Pattern> = patterns.clone();
         patterns.splice(index..=index, fields.iter().map(of_field));
@@ -94,6 +94,15 @@ fn take_apart(column: &Field, index: usize, rows: &mut Vec<Row>) -> Option<Vec<F
     } else {
         fields.clone()
     })
+}
+
+/// `pattern`, for a reference to what it matched. Strings and `&` patterns do not see through one.
+fn behind_reference(pattern: &Pattern) -> Pattern {
+    match pattern {
+        Pattern::Other(_, binders) if !binders.is_empty() => pattern.clone(),
+        Pattern::Other(..) | Pattern::Ref(_) => Pattern::Ref(Box::new(pattern.clone())),
+        _ => pattern.clone(),
+    }
 }
 
 /// Turns a column that nothing tests into a binding at the start of each arm.

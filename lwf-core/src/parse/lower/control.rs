@@ -21,6 +21,9 @@ impl Lower<'_> {
                 self.block(&it.block.stmts, want)
             }
             syn::Expr::If(it) if structured => self.conditional(it, want),
+            syn::Expr::Match(it) if let Some(explicit) = self.explicit_propagation(it, want) => {
+                self.expr(&explicit, want)
+            }
             syn::Expr::Match(it) if structured => self.cases(it, want),
             syn::Expr::Return(it) => self.early_return(it),
             _ if let Some(explicit) = self.explicit(expr) => self.expr(&explicit, want),

@@ -3,6 +3,7 @@
 use super::{Lower, Want};
 use crate::ir::Failure;
 use crate::parse::syntax::{self, bare};
+use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Expr, parse_quote, parse_quote_spanned};
 
@@ -45,6 +46,21 @@ impl Lower<'_> {
         }
     }
 
+    /// `match stage(x) { Ok(v) => a, Err(e) => Err(e) }`, as the function's output, written with `?`.
+    pub(super) fn explicit_propagation(&self, cases: &syn::ExprMatch, want: Want) -> Option<Expr> {
+        let (Want::Output, [first, second]) = (want, &cases.arms[..]) else { return None };
+        let (success, failure) =
+            if passes_failure_on(first) { (second, first) } else { (first, second) };
+        let syn::Pat::TupleStruct(syn::PatTupleStruct { path, elems, .. }) = &success.pat else {
+            return None;
+        };
+        let (scrutinee, pattern, body) = (&cases.expr, elems.first()?, &success.body);
+        let tried: Expr = parse_quote_spanned!(scrutinee.span()=> #scrutinee?);
+        let fits: bool = passes_failure_on(failure) && syntax::is_in("Ok Some", syntax::last(path));
+        (fits && self.is_call(&tried) && self.simple_binder(pattern).is_some())
+            .then(|| parse_quote!({ let #pattern = #tried; #body }))
+    }
+
     /// Where the function's `Result` is data, `?` is a `match` and a `return`.
     fn explicit_try(&self, tried: &syn::ExprTry) -> Option<Expr> {
         let written: Option<&Failure> = self.declared.signature.failure.as_ref();
@@ -69,4 +85,10 @@ fn lazy(binary: &syn::ExprBinary) -> Option<Expr> {
         syn::BinOp::Or(_) => Some(parse_quote!(if (#left) { true } else { #right })),
         _ => None,
     }
+}
+
+/// Whether `arm` is `Err(e) => Err(e)` or `None => None`.
+fn passes_failure_on(arm: &syn::Arm) -> bool {
+    let pattern: String = arm.pat.to_token_stream().to_string();
+    syntax::is_failure(&arm.body) && arm.body.to_token_stream().to_string() == pattern
 }

@@ -1,3 +1,5 @@
+#![allow(unconditional_recursion)]
+
 use std::sync::Mutex;
 
 enum Tree { Leaf(i64), Node(Vec<Tree>) }
