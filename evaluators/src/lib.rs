@@ -38,3 +38,7 @@ pub use term::{Direction, Form, Position, Term, View};
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/library.md")]
 struct LibraryDocs;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

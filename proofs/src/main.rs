@@ -48,7 +48,7 @@ struct Cli {
 enum Command {
     /// Derive the paper's theorem, or its instance for one strategy (the default command)
     Replay(commands::replay::Arguments),
-    /// Fuse the compositions under #[fuse] in a Rust file
+    /// Fuse the compositions under `#[fuse]` in a Rust file
     Fuse(commands::fuse::Arguments),
     /// Replay a certificate with the kernel alone
     Check(commands::check::Arguments),

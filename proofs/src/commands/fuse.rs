@@ -22,7 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A Rust file with inline modules under #[fuse], or - for standard input
+    /// A Rust file with inline modules under `#[fuse]`, or - for standard input
     file: PathBuf,
     /// Show every kernel step
     #[arg(long)]
