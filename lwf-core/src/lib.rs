@@ -26,8 +26,8 @@ use quote::quote;
 
 /// What `#[fuse(arguments)] item` expands to.
 ///
-/// `file` gives the text of the file around the item, if there is one. It is read only to see
-/// whether a macro that the item calls hides a `return`. Whatever cannot be fused is emitted as
+/// `file` gives the text of the file around the item, if there is one. It is read to see which
+/// types have destructors, and what macros hide. Whatever cannot be fused is emitted as
 /// it was written, beside a `compile_error!` that says why.
 pub fn expand(
     arguments: TokenStream,

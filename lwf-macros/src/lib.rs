@@ -2,9 +2,61 @@
 
 use proc_macro::{Span, TokenStream};
 
-/// Fuses the compositions in an inline module.
+/// Fuses the compositions in an inline module, so that their intermediate values are never built.
+///
+/// Put it on the module, and on each function that hands one stage's result to another:
+///
+/// ```
+/// use lwf_macros::fuse;
+///
+/// #[fuse]
+/// mod numbers {
+///     enum List {
+///         Nil,
+///         Cons(u64, Box<List>),
+///     }
+///
+///     fn down_from(n: u64) -> List {
+///         if n == 0 { List::Nil } else { List::Cons(n, Box::new(down_from(n - 1))) }
+///     }
+///
+///     fn product(list: List) -> u64 {
+///         match list {
+///             List::Nil => 1,
+///             List::Cons(n, rest) => n * product(*rest),
+///         }
+///     }
+///
+///     /// Allocates nothing.
+///     #[fuse]
+///     pub fn factorial(n: u64) -> u64 {
+///         product(down_from(n))
+///     }
+/// }
+///
+/// assert_eq!(numbers::factorial(5), 120);
+/// ```
+///
+/// The fused function has the result, the effects and the panics of the plain one, in the same
+/// order. Only the allocation and dropping of intermediate values differ. What cannot be fused
+/// is a compile error that says why. The generated code needs no crate at run time.
+///
+/// # Options
+///
+/// | Option | Goes on | Meaning |
+/// |---|---|---|
+/// | `commute` | either | Independent calls may change places. Most pipelines over trees need it. |
+/// | `machine` | either | Recursion becomes a loop over a stack on the heap. |
+/// | `name = consumer <=< producer` | the module | Adds `pub fn name`, the composition, fused. |
+/// | `view = method, build = method` | the module | For types matched and built through methods. |
+///
+/// `docs/fuse.md` in the repository gives the subset of Rust, and what the promise assumes.
 #[proc_macro_attribute]
 pub fn fuse(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let file = || std::fs::read_to_string(Span::call_site().local_file()?).ok();
     lwf_core::expand(arguments.into(), item.into(), &file).into()
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/fuse.md")]
+struct Guide;

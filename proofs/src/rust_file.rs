@@ -107,9 +107,7 @@ impl<'ast> Visit<'ast> for Finder {
     }
 
     fn visit_item_use(&mut self, import: &'ast syn::ItemUse) {
-        if let syn::UseTree::Path(path) = &import.tree
-            && matches!(&*path.tree, syn::UseTree::Name(name) if name.ident == "fuse")
-        {
+        if parse::imports_fuse(import) {
             self.imports.push(import.span());
         }
     }

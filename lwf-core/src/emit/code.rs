@@ -325,9 +325,27 @@ fn is_statement(op: &Op) -> bool {
 }
 
 fn may_borrow_temporary(op: &Op, var: &Var) -> bool {
-    let chained = |call: &syn::ExprMethodCall| syntax::place_root(&call.receiver, true).is_none();
-    let owned: bool = var.rust_type().is_some_and(|ty| !types::is_reference(ty));
-    !op.guards
-        && !owned
-        && matches!(syntax::bare(&op.code), syn::Expr::MethodCall(call) if chained(call))
+    let is_made = |it: &syn::Expr| {
+        syntax::place_root(it, true).is_none() && !matches!(syntax::bare(it), syn::Expr::Lit(_))
+    };
+    let mut lends = |part: &syn::Expr| match part {
+        syn::Expr::MethodCall(call) => is_made(&call.receiver),
+        // A `let` keeps what it refers to directly.
+        syn::Expr::Reference(address) => is_made(&address.expr) && !std::ptr::eq(part, &*op.code),
+        _ => false,
+    };
+    let is_owned: bool =
+        var.rust_type().is_some_and(|ty| !quote!(#ty).to_string().contains(['&', '\'']));
+    let is_operand = |it: &syn::Expr| {
+        matches!(
+            it,
+            syn::Expr::Call(_)
+                | syn::Expr::MethodCall(_)
+                | syn::Expr::Try(_)
+                | syn::Expr::Reference(_)
+                | syn::Expr::Index(_)
+                | syn::Expr::Paren(_)
+        )
+    };
+    !op.guards && !is_owned && syntax::any(&op.code, &is_operand, &mut lends)
 }

@@ -27,6 +27,13 @@ pub fn install(
     let stages: Vec<&ItemFn> = stages(&module.syntax, &module.program, &root.name);
     let items: Vec<Item> = needed_items(&stages, &module.local_items, &code);
     for item in target.content.iter_mut().flat_map(|(_, items)| items) {
+        if let (Item::Use(import), None) = (&mut *item, file)
+            && import.tree == parse_quote!(super::*)
+            && import.attrs.is_empty()
+        {
+            // It may be there only for the `#[fuse]` that has been taken off.
+            import.attrs.push(parse_quote!(#[allow(unused_imports)]));
+        }
         let Item::Fn(function) = item else { continue };
         if function.sig.ident == *root.name {
             bind_parameters(function, root);
@@ -53,11 +60,9 @@ fn stages<'a>(module: &'a ItemMod, program: &Program, root: &str) -> Vec<&'a Ite
 fn needed_items(stages: &[&ItemFn], local_items: &[LocalItem], code: &TokenStream) -> Vec<Item> {
     let own =
         local_items.iter().filter(|it| stages.iter().any(|stage| stage.sig.ident == it.function));
-    let mentioned: Vec<Ident> = syntax::mentions(code.clone());
+    let formats: bool = code.to_string().replace(' ', "").contains(".fmt(");
     let traits = stages.iter().flat_map(|stage| traits_by_path(&stage.sig));
-    let is_needed = |path: &syn::Path| {
-        !is_in("Debug Display", syntax::last(path)) || mentioned.iter().any(|it| it == "fmt")
-    };
+    let is_needed = |path: &syn::Path| !is_in("Debug Display", syntax::last(path)) || formats;
     let imports = traits.filter(is_needed).map(|path| parse_quote!(use #path as _;));
     let mut items: Vec<Item> = Vec::new();
     for item in own.map(|it| it.item.clone()).chain(imports).flat_map(one_import_each) {

@@ -39,6 +39,11 @@ pub fn inside(attribute: &Attribute) -> TokenStream {
     }
 }
 
+/// Whether `item` is `use some_crate::fuse;`.
+pub fn imports_fuse(item: &syn::ItemUse) -> bool {
+    matches!(&item.tree, syn::UseTree::Path(path) if matches!(&*path.tree, syn::UseTree::Name(it) if it.ident == "fuse"))
+}
+
 /// Removes `#[fuse]` from the functions of a module, and says which had it.
 pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident, Options)> {
     let mut marked: Vec<(Ident, Options)> = Vec::new();

@@ -12,6 +12,8 @@ pub mod syntax;
 mod tokens;
 mod usage;
 
+pub use arguments::imports_fuse;
+pub(crate) use destructors::PLAIN_TYPES;
 pub use local_items::LocalItem;
 pub use tokens::MOST_NESTING;
 
@@ -66,6 +68,7 @@ pub fn module(
     let usable: bool = errors.is_empty();
     let content: &mut Vec<Item> =
         syntax.content.as_mut().map(|(_, items)| items).expect("an inline module");
+    content.retain(|item| !matches!(item, Item::Use(import) if imports_fuse(import)));
     let mut marked: Vec<(syn::Ident, Options)> = arguments::take_from(content, &mut errors);
     for shorthand in &arguments.shorthands {
         match shorthand::write_out(shorthand, content) {

@@ -98,3 +98,23 @@ case!(consumer_does_nothing_before_it_recurses: Fewer {
     fn copy(xs: &List) -> List { match xs { List::Nil => List::Nil, List::Cons(x, r) => List::Cons(*x, Box::new(copy(r))) } }
     #[fuse] fn run(n: i64) -> i64 { sum(&copy(&down(n))) }
 } run(3));
+
+case!(operands_that_borrow_temporaries: Fewer [inside outside] {
+    fn tail(text: &str) -> &str { &text[1..] }
+    fn spell(text: &str) -> Seq<String> {
+        match text.len() {
+            0 => Seq::End,
+            1..4 => Seq::Item { head: text.into(), tail: Box::new(spell(tail(&text.to_uppercase()))) },
+            _ => Seq::Item { head: text.into(), tail: Box::new(spell(format!(" {}", &text[2..]).trim())) },
+        }
+    }
+    fn join(xs: Seq<String>) -> String { match xs { Seq::End => String::new(), Seq::Item { head, tail } => join(*tail)[..].to_lowercase() + &head } }
+    #[fuse] fn run(text: &str) -> String { join(spell(text)) }
+} run("fusion law"));
+
+case!(operators_around_recursive_calls: Fewer {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn pair(xs: &List) -> Box<(i64, [i64; 2])> { match xs { List::Nil => Box::new((1, [2, 3])), List::Cons(x, r) => Box::new((-pair(r).1[1].pow(1) * x, [*x, x + 1])) } }
+    fn last(xs: List) -> Box<i64> { match xs { List::Nil => Box::new(-7), List::Cons(x, r) => Box::new((*last(*r)).abs() - x) } }
+    #[fuse] fn run(n: i64) -> (i64, i64) { (pair(&down(n)).0, *last(down(n))) }
+} run(5));

@@ -1,6 +1,7 @@
 //! Programs that must behave the same with and without `#[fuse]`. `harness` explains `case!`.
 
 #![deny(warnings)]
+#![allow(clippy::possible_missing_else, clippy::only_used_in_recursion)]
 
 #[macro_use]
 mod harness;

@@ -79,3 +79,61 @@ macro_rules! with_fragments {
     };
 }
 with_fragments!(u16, 1 + 2, x, 0 | 1);
+
+case!(attributes_that_change_nothing: Fewer {
+    /// Counts down.
+    #[cfg(not(any()))]
+    #[cfg_attr(test, inline)]
+    pub(crate) fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(self::down(n - 1))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse]
+    /// Adds up.
+    #[cfg_attr(not(test), must_use)]
+    pub(super) fn run(n: i64) -> i64 { sum(down(n)) }
+} run(5));
+
+case!(names_that_a_machine_would_pick: Fewer {
+    struct State;
+    struct Returned(i64);
+    enum Frame { Call0, After0(Returned, Box<Frame>) }
+    fn frames(next: i64, given0: &State) -> Frame { let stack = next - 1; if next == 0 { Frame::Call0 } else { Frame::After0(Returned(next), Box::new(frames(stack, given0))) } }
+    fn value(stack: Frame) -> i64 { match stack { Frame::Call0 => 0, Frame::After0(Returned(field), whole) => field * 2 + value(*whole) } }
+    #[fuse(commute)] fn run(next: i64) -> i64 { value(frames(next, &State)) }
+} run(5));
+
+use lwf_macros::fuse;
+
+#[fuse(total = sum <=< double <=< down, commute)]
+mod shorthand {
+    use super::*;
+
+    enum List<'a> {
+        Nil(&'a str),
+        Cons(u8, Box<List<'a>>),
+    }
+    fn down(n: u8, end: &str) -> Option<List<'_>> {
+        Some(if n == 0 {
+            List::Nil(end)
+        } else {
+            List::Cons(n.checked_mul(2)?, Box::new(down(n - 1, end)?))
+        })
+    }
+    fn double<'l>(xs: &List<'l>) -> List<'l> {
+        match xs {
+            List::Nil(end) => List::Nil(end),
+            List::Cons(x, r) => List::Cons(x + 1, Box::new(double(r))),
+        }
+    }
+    fn sum(xs: List<'_>) -> String {
+        match xs {
+            List::Nil(end) => end.into(),
+            List::Cons(x, r) => format!("{x} {}", sum(*r)),
+        }
+    }
+}
+
+#[test]
+fn a_shorthand_joins_stages_that_borrow_and_fail() {
+    assert_eq!(shorthand::total(2, ".").unwrap(), "5 3 .");
+    assert_eq!(shorthand::total(200, "."), None);
+}

@@ -7,6 +7,7 @@ mod coq;
 mod docs;
 mod eval;
 mod formats;
+mod fuse;
 mod output;
 mod replay;
 mod strategies;

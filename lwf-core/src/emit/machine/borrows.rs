@@ -2,8 +2,12 @@
 
 use super::{Machine, Routine, refusal};
 use crate::ir::{Expr, Op, Pattern, Scrutinee, Value, Var, Wrapper, types};
-use crate::parse::syntax;
+use crate::parse::{PLAIN_TYPES, syntax};
 use std::collections::BTreeMap;
+
+/// The standard methods whose result refers into their receiver.
+const VIEWING: &str = "as_str as_slice as_bytes as_ref as_deref iter chars get first last trim \
+    split split_at split_once split_first split_last strip_prefix strip_suffix";
 
 /// Where the data of a variable lives.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -137,14 +141,25 @@ impl Borrows {
     /// Only what is plainly a reference is followed; rustc rejects any other that would dangle.
     fn of_op(&self, op: &Op, is_reference: bool) -> Home {
         let mut code: &syn::Expr = syntax::bare(&op.code);
-        let borrows: bool = is_reference || matches!(code, syn::Expr::Reference(_));
+        let (mut borrows, mut is_viewed) =
+            (is_reference || matches!(code, syn::Expr::Reference(_)), None);
         while let syn::Expr::Reference(syn::ExprReference { expr: inner, .. })
+        | syn::Expr::Try(syn::ExprTry { expr: inner, .. })
         | syn::Expr::MethodCall(syn::ExprMethodCall { receiver: inner, .. }) = code
         {
+            if let syn::Expr::MethodCall(call) = code
+                && !syntax::is_in("unwrap expect", &call.method)
+            {
+                is_viewed.get_or_insert(syntax::is_in(VIEWING, &call.method));
+            }
             code = syntax::bare(inner);
         }
         let root = syntax::place_root(code, true)
             .and_then(|name| op.uses.iter().find(|(own, _)| own == name));
+        let owns = |var: &Var| {
+            var.rust_type().and_then(types::name).is_some_and(|it| syntax::is_in(PLAIN_TYPES, &it))
+        };
+        borrows |= is_viewed == Some(true) && root.is_some_and(|(_, var)| owns(var));
         match root.map(|(_, var)| self.of(var)) {
             Some(Home::Outside) => Home::Outside,
             Some(_) if borrows => Home::Local,

@@ -1,6 +1,6 @@
 //! The types of the fields of enums whose declarations can be seen.
 
-use crate::ir::{Arm, Ascription, Constructor, Pattern, types, variant};
+use crate::ir::{Arm, Ascription, Constructor, Pattern, TypeArguments, types, variant};
 use crate::parse::syntax::{self, is_in};
 use std::collections::BTreeSet;
 use syn::{ItemEnum, Type};
@@ -18,15 +18,7 @@ impl FieldTypes {
 
     /// `ty` as a Rust type, if it is a field whose declaration can be repeated in the module.
     pub fn resolve(&self, ty: &Ascription) -> Ascription {
-        let is_written_alike = |part: &&Type| match part {
-            Type::Path(it) => {
-                it.path.get_ident().is_some_and(|name| types::is_primitive(&name.to_string()))
-                    || it.path.segments.len() == 1 && self.knows(syntax::last(&it.path))
-            }
-            other => matches!(other, Type::Tuple(_) | Type::Reference(_) | Type::Slice(_)),
-        };
-        let declared = self.declared(ty).filter(|it| types::parts(it).iter().all(is_written_alike));
-        declared.and_then(Ascription::of).unwrap_or_else(|| ty.clone())
+        self.declared(ty).as_ref().and_then(Ascription::of).unwrap_or_else(|| ty.clone())
     }
 
     pub(super) fn of_part(&self, field: &Ascription) -> Type {
@@ -61,19 +53,45 @@ impl FieldTypes {
         namesakes.next().filter(|_| namesakes.next().is_none())
     }
 
-    fn knows(&self, name: &syn::Ident) -> bool {
-        is_in("Box String Vec Option", name)
-            || name != "Self" && self.in_scope.contains(&name.to_string())
+    /// Whether `ty`, from a declaration, means the same in the module.
+    fn is_written_alike(&self, ty: &Type) -> bool {
+        let Type::Path(syn::TypePath { path, .. }) = ty else {
+            return matches!(ty, Type::Tuple(_) | Type::Reference(_) | Type::Slice(_));
+        };
+        let name: String = syntax::last(path).to_string();
+        match path.segments.len() {
+            1 => {
+                types::is_primitive(&name)
+                    || is_in("Box String Vec Option", &name)
+                    || name != "Self" && self.in_scope.contains(&name)
+            }
+            _ => path.segments[0].ident == "std",
+        }
     }
 
-    fn declared(&self, ty: &Ascription) -> Option<&Type> {
-        let Ascription::Field { constructor, field, .. } = ty else { return None };
+    fn declared(&self, ty: &Ascription) -> Option<Type> {
+        let Ascription::Field { constructor, field, of } = ty else { return None };
         let own: &ItemEnum = self.declaration(constructor)?;
-        let is_generic: bool = own.generics.params.len() > own.generics.lifetimes().count();
         let fields = &own.variants.iter().find(|it| it.ident == variant(&constructor.name))?.fields;
         let (_, found) =
             fields.members().zip(fields).find(|(it, _)| syntax::member(it) == *field)?;
-        (!is_generic).then_some(&found.ty)
+        let whole: Option<&Type> =
+            of.as_deref().filter(|it| types::name(it).is_some_and(|it| own.ident == it));
+        let given = whole.map(types::arguments).unwrap_or_default().into_iter().cloned();
+        let arguments = TypeArguments(
+            own.generics.type_params().map(|it| it.ident.clone()).zip(given).collect(),
+        );
+        let is_given = |part: &Type| {
+            arguments
+                .0
+                .iter()
+                .any(|(name, _)| matches!(part, Type::Path(it) if it.path.is_ident(name)))
+        };
+        let is_complete: bool =
+            arguments.0.len() + own.generics.lifetimes().count() == own.generics.params.len();
+        let is_usable: bool =
+            types::parts(&found.ty).into_iter().all(|it| is_given(it) || self.is_written_alike(it));
+        (is_complete && is_usable).then(|| arguments.of_type(&found.ty))
     }
 }
 

@@ -11,8 +11,8 @@ mod values;
 pub use fields::FieldTypes;
 
 use crate::ir::{
-    Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value, Var,
-    Wrapper, types,
+    Ascription, Body, Call, Constructor, Expr, Function, Match, Pattern, Program, Role, Scrutinee,
+    Value, Var, Wrapper, types,
 };
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -34,8 +34,11 @@ pub fn program(program: &Program, source: &Program, fields: &FieldTypes) -> Prog
             let ty: Option<&Type> = param.rust_type();
             tidy.declare(param, ty.cloned(), ty.and_then(types::referent).is_some());
         }
-        tidy.expr(body);
-        temporaries::name(body, &mut unused_ids);
+        // What the first round gives a name to can be simplified further in the second.
+        for _ in 0..2 {
+            tidy.expr(body);
+            temporaries::name(body, &mut unused_ids);
+        }
     }
     tidied
 }
@@ -57,6 +60,7 @@ impl Tidy<'_> {
             Expr::Let(var, bound, rest) => {
                 self.expr(bound);
                 self.binding(var, bound);
+                substitute_address(var, bound, rest);
                 self.expr(rest);
                 if is_idle(var, bound) && !rest.mentions(var) {
                     *expr = (**rest).clone();
@@ -118,22 +122,22 @@ impl Tidy<'_> {
 
     /// Records the types of the variables that `pattern` binds in a value of type `ty`.
     fn pattern(&mut self, pattern: &Pattern, ty: Option<Type>, lent: bool) {
-        match (pattern, ty) {
+        match (pattern, &ty) {
             (Pattern::Bind { var, by_ref: false }, ty) => {
-                self.declare(var, ty, lent && !var.mutable)
+                self.declare(var, ty.clone(), lent && !var.mutable)
             }
             (Pattern::Con { constructor, fields, .. }, Some(ty))
-                if constructor.path.is_some() && self.is_shallow(&ty) =>
+                if let Some(whole) = enum_in(ty, constructor) =>
             {
+                let of = (!types::arguments(whole).is_empty()).then(|| Rc::new(whole.clone()));
                 for (field, part) in fields {
                     let own = Ascription::Field {
                         constructor: constructor.clone(),
                         field: field.clone(),
-                        of: None,
+                        of: of.clone(),
                     };
                     let own: Type = self.fields.of_part(&own);
-                    let own: Type =
-                        if types::is_reference(&ty) { parse_quote!(&#own) } else { own };
+                    let own: Type = if types::is_reference(ty) { parse_quote!(&#own) } else { own };
                     self.pattern(part, Some(own), lent);
                 }
             }
@@ -141,17 +145,34 @@ impl Tidy<'_> {
         }
     }
 
-    /// Whether `ty` is an enum without type arguments, or a shared reference to one.
-    fn is_shallow(&self, ty: &Type) -> bool {
-        let data: &Type = types::referent(ty).unwrap_or(ty);
-        types::name(data).is_some() && types::arguments(data).is_empty()
-    }
-
     fn declare(&mut self, var: &Var, ty: Option<Type>, lent: bool) {
         self.types.remove(&var.id);
         self.types.extend(ty.map(|ty| (var.id, ty)));
         self.lent.remove(&var.id);
         self.lent.extend(lent.then_some(var.id));
+    }
+}
+
+/// The enum of `constructor`, if `ty` is it or a shared reference to it.
+fn enum_in<'t>(ty: &'t Type, constructor: &Constructor) -> Option<&'t Type> {
+    Some(types::referent(ty).unwrap_or(ty))
+        .filter(|it| types::name(it).is_some_and(|it| it == fields::family(constructor)))
+}
+
+/// Puts `&y` in the place of `x` after `let x = &y`, if no opaque code names `x`.
+fn substitute_address(var: &Var, bound: &Expr, rest: &mut Expr) {
+    if let Expr::Return(address @ Value::Wrap(Wrapper::Ref, place)) = bound
+        && matches!(**place, Value::Var(_))
+        && var.ty.is_none()
+        && !var.mutable
+        && rest.ops().iter().all(|op| !op.variables().contains(&var))
+    {
+        let mut substitute = |value: &mut Value| {
+            if matches!(value, Value::Var(own) if own == var) {
+                *value = address.clone();
+            }
+        };
+        rest.rewrite(&mut substitute, &mut |_| {});
     }
 }
 

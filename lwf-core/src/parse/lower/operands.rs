@@ -10,8 +10,10 @@ use syn::{BinOp, Expr};
 #[derive(Clone, Copy, PartialEq)]
 enum Use {
     ByValue,
-    /// By value or by reference, as its type decides.
+    /// By value or by any reference, as its type decides.
     Either,
+    /// By shared reference.
+    Read,
     /// As the target of an assignment, which is evaluated last.
     Assigned,
 }
@@ -36,7 +38,7 @@ impl Lower<'_> {
             if format.is_none() && arguments.iter().any(|it| matches!(it, Expr::Assign(_))) {
                 return Ok(expr);
             }
-            let usage: Use = if format.is_some() { Use::Either } else { Use::ByValue };
+            let usage: Use = if format.is_some() { Use::Read } else { Use::ByValue };
             let operands =
                 arguments.iter_mut().enumerate().filter(|(index, _)| Some(*index) != format);
             let operands = operands.map(|(_, argument)| match argument {
@@ -71,8 +73,7 @@ impl Lower<'_> {
             operands.into_iter().zip(moves).enumerate().filter(|it| it.1.1)
         {
             if index == last && is_projection(operand) {
-                let inner: Expr = self.hoist(operand, bindings)?;
-                *operand = syn::parse_quote!((#inner));
+                *operand = self.hoist(operand, bindings)?;
                 continue;
             }
             let var: Var = self.temporary(operand, None, bindings)?;
@@ -111,7 +112,7 @@ impl Lower<'_> {
             (Expr::Path(path), _) if path.path.get_ident().is_none_or(is_fixed) => Some(false),
             (Expr::Closure(_), _) => undisturbed.then_some(false),
             _ if syntax::place_root(place, false).is_some() && undisturbed => Some(false),
-            (_, Use::Either) if syntax::place_root(place, true).is_some() => None,
+            (_, Use::Either | Use::Read) if syntax::place_root(place, true).is_some() => None,
             _ => Some(true),
         }
     }
@@ -139,7 +140,7 @@ fn operands(expr: &mut Expr) -> Vec<(&mut Expr, Use)> {
             | BinOp::Le(_)
             | BinOp::Gt(_)
             | BinOp::Ge(_) => {
-                vec![(left, Use::Either), (right, Use::Either)]
+                vec![(left, Use::Read), (right, Use::Read)]
             }
             _ if op.to_token_stream().to_string().ends_with('=') => {
                 vec![(left, Use::Assigned), (right, Use::ByValue)]
@@ -154,6 +155,9 @@ fn operands(expr: &mut Expr) -> Vec<(&mut Expr, Use)> {
             .chain(by_value(&mut it.args))
             .collect(),
         Expr::Index(it) => vec![(&mut it.expr, Use::Either), (&mut it.index, Use::ByValue)],
+        Expr::Reference(syn::ExprReference { expr: inner, mutability: None, .. }) => {
+            vec![(inner, Use::Read)]
+        }
         Expr::Field(syn::ExprField { base: inner, .. })
         | Expr::Reference(syn::ExprReference { expr: inner, .. }) => {
             vec![(inner, Use::Either)]

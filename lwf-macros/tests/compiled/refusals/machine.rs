@@ -22,6 +22,9 @@ mod machines {
     fn holds_a_lock(n: i64, all: &'static [Mutex<i64>]) -> i64 { let held = all[n as usize].lock().unwrap(); holds_a_lock(n - 1, all) + *held }
 
     #[fuse]
+    fn waits_on_a_view(text: String) -> usize { let word = text.trim(); waits_on_a_view(word.into()) + word.len() }
+
+    #[fuse]
     fn returns_in_a_loop(n: i64) -> i64 { for i in 0..n { if i == 9 { return i } } 1 + returns_in_a_loop(n - 1) }
 
     #[fuse]

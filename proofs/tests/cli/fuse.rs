@@ -1,0 +1,84 @@
+use std::process::Command;
+
+use crate::support::{lwf, lwf_with_stdin};
+
+const EXAMPLES: [&str; 2] = ["lwf-macros/examples/normalisers.rs", "lwf-macros/examples/cek.rs"];
+
+const LISTS: &str = "\
+// Kept as it is.
+use lwf_macros::fuse;
+enum List { Nil, Cons(u8, Box<List>) }
+#[fuse]
+mod lists {
+    use super::List::{self, *};
+    use lwf_macros::fuse;
+    fn ones(n: u8, end: List) -> List { if n == 0 { end } else { Cons(1, Box::new(ones(n - 1, end))) } }
+    fn sum(xs: List) -> u8 { match xs { Nil => 0, Cons(x, rest) => x + sum(*rest) } }
+    #[fuse]
+    pub fn total(n: u8, end: List) -> u8 { sum(ones(n, end)) }
+}
+";
+
+#[test]
+fn pasted_code_builds_without_the_macro_and_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    let (source, binary) = (folder.path().join("fused.rs"), folder.path().join("fused"));
+    for example in EXAMPLES {
+        lwf(&["fuse", example, "-o", source.to_str().unwrap()]).exits(0);
+        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+        rustc.args(["--edition", "2024", "-D", "warnings", "-o"]).args([&binary, &source]);
+        let built = rustc.output().unwrap();
+        assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+        assert!(Command::new(&binary).output().unwrap().status.success());
+    }
+}
+
+#[test]
+fn pasted_code_says_types_plainly() {
+    let ran = lwf_with_stdin(&["fuse", "-", "--format", "rust"], LISTS.as_bytes());
+    let code = ran.exits(0);
+    assert!(code.starts_with("// Kept as it is.\n") && code.contains("let x: u8 = 1;"), "{code}");
+    assert!(!code.contains("fuse") && !code.contains("type_of"), "{code}");
+
+    let ran = lwf(&["fuse", EXAMPLES[0], "--format", "rust"]);
+    assert!(["identity", "type_of", "::core"].iter().all(|noise| !ran.exits(0).contains(noise)));
+}
+
+#[test]
+fn each_composition_has_a_certificate_that_checks() {
+    for (example, compositions) in EXAMPLES.into_iter().zip([2, 1]) {
+        let ran = lwf(&["fuse", example, "--format", "json"]);
+        assert_eq!(ran.exits(0).lines().count(), compositions);
+        for certificate in ran.stdout.lines() {
+            lwf_with_stdin(&["check", "-"], certificate.as_bytes()).exits(0);
+        }
+    }
+}
+
+#[test]
+fn the_log_says_what_is_left_unfused() {
+    let ran = lwf_with_stdin(&["fuse", "-"], LISTS.as_bytes());
+    assert!(ran.exits(0).contains("`sum` is still called on `end`"), "{}", ran.stdout);
+}
+
+#[test]
+fn a_refusal_is_a_negative_answer_at_the_users_line() {
+    let source = LISTS.replace("x + sum(*rest)", "x * 2 + sum(*rest)");
+    let ran = lwf_with_stdin(&["fuse", "-"], source.as_bytes());
+    ran.fails(1, "allow it with `#[fuse(commute)]`");
+    ran.fails(1, ":9:68");
+    let in_a_macro = "macro_rules! define { () => { #[fuse] mod inner {} } }";
+    lwf_with_stdin(&["fuse", "-"], in_a_macro.as_bytes()).fails(1, "expands no macros");
+}
+
+#[test]
+fn bad_input_is_named() {
+    for (source, message) in [
+        ("fn main() {}", "no composition to fuse"),
+        ("fn main() { let; }", "expected"),
+        ("#[fuse(fast)] mod inner {}", "unknown option `fast`"),
+    ] {
+        lwf_with_stdin(&["fuse", "-"], source.as_bytes()).fails(2, message);
+    }
+    lwf(&["fuse", "missing.rs"]).fails(2, "missing.rs");
+}
