@@ -32,6 +32,23 @@ pub fn made_explicit(signature: &Signature, taken: &[Lifetime]) -> Signature {
     signature
 }
 
+/// Names the lifetimes elided in the data at `position`, so that a bound can mention its type.
+pub fn name_in_input(signature: &mut Signature, position: usize, taken: &[Lifetime]) {
+    let mut used: Vec<Lifetime> = [taken, &declared(signature)].concat();
+    let Signature { generics, inputs, .. } = signature;
+    let data: &mut Type = match &mut inputs[position] {
+        Type::Reference(outer) => &mut outer.elem,
+        other => other,
+    };
+    let name = |it: &mut Lifetime| {
+        if is_elided(it) {
+            *it = fresh(&mut used);
+            generics.params.insert(0, parse_quote!(#it));
+        }
+    };
+    Each(name, false).visit_type_mut(data);
+}
+
 pub fn declared(signature: &Signature) -> Vec<Lifetime> {
     signature.generics.lifetimes().map(|param| param.lifetime.clone()).collect()
 }

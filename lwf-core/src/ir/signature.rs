@@ -64,8 +64,12 @@ impl Signature {
         shared: &dyn Fn(usize) -> Option<usize>,
     ) -> Result<(Signature, [TypeArguments; 2]), String> {
         let producer: &Signature = &lifetimes::made_explicit(producer, &[]);
-        let consumer: &Signature =
-            &lifetimes::made_explicit(consumer, &lifetimes::declared(producer));
+        let taken: Vec<syn::Lifetime> = lifetimes::declared(producer);
+        let mut consumer: Signature = lifetimes::made_explicit(consumer, &taken);
+        if producer.is_generic() {
+            lifetimes::name_in_input(&mut consumer, position, &taken);
+        }
+        let consumer: &Signature = &consumer;
         if consumer.keeps_borrow_of(position) && !producer.result().is_some_and(types::is_reference)
         {
             return Err(

@@ -18,7 +18,7 @@ const PLAIN_METHODS: &str = "clone cloned copied collect to_string to_owned to_v
     split_last split_whitespace strip_prefix lines chars bytes iter into_iter peekable enumerate \
     rev next peek pop pop_front pop_back remove get first last len parse cmp";
 pub const PLAIN_TYPES: &str = "String Vec VecDeque HashMap HashSet BTreeMap BTreeSet BinaryHeap \
-    Box Rc Arc Option Result Ordering Cell RefCell";
+    Box Rc Arc Option Result Ordering Cell RefCell PathBuf OsString Cow";
 
 /// Judges destructors by these declarations.
 #[derive(Clone, Copy)]

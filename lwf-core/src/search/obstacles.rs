@@ -2,7 +2,7 @@
 
 use super::{Search, Stuck, flow};
 use crate::ir::{
-    Body, Call, Destructor, Function, Link, Name, Op, Program, Value, Var, Wrapper, types,
+    Body, Call, Destructor, Expr, Function, Link, Name, Op, Program, Value, Var, Wrapper, types,
 };
 use crate::kernel::{Pair, same_value};
 use crate::parse::syntax;
@@ -24,6 +24,7 @@ pub fn check_stages(program: &Program, pair: &Pair) -> Result<(), Stuck> {
             });
         }
     }
+    check_clones(producer, g).and_then(|()| check_clones(consumer, f))?;
     if let Some(held) = producer.params.iter().find(|it| it.destructor == Destructor::Guard) {
         let why =
             "may hold something with a destructor, which would then run after the consumer's work";
@@ -114,6 +115,26 @@ impl Search {
             },
         }
     }
+}
+
+/// With a reference in the place of `T`, `x.clone()` on a `T` would clone what it refers to.
+fn check_clones(function: &Function, link: &Link) -> Result<(), Stuck> {
+    let owned = function.signature.inputs.iter().filter(|it| !types::is_reference(it));
+    let owned: Vec<String> = owned.flat_map(types::parts).filter_map(types::name).collect();
+    let mut arguments = link.types.iter().flat_map(|it| &it.0);
+    let Some((name, _)) =
+        arguments.find(|(name, ty)| types::is_reference(ty) && owned.contains(&name.to_string()))
+    else {
+        return Ok(());
+    };
+    let mut clones =
+        |it: &syn::Expr| matches!(it, syn::Expr::MethodCall(call) if call.method == "clone");
+    let mut ops = function.code().into_iter().flat_map(Expr::ops);
+    ops.find(|op| syntax::any(&op.code, &|_| true, &mut clones)).map_or(Ok(()), |op| {
+        let why =
+            "is a reference here, which `.clone()` would look through; write `Clone::clone(&x)`";
+        Err(Stuck { span: op.span(), message: format!("`{name}` of `{link}` {why}") })
+    })
 }
 
 fn arguments<'a>(program: &'a Program, call: &'a Call) -> Vec<(&'a Value, &'a Type)> {

@@ -144,7 +144,7 @@ case!(constant_functions: Same [inside outside] {
     const fn step(a: u32, b: u32) -> Step { if b == 0 { Step::Done(a) } else { Step::Next(b, a % b) } }
     const fn drive(s: Step) -> u32 { match s { Step::Done(a) => a, Step::Next(a, b) => drive(step(a, b)) } }
     #[fuse] const fn gcd(a: u32, b: u32) -> u32 { drive(step(a, b)) }
-} const { gcd(84, 36) });
+} [0; gcd(84, 36) as usize]);
 
 case!(step_function_with_named_states: Same {
     enum State { Eval { e: Rc<Expr>, stack: Vec<Rc<Expr>>, total: i64 }, Done(i64) }
@@ -265,3 +265,15 @@ case!(children_in_a_vector: Fewer [inside outside] {
     fn width(d: &Doc) -> usize { match d { Doc::Text(s) => s.len(), Doc::Indent(n, d) => n + width(d), Doc::Lines(all) => all.iter().map(width).max().unwrap_or(0) } }
     #[fuse] fn run(e: &Expr) -> usize { width(&doc(e)) }
 } run(&expr(12)));
+
+case!(test_with_matches: Fewer {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn sum(xs: &List) -> i64 { if matches!(xs, List::Nil) { return 0; } match xs { List::Cons(x, r) => x + sum(r), _ => unreachable!() } }
+    #[fuse(commute)] fn run(n: i64) -> i64 { sum(&down(n)) }
+} run(5));
+
+case!(parts_taken_out_as_a_tuple: Fewer {
+    fn upto(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(upto(n - 1))) } }
+    fn sum(xs: List) -> i64 { let (x, r) = match xs { List::Nil => return 0, List::Cons(x, r) => (x, r) }; let rest = sum(*r); x + rest }
+    #[fuse] fn run(n: i64) -> i64 { sum(upto(n)) }
+} run(4));

@@ -226,3 +226,22 @@ case!(boxes_cloned_from_the_input: Fewer {
     fn sample(n: u8) -> Formula { match n % 3 { _ if n < 2 => Formula::Atom("p".into()), 0 => Formula::And(sample(n - 1).into(), sample(n - 2).into()), _ => Formula::Not(sample(n - 1).into()) } }
     #[fuse(commute)] fn run(f: &Formula) -> usize { size(push(f)) }
 } run(&sample(9)));
+
+case!(list_made_of_options: Fewer {
+    fn down(n: i64) -> Option<Box<Chain>> { if n == 0 { None } else { Some(Box::new(Chain::Link(n, down(n - 1)))) } }
+    enum Chain { Link(i64, Option<Box<Chain>>) }
+    fn sum(xs: Option<Box<Chain>>) -> i64 { match xs { None => 0, Some(link) => { let Chain::Link(x, r) = *link; x + sum(r) } } }
+    #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+} run(5));
+
+case!(owned_payload_used_twice: Fewer {
+    fn dup(xs: &List) -> Seq<String> { match xs { List::Nil => Seq::End, List::Cons(x, r) => { let s = x.to_string(); Seq::Item { head: s.clone(), tail: Box::new(Seq::Item { head: s, tail: Box::new(dup(r)) }) } } } }
+    fn cat(xs: Seq<String>, mut acc: String) -> String { match xs { Seq::End => acc, Seq::Item { head, tail } => { acc += &head; cat(*tail, acc) } } }
+    #[fuse(commute)] fn run(xs: &List) -> String { cat(dup(xs), String::from(">")) }
+} run(&list()));
+
+case!(counted_input_matched_in_place: Fewer {
+    fn subst(e: &Rc<Expr>, env: &std::collections::HashMap<i64, Rc<Expr>>) -> Rc<Expr> { match &**e { Expr::Num(n) => match env.get(n) { Some(v) => v.clone(), None => e.clone() }, Expr::Neg(a) => Expr::Neg(subst(a, env)).into(), Expr::Add(a, b) | Expr::Div(a, b) => Expr::Add(subst(a, env), subst(b, env)).into() } }
+    fn value(e: Rc<Expr>) -> i64 { match *e { Expr::Num(n) => n, Expr::Neg(ref a) => -value(a.clone()), Expr::Add(ref a, ref b) | Expr::Div(ref a, ref b) => value(Rc::clone(a)) + value(b.clone()) } }
+    #[fuse(commute)] fn run(e: &Rc<Expr>) -> i64 { value(subst(e, &[(1, expr(6))].into())) }
+} run(&expr(12)));

@@ -118,3 +118,10 @@ case!(operators_around_recursive_calls: Fewer {
     fn last(xs: List) -> Box<i64> { match xs { List::Nil => Box::new(-7), List::Cons(x, r) => Box::new((*last(*r)).abs() - x) } }
     #[fuse] fn run(n: i64) -> (i64, i64) { (pair(&down(n)).0, *last(down(n))) }
 } run(5));
+
+case!(standard_types_as_locals: Fewer {
+    use std::borrow::Cow;
+    fn parts(s: &str) -> Seq<Cow<'_, str>> { match s.split_once(',') { Some((a, r)) => { let head = if a.contains(' ') { Cow::Owned(a.replace(' ', "_")) } else { Cow::Borrowed(a) }; let path = std::path::PathBuf::from(a); let mut it = a.split(' ').map(String::from).collect::<Vec<_>>().into_iter(); note((path.is_absolute(), it.next())); Seq::Item { head, tail: Box::new(parts(r)) } } None => Seq::End } }
+    fn join(xs: Seq<Cow<str>>) -> String { match xs { Seq::End => String::new(), Seq::Item { head, tail } => join(*tail) + &head } }
+    #[fuse] fn run(s: &str) -> String { join(parts(s)) }
+} run("a b,c,d,"));

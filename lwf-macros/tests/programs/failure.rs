@@ -119,3 +119,14 @@ case!(explicit_matches_on_results: Fewer {
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse] fn run(n: i64) -> Result<i64, String> { match down(n) { Ok(xs) => Ok(sum(xs)), Err(why) => Err(why) } }
 } (run(5), run(15)));
+
+case!(typed_interpreter: Fewer {
+    enum Val { I(i64), B(bool) }
+    enum E { Lit(Val), Not(Box<E>), Lt(Box<E>, Box<E>) }
+    fn conv(t: &Tree) -> E { match t { Tree::Leaf(n) if n % 2 == 0 => E::Lit(Val::I(*n)), Tree::Leaf(n) => E::Not(Box::new(E::Lit(Val::B(*n > 3)))), Tree::Node(l, r) => E::Lt(Box::new(conv(l)), Box::new(conv(r))) } }
+    fn eval(e: E) -> Result<Val, String> {
+        Ok(match e { E::Lit(v) => v, E::Not(a) => match eval(*a)? { Val::B(b) => Val::B(!b), Val::I(n) => return Err(format!("{n}")) },
+            E::Lt(a, b) => match (eval(*a)?, eval(*b)?) { (Val::I(x), Val::I(y)) => Val::B(x < y), (Val::B(x), _) | (_, Val::B(x)) => Val::I(x.into()) } })
+    }
+    #[fuse(commute)] fn run(t: &Tree) -> Result<Val, String> { eval(conv(t)) }
+} run(&tree(7)).map(|v| match v { Val::I(n) => n, Val::B(b) => -i64::from(b) }));

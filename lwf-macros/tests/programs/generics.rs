@@ -128,3 +128,33 @@ case!(generic_composition_with_a_generic_error: Fewer {
     fn each<T, E>(xs: Seq<T>, visit: fn(T) -> Result<T, E>) -> Result<usize, E> { match xs { Seq::End => Ok(0), Seq::Item { head, tail } => { let n = each(*tail, visit)?; visit(head)?; Ok(n + 1) } } }
     #[fuse] fn run<T: Copy, E>(xs: &Seq<T>, test: fn(T) -> Result<T, E>) -> Result<usize, E> { each(check(xs, test)?, test) }
 } [run(&seq([1, 2]), Ok), run(&seq([1, 2]), Err)]);
+
+case!(search_tree_with_two_parameters: Fewer {
+    enum Bst<K, V> { Tip, Bin { left: Box<Bst<K, V>>, key: K, value: V, right: Box<Bst<K, V>> } }
+    fn build<K: Clone, V>(keys: &[K], f: impl Fn(&K) -> V + Copy) -> Bst<K, V> {
+        if keys.is_empty() { return Bst::Tip; }
+        let mid = keys.len() / 2;
+        let (lo, hi) = (&keys[..mid], &keys[mid + 1..]);
+        Bst::Bin { left: Box::new(build(lo, f)), key: keys[mid].clone(), value: f(&keys[mid]), right: Box::new(build(hi, f)) }
+    }
+    fn walk<A, B>(t: Bst<A, B>, out: &mut Vec<(A, B)>) { match t { Bst::Tip => {} Bst::Bin { left, key, value, right } => { walk(*left, out); out.push((key, value)); walk(*right, out) } } }
+    #[fuse(commute)] fn run(keys: &[&'static str]) -> Vec<(&'static str, usize)> { let mut out = Vec::with_capacity(9); walk(build(keys, |k| k.len()), &mut out); out }
+} run(&["a", "bb", "ccc", "d"]));
+
+case!(accumulator_borrows_from_the_intermediate: Fewer [inside outside] {
+    fn own(mut words: Vec<String>) -> Seq<String> { match words.pop() { None => Seq::End, Some(w) => Seq::Item { head: w, tail: Box::new(own(words)) } } }
+    fn longest(xs: &Seq<String>, best: &str) -> String { match xs { Seq::End => best.to_owned(), Seq::Item { head, tail } => longest(tail, if head.len() > best.len() { head } else { best }) } }
+    #[fuse(commute)] fn run(words: Vec<String>) -> String { longest(&own(words), "") }
+} run(vec!["a".into(), "bcd".into(), "ef".into()]));
+
+case!(visitor_that_changes_a_local: Fewer {
+    fn upto(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(upto(n - 1))) } }
+    fn each(xs: &List, f: &mut dyn FnMut(i64)) { if let List::Cons(x, r) = xs { f(*x); each(r, f) } }
+    #[fuse(commute)] fn run(n: i64) -> i64 { let mut total = 0; each(&upto(n), &mut |x| total += x); total }
+} run(4));
+
+case!(parameter_that_stands_for_a_reference: Fewer {
+    fn repeat<T: Copy>(x: T, n: usize) -> Seq<T> { if n == 0 { Seq::End } else { Seq::Item { head: x, tail: Box::new(repeat(x, n - 1)) } } }
+    fn total(xs: Seq<&String>) -> usize { match xs { Seq::End => 0, Seq::Item { head, tail } => total(*tail) + head.len() } }
+    #[fuse] fn run(s: String) -> usize { total(repeat(&s, 3)) }
+} run("abc".into()));

@@ -105,3 +105,24 @@ case!(one_composition_feeds_another: Fewer {
     #[fuse(commute)] fn squares(n: i64) -> List { square(down(n)) }
     #[fuse(commute)] fn run(n: i64) -> i64 { sum(squares(n)) }
 } run(9));
+
+case!(compared_with_another_list: Fewer {
+    fn upto(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(upto(n - 1))) } }
+    fn eq(a: &List, b: &List) -> bool { match (a, b) { (List::Nil, List::Nil) => true, (List::Cons(x, r), List::Cons(y, s)) => x == y && eq(r, s), _ => false } }
+    #[fuse(commute)] fn run(n: i64, other: &List) -> bool { eq(other, &upto(n)) }
+} (run(4, &list()), run(1, &List::Cons(1, Box::new(List::Nil)))));
+
+case!(one_producer_and_a_choice_of_consumers: Fewer {
+    fn upto(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(upto(n - 1))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    fn prod(xs: List) -> i64 { match xs { List::Nil => 1, List::Cons(x, r) => x * prod(*r) } }
+    #[fuse] fn run(n: i64, add: bool) -> i64 { let xs = upto(n); if add { sum(xs) } else { prod(xs) } }
+} (run(4, true), run(4, false)));
+
+case!(compiler_then_virtual_machine: Fewer {
+    #[derive(Clone, Copy)] enum Op { Add, Mul }
+    enum Code { Halt, Push(i64, Box<Code>), Do(Op, Box<Code>) }
+    fn comp(e: &Expr, k: Code) -> Code { match e { Expr::Num(n) => Code::Push(*n, Box::new(k)), Expr::Neg(a) => comp(a, k), Expr::Add(a, b) => comp(a, comp(b, Code::Do(Op::Add, Box::new(k)))), Expr::Div(a, b) => comp(a, comp(b, Code::Do(Op::Mul, Box::new(k)))) } }
+    fn exec(c: Code, s: &mut Vec<i64>) { match c { Code::Halt => (), Code::Push(n, k) => { s.push(n); exec(*k, s) } Code::Do(op, k) => { let (b, a) = (s.pop().unwrap(), s.pop().unwrap()); s.push(match op { Op::Add => a + b, Op::Mul => a * b }); exec(*k, s) } } }
+    #[fuse(commute)] fn run(e: &Expr) -> Vec<i64> { let mut s = vec![]; exec(comp(e, Code::Halt), &mut s); s }
+} run(&expr(10)));

@@ -58,7 +58,7 @@ fn each_composition_has_a_certificate_that_checks() {
 #[test]
 fn the_log_says_what_is_left_unfused() {
     let ran = lwf_with_stdin(&["fuse", "-"], LISTS.as_bytes());
-    assert!(ran.exits(0).contains("`sum` is still called on `end`"), "{}", ran.stdout);
+    assert!(ran.exits(0).contains("sum is still called on end"), "{}", ran.stdout);
 }
 
 #[test]

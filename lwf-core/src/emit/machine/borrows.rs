@@ -17,6 +17,14 @@ enum Home {
     Outside,
     /// It refers to another local.
     Local,
+    /// It refers to a local that is itself a reference to the outside, so a coercion may skip it.
+    Relayed,
+}
+
+impl Home {
+    fn is_local(self) -> bool {
+        matches!(self, Home::Local | Home::Relayed)
+    }
 }
 
 /// The homes of one routine's variables.
@@ -65,6 +73,12 @@ impl Borrows {
                         .filter(|arm| !copied(&arm.pattern))
                         .flat_map(|arm| arm.pattern.binders());
                     borrows.0.extend(binders.map(|var| (var.id, home)));
+                    if let Scrutinee::Value(place) = &branch.scrutinee {
+                        let home: Home = borrows.of_value(&place.clone().wrap(Wrapper::Ref));
+                        let addresses =
+                            branch.arms.iter().flat_map(|arm| bound_by_ref(&arm.pattern));
+                        borrows.0.extend(addresses.map(|var| (var.id, home)));
+                    }
                 }
                 _ => {}
             }
@@ -74,7 +88,7 @@ impl Borrows {
 
     /// Whether a frame must hold a clone of the `Rc` that `var` refers to.
     pub fn needs_clone(&self, var: &Var) -> bool {
-        self.of(var) == Home::Local
+        self.of(var).is_local()
     }
 
     fn check(&self, machine: &Machine, routine: &Routine, counting: bool) -> syn::Result<()> {
@@ -85,7 +99,7 @@ impl Borrows {
             let inputs = call.args.iter().zip(&callee.function.signature.inputs);
             if inputs.into_iter().any(|(arg, ty)| {
                 types::is_reference(ty)
-                    && self.of_value(arg) == Home::Local
+                    && self.of_value(arg).is_local()
                     && !(counting && is_counted(ty))
             }) {
                 let advice = "take it by value, or behind an `Rc`";
@@ -97,13 +111,19 @@ impl Borrows {
                 ));
             }
         }
+        if let Some(var) =
+            routine.body.ops().into_iter().filter_map(stored).find(|var| self.of(var).is_local())
+        {
+            let why = "borrows from a local, which would not outlive the step; store a copy";
+            return Err(refusal(var.ident.span(), format!("`{}` {why}", var.ident)));
+        }
         for frame in machine.frames().iter().filter(|frame| std::ptr::eq(frame.routine, routine)) {
             let lent = |var: &Var| {
                 var.rust_type().is_some_and(types::is_mut_reference)
                     && frame.call.args.iter().any(|arg| arg.variables().contains(&var))
             };
             for var in &frame.saved {
-                if self.of(var) == Home::Local && !var.shared {
+                if self.of(var).is_local() && !var.shared {
                     let why = "borrows from a local and is needed after a recursive call; copy or clone it before the call";
                     return Err(refusal(var.ident.span(), format!("`{}` {why}", var.ident)));
                 } else if lent(var) {
@@ -127,7 +147,9 @@ impl Borrows {
                 self.of_parts(fields.iter().map(|field| self.of_value(&field.value)))
             }
             Value::Wrap(Wrapper::Typed(_), inner) => self.of_value(inner),
-            Value::Wrap(Wrapper::Ref, inner) if matches!(**inner, Value::Var(_)) => Home::Local,
+            Value::Wrap(Wrapper::Ref, inner) if let Value::Var(var) = &**inner => {
+                if self.of(var) == Home::Outside { Home::Relayed } else { Home::Local }
+            }
             Value::Wrap(Wrapper::Ref | Wrapper::AsRef, inner) => {
                 match inner.root().map(|var| self.of(var)) {
                     Some(Home::Outside) => Home::Outside,
@@ -163,16 +185,37 @@ impl Borrows {
         match root.map(|(_, var)| self.of(var)) {
             Some(Home::Outside) => Home::Outside,
             Some(_) if borrows => Home::Local,
+            None if is_reference
+                && op.variables().iter().any(|var| self.of(var) == Home::Local) =>
+            {
+                Home::Local
+            }
             _ => Home::Itself,
         }
     }
 
     fn of_parts(&self, parts: impl Iterator<Item = Home>) -> Home {
         let parts: Vec<Home> = parts.collect();
-        [Home::Local, Home::Outside]
+        [Home::Local, Home::Relayed, Home::Outside]
             .into_iter()
             .find(|home| parts.contains(home))
             .unwrap_or(Home::Itself)
+    }
+}
+
+/// The variable that `op` puts in a collection.
+fn stored(op: &Op) -> Option<&Var> {
+    let syn::Expr::MethodCall(call) = &*op.code else { return None };
+    let name = syntax::ident(call.args.last()?)
+        .filter(|_| syntax::is_in("push push_back push_front insert", &call.method))?;
+    op.uses.iter().find(|(own, _)| own == name).map(|(_, var)| var)
+}
+
+fn bound_by_ref(pattern: &Pattern) -> Vec<&Var> {
+    match pattern {
+        Pattern::Bind { var, by_ref: true } => vec![var],
+        Pattern::Con { fields, .. } => fields.iter().flat_map(|(_, it)| bound_by_ref(it)).collect(),
+        _ => Vec::new(),
     }
 }
 

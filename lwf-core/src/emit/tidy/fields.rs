@@ -27,9 +27,8 @@ impl FieldTypes {
 
     /// The type of what `constructor` builds, less any type arguments.
     pub(super) fn enum_of(&self, constructor: &Constructor) -> Option<Type> {
-        syn::parse_str(family(constructor))
-            .ok()
-            .filter(|_| !is_in("Option Result", &family(constructor)))
+        let family: String = self.family(constructor);
+        syn::parse_str(&family).ok().filter(|_| !is_in("Option Result", &family))
     }
 
     /// Whether `arms` have a case for every variant of one enum.
@@ -48,8 +47,25 @@ impl FieldTypes {
         })
     }
 
+    /// The name of a constructor's enum; empty if it is unknown.
+    pub(super) fn family(&self, constructor: &Constructor) -> String {
+        match constructor.name.split_once("::") {
+            Some((family, _)) => family.into(),
+            None => {
+                self.declaration(constructor).map(|it| it.ident.to_string()).unwrap_or_default()
+            }
+        }
+    }
+
     fn declaration(&self, constructor: &Constructor) -> Option<&ItemEnum> {
-        let mut namesakes = self.enums.iter().filter(|it| it.ident == family(constructor));
+        let declares = |own: &&ItemEnum| match constructor.name.split_once("::") {
+            Some((family, _)) => own.ident == family,
+            None => {
+                self.in_scope.contains(&own.ident.to_string())
+                    && own.variants.iter().any(|it| it.ident == *constructor.name)
+            }
+        };
+        let mut namesakes = self.enums.iter().filter(declares);
         namesakes.next().filter(|_| namesakes.next().is_none())
     }
 
@@ -104,9 +120,4 @@ pub fn as_type(ty: &Ascription) -> Type {
             syn::parse_quote!(field!(#name #of))
         }
     }
-}
-
-/// The name of a constructor's enum; empty if it is unknown.
-pub fn family(constructor: &Constructor) -> &str {
-    constructor.name.split_once("::").map_or("", |(family, _)| family)
 }

@@ -11,8 +11,8 @@ mod values;
 pub use fields::FieldTypes;
 
 use crate::ir::{
-    Ascription, Body, Call, Constructor, Expr, Function, Match, Pattern, Program, Role, Scrutinee,
-    Value, Var, Wrapper, types,
+    Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value, Var,
+    Wrapper, types,
 };
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -127,7 +127,7 @@ impl Tidy<'_> {
                 self.declare(var, ty.clone(), lent && !var.mutable)
             }
             (Pattern::Con { constructor, fields, .. }, Some(ty))
-                if let Some(whole) = enum_in(ty, constructor) =>
+                if let Some(whole) = enum_in(ty, &self.fields.family(constructor)) =>
             {
                 let of = (!types::arguments(whole).is_empty()).then(|| Rc::new(whole.clone()));
                 for (field, part) in fields {
@@ -153,10 +153,10 @@ impl Tidy<'_> {
     }
 }
 
-/// The enum of `constructor`, if `ty` is it or a shared reference to it.
-fn enum_in<'t>(ty: &'t Type, constructor: &Constructor) -> Option<&'t Type> {
+/// The enum `family`, if `ty` is it or a shared reference to it.
+fn enum_in<'t>(ty: &'t Type, family: &str) -> Option<&'t Type> {
     Some(types::referent(ty).unwrap_or(ty))
-        .filter(|it| types::name(it).is_some_and(|it| it == fields::family(constructor)))
+        .filter(|it| types::name(it).is_some_and(|it| it == family))
 }
 
 /// Puts `&y` in the place of `x` after `let x = &y`, if no opaque code names `x`.

@@ -43,7 +43,7 @@ impl Tidy<'_> {
             _ if types::holds_mut(&own) || types::parts(&own).iter().any(is_open) => false,
             _ if fields::as_type(ty) == own => true,
             Ascription::Field { constructor, of, .. } if of.is_none() || value.root().is_some() => {
-                is_settled(fields::family(constructor))
+                is_settled(&self.fields.family(constructor))
             }
             _ => false,
         }

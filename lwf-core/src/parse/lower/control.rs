@@ -72,6 +72,8 @@ impl Lower<'_> {
         let Some((&condition, others)) = conditions.split_first() else {
             return self.block(&whole.then_branch.stmts, want);
         };
+        let explicit: Option<syn::Expr> = self.explicit_test(condition);
+        let condition: &syn::Expr = explicit.as_ref().unwrap_or(condition);
         if !others.is_empty() {
             self.expressions += otherwise.descendants().len();
         }

@@ -61,6 +61,19 @@ impl Lower<'_> {
             .then(|| parse_quote!({ let #pattern = #tried; #body }))
     }
 
+    /// The condition `matches!(x, pattern)` as `let pattern = x`, if that binds nothing.
+    pub(super) fn explicit_test(&self, condition: &Expr) -> Option<Expr> {
+        let Expr::Macro(syn::ExprMacro { mac: call, .. }) = condition else { return None };
+        let tested = syntax::tested_expressions(call).filter(|_| self.is_standard(call))?;
+        let [Expr::Match(cases)] = &tested[..] else { return None };
+        let (value, pattern): (&Expr, &syn::Pat) = (bare(&cases.expr), &cases.arms.first()?.pat);
+        let binders = syntax::binders(|visit| visit.visit_pat(pattern));
+        let only_tests: bool = !matches!(pattern, syn::Pat::Guard(_))
+            && binders.iter().all(|it| self.items.constructors.is_no_variable(&it.ident));
+        (only_tests && syntax::last(&call.path) == "matches" && self.is_value(value))
+            .then(|| parse_quote!(let #pattern = (#value)))
+    }
+
     /// Where the function's `Result` is data, `?` is a `match` and a `return`.
     fn explicit_try(&self, tried: &syn::ExprTry) -> Option<Expr> {
         let written: Option<&Failure> = self.declared.signature.failure.as_ref();

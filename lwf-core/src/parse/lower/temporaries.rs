@@ -63,15 +63,21 @@ impl<'a> Lower<'a> {
         bound: &Expr,
     ) -> Var {
         let ty: Option<Ascription> = ty.or_else(|| self.result_type(bound));
-        let understood: bool = match last(bound) {
+        let understood: bool = self.is_understood(bound);
+        let var: Var = self.variable(ident, role, ty);
+        var.with(|it| it.volatile |= !understood && var.rust_type().is_none())
+    }
+
+    /// Whether every result of `expr` is seen to hold nothing that may change.
+    fn is_understood(&self, expr: &Expr) -> bool {
+        match last(expr) {
             Expr::Return(value) => value.variables().iter().all(|var| !var.volatile),
             Expr::Call(call) => {
                 self.signature_of(call).is_some_and(|it| !types::holds_mut(&it.output))
             }
-            _ => false,
-        };
-        let var: Var = self.variable(ident, role, ty);
-        var.with(|it| it.volatile |= !understood && var.rust_type().is_none())
+            Expr::Match(branch) => branch.arms.iter().all(|arm| self.is_understood(&arm.body)),
+            other => other.aborts(),
+        }
     }
 
     fn result_type(&self, bound: &Expr) -> Option<Ascription> {

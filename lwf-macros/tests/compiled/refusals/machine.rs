@@ -25,6 +25,9 @@ mod machines {
     fn waits_on_a_view(text: String) -> usize { let word = text.trim(); waits_on_a_view(word.into()) + word.len() }
 
     #[fuse]
+    fn stores_a_view(text: String, seen: Vec<&str>) -> usize { let mut seen = seen; let word: &str = &text; seen.push(word); stores_a_view(String::new(), seen) }
+
+    #[fuse]
     fn returns_in_a_loop(n: i64) -> i64 { for i in 0..n { if i == 9 { return i } } 1 + returns_in_a_loop(n - 1) }
 
     #[fuse]

@@ -59,6 +59,11 @@ mod stages {
     fn louder(xs: List, k: i64) -> i64 { match xs { Nil => dbg!(k), Cons(_, r) => louder(*r, k) } }
     #[fuse] fn one_name_in_two_macros() -> i64 { louder(loud(3), 4) }
 
+    enum Seq<T> { End, Item(T, Box<Seq<T>>) }
+    fn repeat<T: Clone>(x: T) -> Seq<T> { Seq::Item(x.clone(), Box::new(repeat(x))) }
+    fn count(xs: Seq<&String>) -> usize { match xs { Seq::End => 0, Seq::Item(_, r) => 1 + count(*r) } }
+    #[fuse] fn clone_of_a_reference(text: &String) -> usize { count(repeat(text)) }
+
     trait Weight { fn pow(&self, k: u32) -> i64; }
     impl Weight for i64 { fn pow(&self, _: u32) -> i64 { 0 } }
     fn weighted<W: Weight>(w: W) -> List { Cons(w.pow(2), Box::new(weighted(w))) }
