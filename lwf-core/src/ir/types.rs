@@ -43,6 +43,14 @@ pub fn with_first_argument(ty: &Type, new: Type) -> Option<Type> {
     Some(Type::Path(path))
 }
 
+/// `&ty`
+pub fn reference_to(ty: &Type) -> Type {
+    match bare(ty) {
+        Type::TraitObject(_) | Type::ImplTrait(_) => syn::parse_quote!(&(#ty)),
+        _ => syn::parse_quote!(&#ty),
+    }
+}
+
 /// What a shared reference refers to.
 pub fn referent(ty: &Type) -> Option<&Type> {
     match bare(ty) {

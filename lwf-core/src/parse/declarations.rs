@@ -22,6 +22,8 @@ pub struct Declarations {
     pub rearranging_aliases: BTreeSet<String>,
     pub trait_methods: BTreeSet<String>,
     pub inherent_methods: BTreeSet<String>,
+    /// Whether any code asks if a lock or a borrow is free.
+    pub tries_locks: bool,
 }
 
 /// What the items being read are inside of.
@@ -39,6 +41,8 @@ impl Declarations {
             sources.into_iter().map(|tokens| (tokens, Within::Other)).collect();
         while let Some((tokens, within)) = pending.pop() {
             let trees: Vec<TokenTree> = tokens.into_iter().collect();
+            let trying = ["try_borrow", "try_borrow_mut", "try_lock", "try_read", "try_write"];
+            found.tries_locks |= trees.iter().any(|it| trying.iter().any(|word| is_word(it, word)));
             for item in trees.split_inclusive(|it| is_braces(it) || is_punct(it, ';')) {
                 let inside: Within = found.read(item, &within);
                 pending.extend(groups(item).map(|tokens| (tokens, inside.clone())));

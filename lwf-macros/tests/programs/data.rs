@@ -245,3 +245,12 @@ case!(counted_input_matched_in_place: Fewer {
     fn value(e: Rc<Expr>) -> i64 { match *e { Expr::Num(n) => n, Expr::Neg(ref a) => -value(a.clone()), Expr::Add(ref a, ref b) | Expr::Div(ref a, ref b) => value(Rc::clone(a)) + value(b.clone()) } }
     #[fuse(commute)] fn run(e: &Rc<Expr>) -> i64 { value(subst(e, &[(1, expr(6))].into())) }
 } run(&expr(12)));
+
+case!(trait_objects_as_payloads: Fewer {
+    use std::fmt::Display;
+    enum Row { End, Cell(Box<dyn Display + Send>, Rc<str>, Box<Row>) }
+    fn width(item: &(dyn Display + Send)) -> usize { item.to_string().len() }
+    fn row(n: u8) -> Row { if n == 0 { Row::End } else { let big = u32::from(n) << 9; Row::Cell(Box::new(big), Rc::from("gap"), Box::new(row(n - 1))) } }
+    fn read(row: &Row) -> usize { match row { Row::End => 0, Row::Cell(item, gap, r) => read(r) + width(&**item) + size_of_val(item) + gap.len() } }
+    #[fuse] fn run(n: u8) -> usize { read(&row(n)) }
+} run(3));

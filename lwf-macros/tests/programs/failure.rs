@@ -130,3 +130,17 @@ case!(typed_interpreter: Fewer {
     }
     #[fuse(commute)] fn run(t: &Tree) -> Result<Val, String> { eval(conv(t)) }
 } run(&tree(7)).map(|v| match v { Val::I(n) => n, Val::B(b) => -i64::from(b) }));
+
+macro_rules! bail { ($($message:tt)*) => { return Err(format!($($message)*)) }; }
+macro_rules! trace {
+    ($value:expr) => {
+        crate::harness::note($value);
+    };
+}
+
+// The attribute stands in the harness's file, so it cannot see these two macros.
+case!(macros_from_another_file: Fewer {
+    fn down(n: i64) -> Result<List, String> { trace!(n); Ok(match n { 0 => List::Nil, 13 => bail!("unlucky {n}"), _ => List::Cons(n, Box::new(down(n - 1)?)) }) }
+    fn sum(xs: &List) -> Result<i64, String> { match xs { List::Nil => Ok(0), List::Cons(x, r) => { let total = x + sum(r)?; if total > 50 { bail!("{total}"); } Ok(total) } } }
+    #[fuse] fn run(n: i64) -> Result<i64, String> { sum(&down(n)?) }
+} (run(4), run(11), run(20)));

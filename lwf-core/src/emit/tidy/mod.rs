@@ -17,7 +17,7 @@ use crate::ir::{
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use syn::{Type, parse_quote};
+use syn::Type;
 
 /// `program`, with the functions tidied that are no longer as in `source`.
 pub fn program(program: &Program, source: &Program, fields: &FieldTypes) -> Program {
@@ -137,7 +137,8 @@ impl Tidy<'_> {
                         of: of.clone(),
                     };
                     let own: Type = self.fields.of_part(&own);
-                    let own: Type = if types::is_reference(ty) { parse_quote!(&#own) } else { own };
+                    let own: Type =
+                        if types::is_reference(ty) { types::reference_to(&own) } else { own };
                     self.pattern(part, Some(own), lent);
                 }
             }

@@ -58,7 +58,7 @@ impl Tidy<'_> {
             Value::Wrap(wrapper, inner) => (wrapper, self.type_of(inner)?),
         };
         match wrapper {
-            Wrapper::Ref => Some(parse_quote!(&#inner)),
+            Wrapper::Ref => Some(types::reference_to(&inner)),
             Wrapper::Deref => types::pointee(&inner).cloned(),
             _ if cloned(value).is_some() => Some(types::referent(&inner).unwrap_or(&inner).clone()),
             Wrapper::Pointer(function) => {
@@ -67,7 +67,7 @@ impl Tidy<'_> {
             }
             Wrapper::AsRef => {
                 let data: &Type = types::pointee(types::referent(&inner).unwrap_or(&inner))?;
-                Some(parse_quote!(&#data))
+                Some(types::reference_to(data))
             }
             _ => None,
         }

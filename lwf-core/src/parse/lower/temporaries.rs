@@ -2,6 +2,7 @@
 
 use super::{Bindings, Lower, Lowered, Unsupported, Want};
 use crate::ir::{Ascription, Destructor, Expr, Role, Signature, Value, Var, types};
+use crate::parse::destructors;
 use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Ident, parse_quote};
@@ -24,14 +25,7 @@ impl<'a> Lower<'a> {
         ty: Option<Ascription>,
         bindings: &mut Bindings,
     ) -> Lowered<Var> {
-        let is_lent: bool = matches!(expr, syn::Expr::Reference(_));
-        if matches!(bound, Expr::Op(_))
-            && !is_lent
-            && self.items.destructors().has_guarding_temporary(expr)
-        {
-            let reason = "makes a temporary that has a destructor beside a call of a stage; bind this with `let` first";
-            return Err(Unsupported(expr.span(), reason.into()));
-        }
+        self.check_temporaries(expr, &bound)?;
         let hint: Option<&Ident> = match &bound {
             Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| &var.ident),
             _ => None,
@@ -46,6 +40,24 @@ impl<'a> Lower<'a> {
         self.scope.push((temporary_name(&var), var.clone()));
         bindings.push((var.clone(), bound));
         Ok(var)
+    }
+
+    /// Once an operand has a name, its own temporaries end before the call beside it, not after.
+    fn check_temporaries(&self, operand: &syn::Expr, bound: &Expr) -> Lowered<()> {
+        let judge = self.items.destructors();
+        if !matches!(bound, Expr::Op(_)) || matches!(operand, syn::Expr::Reference(_)) {
+            return Ok(());
+        }
+        // A lock that is let go sooner shows only to code that tries for it, or that would hang.
+        let frees_lock: bool =
+            destructors::takes_lock(operand) && judge.of_value(operand) != Destructor::Guard;
+        if judge.has_guarding_temporary(operand)
+            || frees_lock && self.items.declarations().tries_locks
+        {
+            let reason = "makes a temporary that has a destructor beside a call of a stage; bind this with `let` first";
+            return Err(Unsupported(operand.span(), reason.into()));
+        }
+        Ok(())
     }
 
     /// The expression that refers to a temporary.

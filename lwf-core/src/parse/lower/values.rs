@@ -166,7 +166,8 @@ impl Lower<'_> {
             Some(Form::Built(own, _))
                 if is_unseen && own.path.is_some() && are_siblings(&own.name, &parent.name) =>
             {
-                let same = of.map(types::data).and_then(|ty| Ascription::of(&parse_quote!(&#ty)));
+                let same =
+                    of.map(types::data).and_then(|ty| Ascription::of(&types::reference_to(ty)));
                 return self.value(part, same.as_ref().filter(|_| is_boxed), bindings);
             }
             Some(Form::Wrapped(Wrapper::Deref, _))

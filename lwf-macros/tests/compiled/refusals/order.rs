@@ -24,6 +24,11 @@ mod stages {
     }
     #[fuse(commute)] fn borrow_held(cell: &RefCell<i64>) -> i64 { sum(held(3, cell)) }
 
+    fn probing(n: i64, cell: &RefCell<i64>) -> List {
+        if cell.try_borrow_mut().is_err() { Nil } else { Cons(*cell.borrow(), Box::new(probing(n - 1, cell))) }
+    }
+    #[fuse] fn borrow_held_by_an_operand(cell: &RefCell<i64>) -> i64 { sum(probing(3, cell)) }
+
     fn traced(n: i64) -> List {
         let own = tracer();
         if n == 0 { Nil } else { Cons(own.id(), Box::new(traced(n - 1))) }

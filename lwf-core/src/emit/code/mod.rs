@@ -1,15 +1,15 @@
-//! Expressions, values and patterns as Rust tokens.
+//! Expressions as Rust statements.
 
-use super::pins::{self, ascribe, member};
+mod calls;
+mod values;
+
+use super::pins::{self, ascribe};
 use super::{Context, Names, opaque};
-use crate::ir::{
-    Arm, Ascription, Call, Constructor, Exit, Expr, Link, Match, Name, Op, Pattern, Role,
-    Scrutinee, Signature, Style, Value, Var, Wrapper, types,
-};
+use crate::ir::{Arm, Ascription, Exit, Expr, Match, Op, Role, Scrutinee, Signature, Var, types};
 use crate::parse::syntax;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{Ident, Result};
+use syn::Result;
 
 /// Writes the code of one function.
 pub(super) struct Code<'a> {
@@ -61,12 +61,6 @@ impl<'a> Code<'a> {
             },
             _ => None,
         }
-    }
-
-    /// Whether the Rust function that `call` calls has this function's error type.
-    fn fails_alike(&self, call: &Call) -> bool {
-        let link: &Link = &call.chain.links()[0];
-        !link.name().contains("#into") || self.context.replaced.iter().any(|(own, _)| own == link)
     }
 
     /// `value` as the function's output.
@@ -159,46 +153,6 @@ impl<'a> Code<'a> {
         quote!(#mutable #name)
     }
 
-    /// The call, and whether it can fail.
-    pub fn call(&self, call: &Call) -> (TokenStream, bool) {
-        let link: &Link =
-            call.link().expect("compositions are formed only of arbitrary parameters");
-        let callee: &Signature = &self.context.function(link.name()).signature;
-        let name = |link: &Link| {
-            let mut ident: Ident = self.context.ident(link).clone();
-            ident.set_span(ident.span().located_at(call.span));
-            ident
-        };
-        let is_template: bool = self.context.replaced.iter().all(|(own, _)| own != link);
-        let (function, evaluators) = (
-            name(link),
-            link.evaluators.iter().filter(|_| is_template).map(|chain| name(&chain.links()[0])),
-        );
-        let args = call
-            .args
-            .iter()
-            .zip(&callee.inputs)
-            .map(|(arg, ty)| self.value_at(arg, callee.outside(ty).as_ref()));
-        let types: Option<TokenStream> = self.turbofish(link, callee);
-        (quote!(#function #types (#(#evaluators,)* #(#args),*)), callee.failure.is_some())
-    }
-
-    /// The type arguments of a call, unless they are ours passed on, which the arguments show.
-    fn turbofish(&self, link: &Link, callee: &Signature) -> Option<TokenStream> {
-        let (given, ours) = (&link.types.as_ref()?.0, self.signature.parameters());
-        let inputs: &[syn::Type] = &callee.inputs;
-        let shown: Vec<Ident> = syntax::mentions(quote!(#(#inputs)*));
-        let is_inferred = |(name, ty): &(Ident, syn::Type)| match ty {
-            syn::Type::Path(it) => {
-                shown.contains(name) && ours.iter().any(|own| it.path.is_ident(own))
-            }
-            other => matches!(other, syn::Type::Infer(_)),
-        };
-        let types =
-            given.iter().map(|(_, ty)| types::for_let(ty).map_or(quote!(_), |ty| quote!(#ty)));
-        (!given.iter().all(is_inferred)).then(|| quote!(::<#(#types),*>))
-    }
-
     pub fn op(&self, op: &Op) -> Result<TokenStream> {
         let code: syn::Expr = opaque::respell(op, &self.names);
         if op.exit != Exit::Sealed || op.aborts {
@@ -214,100 +168,8 @@ impl<'a> Code<'a> {
         Ok(quote!((|| -> #monad { #finished })()?.0))
     }
 
-    /// `value`, in a position that already gives it the type `known`.
-    pub fn value_at(&self, value: &Value, known: Option<&Ascription>) -> TokenStream {
-        self.value(if known.is_some() { value.untyped() } else { value })
-    }
-
-    pub fn value(&self, value: &Value) -> TokenStream {
-        match value {
-            Value::Var(var) => self.names.of(var).to_token_stream(),
-            Value::Constant(op) => opaque::respell(op, &self.names).into_token_stream(),
-            Value::Con(constructor, fields) => {
-                let fields = fields.iter().map(|it| {
-                    (
-                        &it.name,
-                        self.value_at(
-                            &it.value,
-                            it.ty.as_ref().filter(|_| constructor.path.is_some()),
-                        ),
-                    )
-                });
-                construct(constructor, fields.collect(), false)
-            }
-            Value::Wrap(wrapper, inner) => {
-                let operand: TokenStream = self.value(inner);
-                let receiver = || match &**inner {
-                    Value::Wrap(Wrapper::Ref | Wrapper::Deref, _) | Value::Constant(_) => {
-                        quote!((#operand))
-                    }
-                    _ => operand.clone(),
-                };
-                match wrapper {
-                    Wrapper::Ref => quote!(&#operand),
-                    Wrapper::Deref => quote!(*#operand),
-                    Wrapper::Pointer(function) => quote!(#function(#operand)),
-                    Wrapper::Method(method) => {
-                        receiver().into_iter().chain(quote!(.#method())).collect()
-                    }
-                    Wrapper::AsRef => receiver().into_iter().chain(quote!(.as_ref())).collect(),
-                    Wrapper::Typed(ty) => ascribe(ty, operand),
-                }
-            }
-        }
-    }
-
-    fn pattern(&self, pattern: &Pattern) -> TokenStream {
-        match pattern {
-            Pattern::Wild => quote!(_),
-            Pattern::Bind { var, by_ref } => {
-                by_ref.then(|| quote!(ref)).into_iter().chain([self.binder(var)]).collect()
-            }
-            Pattern::Ref(inner) => [quote!(&), self.pattern(inner)].into_iter().collect(),
-            Pattern::Con { constructor, fields, rest } => construct(
-                constructor,
-                fields.iter().map(|(name, it)| (name, self.pattern(it))).collect(),
-                *rest,
-            ),
-            Pattern::Other(own, binders) => {
-                match opaque::respell_pattern(own, binders, &self.names) {
-                    range @ (syn::Pat::Range(_) | syn::Pat::Or(_)) => quote!((#range)),
-                    other => other.into_token_stream(),
-                }
-            }
-        }
-    }
-
     fn destructor_check(&self, var: &Var) -> TokenStream {
         pins::destructor_check(var, self.names.of(var), self.context.taken.contains("HashMap"))
-    }
-}
-
-fn construct(
-    constructor: &Constructor,
-    fields: Vec<(&Name, TokenStream)>,
-    rest: bool,
-) -> TokenStream {
-    let (path, rest) = (&constructor.path, rest.then(|| quote!(..)));
-    let (members, values): (Vec<TokenStream>, Vec<TokenStream>) =
-        fields.into_iter().map(|(name, value)| (member(name), value)).unzip();
-    match constructor.style {
-        Style::Unit => quote!(#path),
-        Style::Positional if path.is_some() && rest.is_none() => quote!(#path(#(#values),*)),
-        Style::Positional => quote!(#path(#(#values,)* #rest)),
-        Style::Named => {
-            let fields = members.iter().zip(&values).map(|(member, value)| {
-                let written: String = value.to_string();
-                let is_short: bool = written.trim_start_matches("ref ").trim_start_matches("mut ")
-                    == member.to_string();
-                if is_short && syn::parse2::<Ident>(member.clone()).is_ok() {
-                    quote!(#value)
-                } else {
-                    quote!(#member: #value)
-                }
-            });
-            quote!(#path { #(#fields,)* #rest })
-        }
     }
 }
 

@@ -1,0 +1,56 @@
+//! Calls.
+
+use super::Code;
+use crate::ir::{Call, Link, Signature, types};
+use crate::parse::syntax;
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Ident;
+
+impl Code<'_> {
+    /// The call, and whether it can fail.
+    pub fn call(&self, call: &Call) -> (TokenStream, bool) {
+        let link: &Link =
+            call.link().expect("compositions are formed only of arbitrary parameters");
+        let callee: &Signature = &self.context.function(link.name()).signature;
+        let name = |link: &Link| {
+            let mut ident: Ident = self.context.ident(link).clone();
+            ident.set_span(ident.span().located_at(call.span));
+            ident
+        };
+        let is_template: bool = self.context.replaced.iter().all(|(own, _)| own != link);
+        let (function, evaluators) = (
+            name(link),
+            link.evaluators.iter().filter(|_| is_template).map(|chain| name(&chain.links()[0])),
+        );
+        let args = call
+            .args
+            .iter()
+            .zip(&callee.inputs)
+            .map(|(arg, ty)| self.value_at(arg, callee.outside(ty).as_ref()));
+        let types: Option<TokenStream> = self.turbofish(link, callee);
+        (quote!(#function #types (#(#evaluators,)* #(#args),*)), callee.failure.is_some())
+    }
+
+    /// The type arguments of a call, unless they are ours passed on, which the arguments show.
+    fn turbofish(&self, link: &Link, callee: &Signature) -> Option<TokenStream> {
+        let (given, ours) = (&link.types.as_ref()?.0, self.signature.parameters());
+        let inputs: &[syn::Type] = &callee.inputs;
+        let shown: Vec<Ident> = syntax::mentions(quote!(#(#inputs)*));
+        let is_inferred = |(name, ty): &(Ident, syn::Type)| match ty {
+            syn::Type::Path(it) => {
+                shown.contains(name) && ours.iter().any(|own| it.path.is_ident(own))
+            }
+            other => matches!(other, syn::Type::Infer(_)),
+        };
+        let types =
+            given.iter().map(|(_, ty)| types::for_let(ty).map_or(quote!(_), |ty| quote!(#ty)));
+        (!given.iter().all(is_inferred)).then(|| quote!(::<#(#types),*>))
+    }
+
+    /// Whether the Rust function that `call` calls has this function's error type.
+    pub(super) fn fails_alike(&self, call: &Call) -> bool {
+        let link: &Link = &call.chain.links()[0];
+        !link.name().contains("#into") || self.context.replaced.iter().any(|(own, _)| own == link)
+    }
+}
