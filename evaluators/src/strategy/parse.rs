@@ -103,10 +103,16 @@ fn closest(text: &str) -> Option<String> {
     let short = NAMED.iter().map(|named| named.short.to_owned());
     let long = NAMED.iter().filter_map(|named| Some(named.long?.replace(' ', "-")));
     let notations = Strategy::all().map(|strategy| strategy.to_string());
+    // A long name is often cut to its first word: `normal` for `normal-order`.
+    let distance = |name: &str| -> usize {
+        let first_word: &str = name.split('-').next().unwrap_or(name);
+        let to = |spelling: &str| strsim::osa_distance(text, &canonical(spelling));
+        to(name).min(to(first_word) + 1)
+    };
     short
         .chain(long)
         .chain(notations)
-        .map(|name| (strsim::osa_distance(text, &canonical(&name)), name))
+        .map(|name| (distance(&name), name))
         .filter(|(distance, _)| *distance <= (text.len() / 3).max(1))
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, name)| name)

@@ -61,6 +61,7 @@ fn a_refusal_names_the_proviso_and_the_reason() {
 #[test]
 fn a_misspelling_gets_a_suggestion() {
     assert!(refusal("nromal-order").ends_with("did you mean `normal-order`?"));
+    assert!(refusal("nromal").ends_with("did you mean `normal-order`?"));
     assert!(refusal("cbv").ends_with("did you mean `bv`?"));
     assert!(refusal("HSH<ISS").ends_with("did you mean `HSH<>ISS`?"));
     assert!(refusal("quickest").contains("give a name (bn, bv,"));

@@ -192,7 +192,8 @@ impl State {
 
     /// Takes a name that no function has ever had.
     fn claim_name(&mut self, name: &Name) -> Checked {
-        require(syn::parse_str::<syn::Ident>(name).is_ok(), format!("`{name}` is not a name"))?;
+        let is_name: bool = syn::parse_str::<syn::Ident>(name).is_ok_and(|ident| ident == **name);
+        require(is_name, format!("`{name}` is not a name"))?;
         require(self.names.insert(name.clone()), format!("the name `{name}` is taken"))
     }
 

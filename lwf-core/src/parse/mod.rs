@@ -104,7 +104,12 @@ pub struct Marked {
 pub fn file(text: &str) -> syn::Result<syn::File> {
     let after_shebang: &str =
         if text.starts_with("#!/") { text.split_once('\n').map_or("", |it| it.1) } else { text };
-    tokens::check_nesting(&after_shebang.parse()?)?;
+    let unreadable = |error: proc_macro2::LexError| {
+        let why =
+            "this is not Rust: a bracket or a quote is unmatched, or a character is out of place";
+        syn::Error::new(error.span(), why)
+    };
+    tokens::check_nesting(&after_shebang.parse().map_err(unreadable)?)?;
     syn::parse_file(text)
 }
 

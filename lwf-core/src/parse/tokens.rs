@@ -13,15 +13,26 @@ const LEVELS_PER_BRACKET: usize = 8;
 pub fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
     let mut pending: Vec<(TokenStream, usize)> = vec![(tokens.clone(), 0)];
     while let Some((tokens, outside)) = pending.pop() {
-        let (mut depth, mut after_block): (usize, bool) = (outside, false);
+        let (mut depth, mut after_block, mut previous): (usize, bool, char) = (outside, false, ' ');
+        // A comma between `<` and `>`, or between a closure's bars, does not end what came before.
+        let mut opened: Vec<usize> = Vec::new();
         for tree in tokens {
-            let starts_afresh: bool = match &tree {
-                TokenTree::Punct(punct) => matches!(punct.as_char(), ',' | ';' | '#'),
+            let punct: char = if let TokenTree::Punct(it) = &tree { it.as_char() } else { ' ' };
+            let ends_statement: bool = match &tree {
+                TokenTree::Punct(_) => matches!((previous, punct), (_, ';') | ('=', '>')),
                 TokenTree::Ident(ident) => after_block && ident != "else" && ident != "as",
                 TokenTree::Literal(_) => after_block,
                 TokenTree::Group(_) => false,
             };
-            depth = if starts_afresh { outside } else { depth + 1 };
+            depth += 1;
+            match punct {
+                _ if ends_statement => (depth, opened) = (outside, Vec::new()),
+                ',' | '#' => depth = opened.last().copied().unwrap_or(outside),
+                '<' | '|' => opened.push(depth),
+                '>' if previous != '-' => drop(opened.pop()),
+                _ => {}
+            }
+            previous = punct;
             after_block =
                 matches!(&tree, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace);
             if depth > MOST_NESTING {

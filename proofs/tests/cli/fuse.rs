@@ -75,10 +75,27 @@ fn a_refusal_is_a_negative_answer_at_the_users_line() {
 fn bad_input_is_named() {
     for (source, message) in [
         ("fn main() {}", "no composition to fuse"),
+        ("fn main( }", "is unmatched"),
         ("fn main() { let; }", "expected"),
         ("#[fuse(fast)] mod inner {}", "unknown option `fast`"),
     ] {
         lwf_with_stdin(&["fuse", "-"], source.as_bytes()).fails(2, message);
     }
     lwf(&["fuse", "missing.rs"]).fails(2, "missing.rs");
+}
+
+#[test]
+fn deep_nesting_of_any_kind_is_refused_and_long_lists_are_not() {
+    let file = |code: String| format!("{LISTS}\nfn other() {{ let a = {code}; }}");
+    let deep = [("(", ")"), ("1 + ", ""), ("|a,| ", ""), ("x | |a,| ", ""), ("f::<A<u8, ", "")];
+    for (before, after) in deep {
+        let source = file(format!("{}1{}", before.repeat(20_000), after.repeat(20_000)));
+        lwf_with_stdin(&["fuse", "-"], source.as_bytes()).fails(1, "nested too deeply");
+    }
+    for list in [
+        format!("[{}]", "Vec::<u8>::new(), ".repeat(2000)),
+        format!("match a {{ {} }}", "1 | 2 => a < b, ".repeat(2000)),
+    ] {
+        lwf_with_stdin(&["fuse", "-"], file(list).as_bytes()).exits(0);
+    }
 }
