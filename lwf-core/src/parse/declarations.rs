@@ -14,6 +14,7 @@ pub struct Declarations {
     pub macros: BTreeMap<String, Vec<TokenStream>>,
     /// The types that implement `Drop`.
     pub dropped: BTreeSet<String>,
+    pub enums: BTreeSet<String>,
     /// The words in the fields of each struct and enum, and in the target of each alias.
     pub fields: BTreeMap<String, Vec<String>>,
     /// The words in the return type of each function and method.
@@ -22,8 +23,6 @@ pub struct Declarations {
     pub rearranging_aliases: BTreeSet<String>,
     pub trait_methods: BTreeSet<String>,
     pub inherent_methods: BTreeSet<String>,
-    /// Whether any code asks if a lock or a borrow is free.
-    pub tries_locks: bool,
 }
 
 /// What the items being read are inside of.
@@ -41,8 +40,6 @@ impl Declarations {
             sources.into_iter().map(|tokens| (tokens, Within::Other)).collect();
         while let Some((tokens, within)) = pending.pop() {
             let trees: Vec<TokenTree> = tokens.into_iter().collect();
-            let trying = ["try_borrow", "try_borrow_mut", "try_lock", "try_read", "try_write"];
-            found.tries_locks |= trees.iter().any(|it| trying.iter().any(|word| is_word(it, word)));
             for item in trees.split_inclusive(|it| is_braces(it) || is_punct(it, ';')) {
                 let inside: Within = found.read(item, &within);
                 pending.extend(groups(item).map(|tokens| (tokens, inside.clone())));
@@ -75,6 +72,7 @@ impl Declarations {
                 let variants: Vec<TokenTree> = variants.stream().into_iter().collect();
                 let fields: Vec<TokenTree> = groups(&variants).flatten().collect();
                 self.fields.entry(name.to_string()).or_default().extend(words(&fields));
+                self.enums.insert(name.to_string());
             }
             ("fn", [TokenTree::Ident(name), rest @ ..]) => {
                 self.function(name.to_string(), rest, within);

@@ -81,13 +81,18 @@ impl Destructors<'_> {
 
     /// A part of `expr` that is only borrowed, and so is dropped when the statement ends.
     pub fn has_guarding_temporary(self, expr: &Expr) -> bool {
-        syntax::any(expr, &|it| !matches!(it, Expr::Closure(_)), &mut |part| match part {
-            Expr::MethodCall(syn::ExprMethodCall { receiver: inner, .. })
-            | Expr::Field(syn::ExprField { base: inner, .. })
-            | Expr::Reference(syn::ExprReference { expr: inner, .. }) => {
-                !takes_lock(inner) && self.of_value(inner) == Destructor::Guard
-            }
-            _ => false,
+        syntax::any(expr, &|it| !matches!(it, Expr::Closure(_)), &mut |part| {
+            borrowed(part)
+                .is_some_and(|it| !takes_lock(it) && self.of_value(it) == Destructor::Guard)
+        })
+    }
+
+    /// Whether `ty` is a guard, and not an enum that only carries some.
+    pub fn is_guard(self, ty: &Type) -> bool {
+        let mut names = types::parts(ty).into_iter().filter_map(types::name);
+        let head = names.find(|it| syntax::is_capitalised(it) && !is_in(PLAIN_TYPES, it));
+        head.is_some_and(|it| {
+            !self.0.enums.contains(&it) && self.of_words(&[it]) == Destructor::Guard
         })
     }
 
@@ -180,7 +185,28 @@ impl Destructors<'_> {
     }
 }
 
-fn is_locking(expr: &Expr) -> bool {
+/// The operand that `expr` may only borrow.
+pub fn borrowed(expr: &Expr) -> Option<&Expr> {
+    match expr {
+        Expr::MethodCall(syn::ExprMethodCall { receiver: inner, .. })
+        | Expr::Field(syn::ExprField { base: inner, .. })
+        | Expr::Index(syn::ExprIndex { expr: inner, .. })
+        | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr: inner, .. })
+        | Expr::Reference(syn::ExprReference { expr: inner, .. }) => Some(inner),
+        _ => None,
+    }
+}
+
+/// Whether the value of `expr` is the lock that it takes.
+pub fn is_lock(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Try(it) => is_lock(&it.expr),
+        Expr::MethodCall(it) if is_in(UNWRAPPING, &it.method) => is_lock(&it.receiver),
+        other => is_locking(other),
+    }
+}
+
+pub fn is_locking(expr: &Expr) -> bool {
     matches!(expr, Expr::MethodCall(call)
         if is_in(LOCKING, &call.method) && (call.args.is_empty() || call.method == "drain"))
 }

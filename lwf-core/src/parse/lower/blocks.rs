@@ -46,6 +46,7 @@ impl Lower<'_> {
             }
             let (expr, is_value): (syn::Expr, bool) = self.expression_of(statement, rest)?;
             if is_value {
+                self.check_tail(&expr)?;
                 return self.expr(&expr, want);
             }
             let effect: Expr = self.expr(&expr, Want::Value(None))?;
@@ -115,6 +116,7 @@ impl Lower<'_> {
     /// Lowers a `let`. One that matches takes the rest of the block with it.
     fn local(&mut self, local: Let, want: Want, bindings: &mut Bindings) -> Lowered<Option<Expr>> {
         let value: &syn::Expr = &local.init.expr;
+        self.check_extended(value)?;
         let ty: Option<Ascription> = local.written.as_ref().and_then(Ascription::of);
         let binder = self.simple_binder(local.pattern).filter(|_| local.init.diverge.is_none());
         let is_discarded: bool =
@@ -141,6 +143,7 @@ impl Lower<'_> {
     fn matching_let(&mut self, local: &Let, want: Want, bindings: &mut Bindings) -> Lowered<Expr> {
         let Let { pattern, written, init, rest } = local;
         let is_place: bool = syntax::place_root(&init.expr, true).is_some();
+        self.check_matched(&init.expr, pattern)?;
         // Unlike a `match`, a `let` drops its temporaries at once.
         let scrutinee: Scrutinee = if is_place || written.is_none() && self.is_value(&init.expr) {
             self.scrutinee(&init.expr, bindings)?

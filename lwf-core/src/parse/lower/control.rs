@@ -31,6 +31,9 @@ impl Lower<'_> {
             _ => self.scoped(|lower| {
                 let mut bindings = Bindings::new();
                 let last: Expr = lower.simple(expr, want, &mut bindings)?;
+                if !matches!(last, Expr::Return(_)) {
+                    lower.check_nothing_lingers(&bindings)?;
+                }
                 Ok(bind_all(bindings, last))
             }),
         }
@@ -40,11 +43,15 @@ impl Lower<'_> {
         self.scoped(|lower| {
             let mut bindings = Bindings::new();
             let scrutinee: Scrutinee = lower.scrutinee(&cases.expr, &mut bindings)?;
+            lower.check_nothing_lingers(&bindings)?;
             let made: Destructor = lower.items.destructors().of_value(&cases.expr);
             let mut arms: Vec<Arm> = Vec::new();
             for arm in &cases.arms {
                 if items::is_conditional(&arm.attrs) {
                     return Err(attributed(arm));
+                }
+                if lower.is_value(&cases.expr) {
+                    lower.check_matched(&cases.expr, &arm.pat)?;
                 }
                 let subject = Subject { scrutinee: &scrutinee, made, scope: &arm.body };
                 arms.extend(lower.arms(&arm.pat, subject, |lower| lower.expr(&arm.body, want))?);
@@ -78,8 +85,10 @@ impl Lower<'_> {
             self.expressions += otherwise.descendants().len();
         }
         let (tested, pattern): (&syn::Expr, syn::Pat) = match condition {
-            syn::Expr::Let(it) if destructors::takes_lock(&it.expr) => {
-                let reason = "takes a lock or a borrow in an `if let`, where editions disagree on how long it lasts; use `match`";
+            syn::Expr::Let(it)
+                if destructors::takes_lock(&it.expr) || self.leaves_guard(&it.expr) =>
+            {
+                let reason = "takes a lock or another guard in an `if let`, where editions disagree on how long it lasts; use `match`";
                 return Err(Unsupported(it.span(), reason.into()));
             }
             syn::Expr::Let(it) => (&it.expr, (*it.pat).clone()),
@@ -93,6 +102,10 @@ impl Lower<'_> {
                 }
                 other => other,
             };
+            lower.check_condition(tested, &bindings)?;
+            if lower.is_value(tested) {
+                lower.check_matched(tested, &pattern)?;
+            }
             let scope: syn::Expr = syn::Expr::If(whole.clone());
             let made: Destructor = lower.items.destructors().of_value(tested);
             let subject = Subject { scrutinee: &scrutinee, made, scope: &scope };

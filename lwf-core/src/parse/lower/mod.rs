@@ -5,6 +5,7 @@ mod calls;
 mod control;
 mod conversions;
 mod forms;
+mod guards;
 mod macros;
 mod namesakes;
 mod opaque;
@@ -25,7 +26,7 @@ use crate::ir::{
 };
 use proc_macro2::Span;
 use quote::format_ident;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use syn::Ident;
 use syn::spanned::Spanned;
@@ -92,6 +93,7 @@ fn function(
         signature: &signature,
         evaluators: &evaluators,
         scope: Vec::new(),
+        lingering: BTreeMap::new(),
         expressions: 0,
     };
     let params: Vec<Var> = (patterns.iter().zip(&signature.inputs).enumerate())
@@ -156,6 +158,8 @@ struct Lower<'a> {
     evaluators: &'a [Ident],
     /// Each variable in scope as the code spells it, innermost last.
     scope: Vec<(Ident, Var)>,
+    /// The named operands, by id, whose guards Rust would keep until their statement ends.
+    lingering: BTreeMap<u32, Span>,
     expressions: usize,
 }
 

@@ -1,8 +1,7 @@
 //! Naming intermediate results.
 
-use super::{Bindings, Lower, Lowered, Unsupported, Want};
+use super::{Bindings, Lower, Lowered, Want};
 use crate::ir::{Ascription, Destructor, Expr, Role, Signature, Value, Var, types};
-use crate::parse::destructors;
 use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Ident, parse_quote};
@@ -25,7 +24,7 @@ impl<'a> Lower<'a> {
         ty: Option<Ascription>,
         bindings: &mut Bindings,
     ) -> Lowered<Var> {
-        self.check_temporaries(expr, &bound)?;
+        self.check_nothing_lingers(bindings)?;
         let hint: Option<&Ident> = match &bound {
             Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| &var.ident),
             _ => None,
@@ -34,30 +33,15 @@ impl<'a> Lower<'a> {
         // A call's own result type is exact; what its place expects may be a coercion of it.
         let ty: Option<Ascription> = self.result_type(&bound).or(ty);
         let mut var: Var = self.result_variable(ident, Role::Temporary, ty, &bound);
-        if !self.is_call(expr) && self.items.destructors().of_value(expr) == Destructor::Guard {
+        if self.makes_guard(expr) {
             var = var.with(|it| it.destructor = Destructor::Guard);
+        }
+        if self.leaves_guard(expr) {
+            self.lingering.insert(var.id, expr.span());
         }
         self.scope.push((temporary_name(&var), var.clone()));
         bindings.push((var.clone(), bound));
         Ok(var)
-    }
-
-    /// Once an operand has a name, its own temporaries end before the call beside it, not after.
-    fn check_temporaries(&self, operand: &syn::Expr, bound: &Expr) -> Lowered<()> {
-        let judge = self.items.destructors();
-        if !matches!(bound, Expr::Op(_)) || matches!(operand, syn::Expr::Reference(_)) {
-            return Ok(());
-        }
-        // A lock that is let go sooner shows only to code that tries for it, or that would hang.
-        let frees_lock: bool =
-            destructors::takes_lock(operand) && judge.of_value(operand) != Destructor::Guard;
-        if judge.has_guarding_temporary(operand)
-            || frees_lock && self.items.declarations().tries_locks
-        {
-            let reason = "makes a temporary that has a destructor beside a call of a stage; bind this with `let` first";
-            return Err(Unsupported(operand.span(), reason.into()));
-        }
-        Ok(())
     }
 
     /// The expression that refers to a temporary.
