@@ -33,7 +33,7 @@ impl Search {
             let advice = "only a constructor written in its body is seen, not one made by a method, a loop or a function outside the module";
             format!("`{f}` takes apart no constructor that `{g}` builds; {advice}")
         } else if is_recursive && self.tied == 0 {
-            let advice = "each recursive result must go to one recursive call of the consumer, and nowhere else";
+            let advice = "each recursive result must go to one recursive call of the consumer, and nowhere else; a call inside a closure, a loop or a larger expression may be out of sight until it is bound with `let`";
             format!(
                 "the recursion of `{g}` is never consumed by `{f}`, so only the outermost constructor would go; {advice}"
             )

@@ -14,7 +14,7 @@ enum Use {
     Either,
     /// By shared reference.
     Read,
-    /// As the target of an assignment, which is evaluated last.
+    /// As the target of `+=` or the like: evaluated last for a primitive type, and otherwise first.
     Assigned,
 }
 
@@ -103,9 +103,11 @@ impl Lower<'_> {
         };
         match (place, usage) {
             (_, Use::Assigned) => {
-                let mut computes =
-                    |it: &Expr| matches!(it, Expr::Call(_) | Expr::MethodCall(_) | Expr::Macro(_));
-                (!syntax::any(place, &|_| true, &mut computes)).then_some(false)
+                let root: &syn::Ident = syntax::place_root(place, false)?;
+                let mut retargets = |it: &Expr| matches!(it, Expr::Assign(it) if syntax::mentions(it.left.to_token_stream()).contains(root));
+                let is_steady: bool = syntax::ident(place).is_some()
+                    || !later.iter().any(|it| syntax::any(it, &|_| true, &mut retargets));
+                is_steady.then_some(false)
             }
             _ if self.has_structure(place) => Some(true),
             (Expr::Lit(_), _) => Some(false),

@@ -53,6 +53,12 @@ mod stages {
 
     fn peek(xs: &List) -> i64 { match xs { Nil => 0, Cons(x, _) => *x } }
     #[fuse] fn needed_twice() -> i64 { let xs = down(3); peek(&xs) + sum(xs) }
+
+    fn indexed(xs: List) -> String { let mut all = [String::new()]; if let Cons(x, r) = xs { all[x as usize] += &indexed(*r) } all.concat() }
+    #[fuse(commute)] fn target_evaluated_first() -> String { indexed(down(3)) }
+
+    fn aimed(xs: List) -> String { let (mut a, mut b) = (String::new(), String::new()); let mut to = &mut a; if let Cons(_, r) = xs { *to += &{ to = &mut b; aimed(*r) } } to.clone() }
+    #[fuse(commute)] fn target_changed_on_the_right() -> String { aimed(down(3)) }
 }
 
 fn main() {}
