@@ -47,6 +47,14 @@ impl Lower<'_> {
                 "has an `if let` guard; move the test into the arm".into(),
             ));
         }
+        // The value is never built, so the borrow would be of the variable that it is built from.
+        if let Scrutinee::Value(Value::Con(..)) = subject.scrutinee
+            && let Some(binder) = (syntax::binders(|visit| visit.visit_pat(pattern)).into_iter())
+                .find(|it| it.by_ref.is_some() && it.mutability.is_some())
+        {
+            let reason = "takes `ref mut` of part of a value that it has just built; bind that part with `mut` instead";
+            return Err(Unsupported(binder.span(), reason.into()));
+        }
         let volatile: bool = match subject.scrutinee {
             Scrutinee::Value(value) => value.variables().iter().any(|var| var.volatile),
             Scrutinee::Op(_) | Scrutinee::Condition(_) => true,

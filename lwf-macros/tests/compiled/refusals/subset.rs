@@ -68,6 +68,9 @@ mod stages {
     impl Weight for i64 { fn pow(&self, _: u32) -> i64 { 0 } }
     fn weighted<W: Weight>(w: W) -> List { Cons(w.pow(2), Box::new(weighted(w))) }
     #[fuse] fn inherent_namesake() -> i64 { sum(weighted(3i64)) }
+
+    fn raised(n: i64) -> List { let (ref mut x, y) = (n, n); *x += y; Cons(*x, Box::new(raised(n - 1))) }
+    #[fuse] fn part_borrowed_mutably() -> i64 { sum(raised(3)) }
 }
 
 fn main() {}
