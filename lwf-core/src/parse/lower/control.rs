@@ -86,7 +86,9 @@ impl Lower<'_> {
         }
         let (tested, pattern): (&syn::Expr, syn::Pat) = match condition {
             syn::Expr::Let(it)
-                if destructors::takes_lock(&it.expr) || self.leaves_guard(&it.expr) =>
+                if destructors::takes_lock(&it.expr)
+                    || self.makes_guard(&it.expr)
+                    || self.leaves_guard(&it.expr) =>
             {
                 let reason = "takes a lock or another guard in an `if let`, where editions disagree on how long it lasts; use `match`";
                 return Err(Unsupported(it.span(), reason.into()));
@@ -103,9 +105,6 @@ impl Lower<'_> {
                 other => other,
             };
             lower.check_condition(tested, &bindings)?;
-            if lower.is_value(tested) {
-                lower.check_matched(tested, &pattern)?;
-            }
             let scope: syn::Expr = syn::Expr::If(whole.clone());
             let made: Destructor = lower.items.destructors().of_value(tested);
             let subject = Subject { scrutinee: &scrutinee, made, scope: &scope };

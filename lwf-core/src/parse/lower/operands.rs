@@ -104,7 +104,10 @@ impl Lower<'_> {
         match (place, usage) {
             (_, Use::Assigned) => {
                 let root: &syn::Ident = syntax::place_root(place, false)?;
-                let mut retargets = |it: &Expr| matches!(it, Expr::Assign(it) if syntax::mentions(it.left.to_token_stream()).contains(root));
+                let mut retargets = |it: &Expr| {
+                    let Expr::Assign(assignment) = it else { return false };
+                    syntax::mentions(assignment.left.to_token_stream()).contains(root)
+                };
                 let is_steady: bool = syntax::ident(place).is_some()
                     || !later.iter().any(|it| syntax::any(it, &|_| true, &mut retargets));
                 is_steady.then_some(false)

@@ -104,6 +104,19 @@ mod stages {
         let _held = Span; let y = sum15(*r, cell); same(y) + Span.id()
     }
     #[fuse] fn last_in_a_block(cell: &RefCell<i64>) -> i64 { sum15(down(3), cell) }
+
+    fn sum16(xs: List, cell: &RefCell<i64>) -> i64 {
+        let Cons(x, r) = xs else { return cell.replace(0) };
+        let Err(_busy) = cell.try_borrow() else { return x + sum16(*r, cell) };
+        0
+    }
+    #[fuse] fn unmatched_by_a_let_else(cell: &RefCell<i64>) -> i64 { sum16(down(3), cell) }
+
+    fn sum17(xs: List, cell: &RefCell<i64>) -> i64 {
+        let Cons(x, r) = xs else { return cell.replace(0) };
+        if let (_held, 0) = (Span, x) { 0 } else { sum17(*r, cell) }
+    }
+    #[fuse] fn unmatched_by_an_if_let(cell: &RefCell<i64>) -> i64 { sum17(down(3), cell) }
 }
 
 fn main() {}
