@@ -79,11 +79,11 @@ impl Destructors<'_> {
         self.of_words(&names)
     }
 
-    /// A part of `expr` that is only borrowed, and so is dropped when the statement ends.
+    /// Whether `expr` takes a lock, or borrows a guard that is dropped when the statement ends.
     pub fn has_guarding_temporary(self, expr: &Expr) -> bool {
         syntax::any(expr, &|it| !matches!(it, Expr::Closure(_)), &mut |part| {
-            borrowed(part)
-                .is_some_and(|it| !takes_lock(it) && self.of_value(it) == Destructor::Guard)
+            is_locking(part)
+                || borrowed(part).is_some_and(|it| self.of_value(it) == Destructor::Guard)
         })
     }
 

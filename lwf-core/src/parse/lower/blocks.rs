@@ -144,10 +144,7 @@ impl Lower<'_> {
         let Let { pattern, written, init, rest } = local;
         let is_place: bool = syntax::place_root(&init.expr, true).is_some();
         self.check_matched(&init.expr, pattern)?;
-        if init.diverge.is_some() && self.makes_guard(&init.expr) {
-            let reason = "takes a lock or another guard in a `let else`, where it would be held through the `else`; use `match`";
-            return Err(Unsupported(init.expr.span(), reason.into()));
-        }
+        self.check_let_else(init)?;
         // Unlike a `match`, a `let` drops its temporaries at once.
         let scrutinee: Scrutinee = if is_place || written.is_none() && self.is_value(&init.expr) {
             self.scrutinee(&init.expr, bindings)?

@@ -2,13 +2,12 @@
 
 use super::blocks::attributed;
 use super::patterns::Subject;
-use super::{Bindings, Lower, Lowered, Unsupported, Want, bind_all};
+use super::{Bindings, Lower, Lowered, Want, bind_all};
 use crate::ir::{Arm, Destructor, Expr, Op, Pattern, Role, Scrutinee, Value, Var};
+use crate::parse::items;
 use crate::parse::syntax::bare;
-use crate::parse::{destructors, items};
 use quote::format_ident;
 use syn::parse_quote;
-use syn::spanned::Spanned;
 
 impl Lower<'_> {
     pub(super) fn expr(&mut self, expr: &syn::Expr, want: Want) -> Lowered<Expr> {
@@ -85,15 +84,10 @@ impl Lower<'_> {
             self.expressions += otherwise.descendants().len();
         }
         let (tested, pattern): (&syn::Expr, syn::Pat) = match condition {
-            syn::Expr::Let(it)
-                if destructors::takes_lock(&it.expr)
-                    || self.makes_guard(&it.expr)
-                    || self.leaves_guard(&it.expr) =>
-            {
-                let reason = "takes a lock or another guard in an `if let`, where editions disagree on how long it lasts; use `match`";
-                return Err(Unsupported(it.span(), reason.into()));
+            syn::Expr::Let(it) => {
+                self.check_if_let(it)?;
+                (&it.expr, (*it.pat).clone())
             }
-            syn::Expr::Let(it) => (&it.expr, (*it.pat).clone()),
             other => (other, parse_quote!(true)),
         };
         self.scoped(|lower| {

@@ -59,6 +59,25 @@ impl Lower<'_> {
         Ok(())
     }
 
+    /// Edition 2024 drops what an `if let` tests before the `else`; earlier editions drop it after.
+    pub(super) fn check_if_let(&self, test: &syn::ExprLet) -> Lowered<()> {
+        let value: &Expr = &test.expr;
+        if destructors::takes_lock(value) || self.makes_guard(value) || self.leaves_guard(value) {
+            let reason = "takes a lock or another guard in an `if let`, where editions disagree on how long it lasts; use `match`";
+            return Err(Unsupported(test.span(), reason.into()));
+        }
+        Ok(())
+    }
+
+    /// Rust drops an unmatched value before the `else`, but its binding lasts through it.
+    pub(super) fn check_let_else(&self, init: &syn::LocalInit) -> Lowered<()> {
+        if init.diverge.is_some() && self.makes_guard(&init.expr) {
+            let reason = "takes a lock or another guard in a `let else`, where it would be held through the `else`; use `match`";
+            return Err(Unsupported(init.expr.span(), reason.into()));
+        }
+        Ok(())
+    }
+
     /// Before edition 2024, the temporaries of a block's value outlive the block's locals.
     pub(super) fn check_tail(&self, tail: &Expr) -> Lowered<()> {
         if self.scope.iter().any(|(_, var)| var.destructor == Destructor::Guard)

@@ -2,7 +2,6 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::{Exit, Op, Var, same_ident};
-use crate::parse::destructors;
 use crate::parse::syntax::{self, bare};
 
 use quote::ToTokens;
@@ -27,8 +26,7 @@ impl Lower<'_> {
         }
         let verbatim: bool = self.looks_at_spelling(&code);
         let (exit, aborts): (Exit, bool) = (self.exit(&code), self.aborts(&code));
-        let guards: bool = destructors::takes_lock(&code)
-            || self.items.destructors().has_guarding_temporary(&code);
+        let guards: bool = self.items.destructors().has_guarding_temporary(&code);
         let mut op = Op { code: Rc::new(code), uses, exit, aborts, verbatim, guards };
         self.convert(&mut op)?;
         Ok(op)
