@@ -37,11 +37,12 @@ pub fn expand(
     match parse::module(arguments, item.clone(), &|| file()?.parse().ok()) {
         Ok(module) => {
             let is_idle: bool = module.compositions.is_empty() && module.errors.is_empty();
-            let emit::Fused { module, mut errors, .. } = emit::fuse(&module);
+            let emit::Fused { module, mut errors, warnings, .. } = emit::fuse(&module);
             let advice = "nothing to fuse in this module: put `#[fuse]` on each composition too";
             errors.extend(is_idle.then(|| syn::Error::new(module.ident.span(), advice)));
             let errors = errors.iter().map(syn::Error::to_compile_error);
-            quote!(#module #(#errors)*)
+            let warnings = warnings.iter().map(emit::warning);
+            quote!(#module #(#errors)* #(#warnings)*)
         }
         Err(error) => [item, error.to_compile_error()].into_iter().collect(),
     }

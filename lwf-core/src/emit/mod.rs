@@ -12,9 +12,11 @@ mod opaque;
 mod pins;
 mod readable;
 mod tidy;
+mod warning;
 
 pub use names::Names;
 pub use opaque::{respell, respell_pattern};
+pub use warning::warning;
 
 use crate::ir::{Function, Program};
 use crate::parse::{Composition, Module, syntax};
@@ -34,6 +36,7 @@ pub struct Fused {
     pub module: ItemMod,
     pub derivations: Vec<(Composition, Found)>,
     pub errors: Vec<syn::Error>,
+    pub warnings: Vec<syn::Error>,
 }
 
 /// Fuses every composition of `module`, for the compiler to read.
@@ -48,7 +51,7 @@ pub fn fuse_within(module: &Module, file: &syn::File) -> Fused {
 
 fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     let (syntax, errors) = (module.syntax.clone(), module.errors.clone());
-    let mut fused = Fused { module: syntax, derivations: Vec::new(), errors };
+    let mut fused = Fused { module: syntax, derivations: Vec::new(), errors, warnings: Vec::new() };
     for composition in &module.compositions {
         match fuse_one(&mut fused.module, module, composition, file) {
             Ok(found) => fused.derivations.push((composition.clone(), found)),

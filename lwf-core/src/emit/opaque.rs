@@ -1,9 +1,9 @@
 //! Giving the variables in opaque code their chosen names.
 
 use super::Names;
-use crate::ir::{Op, Var, same_ident};
+use crate::ir::{Op, Var, one_line, same_ident};
 use crate::parse::syntax;
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, parse_quote};
 
@@ -105,7 +105,7 @@ impl VisitMut for Respell<'_> {
             // The message still quotes the test as it was written.
             ("assert" | "debug_assert", [test]) => {
                 let text: String =
-                    format!("assertion failed: {}", crate::text::expression(&written[0]));
+                    format!("assertion failed: {}", one_line(written[0].to_token_stream()));
                 let text: String = text.replace('{', "{{").replace('}', "}}");
                 quote!(#test, #text)
             }

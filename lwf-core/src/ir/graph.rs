@@ -1,14 +1,12 @@
 //! Who calls whom.
 
 use super::{Body, Head, Link, Name, Program};
-use petgraph::graphmap::DiGraphMap;
-use petgraph::visit::{Dfs, Walker};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// An edge leads from a function to each function that it calls, passes to a template,
 /// or may stand for. Calls made inside opaque operations are not seen.
 #[derive(Debug)]
-pub struct CallGraph<'a>(DiGraphMap<&'a str, ()>);
+pub struct CallGraph<'a>(BTreeMap<&'a str, BTreeSet<&'a Name>>);
 
 impl<'a> CallGraph<'a> {
     pub fn new(program: &'a Program) -> CallGraph<'a> {
@@ -17,30 +15,32 @@ impl<'a> CallGraph<'a> {
 
     /// The graph of only those calls that `keep` accepts.
     pub fn of_links(program: &'a Program, keep: impl Fn(&Link) -> bool) -> CallGraph<'a> {
-        let mut graph: DiGraphMap<&str, ()> = DiGraphMap::new();
+        let mut graph: BTreeMap<&str, BTreeSet<&Name>> = BTreeMap::new();
         for (name, function) in &program.functions {
-            graph.add_node(name);
-            let callees: Vec<&Name> = match &function.body {
+            let callees: BTreeSet<&Name> = match &function.body {
                 Body::Defined(body) => (body.links().into_iter())
                     .filter(|link| matches!(link.head, Head::Function(_)) && keep(link))
                     .map(Link::name)
                     .collect(),
                 Body::Arbitrary(values) => values.iter().collect(),
-                Body::Opaque(..) => Vec::new(),
+                Body::Opaque(..) => BTreeSet::new(),
             };
-            for callee in callees {
-                graph.add_edge(name, callee, ());
-            }
+            graph.insert(name, callees);
         }
         CallGraph(graph)
     }
 
     /// `function` and all that it leads to.
     pub fn reachable(&self, function: &str) -> BTreeSet<Name> {
-        let Some(start) = self.0.nodes().find(|node| *node == function) else {
-            return BTreeSet::new();
-        };
-        Dfs::new(&self.0, start).iter(&self.0).map(Name::from).collect()
+        let mut reached: BTreeSet<Name> = BTreeSet::new();
+        let mut pending: Vec<Name> = vec![function.into()];
+        pending.retain(|start| self.0.contains_key(&**start));
+        while let Some(name) = pending.pop() {
+            if reached.insert(name.clone()) {
+                pending.extend(self.0.get(&*name).into_iter().flatten().map(|&it| it.clone()));
+            }
+        }
+        reached
     }
 
     pub fn reaches(&self, from: &str, to: &str) -> bool {
@@ -48,10 +48,12 @@ impl<'a> CallGraph<'a> {
     }
 
     pub fn is_recursive(&self, function: &str) -> bool {
-        self.callers(function).iter().any(|caller| self.reaches(function, caller))
+        let reached: BTreeSet<Name> = self.reachable(function);
+        self.callers(function).iter().any(|&caller| reached.contains(caller))
     }
 
     pub fn callers(&self, function: &str) -> Vec<&'a str> {
-        self.0.all_edges().filter(|(_, to, _)| *to == function).map(|(from, ..)| from).collect()
+        let calls = |callees: &BTreeSet<&Name>| callees.iter().any(|&it| &**it == function);
+        self.0.iter().filter(|(_, callees)| calls(callees)).map(|(&caller, _)| caller).collect()
     }
 }

@@ -3,6 +3,7 @@
 //! [`Value`]s are silent and never change; everything that may have an effect is an
 //! [`Expr`], and `Let` fixes the order. Rust types ride along for the emitter's sake.
 
+mod assumption;
 mod callee;
 mod generics;
 mod graph;
@@ -10,16 +11,19 @@ mod lifetimes;
 mod opaque;
 mod program;
 mod signature;
+mod spacing;
 pub mod types;
 mod variable;
 mod walk;
 
+pub use assumption::{Assumption, Basis};
 pub use callee::{Chain, Head, Link, Origin};
 pub use generics::TypeArguments;
 pub use graph::CallGraph;
-pub use opaque::{Exit, Op, same_ident};
+pub use opaque::{Exit, Op, excerpt, same_ident};
 pub use program::{Body, Function, Program, Unfolding, spelling};
 pub use signature::{Failure, Signature};
+pub use spacing::one_line;
 pub use variable::{Ascription, Destructor, Role, Var, Variable};
 pub use walk::Place;
 

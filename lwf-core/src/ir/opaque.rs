@@ -4,6 +4,7 @@ use super::Var;
 use proc_macro2::Span;
 use std::rc::Rc;
 use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
 
 /// An opaque operation on its free variables. It may have any effect, or diverge.
 #[derive(Clone, Debug)]
@@ -36,6 +37,13 @@ impl Op {
         self.code.span()
     }
 
+    /// Its start, for a message.
+    pub fn excerpt(&self) -> String {
+        let mut code: syn::Expr = (*self.code).clone();
+        NameTemporaries(self).visit_expr_mut(&mut code);
+        excerpt(&code)
+    }
+
     /// The function and arguments, if this is `f(x, y)` or `f(x, y)?` on variables alone.
     pub fn as_call(&self) -> Option<(String, Vec<&Var>)> {
         let call: &syn::ExprCall = self.call()?;
@@ -58,6 +66,24 @@ impl Op {
         match code {
             syn::Expr::Call(call) => Some(call),
             _ => None,
+        }
+    }
+}
+
+/// The start of some code, for a message.
+pub fn excerpt(code: &impl quote::ToTokens) -> String {
+    const LONGEST: usize = 48;
+    let code: String = super::one_line(code.to_token_stream());
+    code.char_indices().nth(LONGEST).map_or(code.clone(), |(end, _)| format!("{}…", &code[..end]))
+}
+
+/// Spells each variable by its own name, where the code has another for it.
+struct NameTemporaries<'a>(&'a Op);
+
+impl VisitMut for NameTemporaries<'_> {
+    fn visit_expr_path_mut(&mut self, path: &mut syn::ExprPath) {
+        if let Some((_, var)) = self.0.uses.iter().find(|(own, _)| path.path.is_ident(own)) {
+            path.path = var.ident.clone().into();
         }
     }
 }

@@ -17,7 +17,7 @@ pub(crate) use destructors::PLAIN_TYPES;
 pub use local_items::LocalItem;
 pub use tokens::MOST_NESTING;
 
-use crate::ir::{Name, Program};
+use crate::ir::{Assumption, Name, Program};
 use arguments::{Arguments, Options};
 use items::Items;
 use proc_macro2::{Span, TokenStream};
@@ -33,6 +33,8 @@ pub struct Module {
     pub compositions: Vec<Composition>,
     /// What the bodies in `program` still need of the items that they declared.
     pub local_items: Vec<LocalItem>,
+    /// What the reading of each function, by its name, takes for granted.
+    pub assumptions: Vec<(Name, Assumption)>,
     /// Mistakes in the attributes. The compositions that they concern are left out.
     pub errors: Vec<syn::Error>,
 }
@@ -90,7 +92,7 @@ pub fn module(
     };
     let wanted = marked.iter().filter(|(_, options)| usable && options.one_of.is_none());
     let compositions: Vec<Composition> = wanted.map(composition).collect();
-    Ok(Module { syntax, program, compositions, local_items, errors })
+    Ok(Module { syntax, program, compositions, local_items, assumptions: Vec::new(), errors })
 }
 
 /// A module under `#[fuse]` in a file: the attribute's arguments, and the module without it.

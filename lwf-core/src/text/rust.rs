@@ -14,9 +14,7 @@ pub fn source(file: &syn::File) -> String {
 
 /// The start of an operation, for a message.
 pub fn excerpt(op: &Op) -> String {
-    const LONGEST: usize = 48;
-    let code: String = expression(&crate::emit::respell(op, &Default::default()));
-    code.char_indices().nth(LONGEST).map_or(code.clone(), |(end, _)| format!("{}…", &code[..end]))
+    op.excerpt()
 }
 
 /// An expression on one line.
