@@ -1,17 +1,15 @@
 //! Certificates: a source text, the steps, and the conclusions that they are said to show.
 
-mod check;
+mod fusion;
+mod replay;
+mod strict;
+mod theorem;
 
-pub use check::check;
+pub use fusion::of_fusion;
+pub use theorem::{of_instance, of_theorem};
 
-use lwf_core::ir::{CallGraph, Name, Program};
-use lwf_core::kernel::{Derivation, Equation};
-use lwf_core::search::Found;
-use lwf_core::text::{self, Layout};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-
-use crate::theorem::{Instance, Theorem, Verdict};
 
 /// A later format gets a higher number, and this one must still open.
 pub const FORMAT_VERSION: u64 = 1;
@@ -25,98 +23,64 @@ pub struct Versioned {
 
 /// Steps and verdicts stay JSON until they are checked, so that a bad one is a rejection with its place.
 #[derive(Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Certificate {
-    Theorem {
-        equations: Vec<String>,
-        instances: Vec<Continuation>,
-        steps: Vec<Value>,
-        source: String,
-    },
-    Instance {
-        readback: String,
-        hybrid: String,
-        verdict: Value,
-        equations: Vec<String>,
-        steps: Vec<Value>,
-        source: String,
-    },
-    Fusion {
-        function: Name,
-        verdict: Value,
-        result: Vec<String>,
-        steps: Vec<Value>,
-        source: String,
-    },
+    Theorem(theorem::General),
+    Instance(theorem::Single),
+    Fusion(fusion::Fusion),
 }
 
-/// One instance of a theorem: the steps that follow the general ones.
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Continuation {
-    readback: String,
-    hybrid: String,
-    verdict: Value,
-    steps: Vec<Value>,
+/// What a valid certificate shows, worded from the kernel's own result.
+#[derive(Clone, Debug, Serialize)]
+pub struct Proved {
+    pub statement: String,
+    /// What the statement rests on.
+    pub conditions: Vec<String>,
 }
 
-pub fn of_theorem(theorem: &Theorem, instances: &[Instance]) -> Versioned {
-    let general: usize = theorem.general.stages.len();
-    let continuation = |instance: &Instance| Continuation {
-        readback: instance.readback.to_string(),
-        hybrid: instance.hybrid.to_string(),
-        verdict: json(instance.verdict),
-        steps: steps(&instance.found, general),
-    };
-    versioned(Certificate::Theorem {
-        equations: equations(theorem.equations()),
-        instances: instances.iter().map(continuation).collect(),
-        steps: steps(&theorem.general, 0),
-        source: theorem.source.clone(),
-    })
+impl Versioned {
+    fn new(certificate: Certificate) -> Versioned {
+        Versioned { format_version: FORMAT_VERSION, certificate }
+    }
+
+    /// Replays the steps with the kernel alone, and holds each stated conclusion against the result.
+    pub fn check(&self) -> Result<Proved, String> {
+        match &self.certificate {
+            Certificate::Theorem(general) => general.check(),
+            Certificate::Instance(single) => single.check(),
+            Certificate::Fusion(fusion) => fusion.check(),
+        }
+    }
 }
 
-pub fn of_instance(theorem: &Theorem, instance: &Instance) -> Versioned {
-    versioned(Certificate::Instance {
-        readback: instance.readback.to_string(),
-        hybrid: instance.hybrid.to_string(),
-        verdict: json(instance.verdict),
-        equations: equations(theorem.equations()),
-        steps: steps(&instance.found, 0),
-        source: theorem.source.clone(),
-    })
+/// The certificates in a text, or why it holds something else.
+pub fn read(text: &str) -> Result<Vec<Versioned>, String> {
+    let values: Vec<Value> = strict::values(text).map_err(|error| match error.classify() {
+        serde_json::error::Category::Eof => {
+            format!("the file ends in the middle of a certificate, as if truncated ({error})")
+        }
+        serde_json::error::Category::Data => format!("this is not a certificate: {error}"),
+        _ => format!("this is not JSON: {error}"),
+    })?;
+    if values.is_empty() {
+        return Err("the file is empty".into());
+    }
+    values.into_iter().map(versioned).collect()
 }
 
-pub fn of_fusion(source: &str, found: &Found) -> Versioned {
-    versioned(Certificate::Fusion {
-        function: found.derivation.root().clone(),
-        verdict: json(Verdict::of(found.derivation.conditional_conclusion())),
-        result: result(&found.derivation),
-        steps: steps(found, 0),
-        source: source.to_string(),
-    })
-}
-
-fn versioned(certificate: Certificate) -> Versioned {
-    Versioned { format_version: FORMAT_VERSION, certificate }
-}
-
-fn steps(found: &Found, from: usize) -> Vec<Value> {
-    found.derivation.history().skip(from).map(|(step, _)| json(step)).collect()
-}
-
-fn equations(equations: &[Equation]) -> Vec<String> {
-    equations.iter().map(Equation::to_string).collect()
-}
-
-/// The definitions that the root depends on at the end.
-fn result(derivation: &Derivation) -> Vec<String> {
-    let program: &Program = derivation.program();
-    let layout = Layout { width: 100, hide_state: false };
-    let used = CallGraph::new(program).reachable(derivation.root());
-    used.iter().map(|name| text::function(&program.functions[name], layout)).collect()
+fn versioned(mut value: Value) -> Result<Versioned, String> {
+    let stated = value.as_object_mut().and_then(|fields| fields.remove("format_version"));
+    match stated.and_then(|it| it.as_u64()) {
+        Some(format_version @ 1..=FORMAT_VERSION) => strict::read(&value)
+            .map(|certificate| Versioned { format_version, certificate })
+            .map_err(|error| format!("this is not a certificate: {error}")),
+        Some(newer) if newer > FORMAT_VERSION => Err(format!(
+            "format version {newer} is newer than this lwf reads (up to {FORMAT_VERSION}); upgrade lwf"
+        )),
+        _ => Err("this is not a certificate: it has no valid `format_version`".into()),
+    }
 }
 
 fn json(value: impl Serialize) -> Value {
-    serde_json::to_value(value).expect("steps and verdicts have only string keys")
+    serde_json::to_value(value).expect("certificates have only string keys")
 }

@@ -35,9 +35,11 @@ fn list(value: &mut Value) -> &mut Vec<Value> {
 fn every_kind_of_certificate_is_valid_compact_or_not() {
     for arguments in [&["replay"][..], &["replay", "byValue"], &["fuse", "-"]] {
         let certificate = certificate(arguments);
+        let once = check(&certificate.to_string());
+        assert_eq!(once.json()["valid"], true);
         assert_eq!(
             check(&format!("{certificate}\n{certificate:#}")).exits(0),
-            "{\"valid\":true}\n".repeat(2)
+            once.exits(0).repeat(2)
         );
     }
 }
@@ -92,6 +94,38 @@ fn a_bad_step_is_named() {
 }
 
 #[test]
+fn nothing_in_a_step_goes_unread() {
+    let original = certificate(&["replay", "byValue"]);
+    let step_with = |rule: &str| {
+        original["steps"].as_array().unwrap().iter().position(|it| it["rule"] == rule).unwrap()
+    };
+    rejected(&original, "step 1: unknown field `proves`", |it| it["steps"][0]["proves"] = json!(1));
+    rejected(&original, "unknown field `line`", |it| it["steps"][0]["at"]["line"] = json!(1));
+    rejected(&original, "unknown field `parameter`", |it| {
+        it["steps"][step_with("idempotent")]["facts"][0]["function"]["parameter"] = json!("p")
+    });
+    rejected(&original, "an array stands where an object", |it| {
+        it["steps"][0]["at"] = json!(["eval_readback", [0]])
+    });
+    rejected(&original, "an array stands where an object", |it| {
+        let step = &mut it["steps"][step_with("instantiate")];
+        *step = json!(["instantiate", step["values"]]);
+    });
+    let twice = original.to_string().replacen('{', r#"{"verdict":"one-step","#, 1);
+    check(&twice).fails(2, "the field `verdict` is given twice");
+}
+
+#[test]
+fn a_fusion_holds_for_every_value_of_a_parameter() {
+    let source = "#[fuse] mod m { fn a() -> u8 { 1 } fn b() -> u8 { 2 }
+        #[fuse(one_of(a, b))] fn p() -> u8 { unimplemented!() } #[fuse] fn h() -> u8 { p() } }";
+    rejected(&certificate(&["fuse", "-"]), "holds only if `p` is `a`", |it| {
+        (it["source"], it["function"]) = (json!(source), json!("h"));
+        it["steps"] = json!([{ "rule": "instantiate", "values": { "p": "a" } }]);
+    });
+}
+
+#[test]
 fn every_stated_conclusion_is_held_against_the_steps() {
     let one = certificate(&["replay", "byValue"]);
     rejected(&one, "the verdict is", |it| it["verdict"] = json!("one-step"));
@@ -116,6 +150,9 @@ fn every_stated_conclusion_is_held_against_the_steps() {
     let fusion = certificate(&["fuse", "-"]);
     rejected(&fusion, "the verdict is", |it| it["verdict"] = json!("modulo-commuting-redexes"));
     rejected(&fusion, "not the stated `result`", |it| it["result"] = json!(["total n = return 0"]));
+    rejected(&fusion, "another indentation", |it| {
+        it["result"][0] = json!(it["result"][0].as_str().unwrap().replacen("\n ", "\n   ", 1))
+    });
     rejected(&fusion, "is not under #[fuse]", |it| it["function"] = json!("sum"));
     rejected(&fusion, "the source, line 1", |it| it["source"] = json!("mod"));
 }
@@ -132,8 +169,8 @@ fn what_is_no_certificate_is_bad_input() {
     lwf(&["check", "no-such-file"]).fails(2, "cannot read");
     certificate["unchecked"] = json!("claim");
     check(&certificate.to_string()).fails(2, "unknown field `unchecked`");
-    certificate["format_version"] = json!(2);
-    check(&certificate.to_string()).fails(2, "format version 2 is newer");
+    certificate["format_version"] = json!(99);
+    check(&certificate.to_string()).fails(2, "format version 99 is newer");
 }
 
 /// Steps shuffled, repeated and moved about must end in a verdict, never a panic.
