@@ -17,6 +17,10 @@ pub struct Arguments {
 pub struct Options {
     pub commute: bool,
     pub machine: bool,
+    /// Accepts the assumptions that nothing can check.
+    pub trust: bool,
+    /// Accepts that some of the intermediate value is still built.
+    pub partial: bool,
     pub one_of: Option<Vec<Ident>>,
 }
 
@@ -26,6 +30,10 @@ pub struct Shorthand {
     /// In the order of execution.
     pub stages: Vec<Ident>,
 }
+
+/// A family's own options are taken out before the others are read.
+const OF_A_FAMILY: &str = "this option goes on a function of a family, which `#[fuse]` checks and \
+                           `lwf replay FILE.rs` proves";
 
 pub fn is_fuse(attribute: &Attribute) -> bool {
     attribute.path().segments.last().is_some_and(|segment| segment.ident == "fuse")
@@ -98,6 +106,7 @@ impl Parse for Arguments {
                     }
                     "view" => view = stages.pop(),
                     "build" => build = stages.pop(),
+                    "equals" => return Err(syn::Error::new(key.span(), OF_A_FAMILY)),
                     _ => {
                         return Err(input.error(format!(
                             "expected `<=<`, as in `{key} = consumer <=< producer`"
@@ -108,6 +117,12 @@ impl Parse for Arguments {
                 arguments.options.commute = true;
             } else if key == "machine" {
                 arguments.options.machine = true;
+            } else if key == "trust" {
+                arguments.options.trust = true;
+            } else if key == "partial" {
+                arguments.options.partial = true;
+            } else if key == "instance" {
+                return Err(syn::Error::new(key.span(), OF_A_FAMILY));
             } else if key == "one_of" {
                 let values;
                 syn::parenthesized!(values in input);
