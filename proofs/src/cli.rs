@@ -1,12 +1,13 @@
 //! The command line: its arguments, and which command runs.
 
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands;
 use crate::failure::Failure;
-use crate::output::OutputOptions;
+use crate::output::{Format, OutputOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +22,7 @@ Exit status: 0 done; 1 a negative answer or a limit reached; 2 bad input or usag
 /// Fuses two recursive functions into one, and proves that it may.
 #[derive(Parser)]
 #[command(name = "lwf", version, after_help = EXAMPLES, max_term_width = 100)]
-pub(crate) struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     /// Show every kernel step of the derivation
@@ -58,7 +59,11 @@ const ENGINE_STACK: usize = 256 << 20;
 
 /// Runs `lwf` on the arguments of this process.
 pub fn run() -> ExitCode {
-    let Cli { command, detail, output } = Cli::parse();
+    let parsed = command_line().try_get_matches().and_then(|it| Cli::from_arg_matches(&it));
+    let Cli { command, detail, output } = match parsed {
+        Ok(cli) => cli,
+        Err(message) => return print_usage(&message),
+    };
     let outcome: Result<(), Failure> = match command
         .unwrap_or_else(|| Command::Replay(Default::default()))
     {
@@ -75,6 +80,34 @@ pub fn run() -> ExitCode {
         Command::Completions(arguments) => commands::completions::run(&arguments, &output),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// The arguments of `lwf`, with each subcommand offering its own formats.
+pub(crate) fn command_line() -> clap::Command {
+    Cli::command().mut_subcommands(|command| {
+        let formats: &[Format] = formats(command.get_name());
+        OutputOptions::offer(command, formats)
+    })
+}
+
+fn formats(subcommand: &str) -> &'static [Format] {
+    use Format::{Coq, Dot, Haskell, Html, Json, Latex, Rust, Text};
+    match subcommand {
+        "replay" => &[Text, Json, Html, Latex, Haskell, Coq],
+        "fuse" => &[Text, Json, Rust, Html, Latex],
+        "eval" | "show" => &[Text, Json, Latex],
+        "list" => &[Text, Json, Latex, Dot],
+        _ => &[Text, Json],
+    }
+}
+
+/// Prints help, the version or a mistake in the arguments.
+fn print_usage(message: &clap::Error) -> ExitCode {
+    match message.print() {
+        _ if message.use_stderr() => ExitCode::from(2),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Failure::from(error).report(),
+        _ => ExitCode::SUCCESS,
+    }
 }
 
 fn on_large_stack(run: impl FnOnce() -> Result<(), Failure> + Send) -> Result<(), Failure> {

@@ -12,8 +12,6 @@ pub enum Failure {
     Negative(String),
     /// Exit 2: bad input or usage.
     BadInput(String),
-    /// Exit 0, quietly: whoever read the output has seen enough.
-    ClosedPipe,
 }
 
 impl Failure {
@@ -30,7 +28,6 @@ impl Failure {
         let (message, code): (String, u8) = match self {
             Failure::Negative(message) => (message, 1),
             Failure::BadInput(message) => (message, 2),
-            Failure::ClosedPipe => return ExitCode::SUCCESS,
         };
         diagnose("error", AnsiColor::Red, message);
         ExitCode::from(code)
@@ -40,10 +37,7 @@ impl Failure {
 /// For errors in writing the output. Errors in reading go through [`crate::input`].
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Failure::bad_input(format!("cannot write the output: {error}")),
-        }
+        Failure::bad_input(format!("cannot write the output: {error}"))
     }
 }
 

@@ -59,7 +59,6 @@ pub fn audit(name: &str, text: &str, explorer: &Explorer) -> Result<Vec<Audited>
                     Failure::negative(format!("{place} is not settled: {why}"))
                 }
                 Failure::BadInput(why) => Failure::bad_input(format!("{place}: {why}")),
-                other => other,
             })?;
             audited.push(Audited {
                 source: part.source.clone(),

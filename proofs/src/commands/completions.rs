@@ -2,10 +2,9 @@
 
 use std::io::Write;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::cli::Cli;
+use crate::cli;
 use crate::failure::Failure;
 use crate::output::{Format, Output, OutputOptions};
 
@@ -18,7 +17,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure> {
     let mut output: Output = options.open(&[Format::Text, Format::Json])?;
     let mut script: Vec<u8> = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Cli::command(), "lwf", &mut script);
+    clap_complete::generate(arguments.shell, &mut cli::command_line(), "lwf", &mut script);
     if output.format() == Format::Json {
         output.json_line(&serde_json::json!({ "script": String::from_utf8_lossy(&script) }))?;
     } else {

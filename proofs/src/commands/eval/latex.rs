@@ -24,7 +24,7 @@ pub fn evaluate(
     let mut arrow: &str = "";
     let mut complaint: Option<String> = None;
     if arguments.trace {
-        complaint = text::trace(evaluator, term, arguments, |step: &Step| {
+        complaint = text::trace(evaluator, term, arguments, output, |output, step: &Step| {
             let marked = step.before.marked(&step.redex).expect("a step's redex is in its term");
             line(output, std::mem::replace(&mut arrow, r"$\to$\ "), &latex::marked(&marked))
         })?;

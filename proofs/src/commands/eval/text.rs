@@ -22,9 +22,15 @@ pub fn evaluate(
     let mut margin: &str = "";
     if arguments.trace {
         margin = "  ";
-        let complaint: Option<String> = trace(evaluator, term, arguments, |step: &Step| {
-            writeln!(output, "{}{}", std::mem::replace(&mut margin, "→ "), with_redex_marked(step))
-        })?;
+        let complaint: Option<String> =
+            trace(evaluator, term, arguments, output, |output, step| {
+                writeln!(
+                    output,
+                    "{}{}",
+                    std::mem::replace(&mut margin, "→ "),
+                    with_redex_marked(step)
+                )
+            })?;
         if complaint.is_some() {
             writeln!(output, "{REMARK}-- no result within --max-size{REMARK:#}")?;
             return Ok(complaint);
@@ -43,7 +49,8 @@ pub fn trace(
     evaluator: &Evaluator,
     term: &Term,
     arguments: &Arguments,
-    mut show: impl FnMut(&Step) -> io::Result<()>,
+    output: &mut Output,
+    mut show: impl FnMut(&mut Output, &Step) -> io::Result<()>,
 ) -> io::Result<Option<String>> {
     let mut printed: u64 = 0;
     for step in evaluator.steps(term) {
@@ -54,7 +61,17 @@ pub fn trace(
                 arguments.max_size
             )));
         }
-        show(&step)?;
+        if output.is_closed() {
+            continue;
+        }
+        show(output, &step)?;
+        // With no reader left only the exit status matters, and an endless term settles it sooner.
+        if output.is_closed()
+            && let Some(complaint) =
+                Answer::new(&evaluator.clone().trace(false), term, arguments).complaint()
+        {
+            return Ok(Some(complaint));
+        }
     }
     Ok(None)
 }

@@ -1,15 +1,17 @@
 //! Where results go, and in which format.
 
-use std::fs::{self, File};
+mod file;
+
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anstream::{AutoStream, ColorChoice};
-use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Args, Command, ValueEnum};
 use serde::Serialize;
-use tempfile::{NamedTempFile, TempPath};
 
 use crate::failure::Failure;
+use file::{Destination, PlainFile};
 
 /// The options that every command shares.
 #[derive(clap::Args)]
@@ -40,13 +42,17 @@ pub enum Format {
 
 /// A buffered writer. Style text with `anstyle`: the styles are dropped unless a terminal wants
 /// them. A file appears only at [`Output::finish`].
+///
+/// Writing to a closed pipe succeeds and does nothing, so a command still reaches its answer and
+/// exits with that.
 pub struct Output {
     format: Format,
     is_fragment: bool,
     width: usize,
     writer: BufWriter<Box<dyn Write>>,
-    /// The temporary file being written, and the file that it will replace.
-    replacement: Option<(TempPath, PathBuf)>,
+    is_closed: bool,
+    /// The file to write at the end, and the user's name for it.
+    file: Option<(PlainFile, PathBuf)>,
 }
 
 const DEFAULT_WIDTH: usize = 100;
@@ -72,6 +78,22 @@ impl Format {
 }
 
 impl OutputOptions {
+    /// Makes the help of `command` offer only its `formats`. Others are still parsed, for
+    /// [`OutputOptions::open`] to refuse.
+    pub fn offer(command: Command, formats: &[Format]) -> Command {
+        let value = |format: &Format| -> Option<PossibleValue> {
+            Some(format.to_possible_value()?.hide(!formats.contains(format)))
+        };
+        let parser = PossibleValuesParser::new(Format::value_variants().iter().filter_map(value))
+            .try_map(|name| Format::from_str(&name, true));
+        let narrow = |option: &Arg| match option.get_id().as_str() {
+            "format" => option.clone().value_parser(parser.clone()),
+            "fragment" => option.clone().hide(!formats.contains(&Format::Latex)),
+            _ => option.clone(),
+        };
+        command.args(OutputOptions::augment_args(Command::new("")).get_arguments().map(narrow))
+    }
+
     /// Opens the output of a command that has the `supported` formats.
     pub fn open(&self, supported: &[Format]) -> Result<Output, Failure> {
         let path: Option<&Path> = self.output.as_deref().filter(|&path| path != Path::new("-"));
@@ -122,12 +144,27 @@ impl Output {
         writeln!(self)
     }
 
+    /// Whether its reader has gone, so that more output is wasted work.
+    pub fn is_closed(&self) -> bool {
+        self.is_closed
+    }
+
     /// Flushes the output, and puts a file in its place.
     pub fn finish(mut self) -> Result<(), Failure> {
-        self.writer.flush()?;
-        drop(self.writer);
-        let Some((temporary, path)) = self.replacement else { return Ok(()) };
-        temporary.persist(&path).map_err(|failed| unwritable(&path, &failed.error))
+        self.flush()?;
+        let Some((file, path)) = self.file else { return Ok(()) };
+        file.commit().map_err(|error| unwritable(&path, &error))
+    }
+
+    fn new(format: Format, writer: impl Write + 'static) -> Output {
+        Output {
+            format,
+            is_fragment: false,
+            width: DEFAULT_WIDTH,
+            writer: BufWriter::new(Box::new(writer)),
+            is_closed: false,
+            file: None,
+        }
     }
 
     fn to_stdout(format: Format) -> Output {
@@ -136,54 +173,45 @@ impl Output {
         let wants_colour: bool = io::stdout().is_terminal();
         let choice: ColorChoice = if wants_colour { ColorChoice::Auto } else { ColorChoice::Never };
         Output {
-            format,
-            is_fragment: false,
             width: columns().or_else(terminal).unwrap_or(DEFAULT_WIDTH),
-            writer: BufWriter::new(Box::new(AutoStream::new(io::stdout(), choice))),
-            replacement: None,
+            ..Output::new(format, AutoStream::new(io::stdout(), choice))
         }
     }
 
     fn to_file(format: Format, path: &Path) -> io::Result<Output> {
-        // Write through a symbolic link, and into a device or pipe, instead of replacing it.
-        let target: PathBuf = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let (file, replacement): (File, Option<(TempPath, PathBuf)>) =
-            if target.exists() && !target.is_file() {
-                (File::create(&target)?, None)
-            } else {
-                let (file, temporary): (File, TempPath) = temporary_beside(&target)?.into_parts();
-                (file, Some((temporary, target)))
-            };
-        let writer: Box<dyn Write> = Box::new(AutoStream::never(file));
-        Ok(Output {
-            format,
-            is_fragment: false,
-            width: DEFAULT_WIDTH,
-            writer: BufWriter::new(writer),
-            replacement,
+        Ok(match Destination::open(path)? {
+            Destination::Stdout => Output::new(format, AutoStream::never(io::stdout())),
+            Destination::Stderr => Output::new(format, AutoStream::never(io::stderr())),
+            Destination::Stream(stream) => Output::new(format, AutoStream::never(stream)),
+            Destination::Plain(file) => {
+                let output: Output = Output::new(format, AutoStream::never(file.writer()?));
+                Output { file: Some((file, path.to_owned())), ..output }
+            }
+        })
+    }
+
+    fn unless_closed(
+        &mut self,
+        write: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if self.is_closed {
+            return Ok(());
+        }
+        write(&mut self.writer).or_else(|error| {
+            self.is_closed = error.kind() == io::ErrorKind::BrokenPipe;
+            if self.is_closed { Ok(()) } else { Err(error) }
         })
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        self.unless_closed(|writer| writer.write_all(bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
+        self.unless_closed(BufWriter::flush)
     }
-}
-
-/// A new file in the folder of `target`, with the permissions that `target` has or would get.
-fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
-    let folder: &Path = target.parent().unwrap_or(Path::new("."));
-    let file: NamedTempFile =
-        tempfile::Builder::new().prefix(".lwf").make_in(folder, |path| File::create_new(path))?;
-    if let Ok(existing) = fs::metadata(target) {
-        file.as_file().set_permissions(existing.permissions())?;
-    }
-    Ok(file)
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Failure {
