@@ -1,21 +1,50 @@
 //! Equality of code up to the names of bound variables.
+//!
+//! What opaque code does may depend on the types that rustc infers for it. One piece of the source
+//! has the same types wherever a rule has copied it. Two that only read alike are the same if
+//! their results and variables are given the same types.
 
-use crate::ir::{Arm, Chain, Expr, Function, Op, Pattern, Scrutinee, Value, Var};
+use super::Checked;
+use crate::ir::{
+    Arm, Ascription, Call, Chain, Constructor, Expr, Field, Function, Op, Pattern, Role, Scrutinee,
+    Value, Var, Wrapper,
+};
+use std::rc::Rc;
 
 /// If two functions differ only in what they call, the chains that stand in the same places.
 pub fn same_code<'a>(a: &'a Function, b: &'a Function) -> Option<Vec<(&'a Chain, &'a Chain)>> {
-    let mut renaming = Renaming(a.params.iter().zip(&b.params).collect());
-    let (first, second): (&Expr, &Expr) = (a.code().ok()?, b.code().ok()?);
-    let chains = first.calls().into_iter().zip(second.calls()).map(|(a, b)| (&a.chain, &b.chain));
-    (a.signature == b.signature && renaming.expr(first, second)).then(|| chains.collect())
+    compare(a, b).ok()
 }
 
 pub fn same_value(a: &Value, b: &Value) -> bool {
-    Renaming(Vec::new()).value(a, b)
+    // One value may be given to parameters of different types.
+    Renaming::default().value(a.untyped(), b.untyped())
 }
 
-/// The binders passed so far, side by side, innermost last.
-struct Renaming<'a>(Vec<(&'a Var, &'a Var)>);
+/// [`same_code`], or why not.
+pub(super) fn compare<'a>(
+    a: &'a Function,
+    b: &'a Function,
+) -> Checked<Vec<(&'a Chain, &'a Chain)>> {
+    let binders: Vec<(&Var, &Var)> = a.params.iter().zip(&b.params).collect();
+    let mut renaming = Renaming { binders, ..Renaming::default() };
+    let (first, second): (&Expr, &Expr) = (a.code()?, b.code()?);
+    if a.signature != b.signature || !renaming.expr(first, second) {
+        let why = |var: &Var| format!(": `{}` is not given the same type in both", var.ident);
+        let why: String = renaming.mistyped.map(why).unwrap_or_default();
+        return Err(format!("`{}` and `{}` are different{why}", a.name, b.name));
+    }
+    Ok(first.calls().into_iter().zip(second.calls()).map(|(a, b)| (&a.chain, &b.chain)).collect())
+}
+
+#[derive(Default)]
+struct Renaming<'a> {
+    /// The binders passed so far, side by side, innermost last.
+    binders: Vec<(&'a Var, &'a Var)>,
+    /// How many pairs of operations, constants or generic calls so far only read alike.
+    lookalikes: usize,
+    mistyped: Option<&'a Var>,
+}
 
 fn pairwise<'a, T>(a: &'a [T], b: &'a [T], mut same: impl FnMut(&'a T, &'a T) -> bool) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b))
@@ -26,9 +55,26 @@ impl<'a> Renaming<'a> {
         match (a, b) {
             (Expr::Return(a), Expr::Return(b)) => self.value(a, b),
             (Expr::Op(a), Expr::Op(b)) => self.op(a, b),
-            (Expr::Call(a), Expr::Call(b)) => pairwise(&a.args, &b.args, |a, b| self.value(a, b)),
+            (Expr::Call(a), Expr::Call(b)) => {
+                self.lookalikes += type_arguments(a).len();
+                type_arguments(a) == type_arguments(b)
+                    && pairwise(&a.args, &b.args, |a, b| self.value(a, b))
+            }
             (Expr::Let(x, a, first), Expr::Let(y, b, second)) => {
-                self.expr(a, b) && self.bind(x, y) && self.expr(first, second)
+                let before: usize = self.lookalikes;
+                if !self.expr(a, b) {
+                    return false;
+                }
+                let is_inferred: bool = self.lookalikes > before && x.role != Role::Discarded;
+                let is_coerced: bool = !matches!(**a, Expr::Call(_))
+                    && first.ops().iter().any(|op| op.variables().contains(&x));
+                let same_type: bool = match (&x.ty, &y.ty) {
+                    _ if !is_inferred => !is_coerced || agree(x.ty.as_ref(), y.ty.as_ref()),
+                    (Some(ours), Some(theirs)) => ours == theirs,
+                    _ => is_handed_on(x, first),
+                };
+                self.mistyped = self.mistyped.or((!same_type).then_some(x));
+                same_type && self.bind(x, y) && self.expr(first, second)
             }
             (Expr::Match(a), Expr::Match(b)) => {
                 let same_scrutinee: bool = match (&a.scrutinee, &b.scrutinee) {
@@ -67,29 +113,77 @@ impl<'a> Renaming<'a> {
         }
     }
 
-    fn value(&self, a: &Value, b: &Value) -> bool {
-        match (a.untyped(), b.untyped()) {
+    fn value(&mut self, a: &Value, b: &Value) -> bool {
+        let before: usize = self.lookalikes;
+        let same: bool = match (a.untyped(), b.untyped()) {
             (Value::Var(x), Value::Var(y)) => self.var(x, y),
             (Value::Constant(a), Value::Constant(b)) => self.op(a, b),
             (Value::Wrap(v, a), Value::Wrap(w, b)) => v == w && self.value(a, b),
             (Value::Con(c, a), Value::Con(d, b)) => {
-                c == d && pairwise(a, b, |a, b| a.name == b.name && self.value(&a.value, &b.value))
+                let same_field = |a: &Field, b: &Field| {
+                    let before: usize = self.lookalikes;
+                    a.name == b.name
+                        && self.value(&a.value, &b.value)
+                        && (self.lookalikes == before || agree(a.ty.as_ref(), b.ty.as_ref()))
+                };
+                c == d && turbofish(c) == turbofish(d) && pairwise(a, b, same_field)
             }
             _ => false,
-        }
+        };
+        same && (self.lookalikes == before || ascriptions(a) == ascriptions(b))
     }
 
-    fn op(&self, a: &Op, b: &Op) -> bool {
+    fn op(&mut self, a: &Op, b: &Op) -> bool {
+        self.lookalikes += usize::from(!Rc::ptr_eq(&a.code, &b.code));
         a.code == b.code && pairwise(&a.uses, &b.uses, |a, b| a.0 == b.0 && self.var(&a.1, &b.1))
     }
 
     fn var(&self, x: &Var, y: &Var) -> bool {
-        let binding = self.0.iter().rev().find(|(a, b)| *a == x || *b == y);
+        let binding = self.binders.iter().rev().find(|(a, b)| *a == x || *b == y);
         binding.map_or(x == y, |(a, b)| *a == x && *b == y)
     }
 
     fn bind(&mut self, x: &'a Var, y: &'a Var) -> bool {
-        self.0.push((x, y));
-        x.mutable == y.mutable
+        self.binders.push((x, y));
+        // A discarded value is dropped at once, and a named one at the end of its block.
+        x.mutable == y.mutable && (x.role == Role::Discarded) == (y.role == Role::Discarded)
     }
+}
+
+/// Whether a signature fixes the type of `var`, whatever else the function once said of it.
+fn is_handed_on(var: &Var, scope: &Expr) -> bool {
+    let mut calls = scope.calls().into_iter().filter(|call| type_arguments(call).is_empty());
+    let mut last: Vec<&Expr> = vec![scope];
+    while let Some(expr) = last.pop() {
+        match expr {
+            Expr::Return(value) if value.parts().iter().any(|part| part.is(var)) => return true,
+            Expr::Let(_, _, rest) => last.push(rest),
+            other => last.extend(other.children()),
+        }
+    }
+    calls.any(|call| call.args.iter().any(|arg| arg.root() == Some(var)))
+}
+
+fn agree(a: Option<&Ascription>, b: Option<&Ascription>) -> bool {
+    let written = a.and_then(Ascription::rust_type).zip(b.and_then(Ascription::rust_type));
+    written.is_none_or(|(a, b)| a == b)
+}
+
+fn ascriptions(mut value: &Value) -> Vec<&Ascription> {
+    let mut found: Vec<&Ascription> = Vec::new();
+    while let Value::Wrap(Wrapper::Typed(ty), inner) = value {
+        found.push(ty);
+        value = inner;
+    }
+    found
+}
+
+fn type_arguments(call: &Call) -> Vec<&syn::Type> {
+    let given = call.chain.all_links().into_iter().flat_map(|link| &link.types);
+    given.flat_map(|types| &types.0).map(|(_, ty)| ty).collect()
+}
+
+fn turbofish(constructor: &Constructor) -> Vec<&syn::PathArguments> {
+    let segments = constructor.path.iter().flat_map(|path| &path.segments);
+    segments.map(|segment| &segment.arguments).filter(|it| !it.is_none()).collect()
 }

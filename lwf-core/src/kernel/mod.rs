@@ -1,24 +1,30 @@
 //! The trusted kernel. Only [`Derivation::apply`] can extend a derivation, and every rule
 //! checks its own side conditions.
 //!
-//! A derivation shows that each function of the current program has the result, the effects
-//! and the divergence of its namesake in the source, in the same order; or, once a swap has
-//! been made by permission, up to the order of the calls swapped.
+//! Every rule keeps this true: each function of the current program has the result, the effects
+//! and the divergence of its namesake in the source, or of the definition that it was added
+//! with, for every meaning of the opaque code and every value of the arbitrary parameters. A
+//! specialised copy does so on arguments of its shape, and is called on no others. A rule replaces
+//! code by code of that same meaning, so whatever the new program does, the old one did;
+//! `progress` has the converse. Once a swap has been made by permission, less is claimed: where
+//! the source returns, the program returns the same, if the calls that changed places commute.
 
 mod equal;
+mod progress;
 mod rules;
 pub mod shapes;
 mod step;
 mod well_formed;
 
 pub use equal::{same_code, same_value};
-pub use rules::lemmas::{Claim, Obligation};
 pub(crate) use rules::monad::{associate, push};
-pub use rules::promote::Pair;
+pub use rules::obligations::{Claim, Obligation};
+pub use rules::pair::Pair;
 pub use rules::unify::{Equation, Unifier};
 pub use step::{Evidence, Step};
 
-use crate::ir::{Body, Expr, Function, Link, Name, Place, Program};
+use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program};
+use progress::Ledger;
 use shapes::Shape;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -60,9 +66,7 @@ struct State {
     root: Name,
     may_commute: bool,
     obligations: Vec<Obligation>,
-    /// Functions that a lemma has added calls to, and those whose unfolding paid for such a call.
-    spoiled: BTreeSet<Name>,
-    relied_on: BTreeSet<Name>,
+    ledger: Ledger,
     specialised: BTreeMap<Name, Specialisation>,
     names: BTreeSet<Name>,
     variables: u32,
@@ -91,8 +95,7 @@ impl Derivation {
             root: root.clone(),
             may_commute,
             obligations: Vec::new(),
-            spoiled: BTreeSet::new(),
-            relied_on: BTreeSet::new(),
+            ledger: Ledger::default(),
             specialised: BTreeMap::new(),
             names: source.functions.keys().cloned().collect(),
             variables: well_formed::variables_used(&source),
@@ -107,6 +110,7 @@ impl Derivation {
         next.conclusion.unifier = None;
         rules::apply(&mut next, &step)
             .and_then(|()| well_formed::check(&next.program, &self.state.program))
+            .and_then(|()| next.ledger.check(&next.program, &self.state.program))
             .map_err(|reason| Refusal { rule: step.rule(), reason })?;
         self.history.push(Rc::new((step, next.program.clone())));
         self.state = next;
@@ -172,17 +176,33 @@ impl State {
         Ok(())
     }
 
-    fn function_mut(&mut self, name: &str) -> Checked<&mut Function> {
-        require(!self.spoiled.contains(name), format!("a lemma relies on `{name}` as it is"))?;
+    fn function_mut(&mut self, name: &Name) -> Checked<&mut Function> {
+        self.require_unfrozen(name)?;
+        self.ledger.rewritten.insert(name.clone());
         let function = self.program.functions.get_mut(name).map(Rc::make_mut);
         function.ok_or_else(|| format!("there is no function `{name}`"))
     }
 
-    fn body_mut(&mut self, name: &str) -> Checked<&mut Expr> {
+    fn body_mut(&mut self, name: &Name) -> Checked<&mut Expr> {
         match &mut self.function_mut(name)?.body {
             Body::Defined(body) => Ok(body),
             _ => Err(format!("`{name}` has no body")),
         }
+    }
+
+    fn require_unfrozen(&self, name: &Name) -> Checked {
+        let why = "so unfolding it earns no credit for that one: it must stay as it is";
+        require(
+            !self.ledger.frozen.contains(name),
+            format!("`{name}` has been identified with another function, {why}"),
+        )
+    }
+
+    /// Whether `chain` may mean one thing at some types, and another at others.
+    fn is_generic(&self, chain: &Chain) -> bool {
+        let mut callees =
+            chain.all_links().into_iter().filter_map(|it| self.program.callee(it).ok());
+        callees.any(|callee| callee.signature.is_generic())
     }
 
     fn fresh_variable(&mut self) -> u32 {

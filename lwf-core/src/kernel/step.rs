@@ -3,11 +3,11 @@
 
 use super::shapes::{Fact, Shape};
 use crate::ir::{Link, Name, Place};
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(tag = "rule", rename_all = "kebab-case")]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "inspect", serde(tag = "rule", rename_all = "kebab-case"))]
 pub enum Step {
     Inline { at: Place },
     Associate { at: Place },
@@ -19,6 +19,7 @@ pub enum Step {
     Prune { at: Place, facts: Vec<Fact> },
     Swap { at: Place, evidence: Evidence },
     Lemma { at: Place, function: Name, evidence: Evidence },
+    Hoist { at: Place, facts: Vec<Fact> },
     Skip { at: Place, facts: Vec<Fact> },
     Discharge { evidence: Evidence },
     Idempotent { function: Name, facts: Vec<Fact> },
@@ -40,8 +41,9 @@ pub enum Step {
 }
 
 /// Why a side condition holds.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "inspect", serde(rename_all = "kebab-case"))]
 pub enum Evidence {
     /// It follows from these facts, which the kernel checks first.
     Facts(Vec<Fact>),
@@ -64,6 +66,7 @@ impl Step {
             Step::Prune { .. } => "prune",
             Step::Swap { .. } => "swap",
             Step::Lemma { .. } => "lemma",
+            Step::Hoist { .. } => "hoist",
             Step::Skip { .. } => "skip",
             Step::Discharge { .. } => "discharge",
             Step::Idempotent { .. } => "idempotent",

@@ -88,7 +88,7 @@ pub fn instance(
 }
 
 fn solution(equation: &Equation, unifier: &Unifier) -> Solution {
-    let value: Option<Name> = match equation.value.links() {
+    let value: Option<Name> = match equation.ours.links() {
         [link] if link.evaluators.is_empty() => {
             let counterpart = unifier
                 .pairs
@@ -99,7 +99,7 @@ fn solution(equation: &Equation, unifier: &Unifier) -> Solution {
         }
         _ => None,
     };
-    Solution { parameter: equation.parameter.clone(), value, found: equation.value.clone() }
+    Solution { parameter: equation.theirs.to_string().into(), value, found: equation.ours.clone() }
 }
 
 impl Search {

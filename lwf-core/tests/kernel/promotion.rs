@@ -28,7 +28,7 @@ fn unpaid_promotions_cannot_form_a_cycle() {
     start(COMPOSITION)
         .then(step_with("define", "h", json!({ "name": "k" })))
         .then(promote("h", "k"))
-        .refuses(promote("k", "h"), "`h = h`")
+        .refuses(promote("k", "h"), "`k = k`")
         .refuses(step("inline", "h"), "not made by the source program");
 }
 

@@ -59,7 +59,8 @@ fn ranges(parameters: &[Parameter]) -> String {
 
 fn equations(translator: &Translator, roles: &Roles, equations: &[Equation]) -> Translated<String> {
     let Roles { composition, eval, readback, hybrid, subsidiary } = roles;
-    let equation = |Equation { value, parameter }: &Equation| -> Translated<String> {
+    let equation = |Equation { ours: value, theirs }: &Equation| -> Translated<String> {
+        let parameter: &Name = theirs.links()[0].name();
         let parameter: String = translator.evaluator(&Link::function(parameter).into())?;
         let parameter: &str = parameter.trim_matches(['(', ')']);
         Ok(format!("in_hybrid_terms {} = {parameter}", translator.evaluator(value)?))

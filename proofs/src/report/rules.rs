@@ -45,6 +45,10 @@ pub fn rule(step: &Step, before: &Program) -> Rule {
             "b does not use x, and one side is silent or effects may commute",
         ),
         Step::Lemma { .. } => ("f v  =  x <- g v; f x", "g is a silent identity on v"),
+        Step::Hoist { .. } => (
+            "case v of p -> a; _ -> y <- f v; b  =  y <- f v; case y of p -> a; _ -> b",
+            "f is a silent identity where p fits v, and elsewhere gives nothing that p fits",
+        ),
         Step::Skip { .. } => ("g v  =  return v", "g is a silent identity on v"),
         Step::Discharge { .. } => {
             ("a deferred condition is settled", "the evidence shows the oldest one")
@@ -104,6 +108,7 @@ pub fn arguments(step: &Step) -> String {
         | Step::LeftZero { at }
         | Step::KnownConstructor { at }
         | Step::Prune { at, .. }
+        | Step::Hoist { at, .. }
         | Step::Skip { at, .. }
         | Step::Compose { at }
         | Step::Tie { at } => format!("at {}", place(at)),
@@ -146,6 +151,7 @@ pub fn facts(step: &Step) -> Vec<String> {
             _ => &[],
         },
         Step::Prune { facts, .. }
+        | Step::Hoist { facts, .. }
         | Step::Skip { facts, .. }
         | Step::Idempotent { facts, .. }
         | Step::Redirect { facts, .. } => facts,

@@ -22,7 +22,11 @@ pub fn introduction(theorem: &Theorem, instance: Option<&Instance>) -> String {
 }
 
 pub fn equations(theorem: &Theorem) -> Vec<(String, Name)> {
-    theorem.equations().iter().map(|it| (it.value.to_string(), it.parameter.clone())).collect()
+    theorem
+        .equations()
+        .iter()
+        .map(|it| (it.ours.to_string(), it.theirs.to_string().into()))
+        .collect()
 }
 
 /// What became of the conditions that the general derivation deferred.

@@ -79,7 +79,7 @@ impl Semantics {
             let mut world = World::default();
             let term: NodeId = world.unknown();
             let result: NodeId = lemmas.result(&mut world, &link, &[term]);
-            lemmas.is_identity(&world, &link, result)
+            lemmas.identity(&world, &link, result).is_ok()
         })
     }
 

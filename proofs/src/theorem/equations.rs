@@ -36,7 +36,7 @@ pub fn instantiate(
         (values(readback), values(hybrid));
     let instantiate = |equation: &Equation| -> Instantiated {
         let names = equation
-            .value
+            .ours
             .links()
             .iter()
             .rev()
@@ -50,9 +50,9 @@ pub fn instantiate(
             factors.iter().map(factor).collect::<Vec<String>>().join(between)
         };
         let solution: Option<&Solution> =
-            solutions.iter().find(|it| it.parameter == equation.parameter);
+            solutions.iter().find(|it| *it.parameter == equation.theirs.to_string());
         let right: String =
-            theirs.get(&equation.parameter).map_or_else(String::new, Name::to_string);
+            theirs.get(&*equation.theirs.to_string()).map_or_else(String::new, Name::to_string);
         Instantiated {
             equation: equation.to_string(),
             left: join(&String::clone, " <=< ", " <=< "),

@@ -59,7 +59,9 @@ fn no_needed_step_can_be_removed() {
     for arguments in [&["replay", "byValue"][..], &["fuse", "-"]] {
         let original = certificate(arguments);
         let steps = original["steps"].as_array().unwrap();
-        let needed = (0..steps.len()).filter(|&index| steps[index]["rule"] != "drop-unused");
+        // These two only tidy: `unify` sees through a template that has not been identified.
+        let tidies = |step: &Value| step["rule"] == "drop-unused" || step["rule"] == "identify";
+        let needed = (0..steps.len()).filter(|&index| !tidies(&steps[index]));
         let without = |index: usize| {
             let mut altered = original.clone();
             list(&mut altered["steps"]).remove(index);

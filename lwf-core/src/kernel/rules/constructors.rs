@@ -1,5 +1,6 @@
 //! Matching on a constructor that is in plain sight.
 
+use super::monad::copies;
 use crate::ir::{
     Arm, Ascription, Constructor, Expr, Field, Match, Name, Pattern, Place, Role, Scrutinee, Value,
     Var, Variable, Wrapper, are_siblings,
@@ -11,6 +12,8 @@ use quote::format_ident;
 ///
 /// Arms for other constructors go. A field that no pattern tests and no guard reads becomes a
 /// binding; the others are matched as a tuple. A match that tests nothing is its first arm.
+/// The same guards run in the same order, and the same arm is taken: every match that is reached
+/// has an arm that fits, and building a value is silent.
 pub fn known_constructor(state: &mut State, at: &Place) -> Checked {
     let Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned }) =
         state.expr(at)?.clone()
@@ -107,9 +110,14 @@ fn behind_reference(pattern: &Pattern) -> Pattern {
 
 /// Turns a column that nothing tests into a binding at the start of each arm.
 fn bind(state: &mut State, column: &Field, index: usize, rows: &mut [Row]) -> bool {
-    let untested = |(patterns, arm): &Row| match &patterns[index] {
-        Pattern::Bind { var, .. } => arm.guard.iter().all(|op| !op.variables().contains(&var)),
-        other => matches!(other, Pattern::Wild),
+    let untested = |(patterns, arm): &Row| {
+        let in_guard: Vec<&Var> = arm.guard.iter().flat_map(|op| op.variables()).collect();
+        let is_steady: bool =
+            !in_guard.iter().any(|var| var.volatile && copies(&column.value, var));
+        match &patterns[index] {
+            Pattern::Bind { var, .. } => is_steady && !in_guard.contains(&var),
+            other => is_steady && matches!(other, Pattern::Wild),
+        }
     };
     if !rows.iter().all(untested) {
         return false;

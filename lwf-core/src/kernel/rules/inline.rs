@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 
 /// `f v`  =  `x <- return v; body`, where the baseline has `f x = body`.
 ///
-/// Only a call that the source program makes may be unfolded, because the calls in `body`
-/// are credited with the unfolding. A `return` inside opaque code must still mean the same.
+/// The baseline's `f` means what the current one does. Only a call that the baseline makes may
+/// be unfolded, because only its cost is known to include the entry of `f`, with which the calls
+/// in `body` are credited. A `return` inside opaque code must still leave the same computation.
 pub fn inline(state: &mut State, at: &Place) -> Checked {
     let Expr::Call(call) = state.expr(at)?.clone() else {
         return Err("there is no call here".into());

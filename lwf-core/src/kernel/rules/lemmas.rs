@@ -1,54 +1,35 @@
 //! The rules that rest on what is known about shapes.
 
+use super::obligations::{Claim, justify};
+use super::pair::view_of;
 use crate::ir::{
-    Body, Call, CallGraph, Expr, Function, Link, Name, Origin, Place, Program, Role, Signature,
-    Unfolding, Value, Var, Variable, Wrapper, types,
+    Call, Expr, Function, Link, Name, Origin, Pattern, Place, Program, Role, Scrutinee, Signature,
+    Value, Var, Variable, Wrapper, types,
 };
-use crate::kernel::shapes::{Fact, Lemmas, Shape, World};
-use crate::kernel::{Checked, Evidence, Specialisation, State, expr_at, require};
+use crate::kernel::shapes::{Fact, Lemmas, NodeId, World};
+use crate::kernel::{Checked, Evidence, State, expr_at, require};
 use quote::format_ident;
 
-/// A side condition about one place of one version of the program.
-#[derive(Clone, Debug)]
-pub struct Obligation {
-    pub program: Program,
-    pub at: Place,
-    pub claim: Claim,
-    precondition: Option<(usize, Shape)>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Claim {
-    /// The binding here, or what it is swapped with, ends and has no effect.
-    OneSideSilent,
-    /// This function is a silent identity on the first argument of the call here.
-    Identity(Link),
-}
-
 /// `f v`  =  `x <- g v; f x`, if `g` is a silent identity on `v`.
+///
+/// This adds to the cost, so the functions that `g v` enters are spoiled. The new call cannot
+/// fail, so whatever was unfolded on the way to `f v` is to its credit.
 pub fn lemma(state: &mut State, at: &Place, function: &Name, evidence: &Evidence) -> Checked {
     let call: Call = call_at(&state.program, at)?.clone();
     let inserted: &Function = state.baseline.get(function)?;
-    let consumer: &Function = state.program.callee(&call.chain.links()[0])?;
+    let next: &Link = &call.chain.links()[0];
+    require(next.origin == Origin::Source, "the call was not made by the source program")?;
+    let consumer: &Function = state.program.callee(next)?;
     let signature: Signature = (*inserted.signature).clone();
     let fits: bool = signature.inputs == consumer.signature.inputs
         && signature.failure.iter().all(|own| consumer.signature.failure.as_ref() == Some(own));
     require(fits, "the two functions have different signatures")?;
     let borrows: bool = takes_own_result(&signature)?;
-    for program in [&state.baseline, &state.program] {
-        state.spoiled.extend(CallGraph::new(program).reachable(function));
-    }
-    require(
-        state.spoiled.is_disjoint(&state.relied_on),
-        "an earlier promotion relies on the cost of this function",
-    )?;
     justify(state, at, Claim::Identity(Link::function(function)), evidence)?;
 
-    let name: syn::Ident =
-        call.args[0].root().map_or(format_ident!("value"), |it| it.ident.clone());
-    let ty = signature.result().and_then(|ty| signature.outside(ty));
-    let x = Var::new(state.fresh_variable(), Variable::new(name, Role::Temporary, ty));
-    let link = Link { origin: Origin::Inserted, ..Link::function(function) };
+    let x: Var = result_for(state, &call.args[0], &signature);
+    let link =
+        Link { origin: Origin::Inserted, credit: next.credit.clone(), ..Link::function(function) };
     let mut after: Call = call.clone();
     after.args[0] = Value::Var(x.clone());
     if borrows {
@@ -58,7 +39,57 @@ pub fn lemma(state: &mut State, at: &Place, function: &Name, evidence: &Evidence
     state.replace(at, Expr::bind(x, Expr::Call(before), Expr::Call(after)))
 }
 
-/// `g v`  =  `return v`, if `g` is a silent identity on `v`.
+/// `match v { p => a, _ => y <- f v; b }`  =  `y <- f v; match y { p => a, _ => b }`, if `f` is a
+/// silent identity where `p` fits `v`, and elsewhere gives nothing that `p` fits.
+///
+/// Where `p` fits, this inserts a call as `lemma` does. The call has no credit, since what was
+/// unfolded in the last arm is not entered in the others.
+pub fn hoist(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
+    let Expr::Match(mut branch) = state.expr(at)?.clone() else {
+        return Err("there is no match here".into());
+    };
+    let other_form = "the last arm is not `_ => y <- f v; b`, for the `v` that is matched";
+    let (Scrutinee::Value(matched), Some((last, others))) =
+        (&branch.scrutinee, branch.arms.split_last())
+    else {
+        return Err(other_form.into());
+    };
+    let (Pattern::Wild, Expr::Let(y, bound, rest)) = (&last.pattern, last.body.clone()) else {
+        return Err(other_form.into());
+    };
+    let Expr::Call(mut call) = *bound else { return Err(other_form.into()) };
+    let v: &Var = matched.root().filter(|it| !it.volatile).ok_or("what is matched may change")?;
+    require(call.args.first().and_then(Value::root) == Some(v), other_form)?;
+    require(!y.mutable && branch.arms.iter().all(|arm| arm.guard.is_none()), other_form)?;
+    let link: Link = call.link().ok_or("the call is a composition")?.clone();
+    require(link.origin == Origin::Source, "the call was not made by the source program")?;
+    takes_own_result(&state.baseline.callee(&link)?.signature)?;
+
+    let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
+    let worlds =
+        |index: usize| lemmas.worlds_at(&at.child(index), state.precondition(&at.function));
+    let mut entered: Vec<Name> = Vec::new();
+    for index in 0..others.len() {
+        for mut world in worlds(index)? {
+            let argument: NodeId = world.value(matched);
+            entered.extend(lemmas.identity(&world, &link, argument)?);
+        }
+    }
+    for mut world in worlds(others.len())? {
+        let argument: NodeId = world.value(matched);
+        let result: NodeId = lemmas.result(&mut world, &link, &[argument]);
+        let strays: bool = others.iter().any(|arm| world.may_match(result, &arm.pattern));
+        require(!strays, "the result may fit an earlier arm")?;
+    }
+    state.ledger.spoiled.extend(entered);
+
+    branch.scrutinee = Scrutinee::Value(view_of(matched, &y));
+    branch.arms.iter_mut().last().into_iter().for_each(|arm| arm.body = (*rest).clone());
+    call.chain = Link { origin: Origin::Inserted, credit: Default::default(), ..link }.into();
+    state.replace(at, Expr::bind(y, Expr::Call(call), Expr::Match(branch)))
+}
+
+/// `g v`  =  `return v`, if `g` is a silent identity on `v`. This only lowers the cost.
 pub fn skip(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
     let call: Call = call_at(&state.program, at)?.clone();
     let link: &Link = call.link().ok_or("the call is a composition")?;
@@ -70,11 +101,16 @@ pub fn skip(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
         require(types::is_shared(&signature.inputs[0]), "the result would have to be copied")?;
         value = value.wrap(Wrapper::Method(format_ident!("clone")));
     }
-    justify(state, at, Claim::Identity(link.clone()), &Evidence::Facts(facts.to_vec()))?;
+    let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
+    for mut world in lemmas.worlds_at(at, state.precondition(&at.function))? {
+        let argument: NodeId = world.value(&call.args[0]);
+        lemmas.identity(&world, link, argument)?;
+    }
     state.replace(at, Expr::Return(value))
 }
 
 /// `match v { p => a, q => b }`  =  `match v { p => a }`, if `v` cannot reach the arm for `q`.
+/// No run changes.
 pub fn prune(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
     let Expr::Match(mut branch) = state.expr(at)?.clone() else {
         return Err("there is no match here".into());
@@ -93,113 +129,23 @@ pub fn prune(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
     state.replace(at, Expr::Match(branch))
 }
 
-/// Adds a copy of `original` that may assume its argument `subject` to be in `shape`.
-pub fn specialise(
-    state: &mut State,
-    original: &Link,
-    name: &Name,
-    subject: usize,
-    shape: &Shape,
-) -> Checked {
-    state.claim_name(name)?;
-    shape.validate()?;
-    let Unfolding { function, body } = state.program.unfold(original)?;
-    require(subject < function.params.len(), "there is no such argument")?;
-    let (name, body): (Name, Body) = (name.clone(), Body::Defined(body));
-    let copy = Specialisation { original: original.clone(), subject, shape: shape.clone() };
-    state.specialised.insert(name.clone(), copy);
-    state.program.insert(Function { name, evaluators: Vec::new(), body, ..(*function).clone() });
-    Ok(())
-}
-
-/// `f v`  =  `copy v`, if `v` is in the shape that the copy of `f` assumes. This is a fold too: the
-/// copy may have been rewritten to call `f`, so the call must cost less than its caller.
-pub fn redirect(state: &mut State, at: &Place, target: &Name, facts: &[Fact]) -> Checked {
-    let call: Call = call_at(&state.program, at)?.clone();
-    let copy: &Specialisation =
-        state.specialised.get(target).ok_or("the target is not a specialised copy")?;
-    let link: &Link = (call.link().filter(|link| **link == copy.original))
-        .ok_or("the target is a copy of another function")?;
-    require(link.origin != Origin::Inserted, "a lemma inserted this call")?;
-    if link.origin == Origin::Folded && link.credit.is_empty() {
-        super::promote::require_no_cycle(state, &at.function, target)?;
-    }
-    let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
-    for mut world in lemmas.worlds_at(at, state.precondition(&at.function))? {
-        let argument = world.value(&call.args[copy.subject]);
-        require(world.is_within(argument, &copy.shape), "the argument may have another shape")?;
-    }
-    state.replace(at, Expr::Call(Call { chain: Link::folded(target).into(), ..call }))
-}
-
-/// Records that `function` is a silent identity on each of its own results.
+/// Records that `function` is a silent identity on each of its own results. The program stays.
 pub fn idempotent(state: &mut State, function: &Name, facts: &[Fact]) -> Checked {
     takes_own_result(&state.baseline.get(function)?.signature)?;
     let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
     let (link, mut world): (Link, World) = (Link::function(function), World::default());
     let anything = world.unknown();
     let result = lemmas.result(&mut world, &link, &[anything]);
-    require(lemmas.is_identity(&world, &link, result), "the facts do not show it")?;
+    lemmas.identity(&world, &link, result).map_err(|_| "the facts do not show it")?;
     state.conclusion.idempotent.insert(function.clone());
     Ok(())
 }
 
-/// Settles the oldest obligation.
-pub fn discharge(state: &mut State, evidence: &Evidence) -> Checked {
-    require(!state.obligations.is_empty(), "there is no obligation")?;
-    require(!matches!(evidence, Evidence::Deferred), "the obligation is deferred again")?;
-    let oldest: Obligation = state.obligations.remove(0);
-    settle(state, oldest, evidence)
-}
-
-pub(super) fn justify(state: &mut State, at: &Place, claim: Claim, evidence: &Evidence) -> Checked {
-    let precondition =
-        state.precondition(&at.function).map(|(index, shape)| (index, shape.clone()));
-    let obligation =
-        Obligation { program: state.program.clone(), at: at.clone(), claim, precondition };
-    settle(state, obligation, evidence)
-}
-
-fn settle(state: &mut State, obligation: Obligation, evidence: &Evidence) -> Checked {
-    match evidence {
-        Evidence::Facts(facts) => return obligation.check(facts),
-        Evidence::Deferred => state.obligations.push(obligation),
-        Evidence::Permission => {
-            require(
-                matches!(obligation.claim, Claim::OneSideSilent),
-                "a lemma needs proof, not permission",
-            )?;
-            require(state.may_commute, "effects would change places, and `commute` was not given")?;
-            state.conclusion.commuted = true;
-        }
-    }
-    Ok(())
-}
-
-impl Obligation {
-    fn check(&self, facts: &[Fact]) -> Checked {
-        let lemmas: Lemmas = Lemmas::check(&self.program, facts)?;
-        let precondition = self.precondition.as_ref().map(|(index, shape)| (*index, shape));
-        for mut world in lemmas.worlds_at(&self.at, precondition)? {
-            match (&self.claim, expr_at(&self.program, &self.at)?) {
-                (Claim::Identity(link), Expr::Call(call)) => {
-                    let argument = world.value(&call.args[0]);
-                    let holds: bool = lemmas.is_identity(&world, link, argument);
-                    require(holds, format!("`{link}` is not shown to be a silent identity here"))?;
-                }
-                (Claim::OneSideSilent, Expr::Let(_, first, rest)) => {
-                    let second_is_silent: bool = match &**rest {
-                        Expr::Let(_, second, _) => lemmas.is_silent(&world, second),
-                        branch => branch.own_effects().is_empty(),
-                    };
-                    let holds: bool = second_is_silent || lemmas.is_silent(&world, first);
-                    require(holds, "neither side is shown to be silent")?;
-                }
-                _ => return Err("the obligation does not fit its place".into()),
-            }
-        }
-        Ok(())
-    }
+/// A new variable for the result of a function with `signature` on `argument`.
+fn result_for(state: &mut State, argument: &Value, signature: &Signature) -> Var {
+    let name: syn::Ident = argument.root().map_or(format_ident!("value"), |it| it.ident.clone());
+    let ty = signature.result().and_then(|ty| signature.outside(ty));
+    Var::new(state.fresh_variable(), Variable::new(name, Role::Temporary, ty))
 }
 
 /// Whether a function takes a reference to its own result type, rather than that type itself.
@@ -213,7 +159,7 @@ fn takes_own_result(signature: &Signature) -> Checked<bool> {
     }
 }
 
-fn call_at<'a>(program: &'a Program, at: &Place) -> Checked<&'a Call> {
+pub fn call_at<'a>(program: &'a Program, at: &Place) -> Checked<&'a Call> {
     match expr_at(program, at)? {
         Expr::Call(call) => Ok(call),
         _ => Err("there is no call here".into()),

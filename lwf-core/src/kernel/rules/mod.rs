@@ -1,10 +1,14 @@
-//! The rules. In their equations `x <- a; b` binds, and `return v` is a silent value.
+//! The rules. In their equations `x <- a; b` binds, and `return v` is a silent value. The
+//! comment on each says why it keeps the meaning of the program, and its progress.
 
 mod constructors;
+mod copies;
 mod inline;
-pub mod lemmas;
+mod lemmas;
 pub mod monad;
-pub mod promote;
+pub mod obligations;
+pub mod pair;
+mod promote;
 mod swap;
 mod templates;
 pub mod unify;
@@ -24,8 +28,9 @@ pub(super) fn apply(state: &mut State, step: &Step) -> Checked {
         Step::Prune { at, facts } => lemmas::prune(state, at, facts),
         Step::Swap { at, evidence } => swap::swap(state, at, evidence),
         Step::Lemma { at, function, evidence } => lemmas::lemma(state, at, function, evidence),
+        Step::Hoist { at, facts } => lemmas::hoist(state, at, facts),
         Step::Skip { at, facts } => lemmas::skip(state, at, facts),
-        Step::Discharge { evidence } => lemmas::discharge(state, evidence),
+        Step::Discharge { evidence } => obligations::discharge(state, evidence),
         Step::Idempotent { function, facts } => lemmas::idempotent(state, function, facts),
         Step::Compose { at } => rewrite(state, at, promote::compose),
         Step::DropIdentity { function } => templates::drop_identity(state, function),
@@ -43,9 +48,9 @@ pub(super) fn apply(state: &mut State, step: &Step) -> Checked {
         Step::Identify { function, with } => unify::identify(state, function, with),
         Step::DropUnused { functions } => templates::drop_unused(state, functions),
         Step::Specialise { original, name, subject, shape } => {
-            lemmas::specialise(state, original, name, *subject, shape)
+            copies::specialise(state, original, name, *subject, shape)
         }
-        Step::Redirect { at, target, facts } => lemmas::redirect(state, at, target, facts),
+        Step::Redirect { at, target, facts } => copies::redirect(state, at, target, facts),
         Step::Instantiate { values } => templates::instantiate(state, values),
         Step::Unify { with } => unify::unify(state, with),
     }

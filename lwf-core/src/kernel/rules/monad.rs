@@ -1,6 +1,8 @@
-//! The monad laws, and moving a continuation into a `match`.
+//! The monad laws, and moving a continuation into a `match`. Each side of a law runs the same calls
+//! and operations, on the same values and in the same order, so no cost changes either. No binder
+//! hides another, so a scope that grows captures nothing.
 
-use crate::ir::{Destructor, Expr, Op, Scrutinee, Value, Var, same_ident};
+use crate::ir::{Destructor, Expr, Op, Scrutinee, Value, Var, Wrapper, same_ident};
 use crate::kernel::{Checked, require};
 
 /// `x <- (y <- a; b); c`  =  `y <- a; x <- b; c`, if `y` may live longer.
@@ -29,7 +31,7 @@ pub fn push(expr: Expr) -> Checked<Expr> {
 }
 
 /// `x <- return v; b`  =  `b[x := v]`, if `v` is a variable, or is then used at most once on
-/// any path and never by opaque code.
+/// any path and never by opaque code, and what it reads is still as it was.
 pub fn left_identity(expr: Expr) -> Checked<Expr> {
     let (x, Expr::Return(value), mut body) = binding(expr)? else {
         return Err("what is bound is not a value".into());
@@ -47,6 +49,11 @@ pub fn left_identity(expr: Expr) -> Checked<Expr> {
     require(!opaque, "opaque code uses the variable")?;
     let overwritten = |op: &&Op| op.variables().iter().any(|var| value.reads_through(var));
     require(!body.ops().iter().any(overwritten), "opaque code may change what the value reads")?;
+    let is_stale = |var: &Var| var.volatile && copies(&value, var) && precedes(var, &x, &body);
+    require(
+        !value.variables().into_iter().any(is_stale),
+        "a call may change what the value reads",
+    )?;
     require(most_uses(&body, &x) <= 1, "the value would be built or moved twice")?;
     let mut substitute = |own: &mut Value| {
         if matches!(own, Value::Var(var) if *var == x) {
@@ -83,6 +90,31 @@ pub fn binding(expr: Expr) -> Checked<(Var, Expr, Expr)> {
 pub fn can_rename(body: &Expr, x: &Var, y: &Var) -> bool {
     let spells_x = |op: &&Op| op.verbatim && op.variables().contains(&x);
     !body.ops().iter().any(spells_x) || same_ident(&x.ident, &y.ident)
+}
+
+/// Whether `value` takes something from behind the pointer that `var` holds.
+pub fn copies(value: &Value, var: &Var) -> bool {
+    let clones = |part: &&Value| match part {
+        Value::Wrap(Wrapper::Method(_), _) => true,
+        Value::Wrap(Wrapper::Pointer(path), _) => {
+            path.segments.iter().any(|it| it.ident == "clone")
+        }
+        _ => false,
+    };
+    value.reads_through(var)
+        || value.parts().into_iter().filter(clones).any(|it| it.root() == Some(var))
+}
+
+/// Whether something that mentions `earlier` is done before `later` is used.
+fn precedes(earlier: &Var, later: &Var, expr: &Expr) -> bool {
+    let passes: bool = match expr {
+        Expr::Let(_, bound, body) => bound.mentions(earlier) && body.mentions(later),
+        _ => {
+            expr.own_uses().contains(&earlier)
+                && expr.children().iter().any(|it| it.mentions(later))
+        }
+    };
+    passes || expr.children().into_iter().any(|child| precedes(earlier, later, child))
 }
 
 fn prolong(var: &Var) -> Checked<Var> {

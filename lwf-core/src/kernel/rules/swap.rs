@@ -1,33 +1,50 @@
 //! Changing the order of evaluation.
 
-use super::lemmas::{self, Claim};
 use super::monad::binding;
-use crate::ir::{Call, Destructor, Expr, Place, Program, Role, Value, Var, types};
+use super::obligations::{Claim, justify};
+use crate::ir::{Call, Destructor, Exit, Expr, Place, Program, Role, Value, Var, Variable, types};
 use crate::kernel::{Checked, Evidence, State, require};
+use quote::format_ident;
 
-/// `x <- f v; y <- b; c`  =  `y <- b; x <- f v; c`
+/// `x <- a; y <- b; c`  =  `y <- b; x <- a; c`
 ///
-/// `x <- f v; match w { p => c }`  =  `match w { p => x <- f v; c }`
+/// `x <- a; b`  =  `y <- b; x <- a; return y`
 ///
-/// What is passed must not use `x`, nor change or read data that `f` is given. The swap is
-/// exact if one side is silent; otherwise it needs permission, and weakens the conclusion.
+/// `x <- a; match w { p => c }`  =  `match w { p => x <- a; c }`
+///
+/// `a` is a call, or opaque code that returns from no function. What it passes must not use `x`,
+/// nor change or read data that `a` is given. The swap is exact if one side is silent; otherwise
+/// it needs permission, and weakens the conclusion. A run that returns makes the same calls as
+/// before. One that fails may now make a silent call first, which returns, and so ends.
 pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
-    let (x, first, rest) = binding(state.expr(at)?.clone())?;
-    let Expr::Call(call) = &first else { return Err("only a call can be moved".into()) };
+    let (x, first, mut rest) = binding(state.expr(at)?.clone())?;
+    let can_move: bool = match &first {
+        Expr::Op(op) => op.exit <= Exit::Sealed && !op.aborts,
+        other => matches!(other, Expr::Call(_)),
+    };
+    require(can_move, "only a call can be moved, or opaque code that carries on")?;
     require(x.destructor != Destructor::Guard, "the order of destructors would change")?;
+    if let Expr::Call(_) | Expr::Op(_) = rest {
+        let result = Variable::new(format_ident!("result"), Role::Temporary, None);
+        let y = Var::new(state.fresh_variable(), result);
+        rest = Expr::bind(y.clone(), rest, Expr::Return(Value::Var(y)));
+    }
     let passed: Vec<&Var> = match &rest {
         Expr::Let(_, second, _) => second.uses(),
         Expr::Match(_) => rest.own_uses(),
-        _ => return Err("neither a binding nor a match follows".into()),
+        _ => return Err("nothing follows that could be passed".into()),
     };
     require(!passed.contains(&&x), format!("what follows uses `{}`", x.ident))?;
-    let may_change =
-        |var: &&Var| var.volatile || call.args.iter().any(|arg| arg.reads_through(var));
+    let may_change = |var: &&Var| {
+        first.mentions(var)
+            && (var.volatile || first.own_values().iter().any(|arg| arg.reads_through(var)))
+    };
     for var in passed.into_iter().filter(may_change) {
-        let independent: bool = is_independent(&state.program, call, var, &rest);
+        let independent: bool =
+            matches!(&first, Expr::Call(call) if is_independent(&state.program, call, var, &rest));
         require(independent, format!("both use `{}`, which may change in between", var.ident))?;
     }
-    lemmas::justify(state, at, Claim::OneSideSilent, evidence)?;
+    justify(state, at, Claim::OneSideSilent, evidence)?;
     let swapped: Expr = match rest {
         Expr::Let(y, second, c) => Expr::bind(y, *second, Expr::bind(x, first, *c)),
         mut branch => {

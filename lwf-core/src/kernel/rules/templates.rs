@@ -3,11 +3,13 @@
 use crate::ir::{
     Body, Call, Chain, Expr, Function, Head, Link, Name, Origin, Place, Program, Value,
 };
+use crate::kernel::progress::folded_into;
 use crate::kernel::{Checked, State, require};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
 
-/// `h x = body`  becomes  `h x = template x` and `template x = body`.
+/// `h x = body`  becomes  `h x = template x` and `template x = body`. The template costs
+/// what `h` does, so the call of it is unpaid, and the calls in `body` are paid as before.
 pub fn extrude(state: &mut State, function: &Name, name: &Name) -> Checked {
     state.claim_name(name)?;
     let original: Function = (**state.program.get(function)?).clone();
@@ -19,6 +21,7 @@ pub fn extrude(state: &mut State, function: &Name, name: &Name) -> Checked {
 }
 
 /// `h = template` and `template = .. e ..`  become  `h = template e` and `template p = .. p ..`.
+/// `h` is the only instance, so `p` is always `e`, which keeps the credit that every place had.
 pub fn add_parameter(state: &mut State, name: &Name, position: usize, places: &[Place]) -> Checked {
     let template: &Name = &places.first().ok_or("no place is given")?.function;
     let owner: Name = sole_owner(state, template)?;
@@ -32,6 +35,7 @@ pub fn add_parameter(state: &mut State, name: &Name, position: usize, places: &[
         };
         let common: &mut Chain = argument.get_or_insert_with(|| call.chain.clone());
         require(*common == call.chain, "the places call different things")?;
+        require(!state.is_generic(common), "the places may call it at different types")?;
         for (link, own) in common.0.iter_mut().zip(call.chain.links()) {
             let plain: bool = link.evaluators.is_empty() && link.origin == own.origin;
             require(plain, "the calls are not plain ones of the same origin")?;
@@ -51,25 +55,23 @@ pub fn add_parameter(state: &mut State, name: &Name, position: usize, places: &[
     Ok(())
 }
 
-/// Inside `template p`, `h`  =  `template p`, if `h` is the only instance of the template.
+/// Inside `template p`, `h`  =  `template p`, if `h` is the only instance of the template: then
+/// `p` is what `h` gives it, and the two calls are one.
 pub fn tie(state: &mut State, at: &Place) -> Checked {
     let owner: Name = sole_owner(state, &at.function)?;
     let Expr::Call(call) = state.expr(at)?.clone() else {
         return Err("there is no call here".into());
     };
-    let promoted = |link: &Link| link.calls(&owner) && link.origin == Origin::Folded;
-    require(
-        call.link().is_some_and(promoted),
-        format!("this is not a promoted call of `{owner}`"),
-    )?;
+    let link: &Link = (call.link().filter(|it| it.calls(&owner) && it.origin == Origin::Folded))
+        .ok_or_else(|| format!("this is not a promoted call of `{owner}`"))?;
     let this: Link = Link::own_instance(&at.function, &state.program.get(&at.function)?.evaluators);
-    state.replace(
-        at,
-        Expr::Call(Call { chain: Link { origin: Origin::Folded, ..this }.into(), ..call }),
-    )
+    let chain: Chain =
+        Link { evaluators: this.evaluators, ..folded_into(link, &at.function) }.into();
+    state.replace(at, Expr::Call(Call { chain, ..call }))
 }
 
 /// `f <=< id`  =  `f`  =  `id <=< f` throughout `function`, for any `id` that just returns its argument.
+/// This only lowers the cost.
 pub fn drop_identity(state: &mut State, function: &Name) -> Checked {
     let mut body: Expr = state.body_mut(function)?.clone();
     let is_identity = |link: &Link| state.program.callee(link).is_ok_and(|it| it.is_identity());
@@ -102,14 +104,16 @@ pub fn drop_unused(state: &mut State, functions: &[Name]) -> Checked {
     Ok(())
 }
 
-/// Replaces arbitrary parameters by values that they may take, in the obligations too.
+/// Replaces arbitrary parameters by values that they may take, in the obligations too. What held
+/// for every value holds for these, which the conclusion records as its condition.
 pub fn instantiate(state: &mut State, values: &BTreeMap<Name, Name>) -> Checked {
     require(!values.is_empty(), "no value is given")?;
     for (parameter, value) in values {
         let Body::Arbitrary(allowed) = &state.program.get(parameter)?.body else {
             return Err(format!("`{parameter}` is not an arbitrary parameter"));
         };
-        require(allowed.contains(value), format!("`{parameter}` cannot stand for `{value}`"))?;
+        let fits: bool = allowed.contains(value) && !values.contains_key(value);
+        require(fits, format!("`{parameter}` cannot stand for `{value}`"))?;
     }
     let earlier = state.obligations.iter_mut().map(|obligation| &mut obligation.program);
     for program in earlier.chain([&mut state.program, &mut state.baseline]) {

@@ -1,7 +1,9 @@
 //! Recognising that two definitions are the same.
 
-use crate::ir::{Chain, Function, Head, Link, Name, Origin, Program};
-use crate::kernel::{Checked, State, require, same_code};
+use crate::ir::{Body, Chain, Expr, Function, Head, Link, Name, Program, Unfolding};
+use crate::kernel::equal::compare;
+use crate::kernel::progress::{folded_into, is_paid};
+use crate::kernel::{Checked, State, require};
 use std::fmt;
 
 /// The conditions under which two functions are one and the same.
@@ -12,28 +14,30 @@ pub struct Unifier {
     pub equations: Vec<Equation>,
 }
 
-/// What an arbitrary parameter of the other function must stand for.
+/// Two calls that must mean the same. At least one is of an arbitrary parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Equation {
-    pub value: Chain,
-    pub parameter: Name,
+    /// On the root's side.
+    pub ours: Chain,
+    pub theirs: Chain,
 }
 
 /// Replaces `function` by `with`, if they are equal up to the names of their parameters,
 /// their variables and themselves.
+///
+/// Every run stays as it is, but the two may cost differently in the baseline. So `with` is frozen:
+/// it goes on being the code of `function`, in which every call must be paid.
 pub fn identify(state: &mut State, function: &Name, with: &Name) -> Checked {
-    let is_free: bool = *function != state.root && !state.spoiled.contains(function);
-    require(is_free && function != with, format!("`{function}` cannot be replaced"))?;
+    require(
+        *function != state.root && function != with,
+        format!("`{function}` cannot be replaced"),
+    )?;
     state.baseline.get(with)?;
     let (ours, theirs): (&Function, &Function) =
         (state.program.get(function)?, state.program.get(with)?);
     let rename = |chain: &mut Chain| {
-        for link in &mut chain.0 {
-            if link.calls(function) {
-                // The two may differ in the baseline, so the call can no longer be unfolded.
-                (link.head, link.origin) = (Head::Function(with.clone()), Origin::Folded);
-                link.credit.clear();
-            }
+        for link in chain.0.iter_mut().filter(|link| link.calls(function)) {
+            *link = folded_into(link, with);
         }
     };
     let same = |(own, other): (&Chain, &Chain)| -> bool {
@@ -51,25 +55,37 @@ pub fn identify(state: &mut State, function: &Name, with: &Name) -> Checked {
         });
         own == *other
     };
-    let equal: bool = ours.evaluators.len() == theirs.evaluators.len()
-        && same_code(ours, theirs).is_some_and(|chains| chains.into_iter().all(same));
+    let chains: Vec<(&Chain, &Chain)> = compare(ours, theirs)?;
+    let equal: bool =
+        ours.evaluators.len() == theirs.evaluators.len() && chains.into_iter().all(same);
     require(equal, format!("`{function}` and `{with}` are different"))?;
+    require(
+        ours.code()?.links().into_iter().all(is_paid),
+        format!("`{function}` has an unpaid call"),
+    )?;
+    for (name, caller) in &state.program.functions {
+        if caller.code().map(Expr::links).is_ok_and(|all| all.iter().any(|it| it.calls(function))) {
+            state.ledger.rewritten.insert(name.clone());
+        }
+    }
+    state.ledger.frozen.insert(with.clone());
     state.program.functions.remove(function);
     state.program.rewrite_chains(&mut |chain| rename(chain));
     Ok(())
 }
 
 /// Concludes that the root is `with`, provided that the equations found hold. Two functions are
-/// the same if their code is, assuming so of the functions that they call in the same places.
+/// the same if their code is, assuming so of the functions that they call in the same places:
+/// their runs then agree call by call. The program stays.
 pub fn unify(state: &mut State, with: &Name) -> Checked {
     let program: &Program = &state.program;
     let mut pairs: Vec<(Name, Name)> = vec![(state.root.clone(), with.clone())];
     let mut found: Vec<Vec<Equation>> = Vec::new();
     while let Some((a, b)) = pairs.get(found.len()).cloned() {
-        let (ours, theirs): (&Function, &Function) = (program.get(&a)?, program.get(&b)?);
-        let chains = same_code(ours, theirs).filter(|_| ours.evaluators == theirs.evaluators);
+        let (ours, theirs): (Function, Function) = comparable(program, &a, &b)?;
+        require(ours.evaluators == theirs.evaluators, format!("`{a}` and `{b}` are different"))?;
         let mut equations: Vec<Equation> = Vec::new();
-        for (own, other) in chains.ok_or_else(|| format!("`{a}` and `{b}` are different"))? {
+        for (own, other) in compare(&ours, &theirs)? {
             unify_chains(program, own, other, &mut pairs, &mut equations)?;
         }
         found.push(equations);
@@ -85,6 +101,21 @@ pub fn unify(state: &mut State, with: &Name) -> Checked {
     Ok(())
 }
 
+/// The two functions, written out unless they are templates or instances of one template.
+fn comparable(program: &Program, a: &Name, b: &Name) -> Checked<(Function, Function)> {
+    let (ours, theirs): (&Function, &Function) = (program.get(a)?, program.get(b)?);
+    let as_they_are: bool = ours.instance().map(Link::name) == theirs.instance().map(Link::name);
+    let written_out = |named: &Function| -> Checked<Function> {
+        if as_they_are || named.is_template() {
+            return Ok(named.clone());
+        }
+        let Unfolding { function, body } = program.unfold(&Link::function(&named.name))?;
+        let (params, signature) = (function.params.clone(), function.signature.clone());
+        Ok(Function { params, signature, body: Body::Defined(body), ..named.clone() })
+    };
+    Ok((written_out(ours)?, written_out(theirs)?))
+}
+
 fn unify_chains(
     program: &Program,
     ours: &Chain,
@@ -93,11 +124,13 @@ fn unify_chains(
     equations: &mut Vec<Equation>,
 ) -> Checked {
     let closed = |link: &&Link| matches!(link.head, Head::Function(_));
-    if let [parameter] = theirs.links()
-        && program.is_arbitrary(parameter)
-        && ours.all_links().iter().all(closed)
+    if ours == theirs {
+        return Ok(());
+    }
+    if ours.links().iter().chain(theirs.links()).any(|link| program.is_arbitrary(link))
+        && ours.all_links().iter().chain(&theirs.all_links()).all(closed)
     {
-        equations.push(Equation { value: ours.clone(), parameter: parameter.name().clone() });
+        equations.push(Equation { ours: ours.clone(), theirs: theirs.clone() });
         return Ok(());
     }
     let differ = || format!("`{ours}` stands where `{theirs}` is needed");
@@ -118,6 +151,6 @@ fn unify_chains(
 
 impl fmt::Display for Equation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} = {}", self.value, self.parameter)
+        write!(out, "{} = {}", self.ours, self.theirs)
     }
 }

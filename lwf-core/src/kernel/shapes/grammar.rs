@@ -1,17 +1,18 @@
 //! Sets of values, as regular tree grammars.
 
-use crate::ir::Name;
+use crate::ir::{Name, are_siblings};
 use crate::kernel::{Checked, require};
-use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// A grammar with at most one production for each nonterminal and constructor. The first
 /// nonterminal is the start.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 pub struct Shape(pub Rc<Vec<Nonterminal>>);
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 pub struct Nonterminal {
     /// The production for each constructor named; `None` rules the constructor out.
     pub cases: BTreeMap<Name, Option<Fields>>,
@@ -27,6 +28,14 @@ const UNCONSTRAINED: &Fields = &Fields::new();
 impl Nonterminal {
     pub fn production(&self, constructor: &str) -> Option<&Fields> {
         self.cases.get(constructor).map_or(self.others.then_some(UNCONSTRAINED), Option::as_ref)
+    }
+
+    /// The production that a value with this constructor is sure to fall under. A constructor that
+    /// is not known to be of the same enum may be one of those named, under another name.
+    pub fn sure_production(&self, constructor: &str) -> Option<&Fields> {
+        let is_distinct = || self.cases.keys().all(|named| are_siblings(named, constructor));
+        self.production(constructor)
+            .filter(|_| self.cases.contains_key(constructor) || is_distinct())
     }
 }
 
@@ -70,7 +79,7 @@ impl Shape {
                 let Some(fields) = small.production(constructor).filter(|_| possible) else {
                     continue;
                 };
-                let Some(bounds) = large.production(constructor) else { return false };
+                let Some(bounds) = large.sure_production(constructor) else { return false };
                 for (field, &bound) in bounds {
                     if assumed.insert((fields.get(field).copied(), bound)) {
                         pending.push((fields.get(field).copied(), bound, false));

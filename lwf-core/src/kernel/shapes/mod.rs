@@ -7,11 +7,12 @@ pub use grammar::{Fields, Nonterminal, Shape};
 pub use world::{Calls, Node, NodeId, World};
 
 use super::{Checked, require};
-use crate::ir::{CallGraph, Expr, Link, Op, Place, Program, Unfolding};
-use serde::{Deserialize, Serialize};
+use crate::ir::{Exit, Expr, Link, Name, Op, Place, Program, Unfolding, Value, Var};
+use std::collections::BTreeSet;
 
 /// What `function` does whenever its argument number `subject` is in `input`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 pub struct Fact {
     pub function: Link,
     pub subject: usize,
@@ -19,12 +20,13 @@ pub struct Fact {
     pub claim: Behaviour,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "inspect", serde(rename_all = "kebab-case"))]
 pub enum Behaviour {
     /// If it returns, the result is in this shape.
     Returns(Shape),
-    /// It returns, and has no effect.
+    /// It returns, has no effect, and looks at nothing that an effect could change.
     Silent,
     /// It is silent, and returns that argument.
     Identity,
@@ -35,12 +37,21 @@ pub enum Behaviour {
 pub struct Lemmas<'a> {
     program: &'a Program,
     facts: &'a [Fact],
+    /// For each fact, the facts that it takes the silence of its calls from.
+    premises: Vec<BTreeSet<Premise>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Premise {
+    fact: usize,
+    /// The call is on a proper part of the argument.
+    is_smaller: bool,
 }
 
 impl<'a> Lemmas<'a> {
-    /// Proves `facts` together, by induction: each body may assume them all of the calls that it
-    /// makes. A silent function may assume silence only of calls on a proper part of its
-    /// argument, or of functions that cannot call it back, so it also ends.
+    /// Proves `facts` together, by induction on a run: each body may assume them all of the calls
+    /// that it makes. A silent call that can lead back to its caller must be on a proper part of
+    /// the argument, so silent functions also end.
     pub fn check(program: &'a Program, facts: &'a [Fact]) -> Result<Lemmas<'a>, String> {
         for fact in facts {
             fact.input.validate()?;
@@ -48,11 +59,16 @@ impl<'a> Lemmas<'a> {
                 output.validate()?;
             }
         }
-        let lemmas = Lemmas { program, facts };
-        for fact in facts {
-            let failed =
-                |reason: String| format!("the lemma about `{}` fails: {reason}", fact.function);
-            lemmas.prove(fact).map_err(failed)?;
+        let failed =
+            |fact: &Fact, why: &str| format!("the lemma about `{}` fails: {why}", fact.function);
+        let mut lemmas = Lemmas { program, facts, premises: Vec::new() };
+        let proofs = facts.iter().map(|fact| lemmas.prove(fact).map_err(|why| failed(fact, &why)));
+        lemmas.premises = proofs.collect::<Checked<_>>()?;
+        for (index, premises) in lemmas.premises.iter().enumerate() {
+            let mut others = premises.iter().filter(|it| !it.is_smaller);
+            if let Some(it) = others.find(|it| lemmas.closure(it.fact).contains(&index)) {
+                return Err(failed(&facts[index], &not_silent(&facts[it.fact].function)));
+            }
         }
         Ok(lemmas)
     }
@@ -65,12 +81,12 @@ impl<'a> Lemmas<'a> {
     ) -> Checked<Vec<World>> {
         let function = self.program.get(&at.function)?;
         let (world, _) = World::entering(&function.params, precondition);
-        world.reach(function.code()?, &at.path, &mut Assume { lemmas: self, silence: Silence::No })
+        world.reach(function.code()?, &at.path, &mut Assume::new(self, Goal::Reaching))
     }
 
     /// What is known about the result of a call. Of several facts that apply, the first counts.
     pub fn result(&self, world: &mut World, link: &Link, args: &[NodeId]) -> NodeId {
-        let facts: Vec<&Fact> = self.about(world, link, args);
+        let facts: Vec<&Fact> = self.about(world, link, args).map(|(_, fact)| fact).collect();
         if let Some(identity) = facts.iter().find(|fact| fact.claim == Behaviour::Identity) {
             return args[identity.subject];
         }
@@ -81,23 +97,38 @@ impl<'a> Lemmas<'a> {
         world.within(output.unwrap_or_else(Shape::any))
     }
 
-    pub fn is_identity(&self, world: &World, link: &Link, first: NodeId) -> bool {
-        self.about(world, link, &[first]).iter().any(|fact| fact.claim == Behaviour::Identity)
+    /// If `link` is a silent identity on its first argument, the functions that it enters there.
+    pub fn identity(&self, world: &World, link: &Link, first: NodeId) -> Checked<BTreeSet<Name>> {
+        let (index, _) =
+            (self.about(world, link, &[first]).find(|it| it.1.claim == Behaviour::Identity))
+                .ok_or_else(|| format!("`{link}` is not shown to be a silent identity here"))?;
+        let mut entered: BTreeSet<Name> = BTreeSet::new();
+        for link in self.closure(index).into_iter().map(|index| &self.facts[index].function) {
+            let template = self.program.callee(link)?.instance();
+            entered.extend(std::iter::once(link).chain(template).map(|it| it.name().clone()));
+        }
+        Ok(entered)
     }
 
     pub fn is_silent(&self, world: &World, expr: &Expr) -> bool {
-        world.clone().run(expr, &mut Assume { lemmas: self, silence: Silence::Required }).is_ok()
+        world.clone().run(expr, &mut Assume::new(self, Goal::Silence)).is_ok()
     }
 
-    fn prove(&self, fact: &Fact) -> Checked {
-        let Unfolding { function, body } = self.program.unfold(&fact.function)?;
-        let (world, input) = World::entering(&function.params, Some((fact.subject, &fact.input)));
+    fn prove(&self, fact: &Fact) -> Checked<BTreeSet<Premise>> {
+        let unfolding: Unfolding = self.program.unfold(&fact.function)?;
+        let known = Some((fact.subject, &fact.input));
+        let (world, input) = World::entering(&unfolding.function.params, known);
         let input: NodeId = input.ok_or("there is no such argument")?;
-        let silence: Silence = match fact.claim {
-            Behaviour::Returns(_) => Silence::No,
-            Behaviour::Silent | Behaviour::Identity => Silence::BeingProved(fact),
+        let goal: Goal = match &fact.claim {
+            Behaviour::Returns(output) if Shape::any().is_within(output) => Goal::Reaching,
+            Behaviour::Returns(_) => Goal::Results,
+            Behaviour::Silent | Behaviour::Identity => {
+                require(!looks_at_state(self.program, &unfolding), "it looks at what may change")?;
+                Goal::Silence
+            }
         };
-        for (world, result) in world.run(&body, &mut Assume { lemmas: self, silence })? {
+        let mut assume = Assume::new(self, goal);
+        for (world, result) in world.run(&unfolding.body, &mut assume)? {
             match &fact.claim {
                 Behaviour::Returns(output) => {
                     require(world.is_within(result, output), "a result may have another shape")?;
@@ -108,50 +139,108 @@ impl<'a> Lemmas<'a> {
                 Behaviour::Silent => {}
             }
         }
-        Ok(())
+        Ok(assume.premises)
     }
 
-    fn about(&self, world: &World, link: &Link, args: &[NodeId]) -> Vec<&'a Fact> {
-        let applies = |fact: &&Fact| {
+    /// A fact, and those that its silence rests on.
+    fn closure(&self, fact: usize) -> BTreeSet<usize> {
+        let (mut found, mut pending): (BTreeSet<usize>, Vec<usize>) = (BTreeSet::new(), vec![fact]);
+        while let Some(index) = pending.pop() {
+            if found.insert(index) {
+                pending.extend(self.premises[index].iter().map(|it| it.fact));
+            }
+        }
+        found
+    }
+
+    /// The facts that apply to a call, with their numbers.
+    fn about(
+        &self,
+        world: &World,
+        link: &Link,
+        args: &[NodeId],
+    ) -> impl Iterator<Item = (usize, &'a Fact)> {
+        self.facts.iter().enumerate().filter(move |(_, fact)| {
             fact.function == *link
                 && args.get(fact.subject).is_some_and(|&arg| world.is_within(arg, &fact.input))
-        };
-        self.facts.iter().filter(applies).collect()
+        })
     }
+}
+
+/// Whether `op` may make its function return a result of its own. A macro does not if rustc is
+/// to check so where it has been sealed.
+pub fn may_return(program: &Program, op: &Op) -> bool {
+    let is_sealed = || {
+        let bodies = program.functions.values().filter_map(|function| function.code().ok());
+        bodies.flat_map(Expr::ops).any(|other| other.exit == Exit::Sealed && other.code == op.code)
+    };
+    op.exit == Exit::Returns || op.exit == Exit::Hidden && !is_sealed()
+}
+
+/// Whether a function does more with a volatile parameter than give it to opaque code, or to a
+/// volatile parameter of another.
+pub fn looks_at_state(program: &Program, Unfolding { function, body }: &Unfolding) -> bool {
+    let is_state = |var: &&Var| var.volatile && function.params.contains(var);
+    let holds_state = |value: &Value| value.variables().iter().any(is_state);
+    body.descendants().into_iter().any(|expr| {
+        let is_passed_on = |(index, value): &(usize, &Value)| {
+            let takes_state = |link: &Link| {
+                program
+                    .callee(link)
+                    .is_ok_and(|it| it.params.get(*index).is_some_and(|it| it.volatile))
+            };
+            matches!(value.untyped(), Value::Var(_))
+                && matches!(expr, Expr::Call(call) if call.chain.links().iter().all(takes_state))
+        };
+        expr.own_values().iter().enumerate().any(|it| holds_state(it.1) && !is_passed_on(&it))
+    })
+}
+
+fn not_silent(link: &Link) -> String {
+    format!("`{link}` may have an effect, or not end")
 }
 
 /// Runs code on the assumption that the facts hold of its calls.
 struct Assume<'a> {
     lemmas: &'a Lemmas<'a>,
-    silence: Silence<'a>,
+    goal: Goal,
+    premises: BTreeSet<Premise>,
 }
 
-#[derive(Clone, Copy)]
-enum Silence<'a> {
-    No,
-    Required,
-    BeingProved(&'a Fact),
+/// What a run is to show, and so what opaque code may not do in it.
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    Reaching,
+    /// Its outcomes are all the results of a function.
+    Results,
+    Silence,
+}
+
+impl<'a> Assume<'a> {
+    fn new(lemmas: &'a Lemmas<'a>, goal: Goal) -> Assume<'a> {
+        Assume { lemmas, goal, premises: BTreeSet::new() }
+    }
 }
 
 impl Calls for Assume<'_> {
     fn call(&mut self, world: &mut World, link: &Link, args: &[NodeId]) -> Checked<NodeId> {
-        let silent = |fact: &&Fact| match (self.silence, &fact.claim) {
-            (_, Behaviour::Returns(_)) => false,
-            (Silence::BeingProved(own), _) if !world.node(args[fact.subject]).is_part_of_input => {
-                let graph = CallGraph::new(self.lemmas.program);
-                link.evaluators.is_empty() && !graph.reaches(link.name(), own.function.name())
-            }
-            _ => true,
-        };
-        if !matches!(self.silence, Silence::No) {
-            let usable: Vec<&Fact> =
-                self.lemmas.about(world, link, args).into_iter().filter(silent).collect();
-            require(!usable.is_empty(), format!("`{link}` may have an effect, or not end"))?;
+        if self.goal == Goal::Silence {
+            let is_silent =
+                |(_, fact): &(usize, &Fact)| !matches!(fact.claim, Behaviour::Returns(_));
+            let (index, fact) = self
+                .lemmas
+                .about(world, link, args)
+                .find(is_silent)
+                .ok_or_else(|| not_silent(link))?;
+            let is_smaller: bool = world.node(args[fact.subject]).is_part_of_input;
+            self.premises.insert(Premise { fact: index, is_smaller });
         }
         Ok(self.lemmas.result(world, link, args))
     }
 
-    fn effect(&mut self, _: &Op) -> Checked {
-        require(matches!(self.silence, Silence::No), "it may run opaque code")
+    fn effect(&mut self, op: &Op) -> Checked {
+        require(self.goal != Goal::Silence, "it may run opaque code")?;
+        let leaves: bool = self.goal == Goal::Results && may_return(self.lemmas.program, op);
+        require(!leaves, "it may return from inside opaque code, with any result")
     }
 }

@@ -12,7 +12,8 @@ const MOST_WORLDS: usize = 1024;
 #[derive(Clone, Debug, Default)]
 pub struct World {
     nodes: Vec<Node>,
-    variables: BTreeMap<u32, NodeId>,
+    /// The value of each variable, and whether the variable is volatile.
+    variables: BTreeMap<u32, (NodeId, bool)>,
     input: Option<NodeId>,
 }
 
@@ -77,7 +78,7 @@ impl World {
 
     pub fn value(&mut self, value: &Value) -> NodeId {
         match value.core() {
-            Value::Var(var) => self.variables.get(&var.id).copied().unwrap_or_else(|| {
+            Value::Var(var) => self.variables.get(&var.id).map(|it| it.0).unwrap_or_else(|| {
                 let id: NodeId = self.unknown();
                 self.bind(var, id);
                 id
@@ -90,7 +91,10 @@ impl World {
                 self.nodes[id.0].was_built = true;
                 id
             }
-            _ => self.unknown(),
+            constant => {
+                self.hand_out(constant.variables());
+                self.unknown()
+            }
         }
     }
 
@@ -104,6 +108,7 @@ impl World {
             }
             Expr::Op(op) => {
                 calls.effect(op)?;
+                self.hand_out(op.variables());
                 let result: NodeId = self.unknown();
                 outcomes.extend((!op.aborts).then_some((self, result)));
             }
@@ -114,6 +119,7 @@ impl World {
                     result = calls.call(&mut self, link, &args)?;
                     args.iter_mut().take(1).for_each(|first| *first = result);
                 }
+                self.hand_out(expr.own_uses());
                 outcomes.push((self, result));
             }
             Expr::Let(..) | Expr::Match(_) => {
@@ -143,7 +149,13 @@ impl World {
                 };
                 self.run(bound, calls)?.into_iter().map(bind).collect()
             }
-            Expr::Match(branch) => self.enter_arm(branch, index, calls)?,
+            Expr::Match(branch) => {
+                let mut worlds: Vec<World> = self.enter_arm(branch, index, calls)?;
+                let used: Vec<&Var> =
+                    expr.own_effects().into_iter().flat_map(Op::variables).collect();
+                worlds.iter_mut().for_each(|world| world.hand_out(used.clone()));
+                worlds
+            }
             _ => vec![self],
         };
         let mut reached: Vec<World> = Vec::new();
@@ -156,6 +168,10 @@ impl World {
 
     pub fn is_within(&self, id: NodeId, shape: &Shape) -> bool {
         self.part_within(id, shape, 0)
+    }
+
+    pub fn may_match(&self, id: NodeId, pattern: &Pattern) -> bool {
+        !self.clone().split(id, pattern).0.is_empty()
     }
 
     pub fn is_same(&self, built: NodeId, original: NodeId) -> bool {
@@ -177,7 +193,7 @@ impl World {
         let Some((constructor, fields)) = &node.case else {
             return node.shape.part_within(node.nonterminal, &node.excluded, shape, nonterminal);
         };
-        shape.0[nonterminal].production(constructor).is_some_and(|bounds| {
+        shape.0[nonterminal].sure_production(constructor).is_some_and(|bounds| {
             bounds.iter().all(|(name, &bound)| match fields.get(name) {
                 Some(&field) => self.part_within(field, shape, bound),
                 None => Shape::any().part_within(0, &BTreeSet::new(), shape, bound),
@@ -186,7 +202,27 @@ impl World {
     }
 
     fn bind(&mut self, var: &Var, id: NodeId) {
-        self.variables.insert(var.id, id);
+        self.variables.insert(var.id, (id, var.volatile));
+    }
+
+    /// Code that is given these variables may change what any volatile one shares with them.
+    fn hand_out(&mut self, given: Vec<&Var>) {
+        let given = given.into_iter().filter_map(|var| self.variables.get(&var.id));
+        let exposed: BTreeSet<NodeId> = self.parts(given.map(|(id, _)| *id).collect());
+        let mut variables: BTreeMap<u32, (NodeId, bool)> = std::mem::take(&mut self.variables);
+        variables
+            .retain(|_, (id, volatile)| !*volatile || self.parts(vec![*id]).is_disjoint(&exposed));
+        self.variables = variables;
+    }
+
+    fn parts(&self, mut pending: Vec<NodeId>) -> BTreeSet<NodeId> {
+        let mut parts: BTreeSet<NodeId> = BTreeSet::new();
+        while let Some(id) = pending.pop() {
+            if parts.insert(id) {
+                pending.extend(self.node(id).case.iter().flat_map(|(_, fields)| fields.values()));
+            }
+        }
+        parts
     }
 
     fn enter_arm(
@@ -231,7 +267,12 @@ impl World {
             return (vec![self.clone()], vec![self]);
         }
         let mut failing: Vec<World> = self.clone().excluding(id, constructor).into_iter().collect();
-        let mut matching: Vec<World> = self.assuming(id, constructor).into_iter().collect();
+        let mut matching: Vec<World> = self.clone().assuming(id, constructor).into_iter().collect();
+        if matching.is_empty() && failing.is_empty() {
+            // The value is that of a call that never returns. A swap may move the call past what
+            // follows, so nothing there may count as unreachable on its account.
+            return (vec![self.clone()], vec![self]);
+        }
         for (name, pattern) in fields {
             for mut world in std::mem::take(&mut matching) {
                 let field: NodeId = world.field(id, name);

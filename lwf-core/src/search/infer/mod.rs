@@ -75,8 +75,9 @@ impl<'a> Analysis<'a> {
                 return Some(Vec::new());
             }
             Expr::Let(_, second, _) => Some(second),
-            branch if branch.own_effects().is_empty() => return Some(Vec::new()),
-            _ => None,
+            Expr::Match(_) if rest.own_effects().is_empty() => return Some(Vec::new()),
+            Expr::Match(_) => None,
+            last => Some(last),
         };
         for world in self.worlds_at(at, None)? {
             second.into_iter().chain([&**first]).find(|expr| self.is_silent(&world, expr))?;
@@ -95,6 +96,24 @@ impl<'a> Analysis<'a> {
         for mut world in self.worlds_at(at, known)? {
             let argument: NodeId = world.value(call.args.first()?);
             self.is_identity(link, &shape_of(&world, argument)).then_some(())?;
+        }
+        Some(self.facts())
+    }
+
+    /// Facts that let the call which starts the last arm of the match at `at` run before the match.
+    pub fn hoist_at(&mut self, at: &Place) -> Option<Vec<Fact>> {
+        let Expr::Match(branch) = self.expr(at)? else { return None };
+        let last: usize = branch.arms.len().checked_sub(1)?;
+        let Expr::Call(call) = self.expr(&at.child(last).child(0))? else { return None };
+        for index in 0..=last {
+            for mut world in self.worlds_at(&at.child(index), None)? {
+                let argument: NodeId = world.value(call.args.first()?);
+                let input: Shape = shape_of(&world, argument);
+                if !self.is_identity(call.link()?, &input) {
+                    (index == last).then_some(())?;
+                    self.results(call.link()?, &input);
+                }
+            }
         }
         Some(self.facts())
     }

@@ -1,8 +1,8 @@
 //! Silence and identity: assume the claim, and see whether the body bears it out.
 
 use super::{Analysis, MOST_CASES, flow, shape_of};
-use crate::ir::{Expr, Link, Op};
-use crate::kernel::shapes::{Behaviour, Calls, Fact, NodeId, Shape, World};
+use crate::ir::{Expr, Link, Op, Program};
+use crate::kernel::shapes::{Behaviour, Calls, Fact, NodeId, Shape, World, looks_at_state};
 
 impl Analysis<'_> {
     pub(super) fn is_identity(&mut self, link: &Link, input: &Shape) -> bool {
@@ -46,6 +46,10 @@ impl Quiet<'_, '_> {
         let Some((world, input, body)) = self.analysis.enter(&fact.function, &fact.input) else {
             return false;
         };
+        let program: &Program = self.analysis.program;
+        if program.unfold(&fact.function).is_ok_and(|it| looks_at_state(program, &it)) {
+            return false;
+        }
         let fits = |(world, result): &(World, NodeId)| {
             fact.claim == Behaviour::Silent || world.is_same(*result, input)
         };

@@ -3,7 +3,7 @@
 use super::union::{self, Set};
 use super::{Analysis, MOST_CASES, flow, shape_of};
 use crate::ir::{Link, Op};
-use crate::kernel::shapes::{Behaviour, Calls, Fact, NodeId, Shape, World};
+use crate::kernel::shapes::{Behaviour, Calls, Fact, NodeId, Shape, World, may_return};
 
 impl Analysis<'_> {
     pub(super) fn results(&mut self, link: &Link, input: &Shape) -> Shape {
@@ -87,7 +87,7 @@ impl Calls for Group<'_, '_> {
         Ok(world.within(self.placeholders[index].clone()))
     }
 
-    fn effect(&mut self, _: &Op) -> Result<(), String> {
-        Ok(())
+    fn effect(&mut self, op: &Op) -> Result<(), String> {
+        if may_return(self.analysis.program, op) { Err(String::new()) } else { Ok(()) }
     }
 }

@@ -1,6 +1,6 @@
 //! The smallest grammar for a union of sets: the subset construction, then minimisation.
 
-use crate::ir::Name;
+use crate::ir::{Name, are_siblings};
 use crate::kernel::shapes::{Fields, Node, NodeId, Nonterminal, Shape, World};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -123,7 +123,12 @@ fn merge(productions: &[Production], unions: &mut Vec<BTreeSet<Set>>) -> Nonterm
             alternatives.first().map(|first| first.keys().filter_map(&mut field).collect()),
         );
     }
-    Nonterminal { cases, others: productions.iter().any(|it| matches!(it, Production::AnyBut(_))) }
+    let others: bool = productions.iter().any(|it| matches!(it, Production::AnyBut(_)));
+    // A constructor of another enum may be, under another name, one that is ruled out.
+    if others && cases.keys().zip(cases.keys().skip(1)).any(|(a, b)| !are_siblings(a, b)) {
+        cases.clear();
+    }
+    Nonterminal { cases, others }
 }
 
 fn minimise(mut nonterminals: Vec<Nonterminal>) -> Shape {
