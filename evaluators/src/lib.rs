@@ -32,7 +32,7 @@ mod term;
 
 pub use eval::{Evaluation, Evaluator, Outcome, Step, Steps};
 pub use strategy::{Kind, Strategy, StrategyError};
-pub use syntax::{Diagnostic, Document, Marked, PRELUDE, Reader};
+pub use syntax::{Diagnostic, Document, Indexed, Marked, Names, PRELUDE, Reader, Session};
 pub use term::{Direction, Form, Position, Term, View};
 
 #[cfg(doctest)]

@@ -15,6 +15,7 @@ Examples:
   lwf replay byValue           the same for one strategy
   lwf fuse interpreter.rs      derive the fusions in a Rust file
   lwf eval --prelude 'Mult 2 3'
+  lwf repl --prelude
   lwf completions bash > ~/.local/share/bash-completion/completions/lwf
 
 Exit status: 0 done; 1 a negative answer or a limit reached; 2 bad input or usage.";
@@ -42,6 +43,8 @@ enum Command {
     Check(commands::check::Arguments),
     /// Evaluate lambda terms under any of the 63 strategies
     Eval(commands::eval::Arguments),
+    /// Evaluate terms at a prompt that keeps definitions
+    Repl(commands::repl::Arguments),
     /// List the 63 evaluators, with their result forms and counterparts
     List(commands::list::Arguments),
     /// Show one evaluator: its rules, code, results and reduction contexts
@@ -67,12 +70,15 @@ pub fn run() -> ExitCode {
     let outcome: Result<(), Failure> = match command
         .unwrap_or_else(|| Command::Replay(Default::default()))
     {
-        Command::Replay(arguments) => commands::replay::run(&arguments, detail, &output),
+        Command::Replay(arguments) => {
+            on_large_stack(|| commands::replay::run(&arguments, detail, &output))
+        }
         Command::Fuse(arguments) => {
             on_large_stack(|| commands::fuse::run(&arguments, detail, &output))
         }
         Command::Check(arguments) => on_large_stack(|| commands::check::run(&arguments, &output)),
         Command::Eval(arguments) => commands::eval::run(&arguments, &output),
+        Command::Repl(arguments) => commands::repl::run(&arguments, &output),
         Command::List(arguments) => commands::list::run(&arguments, &output),
         Command::Show(arguments) => commands::show::run(&arguments, &output),
         Command::Compare(arguments) => commands::compare::run(&arguments, &output),
@@ -96,6 +102,7 @@ fn formats(subcommand: &str) -> &'static [Format] {
         "replay" => &[Text, Json, Html, Latex, Haskell, Coq],
         "fuse" => &[Text, Json, Rust, Html, Latex],
         "eval" | "show" => &[Text, Json, Latex],
+        "repl" => &[Text],
         "list" => &[Text, Json, Latex, Dot],
         _ => &[Text, Json],
     }

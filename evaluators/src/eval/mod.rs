@@ -35,6 +35,7 @@ pub struct Evaluator {
     max_memory: usize,
     trace: bool,
     on_progress: Option<Rc<dyn Fn(u64)>>,
+    should_stop: Option<Rc<dyn Fn() -> bool>>,
 }
 
 /// What evaluating a term came to.
@@ -82,6 +83,7 @@ impl Evaluator {
             max_memory: Evaluator::DEFAULT_MAX_MEMORY,
             trace: false,
             on_progress: None,
+            should_stop: None,
         }
     }
 
@@ -110,10 +112,16 @@ impl Evaluator {
         Evaluator { on_progress: Some(Rc::new(report)), ..self }
     }
 
+    /// Asks `should_stop` now and then. Once it says so, the evaluation ends as if out of fuel.
+    #[must_use]
+    pub fn stop_when(self, should_stop: impl Fn() -> bool + 'static) -> Evaluator {
+        Evaluator { should_stop: Some(Rc::new(should_stop)), ..self }
+    }
+
     /// Evaluates `term`.
     pub fn evaluate(&self, term: &Term) -> Evaluation {
         let cap: usize = memory::in_use().saturating_add(self.max_memory);
-        let mut run: Run = Run::new(self.fuel, self.on_progress.clone());
+        let mut run: Run = Run::new(self);
         let outcome: Outcome = match self.reach(term, cap, &mut run) {
             Some(term) if run.is_out_of_fuel => Outcome::OutOfFuel(term),
             Some(term) => Outcome::Finished(term),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::Evaluator;
 use crate::Position;
 use crate::graph::memory;
 
@@ -13,6 +14,7 @@ pub struct Run {
     /// The count of steps at which to look at the fuel and report progress.
     checkpoint: u64,
     on_progress: Option<Rc<dyn Fn(u64)>>,
+    should_stop: Option<Rc<dyn Fn() -> bool>>,
 }
 
 /// No evaluator is ever stopped from outside, since that would lose the term reached. At a limit
@@ -22,9 +24,18 @@ pub enum Stop {}
 const STEPS_BETWEEN_REPORTS: u64 = 1024;
 
 impl Run {
-    pub fn new(fuel: u64, on_progress: Option<Rc<dyn Fn(u64)>>) -> Run {
+    pub fn new(evaluator: &Evaluator) -> Run {
+        let Evaluator { fuel, on_progress, should_stop, .. } = evaluator.clone();
         let checkpoint: u64 = fuel.min(STEPS_BETWEEN_REPORTS);
-        Run { steps: 0, trace: Vec::new(), is_out_of_fuel: false, fuel, checkpoint, on_progress }
+        Run {
+            steps: 0,
+            trace: Vec::new(),
+            is_out_of_fuel: false,
+            fuel,
+            checkpoint,
+            on_progress,
+            should_stop,
+        }
     }
 
     /// Counts a contraction, if the limits allow one more.
@@ -39,7 +50,7 @@ impl Run {
 
     #[cold]
     fn pass_checkpoint(&mut self) -> bool {
-        if self.steps == self.fuel {
+        if self.steps == self.fuel || self.should_stop.as_ref().is_some_and(|stop| stop()) {
             self.is_out_of_fuel = true;
             memory::exhaust();
             return false;

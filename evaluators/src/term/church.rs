@@ -6,6 +6,7 @@ use super::Term;
 use crate::graph::{Node, Shape, Token};
 
 /// Makes Church numerals that share their bodies.
+#[derive(Clone)]
 pub struct Numerals {
     successor: Node,
     /// `z`, `s z`, `s (s z)` and so on.

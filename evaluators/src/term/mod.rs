@@ -5,7 +5,7 @@ mod form;
 mod position;
 
 use std::collections::BTreeSet;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
 pub use church::Numerals;
@@ -113,6 +113,13 @@ impl Term {
             Folded::Lam(_, body) => body.saturating_add(1),
             Folded::App(m, n) => m.saturating_add(n).saturating_add(1),
         })
+    }
+
+    /// A hash of the first `count` constructors, which equal terms share.
+    pub(crate) fn fingerprint(&self, count: usize) -> u64 {
+        let mut hasher = foldhash::fast::FixedState::default().build_hasher();
+        self.nameless().take(count).for_each(|token| token.hash(&mut hasher));
+        hasher.finish()
     }
 
     fn nameless(&self) -> impl Iterator<Item = Nameless<'_>> {

@@ -1,5 +1,6 @@
 //! The library, used from outside.
 
+mod dialects;
 mod evaluation;
 mod generate;
 mod limits;

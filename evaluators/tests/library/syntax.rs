@@ -81,15 +81,17 @@ fn errors_name_the_place_and_the_cause() {
     refuses("λx.\n", "1:4: expected a term");
     refuses("()", "1:2: expected a term");
     refuses("λ.x", "1:2: expected a name");
-    refuses("λx (x)", "1:4: expected a dot");
     refuses("x. x", "1:2: this dot");
-    refuses("変数 + y", "1:4: unexpected character `+` (U+002B)\n  変数 + y\n       ^");
-    refuses("let a = b", "1:5: this `let` binding has no `in`");
+    refuses(
+        "変数 + y",
+        "1:4: unexpected character `+` (U+002B); a symbol is a name only once it is defined\n  変数 + y\n       ^",
+    );
+    refuses("f let a = b", "1:7: this `let` binding has no `in`");
     refuses("let a = b\n c = d in c", "2:4: unexpected `=`; is a `;` missing");
     refuses("a in b", "1:3: this `in` follows no `let`");
     refuses("a\nb", "2:1: a second term");
     refuses("", "1:1: expected a term");
-    assert!(format!("{}?", "x ".repeat(9999)).parse::<Term>().unwrap_err().to_string().len() < 200);
+    assert!(format!("{}`", "x ".repeat(9999)).parse::<Term>().unwrap_err().to_string().len() < 200);
     assert!(Reader::new().prelude(true).term("99999999999999999999999").is_err());
 }
 

@@ -7,5 +7,6 @@ pub mod completions;
 pub mod eval;
 pub mod fuse;
 pub mod list;
+pub mod repl;
 pub mod replay;
 pub mod show;

@@ -4,6 +4,8 @@ mod file;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -51,6 +53,7 @@ pub struct Output {
     width: usize,
     writer: BufWriter<Box<dyn Write>>,
     is_closed: bool,
+    stop: Option<Arc<AtomicBool>>,
     /// The file to write at the end, and the user's name for it.
     file: Option<(PlainFile, PathBuf)>,
 }
@@ -124,6 +127,15 @@ impl OutputOptions {
 }
 
 impl Output {
+    /// What `write` writes, as plain text.
+    #[allow(dead_code)]
+    pub fn text_of(width: usize, write: impl FnOnce(&mut Output) -> io::Result<()>) -> String {
+        let memory: Memory = Memory::default();
+        let mut output: Output = Output { width, ..Output::new(Format::Text, memory.clone()) };
+        write(&mut output).and_then(|()| output.flush()).expect("memory can be written");
+        anstream::adapter::strip_str(&String::from_utf8_lossy(&memory.0.borrow())).to_string()
+    }
+
     pub fn format(&self) -> Format {
         self.format
     }
@@ -149,6 +161,11 @@ impl Output {
         self.is_closed
     }
 
+    /// Makes writing fail while `flag` is set.
+    pub fn stop_on(&mut self, flag: Arc<AtomicBool>) {
+        self.stop = Some(flag);
+    }
+
     /// Flushes the output, and puts a file in its place.
     pub fn finish(mut self) -> Result<(), Failure> {
         self.flush()?;
@@ -163,6 +180,7 @@ impl Output {
             width: DEFAULT_WIDTH,
             writer: BufWriter::new(Box::new(writer)),
             is_closed: false,
+            stop: None,
             file: None,
         }
     }
@@ -194,6 +212,9 @@ impl Output {
         &mut self,
         write: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>,
     ) -> io::Result<()> {
+        if self.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed)) {
+            return Err(io::Error::other("interrupted"));
+        }
         if self.is_closed {
             return Ok(());
         }
@@ -211,6 +232,19 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.unless_closed(BufWriter::flush)
+    }
+}
+
+#[derive(Clone, Default)]
+struct Memory(std::rc::Rc<std::cell::RefCell<Vec<u8>>>);
+
+impl Write for Memory {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -29,8 +29,8 @@ fn json_has_a_line_for_each_term_and_the_others_run_when_one_has_no_fuel() {
     assert_eq!(
         json_lines(&ran.stdout),
         [
-            json!({"result": null, "steps": 2, "limit": "fuel", "trace": ["", ""]}),
-            json!({"result": "y z", "steps": 2, "trace": ["", "a"]}),
+            json!({"result": null, "steps": 2, "names": [], "limit": "fuel", "trace": ["", ""]}),
+            json!({"result": "y z", "steps": 2, "names": [], "trace": ["", "a"]}),
         ]
     );
 }
@@ -100,4 +100,122 @@ fn an_endless_trace_ends_with_its_reader() {
     let ran = child.wait_with_output().unwrap();
     assert_eq!(ran.status.code(), Some(1));
     assert!(ran.stderr.starts_with(b"error: out of fuel"));
+}
+
+#[test]
+fn a_result_is_named_by_the_abbreviations_in_scope_that_it_equals() {
+    let names = |arguments: &[&str]| -> Vec<Value> {
+        let ran = eval(&[&["--format", "json"], arguments].concat());
+        json_lines(ran.exits(0)).iter().map(|line| line["names"].clone()).collect()
+    };
+    assert_eq!(names(&["--prelude", "Not False"]), [json!(["K", "True"])]);
+    assert_eq!(names(&["--prelude", "two = Succ 1; Add 1 1; a"]), [json!(["two"]), json!([])]);
+    assert_eq!(names(&["a; n = a; a; n = b; a"]), [json!([]), json!(["n"]), json!([])]);
+    assert_eq!(names(&["--eta", r"one = \s z. s z; \x. x"]), [json!(["one"])]);
+    assert_eq!(eval(&[r"i = \x. x; i i"]).exits(0), "λx. x  -- equals i, 1 step\n");
+}
+
+#[test]
+fn files_of_definitions_are_loaded_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] = [("a.scm", "(define (k x y) (f x))"), ("b.lam", "let f = g\nk2 = k c")]
+        .map(|(name, text)| {
+            fs::write(folder.path().join(name), text).unwrap();
+            folder.path().join(name).to_str().unwrap().to_owned()
+        });
+    let ran = eval(&["--load", &first, "--load", &second, "k2 d"]);
+    assert_eq!(ran.exits(0), "f c  -- 2 steps\n");
+    ran.fails(0, "b.lam:1:5: `f` stays free in the definitions before this one; --recursive");
+    let ran = eval(&["--load", &first, "--load", &second, "--recursive", "k2 d"]);
+    assert_eq!((ran.exits(0), ran.stderr.as_str()), ("g c  -- 2 steps\n", ""));
+    eval(&["-f", &first]).fails(2, "--load");
+    eval(&["--load", "no-such.lam", "a"]).fails(2, "cannot read no-such.lam");
+}
+
+#[test]
+fn indices_are_printed_in_text_and_names_in_json() {
+    assert_eq!(
+        eval(&["--de-bruijn", "1", "--trace", "λ (λλ 2 3) 1"]).exits(0),
+        "  λ [(λ λ 2 3) 1]\n→ λ λ 2 2  -- 1 step\n"
+    );
+    assert_eq!(
+        eval(&["--de-bruijn", "0", "--format", "json", "λλ1"]).json()["result"],
+        "λx. λx1. x"
+    );
+    eval(&["--de-bruijn", "2", "a"]).exits(2);
+}
+
+mod repl {
+    use super::*;
+
+    fn repl(arguments: &[&str], input: &str) -> Ran {
+        lwf_with_stdin(&[&["repl"], arguments].concat(), input.as_bytes())
+    }
+
+    #[test]
+    fn definitions_outlast_errors() {
+        let input = format!("k = \\x y. x\nk = \\x. x; )\n(k\n:nonsense\n{OMEGA}\n(k\nk a b\n");
+        let ran = repl(&["--fuel", "9"], &input);
+        assert_eq!(ran.exits(0), "-- no result within --fuel, 9 steps\na  -- 2 steps\n");
+        assert_eq!(ran.stderr.matches("error: ").count(), 5, "{}", ran.stderr);
+    }
+
+    #[test]
+    fn an_incomplete_line_is_continued() {
+        let input = "(define (k x)\n  (lambda (y)\n    x))\n(k a\nb)\n(k";
+        let ran = repl(&[], input);
+        assert_eq!(ran.exits(0), "a  -- 2 steps\n");
+        ran.fails(0, "never closed");
+    }
+
+    #[test]
+    fn each_command_does_its_job() {
+        let term = r"(\x. x x) ((\y. y) z)";
+        let ran = repl(&[], &format!(":strategy bv\n:step {term}\n:step\n:step\n:q\nb"));
+        let steps = "  (λx. x x) [(λy. y) z]\n→ [(λx. x x) z]\n→ z z  -- 2 steps\n";
+        assert_eq!(ran.exits(0), format!("-- the strategy is ISS (bv)\n{steps}"));
+        ran.fails(0, "no next step");
+        let traced = repl(&["-s", "bv"], &format!(":trace {term}\n{term}\n:trace\n{term}"));
+        assert_eq!(traced.exits(0), format!("{steps}z z  -- 2 steps\n-- tracing is on\n{steps}"));
+        assert_eq!(
+            repl(&[], &format!(":compare bv, no {term}")).exits(0),
+            "ISS (bv)       z z  -- 2 steps\nHIH<>III (no)  z z  -- 3 steps\n"
+        );
+        assert_eq!(repl(&[], ":compare a").exits(0).lines().count(), 6);
+        let loaded = repl(&[], ":load evaluators/src/syntax/prelude.lam\nK a b\n:help");
+        assert!(loaded.exits(0).contains("prelude.lam\na  -- 2 steps\nType a term"));
+        repl(&["--format", "json"], "").fails(2, "no json format");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn on_a_terminal_there_is_history_and_ctrl_c_keeps_the_definitions() {
+        let state = tempfile::tempdir().unwrap();
+        let start = || {
+            let mut lwf = std::process::Command::new(env!("CARGO_BIN_EXE_lwf"));
+            lwf.args(["repl", "--fuel", "1000000000000000", "--max-size", "1000000000000000"]);
+            lwf.env("TERM", "xterm").env("NO_COLOR", "1").env("XDG_STATE_HOME", state.path());
+            let mut terminal = rexpect::session::spawn_command(lwf, Some(120_000)).unwrap();
+            terminal.exp_string("no> ").unwrap();
+            terminal
+        };
+        let press = |terminal: &mut rexpect::session::PtySession, keys: &str, shown: &[&str]| {
+            terminal.send(keys).unwrap();
+            terminal.flush().unwrap();
+            shown.iter().for_each(|text| drop(terminal.exp_string(text).unwrap()));
+        };
+        let mut terminal = start();
+        press(&mut terminal, "k = \\x y. x; k a b\r", &["a  -- 2 steps", "no> "]);
+        press(&mut terminal, &format!("{OMEGA}\r"), &["of at most"]);
+        press(&mut terminal, "\x03", &["interrupted", "no> "]);
+        press(&mut terminal, &format!(":trace {OMEGA}\r"), &["x x)]"]);
+        press(&mut terminal, "\x03", &["interrupted", "no> "]);
+        press(&mut terminal, "(k\r", &["| "]);
+        press(&mut terminal, "\x03", &["no> "]);
+        press(&mut terminal, "k c d\r", &["c  -- 2 steps", "no> "]);
+        press(&mut terminal, "\x04", &[]);
+        terminal.exp_eof().unwrap();
+        // The arrow key brings back the last line of the earlier session.
+        press(&mut start(), "\x1b[A\r", &["k c d  -- 0 steps"]);
+    }
 }

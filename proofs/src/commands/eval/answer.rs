@@ -3,11 +3,22 @@
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use evaluators::{Evaluation, Evaluator, Outcome, Term};
+use evaluators::{Evaluation, Evaluator, Names, Outcome, Term};
 use serde::{Serialize, Serializer};
 
-use super::Arguments;
+use super::options::Options;
 use super::progress::Progress;
+
+/// A term, and how to evaluate it.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub term: &'a Term,
+    /// Its number among the terms of its text.
+    pub index: usize,
+    pub evaluator: &'a Evaluator,
+    pub options: &'a Options,
+    pub names: &'a Names<'a>,
+}
 
 pub struct Answer<'a> {
     pub evaluation: Evaluation,
@@ -15,13 +26,16 @@ pub struct Answer<'a> {
     pub elapsed: Option<Duration>,
     /// The size of a result that is too large to print.
     oversize: Option<u64>,
-    arguments: &'a Arguments,
+    /// The abbreviations that the result equals.
+    pub names: Vec<&'a str>,
+    options: &'a Options,
 }
 
 #[derive(Serialize)]
 pub struct Json<'a> {
     result: Option<Displayed<'a, Term>>,
     steps: u64,
+    names: &'a [&'a str],
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -41,15 +55,24 @@ struct Displayed<'a, T>(&'a T);
 const MAX_SIZE_IN_MESSAGE: u64 = 200;
 
 impl<'a> Answer<'a> {
-    pub fn new(evaluator: &Evaluator, term: &Term, arguments: &'a Arguments) -> Answer<'a> {
-        let progress: Progress = Progress::new(arguments.fuel);
+    pub fn new(Task { term, index, evaluator, options, names }: Task<'a>) -> Answer<'a> {
+        let progress: Progress = Progress::new(options.fuel);
         let evaluator: Evaluator = progress.watch(evaluator.clone());
         let start: Instant = Instant::now();
-        let evaluation: Evaluation = evaluator.evaluate(term);
-        let elapsed: Option<Duration> = arguments.time.then(|| start.elapsed());
+        let mut evaluation: Evaluation = evaluator.evaluate(term);
+        let elapsed: Option<Duration> = options.time.then(|| start.elapsed());
         let oversize: Option<u64> =
-            evaluation.result().map(Term::size).filter(|&size| size > arguments.max_size);
-        Answer { evaluation, elapsed, oversize, arguments }
+            evaluation.result().map(Term::size).filter(|&size| size > options.max_size);
+        let names: Vec<&str> = match &mut evaluation.outcome {
+            Outcome::Finished(result) if oversize.is_none() => {
+                if options.eta {
+                    *result = result.eta_reduced();
+                }
+                names.of(index, result)
+            }
+            _ => Vec::new(),
+        };
+        Answer { evaluation, elapsed, oversize, names, options }
     }
 
     /// The result, if there is one to print.
@@ -68,7 +91,7 @@ impl<'a> Answer<'a> {
 
     /// Why there is no result to print, and what to do about it.
     pub fn complaint(&self) -> Option<String> {
-        let Arguments { max_memory, max_size, .. } = self.arguments;
+        let Options { max_memory, max_size, .. } = self.options;
         let steps: String = count_steps(self.evaluation.steps);
         Some(match &self.evaluation.outcome {
             Outcome::Finished(_) => {
@@ -84,6 +107,10 @@ impl<'a> Answer<'a> {
                 if reached.size() > MAX_SIZE_IN_MESSAGE {
                     return Some(advice);
                 }
+                let reached: String = (self.options.de_bruijn).map_or_else(
+                    || reached.to_string(),
+                    |first| reached.indexed(first).to_string(),
+                );
                 format!("{advice}\n  the term reached is {reached}")
             }
             Outcome::OutOfMemory => format!(
@@ -97,11 +124,12 @@ impl<'a> Answer<'a> {
         Json {
             result: self.result().map(Displayed),
             steps: self.evaluation.steps,
+            names: &self.names,
             limit: self.limit(),
             numeral: self.result().and_then(Term::as_numeral),
             boolean: self.result().and_then(Term::as_boolean),
             trace: self
-                .arguments
+                .options
                 .trace
                 .then(|| self.evaluation.trace.iter().map(Displayed).collect()),
             seconds: self.elapsed.as_ref().map(Duration::as_secs_f64),

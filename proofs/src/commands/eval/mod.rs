@@ -1,19 +1,21 @@
 //! `lwf eval`
 
-mod answer;
+pub mod answer;
 mod latex;
+pub mod options;
 mod progress;
 pub mod text;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use evaluators::{Document, Evaluator, Reader, Strategy, Term};
+use evaluators::{Document, Evaluator, Names, Session};
 
 use crate::failure::{self, Failure};
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::output::{Format, Output, OutputOptions};
-use answer::Answer;
+use answer::{Answer, Task};
+use options::Options;
 
 const EXAMPLES: &str = r"Examples:
   lwf eval '(\x y. x) a b'
@@ -21,9 +23,8 @@ const EXAMPLES: &str = r"Examples:
   lwf eval --trace '(\x. x x) y' -o trace.tex
   lwf eval --prelude -s sn 'Z FactThunked 3 I'
   lwf eval --short-names '(λxy.yx)ab'
+  lwf eval --load church.scm --recursive '(factorial three)'
   lwf eval -f terms.lam --format json --time";
-
-const MAX_INPUT_MEBIBYTES: u64 = 128;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -33,59 +34,19 @@ pub struct Arguments {
     /// Read the terms from FILE
     #[arg(short, long, conflicts_with = "term")]
     file: Option<PathBuf>,
-    /// A name (no, bv, byValue, ...) or a notation (ISS, 'HSH<>ISS', '(RE)R.ISS')
-    #[arg(short, long, default_value = "no")]
-    strategy: Strategy,
-    /// Show each contraction
-    #[arg(long)]
-    trace: bool,
-    /// Show the time that evaluation took, without reading and printing
-    #[arg(long)]
-    time: bool,
-    /// Read each letter as a name, as in λxy.xy
-    #[arg(long)]
-    short_names: bool,
-    /// Define I, Y, Z, Omega, Church booleans and arithmetic, and numerals
-    #[arg(long)]
-    prelude: bool,
-    /// Allow N contractions a term
-    #[arg(long, value_name = "N", default_value_t = Evaluator::DEFAULT_FUEL, help_heading = "Limits")]
-    fuel: u64,
-    /// Allow this many MiB of memory for evaluating a term
-    #[arg(long, value_name = "MIB", default_value_t = Evaluator::DEFAULT_MAX_MEMORY >> 20, help_heading = "Limits")]
-    max_memory: usize,
-    /// Print at most N variables, abstractions and applications for a result, or for a trace
-    #[arg(long, value_name = "N", default_value_t = 50_000_000, help_heading = "Limits")]
-    max_size: u64,
+    #[command(flatten)]
+    options: Options,
 }
 
-pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure> {
-    let mut output: Output = options.open(&[Format::Text, Format::Json, Format::Latex])?;
-    let terms: Vec<Term> = read_terms(arguments)?;
-    let evaluator: Evaluator = Evaluator::new(arguments.strategy)
-        .fuel(arguments.fuel)
-        .max_memory(arguments.max_memory.saturating_mul(1 << 20))
-        .trace(arguments.trace);
-    let mut complaints: Vec<String> = Vec::new();
+pub fn run(arguments: &Arguments, output: &OutputOptions) -> Result<(), Failure> {
+    let mut output: Output = output.open(&[Format::Text, Format::Json, Format::Latex])?;
+    let document: Document = read_terms(arguments)?;
     let is_latex: bool = output.format() == Format::Latex;
     if is_latex {
         crate::latex::begin(&mut output)?;
     }
-    for (index, term) in terms.iter().enumerate() {
-        let complaint: Option<String> = if output.format() == Format::Json {
-            let answer: Answer = Answer::new(&evaluator, term, arguments);
-            output.json_line(&answer.json())?;
-            answer.complaint()
-        } else if is_latex {
-            latex::evaluate(&evaluator, term, arguments, &mut output)?
-        } else {
-            text::evaluate(&evaluator, term, arguments, &mut output)?
-        };
-        output.flush()?;
-        let which: String =
-            if terms.len() > 1 { format!("term {}: ", index + 1) } else { String::new() };
-        complaints.extend(complaint.map(|complaint| which + &complaint));
-    }
+    let options: &Options = &arguments.options;
+    let complaints: Vec<String> = evaluate(&document, &options.evaluator(), options, &mut output)?;
     if is_latex {
         crate::latex::end(&mut output)?;
         output.flush()?;
@@ -96,35 +57,67 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
         [first, ..] => Err(Failure::negative(format!(
             "{} of {} terms have no result; the first is {first}",
             complaints.len(),
-            terms.len()
+            document.terms.len()
         ))),
     }
 }
 
-fn read_terms(arguments: &Arguments) -> Result<Vec<Term>, Failure> {
-    let Input { name, text } = match (&arguments.term, &arguments.file) {
+/// Prints the answer for each term, and returns the complaints about those with no result.
+pub fn evaluate(
+    document: &Document,
+    evaluator: &Evaluator,
+    options: &Options,
+    output: &mut Output,
+) -> io::Result<Vec<String>> {
+    let names: &Names = &document.names(options.eta);
+    let mut complaints: Vec<String> = Vec::new();
+    for (index, term) in document.terms.iter().enumerate() {
+        let task: Task = Task { term, index, evaluator, options, names };
+        let complaint: Option<String> = match output.format() {
+            Format::Json => {
+                let answer: Answer = Answer::new(task);
+                output.json_line(&answer.json())?;
+                answer.complaint()
+            }
+            Format::Latex => latex::evaluate(task, output)?,
+            _ => text::evaluate(task, output)?,
+        };
+        output.flush()?;
+        let which: String =
+            if document.terms.len() > 1 { format!("term {}: ", index + 1) } else { String::new() };
+        complaints.extend(complaint.map(|complaint| which + &complaint));
+    }
+    Ok(complaints)
+}
+
+fn read_terms(arguments: &Arguments) -> Result<Document, Failure> {
+    let mut session: Session = arguments.options.session()?;
+    let input: Input = match (&arguments.term, &arguments.file) {
         (Some(term), _) => Input { name: "<term>".to_owned(), text: term.clone() },
-        (None, Some(file)) => input::read(file, MAX_INPUT_MEBIBYTES)?,
+        (None, Some(file)) => options::read_file(file)?,
         (None, None) => {
             if io::stdin().is_terminal() {
                 failure::warn("no TERM and no -f: reading terms from the terminal, until Ctrl-D");
             }
-            input::read(Path::new("-"), MAX_INPUT_MEBIBYTES)?
+            options::read_file(Path::new("-"))?
         }
     };
-    let reader: Reader =
-        Reader::new().short_names(arguments.short_names).prelude(arguments.prelude);
-    let document: Document = reader.document(&text).map_err(|error| match &arguments.term {
-        Some(term) if Path::new(term).is_file() => {
-            Failure::bad_input(format!("`{term}` is no term; to read that file, use -f {term}"))
-        }
-        _ => Failure::bad_input(format!("{name}:{error}")),
-    })?;
-    for warning in &document.warnings {
-        failure::warn(format!("{name}:{warning}"));
-    }
+    let document: Document =
+        options::read(&mut session, &input).map_err(|failure| match &arguments.term {
+            Some(term) if Path::new(term).is_file() => {
+                Failure::bad_input(format!("`{term}` is no term; to read that file, use -f {term}"))
+            }
+            _ => failure,
+        })?;
     if document.terms.is_empty() {
-        return Err(Failure::bad_input(format!("{name} holds no term to evaluate")));
+        let advice: &str = match arguments.file {
+            Some(_) => "; a file of definitions goes after --load",
+            None => "",
+        };
+        return Err(Failure::bad_input(format!(
+            "{} holds no term to evaluate{advice}",
+            input.name
+        )));
     }
-    Ok(document.terms)
+    Ok(document)
 }
