@@ -7,6 +7,7 @@ pub mod cli;
 mod commands;
 mod coq;
 mod failure;
+mod family;
 mod input;
 mod latex;
 mod output;

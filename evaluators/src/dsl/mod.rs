@@ -1,15 +1,18 @@
 //! The evaluators as source text, for the engine to prove things about and for the build script to
 //! compile. Not a stable interface.
 
+mod families;
+
+pub use families::{BuiltIn, FAMILIES, PAPER, Remarks};
+
 use crate::strategy::notation::{HybridCall, Notation, ReadbackCall, Triple, UniformCall};
 use crate::strategy::{Kind, Strategy};
 
 const TEMPLATES: &str = include_str!("templates.rs");
-const ARBITRARY: &str = include_str!("arbitrary.rs");
 
 /// The module that the paper's theorem is about: the templates and their arbitrary fixed points.
 pub fn theorem_source() -> String {
-    module(ARBITRARY)
+    PAPER.source()
 }
 
 /// The module of one evaluator: the templates and its fixed points, in its own style.

@@ -1,20 +1,27 @@
 //! `lwf replay`
 
 use std::io::Write;
+use std::path::Path;
 
-use evaluators::{Kind, Strategy};
+use evaluators::{Strategy, dsl};
+use lwf_core::family::{Decided, Instance, Side, Values};
 use serde_json::json;
 
 use crate::certificate;
-use crate::coq;
 use crate::failure::Failure;
+use crate::family::{Instantiated, Proved};
+use crate::input;
 use crate::output::{Format, Output, OutputOptions};
 use crate::report::{self, Report};
-use crate::theorem::{self, Instance, Instantiated, Theorem};
+use crate::theorem;
+
+const MAX_MEBIBYTES: u64 = 1;
 
 const EXAMPLES: &str = "\
 Examples:
-  lwf replay                         the general theorem and its 22 instances
+  lwf replay family.rs               prove the theorem of a family that you wrote
+  lwf replay family.rs --all         the same, with every combination of values
+  lwf replay                         the paper's theorem and its 22 instances
   lwf replay byValue                 from a readback to its hybrid
   lwf replay no                      from a hybrid to its readback
   lwf replay byValue --against am    which equation fails?
@@ -28,11 +35,22 @@ const FORMATS: [Format; 6] =
 #[derive(clap::Args, Default)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// An eval-readback evaluator or a balanced hybrid [default: all of them, in general]
-    strategy: Option<String>,
+    /// A Rust file with a family (- for standard input), or a strategy of a built-in family
+    /// [default: the paper's theorem]
+    #[arg(value_name = "FILE.rs|STRATEGY")]
+    subject: Option<String>,
+    /// A built-in family [default: paper]
+    #[arg(long, value_name = "NAME")]
+    family: Option<String>,
+    /// Prove only the instance with these values, as in 'lae = id, lar = evl, …'
+    #[arg(long, value_name = "VALUES")]
+    instance: Option<String>,
     /// Check STRATEGY against this evaluator of the other style
-    #[arg(long, value_name = "OTHER", requires = "strategy")]
+    #[arg(long, value_name = "OTHER", requires = "subject", conflicts_with = "instance")]
     against: Option<String>,
+    /// List every instance and every rejected combination, however many
+    #[arg(long)]
+    all: bool,
     /// Show every kernel step
     #[arg(long)]
     detail: bool,
@@ -40,39 +58,48 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Result<(), Failure> {
     let mut output: Output = options.open(&FORMATS)?;
-    let parse = |name: &Option<String>| {
-        name.as_deref().map(str::parse::<Strategy>).transpose().map_err(Failure::bad_input)
-    };
-    let (strategy, against): (Option<Strategy>, Option<Strategy>) =
-        (parse(&arguments.strategy)?, parse(&arguments.against)?);
-    let theorem = Theorem::derive()?;
-    if let (Some(strategy), Some(other)) = (strategy, against) {
-        check_conjecture(&theorem, strategy, other, &mut output)?;
+    let (proved, strategy): (Proved, Option<Strategy>) = subject(arguments, output.format())?;
+    if let (Some(strategy), Some(other)) = (strategy, &arguments.against) {
+        let other: Strategy = other.parse().map_err(Failure::bad_input)?;
+        check_conjecture(&proved, strategy, other, &mut output)?;
     }
-    let instances: Vec<Instance> = match strategy {
-        Some(strategy) => vec![theorem.instance(strategy)?],
-        None => theorem.instances()?,
-    };
-    let single: Option<&Instance> = strategy.and(instances.first());
-    match (output.format(), single) {
-        (Format::Json, Some(instance)) => {
-            output.json_line(&certificate::of_instance(&theorem, instance))?
+    let single: Option<Instance> = match (strategy, &arguments.instance) {
+        (Some(_), Some(_)) => {
+            return Err(Failure::bad_input("give a strategy or `--instance`, not both"));
         }
-        (Format::Json, None) => output.json_line(&certificate::of_theorem(&theorem, &instances))?,
-        (Format::Coq, Some(instance)) => write!(output, "{}", coq::of_instance(instance)?)?,
-        (Format::Coq, None) => write!(output, "{}", coq::of_theorem(&theorem, &instances)?)?,
+        (Some(strategy), None) => Some(proved.instance_of(strategy)?),
+        (None, Some(values)) => Some(chosen(&proved, values)?),
+        (None, None) => None,
+    };
+    let decided: Option<Decided> = if single.is_none() { proved.decide_all()? } else { None };
+    let instances: &[Instance] = decided.as_ref().map_or(&[], |it| &it.instances);
+    match (output.format(), &single) {
+        (Format::Json, Some(one)) => output.json_line(&certificate::of_instance(&proved, one))?,
+        (Format::Json, None) => {
+            output.json_line(&certificate::of_theorem(&proved, decided.as_ref()))?
+        }
+        (Format::Coq, Some(one)) => {
+            write!(output, "{}", theorem::coq_of_family_instance(&proved, one)?)?
+        }
+        (Format::Coq, None) => write!(output, "{}", theorem::coq_of_family(&proved, instances)?)?,
         (format, _) => {
-            let report: Report = single.map_or_else(
-                || Report::of_theorem(&theorem, &instances),
-                |it| Report::of_instance(&theorem, it),
-            );
+            // A program runs every instance.
+            let all: bool = arguments.all || format == Format::Haskell;
+            let report: Report = match &single {
+                Some(instance) => Report::of_instance(&proved, instance),
+                None => Report::of_theorem(&proved, decided.as_ref(), all),
+            };
             let detail: bool = detail || arguments.detail;
-            let name: String =
-                strategy.map_or("lwf replay".into(), |it| format!("lwf replay {it}"));
+            let file: Option<&str> = proved.built_in.is_none().then_some(&proved.name);
             match format {
-                Format::Html => report::html::write(&mut output, &name, &[report], detail)?,
-                Format::Latex => report::latex::write(&mut output, None, &[report], detail)?,
-                Format::Haskell => report::haskell::write(&mut output, &theorem, &report)?,
+                Format::Html => report::html::write(
+                    &mut output,
+                    &command(arguments, strategy),
+                    &[report],
+                    detail,
+                )?,
+                Format::Latex => report::latex::write(&mut output, file, &[report], detail)?,
+                Format::Haskell => report::haskell::write(&mut output, &proved.theorem, &report)?,
                 _ => report::text::write(&mut output, &report, detail)?,
             }
         }
@@ -80,24 +107,78 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     output.finish()
 }
 
+/// The theorem that is asked for, and the strategy if one is named.
+fn subject(arguments: &Arguments, format: Format) -> Result<(Proved, Option<Strategy>), Failure> {
+    let built_in = || Proved::built_in(arguments.family.as_deref().unwrap_or(dsl::PAPER.name));
+    let Some(subject) = arguments.subject.as_deref() else { return Ok((built_in()?, None)) };
+    let path: &Path = Path::new(subject);
+    let is_file: bool =
+        subject == "-" || subject.contains('/') || subject.ends_with(".rs") || path.is_file();
+    let misuse: &str = match subject.parse::<Strategy>() {
+        Ok(strategy) => return Ok((built_in()?, Some(strategy))),
+        Err(unknown) if !is_file => return Err(Failure::bad_input(unknown)),
+        _ if arguments.family.is_some() => "give a file or `--family`, not both",
+        _ if arguments.against.is_some() => {
+            "`--against` compares two strategies; for a file, use `--instance`"
+        }
+        _ if format == Format::Haskell => {
+            "the Haskell program is for the built-in families, whose terms it knows"
+        }
+        _ => return Ok((Proved::of_file(&input::read(path, MAX_MEBIBYTES)?)?, None)),
+    };
+    Err(Failure::bad_input(misuse))
+}
+
+/// The instance with the values in `text`.
+fn chosen(proved: &Proved, text: &str) -> Result<Instance, Failure> {
+    let misread = |why: String| Failure::bad_input(format!("--instance: {why}"));
+    let mut values: Values = proved.theorem.family.no_values();
+    for pair in text.split(',').map(str::trim).filter(|it| !it.is_empty()) {
+        let (name, value): (&str, &str) = pair
+            .split_once('=')
+            .ok_or_else(|| misread(format!("expected `parameter = value`, not `{pair}`")))?;
+        if values.get(name.trim()).is_some() {
+            return Err(misread(format!("`{}` is given twice", name.trim())));
+        }
+        values = values.with(name.trim(), value.trim()).map_err(misread)?;
+    }
+    if let Some(open) = values.missing().filter(|it| it.side == Side::Composition) {
+        return Err(misread(format!("`{}` needs a value too", open.name)));
+    }
+    let refusal =
+        |reason: String| Failure::negative(format!("these values are no instance: {reason}"));
+    proved.instance_with(&values).map_err(refusal)
+}
+
+/// What a page is called.
+fn command(arguments: &Arguments, strategy: Option<Strategy>) -> String {
+    let family = arguments.family.iter().map(|name| format!(" --family {name}"));
+    let subject = strategy.map(|it| it.to_string()).or(arguments.subject.clone());
+    std::iter::once("lwf replay".into())
+        .chain(family)
+        .chain(subject.map(|it| format!(" {it}")))
+        .collect()
+}
+
 fn check_conjecture(
-    theorem: &Theorem,
+    proved: &Proved,
     a: Strategy,
     b: Strategy,
     output: &mut Output,
 ) -> Result<(), Failure> {
-    theorem::require_side(a)?;
-    theorem::require_side(b)?;
-    let (readback, hybrid): (Strategy, Strategy) = match (a.kind(), b.kind()) {
-        (Kind::Readback, Kind::Balanced) => (a, b),
-        (Kind::Balanced, Kind::Readback) => (b, a),
+    let is_composition = |strategy: Strategy| -> Result<bool, Failure> {
+        Ok(proved.strategy(proved.values_of(strategy)?, Side::Composition) == Some(strategy))
+    };
+    let (readback, hybrid): (Strategy, Strategy) = match (is_composition(a)?, is_composition(b)?) {
+        (true, false) => (a, b),
+        (false, true) => (b, a),
         _ => {
             return Err(Failure::bad_input(format!(
                 "{a} and {b} are in the same style, but the equations relate a readback to a hybrid; try `lwf compare`"
             )));
         }
     };
-    let equations: Vec<Instantiated> = theorem.conjecture(readback, hybrid)?;
+    let equations: Vec<Instantiated> = proved.conjecture(readback, hybrid)?;
     let failing: Vec<&str> =
         equations.iter().filter(|it| !it.holds).map(|it| it.equation.as_str()).collect();
     if failing.is_empty() {
@@ -118,7 +199,10 @@ fn check_conjecture(
         _ => {}
     }
     output.flush()?;
-    let actual: Strategy = theorem.instance(readback)?.hybrid;
+    let values: Values = proved.instance_of(readback)?.values;
+    let actual: String = proved
+        .strategy(&values, Side::Other)
+        .map_or_else(|| values.of(Side::Other).to_string(), |it| it.to_string());
     Err(Failure::negative(format!(
         "{readback} fuses into {actual}, not {hybrid}; what fails: {}",
         failing.join("; ")

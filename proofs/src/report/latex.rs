@@ -6,13 +6,16 @@ use evaluators::Strategy;
 
 use super::code::{self, Ink, Piece, Span};
 use super::diff::{self, Line, Row};
+use super::table::{Column, Table};
 use super::{KernelStep, Listing, Report, Section, instances};
+use crate::family::Instantiated;
 use crate::latex;
 use crate::output::Output;
-use crate::theorem::{Instance, Instantiated};
 
 /// The columns of code, chosen to fit the text of a journal's page.
 const WIDTH: usize = 84;
+/// The columns of a table, in smaller type.
+const TABLE_WIDTH: usize = 100;
 /// Code of more lines may break across pages.
 const LONGEST_UNBROKEN: usize = 32;
 
@@ -42,6 +45,7 @@ pub fn write(
             listing(out, &stage.listing)?;
         }
         equations(out, report, detail)?;
+        report.table.iter().try_for_each(|own| table(out, own))?;
         report.conclusions.iter().try_for_each(|own| section(out, own, detail))?;
     }
     writeln!(out, "\\par\\endgroup")?;
@@ -60,17 +64,15 @@ fn equations(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
         return Ok(());
     }
     heading(out, "The equations")?;
+    let mut worked = report.cases.iter().filter(|it| detail || it.is_worked).peekable();
+    if worked.peek().is_none() {
+        let line = |(left, right): &(String, String)| inline(&format!("{left} = {right}"));
+        let lines: Vec<String> = report.equations.iter().map(line).collect();
+        return writeln!(out, "The two sides coincide when these hold: {}.", lines.join("; "));
+    }
     writeln!(out, "The two sides coincide when the equations on the left hold.")?;
     writeln!(out, "On the right they have the values of an instance.")?;
-    for instance in instances::worked(report.instances, detail) {
-        instantiated(out, &instances::title(instance), &instance.equations)?;
-    }
-    if report.instances.len() > 1 {
-        heading(out, &format!("The {} instances", report.instances.len()))?;
-        table(out, report.instances)?;
-        writeln!(out, "{}", prose(&instances::legend(report.instances)))?;
-    }
-    Ok(())
+    worked.try_for_each(|case| instantiated(out, &case.title, &case.equations))
 }
 
 fn instantiated(out: &mut Output, title: &str, equations: &[Instantiated]) -> Result<()> {
@@ -85,23 +87,24 @@ fn instantiated(out: &mut Output, title: &str, equations: &[Instantiated]) -> Re
     writeln!(out, "\\end{{array}}\\]")
 }
 
-fn table(out: &mut Output, all: &[Instance]) -> Result<()> {
-    let cells = |instance: &Instance, text: fn(&Instantiated) -> &str| -> String {
-        let cell = |it: &Instantiated| format!(" & {}", typewritten(text(it), instances::ink(it)));
-        instance.equations.iter().map(cell).collect()
+fn table(out: &mut Output, table: &Table) -> Result<()> {
+    heading(out, &table.title)?;
+    let columns: Vec<&Column> = table.columns_within(TABLE_WIDTH);
+    let row = |cell: &dyn Fn(&Column) -> &str| -> String {
+        let written = |it: &&Column| {
+            strategy(cell(it).trim_end()).unwrap_or_else(|| typewritten(cell(it), it.ink()))
+        };
+        columns.iter().map(written).collect::<Vec<String>>().join(" & ")
     };
-    let columns: String = "l".repeat(all[0].equations.len() + 3);
-    writeln!(out, "\\nopagebreak\\begin{{center}}\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}")?;
-    writeln!(out, "\\begin{{tabular}}{{{columns}}}\\toprule")?;
-    let parameters: String = cells(&all[0], |it| instances::sides(it).1);
-    writeln!(out, "Readback{parameters} & Hybrid & Verdict \\\\ \\midrule")?;
-    for instance in all {
-        let [readback, hybrid]: [String; 2] =
-            [instance.readback, instance.hybrid].map(latex::named);
-        let letters: String = cells(instance, |it| &it.letters);
-        writeln!(out, "{readback}{letters} & {hybrid} & {} \\\\", instances::verdict(instance))?;
+    let is_wide: bool = columns.iter().map(|it| it.width() + 2).sum::<usize>() > TABLE_WIDTH;
+    let size: &str = if is_wide { "tiny" } else { "footnotesize" };
+    writeln!(out, "\\nopagebreak{{\\{size}\\setlength{{\\tabcolsep}}{{4pt}}")?;
+    writeln!(out, "\\begin{{longtable}}{{{}}}\\toprule", "l".repeat(columns.len()))?;
+    writeln!(out, "{} \\\\ \\midrule\\endhead", row(&|it| &it.header))?;
+    for index in 0..table.rows() {
+        writeln!(out, "{} \\\\", row(&|it| &it.cells[index]))?;
     }
-    writeln!(out, "\\bottomrule\\end{{tabular}}\\end{{center}}")
+    writeln!(out, "\\bottomrule\\end{{longtable}}}}\n{}", prose(&table.legend))
 }
 
 fn section(out: &mut Output, section: &Section, detail: bool) -> Result<()> {

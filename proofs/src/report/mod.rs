@@ -2,6 +2,7 @@
 
 mod code;
 mod diff;
+mod fusion;
 pub mod haskell;
 pub mod html;
 mod instances;
@@ -10,26 +11,32 @@ mod listing;
 mod rules;
 mod stages;
 mod summary;
+mod table;
 pub mod text;
 
+pub use code::visible;
 pub use listing::Listing;
 pub use rules::Rule;
 
-use lwf_core::ir::Name;
+use lwf_core::family::{Decided, Instance};
 use lwf_core::parse::Composition;
 use lwf_core::search::Found;
 
-use crate::theorem::{Instance, Theorem};
-use instances::named;
+use crate::family::Proved;
+use instances::Case;
+use table::Table;
 
 /// Prose is plain text, with code between backticks.
-pub struct Report<'a> {
+pub struct Report {
     pub title: String,
     pub introduction: String,
     pub stages: Vec<Stage>,
     /// The general equations, as left and right sides.
-    pub equations: Vec<(String, Name)>,
-    pub instances: &'a [Instance],
+    pub equations: Vec<(String, String)>,
+    /// The instances that are shown.
+    pub cases: Vec<Case>,
+    /// Present for a whole family.
+    pub table: Option<Table>,
     pub conclusions: Vec<Section>,
 }
 
@@ -63,54 +70,64 @@ pub struct Section {
     pub listing: Option<Listing>,
 }
 
-impl<'a> Report<'a> {
-    pub fn of_theorem(theorem: &Theorem, instances: &'a [Instance]) -> Report<'a> {
-        Report {
-            title: "Eval-readback evaluators are balanced hybrids".into(),
-            introduction: summary::introduction(theorem, None),
-            stages: stages::of(&theorem.general, &Default::default()),
-            equations: summary::equations(theorem),
-            instances,
-            conclusions: vec![
-                summary::lemmas(theorem, instances),
-                summary::corollaries(theorem, instances),
+impl Report {
+    /// `decided` is absent if there were too many combinations. With `all`, no list is cut short.
+    pub fn of_theorem(proved: &Proved, decided: Option<&Decided>, all: bool) -> Report {
+        let (theorem, family) = (&proved.theorem, &proved.theorem.family);
+        let instances: &[Instance] = decided.map_or(&[], |it| &it.instances);
+        let cases: Vec<Case> = instances::shown(proved, instances, all);
+        let conclusions: Vec<Option<Section>> = match decided {
+            None => vec![Some(summary::unlisted(theorem))],
+            Some(decided) => vec![
+                summary::rejected(proved, &decided.rejected, all),
+                summary::lemmas(proved, instances),
+                Some(summary::corollaries(theorem, instances)),
             ],
+        };
+        Report {
+            title: proved.built_in.map_or_else(
+                || format!("`{}` equals `{}`", family.composition.name, family.other),
+                |it| it.title.into(),
+            ),
+            introduction: summary::introduction(proved, None),
+            stages: stages::of_theorem(proved, &Default::default()),
+            equations: summary::equations(theorem),
+            table: (!instances.is_empty()).then(|| Table::new(proved, &cases, instances)),
+            cases,
+            conclusions: conclusions.into_iter().flatten().collect(),
         }
     }
 
-    pub fn of_instance(theorem: &Theorem, instance: &'a Instance) -> Report<'a> {
-        let instances: &[Instance] = std::slice::from_ref(instance);
+    pub fn of_instance(proved: &Proved, instance: &Instance) -> Report {
+        let (instances, case): (&[Instance], Case) =
+            (std::slice::from_ref(instance), Case::new(proved, instance));
+        let conclusions: [Option<Section>; 3] = [
+            summary::lemmas(proved, instances),
+            Some(summary::result(&proved.theorem, instance, &case)),
+            Some(summary::corollaries(&proved.theorem, instances)),
+        ];
         Report {
-            title: format!(
-                "`{}` fuses into `{}`",
-                named(instance.readback),
-                named(instance.hybrid)
-            ),
-            introduction: summary::introduction(theorem, Some(instance)),
-            stages: stages::of(
-                &theorem.general,
-                &instance.found.derivation.conditional_conclusion().values,
-            ),
-            equations: summary::equations(theorem),
-            instances,
-            conclusions: vec![
-                summary::lemmas(theorem, instances),
-                summary::result(theorem, instance),
-                summary::corollaries(theorem, instances),
-            ],
+            title: format!("`{}` fuses into `{}`", case.names[0], case.names[1]),
+            introduction: summary::introduction(proved, Some(instance)),
+            stages: stages::of_theorem(proved, &instance.values.to_map()),
+            equations: summary::equations(&proved.theorem),
+            cases: vec![case],
+            table: None,
+            conclusions: conclusions.into_iter().flatten().collect(),
         }
     }
 
-    pub fn of_fusion(composition: &Composition, found: &Found) -> Report<'a> {
+    pub fn of_fusion(composition: &Composition, found: &Found) -> Report {
         Report {
             title: format!("Fusing `{}`", composition.name),
             introduction: "The code is in do-notation, without its types and pointers. Code \
                            between ⟦ and ⟧ is opaque: it may have any effect."
                 .into(),
-            stages: stages::of(found, &Default::default()),
+            stages: stages::of(found, &[], &Default::default()),
             equations: Vec::new(),
-            instances: &[],
-            conclusions: summary::fusion(composition, found),
+            cases: Vec::new(),
+            table: None,
+            conclusions: fusion::conclusions(composition, found),
         }
     }
 }

@@ -2,17 +2,28 @@
 
 use std::collections::BTreeMap;
 
+use lwf_core::family::Parameter;
 use lwf_core::ir::{Body, CallGraph, Function, Name, Place, Program};
 use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
 use lwf_core::search::{self, Found};
 
-use super::{KernelStep, Listing, Stage, instances, rules};
+use super::{KernelStep, Listing, Stage, rules};
+use crate::family::Proved;
 
-/// The stages of `found`, shown with `values` for its arbitrary parameters.
-pub fn of(found: &Found, values: &BTreeMap<Name, Name>) -> Vec<Stage> {
+pub fn of_theorem(proved: &Proved, values: &BTreeMap<Name, Name>) -> Vec<Stage> {
+    let mut stages: Vec<Stage> =
+        of(&proved.theorem.general, &proved.theorem.family.parameters, values);
+    if let Some((last, remarks)) = stages.last_mut().zip(proved.remarks()) {
+        last.justification += &format!(" {}", remarks.on_comparison);
+    }
+    stages
+}
+
+/// The stages of `found`, shown with `values` for its arbitrary `parameters`.
+pub fn of(found: &Found, parameters: &[Parameter], values: &BTreeMap<Name, Name>) -> Vec<Stage> {
     let derivation: &Derivation = &found.derivation;
     let history: Vec<(&Step, &Program)> = derivation.history().collect();
-    let mut stages: Vec<Stage> = vec![start(derivation, values)];
+    let mut stages: Vec<Stage> = vec![start(derivation, parameters, values)];
     let mut done: usize = 0;
     for group in found.stages.chunk_by(|a, b| a == b) {
         let own: &[(&Step, &Program)] = &history[done..done + group.len()];
@@ -30,7 +41,8 @@ pub fn of(found: &Found, values: &BTreeMap<Name, Name>) -> Vec<Stage> {
         {
             listing.functions.insert(0, derivation.root().clone());
         }
-        let (title, justification): (String, String) = tell(group[0], &steps, before);
+        let (title, justification): (String, String) =
+            tell(group[0], &steps, before, derivation.root());
         let steps: Vec<KernelStep> = kernel_steps(derivation, done..done + group.len(), values);
         stages.push(Stage { title, justification, listing: listing.instantiated(values), steps });
         done += group.len();
@@ -60,12 +72,12 @@ pub fn kernel_steps(
 }
 
 /// Sorts definitions for reading: the root, what it calls, the arbitrary parameters, the templates.
-pub fn rank(function: &Function, root: &Name) -> impl Ord + use<> {
+pub fn rank(function: &Function, root: &Name, parameters: &[Parameter]) -> impl Ord + use<> {
     let is_arbitrary: bool = matches!(function.body, Body::Arbitrary(_));
     (
         function.name != *root,
         function.is_template(),
-        is_arbitrary.then(|| instances::rank(&function.name)),
+        is_arbitrary.then(|| parameters.iter().position(|it| it.name == function.name)),
         function.alias().is_none(),
     )
 }
@@ -75,10 +87,14 @@ fn program_before(derivation: &Derivation, index: usize) -> &Program {
     previous.map_or(derivation.source(), |(_, program)| program)
 }
 
-fn start(derivation: &Derivation, values: &BTreeMap<Name, Name>) -> Stage {
+fn start(
+    derivation: &Derivation,
+    parameters: &[Parameter],
+    values: &BTreeMap<Name, Name>,
+) -> Stage {
     let (source, root): (&Program, &Name) = (derivation.source(), derivation.root());
     let mut functions: Vec<Name> = CallGraph::new(source).reachable(root).into_iter().collect();
-    functions.sort_by_key(|name| rank(&source.functions[name], root));
+    functions.sort_by_key(|name| rank(&source.functions[name], root, parameters));
     let justification: String = match source.get(root).and_then(|it| it.code()).and_then(Pair::at) {
         Ok(pair) => format!(
             "`{root}` is `{0} <=< {1}`: it runs the producer `{1}`, and then the consumer `{0}` on \
@@ -96,7 +112,8 @@ fn start(derivation: &Derivation, values: &BTreeMap<Name, Name>) -> Stage {
 }
 
 /// The title and justification of a stage, from the steps that it took in the program `before`.
-fn tell(stage: search::Stage, steps: &[&Step], before: &Program) -> (String, String) {
+fn tell(stage: search::Stage, steps: &[&Step], before: &Program, root: &Name) -> (String, String) {
+    let is_instance: bool = before.get(root).is_ok_and(|it| it.instance().is_some());
     let callee = |at: &Place| Some(rules::code_at(at, before)?.calls().first()?.chain.to_string());
     let inlined = steps
         .iter()
@@ -151,9 +168,16 @@ fn tell(stage: search::Stage, steps: &[&Step], before: &Program) -> (String, Str
         ),
         (search::Stage::Compare, Step::Unify { with }) => (
             format!("Compare with `{with}`"),
-            "Both sides are fixed points of one template. They coincide when their parameters do, \
-             which unification turns into equations. Where the paper writes `laer` and `ar2er`, the \
-             compositions stay written out.",
+            match is_instance {
+                true => {
+                    "Both sides are fixed points of one template. They coincide when their parameters do, \
+                         which unification turns into equations."
+                }
+                false => {
+                    "Both sides have the same code. They coincide when what they call does, which \
+                          unification turns into equations."
+                }
+            },
         ),
         (search::Stage::Shortcut, _) => (
             "Skip walks that change nothing".into(),

@@ -6,9 +6,10 @@ use anstyle::{Ansi256Color, Color, Style};
 
 use super::code::{self, Ink, Piece, Span};
 use super::diff::{self, Line, Row};
+use super::table::{Column, Table};
 use super::{KernelStep, Listing, Report, Section, instances};
+use crate::family::Instantiated;
 use crate::output::Output;
-use crate::theorem::{Instance, Instantiated};
 
 const PLAIN: Style = Style::new();
 const BOLD: Style = Style::new().bold();
@@ -34,6 +35,7 @@ pub fn write(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
         listing(out, &stage.listing)?;
     }
     equations(out, report, detail)?;
+    report.table.iter().try_for_each(|own| table(out, own))?;
     report.conclusions.iter().try_for_each(|own| section(out, own, detail))
 }
 
@@ -67,47 +69,27 @@ fn equations(out: &mut Output, report: &Report, detail: bool) -> Result<()> {
     for (left, right) in &report.equations {
         writeln!(out, "  {}", styled(&code::pieces(&format!("{left:>widest$} = {right}")), PLAIN))?;
     }
-    for instance in instances::worked(report.instances, detail) {
+    for case in report.cases.iter().filter(|it| detail || it.is_worked) {
         writeln!(out)?;
-        write_equations(out, &instances::title(instance), &instance.equations)?;
-    }
-    if report.instances.len() > 1 {
-        heading(out, &format!("The {} instances", report.instances.len()))?;
-        table(out, report.instances)?;
-        writeln!(out)?;
-        prose(out, &instances::legend(report.instances), 2, PLAIN)?;
+        write_equations(out, &case.title, &case.equations)?;
     }
     Ok(())
 }
 
-fn table(out: &mut Output, all: &[Instance]) -> Result<()> {
-    let column = |header: &str, cell: &dyn Fn(&Instance) -> String| -> Vec<String> {
-        std::iter::once(header.into()).chain(all.iter().map(cell)).collect()
-    };
-    let mut columns: Vec<Vec<String>> = vec![column("readback", &|it| it.readback.to_string())];
-    for (index, equation) in all[0].equations.iter().enumerate() {
-        columns
-            .push(column(instances::sides(equation).1, &|it| it.equations[index].letters.clone()));
-    }
-    let hybrid = |it: &Instance| format!("{} {}", it.hybrid, it.hybrid.short_name().unwrap_or(""));
-    columns.extend([
-        column("hybrid", &hybrid),
-        column("verdict", &|it| instances::verdict(it).into()),
-    ]);
-    let width = |column: &Vec<String>| column.iter().map(String::len).max().unwrap_or(0);
-    // On a narrow terminal the equations give way, the plainest first.
-    while columns.len() > 3 && columns.iter().map(|it| width(it) + 2).sum::<usize>() > out.width() {
-        columns.remove(1);
-    }
-    for row in 0..=all.len() {
+fn table(out: &mut Output, table: &Table) -> Result<()> {
+    heading(out, &table.title)?;
+    let columns: Vec<&Column> = table.columns_within(out.width());
+    for row in 0..=table.rows() {
         for (index, column) in columns.iter().enumerate() {
-            let style: Style = if row == 0 { DIM } else { inked(PLAIN, Ink::of(&column[0])) };
-            let width: usize = if index + 1 == columns.len() { 0 } else { width(column) };
-            write!(out, "  {style}{:<width$}{style:#}", column[row])?;
+            let style: Style = if row == 0 { DIM } else { inked(PLAIN, column.ink()) };
+            let width: usize = if index + 1 == columns.len() { 0 } else { column.width() };
+            let cell: &str = row.checked_sub(1).map_or(&column.header, |row| &column.cells[row]);
+            write!(out, "  {style}{:<width$}{style:#}", code::visible(cell))?;
         }
         writeln!(out)?;
     }
-    Ok(())
+    writeln!(out)?;
+    prose(out, &table.legend, 2, PLAIN)
 }
 
 fn section(out: &mut Output, section: &Section, detail: bool) -> Result<()> {
@@ -121,8 +103,9 @@ fn section(out: &mut Output, section: &Section, detail: bool) -> Result<()> {
         if section.is_numbered {
             wrapped(out, &format!("{number}. {paragraph}"), [2, 5], PLAIN)?;
         } else {
-            out.write_all(if number > 1 { b"\n" } else { b"" })?;
-            prose(out, paragraph, 2, PLAIN)?;
+            let is_item: bool = paragraph.starts_with("- ");
+            out.write_all(if number > 1 && !is_item { b"\n" } else { b"" })?;
+            wrapped(out, paragraph, [2, if is_item { 4 } else { 2 }], PLAIN)?;
         }
     }
     Ok(())

@@ -19,19 +19,18 @@ fn edited(edits: &[(&str, &str)]) -> String {
     })
 }
 
-fn equations(found: &Found) -> Vec<String> {
-    let unifier = found.derivation.conditional_conclusion().unifier.as_ref().unwrap();
-    let mut equations: Vec<String> = unifier.equations.iter().map(ToString::to_string).collect();
+fn equations(theorem: &Theorem) -> Vec<String> {
+    let mut equations: Vec<String> = theorem.equations().iter().map(ToString::to_string).collect();
     equations.sort_by_key(|it| EQUATIONS.iter().position(|known| known == it));
     equations
 }
 
 /// Derives every instance, checks it by running, and gives the readbacks that are not exact.
 fn inexact(source: &str, with_pairs: bool) -> Vec<String> {
-    let (general, terms) = (general(source, "hyb").unwrap(), interpreter::terms(10, with_pairs));
+    let (general, terms) = (general(source).unwrap(), interpreter::terms(10, with_pairs));
     assert_eq!(equations(&general), EQUATIONS);
     let commutes = |&readback: &Strategy| {
-        let (found, values) = instance(&general, &values(readback), "hyb");
+        let (found, values) = instance(&general, &values(readback));
         for term in &terms {
             let run =
                 |function| interpreter::run(found.derivation.program(), &values, function, term);
@@ -60,12 +59,14 @@ fn everything_renamed() {
         "mut",
         "fuse",
         "commute",
-        "one_of",
+        "equals",
         "build",
         "allow",
         "Ok",
         "Result",
-        "unimplemented",
+        "parameters",
+        "provisos",
+        "matches",
         "_",
     ];
     let rename = |word: &str| match word.chars().next() {
@@ -84,14 +85,14 @@ fn everything_renamed() {
     };
     let source = renamed(&edited(&[])).replacen("zweiv =", "view =", 1);
     assert!(!source.contains("evl") && !source.contains("Lam"));
-    let general = general(&source, &rename("hyb")).unwrap();
+    let general = general(&source).unwrap();
     assert_eq!(equations(&general), EQUATIONS.map(renamed));
     let commutes = |&readback: &Strategy| {
         let values = values(readback)
             .iter()
             .map(|(name, value)| (rename(name).into(), rename(value).into()))
             .collect();
-        instance(&general, &values, &rename("hyb")).0.derivation.conclusion().unwrap().commuted
+        instance(&general, &values).0.derivation.conclusion().unwrap().commuted
     };
     assert_eq!(
         of_kind(Kind::Readback).filter(commutes).map(|it| it.to_string()).collect::<Vec<_>>(),
@@ -145,7 +146,7 @@ fn a_readback_that_does_not_match_eval_is_stuck() {
         "let m = gen_readback(la, ar2, m, run)?; let n = ar2(n, run)?;",
         "let n = ar2(n, run)?; let m = gen_readback(la, ar2, m, run)?;",
     )]);
-    assert!(general(&source, "hyb").unwrap_err().contains("no template has the form"));
+    assert!(matches!(general(&source), Err(Unproved::Differs(_))));
 }
 
 #[test]
@@ -154,9 +155,5 @@ fn an_eval_that_is_not_idempotent_has_no_instance() {
         "let m = op2(m, run)?; let n = ar2(n, run)?; Ok(App(m, n)",
         "let m = op2(m, run)?; let n = ar2(n, run)?; Ok(App(n, m)",
     )]);
-    let readback = of_kind(Kind::Readback).next().unwrap();
-    let solved = general(&source, "hyb").and_then(|it| {
-        search::solve(&it, &values(readback), &"hyb".into()).map_err(|it| it.reason)
-    });
-    assert!(solved.is_err());
+    assert!(general(&source).map_or(true, |it| it.decisions().all(|it| it.is_err())));
 }

@@ -3,17 +3,18 @@
 //! The do-notation in which the IR is printed is Haskell, so GHC compiles the very text that the
 //! other formats show.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io::{Result, Write};
 use std::rc::Rc;
 
+use lwf_core::family::{Family, Theorem, Verdict};
 use lwf_core::ir::{Body, CallGraph, Function, Name, Program};
 use lwf_core::text::{self, Layout};
 
 use super::code::{self, Span};
-use super::{Listing, Report, Stage, instances, listing};
+use super::instances::Case;
+use super::{Listing, Report, Stage, listing};
 use crate::output::Output;
-use crate::theorem::{self, Instance, Theorem, Verdict};
 
 const LAYOUT: Layout = Layout { width: 92, hide_state: true };
 
@@ -32,10 +33,10 @@ pub fn write(out: &mut Output, theorem: &Theorem, report: &Report) -> Result<()>
     for (index, stage) in report.stages.iter().enumerate() {
         comment(out, &format!("Step {}. {}", index + 1, stage.title))?;
         comment(out, &stage.justification)?;
-        evaluator(out, &name(index), root, &stage.listing, &shared)?;
+        evaluator(out, &theorem.family, &name(index), root, &stage.listing, &shared)?;
     }
     comment(out, "The balanced hybrid, where the steps arrive.")?;
-    evaluator(out, "bal_hybrid", &theorem.hybrid, &last.listing, &shared)?;
+    evaluator(out, &theorem.family, "bal_hybrid", &theorem.family.other, &last.listing, &shared)?;
 
     let is_general: bool = first.listing.values.is_empty();
     let swaps = |stage: &Stage| stage.steps.iter().any(|step| step.rule.name == "swap");
@@ -45,7 +46,7 @@ pub fn write(out: &mut Output, theorem: &Theorem, report: &Report) -> Result<()>
         format!("Stage {name:?} {} {evaluator}", if swaps { "Swaps" } else { "KeepsOrder" })
     });
     list(out, "stages", "Stage", stages.collect())?;
-    let instances = report.instances.iter().map(|it| instance(it, is_general));
+    let instances = report.cases.iter().map(|it| instance(it, is_general));
     list(out, "instances", "Instance", instances.collect())?;
     write!(out, "{}\n{}", include_str!("terms.hs"), include_str!("main.hs"))
 }
@@ -61,6 +62,7 @@ fn without_parameters<'a>(program: &'a Program, root: &Name) -> Vec<&'a Rc<Funct
 /// `name`, defined as `root` with all that it calls after the stage of `listing`.
 fn evaluator(
     out: &mut Output,
+    family: &Family,
     name: &str,
     root: &Name,
     Listing { after, values, .. }: &Listing,
@@ -71,7 +73,7 @@ fn evaluator(
     let is_local = |own: &&Rc<Function>| !shared.iter().any(|it| Rc::ptr_eq(it, own));
     let mut locals: Vec<&Rc<Function>> =
         reached.iter().map(|name| &program.functions[name]).filter(is_local).collect();
-    locals.sort_by_key(|function| super::stages::rank(function, root));
+    locals.sort_by_key(|function| super::stages::rank(function, root, &family.parameters));
     if values.is_empty() {
         writeln!(out, "{name} :: Choice -> Red\n{name} choice = {root}\n  where")?;
     } else {
@@ -93,10 +95,14 @@ fn definition(function: &Function) -> String {
     format!("{name} :: {evaluators}Red\n{}", text::function(function, LAYOUT))
 }
 
-fn instance(instance: &Instance, is_general: bool) -> String {
-    let sides = [instance.readback, instance.hybrid].into_iter().filter(|_| is_general);
-    let values: BTreeMap<Name, Name> = sides.flat_map(theorem::values).collect();
-    let pairs: Vec<String> = values.iter().map(|pair| format!("{pair:?}")).collect();
+fn instance(instance: &Case, is_general: bool) -> String {
+    let pairs: Vec<String> = instance
+        .values
+        .to_map()
+        .iter()
+        .filter(|_| is_general)
+        .map(|pair| format!("{pair:?}"))
+        .collect();
     let choice: String =
         pairs.chunks(5).map(|it| it.join(", ")).collect::<Vec<_>>().join(",\n       ");
     let verdict: &str = match instance.verdict {
@@ -104,7 +110,7 @@ fn instance(instance: &Instance, is_general: bool) -> String {
         Verdict::ModuloCommutingRedexes => "ModuloCommutingRedexes",
     };
     let gap: &str = if is_general { "\n      " } else { " " };
-    format!("Instance {:?} {verdict}{gap}[{choice}]", plain(&instances::title(instance)))
+    format!("Instance {:?} {verdict}{gap}[{choice}]", plain(&instance.title))
 }
 
 fn list(out: &mut Output, name: &str, element: &str, items: Vec<String>) -> Result<()> {

@@ -58,8 +58,8 @@ fn parts(report: &Report, prefix: &str, detail: bool) -> Vec<Part> {
             body,
         }
     };
-    let equations = (!report.equations.is_empty())
-        .then(|| closing("The equations", picker::equations(report.instances)));
+    let equations = (!report.equations.is_empty() || !report.cases.is_empty())
+        .then(|| closing("The equations", picker::equations(report)));
     let conclusion = |own: &Section| closing(&own.title, steps::section(own, prefix, detail));
     let conclusions = report.conclusions.iter().map(conclusion);
     (1..).zip(&report.stages).map(step).chain(equations).chain(conclusions).collect()

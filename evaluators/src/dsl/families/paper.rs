@@ -1,0 +1,42 @@
+// The two sides of the paper's theorem, as fixed points of the templates.
+
+/// The plain but arbitrary eval-readback evaluator, `reb <=< evl`.
+#[fuse(commute, equals = hyb)]
+pub fn eval_readback(t: Term, run: &mut Run) -> Outcome {
+    reb(evl(t, run)?, run)
+}
+
+fn evl(t: Term, run: &mut Run) -> Outcome {
+    gen_eval_apply(lae, evl, ar1e, id, ar2e, t, run)
+}
+
+fn reb(t: Term, run: &mut Run) -> Outcome {
+    gen_readback(lar, ar2r, t, run)
+}
+
+/// The plain but arbitrary balanced hybrid.
+pub fn hyb(t: Term, run: &mut Run) -> Outcome {
+    gen_eval_apply(lah, sub, ar1s, hyb, ar2h, t, run)
+}
+
+fn sub(t: Term, run: &mut Run) -> Outcome {
+    gen_eval_apply(las, sub, ar1s, id, ar2s, t, run)
+}
+
+parameters! {
+    lae, ar1e, ar2e: id | evl;
+    lar, ar2r: id | evl | reb | eval_readback;
+    las, ar1s, ar2s: id | sub;
+    lah, ar2h: id | sub | hyb;
+}
+
+provisos! {
+    "readback calls itself alone only where eval has been (ER2)":
+        (lar != reb || lae == evl) && (ar2r != reb || ar2e == evl);
+    "readback calls eval only where eval has not been (ER2)":
+        (lae == id || matches!(lar, id | reb)) && (ar2e == id || matches!(ar2r, id | reb));
+    "readback calls eval somewhere (ER2)":
+        matches!(lar, evl | eval_readback) || matches!(ar2r, evl | eval_readback);
+    "readback calls itself somewhere (ER2)":
+        matches!(lar, reb | eval_readback) || matches!(ar2r, reb | eval_readback);
+}

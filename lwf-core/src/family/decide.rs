@@ -1,0 +1,305 @@
+//! Deciding combinations of values. One is an instance only when the kernel has closed it.
+
+use super::{Side, Solver, Theorem, Values};
+use crate::ir::{Body, Call, CallGraph, Expr, Link, Name};
+use crate::kernel::{Claim, Conclusion, Derivation, Evidence, Obligation, Pair, Step};
+use crate::search::infer::Analysis;
+use crate::search::{Found, Stage};
+use proc_macro2::Span;
+use std::collections::BTreeSet;
+use std::fmt;
+use std::rc::Rc;
+
+/// Past this many combinations on the composition's side, they are not listed.
+pub const MOST_COMBINATIONS: u128 = 1 << 20;
+
+/// Values for which the two sides are proved equal, with nothing left to assume.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// Of both sides.
+    pub values: Values,
+    pub verdict: Verdict,
+    /// What follows the general derivation.
+    pub steps: Vec<Rc<Step>>,
+}
+
+/// How closely the two sides of an instance agree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "inspect", serde(rename_all = "kebab-case"))]
+pub enum Verdict {
+    /// The same result, and the same effects in the same order.
+    OneStep,
+    /// The same, but that independent calls may change places.
+    ModuloCommutingRedexes,
+}
+
+/// Values of the composition's side for which nothing is claimed.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    pub values: Values,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    /// The proviso with this text is broken.
+    Proviso(Name),
+    /// No values of the other side meet this equation together with those before it.
+    Equation(Name),
+    /// The equations have a solution, but the search did not prove this.
+    Unproved(Name),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Decided {
+    pub instances: Vec<Instance>,
+    pub rejected: Vec<Rejection>,
+}
+
+impl Theorem {
+    pub fn solver(&self) -> Solver<'_> {
+        Solver::new(&self.family, &self.general.derivation)
+    }
+
+    /// Decides one combination. Any values that it gives the other side are kept.
+    pub fn decide(&self, values: &Values) -> Result<Instance, Rejection> {
+        Decider::new(self).decide(values)
+    }
+
+    /// Decides the combinations one by one.
+    pub fn decisions(&self) -> impl Iterator<Item = Result<Instance, Rejection>> {
+        let mut decider = Decider::new(self);
+        self.family.combinations().map(move |values| decider.decide(&values))
+    }
+
+    /// Decides every combination, unless there are more than [`MOST_COMBINATIONS`].
+    pub fn decide_all(&self) -> Option<Decided> {
+        self.family.combination_count().filter(|count| *count <= MOST_COMBINATIONS)?;
+        let (mut decided, mut reasons) = (Decided::default(), BTreeSet::<Reason>::new());
+        for decision in self.decisions() {
+            match decision {
+                Ok(instance) => decided.instances.push(instance),
+                Err(Rejection { values, reason }) => {
+                    // Reasons are few, and share their text.
+                    let reason: Reason = reasons.get(&reason).cloned().unwrap_or(reason);
+                    reasons.insert(reason.clone());
+                    decided.rejected.push(Rejection { values, reason });
+                }
+            }
+        }
+        Some(decided)
+    }
+
+    /// The general derivation, continued to the end of `instance`.
+    pub fn derivation(&self, instance: &Instance) -> Found {
+        let mut found: Found = self.general.clone();
+        for step in &instance.steps {
+            let taken = found.extend(Stage::Instantiate, (**step).clone());
+            taken.expect("the kernel has taken these steps before");
+        }
+        found
+    }
+
+    /// The first stage of the composition.
+    pub fn producer(&self) -> Option<&Link> {
+        let root = self.family.program.get(&self.family.composition.name);
+        root.and_then(|it| it.code()).and_then(Pair::at).ok()?.producer.link()
+    }
+}
+
+struct Decider<'a> {
+    theorem: &'a Theorem,
+    solver: Solver<'a>,
+    /// For each obligation, and then for idempotence, the last proof by facts. Neighbouring
+    /// combinations differ little, so it often serves again.
+    last: Vec<Option<Rc<Step>>>,
+}
+
+/// An instance in the making.
+struct Attempt {
+    derivation: Derivation,
+    steps: Vec<Rc<Step>>,
+}
+
+impl<'a> Decider<'a> {
+    fn new(theorem: &'a Theorem) -> Decider<'a> {
+        let last = vec![None; theorem.general.derivation.obligations().len() + 1];
+        Decider { theorem, solver: theorem.solver(), last }
+    }
+
+    fn decide(&mut self, values: &Values) -> Result<Instance, Rejection> {
+        let closed = self.solver.solve(values).and_then(|all| self.close(all));
+        closed.map_err(|reason| Rejection { values: values.of(Side::Composition), reason })
+    }
+
+    fn close(&mut self, values: Values) -> Result<Instance, Reason> {
+        let Theorem { family, general } = self.theorem;
+        let root: &Name = &family.composition.name;
+        let mut attempt = Attempt { derivation: general.derivation.clone(), steps: Vec::new() };
+        attempt.instantiate(&values.of(Side::Composition));
+        for (number, general) in general.derivation.obligations().iter().enumerate() {
+            let proved: bool = attempt.prove(&mut self.last[number], |derivation| {
+                let own: &Obligation = derivation.obligations().first()?;
+                let facts = Analysis::new(&own.program).settle(own)?;
+                Some(Step::Discharge { evidence: Evidence::Facts(facts) })
+            });
+            if !proved && !attempt.take(Step::Discharge { evidence: Evidence::Permission }) {
+                return Err(Reason::undischarged(general));
+            }
+        }
+        // Each applies only for some values.
+        attempt.take(Step::DropIdentity { function: root.clone() });
+        attempt.take(Step::PromoteComposition { function: root.clone(), target: root.clone() });
+        attempt.drop_unused(&[root, &family.other]);
+        attempt.instantiate(&values.of(Side::Other));
+        if let (Some(producer), Some(last)) = (self.theorem.producer(), self.last.last_mut()) {
+            attempt.prove(last, |derivation| {
+                let facts = Analysis::new(derivation.program()).idempotence(producer)?;
+                Some(Step::Idempotent { function: producer.name().clone(), facts })
+            });
+        }
+        attempt.take(Step::Unify { with: family.other.clone() });
+        let conclusion: &Conclusion =
+            family.closed(&attempt.derivation).or(Err(Reason::unclosed()))?;
+        Ok(Instance { values, verdict: Verdict::of(conclusion), steps: attempt.steps })
+    }
+}
+
+impl Attempt {
+    fn take(&mut self, step: impl Into<Rc<Step>>) -> bool {
+        let step: Rc<Step> = step.into();
+        let is_taken: bool = self.derivation.apply((*step).clone()).is_ok();
+        self.steps.extend(is_taken.then_some(step));
+        is_taken
+    }
+
+    /// Takes `last` again, or else the step that `search` finds, which becomes `last`.
+    fn prove(
+        &mut self,
+        last: &mut Option<Rc<Step>>,
+        search: impl FnOnce(&Derivation) -> Option<Step>,
+    ) -> bool {
+        if last.clone().is_some_and(|step| self.take(step)) {
+            return true;
+        }
+        let is_proved: bool = search(&self.derivation).is_some_and(|step| self.take(step));
+        if is_proved {
+            *last = self.steps.last().cloned();
+        }
+        is_proved
+    }
+
+    /// Refused for a side that has no parameter.
+    fn instantiate(&mut self, values: &Values) {
+        self.take(Step::Instantiate { values: values.to_map() });
+    }
+
+    fn drop_unused(&mut self, roots: &[&Name]) {
+        let graph = CallGraph::new(self.derivation.program());
+        let used: Vec<Name> = roots.iter().flat_map(|root| graph.reachable(root)).collect();
+        let unused = (self.derivation.program().functions.values())
+            .filter(|it| !used.contains(&it.name) && matches!(it.body, Body::Defined(_)));
+        let functions: Vec<Name> = unused.map(|function| function.name.clone()).collect();
+        self.take(Step::DropUnused { functions });
+    }
+}
+
+impl super::Family {
+    /// The conclusion of a derivation that has shown the two sides equal outright.
+    pub fn closed<'a>(&self, derivation: &'a Derivation) -> Result<&'a Conclusion, String> {
+        let conclusion: &Conclusion = derivation.conclusion()?;
+        match self.unifier(conclusion)?.equations.first() {
+            Some(equation) => Err(format!("the equation {equation} is left open")),
+            None => Ok(conclusion),
+        }
+    }
+
+    /// The unifier of `conclusion`, if it is about the two sides.
+    pub fn unifier<'a>(
+        &self,
+        conclusion: &'a Conclusion,
+    ) -> Result<&'a crate::kernel::Unifier, String> {
+        let sides: (Name, Name) = (self.composition.name.clone(), self.other.clone());
+        let unifier = conclusion.unifier.as_ref().filter(|it| it.pairs.first() == Some(&sides));
+        unifier.ok_or_else(|| format!("the result has not been unified with `{}`", self.other))
+    }
+}
+
+impl Reason {
+    /// Every way in which the search may fail to close a solution of the equations of `general`.
+    pub fn all_unproved(general: &Derivation) -> Vec<Reason> {
+        general.obligations().iter().map(Reason::undischarged).chain([Reason::unclosed()]).collect()
+    }
+
+    /// What each instance of `general` must show besides the equations. Each starts with "that".
+    pub fn side_conditions(general: &Derivation) -> BTreeSet<String> {
+        general.obligations().iter().map(Reason::condition).collect()
+    }
+
+    /// The call that could not be justified, if that is the reason.
+    pub fn place(&self, general: &Derivation) -> Option<Span> {
+        let own = general.obligations().iter().find(|it| Reason::undischarged(it) == *self)?;
+        Some(calls_at(own).first()?.span)
+    }
+
+    fn undischarged(obligation: &Obligation) -> Reason {
+        Reason::Unproved(Reason::condition(obligation).into())
+    }
+
+    fn condition(obligation: &Obligation) -> String {
+        let calls: Vec<&Call> = calls_at(obligation);
+        let call = |index: usize| {
+            calls.get(index).map_or("what follows".into(), |it| format!("`{}`", it.chain))
+        };
+        match &obligation.claim {
+            Claim::Identity(link) => {
+                format!(
+                    "that `{link}` does nothing to the earlier result that {} is given",
+                    call(0)
+                )
+            }
+            Claim::OneSideSilent => format!(
+                "that {} or {} has no effect where they change places (without `commute`)",
+                call(0),
+                call(1)
+            ),
+        }
+    }
+
+    fn unclosed() -> Reason {
+        Reason::Unproved("that the two sides are the same with these values".into())
+    }
+}
+
+fn calls_at(Obligation { program, at, .. }: &Obligation) -> Vec<&Call> {
+    let body = program.get(&at.function).and_then(|it| it.code());
+    body.ok().and_then(|it| it.at(&at.path)).map(Expr::calls).unwrap_or_default()
+}
+
+impl Verdict {
+    #[doc(hidden)]
+    pub fn of(conclusion: &Conclusion) -> Verdict {
+        if conclusion.commuted { Verdict::ModuloCommutingRedexes } else { Verdict::OneStep }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Verdict::OneStep => "one-step",
+            Verdict::ModuloCommutingRedexes => "modulo commuting redexes",
+        })
+    }
+}
+
+/// Certificates store this text and compare it.
+impl fmt::Display for Reason {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Reason::Proviso(text) => write!(out, "a proviso is broken: {text}"),
+            Reason::Equation(text) => out.write_str(text),
+            Reason::Unproved(text) => write!(out, "could not prove {text}"),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! What `#[fuse]` does with a family: it checks the claim, and writes out the instances asked for.
+
+use super::declaration::{Declaration, content_mut, functions, is_family, is_fuse};
+use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances, read};
+use crate::parse;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{Item, ItemMod, parse_quote};
+
+/// The most combinations that are tried at compile time, in search of one instance.
+const MOST_TRIED: usize = (MOST_COMBINATIONS >> 8) as usize;
+
+/// The expansion of `#[fuse(arguments)] item`, if that is a family.
+pub fn expand(
+    arguments: &TokenStream,
+    item: &TokenStream,
+    file: &dyn Fn() -> Option<String>,
+) -> Option<TokenStream> {
+    let named: Vec<syn::Ident> = parse::syntax::mentions(item.clone());
+    named.iter().find(|it| *it == "equals" || *it == "instance")?;
+    let written: ItemMod = syn::parse2(item.clone()).ok().filter(is_family)?;
+    let declaration: Declaration = match Declaration::read(&written) {
+        Ok(declaration) => declaration,
+        Err(error) => return Some(error.to_compile_error()),
+    };
+    let mut module: ItemMod = declaration.module.clone();
+    let checked: syn::Result<()> = prove(arguments, &declaration, file)
+        .and_then(|theorem| instances::write_out(&theorem, &declaration, &mut module));
+    for item in content_mut(&mut module) {
+        let Item::Fn(function) = item else { continue };
+        let name: &syn::Ident = &function.sig.ident;
+        let has_no_code: bool = declaration.parameters.iter().any(|(own, _)| own == name)
+            || *name == declaration.composition && !declaration.parameters.is_empty();
+        function.attrs.retain(|it| !is_fuse(it) || checked.is_ok() && !has_no_code);
+    }
+    // Much of a family is there for the theorem, and is never called.
+    module.attrs.push(parse_quote!(#[allow(dead_code)]));
+    let is_done: bool = !functions(&module).any(|it| it.attrs.iter().any(is_fuse));
+    if is_done {
+        content_mut(&mut module)
+            .retain(|it| !matches!(it, Item::Use(it) if parse::imports_fuse(it)));
+    }
+    let module: TokenStream = module.to_token_stream();
+    let module: TokenStream =
+        if is_done { module } else { crate::expand(arguments.clone(), module, file) };
+    let error: Option<TokenStream> = checked.err().map(|error| error.to_compile_error());
+    Some(quote!(#module #error))
+}
+
+fn prove(
+    arguments: &TokenStream,
+    declaration: &Declaration,
+    file: &dyn Fn() -> Option<String>,
+) -> syn::Result<Theorem> {
+    let items: Vec<Item> =
+        file().and_then(|it| parse::file(&it).ok()).map_or(Vec::new(), |it| it.items);
+    let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
+    read::find_modules(&items, &mut modules);
+    modules.retain(|(own, _)| own.ident == declaration.module.ident);
+    let around: &[Item] = if let [(_, around)] = modules[..] { around } else { &[] };
+    let family = Family::new(arguments.clone(), declaration, around)?;
+    let start: String = family.could_not_prove();
+    let theorem = Theorem::prove(family).map_err(|why| explain(&start, why, &declaration.other))?;
+    let mut decisions = theorem.decisions();
+    let first: Option<String> = match decisions.next() {
+        Some(Err(it)) if decisions.by_ref().take(MOST_TRIED).all(|it| it.is_err()) => {
+            Some(it.reason.to_string())
+        }
+        _ => None,
+    };
+    let none: Option<String> = first.filter(|_| decisions.next().is_none());
+    drop(decisions);
+    match none {
+        Some(reason) => {
+            let message =
+                format!("{start} for any values of the parameters; for the first, {reason}");
+            Err(syn::Error::new(declaration.other.span(), message))
+        }
+        None => Ok(theorem),
+    }
+}
+
+fn explain(start: &str, unproved: Unproved, claim: &syn::Ident) -> syn::Error {
+    let places = match unproved {
+        Unproved::Stuck(it) => return syn::Error::new(it.span, format!("{start}: {}", it.message)),
+        Unproved::Differs(places) => places,
+    };
+    let advice = "`lwf replay` on this file shows the two side by side";
+    let mut error =
+        syn::Error::new(claim.span(), format!("{start}: the two sides differ; {advice}"));
+    for side in places.last().into_iter().flat_map(|it| [&it.ours, &it.theirs]) {
+        let message: String = format!("where they differ, `{}` {}", side.function.name, side.what);
+        error.extend(side.span.map(|span| syn::Error::new(span, message)));
+    }
+    error
+}

@@ -1,0 +1,306 @@
+//! `#[fuse(instance(…))]`: a function gets its own copy of all that depends on a parameter, with
+//! the values put in. In the place of the composition it calls the other side, which the kernel
+//! has shown equal for these values, and which takes one pass.
+
+use super::declaration::{Declaration, Instantiation, content_mut, functions, has_option, is_fuse};
+use super::{Side, Theorem, Values};
+use crate::parse::syntax;
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::format_ident;
+use std::collections::{BTreeMap, BTreeSet};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, Ident, Item, ItemFn, ItemMod, parse_quote};
+
+pub fn write_out(
+    theorem: &Theorem,
+    declaration: &Declaration,
+    module: &mut ItemMod,
+) -> syn::Result<()> {
+    let mut taken: BTreeSet<String> = syntax::mentions(quote::ToTokens::to_token_stream(module))
+        .iter()
+        .map(Ident::to_string)
+        .collect();
+    for request in &declaration.instances {
+        let mut copier = Copier::new(theorem, declaration, request, &mut taken)?;
+        let mut function: ItemFn =
+            declaration.function(&request.function).expect("it was read").clone();
+        // The ordinary expansion makes machines, and fuses stages that are composed by hand.
+        let named: Vec<Ident> = mentions(&function);
+        let composes: bool = !named.contains(&declaration.composition)
+            && named.iter().filter(|it| copier.copies.contains_key(it)).count() > 1;
+        function.attrs.retain(|it| !is_fuse(it) || composes || has_option(it, "machine"));
+        let copies: Vec<ItemFn> = copier.specialise(&mut function)?;
+        let content: &mut Vec<Item> = content_mut(module);
+        content.retain(|item| !matches!(item, Item::Fn(it) if it.sig.ident == request.function));
+        content.extend(copies.into_iter().chain([function]).map(Item::Fn));
+    }
+    Ok(())
+}
+
+struct Copier<'a> {
+    theorem: &'a Theorem,
+    declaration: &'a Declaration,
+    request: &'a Instantiation,
+    values: BTreeMap<Ident, Ident>,
+    /// The name of the copy of each function that depends on a parameter.
+    copies: BTreeMap<Ident, Ident>,
+}
+
+impl<'a> Copier<'a> {
+    fn new(
+        theorem: &'a Theorem,
+        declaration: &'a Declaration,
+        request: &'a Instantiation,
+        taken: &mut BTreeSet<String>,
+    ) -> syn::Result<Copier<'a>> {
+        let mut values: BTreeMap<Ident, Ident> = BTreeMap::new();
+        for (parameter, value) in &request.values {
+            let fail = |at: &Ident, message: String| Err(syn::Error::new(at.span(), message));
+            let Some((_, allowed)) =
+                declaration.parameters.iter().find(|(own, _)| own == parameter)
+            else {
+                return fail(parameter, format!("`{parameter}` is no parameter of this family"));
+            };
+            if !allowed.contains(value) {
+                return fail(value, format!("`{value}` is none of `{parameter}`'s values"));
+            } else if values.insert(parameter.clone(), value.clone()).is_some() {
+                return fail(parameter, format!("`{parameter}` is given twice"));
+            }
+        }
+        let mut name = |open: Ident| -> (Ident, Ident) {
+            let mut copy: Ident = format_ident!("{}_{}", request.function, open);
+            while !taken.insert(copy.to_string()) {
+                copy = format_ident!("{copy}_");
+            }
+            (open, copy)
+        };
+        let copies: BTreeMap<Ident, Ident> =
+            open_functions(declaration).into_iter().map(&mut name).collect();
+        Ok(Copier { theorem, declaration, request, values, copies })
+    }
+
+    /// Redirects the calls of `function`, and gives the copies that it needs.
+    fn specialise(&mut self, function: &mut ItemFn) -> syn::Result<Vec<ItemFn>> {
+        let Declaration { composition, other, .. } = self.declaration;
+        let mut needed: Vec<Ident> = Vec::new();
+        let mut copies: Vec<ItemFn> = Vec::new();
+        self.redirect(function, &mut needed, Some((composition, other)))?;
+        while let Some(original) = needed.get(copies.len()).cloned() {
+            let mut copy: ItemFn =
+                self.declaration.function(&original).expect("it is open").clone();
+            (copy.sig.ident, copy.vis) =
+                (self.copies[&original].clone(), syn::Visibility::Inherited);
+            copy.attrs.retain(|it| !is_fuse(it));
+            copy.attrs.push(parse_quote!(#[allow(non_snake_case)]));
+            self.redirect(&mut copy, &mut needed, None)?;
+            copies.push(copy);
+        }
+        Ok(copies)
+    }
+
+    /// With `fused`, a call of the first function becomes one of the second.
+    fn redirect(
+        &mut self,
+        function: &mut ItemFn,
+        needed: &mut Vec<Ident>,
+        fused: Option<(&Ident, &Ident)>,
+    ) -> syn::Result<()> {
+        let fused = fused.filter(|(composition, _)| mentions(function).contains(composition));
+        if fused.is_some() {
+            self.solve()?;
+        }
+        let mut missing: Option<Ident> = None;
+        for_each_free_name(function, &mut |name| {
+            let target: &Ident = fused.filter(|it| it.0 == name).map_or(&*name, |it| it.1);
+            let target: Ident = self.values.get(target).unwrap_or(target).clone();
+            if self.declaration.parameters.iter().any(|(own, _)| *own == target) {
+                missing = Some(target.clone());
+            } else if self.copies.contains_key(&target) && !needed.contains(&target) {
+                needed.push(target.clone());
+            }
+            let mut new: Ident = self.copies.get(&target).unwrap_or(&target).clone();
+            new.set_span(name.span());
+            *name = new;
+        });
+        missing.map_or(Ok(()), |name| Err(self.lacks(&name)))
+    }
+
+    /// Has the kernel close the instance, and adds the values of the other side.
+    fn solve(&mut self) -> syn::Result<()> {
+        let family = &self.theorem.family;
+        let mut given: Values = family.no_values();
+        for parameter in family.parameters.iter() {
+            match self.values.iter().find(|(own, _)| **own == *parameter.name) {
+                Some((_, value)) => {
+                    let value = given.with(&parameter.name, &value.to_string());
+                    given = value.map_err(|why| syn::Error::new(self.request.span, why))?;
+                }
+                None if parameter.side == Side::Composition => {
+                    return Err(self.lacks(&parameter.name));
+                }
+                None => {}
+            }
+        }
+        let instance = self.theorem.decide(&given).map_err(|rejection| {
+            let message =
+                format!("these values are no instance of the theorem: {}", rejection.reason);
+            syn::Error::new(self.request.span, message)
+        })?;
+        for (parameter, allowed) in &self.declaration.parameters {
+            let value = instance.values.get(&parameter.to_string());
+            let value = allowed.iter().find(|it| value.is_some_and(|own| **it == **own));
+            self.values.extend(value.map(|it| (parameter.clone(), it.clone())));
+        }
+        Ok(())
+    }
+
+    fn lacks(&self, parameter: &dyn std::fmt::Display) -> syn::Error {
+        let function: &Ident = &self.request.function;
+        let message = format!("`{function}` depends on `{parameter}`: give it a value here");
+        syn::Error::new(self.request.span, message)
+    }
+}
+
+/// The functions that mention a parameter, or one that does. An instance has values of its own.
+fn open_functions(declaration: &Declaration) -> BTreeSet<Ident> {
+    let is_instance =
+        |it: &&ItemFn| declaration.instances.iter().any(|own| own.function == it.sig.ident);
+    let all: Vec<(&Ident, Vec<Ident>)> = (functions(&declaration.module)
+        .filter(|it| !is_instance(it)))
+    .map(|it| (&it.sig.ident, mentions(it)))
+    .collect();
+    let mut open: BTreeSet<Ident> = declaration.parameters.iter().map(|it| it.0.clone()).collect();
+    while let Some((name, _)) = all
+        .iter()
+        .find(|(name, named)| !open.contains(name) && named.iter().any(|it| open.contains(it)))
+    {
+        open.insert((*name).clone());
+    }
+    open
+}
+
+fn mentions(function: &ItemFn) -> Vec<Ident> {
+    let mut names: Vec<Ident> = Vec::new();
+    for_each_free_name(&mut function.clone(), &mut |name| names.push(name.clone()));
+    names
+}
+
+/// Visits each name in the body of `function` that no pattern binds.
+fn for_each_free_name(function: &mut ItemFn, visit: &mut dyn FnMut(&mut Ident)) {
+    FreeNames { bound: Vec::new(), visit }.visit_item_fn_mut(function);
+}
+
+struct FreeNames<'a> {
+    bound: Vec<Ident>,
+    visit: &'a mut dyn FnMut(&mut Ident),
+}
+
+impl FreeNames<'_> {
+    fn scoped(&mut self, inside: impl FnOnce(&mut Self)) {
+        let outside: usize = self.bound.len();
+        inside(self);
+        self.bound.truncate(outside);
+    }
+
+    fn name(&mut self, name: &mut Ident) {
+        if !self.bound.contains(name) {
+            (self.visit)(name);
+        }
+    }
+
+    /// In a macro, any name counts that is neither a field, a method nor part of a path.
+    fn tokens(&mut self, tokens: TokenStream) -> TokenStream {
+        let mut trees: Vec<TokenTree> = tokens.into_iter().collect();
+        for index in 0..trees.len() {
+            let is_selected: bool = index > 0
+                && matches!(&trees[index - 1], TokenTree::Punct(it) if matches!(it.as_char(), '.' | ':'));
+            match &mut trees[index] {
+                TokenTree::Ident(name) if !is_selected => self.name(name),
+                TokenTree::Group(group) => {
+                    let mut new = Group::new(group.delimiter(), self.tokens(group.stream()));
+                    new.set_span(group.span());
+                    *group = new;
+                }
+                _ => {}
+            }
+        }
+        trees.into_iter().collect()
+    }
+}
+
+impl VisitMut for FreeNames<'_> {
+    fn visit_pat_ident_mut(&mut self, binder: &mut syn::PatIdent) {
+        self.bound.push(binder.ident.clone());
+        visit_mut::visit_pat_ident_mut(self, binder);
+    }
+
+    fn visit_item_fn_mut(&mut self, function: &mut ItemFn) {
+        self.scoped(|it| visit_mut::visit_item_fn_mut(it, function));
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        self.scoped(|it| {
+            for statement in &block.stmts {
+                if let syn::Stmt::Item(Item::Fn(local)) = statement {
+                    it.bound.push(local.sig.ident.clone());
+                }
+            }
+            visit_mut::visit_block_mut(it, block);
+        });
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
+        self.scoped(|it| visit_mut::visit_arm_mut(it, arm));
+    }
+
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        local.init.iter_mut().for_each(|init| self.visit_local_init_mut(init));
+        self.visit_pat_mut(&mut local.pat);
+    }
+
+    fn visit_field_value_mut(&mut self, field: &mut syn::FieldValue) {
+        let before: Expr = field.expr.clone();
+        self.visit_expr_mut(&mut field.expr);
+        if field.expr != before {
+            field.colon_token.get_or_insert_default();
+        }
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Path(syn::ExprPath { qself: None, path, .. }) => {
+                match &mut path.segments.iter_mut().collect::<Vec<_>>()[..] {
+                    [own] => self.name(&mut own.ident),
+                    [module, own] if module.ident == "self" => (self.visit)(&mut own.ident),
+                    _ => {}
+                }
+            }
+            Expr::Let(test) => {
+                self.visit_expr_mut(&mut test.expr);
+                self.visit_pat_mut(&mut test.pat);
+            }
+            Expr::If(branch) => {
+                self.scoped(|it| {
+                    it.visit_expr_mut(&mut branch.cond);
+                    it.visit_block_mut(&mut branch.then_branch);
+                });
+                branch.else_branch.iter_mut().for_each(|(_, other)| self.visit_expr_mut(other));
+            }
+            Expr::ForLoop(each) => {
+                self.visit_expr_mut(&mut each.expr);
+                self.scoped(|it| {
+                    it.visit_pat_mut(&mut each.pat);
+                    it.visit_block_mut(&mut each.body);
+                });
+            }
+            Expr::Closure(_) | Expr::While(_) => {
+                self.scoped(|it| visit_mut::visit_expr_mut(it, expr))
+            }
+            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        call.tokens = self.tokens(call.tokens.clone());
+    }
+}

@@ -1,0 +1,96 @@
+//! Evaluator families: a composition, a function that it is claimed to equal, and parameters left
+//! arbitrary.
+//!
+//! `declaration` reads the notation, and `trees` prepares the module for the front end. The search
+//! then finds one derivation for all values. `solve` finds the values that meet its equations, and
+//! `decide` has the kernel close each. `expand` is what `#[fuse]` does with a family.
+
+mod decide;
+mod declaration;
+mod difference;
+mod expand;
+mod instances;
+mod parameters;
+mod provisos;
+mod read;
+mod solve;
+mod trees;
+
+pub use decide::{Decided, Instance, MOST_COMBINATIONS, Reason, Rejection, Verdict};
+pub use declaration::is_family;
+pub use difference::{Difference, Excerpt};
+pub(crate) use expand::expand;
+pub use parameters::{Parameter, Side, Values};
+pub use provisos::{Condition, Proviso};
+pub use solve::Solver;
+
+use crate::ir::{Name, Program};
+use crate::kernel::{Equation, Unifier};
+use crate::parse::Composition;
+use crate::search::theorem::{self, Failed};
+use crate::search::{Found, Stuck};
+use std::rc::Rc;
+
+/// A claim, as its module states it.
+#[derive(Clone, Debug)]
+pub struct Family {
+    pub program: Program,
+    pub composition: Composition,
+    /// What the composition is claimed to equal.
+    pub other: Name,
+    /// Those of the composition's side first, each side in the order of the module.
+    pub parameters: Rc<[Parameter]>,
+    pub provisos: Vec<Proviso>,
+    /// What is taken for granted in reading the module as `program`.
+    pub assumptions: Vec<String>,
+}
+
+/// A derivation for arbitrary parameters. It holds under its equations and obligations.
+#[derive(Clone, Debug)]
+pub struct Theorem {
+    pub family: Family,
+    pub general: Found,
+}
+
+/// Why there is no theorem. The claim may be true all the same.
+#[derive(Debug)]
+pub enum Unproved {
+    Stuck(Stuck),
+    /// Where the fused composition and the other side part. Each place but the last is a pair of
+    /// calls, whose functions differ at the next.
+    Differs(Vec<Difference>),
+}
+
+impl Theorem {
+    pub fn prove(family: Family) -> Result<Theorem, Unproved> {
+        let Family { program, composition, other, .. } = &family;
+        match theorem::general(program, composition, other) {
+            Ok(general) => Ok(Theorem { family, general }),
+            Err(Failed::Stuck(stuck)) => Err(Unproved::Stuck(stuck)),
+            Err(Failed::Differs(fused, refusal)) => {
+                let places: Vec<Difference> = difference::find(&fused, &composition.name, other);
+                let stuck = Stuck { span: composition.span, message: refusal.reason };
+                Err(if places.is_empty() {
+                    Unproved::Stuck(stuck)
+                } else {
+                    Unproved::Differs(places)
+                })
+            }
+        }
+    }
+
+    pub fn equations(&self) -> &[Equation] {
+        self.unifier().map_or(&[], |unifier| &unifier.equations)
+    }
+
+    pub fn unifier(&self) -> Option<&Unifier> {
+        self.general.derivation.conditional_conclusion().unifier.as_ref()
+    }
+}
+
+impl Family {
+    /// How a message about an unproved claim starts.
+    pub fn could_not_prove(&self) -> String {
+        format!("could not prove that `{}` equals `{}`", self.composition.name, self.other)
+    }
+}

@@ -1,0 +1,169 @@
+//! From a module to a family, with an error at the token for each mistake in the claim.
+
+use super::declaration::{self, Declaration, content, is_fuse};
+use super::parameters::MOST_VALUES;
+use super::{Family, Parameter, Proviso, Side, trees};
+use crate::ir::{CallGraph, Function, Name, Program};
+use crate::parse::{self, Marked, Module};
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
+use std::collections::BTreeSet;
+use syn::{Ident, Item, ItemMod};
+
+impl Family {
+    /// The one family in a source file.
+    pub fn of_file(text: &str) -> syn::Result<Family> {
+        let file: syn::File = parse::file(text)?;
+        let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
+        find_modules(&file.items, &mut modules);
+        let families: Vec<(&ItemMod, &[Item])> =
+            modules.iter().copied().filter(|(module, _)| declaration::is_family(module)).collect();
+        let marked = modules.iter().filter(|(module, _)| module.attrs.iter().any(is_fuse));
+        let (module, around): (&ItemMod, &[Item]) = match (&families[..], marked.last()) {
+            ([only], _) | ([], Some(only)) => *only,
+            ([_, (second, _), ..], _) => {
+                let advice = "this is a second family: give each a file of its own";
+                return Err(syn::Error::new(second.ident.span(), advice));
+            }
+            ([], None) => {
+                let advice = "there is no family here: put `#[fuse]` on an inline module, and \
+                              `#[fuse(equals = other)]` on the composition in it";
+                return Err(syn::Error::new(Span::call_site(), advice));
+            }
+        };
+        let advice = "put `#[fuse]` on this module too";
+        let marked =
+            Marked::new(module).ok_or_else(|| syn::Error::new(module.ident.span(), advice))?;
+        Family::new(marked.arguments, &Declaration::read(&marked.module)?, around)
+    }
+
+    /// `around` are the items beside the module.
+    pub(super) fn new(
+        arguments: TokenStream,
+        declaration: &Declaration,
+        around: &[Item],
+    ) -> syn::Result<Family> {
+        check_names(declaration)?;
+        let (plain, is_changed): (ItemMod, bool) =
+            trees::simplified(&declaration.module, &declaration.composition, around);
+        let Module { program, compositions, errors, .. } =
+            parse::module(arguments, plain.to_token_stream(), &|| None)?;
+        errors.into_iter().next().map_or(Ok(()), Err)?;
+        check_signatures(declaration, &program)?;
+        let composition = (compositions.into_iter().find(|it| declaration.composition == *it.name))
+            .ok_or_else(|| {
+                syn::Error::new(declaration.composition.span(), "this is no composition")
+            })?;
+        let other: Name = name(&declaration.other);
+        let graph = CallGraph::new(&program);
+        let [ours, theirs]: [BTreeSet<Name>; 2] =
+            [&composition.name, &other].map(|it| graph.reachable(it));
+        let mut parameters: Vec<Parameter> = Vec::new();
+        for (own, values) in &declaration.parameters {
+            let side: Side = match (ours.contains(&name(own)), theirs.contains(&name(own))) {
+                (true, _) => Side::Composition,
+                (false, true) => Side::Other,
+                (false, false) => continue,
+            };
+            parameters.push(Parameter {
+                name: name(own),
+                values: values.iter().map(name).collect(),
+                side,
+            });
+        }
+        parameters.sort_by_key(|it| it.side);
+        let provisos =
+            declaration.provisos.iter().map(|(text, it)| Proviso::new(text, it, &parameters));
+        let provisos: Vec<Proviso> = provisos.collect::<syn::Result<_>>()?;
+        let assumptions: Vec<String> =
+            is_changed.then(|| trees::ASSUMPTION.into()).into_iter().collect();
+        Ok(Family {
+            program,
+            composition,
+            other,
+            parameters: parameters.into(),
+            provisos,
+            assumptions,
+        })
+    }
+}
+
+/// Every inline module, with the items beside it.
+pub(super) fn find_modules<'a>(items: &'a [Item], found: &mut Vec<(&'a ItemMod, &'a [Item])>) {
+    for item in items {
+        if let Item::Mod(module) = item {
+            found.push((module, items));
+            find_modules(content(module), found);
+        }
+    }
+}
+
+fn check_names(declaration: &Declaration) -> syn::Result<()> {
+    let Declaration { composition, other, parameters, .. } = declaration;
+    let fail = |at: &Ident, message: String| Err(syn::Error::new(at.span(), message));
+    let is_parameter = |name: &Ident| parameters.iter().any(|(own, _)| own == name);
+    for named in parameters.iter().flat_map(|(_, values)| values).chain([composition, other]) {
+        if declaration.function(named).is_none() {
+            return fail(named, format!("there is no function `{named}` in this module"));
+        } else if is_parameter(named) {
+            return fail(
+                named,
+                format!("`{named}` is a parameter, but a defined function is needed here"),
+            );
+        }
+    }
+    for (parameter, values) in parameters {
+        if !(1..=MOST_VALUES).contains(&values.len()) {
+            return fail(
+                parameter,
+                format!("`{parameter}` must have from 1 to {MOST_VALUES} values"),
+            );
+        } else if let Some(index) = (0..values.len()).find(|&it| values[..it].contains(&values[it]))
+        {
+            return fail(&values[index], format!("`{}` is listed twice", values[index]));
+        }
+    }
+    if composition == other {
+        return fail(
+            other,
+            format!("`{other}` is the composition itself: name the function that it should equal"),
+        );
+    }
+    Ok(())
+}
+
+fn check_signatures(declaration: &Declaration, program: &Program) -> syn::Result<()> {
+    let Declaration { composition, other, parameters, .. } = declaration;
+    let find = |ident: &Ident| -> syn::Result<&Function> {
+        match program.get(&name(ident)).map_err(|why| syn::Error::new(ident.span(), why))? {
+            it if it.is_template() => {
+                let advice = "takes evaluators: name a function that calls it with some";
+                Err(syn::Error::new(ident.span(), format!("`{ident}` {advice}")))
+            }
+            it => Ok(it),
+        }
+    };
+    let written = |ident: &Ident| -> Option<(Vec<&syn::Type>, &syn::ReturnType)> {
+        let signature: &syn::Signature = &declaration.function(ident)?.sig;
+        Some((trees::inputs(signature).map(|(_, ty)| ty).collect(), &signature.output))
+    };
+    let values =
+        parameters.iter().flat_map(|(name, values)| values.iter().map(move |it| (it, name)));
+    for (own, model) in values.chain([(other, composition)]) {
+        if find(own)?.signature != find(model)?.signature {
+            let part: &str = match written(own).zip(written(model)) {
+                Some((own, model)) if own.0 == model.0 && own.1 != model.1 => "result",
+                _ => "parameters",
+            };
+            let message = format!(
+                "`{own}` must have the signature of `{model}`, but they differ in their {part}"
+            );
+            return Err(syn::Error::new(own.span(), message));
+        }
+    }
+    Ok(())
+}
+
+fn name(ident: &Ident) -> Name {
+    ident.to_string().into()
+}

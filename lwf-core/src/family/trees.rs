@@ -1,0 +1,318 @@
+//! A theorem is about terms as trees, however they are held. So before a family is lowered, its
+//! code loses the pointers, references and clones around terms. The result is never compiled.
+
+use super::declaration::{content, content_mut, functions};
+use crate::ir::types;
+use crate::parse::syntax::{self, is_capitalised, is_in};
+use std::collections::BTreeSet;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, Ident, Item, ItemFn, ItemMod, Pat, Type, UseTree};
+
+const POINTERS: &str = "Box Rc Arc";
+const PLAIN: &str = "Box Rc Arc Vec Option String str Self bool char f32 f64 \
+                     u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize";
+/// The traits behind what is taken away. Only their standard and derived forms are known.
+const CONVERSIONS: &str = "Clone ToOwned Deref AsRef From Into";
+
+pub const ASSUMPTION: &str =
+    "a term is a tree: how it is boxed, shared, cloned or dropped is not observed";
+
+/// `module` with the types that it takes from `around` it, and with its terms as plain trees. Says
+/// whether they were held in any other way.
+pub fn simplified(module: &ItemMod, composition: &Ident, around: &[Item]) -> (ItemMod, bool) {
+    let mut module: ItemMod = module.clone();
+    let imported: Vec<Item> = imported(&module, around);
+    let in_sight: Vec<Item> = content(&module).iter().chain(around).cloned().collect();
+    content_mut(&mut module).extend(imported);
+    let Some(mut trees) = Trees::of(&module, composition, &in_sight) else {
+        return (module, false);
+    };
+    let written: ItemMod = module.clone();
+    content_mut(&mut module).iter_mut().for_each(|item| trees.visit_item_mut(item));
+    let is_changed: bool = module != written;
+    (module, is_changed)
+}
+
+/// The parameters of a function: each name, if it is one, and type.
+pub fn inputs(signature: &syn::Signature) -> impl Iterator<Item = (Option<&Ident>, &Type)> {
+    signature.inputs.iter().filter_map(|input| match input {
+        syn::FnArg::Typed(it) if let Pat::Ident(name) = &*it.pat => {
+            Some((Some(&name.ident), &*it.ty))
+        }
+        syn::FnArg::Typed(it) => Some((None, &*it.ty)),
+        syn::FnArg::Receiver(_) => None,
+    })
+}
+
+/// The enums and aliases beside the module that its `use super::…` items bring in.
+fn imported(module: &ItemMod, around: &[Item]) -> Vec<Item> {
+    let mut paths: Vec<Vec<String>> = Vec::new();
+    for item in content(module) {
+        if let Item::Use(import) = item {
+            flatten(&import.tree, Vec::new(), &mut paths);
+        }
+    }
+    let is_imported = |name: &Ident| {
+        let from_parent = |path: &Vec<String>| {
+            path[0] == "super" && path.get(1).is_some_and(|it| name == it || it == "*")
+        };
+        let from_elsewhere =
+            |path: &Vec<String>| path.last().is_some_and(|it| name == it) && !from_parent(path);
+        paths.iter().any(from_parent)
+            && !paths.iter().any(from_elsewhere)
+            && content(module).iter().all(|own| declared(own) != Some(name))
+    };
+    let types = around.iter().filter(|it| matches!(it, Item::Enum(_) | Item::Type(_)));
+    types.filter(|it| declared(it).is_some_and(is_imported)).cloned().collect()
+}
+
+fn flatten(tree: &UseTree, mut path: Vec<String>, paths: &mut Vec<Vec<String>>) {
+    match tree {
+        UseTree::Group(it) => {
+            return it.items.iter().for_each(|it| flatten(it, path.clone(), paths));
+        }
+        UseTree::Path(it) => {
+            return flatten(&it.tree, [path, vec![it.ident.to_string()]].concat(), paths);
+        }
+        UseTree::Name(it) => path.push(it.ident.to_string()),
+        UseTree::Rename(it) => path.extend(["as".into(), it.rename.to_string()]),
+        UseTree::Glob(_) => path.push("*".into()),
+    }
+    paths.push(path);
+}
+
+fn declared(item: &Item) -> Option<&Ident> {
+    match item {
+        Item::Enum(syn::ItemEnum { ident, .. })
+        | Item::Struct(syn::ItemStruct { ident, .. })
+        | Item::Type(syn::ItemType { ident, .. }) => Some(ident),
+        _ => None,
+    }
+}
+
+/// The types that the declaration of `item` is made of.
+fn constituents(item: &Item) -> Vec<&Type> {
+    match item {
+        Item::Enum(it) => it.variants.iter().flat_map(|it| &it.fields).map(|it| &it.ty).collect(),
+        Item::Struct(it) => it.fields.iter().map(|it| &it.ty).collect(),
+        Item::Type(it) => vec![&it.ty],
+        _ => Vec::new(),
+    }
+}
+
+struct Trees {
+    /// The type of terms, and the types that it is made of.
+    types: BTreeSet<String>,
+    /// Terms are seen to hold nothing but immutable data, so a clone is the same value.
+    is_plain: bool,
+    /// The functions of the module, with which of their parameters are terms.
+    callees: Vec<(Ident, Vec<bool>)>,
+    /// In the function at hand: its parameters that are not terms, and the locals that may not be.
+    parameters: Vec<Ident>,
+    locals: Vec<Ident>,
+}
+
+impl Trees {
+    fn of(module: &ItemMod, composition: &Ident, in_sight: &[Item]) -> Option<Trees> {
+        let root: &ItemFn = functions(module).find(|it| it.sig.ident == *composition)?;
+        let term: &Type = inputs(&root.sig).next()?.1;
+        let (mut types, mut is_plain): (BTreeSet<String>, bool) = (BTreeSet::new(), true);
+        let mut pending: Vec<&Type> = vec![term];
+        while let Some(ty) = pending.pop() {
+            is_plain &= !types::holds_mut(ty);
+            for part in types::parts(ty) {
+                is_plain &= matches!(part, Type::Path(_) | Type::Tuple(_) | Type::Reference(_));
+                let Some(name) = types::name(part) else { continue };
+                let own: Option<&Item> =
+                    in_sight.iter().find(|it| declared(it).is_some_and(|it| *it == name));
+                if (own.is_some() || !is_in(PLAIN, &name)) && types.insert(name) {
+                    is_plain &= own.is_some();
+                    pending.extend(own.into_iter().flat_map(constituents));
+                }
+            }
+        }
+        for item in in_sight {
+            if declared(item).is_some_and(|it| is_in(POINTERS, it)) || types::holds_mut(term) {
+                return None;
+            } else if let Item::Impl(block) = item
+                && let Some((implemented, _)) = &block.trait_
+                && is_in(CONVERSIONS, syntax::last(implemented))
+            {
+                let mut named = types::parts(&block.self_ty).into_iter().filter_map(types::name);
+                is_plain &= !named.any(|it| types.contains(&it));
+                (syntax::last(implemented) != "Deref").then_some(())?;
+            }
+        }
+        let (callees, parameters, locals) = Default::default();
+        let mut trees = Trees { types, is_plain, callees, parameters, locals };
+        let callee = |it: &ItemFn| {
+            (it.sig.ident.clone(), inputs(&it.sig).map(|it| trees.is_term(it.1)).collect())
+        };
+        trees.callees = functions(module).map(callee).collect();
+        Some(trees)
+    }
+
+    fn is_term(&self, ty: &Type) -> bool {
+        match held(ty) {
+            Some(inner) => self.is_term(inner),
+            None => types::name(ty).is_some_and(|it| self.types.contains(&it)),
+        }
+    }
+
+    /// What `expr` holds or reads in another way, and whether it reads.
+    fn inside<'a>(&self, expr: &'a Expr) -> Option<(&'a Expr, bool)> {
+        match syntax::bare(expr) {
+            Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
+            | Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) => {
+                Some((expr, true))
+            }
+            Expr::MethodCall(call) if call.args.is_empty() && self.is_plain => {
+                let is_call: bool = self.is_evaluation(&call.receiver);
+                let keeps: bool = is_in("clone to_owned as_ref", &call.method)
+                    || call.method == "into" && is_call;
+                keeps.then_some((&call.receiver, true))
+            }
+            Expr::Call(call) if call.args.len() == 1 => {
+                let mut segments =
+                    syntax::path(&call.func)?.segments.iter().rev().map(|it| &it.ident);
+                let (function, owner): (&Ident, &Ident) = (segments.next()?, segments.next()?);
+                let is_pointer: bool = is_in(POINTERS, owner);
+                let clones: bool =
+                    function == "clone" || is_pointer && function == "unwrap_or_clone";
+                (is_pointer && function == "new" || clones && self.is_plain)
+                    .then_some((&call.args[0], clones))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether `expr` calls a function of the module, or an evaluator parameter.
+    fn is_evaluation(&self, expr: &Expr) -> bool {
+        match syntax::bare(expr) {
+            Expr::Try(tried) => self.is_evaluation(&tried.expr),
+            Expr::Call(call) => self.terms_of(call).is_some_and(|terms| terms.contains(&true)),
+            _ => false,
+        }
+    }
+
+    /// Which arguments of `call` are terms, if it is known.
+    fn terms_of(&self, call: &syn::ExprCall) -> Option<&[bool]> {
+        let name: &Ident = syntax::ident(&call.func)?;
+        let own = self.callees.iter().find(|(own, _)| own == name).map(|(_, terms)| &terms[..]);
+        if self.parameters.contains(name) { Some(&[true]) } else { own }
+    }
+
+    /// Whether `expr` is a term or a part of one, which nothing can change.
+    fn is_part(&self, expr: &Expr) -> bool {
+        match (self.inside(expr), syntax::ident(expr), syntax::bare(expr)) {
+            (Some((inner, _)), ..) => self.is_part(inner),
+            (_, Some(name), _) => !self.parameters.contains(name) && !self.locals.contains(name),
+            (.., Expr::Tuple(tuple)) => tuple.elems.iter().all(|it| self.is_part(it)),
+            (.., Expr::Struct(_)) => true,
+            (.., Expr::Call(call)) if is_constructor(call) => true,
+            _ => self.is_evaluation(expr),
+        }
+    }
+
+    fn strip(&self, expr: &mut Expr, is_term: bool) {
+        while let Some((inner, reads)) = self.inside(expr)
+            && (is_term || !reads || self.is_part(inner))
+        {
+            *expr = syntax::bare(inner).clone();
+        }
+    }
+
+    /// Notes what `pattern` binds of `value`.
+    fn bind(&mut self, pattern: &Pat, value: &Expr) {
+        let binders = syntax::binders(|it| it.visit_pat(pattern)).into_iter();
+        let is_part: bool = self.is_part(value)
+            || matches!(syntax::bare(value), Expr::MethodCall(it) if self.is_part(&it.receiver));
+        self.locals.extend(
+            binders.filter(|it| !is_part || it.mutability.is_some()).map(|it| it.ident.clone()),
+        );
+    }
+}
+
+impl VisitMut for Trees {
+    fn visit_item_fn_mut(&mut self, function: &mut ItemFn) {
+        let others = inputs(&function.sig).filter(|(_, ty)| !self.is_term(ty));
+        self.parameters = others.filter_map(|(name, _)| name.cloned()).collect();
+        self.locals.clear();
+        visit_mut::visit_item_fn_mut(self, function);
+    }
+
+    fn visit_type_mut(&mut self, ty: &mut Type) {
+        while let Some(inner) = held(ty).filter(|it| self.is_term(it)) {
+            *ty = inner.clone();
+        }
+        visit_mut::visit_type_mut(self, ty);
+    }
+
+    fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        if let Pat::Ident(binder @ syn::PatIdent { mutability: None, .. }) = pattern {
+            binder.by_ref.take_if(|_| !self.locals.contains(&binder.ident));
+        }
+        visit_mut::visit_pat_mut(self, pattern);
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        for statement in &mut block.stmts {
+            match statement {
+                syn::Stmt::Local(syn::Local { pat, init: Some(init), .. }) => {
+                    self.strip(&mut init.expr, false);
+                    self.bind(pat, &init.expr);
+                }
+                syn::Stmt::Expr(result, None) => self.strip(result, false),
+                _ => {}
+            }
+            self.visit_stmt_mut(statement);
+        }
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) => return,
+            Expr::Call(call) if is_constructor(call) => {
+                call.args.iter_mut().for_each(|it| self.strip(it, false));
+            }
+            Expr::Call(call) => {
+                let terms: Vec<bool> = self.terms_of(call).unwrap_or_default().to_vec();
+                let arguments = call.args.iter_mut().zip(terms).filter(|(_, is_term)| *is_term);
+                arguments.for_each(|(it, _)| self.strip(it, true));
+            }
+            Expr::Struct(built) => {
+                built.fields.iter_mut().for_each(|it| self.strip(&mut it.expr, false))
+            }
+            Expr::Tuple(tuple) => tuple.elems.iter_mut().for_each(|it| self.strip(it, false)),
+            Expr::Return(syn::ExprReturn { expr: Some(result), .. }) => self.strip(result, false),
+            Expr::Let(test) => {
+                self.strip(&mut test.expr, false);
+                self.bind(&test.pat, &test.expr);
+            }
+            Expr::Match(branch) => {
+                self.strip(&mut branch.expr, false);
+                for arm in &mut branch.arms {
+                    self.bind(&arm.pat, &branch.expr);
+                    self.strip(&mut arm.body, false);
+                }
+            }
+            _ => {}
+        }
+        visit_mut::visit_expr_mut(self, expr);
+    }
+}
+
+/// The type behind a shared reference or a standard pointer.
+fn held(ty: &Type) -> Option<&Type> {
+    match types::bare(ty) {
+        Type::Reference(it) if it.mutability.is_none() => Some(&it.elem),
+        other if types::name(other).is_some_and(|it| is_in(POINTERS, &it)) => {
+            types::arguments(other).first().copied()
+        }
+        _ => None,
+    }
+}
+
+fn is_constructor(call: &syn::ExprCall) -> bool {
+    syntax::path(&call.func).is_some_and(|it| is_capitalised(syntax::last(it)))
+}

@@ -1,0 +1,121 @@
+//! A family's theorem, from a user's file or from the built-in ones.
+
+mod equations;
+mod notation;
+mod unproved;
+
+pub use equations::{Instantiated, initial};
+pub use notation::Notation;
+
+use evaluators::Strategy;
+use evaluators::dsl::{BuiltIn, FAMILIES, Remarks};
+use lwf_core::family::{Decided, Family, Instance, Side, Theorem, Values};
+
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::rust_file;
+
+/// A general theorem, with the text that it is about.
+pub struct Proved {
+    /// The name of the built-in family, or of the file.
+    pub name: String,
+    pub source: String,
+    pub built_in: Option<&'static BuiltIn>,
+    pub theorem: Theorem,
+    notation: Notation,
+}
+
+impl Proved {
+    pub fn built_in(name: &str) -> Result<Proved, Failure> {
+        let built_in: &BuiltIn = BuiltIn::named(name).ok_or_else(|| {
+            let names: Vec<&str> = FAMILIES.iter().map(|it| it.name).collect();
+            Failure::bad_input(format!(
+                "no family `{name}` is built in; there are: {}",
+                names.join(", ")
+            ))
+        })?;
+        Proved::new(&Input { name: name.into(), text: built_in.source() }, Some(built_in))
+    }
+
+    pub fn of_file(input: &Input) -> Result<Proved, Failure> {
+        Proved::new(input, None)
+    }
+
+    fn new(input: &Input, built_in: Option<&'static BuiltIn>) -> Result<Proved, Failure> {
+        let family: Family = Family::of_file(&input.text)
+            .map_err(|error| Failure::bad_input(rust_file::describe(input, &[error])))?;
+        let (start, notation) = (family.could_not_prove(), Notation::new(built_in, &family));
+        let theorem: Theorem = Theorem::prove(family)
+            .map_err(|why| Failure::negative(unproved::explain(input, &start, why)))?;
+        Ok(Proved {
+            name: input.name.clone(),
+            source: input.text.clone(),
+            built_in,
+            theorem,
+            notation,
+        })
+    }
+
+    /// Every combination, unless there are too many. A theorem with no instance is a failure.
+    pub fn decide_all(&self) -> Result<Option<Decided>, Failure> {
+        let Some(mut decided) = self.theorem.decide_all() else { return Ok(None) };
+        if decided.instances.is_empty() {
+            return Err(Failure::negative(unproved::no_instance(self, &decided.rejected)));
+        }
+        let strategies = |it: &Instance| {
+            [Side::Composition, Side::Other].map(|side| self.strategy(&it.values, side))
+        };
+        // Those with a name come first, in the order of their names.
+        decided.instances.sort_by_cached_key(|it| strategies(it).map(|own| (own.is_none(), own)));
+        Ok(Some(decided))
+    }
+
+    /// The first instance that has `given` among its values, or the first reason for none.
+    pub fn instance_with(&self, given: &Values) -> Result<Instance, String> {
+        let mut first: Option<String> = None;
+        for values in self.theorem.family.combinations_with(given) {
+            match self.theorem.decide(&values) {
+                Ok(instance) => return Ok(instance),
+                Err(rejection) => first.get_or_insert_with(|| rejection.reason.to_string()),
+            };
+        }
+        Err(first.unwrap_or_default())
+    }
+
+    /// The instance that `strategy` is one side of.
+    pub fn instance_of(&self, strategy: Strategy) -> Result<Instance, Failure> {
+        self.instance_with(self.values_of(strategy)?).map_err(|reason| {
+            Failure::negative(format!(
+                "{strategy} is no instance of the family `{}`: {reason}",
+                self.name
+            ))
+        })
+    }
+
+    /// The equations for a strategy of each side, which may or may not satisfy them.
+    pub fn conjecture(&self, a: Strategy, b: Strategy) -> Result<Vec<Instantiated>, Failure> {
+        let pairs = self.values_of(a)?.iter().chain(self.values_of(b)?.iter());
+        let values = self.theorem.family.values(pairs.map(|(name, value)| (&**name, &**value)));
+        Ok(Instantiated::of(&self.theorem, &values.map_err(Failure::negative)?))
+    }
+
+    /// The values that make one side `strategy`.
+    pub fn values_of(&self, strategy: Strategy) -> Result<&Values, Failure> {
+        self.notation
+            .values(strategy)
+            .ok_or_else(|| Failure::negative(notation::not_covered(&self.name, strategy)))
+    }
+
+    /// The strategy that one side is under `values`, if the family has a notation for it.
+    pub fn strategy(&self, values: &Values, side: Side) -> Option<Strategy> {
+        self.notation.strategy(values, side)
+    }
+
+    pub fn names_both_sides(&self) -> bool {
+        self.built_in.is_some_and(|it| it.sides.iter().all(|kinds| !kinds.is_empty()))
+    }
+
+    pub fn remarks(&self) -> Option<&'static Remarks> {
+        self.built_in?.remarks.as_ref()
+    }
+}
