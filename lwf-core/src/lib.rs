@@ -11,6 +11,8 @@
 #[doc(hidden)]
 pub mod emit;
 #[doc(hidden)]
+pub mod family;
+#[doc(hidden)]
 pub mod ir;
 #[doc(hidden)]
 pub mod kernel;
@@ -34,6 +36,9 @@ pub fn expand(
     item: TokenStream,
     file: &dyn Fn() -> Option<String>,
 ) -> TokenStream {
+    if let Some(expanded) = family::expand(&arguments, &item, file) {
+        return expanded;
+    }
     match parse::module(arguments, item.clone(), &|| file()?.parse().ok()) {
         Ok(module) => {
             let is_idle: bool = module.compositions.is_empty() && module.errors.is_empty();

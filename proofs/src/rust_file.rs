@@ -133,7 +133,7 @@ impl<'ast> Visit<'ast> for Finder {
 }
 
 /// The errors as rustc would show them, less the first "error: ".
-fn describe(input: &Input, errors: &[syn::Error]) -> String {
+pub fn describe(input: &Input, errors: &[syn::Error]) -> String {
     let describe = |error: &syn::Error| -> String {
         let (message, place): (String, Range<usize>) =
             (error.to_string(), range(&input.text, error.span()));
@@ -146,7 +146,7 @@ fn describe(input: &Input, errors: &[syn::Error]) -> String {
     all.strip_prefix("error: ").unwrap_or(&all).to_string()
 }
 
-fn range(text: &str, span: Span) -> Range<usize> {
+pub fn range(text: &str, span: Span) -> Range<usize> {
     let offset = |LineColumn { line, column }: LineColumn| -> usize {
         let start: usize =
             text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();

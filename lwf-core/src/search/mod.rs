@@ -9,10 +9,8 @@ mod pairs;
 mod queries;
 mod shortcuts;
 mod simplify;
-mod theorem;
+pub mod theorem;
 mod unfold;
-
-pub use theorem::{Solution, instance, solve, theorem};
 
 use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program};
 use crate::kernel::{Derivation, Pair, Refusal, Step};

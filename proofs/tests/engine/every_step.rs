@@ -49,9 +49,9 @@ fn sorted(run: &Run) -> Vec<&(Tree, Tree)> {
 #[test]
 fn in_the_theorem_for_every_instance() {
     let (general, terms) =
-        (general(&dsl::theorem_source(), "hyb").unwrap(), interpreter::terms(25, false));
+        (general(&dsl::theorem_source()).unwrap(), interpreter::terms(25, false));
     for readback in of_kind(Kind::Readback) {
-        let (found, values) = instance(&general, &values(readback), "hyb");
+        let (found, values) = instance(&general, &values(readback));
         // The verdict is not only safe but sharp: what is not called exact does differ.
         assert_eq!(
             reorders(&found, &values, &terms),

@@ -8,6 +8,7 @@ mod random_steps;
 use std::collections::BTreeMap;
 
 use evaluators::{Kind, Strategy, dsl};
+use lwf_core::family::{Family, Theorem, Unproved};
 use lwf_core::ir::Name;
 use lwf_core::parse;
 use lwf_core::search::{self, Found};
@@ -22,17 +23,14 @@ fn values(strategy: Strategy) -> Values {
     dsl::parameters(strategy).into_iter().map(|(name, value)| (name.into(), value.into())).collect()
 }
 
-fn general(source: &str, hybrid: &str) -> Result<Found, String> {
-    let module = parse::text(source).unwrap();
-    search::theorem(&module.program, &module.compositions[0], &hybrid.into())
-        .map_err(|stuck| stuck.message)
+fn general(source: &str) -> Result<Theorem, Unproved> {
+    Theorem::prove(Family::of_file(source).unwrap())
 }
 
 /// The finished derivation for one readback, and the values of all ten parameters.
-fn instance(general: &Found, values: &Values, hybrid: &str) -> (Found, Values) {
-    let (solved, solutions) = search::solve(general, values, &hybrid.into()).unwrap();
-    let theirs = solutions.into_iter().map(|it| (it.parameter, it.value.unwrap())).collect();
-    let found = search::instance(solved, &theirs, &hybrid.into()).unwrap();
+fn instance(general: &Theorem, values: &Values) -> (Found, Values) {
+    let values = general.family.values(values.iter().map(|(name, value)| (&**name, &**value)));
+    let found = general.derivation(&general.decide(&values.unwrap()).unwrap());
     let conclusion = found.derivation.conclusion().unwrap().clone();
     assert!(conclusion.unifier.unwrap().equations.is_empty());
     (found, conclusion.values)
