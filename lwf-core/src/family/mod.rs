@@ -1,7 +1,7 @@
 //! Evaluator families: a composition, a function that it is claimed to equal, and parameters left
 //! arbitrary.
 //!
-//! `declaration` reads the notation, and `trees` prepares the module for the front end. The search
+//! `declaration` reads the notation, and `scope` and `trees` prepare the module for the front end. The search
 //! then finds one derivation for all values. `solve` finds the values that meet its equations, and
 //! `decide` has the kernel close each. `expand` is what `#[fuse]` does with a family.
 
@@ -13,6 +13,7 @@ mod instances;
 mod parameters;
 mod provisos;
 mod read;
+mod scope;
 mod solve;
 mod trees;
 

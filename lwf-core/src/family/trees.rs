@@ -2,13 +2,15 @@
 //! code loses the pointers, references and clones around terms. The result is never compiled.
 
 use super::declaration::{content, content_mut, functions};
+use super::scope::{self, declared};
 use crate::ir::types;
 use crate::parse::syntax::{self, is_capitalised, is_in};
+use quote::{ToTokens, format_ident};
 use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Ident, Item, ItemFn, ItemMod, Pat, Type, UseTree};
+use syn::{Expr, Ident, Item, ItemFn, ItemMod, Pat, Type, parse_quote};
 
-const POINTERS: &str = "Box Rc Arc";
+pub const POINTERS: &str = "Box Rc Arc";
 const PLAIN: &str = "Box Rc Arc Vec Option String str Self bool char f32 f64 \
                      u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize";
 /// The traits behind what is taken away. Only their standard and derived forms are known.
@@ -20,10 +22,8 @@ pub const ASSUMPTION: &str =
 /// `module` with the types that it takes from `around` it, and with its terms as plain trees. Says
 /// whether they were held in any other way.
 pub fn simplified(module: &ItemMod, composition: &Ident, around: &[Item]) -> (ItemMod, bool) {
-    let mut module: ItemMod = module.clone();
-    let imported: Vec<Item> = imported(&module, around);
-    let in_sight: Vec<Item> = content(&module).iter().chain(around).cloned().collect();
-    content_mut(&mut module).extend(imported);
+    let in_sight: Vec<Item> = content(module).iter().chain(around).cloned().collect();
+    let mut module: ItemMod = scope::self_contained(module, composition, around);
     let Some(mut trees) = Trees::of(&module, composition, &in_sight) else {
         return (module, false);
     };
@@ -44,52 +44,6 @@ pub fn inputs(signature: &syn::Signature) -> impl Iterator<Item = (Option<&Ident
     })
 }
 
-/// The enums and aliases beside the module that its `use super::…` items bring in.
-fn imported(module: &ItemMod, around: &[Item]) -> Vec<Item> {
-    let mut paths: Vec<Vec<String>> = Vec::new();
-    for item in content(module) {
-        if let Item::Use(import) = item {
-            flatten(&import.tree, Vec::new(), &mut paths);
-        }
-    }
-    let is_imported = |name: &Ident| {
-        let from_parent = |path: &Vec<String>| {
-            path[0] == "super" && path.get(1).is_some_and(|it| name == it || it == "*")
-        };
-        let from_elsewhere =
-            |path: &Vec<String>| path.last().is_some_and(|it| name == it) && !from_parent(path);
-        paths.iter().any(from_parent)
-            && !paths.iter().any(from_elsewhere)
-            && content(module).iter().all(|own| declared(own) != Some(name))
-    };
-    let types = around.iter().filter(|it| matches!(it, Item::Enum(_) | Item::Type(_)));
-    types.filter(|it| declared(it).is_some_and(is_imported)).cloned().collect()
-}
-
-fn flatten(tree: &UseTree, mut path: Vec<String>, paths: &mut Vec<Vec<String>>) {
-    match tree {
-        UseTree::Group(it) => {
-            return it.items.iter().for_each(|it| flatten(it, path.clone(), paths));
-        }
-        UseTree::Path(it) => {
-            return flatten(&it.tree, [path, vec![it.ident.to_string()]].concat(), paths);
-        }
-        UseTree::Name(it) => path.push(it.ident.to_string()),
-        UseTree::Rename(it) => path.extend(["as".into(), it.rename.to_string()]),
-        UseTree::Glob(_) => path.push("*".into()),
-    }
-    paths.push(path);
-}
-
-fn declared(item: &Item) -> Option<&Ident> {
-    match item {
-        Item::Enum(syn::ItemEnum { ident, .. })
-        | Item::Struct(syn::ItemStruct { ident, .. })
-        | Item::Type(syn::ItemType { ident, .. }) => Some(ident),
-        _ => None,
-    }
-}
-
 /// The types that the declaration of `item` is made of.
 fn constituents(item: &Item) -> Vec<&Type> {
     match item {
@@ -105,6 +59,8 @@ struct Trees {
     types: BTreeSet<String>,
     /// Terms are seen to hold nothing but immutable data, so a clone is the same value.
     is_plain: bool,
+    /// Each variant with a field that holds a term.
+    pointers: Vec<(Ident, syn::Member)>,
     /// The functions of the module, with which of their parameters are terms.
     callees: Vec<(Ident, Vec<bool>)>,
     /// In the function at hand: its parameters that are not terms, and the locals that may not be.
@@ -143,12 +99,20 @@ impl Trees {
                 (syntax::last(implemented) != "Deref").then_some(())?;
             }
         }
-        let (callees, parameters, locals) = Default::default();
-        let mut trees = Trees { types, is_plain, callees, parameters, locals };
+        let (pointers, callees, parameters, locals) = Default::default();
+        let mut trees = Trees { types, is_plain, pointers, callees, parameters, locals };
         let callee = |it: &ItemFn| {
             (it.sig.ident.clone(), inputs(&it.sig).map(|it| trees.is_term(it.1)).collect())
         };
         trees.callees = functions(module).map(callee).collect();
+        let enums =
+            in_sight.iter().filter_map(|it| if let Item::Enum(it) = it { Some(it) } else { None });
+        for variant in enums.flat_map(|it| &it.variants) {
+            for (member, field) in variant.fields.members().zip(&variant.fields) {
+                let is_pointer: bool = trees.is_term(&field.ty);
+                trees.pointers.extend(is_pointer.then(|| (variant.ident.clone(), member)));
+            }
+        }
         Some(trees)
     }
 
@@ -222,6 +186,31 @@ impl Trees {
         }
     }
 
+    /// In a field that holds a term, `.into()` can only put it behind a pointer.
+    fn strip_field(&self, constructor: &syn::Path, member: syn::Member, expr: &mut Expr) {
+        if let Expr::MethodCall(call) = syntax::bare(expr)
+            && call.method == "into"
+            && self.is_plain
+            && self.is_part(&call.receiver)
+            && self.pointers.contains(&(syntax::last(constructor).clone(), member))
+        {
+            *expr = (*call.receiver).clone();
+        }
+        self.strip(expr, false);
+    }
+
+    /// `match (f(a), f(b)) {…}` with the parts named first, so that the tuple is a value.
+    fn with_named_parts(&self, branch: &syn::ExprMatch) -> Option<Expr> {
+        let Expr::Tuple(tuple) = syntax::bare(&branch.expr) else { return None };
+        tuple.elems.iter().find(|it| self.is_evaluation(it))?;
+        let taken: Vec<Ident> = syntax::mentions(branch.to_token_stream());
+        let fresh =
+            (1_usize..).map(|number| format_ident!("v{number}")).filter(|it| !taken.contains(it));
+        let (names, parts): (Vec<Ident>, Vec<&Expr>) = fresh.zip(&tuple.elems).unzip();
+        let branch = syn::ExprMatch { expr: parse_quote!((#(#names,)*)), ..branch.clone() };
+        Some(parse_quote!({ #(let #names = #parts;)* #branch }))
+    }
+
     /// Notes what `pattern` binds of `value`.
     fn bind(&mut self, pattern: &Pat, value: &Expr) {
         let binders = syntax::binders(|it| it.visit_pat(pattern)).into_iter();
@@ -273,22 +262,27 @@ impl VisitMut for Trees {
         match expr {
             Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) => return,
             Expr::Call(call) if is_constructor(call) => {
-                call.args.iter_mut().for_each(|it| self.strip(it, false));
+                let Expr::Path(constructor) = syntax::bare(&call.func) else { return };
+                for (index, field) in call.args.iter_mut().enumerate() {
+                    self.strip_field(&constructor.path, index.into(), field);
+                }
             }
             Expr::Call(call) => {
                 let terms: Vec<bool> = self.terms_of(call).unwrap_or_default().to_vec();
                 let arguments = call.args.iter_mut().zip(terms).filter(|(_, is_term)| *is_term);
                 arguments.for_each(|(it, _)| self.strip(it, true));
             }
-            Expr::Struct(built) => {
-                built.fields.iter_mut().for_each(|it| self.strip(&mut it.expr, false))
-            }
+            Expr::Struct(built) => built
+                .fields
+                .iter_mut()
+                .for_each(|it| self.strip_field(&built.path, it.member.clone(), &mut it.expr)),
             Expr::Tuple(tuple) => tuple.elems.iter_mut().for_each(|it| self.strip(it, false)),
             Expr::Return(syn::ExprReturn { expr: Some(result), .. }) => self.strip(result, false),
             Expr::Let(test) => {
                 self.strip(&mut test.expr, false);
                 self.bind(&test.pat, &test.expr);
             }
+            Expr::Match(branch) if let Some(named) = self.with_named_parts(branch) => *expr = named,
             Expr::Match(branch) => {
                 self.strip(&mut branch.expr, false);
                 for arm in &mut branch.arms {
@@ -303,7 +297,7 @@ impl VisitMut for Trees {
 }
 
 /// The type behind a shared reference or a standard pointer.
-fn held(ty: &Type) -> Option<&Type> {
+pub fn held(ty: &Type) -> Option<&Type> {
     match types::bare(ty) {
         Type::Reference(it) if it.mutability.is_none() => Some(&it.elem),
         other if types::name(other).is_some_and(|it| is_in(POINTERS, &it)) => {
@@ -313,6 +307,6 @@ fn held(ty: &Type) -> Option<&Type> {
     }
 }
 
-fn is_constructor(call: &syn::ExprCall) -> bool {
+pub fn is_constructor(call: &syn::ExprCall) -> bool {
     syntax::path(&call.func).is_some_and(|it| is_capitalised(syntax::last(it)))
 }

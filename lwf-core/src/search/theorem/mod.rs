@@ -1,5 +1,6 @@
 //! From a composition with arbitrary parameters to the equations under which it is another function.
 
+mod align;
 mod open;
 mod template;
 

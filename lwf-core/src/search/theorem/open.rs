@@ -2,7 +2,7 @@
 //! compositions. What the parameters stand for is not known, so no pair is fused further.
 
 use super::Plan;
-use crate::ir::{Call, CallGraph, Chain, Expr, Name, Place, Value, Var};
+use crate::ir::{Call, Chain, Expr, Name, Place, Value, Var};
 use crate::kernel::{Evidence, Pair, Refusal, Step};
 use crate::parse::Composition;
 use crate::search::infer::Analysis;
@@ -36,6 +36,9 @@ impl Search {
         let root: &Name = &composition.name;
         let stuck = |message: String| Stuck { span: composition.span, message };
         let (producer, consumer): (Call, Call) = stages(self, root).map_err(stuck)?;
+        self.stage = Stage::Rearrange;
+        self.prepare(&[root, with]);
+
         self.stage = Stage::InlineProducer;
         self.attempt(Step::Inline { at: Place::top(root).child(0) }).map_err(at(&producer))?;
         self.simplify(root);
@@ -48,15 +51,13 @@ impl Search {
         self.stage = Stage::Rearrange;
         let delivered: Vec<Var> = self.delivered(root, &produced);
         self.unfold_identities(root, &delivered);
-        // The same tidying on the other side, or the two would differ in how they are written.
-        let graph = CallGraph::new(self.program());
-        let others: BTreeSet<Name> = &graph.reachable(root) | &graph.reachable(with);
-        others.iter().for_each(|name| self.normalise(name));
+        self.normalise(root);
         for var in delivered.iter().rev() {
             for place in self.bindings_of(root, var) {
                 self.pair_off(place)?;
             }
         }
+        self.reorder_like(root, with);
         if plan.repeats {
             self.repeat_producer(root, &producer.chain, &consumer.chain).map_err(at(&consumer))?;
         }
@@ -97,22 +98,6 @@ impl Search {
             self.normalise(root);
         }
         Ok(())
-    }
-
-    /// Simplifies, and leaves no value behind a name that the kernel lets go.
-    fn normalise(&mut self, name: &Name) {
-        if self.function(name).code().is_err() {
-            return;
-        }
-        loop {
-            self.simplify(name);
-            let names_value = |expr: &Expr| matches!(expr, Expr::Let(_, bound, _) if matches!(**bound, Expr::Return(_)));
-            let places = self.body(name).places(Place::top(name)).into_iter();
-            let places: Vec<Place> = places.filter(|it| names_value(it.1)).map(|it| it.0).collect();
-            if !places.into_iter().any(|at| self.attempt(Step::LeftIdentity { at }).is_ok()) {
-                return;
-            }
-        }
     }
 
     fn calls_of_consumer(&self, root: &Name, produced: &Produced) -> Vec<(Place, &Call)> {
@@ -174,9 +159,7 @@ impl Search {
             return Ok(());
         };
         for _ in 0..distance {
-            let facts = Analysis::new(self.program()).swap_at(&place);
-            let evidence: Evidence = facts.map_or(Evidence::Deferred, Evidence::Facts);
-            self.attempt(Step::Swap { at: place.clone(), evidence }).map_err(at(call))?;
+            self.swap_open(&place).map_err(at(call))?;
             place = place.child(1);
         }
         self.attempt(Step::Compose { at: place }).map_err(at(call))
