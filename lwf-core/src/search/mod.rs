@@ -5,6 +5,7 @@ mod consumers;
 mod flow;
 pub mod infer;
 mod obstacles;
+mod order;
 mod pairs;
 mod queries;
 mod shortcuts;
@@ -15,6 +16,7 @@ mod unfold;
 use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program};
 use crate::kernel::{Derivation, Pair, Refusal, Step};
 use crate::parse::Composition;
+use order::Order;
 use proc_macro2::Span;
 use std::collections::BTreeSet;
 
@@ -29,6 +31,8 @@ pub struct Found {
     pub stages: Vec<Stage>,
     /// What could not be fused, in words.
     pub remainders: Vec<String>,
+    /// Where the producer's own work changes its order, though that may matter.
+    pub reordered: Option<Span>,
 }
 
 /// The paper's steps 2 to 10, and what comes after them.
@@ -57,8 +61,16 @@ pub struct Stuck {
 
 /// Fuses the calls in `composition` that feed one another.
 pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
-    let mut search = Search::new(program, composition)?;
-    search.fuse_root(composition)?;
+    let start = Search::new(program, composition)?;
+    let order: Order = if composition.is_translated { Order::Strict } else { Order::OwnState };
+    let mut search = Search { order, ..start.clone() };
+    if let Err(stuck) = search.fuse_root(composition) {
+        search = Search { order: Order::Free, ..start };
+        if composition.is_translated || search.fuse_root(composition).is_err() {
+            return Err(stuck);
+        }
+        search.found.reordered = Some(stuck.span);
+    }
     if !search.is_open {
         search.take_shortcuts(composition.machine);
     }
@@ -87,6 +99,9 @@ struct Search {
     tied: usize,
     /// How many more calls of a producer may be unfolded because their results are matched on.
     lookahead: usize,
+    order: Order,
+    /// The variables that the producer's work is bound to.
+    produced: BTreeSet<u32>,
     /// The first thing that stood in the way, in case nothing comes of the search.
     obstacle: Option<Stuck>,
 }
@@ -96,7 +111,12 @@ impl Search {
         let stuck = |refusal: Refusal| Stuck { span: composition.span, message: refusal.reason };
         let derivation = Derivation::new(program.clone(), &composition.name, composition.commute)
             .map_err(stuck)?;
-        Ok(Search::resume(Found { derivation, stages: Vec::new(), remainders: Vec::new() }))
+        Ok(Search::resume(Found {
+            derivation,
+            stages: Vec::new(),
+            remainders: Vec::new(),
+            reordered: None,
+        }))
     }
 
     fn resume(found: Found) -> Search {
@@ -113,6 +133,8 @@ impl Search {
             cancelled: 0,
             tied: 0,
             lookahead: 0,
+            order: Order::Free,
+            produced: BTreeSet::new(),
             obstacle: None,
         }
     }
@@ -123,6 +145,7 @@ impl Search {
         let stuck =
             |span: Span, why: &str| Stuck { span, message: format!("cannot fuse `{root}`: {why}") };
         match &function.body {
+            Body::Opaque(..) if composition.machine => return Ok(()),
             Body::Opaque(span, reason) => return Err(stuck(*span, &format!("it {reason}"))),
             _ if function.is_template() => {
                 return Err(stuck(composition.span, "it takes evaluators; fuse an instance of it"));

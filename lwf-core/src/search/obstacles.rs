@@ -110,7 +110,7 @@ impl Search {
             None => Stuck {
                 span,
                 message: "it gives no result of a function of this module straight to another; write it as \
-                          `consumer(producer(…))`, with both as free functions in this module, not methods"
+                          `consumer(producer(…))`, with both declared in this module"
                     .into(),
             },
         }

@@ -1,6 +1,7 @@
 //! Bringing each producer next to its consumer, and folding the two.
 
 use super::infer::Analysis;
+use super::order::{Dependence, Order};
 use super::{Search, Stage, Stuck, flow, obstacles};
 use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var};
 use crate::kernel::{Evidence, Pair, Step};
@@ -17,6 +18,9 @@ impl Search {
     pub(super) fn fuse_calls_in(&mut self, root: &Name) -> Result<bool, Stuck> {
         let (earlier, mut fused): (Search, bool) = (self.clone(), false);
         self.simplify(root);
+        if self.order == Order::Strict {
+            self.produced.extend(self.binders(root));
+        }
         let mut tried: Vec<u32> = Vec::new();
         loop {
             let feeds = |var: &Var, rest: &Expr| {
@@ -138,29 +142,24 @@ impl Search {
             }
             return Ok(false);
         }
-        let evidence: Evidence = match Analysis::new(self.program()).swap_at(at) {
-            Some(facts) => Evidence::Facts(facts),
-            None if self.is_open => Evidence::Deferred,
-            None => Evidence::Permission,
-        };
-        let unpermitted: bool =
-            matches!(evidence, Evidence::Permission) && !self.found.derivation.may_commute();
-        if let Err(refusal) = self.attempt(Step::Swap { at: at.clone(), evidence }) {
-            let (span, other): (Span, String) = describe_start(rest, call.span);
-            let order = format!("the call of `{}` would have to run after {other}", call.chain);
-            if unpermitted && refusal.reason.contains("`commute`") {
-                let advice = "if their order does not matter, allow it with `#[fuse(commute)]`";
-                return Err(Stuck {
-                    span,
-                    message: format!(
-                        "{order}, and either may have an effect, panic or not end; {advice}"
-                    ),
-                });
+        if let Some(dependence) = self.dependence(&at.function, bound, rest) {
+            let earlier: Search = self.clone();
+            if self.postpone(&at.child(1), bound)? {
+                return self.move_down(at, fold);
             }
-            self.note(
-                span,
-                format!("{order}, but {}; pass the value instead of sharing it", refusal.reason),
-            );
+            self.backtrack(earlier);
+            if let Dependence::Through(state) = dependence {
+                let (span, other): (Span, String) = describe_start(rest, call.span);
+                let message: String = format!(
+                    "the call of `{}` would have to run after {other}, which its own stage does later, and both use `{}`; \
+                     have the consumer take the parts in the order in which they are produced",
+                    call.chain, state.ident
+                );
+                self.obstacle = Some(Stuck { span, message });
+                return Ok(false);
+            }
+        }
+        if !self.swap(at)? {
             return Ok(false);
         }
         let mut folded: bool = false;
@@ -172,12 +171,44 @@ impl Search {
         Ok(folded)
     }
 
+    /// Moves what is bound at `at` past what follows it. Says whether the kernel allows that.
+    pub(super) fn swap(&mut self, at: &Place) -> Result<bool, Stuck> {
+        let Expr::Let(_, first, rest) = self.expr(at).clone() else { return Ok(false) };
+        let evidence: Evidence = match Analysis::new(self.program()).swap_at(at) {
+            Some(facts) => Evidence::Facts(facts),
+            None if self.is_open => Evidence::Deferred,
+            None => Evidence::Permission,
+        };
+        let unpermitted: bool =
+            matches!(evidence, Evidence::Permission) && !self.found.derivation.may_commute();
+        let Err(refusal) = self.attempt(Step::Swap { at: at.clone(), evidence }) else {
+            return Ok(true);
+        };
+        let (own, moved): (Span, String) = describe_start(&first, Span::call_site());
+        let (span, other): (Span, String) = describe_start(&rest, own);
+        let order =
+            format!("{} would have to run after {other}", moved.replace("this call", "the call"));
+        if unpermitted && refusal.reason.contains("`commute`") {
+            let advice = "if their order does not matter, allow it with `#[fuse(commute)]`";
+            let message =
+                format!("{order}, and either may have an effect, panic or not end; {advice}");
+            return Err(Stuck { span, message });
+        }
+        self.note(
+            span,
+            format!("{order}, but {}; pass the value instead of sharing it", refusal.reason),
+        );
+        Ok(false)
+    }
+
     fn fold(&mut self, at: &Place) -> Result<bool, Stuck> {
         if self.fold_known(at) {
             return Ok(true);
         }
         let Some(name) = self.define(at) else { return Ok(false) };
-        self.unfold_and_fold(&name)
+        // A stage that only hands the value on cancels nothing, but leads to a pair that does.
+        let tied: usize = self.tied;
+        Ok(self.unfold_and_fold(&name)? || self.order == Order::Strict && self.tied > tied)
     }
 
     /// Folds a pair that the user wrote. Earlier results become the baseline, so that they fuse again.
@@ -242,7 +273,7 @@ fn can_meet(var: &Var, bound: &Expr, rest: &Expr) -> bool {
 /// The first thing that `rest` does, for a message.
 fn describe_start(rest: &Expr, otherwise: Span) -> (Span, String) {
     let first: &Expr = if let Expr::Let(_, bound, _) = rest { bound } else { rest };
-    let quote = |op: &Op| (op.span(), format!("`{}`", crate::text::excerpt(op)));
+    let quote = |op: &Op| (op.span(), format!("`{}`", op.excerpt()));
     let found = first.descendants().into_iter().find_map(|expr| match expr {
         Expr::Call(call) => Some((call.span, format!("this call of `{}`", call.chain))),
         other => other.own_effects().first().map(|op| quote(op)),

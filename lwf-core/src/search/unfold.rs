@@ -48,6 +48,7 @@ impl Search {
     /// Says whether a constructor was cancelled.
     pub(super) fn unfold_and_fold(&mut self, name: &Name) -> Result<bool, Stuck> {
         let cancelled: usize = self.cancelled;
+        self.produced.extend(self.binders(name));
         let Ok(pair) = Pair::at(self.body(name)) else { return Ok(false) };
         if let Err(obstacle) = obstacles::check_stages(self.program(), &pair) {
             self.note(obstacle.span, obstacle.message);
@@ -86,7 +87,12 @@ impl Search {
         {
             return false;
         }
-        let Err(refusal) = self.attempt(Step::Inline { at: at.clone() }) else { return true };
+        let before: Vec<u32> = self.binders(&at.function);
+        let Err(refusal) = self.attempt(Step::Inline { at: at.clone() }) else {
+            let new = self.binders(&at.function).into_iter().filter(|it| !before.contains(it));
+            self.produced.extend(new.filter(|_| self.stage != Stage::InlineConsumer));
+            return true;
+        };
         let unfolding = self.program().unfold(link).ok();
         let mut ops = unfolding.iter().flat_map(|it| it.body.ops());
         let advice = "such as a loop or a macro; compute a value there, and `return` after it";

@@ -1,0 +1,94 @@
+//! A list that fusion has left is pushed to a `Vec`, from the front, so that it too is a loop.
+
+use super::{Position, Unfolder, is_piece, op, unit};
+use crate::ir::{Expr, Function, Program, Role, Value, Var};
+use crate::plain::LIST;
+use syn::parse_quote;
+
+impl Unfolder<'_> {
+    /// `expr` as pushes, if it is a list that a piece builds.
+    pub(super) fn push_list(&mut self, expr: &Expr, at: &Position) -> Option<syn::Result<Expr>> {
+        let is_building: bool = matches!(expr, Expr::Call(call) if self.piece(call).is_some_and(|it| builds_list(self.program, it)));
+        let Some(sink) = &at.sink else {
+            return is_building.then(|| {
+                let vector: Var = self.variables.mutable("lwf_children");
+                let filling: Expr =
+                    self.expr(expr.clone(), &Position { ends: 0, sink: Some(vector.clone()) })?;
+                let filled: Expr =
+                    self.variables.after(filling, Expr::Op(op(parse_quote!(a), &[&vector])));
+                Ok(Expr::bind(vector, Expr::Op(op(parse_quote!(Vec::new()), &[])), filled))
+            });
+        };
+        let (elements, rest): (Vec<&Value>, syn::Result<Expr>) = match expr {
+            Expr::Let(var, bound, rest)
+                if let Expr::Return(list) = &**rest
+                    && let (elements, Some(last)) = elements(list)
+                    && last.is(var) =>
+            {
+                (elements, self.expr((**bound).clone(), at))
+            }
+            Expr::Return(list) => {
+                let (elements, last): (Vec<&Value>, Option<&Value>) = elements(list);
+                let extend = |it: &Value| {
+                    self.variables.update(parse_quote!(a.extend(b)), sink, it.clone(), unit())
+                };
+                (elements, Ok(last.map_or_else(unit, extend)))
+            }
+            Expr::Call(_) | Expr::Op(_) if !is_building && !expr.aborts() => {
+                let all: Var = self.variables.make("lwf_value", Role::Temporary, None);
+                let extended: Expr = self.variables.update(
+                    parse_quote!(a.extend(b)),
+                    sink,
+                    Value::Var(all.clone()),
+                    unit(),
+                );
+                return Some(
+                    self.expr(expr.clone(), &Position::default())
+                        .map(|it| Expr::bind(all, it, extended)),
+                );
+            }
+            _ => return None,
+        };
+        let push = |rest: Expr, element: &Value| {
+            self.variables.update(parse_quote!(a.push(b)), sink, element.clone(), rest)
+        };
+        Some(rest.map(|rest| elements.into_iter().rev().fold(rest, push)))
+    }
+}
+
+/// The elements of `list` that are in sight, and the rest of it, unless that is `Nil`.
+fn elements(mut list: &Value) -> (Vec<&Value>, Option<&Value>) {
+    let mut found: Vec<&Value> = Vec::new();
+    while let Value::Con(constructor, fields) = list.untyped()
+        && constructor.name.starts_with(LIST)
+    {
+        let [first, rest] = &fields[..] else { return (found, None) };
+        found.push(&first.value);
+        list = &rest.value;
+    }
+    (found, Some(list))
+}
+
+/// Whether `piece`, or one that it ends by calling, returns a list that it makes.
+pub fn builds_list(program: &Program, piece: &Function) -> bool {
+    let (mut seen, mut pending): (Vec<&str>, Vec<&Expr>) =
+        (vec![&piece.name], piece.code().into_iter().collect());
+    while let Some(expr) = pending.pop() {
+        match expr {
+            Expr::Return(list) if matches!(list.untyped(), Value::Con(it, _) if it.name.starts_with(LIST)) => {
+                return true;
+            }
+            Expr::Let(_, _, rest) => pending.push(rest),
+            Expr::Call(call) => {
+                let callee = call.link().and_then(|it| program.callee(it).ok());
+                if let Some(callee) = callee.filter(|it| is_piece(it) && !seen.contains(&&*it.name))
+                {
+                    seen.push(&callee.name);
+                    pending.extend(callee.code());
+                }
+            }
+            other => pending.extend(other.children()),
+        }
+    }
+    false
+}

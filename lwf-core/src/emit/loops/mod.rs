@@ -1,0 +1,329 @@
+//! Putting the pieces that `plain` made of loops back in their places, as loops.
+//!
+//! A piece has types that only rustc knows, so it cannot be a Rust function. It is unfolded at
+//! each call, and a call that it makes last, of itself or of a piece around it, is a `continue`.
+
+mod addresses;
+mod lists;
+
+use crate::ir::{
+    Arm, Ascription, Body, Call, Constructor, Exit, Expr, Function, Name, Op, Pattern, Program,
+    Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling, types,
+};
+use crate::kernel::same_value;
+use crate::parse::syntax;
+use crate::plain::{CURSOR, LOOP, PLACE, Plain};
+use proc_macro2::Span;
+use quote::{ToTokens, format_ident};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use syn::{Lifetime, Type, parse_quote};
+
+pub use lists::builds_list;
+
+/// `derived`, in which no function that `root` needs calls a piece that cannot be written.
+pub fn program(
+    derived: &Program,
+    source: &Program,
+    root: &Name,
+    plain: &Plain,
+) -> syn::Result<Program> {
+    let mut program: Program = derived.clone();
+    let (mut pending, mut seen): (Vec<Name>, BTreeSet<Name>) =
+        (vec![root.clone()], BTreeSet::new());
+    let mut variables = Variables(u32::MAX / 2);
+    while let Some(name) = pending.pop().filter(|_| plain.is_changed()) {
+        let function: &Rc<Function> = &derived.functions[&name];
+        let is_written: bool = source.get(&name).is_ok_and(|it| Rc::ptr_eq(it, function))
+            && !plain.pieces.contains(spelling(&name));
+        if !seen.insert(name.clone()) || is_written && name != *root || function.code().is_err() {
+            continue;
+        }
+        let mut unfolder = Unfolder {
+            program: derived,
+            variables: &mut variables,
+            open: Vec::new(),
+            aliases: BTreeMap::new(),
+        };
+        let body: Expr =
+            unfolder.expr(code(function, Span::call_site())?.clone(), &Position::default())?;
+        for op in body.ops() {
+            if let Some(piece) = syntax::mentions(op.code.to_token_stream())
+                .iter()
+                .find(|it| plain.pieces.contains(&it.to_string()))
+            {
+                return Err(refusal(
+                    piece.span(),
+                    "this is inside an expression that cannot be taken apart; bind its value with `let` first",
+                ));
+            }
+        }
+        pending.extend(
+            body.links()
+                .iter()
+                .map(|link| link.name().clone())
+                .filter(|it| derived.get(it).is_ok()),
+        );
+        program.insert(Function { body: Body::Defined(body), ..(**function).clone() });
+    }
+    Ok(program)
+}
+
+/// Whether the signature of `function` has a type that only rustc knows.
+pub fn is_piece(function: &Function) -> bool {
+    let mut all =
+        function.signature.inputs.iter().chain([&function.signature.output]).flat_map(types::parts);
+    all.any(|ty| matches!(ty, Type::Infer(_)) || is_named(ty, CURSOR) || is_named(ty, PLACE))
+}
+
+fn is_named(ty: &Type, name: &str) -> bool {
+    types::name(ty).is_some_and(|it| it == name)
+}
+
+/// Whether `ty` says nothing that Rust could use.
+fn is_void(ty: &Ascription) -> bool {
+    ty.rust_type().is_some_and(|ty| {
+        matches!(ty, Type::Infer(_))
+            || types::parts(ty).iter().any(|it| is_named(it, CURSOR) || is_named(it, PLACE))
+    })
+}
+
+/// Makes variables that no other has the number of.
+pub struct Variables(pub u32);
+
+impl Variables {
+    pub fn make(&mut self, stem: &str, role: Role, ty: Option<Ascription>) -> Var {
+        self.0 += 1;
+        Var::new(self.0, Variable::new(format_ident!("{stem}"), role, ty))
+    }
+
+    fn mutable(&mut self, stem: &str) -> Var {
+        self.make(stem, Role::Local, None).with(|it| (it.mutable, it.volatile) = (true, true))
+    }
+
+    /// `effect; rest`
+    fn after(&mut self, effect: Expr, rest: Expr) -> Expr {
+        Expr::bind(self.make("_unused", Role::Discarded, None), effect, rest)
+    }
+
+    /// `code` on `target` and `value`, which it calls `a` and `b`, and then `rest`.
+    fn update(&mut self, code: syn::Expr, target: &Var, value: Value, rest: Expr) -> Expr {
+        let (named, is_named): (Var, bool) = match &value {
+            Value::Var(var) => (var.clone(), true),
+            _ => (self.make("lwf_value", Role::Temporary, None), false),
+        };
+        let updated: Expr = self.after(Expr::Op(op(code, &[target, &named])), rest);
+        if is_named { updated } else { Expr::bind(named, Expr::Return(value), updated) }
+    }
+}
+
+pub fn unit() -> Expr {
+    Expr::Return(Value::Con(Constructor::tuple(), Vec::new()))
+}
+
+/// `code`, in which `a` and `b` are these variables.
+fn op(code: syn::Expr, variables: &[&Var]) -> Op {
+    let uses = ["a", "b"]
+        .into_iter()
+        .zip(variables)
+        .map(|(name, &var)| (format_ident!("{name}"), var.clone()));
+    let aborts: bool = matches!(code, syn::Expr::Continue(_));
+    Op {
+        code: Rc::new(code),
+        uses: uses.collect(),
+        exit: Exit::Never,
+        aborts,
+        verbatim: false,
+        guards: false,
+    }
+}
+
+struct Unfolder<'a> {
+    program: &'a Program,
+    variables: &'a mut Variables,
+    /// The pieces being unfolded, outermost first.
+    open: Vec<Loop>,
+    /// The variables that are other names for a value.
+    aliases: BTreeMap<u32, Value>,
+}
+
+struct Loop {
+    name: Name,
+    label: Lifetime,
+    /// The variable that holds the iterator between rounds.
+    cursor: Option<Var>,
+    /// What each of the other parameters stands for, in every round.
+    constants: Vec<Value>,
+    repeats: bool,
+}
+
+#[derive(Clone, Default)]
+struct Position {
+    /// Of how many of the open pieces, from the innermost, this is the result.
+    ends: usize,
+    /// The `Vec` to which the result, a list, is pushed instead.
+    sink: Option<Var>,
+}
+
+impl Unfolder<'_> {
+    fn expr(&mut self, mut expr: Expr, at: &Position) -> syn::Result<Expr> {
+        if let Some(pushed) = self.push_list(&expr, at) {
+            return pushed;
+        }
+        Ok(match expr {
+            Expr::Call(call) if self.piece(&call).is_some() => return self.call(call, at),
+            Expr::Let(var, bound, mut rest) => {
+                if let Expr::Return(value) = &*bound {
+                    if addresses::substitute(&var, value, &mut rest) {
+                        return self.expr(*rest, at);
+                    }
+                    let original =
+                        Some(self.original(value)).filter(|it| matches!(it, Value::Var(_)));
+                    self.aliases.extend(original.map(|it| (var.id, it)));
+                }
+                let var: Var = var.with(|it| it.ty = it.ty.take().filter(|ty| !is_void(ty)));
+                Expr::bind(var, self.expr(*bound, &Position::default())?, self.expr(*rest, at)?)
+            }
+            _ => {
+                for arm in expr.children_mut() {
+                    *arm = self.expr(std::mem::replace(arm, unit()), at)?;
+                }
+                expr.rewrite(&mut without_void_type, &mut |_| {});
+                expr
+            }
+        })
+    }
+
+    fn piece(&self, call: &Call) -> Option<&Rc<Function>> {
+        self.program.callee(call.link()?).ok().filter(|it| is_piece(it))
+    }
+
+    fn original(&self, value: &Value) -> Value {
+        match value.untyped() {
+            Value::Var(var) if let Some(original) = self.aliases.get(&var.id) => original.clone(),
+            other => other.clone(),
+        }
+    }
+
+    fn call(&mut self, call: Call, at: &Position) -> syn::Result<Expr> {
+        let Some(piece) = self.piece(&call).cloned() else { return Ok(Expr::Call(call)) };
+        let position: Option<usize> =
+            piece.signature.inputs.iter().position(|ty| is_named(ty, CURSOR));
+        let (mut params, mut body): (Vec<Var>, Expr) = self.unfolding(&piece, &call)?;
+        let mut args: Vec<Value> = call.args.iter().map(|it| it.untyped().clone()).collect();
+        let items: Option<(Var, Value)> =
+            position.map(|index| (params.remove(index), args.remove(index)));
+        if let Some(index) = self.open.iter().position(|it| it.name == piece.name) {
+            let is_same: bool = args
+                .iter()
+                .zip(&self.open[index].constants)
+                .all(|(arg, it)| same_value(&self.original(arg), it));
+            if index + at.ends < self.open.len() || !is_same {
+                let why = "fused, this would have to be a recursive function, of types that the module does not show; move it to a function of its own, which takes the children";
+                return Err(refusal(call.span, why));
+            }
+            let Loop { label, cursor, repeats, .. } = &mut self.open[index];
+            let again = Expr::Op(op(parse_quote!(continue #label), &[]));
+            *repeats = true;
+            return Ok(match cursor.clone().zip(items) {
+                Some((cursor, (_, rest))) => {
+                    self.variables.update(parse_quote!(a = b), &cursor, rest, again)
+                }
+                None => again,
+            });
+        }
+        let (mut bindings, mut constants): (Vec<(Var, Expr)>, Vec<Value>) =
+            (Vec::new(), Vec::new());
+        for (param, arg) in params.into_iter().zip(args) {
+            let original: Value = self.original(&arg);
+            if addresses::substitute(&param, &arg, &mut body) {
+                constants.push(original);
+                continue;
+            }
+            let original: Value = if matches!(original, Value::Var(_)) {
+                original
+            } else {
+                Value::Var(param.clone())
+            };
+            self.aliases.insert(param.id, original.clone());
+            constants.push(original);
+            let param: Var = param.with(|it| {
+                (it.role, it.ty) = (Role::Local, it.ty.take().filter(|ty| !is_void(ty)))
+            });
+            bindings.push((param, self.expr(Expr::Return(arg), &Position::default())?));
+        }
+        let cursor: Option<Var> = items.is_some().then(|| self.variables.mutable("lwf_cursor"));
+        if let Some((cursor, (param, mut start))) = cursor.clone().zip(items) {
+            let source: Var = self.variables.make("lwf_source", Role::Local, None);
+            start = match self.expr(Expr::Return(start.clone()), &Position::default())? {
+                Expr::Return(it) => it,
+                _ => start,
+            };
+            let iterator =
+                Expr::Op(op(parse_quote!(::core::iter::IntoIterator::into_iter(a)), &[&source]));
+            body = Expr::bind(
+                param.with(|it| it.role = Role::Local),
+                Expr::Op(op(parse_quote!(a), &[&cursor])),
+                body,
+            );
+            bindings.splice(..0, [(source, Expr::Return(start)), (cursor, iterator)]);
+        }
+        let label = Lifetime::new(&format!("'lwf_{}", self.open.len()), Span::call_site());
+        self.open.push(Loop { name: piece.name.clone(), label, cursor, constants, repeats: false });
+        body = self.expr(body, &Position { ends: at.ends + 1, ..at.clone() })?;
+        if let Some(Loop { label, repeats: true, .. }) = self.open.pop() {
+            let marker: syn::Ident = format_ident!("{LOOP}");
+            body = Expr::branch(
+                Scrutinee::Op(op(parse_quote!(#marker(continue #label)), &[])),
+                vec![Arm::new(Pattern::Wild, body)],
+            );
+        }
+        Ok(bindings.into_iter().rev().fold(body, |body, (var, bound)| Expr::bind(var, bound, body)))
+    }
+
+    /// The parameters and body of `piece` for `call`, with variables of their own.
+    fn unfolding(&mut self, piece: &Function, call: &Call) -> syn::Result<(Vec<Var>, Expr)> {
+        let mut body: Expr = code(piece, call.span)?.clone();
+        if let Some(op) = body.ops().iter().find(|op| op.exit == Exit::Returns) {
+            return Err(refusal(
+                op.span(),
+                "this returns from inside a loop over children, where that cannot be followed; compute a value, and `return` in a statement of its own",
+            ));
+        }
+        body.rewrite(&mut |_| {}, &mut |op| op.exit = op.exit.min(Exit::Sealed));
+        let given: Option<TypeArguments> = call.link().and_then(|link| link.types.clone());
+        let types: TypeArguments = given.unwrap_or_else(|| TypeArguments::holes(&piece.signature));
+        types.of_body(&mut body);
+        let numbers = RefCell::new((&mut self.variables.0, BTreeMap::<u32, u32>::new()));
+        let fresh = |var: &Var| -> Var {
+            let (last, numbers) = &mut *numbers.borrow_mut();
+            let mut var: Var =
+                var.with(|it| it.ty.iter_mut().for_each(|ty| types.of_ascription(ty)));
+            var.id = *numbers.entry(var.id).or_insert_with(|| {
+                **last += 1;
+                **last
+            });
+            var
+        };
+        body.rename(&fresh);
+        Ok((piece.params.iter().map(fresh).collect(), body))
+    }
+}
+
+fn without_void_type(value: &mut Value) {
+    if let Value::Wrap(Wrapper::Typed(ty), inner) = value
+        && is_void(ty)
+    {
+        *value = (**inner).clone();
+    }
+}
+
+fn code(function: &Function, call: Span) -> syn::Result<&Expr> {
+    let span: Span = if let Body::Opaque(span, _) = function.body { span } else { call };
+    function.code().map_err(|reason| refusal(span, &reason))
+}
+
+fn refusal(span: Span, why: &str) -> syn::Error {
+    syn::Error::new(span, format!("cannot fuse: {why}"))
+}

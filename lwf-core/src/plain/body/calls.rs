@@ -1,0 +1,244 @@
+//! Calls of methods as calls of free functions, and what calls expect of their arguments.
+
+use super::{Body, together};
+use crate::parse::syntax::{self, bare};
+use crate::plain::catalogue;
+use crate::plain::checks::Check;
+use crate::plain::functions::{Function, Reached};
+use crate::plain::ty::{Head, Parameters, Ty};
+use crate::plain::variables::contains;
+use syn::{Expr, ExprCall, ExprMethodCall, Ident, Pat, Path, Stmt, parse_quote};
+
+impl Body<'_> {
+    /// `receiver.method(…)` or `Type::method(…)` as a call of the method's free function.
+    pub(super) fn as_call(&mut self, expr: &Expr, wanted: &Ty) -> Option<Expr> {
+        match expr {
+            Expr::MethodCall(call) if call.method == "into" && call.args.is_empty() => {
+                let (given, from) =
+                    (self.scope.type_of(&call.receiver), Ident::new("from", call.method.span()));
+                let function: &Function = self.context.functions.associated(
+                    (&call.method.clone().into(), wanted),
+                    &from,
+                    &given,
+                )?;
+                let is_conversion: bool =
+                    function.of_trait().is_some_and(|it| syntax::last(it) == "From")
+                        && self.context.functions.methods_named(&call.method).next().is_none();
+                let (name, receiver) =
+                    (self.stage(function, &call.method).filter(|_| is_conversion)?, &call.receiver);
+                Some(parse_quote!(#name(#receiver)))
+            }
+            Expr::MethodCall(call) if call.turbofish.is_none() => {
+                let ty: Ty = self.scope.type_of(&call.receiver);
+                let reached: Reached = self.context.functions.method(&ty, &call.method)?;
+                let name: Ident = self.stage(reached.function, &call.method)?;
+                self.found.checks.extend(Check::of_call(
+                    self.context.catalogue,
+                    &ty,
+                    &reached,
+                    call,
+                ));
+                let (receiver, arguments) =
+                    (adjusted(&call.receiver, &ty, &reached), call.args.iter());
+                Some(parse_quote!(#name(#receiver #(, #arguments)*)))
+            }
+            Expr::Call(call) => {
+                let path: &Path = syntax::path(&call.func).filter(|it| !catalogue::is_local(it))?;
+                let first: Ty =
+                    call.args.first().map(|it| self.scope.type_of(it)).unwrap_or_default();
+                let function: &Function = self.scope.function(path, &first)?;
+                let name: Ident = self.stage(function, syntax::last(path))?;
+                let (types, arguments) = (type_arguments(path, function)?, &call.args);
+                self.found.checks.extend(Check::of_function(self.context.catalogue, function));
+                Some(parse_quote!(#name #types (#arguments)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The name to call a method by, if it can be a stage.
+    fn stage(&mut self, function: &Function, at: &Ident) -> Option<Ident> {
+        if !self.context.nodes.concern(function)
+            && !self.context.compositions.contains(function.name())
+        {
+            return None;
+        }
+        if let Some(obstacle) = &function.method?.obstacle {
+            self.found.notes.push(obstacle.clone());
+            return None;
+        }
+        Some(Ident::new(&function.name().to_string(), at.span()))
+    }
+
+    pub(super) fn call(&mut self, call: &mut ExprCall, wanted: &Ty) {
+        let path: Option<&Path> = syntax::path(&call.func);
+        let callee = path
+            .and_then(|it| self.scope.function(it, &Ty::default()))
+            .filter(|_| path.is_some_and(catalogue::is_local));
+        self.found.callees.extend(callee.map(|it| it.name().clone()));
+        let inputs: Vec<Ty> = self.inputs(call, wanted);
+        if let Expr::Path(function) = &mut *call.func {
+            self.name_variant(&mut function.path);
+        }
+        for (index, argument) in call.args.iter_mut().enumerate() {
+            self.expr(argument, &inputs.get(index).cloned().unwrap_or_default().into());
+        }
+    }
+
+    pub(super) fn structure(&mut self, structure: &mut syn::ExprStruct, wanted: &Ty) {
+        let inputs: Vec<Ty> = self.members(structure, wanted);
+        for (field, ty) in structure.fields.iter_mut().zip(inputs) {
+            let before: Expr = field.expr.clone();
+            self.expr(&mut field.expr, &ty.into());
+            field.colon_token = field.colon_token.or((field.expr != before).then(Default::default));
+        }
+        if structure.rest.is_none() {
+            self.name_variant(&mut structure.path);
+        }
+    }
+
+    /// The types that `call` expects of its arguments, if it is to give a `wanted`.
+    fn inputs(&self, call: &ExprCall, wanted: &Ty) -> Vec<Ty> {
+        let Some(path) = syntax::path(&call.func) else { return Vec::new() };
+        if let Some(function) = self.scope.function(path, &Ty::default()) {
+            return function.inputs.iter().map(|it| it.at(&Parameters::new())).collect();
+        }
+        let is_pointer = |(_, ty): (Path, Ty)| ty.head == wanted.head && ty.is("Box Rc Arc");
+        if syntax::last(path) == "new" && self.scope.qualifier(path).is_some_and(is_pointer) {
+            return vec![wanted.argument(0)];
+        }
+        let Some((ty, variant)) = self.scope.constructor(path, wanted) else { return Vec::new() };
+        let field = |index: usize| self.context.catalogue.field(&ty, &variant, &index.to_string());
+        (0..call.args.len()).map(|index| field(index).unwrap_or_default()).collect()
+    }
+
+    fn members(&self, structure: &syn::ExprStruct, wanted: &Ty) -> Vec<Ty> {
+        let (ty, variant): (Ty, String) =
+            self.scope.constructor(&structure.path, wanted).unwrap_or_default();
+        let field = |it: &syn::FieldValue| {
+            self.context.catalogue.field(&ty, &variant, &syntax::member(&it.member))
+        };
+        structure.fields.iter().map(|it| field(it).unwrap_or_default()).collect()
+    }
+
+    /// The type that the variable `pattern` is given by a place to which it moves in `rest`.
+    pub(super) fn wanted_later(&mut self, pattern: &Pat, rest: &[Stmt], of_block: &Ty) -> Ty {
+        let Pat::Ident(syn::PatIdent { ident, by_ref: None, .. }) = pattern else {
+            return Ty::default();
+        };
+        let is_it = |expr: &Expr| syntax::ident(expr) == Some(ident);
+        let (output, mut found): (&Ty, Ty) = (&self.function.output, Ty::default());
+        let in_result = |value: &Expr, ty: &Ty| match syntax::success(value) {
+            Some(content) if is_it(content) && ty.is_fallible() => ty.argument(0),
+            _ if is_it(value) => ty.clone(),
+            _ => Ty::default(),
+        };
+        if let Some(Stmt::Expr(tail, None)) = rest.last() {
+            found = in_result(tail, of_block);
+        }
+        contains(&together(rest), |expr| {
+            let places: Vec<(&Expr, Ty)> = match expr {
+                Expr::Call(it) => it.args.iter().zip(self.inputs(it, &Ty::default())).collect(),
+                Expr::Struct(it) => it
+                    .fields
+                    .iter()
+                    .map(|it| &it.expr)
+                    .zip(self.members(it, &Ty::default()))
+                    .collect(),
+                Expr::MethodCall(it) if it.args.iter().any(is_it) => {
+                    let receiver: Ty = self.scope.type_of(&it.receiver);
+                    let inputs = self
+                        .context
+                        .functions
+                        .method(&receiver, &it.method)
+                        .map(|it| &it.function.inputs[1..]);
+                    it.args
+                        .iter()
+                        .zip(inputs.unwrap_or_default().iter().map(|it| it.at(&Parameters::new())))
+                        .collect()
+                }
+                Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => {
+                    found = std::mem::take(&mut found).or(&in_result(value, output));
+                    Vec::new()
+                }
+                _ => Vec::new(),
+            };
+            for (_, ty) in places.into_iter().filter(|(argument, _)| is_it(argument)) {
+                found = std::mem::take(&mut found).or(&ty);
+            }
+            false
+        });
+        // A pointer may be coerced on its way.
+        if found.pointee().is_some() && !self.context.nodes.has(&found) || found.is_reference() {
+            Ty::default()
+        } else {
+            found
+        }
+    }
+
+    /// Says why a call that stays a method call may stand in the way.
+    pub(super) fn note_method(&mut self, call: &ExprMethodCall) {
+        let (ty, name): (Ty, &Ident) = (self.scope.type_of(&call.receiver), &call.method);
+        let stage =
+            self.context.functions.methods_named(name).find(|it| self.context.nodes.concern(it));
+        if let Some(method) = stage
+            .and_then(|it| it.method)
+            .filter(|it| it.receiver.is_some() && !ty.target().0.is_known())
+        {
+            let owner: String =
+                crate::ir::one_line(quote::ToTokens::to_token_stream(&method.owner));
+            self.note(name.span(), format!("the module does not show what `{name}` is called on; write `{owner}::{name}(…)`, or declare the type in this module"));
+        } else if self.context.nodes.is_list(&ty) && !syntax::is_in("iter into_iter", name) {
+            self.note(name.span(), format!("`{name}` needs all the children at once; build them by `map` and `collect` or by `push`, walk them once from the first, and keep their number in a field of its own"));
+        } else if ty.head == Head::Iterator && self.context.nodes.is_within(&ty) {
+            self.note(name.span(), format!("this use of `{name}` on children is not understood; write a `for` loop, or give the type of the result, as in `sum::<u32>()` or `collect::<Vec<_>>()`"));
+        }
+    }
+
+    pub(super) fn note_index(&mut self, expr: &Expr) {
+        if let Expr::Index(indexed) = expr
+            && self.context.nodes.is_list(&self.scope.type_of(&indexed.expr))
+        {
+            self.note(indexed.bracket_token.span.open(), "indexing needs all the children at once; walk them with `for`, or give each a field of its own");
+        }
+    }
+}
+
+/// `receiver`, of type `ty`, as the method's first argument.
+fn adjusted(receiver: &Expr, ty: &Ty, reached: &Reached) -> Expr {
+    // A reference gets through the pointers by coercion.
+    match (&reached.function.inputs[0].head, &ty.head) {
+        (Head::Ref, Head::Ref | Head::Mut) | (Head::Mut, Head::Mut) => receiver.clone(),
+        (Head::Ref, _) => borrowed(receiver),
+        (Head::Mut, _) => parse_quote!(&mut #receiver),
+        _ => (0..reached.steps).fold(receiver.clone(), |it, _| parse_quote!(*#it)),
+    }
+}
+
+/// `&place`
+pub(super) fn borrowed(place: &Expr) -> Expr {
+    let place: &Expr = if matches!(bare(place), Expr::Unary(_)) { bare(place) } else { place };
+    parse_quote!(&#place)
+}
+
+/// The turbofish of a method's free function, from that of `Type::<…>::method`, unless it is too involved.
+fn type_arguments(path: &Path, function: &Function) -> Option<proc_macro2::TokenStream> {
+    let mut qualifier: Path = path.clone();
+    qualifier.segments = path.segments.iter().take(path.segments.len() - 1).cloned().collect();
+    let given: Vec<&syn::Type> = catalogue::type_arguments(&qualifier);
+    let own: Parameters = catalogue::parameters(&function.item.sig.generics);
+    let declared = function.item.sig.generics.type_params().map(|it| &own[&it.ident.to_string()]);
+    match path.segments.last()?.arguments {
+        syn::PathArguments::None if given.is_empty() || own.is_empty() => Some(Default::default()),
+        syn::PathArguments::None if declared.eq(&function.owner.arguments) => {
+            Some(quote::quote!(::<#(#given),*>))
+        }
+        ref last
+            if function.owner.arguments.is_empty()
+                && function.method?.generics.params.is_empty() =>
+        {
+            Some(quote::quote!(#last))
+        }
+        _ => None,
+    }
+}

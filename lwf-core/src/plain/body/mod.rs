@@ -1,0 +1,413 @@
+//! Translating the body of one function.
+//!
+//! The walk goes only where the core sees structure: not into closures, nor into loops that stay
+//! loops. What it does not recognise stays as it is written.
+
+mod calls;
+mod chains;
+mod closures;
+mod failures;
+mod fields;
+mod jumps;
+mod lists;
+mod loops;
+mod options;
+mod pieces;
+mod sinks;
+
+pub use pieces::{CURSOR, PLACE};
+
+use super::catalogue::{self, Catalogue};
+use super::checks::Check;
+use super::functions::{Function, Functions};
+use super::nodes::Nodes;
+use super::scope::Scope;
+use super::ty::Ty;
+use super::variables::{self, Each, Fresh, visit_arguments, words};
+use crate::parse::syntax;
+use proc_macro2::{Span, TokenTree};
+use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, Expr, Ident, Item, ItemFn, Stmt, parse_quote};
+
+/// A function in the core, and what came of translating it.
+#[derive(Default)]
+pub struct Translated {
+    /// `None` if it was in the core already.
+    pub function: Option<ItemFn>,
+    /// The functions that its loops have become.
+    pub pieces: Vec<ItemFn>,
+    pub callees: Vec<Ident>,
+    /// What had to stay out of the core, and how to write it instead.
+    pub notes: Vec<syn::Error>,
+    pub checks: Vec<Check>,
+}
+
+pub struct Context<'a> {
+    pub catalogue: &'a Catalogue<'a>,
+    pub functions: &'a Functions<'a>,
+    pub nodes: &'a Nodes,
+    pub compositions: &'a [Ident],
+}
+
+pub fn translate(function: &Function, context: &Context, mut fresh: Fresh) -> Translated {
+    let mut item: ItemFn = function.item.clone();
+    let readable: syn::Result<()> = match function.method {
+        Some(method) => method.obstacle.clone().map_or(Ok(()), Err),
+        None => variables::unshadow(&mut item, None, context.catalogue.content, &mut fresh),
+    };
+    if let Err(note) = readable.and_then(|()| check_items(&item, context)) {
+        return Translated { notes: vec![note], ..Translated::default() };
+    }
+    let local = items(&item.block).flat_map(catalogue::imports);
+    let scope = Scope {
+        catalogue: context.catalogue,
+        functions: context.functions,
+        imports: local.chain(context.catalogue.imports.clone()).collect(),
+        parameters: catalogue::parameters(&item.sig.generics),
+        variables: Vec::new(),
+    };
+    let has_attributes: bool = item.block.to_token_stream().to_string().contains('#');
+    let (found, subjects, planned, obstacle) = Default::default();
+    let mut body = Body {
+        scope,
+        context,
+        function,
+        fresh,
+        found,
+        subjects,
+        planned,
+        obstacle,
+        has_attributes,
+    };
+    let unchanged: Block = (*item.block).clone();
+    for (input, ty) in item.sig.inputs.iter().zip(&function.inputs) {
+        if let syn::FnArg::Typed(typed) = input {
+            body.scope.bind(&typed.pat, ty);
+        }
+    }
+    body.subjects = body.scope.variables.iter().map(|it| it.ident.clone()).collect();
+    body.block_after(0, &mut item.block, &body.output());
+    if let Some(note) = body.obstacle {
+        return Translated {
+            notes: vec![note],
+            callees: body.found.callees,
+            ..Translated::default()
+        };
+    }
+    Translated { function: (*item.block != unchanged).then_some(item), ..body.found }
+}
+
+fn items(block: &Block) -> impl Iterator<Item = &Item> {
+    block.stmts.iter().filter_map(|it| if let Stmt::Item(item) = it { Some(item) } else { None })
+}
+
+/// An item in a body could give one of the module's names another meaning.
+fn check_items(function: &ItemFn, context: &Context) -> syn::Result<()> {
+    let is_free = |name: &Ident| {
+        context.functions.named(name).is_none()
+            && context.catalogue.declaration(&name.to_string()).is_none()
+    };
+    let is_harmless = |item: &&Item| match item {
+        Item::Use(_) => catalogue::imports(item)
+            .iter()
+            .all(|it| it.name == "*" || syn::parse_str(&it.name).is_ok_and(|it| is_free(&it))),
+        Item::Const(_) | Item::Static(_) => true,
+        Item::Fn(it) => is_free(&it.sig.ident),
+        _ => false,
+    };
+    let mut nested: Option<Item> = None;
+    Each(|expr: &mut Expr| {
+        if let Expr::Block(it) = expr {
+            nested = nested.take().or(items(&it.block).find(|it| !is_harmless(it)).cloned());
+        }
+        true
+    })
+    .visit_block_mut(&mut function.block.clone());
+    let found: Option<&Item> =
+        items(&function.block).find(|it| !is_harmless(it)).or(nested.as_ref());
+    found.map_or(Ok(()), |it| Err(syn::Error::new_spanned(it, "move this item out to the module")))
+}
+
+/// What the place of an expression expects.
+#[derive(Clone, Default)]
+struct Want {
+    ty: Ty,
+    /// Whether the expression is what the function returns.
+    is_output: bool,
+}
+
+impl From<Ty> for Want {
+    fn from(ty: Ty) -> Want {
+        Want { ty, is_output: false }
+    }
+}
+
+struct Body<'a> {
+    scope: Scope<'a>,
+    context: &'a Context<'a>,
+    function: &'a Function<'a>,
+    fresh: Fresh,
+    found: Translated,
+    /// The variables that the function, or the piece of it being translated, is given.
+    subjects: Vec<Ident>,
+    /// The names of the pieces, some of which are still being translated.
+    planned: Vec<Ident>,
+    /// Why the function has to stay as it is after all.
+    obstacle: Option<syn::Error>,
+    has_attributes: bool,
+}
+
+impl Body<'_> {
+    fn expr(&mut self, expr: &mut Expr, want: &Want) {
+        if self.is_attributed(expr) || self.lift_cases(expr, want) {
+            return;
+        }
+        if let Some(simpler) = self.simpler(expr, want) {
+            *expr = simpler;
+            return self.expr(expr, want);
+        }
+        let outside: usize = self.scope.variables.len();
+        match expr {
+            Expr::Paren(it) => self.expr(&mut it.expr, want),
+            Expr::Group(it) => self.expr(&mut it.expr, want),
+            Expr::Block(it) if it.label.is_none() => self.block_after(outside, &mut it.block, want),
+            Expr::If(it) => {
+                self.condition(&mut it.cond);
+                self.block_after(outside, &mut it.then_branch, want);
+                it.else_branch.iter_mut().for_each(|(_, it)| self.expr(it, want));
+            }
+            Expr::Match(it) => {
+                let matched: Ty = self.operand(&mut it.expr);
+                for arm in &mut it.arms {
+                    self.pattern(&mut arm.pat, &matched);
+                    let mut block: Block = as_block(&arm.body);
+                    self.block_after(outside, &mut block, want);
+                    if block != as_block(&arm.body) {
+                        (*arm.body, arm.comma) = (parse_quote!(#block), Some(Default::default()));
+                    }
+                }
+            }
+            Expr::Return(it) => it.expr.iter_mut().for_each(|it| self.expr(it, &self.output())),
+            Expr::Try(it) => {
+                self.expr(&mut it.expr, &self.function.output.holding(want.ty.clone()).into())
+            }
+            Expr::ForLoop(_) => self.consuming_loop(expr),
+            Expr::Call(it) => self.call(it, &want.ty),
+            Expr::Struct(it) => self.structure(it, &want.ty),
+            Expr::Tuple(it) => {
+                let parts = it.elems.iter_mut().enumerate();
+                parts.for_each(|(index, it)| self.expr(it, &want.ty.argument(index).into()));
+            }
+            Expr::Macro(it) if syntax::plain_arguments(&it.mac).is_some() => {
+                visit_arguments(&mut it.mac, |argument| self.expr(argument, &Want::default()));
+            }
+            Expr::MethodCall(it) => {
+                self.note_method(it);
+                visit_mut::visit_expr_mut(&mut Operands(self), expr);
+            }
+            Expr::Assign(it) => {
+                let ty: Ty = self.scope.type_of(&it.left);
+                self.expr(&mut it.right, &ty.into());
+            }
+            Expr::Array(_)
+            | Expr::Binary(_)
+            | Expr::Cast(_)
+            | Expr::Field(_)
+            | Expr::Index(_)
+            | Expr::Range(_)
+            | Expr::Reference(_)
+            | Expr::Unary(_) => {
+                self.note_index(expr);
+                visit_mut::visit_expr_mut(&mut Operands(self), expr);
+            }
+            _ => {}
+        }
+    }
+
+    /// `expr` in a form that is nearer to the core, if it is not there yet.
+    fn simpler(&mut self, expr: &Expr, want: &Want) -> Option<Expr> {
+        (self.without_failure(expr, want))
+            .or_else(|| self.as_call(expr, &want.ty))
+            .or_else(|| self.as_match(expr, &want.ty))
+            .or_else(|| self.as_loop(expr, &want.ty, None))
+            .or_else(|| self.unchained(expr, false))
+            .or_else(|| self.as_list(expr, &want.ty))
+    }
+
+    /// Translates an expression that nothing is expected of, and gives its type.
+    fn operand(&mut self, expr: &mut Expr) -> Ty {
+        let ty: Ty = self.scope.type_of(expr);
+        self.expr(expr, &Want::default());
+        ty
+    }
+
+    fn condition(&mut self, condition: &mut Expr) {
+        match condition {
+            Expr::Let(it) => {
+                let matched: Ty = self.operand(&mut it.expr);
+                self.pattern(&mut it.pat, &matched);
+            }
+            Expr::Binary(it) if matches!(it.op, syn::BinOp::And(_)) => {
+                self.condition(&mut it.left);
+                self.condition(&mut it.right);
+            }
+            other => self.expr(other, &Want::default()),
+        }
+    }
+
+    /// Translates the scope of the variables from number `first` on, and forgets them.
+    fn block_after(&mut self, first: usize, block: &mut Block, want: &Want) {
+        let mut rest: Vec<Stmt> = std::mem::take(&mut block.stmts);
+        self.open_structs(first, &mut rest);
+        while !rest.is_empty() {
+            block.stmts.extend(self.statement(&mut rest, want));
+        }
+        self.scope.variables.truncate(first);
+    }
+
+    /// Translates the first of `rest`, or rewrites the start of `rest` to be tried again.
+    fn statement(&mut self, rest: &mut Vec<Stmt>, want: &Want) -> Option<Stmt> {
+        if !self.is_attributed(&rest[0]) && (self.try_at_once(rest) || self.let_else_as_match(rest))
+        {
+            return None;
+        }
+        let mut statement: Stmt = rest.remove(0);
+        let is_attributed: bool = self.is_attributed(&statement);
+        let (unit, is_last): (Want, bool) = (Want::default(), rest.is_empty());
+        match &mut statement {
+            Stmt::Local(local) => return self.local(local, rest, want).then_some(statement),
+            _ if is_attributed => {}
+            Stmt::Expr(expr, None) if is_last => self.expr(expr, want),
+            Stmt::Expr(expr, semicolon) => {
+                let before: Expr = expr.clone();
+                self.expr(expr, &unit);
+                *semicolon = semicolon.or((*expr != before).then(Default::default));
+            }
+            Stmt::Macro(syn::StmtMacro { mac, semi_token, .. }) => {
+                let (written, is_value): (Expr, bool) =
+                    (parse_quote!(#mac), is_last && semi_token.is_none());
+                let mut expr: Expr = written.clone();
+                self.expr(&mut expr, if is_value { want } else { &unit });
+                if expr != written {
+                    return Some(Stmt::Expr(expr, (!is_value).then(Default::default)));
+                }
+            }
+            Stmt::Item(_) => {}
+        }
+        Some(statement)
+    }
+
+    /// Says whether `local` stays here.
+    fn local(&mut self, local: &mut syn::Local, rest: &mut Vec<Stmt>, want: &Want) -> bool {
+        let (pattern, written): (&syn::Pat, Ty) = match &local.pat {
+            syn::Pat::Type(typed) => (&typed.pat, self.scope.read(&typed.ty)),
+            other => (other, Ty::default()),
+        };
+        let mut ty: Ty = written.or(&self.wanted_later(pattern, rest, &want.ty));
+        let is_pushed_to: bool = local.attrs.is_empty() && self.gather_pushes(local, &ty, rest);
+        if is_pushed_to {
+            return false;
+        }
+        if let Some(init) = &mut local.init {
+            let found: Ty = self.scope.type_of(&init.expr);
+            if !self.as_built(&mut init.expr, &ty) {
+                self.expr(&mut init.expr, &ty.clone().into());
+            }
+            init.diverge.iter_mut().for_each(|(_, it)| self.expr(it, &Want::default()));
+            ty = if matches!(local.pat, syn::Pat::Type(_)) { ty.or(&found) } else { found.or(&ty) };
+        }
+        let first: usize = self.scope.variables.len();
+        self.pattern(&mut local.pat, &ty);
+        self.open_structs(first, rest);
+        true
+    }
+
+    fn output(&self) -> Want {
+        Want { ty: self.function.output.clone(), is_output: true }
+    }
+
+    /// An attribute may switch code off, so what has one is not taken apart.
+    fn is_attributed(&self, syntax: &impl ToTokens) -> bool {
+        let first = || syntax.to_token_stream().into_iter().next();
+        self.has_attributes && matches!(first(), Some(TokenTree::Punct(it)) if it.as_char() == '#')
+    }
+
+    fn note(&mut self, span: Span, text: impl std::fmt::Display) {
+        self.found.notes.push(syn::Error::new(span, text));
+    }
+
+    /// Whether the module defines this macro with one of these words in its rules.
+    fn macro_has(&self, call: &syn::Macro, wanted: &[&str]) -> bool {
+        self.context.catalogue.content.iter().any(|item| match item {
+            Item::Macro(it) if it.ident.as_ref() == call.path.get_ident() => {
+                wanted.iter().any(|word| words(it.mac.tokens.clone()).contains(*word))
+            }
+            _ => false,
+        })
+    }
+}
+
+/// Translates the expressions directly inside another.
+struct Operands<'b, 'a>(&'b mut Body<'a>);
+
+impl VisitMut for Operands<'_, '_> {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let before = std::mem::discriminant(expr);
+        self.0.expr(expr, &Want::default());
+        if std::mem::discriminant(expr) != before && !matches!(expr, Expr::Call(_)) {
+            *expr = parse_quote!((#expr));
+        }
+    }
+
+    fn visit_type_mut(&mut self, _: &mut syn::Type) {}
+}
+
+fn as_block(expr: &Expr) -> Block {
+    match expr {
+        Expr::Block(it) if it.label.is_none() && it.attrs.is_empty() => it.block.clone(),
+        other => {
+            Block { brace_token: Default::default(), stmts: vec![Stmt::Expr(other.clone(), None)] }
+        }
+    }
+}
+
+/// `statements` as one expression.
+fn together(statements: &[Stmt]) -> Expr {
+    let block = Block { brace_token: Default::default(), stmts: statements.to_vec() };
+    Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block })
+}
+
+/// Calls `visit` on each expression that may be the value of `expr`.
+fn for_each_tail(expr: &mut Expr, visit: &mut dyn FnMut(&mut Expr)) {
+    let has_tail = |block: &Block| matches!(block.stmts.last(), Some(Stmt::Expr(_, None)));
+    let in_block = |block: &mut Block, visit: &mut dyn FnMut(&mut Expr)| {
+        if let Some(Stmt::Expr(tail, None)) = block.stmts.last_mut() {
+            for_each_tail(tail, visit);
+        }
+    };
+    match expr {
+        Expr::Paren(it) => for_each_tail(&mut it.expr, visit),
+        Expr::Block(it) if it.label.is_none() && has_tail(&it.block) => {
+            in_block(&mut it.block, visit)
+        }
+        Expr::If(syn::ExprIf { then_branch, else_branch: Some((_, otherwise)), .. })
+            if has_tail(then_branch) =>
+        {
+            in_block(then_branch, visit);
+            let mut block: Block = as_block(otherwise);
+            if has_tail(&block) {
+                in_block(&mut block, visit);
+                **otherwise = together(&block.stmts);
+            } else {
+                visit(otherwise);
+                **otherwise = together(&as_block(otherwise).stmts);
+            }
+        }
+        Expr::Match(it) => it.arms.iter_mut().for_each(|arm| {
+            arm.comma = Some(Default::default());
+            for_each_tail(&mut arm.body, visit);
+        }),
+        other => visit(other),
+    }
+}

@@ -1,0 +1,229 @@
+//! Optional children: the methods of `Option` as the `match` that they are.
+
+use super::calls::borrowed;
+use super::fields::behind_pointers;
+use super::{Body, Want, as_block, together};
+use crate::parse::syntax::{self, bare};
+use crate::plain::ty::{Head, Ty};
+use crate::plain::variables::contains;
+use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
+
+impl Body<'_> {
+    pub(super) fn as_match(&mut self, expr: &Expr, wanted: &Ty) -> Option<Expr> {
+        match expr {
+            Expr::MethodCall(call) => self.pointee(call).or_else(|| self.combinator(call, wanted)),
+            Expr::Match(cases) => {
+                let mut cases: syn::ExprMatch = cases.clone();
+                let (optional, follows): (Expr, bool) = self.viewed(&cases.expr)?;
+                for arm in cases.arms.iter_mut().filter(|_| follows) {
+                    let mut block: syn::Block = as_block(&arm.body);
+                    block.stmts.splice(..0, self.follow(&mut arm.pat)?);
+                    *arm.body = together(&block.stmts);
+                }
+                *cases.expr = optional;
+                Some(Expr::Match(cases))
+            }
+            Expr::If(test) => {
+                let mut test: syn::ExprIf = test.clone();
+                let Expr::Let(condition) = &mut *test.cond else { return None };
+                let (optional, follows): (Expr, bool) = self.viewed(&condition.expr)?;
+                let first: Vec<Stmt> =
+                    if follows { self.follow(&mut condition.pat)? } else { Vec::new() };
+                test.then_branch.stmts.splice(..0, first);
+                *condition.expr = optional;
+                Some(Expr::If(test))
+            }
+            Expr::Call(call) => self.call_on_view(call),
+            _ => None,
+        }
+    }
+
+    /// `boxed.as_ref()` as `&*boxed`.
+    fn pointee(&mut self, call: &ExprMethodCall) -> Option<Expr> {
+        let ty: Ty = (call.method == "as_ref").then(|| self.scope.type_of(&call.receiver))?;
+        let (pointer, receiver): (&Ty, &Expr) =
+            (ty.pointee().filter(|_| ty.head == Head::Ref).unwrap_or(&ty), &call.receiver);
+        let is_field: bool = matches!(bare(receiver), Expr::Unary(_));
+        let is_node: bool = pointer.is("Box Rc Arc") && self.context.nodes.has(pointer);
+        (is_node && is_field && !ty.is_reference()).then(|| parse_quote!((&*#receiver)))
+    }
+
+    /// For `x.as_ref()` and `x.as_deref()`, `&x` and whether its content is to be followed.
+    fn viewed(&mut self, expr: &Expr) -> Option<(Expr, bool)> {
+        let Expr::MethodCall(call) = bare(expr) else { return None };
+        let ty: Ty = syntax::is_in("as_ref as_deref", &call.method)
+            .then(|| self.scope.type_of(&call.receiver))?;
+        let follows: bool = call.method == "as_deref";
+        let optional: &Ty = if ty.head == Head::Ref { ty.pointee()? } else { &ty };
+        let fits: bool = optional.is("Option")
+            && self.context.nodes.is_optional(optional)
+            && (!follows || optional.argument(0).is("Box Rc Arc"));
+        let reference: Expr = match bare(&call.receiver) {
+            receiver if ty.is_reference() => receiver.clone(),
+            Expr::Unary(it) if self.scope.type_of(&it.expr).head == Head::Ref => (*it.expr).clone(),
+            _ => borrowed(&call.receiver),
+        };
+        fits.then_some((reference, follows))
+    }
+
+    /// Makes `Some(x)` bind a pointer, and gives the `let` that binds `x` to what it points to.
+    fn follow(&mut self, pattern: &mut Pat) -> Option<Vec<Stmt>> {
+        match pattern {
+            Pat::TupleStruct(some) if some.elems.len() == 1 => {
+                let pointer: Ident = self.fresh.temporary("pointer");
+                let content: Pat = std::mem::replace(&mut some.elems[0], parse_quote!(#pointer));
+                matches!(content, Pat::Ident(_) | Pat::Wild(_))
+                    .then(|| parse_quote!(let #content = &**#pointer;))
+            }
+            Pat::Ident(none) if none.ident == "None" => Some(Vec::new()),
+            Pat::Wild(_) | Pat::Path(_) => Some(Vec::new()),
+            _ => None,
+        }
+    }
+
+    /// `f(x.as_deref())` as a call for each case of `x`, if the other arguments can be repeated.
+    fn call_on_view(&mut self, call: &syn::ExprCall) -> Option<Expr> {
+        let position: usize =
+            call.args.iter().position(|it| subject(it).is_some() && self.viewed(it).is_some())?;
+        self.scope.function(syntax::path(&call.func)?, &Ty::default())?;
+        let holds_code =
+            |it: &Expr| matches!(it, Expr::Closure(_) | Expr::Macro(_) | Expr::Block(_));
+        if call.args.iter().any(|it| contains(it, holds_code)) {
+            return None;
+        }
+        let (value, view): (Ident, &Expr) = (self.fresh.temporary("value"), &call.args[position]);
+        let (mut some, mut none): (syn::ExprCall, syn::ExprCall) = (call.clone(), call.clone());
+        some.args[position] = parse_quote!(::core::option::Option::Some(#value));
+        none.args[position] = parse_quote!(::core::option::Option::None);
+        Some(cases(view, &value, &Expr::Call(some), &Expr::Call(none)))
+    }
+
+    fn combinator(&mut self, call: &ExprMethodCall, wanted: &Ty) -> Option<Expr> {
+        let name: String = call.method.to_string();
+        if !syntax::is_in("map and_then map_or map_or_else is_some_and is_none_or then", &name) {
+            return None;
+        }
+        let (ty, result) = (
+            self.scope.type_of(&call.receiver),
+            self.scope.type_of(&Expr::MethodCall(call.clone())).or(wanted),
+        );
+        let nodes = self.context.nodes;
+        let is_optional: bool =
+            if name == "then" { ty == Ty::primitive("bool") } else { ty.is("Option") };
+        let function: &Expr = call
+            .args
+            .last()
+            .filter(|_| is_optional && (nodes.is_within(&ty) || nodes.is_within(&result)))?;
+        if !self.can_apply(function, false) {
+            return None;
+        }
+        let (value, optional): (Ident, &Expr) = (self.fresh.temporary("value"), &call.receiver);
+        let none: Expr = parse_quote!(::core::option::Option::None);
+        if name == "then" {
+            let some: Expr = self.apply(function, &[]);
+            return Some(
+                parse_quote!(if (#optional) { ::core::option::Option::Some(#some) } else { #none }),
+            );
+        }
+        let some: Expr = self.apply(function, &[parse_quote!(#value)]);
+        let first: &Expr = &call.args[0];
+        Some(match name.as_str() {
+            "map" => {
+                cases(optional, &value, &parse_quote!(::core::option::Option::Some(#some)), &none)
+            }
+            "and_then" => cases(optional, &value, &some, &none),
+            "is_some_and" => cases(optional, &value, &some, &parse_quote!(false)),
+            "is_none_or" => cases(optional, &value, &some, &parse_quote!(true)),
+            "map_or_else" if self.can_apply(first, false) => {
+                cases(optional, &value, &some, &self.apply(first, &[]))
+            }
+            "map_or" if matches!(bare(first), Expr::Lit(_)) => {
+                cases(optional, &value, &some, first)
+            }
+            // The default is computed in any case. Looking at a variable can wait until after it.
+            "map_or"
+                if subject(optional)
+                    .and_then(|it| self.scope.get(&it.to_string()))
+                    .is_some_and(|it| !it.mutable) =>
+            {
+                let default: Ident = self.fresh.temporary("default");
+                let rest: Expr = cases(optional, &value, &some, &parse_quote!(#default));
+                parse_quote!({ let #default = #first; #rest })
+            }
+            _ => return None,
+        })
+    }
+
+    /// `let Some(x) = child else { … };` takes the rest of its block into a `match`.
+    pub(super) fn let_else_as_match(&mut self, rest: &mut Vec<Stmt>) -> bool {
+        let [Stmt::Local(syn::Local { pat, init: Some(init), .. }), after @ ..] = &rest[..] else {
+            return false;
+        };
+        let (Some((_, otherwise)), optional) = (&init.diverge, &init.expr) else { return false };
+        let is_child: bool = subject(optional).is_some()
+            && (self.viewed(optional).is_some() || self.is_optional_tree(optional));
+        let declares = |it: &Stmt| matches!(it, Stmt::Item(_));
+        if !is_child || matches!(pat, Pat::Type(_)) || after.iter().any(declares) {
+            return false;
+        }
+        let after: Expr = together(after);
+        *rest = vec![Stmt::Expr(
+            parse_quote!(match #optional { #pat => #after, _ => #otherwise }),
+            None,
+        )];
+        true
+    }
+
+    /// Whether `expr` looks at a child that a function may have returned as an `Option`.
+    fn is_optional_tree(&self, expr: &Expr) -> bool {
+        let variable = subject(expr)
+            .filter(|it| !self.subjects.contains(it))
+            .and_then(|it| self.scope.get(&it.to_string()));
+        let nodes = self.context.nodes;
+        nodes.has_optional_trees
+            && variable.is_some_and(|it| !it.mutable && nodes.is_optional(&it.ty))
+    }
+
+    /// Gives a `match` on such a child a function of its own, which can be fused with the producer.
+    pub(super) fn lift_cases(&mut self, expr: &mut Expr, want: &Want) -> bool {
+        let matched: &Expr = match &*expr {
+            Expr::Match(it) => &it.expr,
+            Expr::If(it) if let Expr::Let(condition) = &*it.cond => &condition.expr,
+            _ => return false,
+        };
+        let Some(child) = subject(matched).filter(|_| self.is_optional_tree(matched)).cloned()
+        else {
+            return false;
+        };
+        let moves: bool = behind_pointers(matched).is_some();
+        self.subjects.push(child.clone());
+        let lifted: syn::Result<Expr> = self.lift(expr, want, moves.then_some(&child));
+        match lifted {
+            Ok(call) => *expr = call,
+            Err(note) => {
+                self.found.notes.push(note);
+                self.expr(expr, want);
+            }
+        }
+        self.subjects.pop();
+        true
+    }
+}
+
+fn cases(optional: &Expr, value: &Ident, some: &Expr, none: &Expr) -> Expr {
+    parse_quote!(match (#optional) {
+        ::core::option::Option::Some(#value) => #some,
+        ::core::option::Option::None => #none,
+    })
+}
+
+/// The variable that `expr` is a view of.
+pub(super) fn subject(expr: &Expr) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::MethodCall(call) if syntax::is_in("as_ref as_deref", &call.method) => {
+            subject(&call.receiver)
+        }
+        Expr::Reference(it) if it.mutability.is_none() => subject(&it.expr),
+        other => behind_pointers(other),
+    }
+}

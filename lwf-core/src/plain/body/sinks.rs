@@ -1,0 +1,246 @@
+//! The method that ends a chain of iterator adapters, as a `for` loop.
+
+use super::Body;
+use super::chains::{Chain, Pipeline, is_view};
+use super::closures::without_return_type;
+use crate::parse::syntax;
+use crate::plain::catalogue::types_among;
+use crate::plain::ty::{Head, Ty};
+use syn::{Expr, ExprMethodCall, Ident, Stmt, Type, parse_quote};
+
+const SINKS: &str = "collect sum product fold try_fold for_each try_for_each all any find_map \
+    max min count";
+
+/// How a result is gathered: its first value, and what is done with each item.
+struct Sink {
+    ty: Option<Type>,
+    start: Expr,
+    step: Vec<Stmt>,
+}
+
+impl Body<'_> {
+    /// `chain.sink(…)` as a loop. With `tried`, it is `chain.sink(…)?`, and that says whether its
+    /// error type is known to be the function's.
+    pub(super) fn as_loop(
+        &mut self,
+        expr: &Expr,
+        wanted: &Ty,
+        tried: Option<bool>,
+    ) -> Option<Expr> {
+        let Expr::MethodCall(call) = expr else { return None };
+        let iterator: Ty =
+            syntax::is_in(SINKS, &call.method).then(|| self.scope.type_of(&call.receiver))?;
+        let mut chain: Chain =
+            (iterator.head == Head::Iterator).then(|| self.chain(&call.receiver))?;
+        let written: Ty = call
+            .turbofish
+            .iter()
+            .flat_map(types_among)
+            .next()
+            .map(|it| self.scope.read(it))
+            .unwrap_or_default();
+        let (mut item, output): (Ty, &Ty) = (iterator.argument(0), &self.function.output);
+        let is_exact: bool =
+            tried.is_some_and(|it| it || written.fails_as(output) || item.fails_as(output));
+        let items_fail: bool =
+            tried.is_some() && syntax::is_in("collect sum product", &call.method);
+        let result: Ty = match tried {
+            None if call.method.to_string().starts_with("try_") => return None,
+            None => written.or(wanted),
+            Some(_) if !items_fail && !call.method.to_string().starts_with("try_") => return None,
+            Some(_) if written.is_known() && written.head != output.head => return None,
+            Some(_) => written.argument(0).or(wanted),
+        };
+        if items_fail {
+            (is_exact || item.argument(1).is_known()).then_some(())?;
+            item = item.argument(0);
+        }
+        let result: Ty =
+            if result.is("Vec") { result.or(&Ty::standard("Vec", [item.clone()])) } else { result };
+        let builds: bool = call.method == "collect"
+            && result.is("Vec")
+            && self.context.nodes.is_list(&result)
+            && !chain.adapters.is_empty();
+        if !chain.is_list && !builds {
+            return None;
+        }
+        let last: Option<ExprMethodCall> =
+            chain.adapters.pop_if(|it| items_fail && it.method == "map");
+        if !chain.is_list {
+            keep_leading_adapters(&mut chain, last.is_some());
+        }
+        let mut pipeline: Pipeline = self.pipeline(&chain.adapters)?;
+        if items_fail {
+            let value: Expr = match last.as_ref().and_then(|it| it.args.first()) {
+                Some(function) => self.attempt(function, &[pipeline.item.clone()], is_exact)?,
+                None => self.tried(&pipeline.item, is_exact),
+            };
+            let content: Ident = self.fresh.temporary("item");
+            pipeline.body.push(parse_quote!(let #content = #value;));
+            pipeline.item = parse_quote!(#content);
+        }
+        let total: Ident = self.fresh.temporary("total");
+        let Sink { ty, start, step } =
+            self.sink(call, (&total, &result), (&pipeline.item, &item), is_exact)?;
+        // What starts a `fold` is computed after the source.
+        if !is_view(&chain.source)
+            && chain.is_list
+            && !is_view(&start)
+            && syntax::is_in("fold try_fold", &call.method)
+        {
+            return None;
+        }
+        pipeline.body.extend(step);
+        let ty = ty.map(|ty| quote::quote!(: #ty));
+        let declaration: Stmt = parse_quote!(let mut #total #ty = #start;);
+        let after: Expr = parse_quote!(#total);
+        if builds {
+            let looping: Expr = pipeline.looping(&chain, None, None);
+            return Some(parse_quote!({ #declaration #looping; #after }));
+        }
+        pipeline.before.push(declaration);
+        Some(pipeline.looping(&chain, None, Some(&after)))
+    }
+
+    /// `function(arguments)?`
+    fn attempt(&mut self, function: &Expr, arguments: &[Expr], is_exact: bool) -> Option<Expr> {
+        self.can_apply(function, is_exact).then_some(())?;
+        let function: Expr =
+            if is_exact { without_return_type(function) } else { function.clone() };
+        let result: Expr = self.apply(&function, arguments);
+        Some(self.tried(&result, is_exact))
+    }
+
+    fn sink(
+        &mut self,
+        call: &ExprMethodCall,
+        (total, result): (&Ident, &Ty),
+        (item, item_type): (&Expr, &Ty),
+        is_exact: bool,
+    ) -> Option<Sink> {
+        let (name, function): (String, Option<&Expr>) = (call.method.to_string(), call.args.last());
+        let so_far: Expr = parse_quote!(#total);
+        let arguments: Vec<Expr> =
+            name.ends_with("fold").then_some(so_far).into_iter().chain([item.clone()]).collect();
+        let applied: Option<Expr> = match function {
+            Some(function) if name.starts_with("try_") => {
+                let given: [Ty; 2] = [result.clone(), item_type.clone()];
+                let own: Ty = self.scope.result_of(function, &given[2 - arguments.len()..]);
+                let is_exact: bool = is_exact || own.fails_as(&self.function.output);
+                Some(
+                    self.attempt(function, &arguments, is_exact)
+                        .filter(|_| is_exact || own.argument(1).is_known())?,
+                )
+            }
+            Some(function) => {
+                Some(self.can_apply(function, false).then(|| self.apply(function, &arguments))?)
+            }
+            None => None,
+        };
+        let number: Option<Type> =
+            self.context.catalogue.write(result).filter(|_| result.is_number());
+        let (value, method): (Ident, &Ident) = (self.fresh.temporary("value"), &call.method);
+        let (some, none): (Expr, Expr) = (
+            parse_quote!(::core::option::Option::Some),
+            parse_quote!(::core::option::Option::None),
+        );
+        let (ty, start, step): (Option<Type>, Expr, Vec<Stmt>) = match name.as_str() {
+            "collect" => return self.collection((total, result), item),
+            "sum" | "product" => {
+                // For numbers, the library adds from the left, and checks overflow as `+` does.
+                let operand: &Ty =
+                    item_type.pointee().filter(|_| item_type.is_reference()).unwrap_or(item_type);
+                let ty: Type = number.filter(|_| operand == result || !operand.is_known())?;
+                let start: Expr = parse_quote!(::core::iter::Iterator::#method::<#ty>(::core::iter::empty::<#ty>()));
+                let step: Stmt = if name == "sum" {
+                    parse_quote!(#total += #item;)
+                } else {
+                    parse_quote!(#total *= #item;)
+                };
+                (Some(ty), start, vec![step])
+            }
+            "fold" | "try_fold" => {
+                (number, call.args.first()?.clone(), parse_quote!(#total = #applied;))
+            }
+            "for_each" | "try_for_each" => {
+                (Some(parse_quote!(())), parse_quote!(()), parse_quote!(let _: () = #applied;))
+            }
+            "all" => (
+                Some(parse_quote!(bool)),
+                parse_quote!(true),
+                parse_quote!(let #value: bool = #applied; if #value {} else { #total = false; break; }),
+            ),
+            "any" => (
+                Some(parse_quote!(bool)),
+                parse_quote!(false),
+                parse_quote!(let #value: bool = #applied; if #value { #total = true; break; }),
+            ),
+            "find_map" => (
+                None,
+                none,
+                parse_quote!(#total = #applied; if ::core::option::Option::is_some(&#total) { break; }),
+            ),
+            "count" => (
+                Some(parse_quote!(usize)),
+                parse_quote!(0),
+                parse_quote!(let #value = #item; #total += 1;),
+            ),
+            "max" | "min" => {
+                let step = parse_quote!(#total = match #total {
+                    #some(#value) => ::core::iter::Iterator::#method(::core::iter::IntoIterator::into_iter([#value, #item])),
+                    #none => #some(#item),
+                };);
+                (None, none, vec![step])
+            }
+            _ => return None,
+        };
+        Some(Sink { ty, start, step })
+    }
+
+    /// For these collections, to collect is to start empty and add each item.
+    fn collection(&mut self, (total, result): (&Ident, &Ty), item: &Expr) -> Option<Sink> {
+        let Head::Standard(collection) = &result.head else { return None };
+        let path: &syn::Path = &collection.path;
+        let element: Type = self
+            .context
+            .catalogue
+            .write(&result.argument(0))
+            .filter(|_| !result.argument(0).is_reference())
+            .unwrap_or(parse_quote!(_));
+        let (ty, step): (Type, Stmt) = match collection.name.as_str() {
+            "Vec" => (parse_quote!(#path<#element>), parse_quote!(#total.push(#item);)),
+            "String" => (
+                parse_quote!(#path),
+                parse_quote!(::core::iter::Extend::extend(&mut #total, [#item]);),
+            ),
+            "VecDeque" => (parse_quote!(#path<#element>), parse_quote!(#total.push_back(#item);)),
+            "HashMap" if result.arguments.len() == 2 => (
+                parse_quote!(#path<_, _>),
+                parse_quote!(::core::iter::Extend::extend(&mut #total, [#item]);),
+            ),
+            "HashSet" if result.arguments.len() == 1 => {
+                (parse_quote!(#path<#element>), parse_quote!(#total.insert(#item);))
+            }
+            _ => return None,
+        };
+        Some(Sink { ty: Some(ty), start: parse_quote!(#path::new()), step: vec![step] })
+    }
+}
+
+/// The adapters before the one that makes the nodes can stay in the iterator.
+fn keep_leading_adapters(chain: &mut Chain, all: bool) {
+    let makes_items = |it: &ExprMethodCall| syntax::is_in("map filter_map", &it.method);
+    let count: usize = chain.adapters.iter().position(makes_items).unwrap_or(if all {
+        chain.adapters.len()
+    } else {
+        0
+    });
+    for mut adapter in chain.adapters.drain(..count) {
+        *adapter.receiver = chain.source.clone();
+        if matches!(chain.source, Expr::Range(_)) {
+            let range: &Expr = &chain.source;
+            *adapter.receiver = parse_quote!((#range));
+        }
+        chain.source = Expr::MethodCall(adapter);
+    }
+}

@@ -1,0 +1,229 @@
+//! From Rust as it is written to the plain core: free functions, enums, `match` and recursion.
+//!
+//! | Written | In the core |
+//! |---|---|
+//! | A method | A free function that takes the receiver first |
+//! | A struct that is a node, and its fields | An enum with one variant, and a `match` on it |
+//! | `map`, `map_or` and the like on an optional child | `match` |
+//! | A `Vec` of children | A list of `Cons` and `Nil` |
+//! | A loop or an iterator chain over children | A function that calls itself last |
+//!
+//! Only what the compositions reach is translated, and only where it concerns their intermediate
+//! values. A module that is in the core already stays as it is. Fused code is installed in the
+//! core's functions, and [`Plain::restore`] takes it from there to the user's.
+
+mod body;
+mod catalogue;
+mod checks;
+mod functions;
+mod infer;
+mod methods;
+mod nodes;
+mod restore;
+mod scope;
+mod ty;
+mod variables;
+
+pub use body::{CURSOR, PLACE};
+pub use variables::Each;
+
+use crate::ir::{Assumption, Name};
+use body::{Context, Translated};
+use catalogue::Catalogue;
+use functions::Functions;
+use methods::Method;
+use nodes::Nodes;
+use quote::{format_ident, quote};
+use std::collections::{BTreeMap, BTreeSet};
+use syn::{Attribute, Ident, Item, ItemFn, parse_quote};
+use variables::{Fresh, words};
+
+/// The enum that stands for a `Vec` in the core.
+pub const LIST: &str = "LwfList";
+/// `match LOOP(continue 'label) { _ => body }` stands for a loop, which `body` leaves by ending.
+pub const LOOP: &str = "LwfLoop";
+
+/// How a module's items were translated.
+#[derive(Debug, Default)]
+pub struct Plain {
+    /// The items as the user wrote them. Those of the core start with one for each.
+    written: Vec<Item>,
+    /// The items of the core, before anything is installed in them.
+    core: Vec<Item>,
+    methods: Vec<Method>,
+    /// What came of each function that a composition reaches.
+    reached: BTreeMap<String, Reached>,
+    /// The functions that loops and the like have become. The user's module does not have them.
+    pub pieces: BTreeSet<String>,
+    /// The types of the module that intermediate values are made of.
+    pub nodes: BTreeSet<String>,
+}
+
+#[derive(Debug)]
+struct Reached {
+    callees: Vec<Ident>,
+    notes: Vec<syn::Error>,
+    checks: Vec<checks::Check>,
+}
+
+impl Plain {
+    /// Adds a free function to `content` for each method, and moves the marks there.
+    pub fn new(content: &mut Vec<Item>, is_mark: fn(&Attribute) -> bool) -> Plain {
+        let mut fresh = Fresh(words(quote!(#(#content)*)));
+        let (methods, functions): (Vec<Method>, Vec<ItemFn>) =
+            methods::lift(content, &mut fresh).into_iter().unzip();
+        for item in content.iter_mut() {
+            let Item::Impl(block) = item else { continue };
+            for member in &mut block.items {
+                if let syn::ImplItem::Fn(method) = member {
+                    method.attrs.retain(|it| !is_mark(it));
+                }
+            }
+        }
+        content.extend(functions.into_iter().map(Item::Fn));
+        Plain { methods, ..Plain::default() }
+    }
+
+    /// Translates what `compositions` reach in `content`.
+    pub fn translate(&mut self, content: &mut Vec<Item>, compositions: &[Ident]) {
+        let mut translated: BTreeMap<String, Translated> = self.follow(content, compositions);
+        let lifted: Vec<Item> = content.extract_if(.., |it| self.method_of(it).is_some()).collect();
+        self.written = content.clone();
+        content.extend(
+            lifted
+                .into_iter()
+                .filter(|it| name_of(it).is_some_and(|it| translated.contains_key(&it))),
+        );
+        let is_changed: bool = translated.values().any(|it| it.function.is_some());
+        let mut pieces: Vec<Item> = Vec::new();
+        for item in content.iter_mut() {
+            if let Some((name, own)) = name_of(item).and_then(|it| translated.remove_entry(&it)) {
+                own.function.into_iter().for_each(|it| *item = Item::Fn(it));
+                pieces.extend(own.pieces.into_iter().map(Item::Fn));
+                self.reached.insert(
+                    name,
+                    Reached { callees: own.callees, notes: own.notes, checks: own.checks },
+                );
+            } else if let Item::Struct(node) = item
+                && is_changed
+                && self.nodes.contains(&node.ident.to_string())
+            {
+                let syn::ItemStruct { attrs, vis, ident, generics, fields, .. } = node;
+                fields.iter_mut().for_each(|it| it.vis = syn::Visibility::Inherited);
+                let bounds = &generics.where_clause;
+                *item =
+                    parse_quote!(#(#attrs)* #vis enum #ident #generics #bounds { #ident #fields });
+            }
+        }
+        self.pieces = pieces.iter().filter_map(name_of).collect();
+        let list: Ident = format_ident!("{LIST}");
+        content.extend(
+            pieces
+                .into_iter()
+                .chain(is_changed.then(|| parse_quote!(enum #list { Nil, Cons(_, _) }))),
+        );
+        self.core = content.clone();
+    }
+
+    fn follow(&mut self, content: &[Item], compositions: &[Ident]) -> BTreeMap<String, Translated> {
+        let catalogue = Catalogue::new(content);
+        let functions = Functions::new(&catalogue, &self.methods);
+        let nodes = Nodes::new(&catalogue, &functions, compositions);
+        let context =
+            Context { catalogue: &catalogue, functions: &functions, nodes: &nodes, compositions };
+        let mut fresh = Fresh(words(quote!(#(#content)*)));
+        let (mut translated, mut pending): (BTreeMap<String, Translated>, Vec<Ident>) =
+            (BTreeMap::new(), compositions.to_vec());
+        while let Some(name) = pending.pop() {
+            if let Some(function) =
+                functions.named(&name).filter(|_| !translated.contains_key(&name.to_string()))
+            {
+                let own: Translated = body::translate(function, &context, fresh.clone());
+                fresh.0.extend(own.pieces.iter().map(|it| it.sig.ident.to_string()));
+                pending.extend(own.callees.iter().cloned());
+                translated.insert(name.to_string(), own);
+            }
+        }
+        self.nodes = nodes.names();
+        translated
+    }
+
+    /// Whether the core differs from what was written.
+    pub fn is_changed(&self) -> bool {
+        self.core.len() != self.written.len()
+    }
+
+    /// What the reading of each function takes for granted.
+    pub fn assumptions(&self) -> Vec<(Name, Assumption)> {
+        let all =
+            self.reached.iter().flat_map(|(name, own)| own.checks.iter().map(move |it| (name, it)));
+        let mut seen: BTreeSet<(&String, &String)> = BTreeSet::new();
+        let distinct = all.filter(|(name, it)| seen.insert((name, &it.claim)));
+        distinct
+            .map(|(name, it)| (name.as_str().into(), Assumption::checked(it.span, &it.claim)))
+            .collect()
+    }
+
+    /// `error`, about `composition`, in the user's names, and after what had to stay out of the core.
+    pub fn explain(&self, composition: &str, error: syn::Error) -> syn::Error {
+        let note = self.reached_from(composition).into_iter().flat_map(|it| &it.notes).next();
+        let (span, message) = match note.filter(|_| !error.to_string().contains("commute")) {
+            Some(note) => (note.span(), format!("cannot fuse `{composition}`: {note}")),
+            None => return self.in_written_names(&error),
+        };
+        self.in_written_names(&syn::Error::new(span, message))
+    }
+
+    /// `message`, with each method and loop named as the user knows it.
+    pub fn in_written_names(&self, message: &syn::Error) -> syn::Error {
+        let mut text: String = message.to_string();
+        for piece in &self.pieces {
+            let Some(owner) = self
+                .reached
+                .keys()
+                .filter(|it| piece.starts_with(&format!("{it}_")))
+                .max_by_key(|it| it.len())
+            else {
+                continue;
+            };
+            let kind: &str =
+                if piece[owner.len()..].starts_with("_cases") { "a `match`" } else { "a loop" };
+            text = text
+                .replace(&format!("call of `{piece}`"), &format!("run of `{piece}`"))
+                .replace(&format!("`{piece}`"), &format!("{kind} in `{owner}`"));
+        }
+        for Method { name, ident, owner, .. } in &self.methods {
+            text = text.replace(
+                &format!("`{name}`"),
+                &format!("`{}::{ident}`", crate::ir::one_line(quote!(#owner))),
+            );
+        }
+        if text == message.to_string() {
+            message.clone()
+        } else {
+            syn::Error::new(message.span(), text)
+        }
+    }
+
+    fn reached_from(&self, composition: &str) -> Vec<&Reached> {
+        let mut names: Vec<String> = vec![composition.into()];
+        let mut found: Vec<&Reached> = Vec::new();
+        for index in 0.. {
+            let Some(name) = names.get(index) else { break };
+            let Some(own) = self.reached.get(name) else { continue };
+            for callee in own.callees.iter().map(Ident::to_string) {
+                names.extend((!names.contains(&callee)).then_some(callee));
+            }
+            found.push(own);
+        }
+        found
+    }
+
+    fn method_of(&self, item: &Item) -> Option<&Method> {
+        self.methods.iter().find(|it| matches!(item, Item::Fn(own) if own.sig.ident == it.name))
+    }
+}
+
+fn name_of(item: &Item) -> Option<String> {
+    if let Item::Fn(function) = item { Some(function.sig.ident.to_string()) } else { None }
+}
