@@ -3,8 +3,8 @@
 //! This crate is the engine behind the `#[fuse]` attribute of `lwf-macros` and the `lwf` command.
 //! Its one interface is [`expand`]. The hidden modules serve those two crates, and change with them.
 //!
-//! Data passes through the modules in this order: `parse` (Rust to `ir`), `search` (which drives
-//! the `kernel`), then `emit` (back to Rust) or `text`.
+//! Data passes through the modules in this order: `plain` (Rust to its core), `parse` (to `ir`),
+//! `search` (which drives the `kernel`), then `emit` (back to Rust) or `text`.
 
 #![forbid(unsafe_code)]
 
@@ -18,6 +18,8 @@ pub mod ir;
 pub mod kernel;
 #[doc(hidden)]
 pub mod parse;
+#[doc(hidden)]
+pub mod plain;
 #[doc(hidden)]
 pub mod search;
 #[doc(hidden)]

@@ -6,12 +6,14 @@
 mod code;
 mod context;
 mod install;
+mod loops;
 pub mod machine;
 mod names;
 mod opaque;
 mod pins;
 mod readable;
 mod tidy;
+mod unbuilt;
 mod warning;
 
 pub use names::Names;
@@ -53,11 +55,25 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     let (syntax, errors) = (module.syntax.clone(), module.errors.clone());
     let mut fused = Fused { module: syntax, derivations: Vec::new(), errors, warnings: Vec::new() };
     for composition in &module.compositions {
-        match fuse_one(&mut fused.module, module, composition, file) {
-            Ok(found) => fused.derivations.push((composition.clone(), found)),
-            Err(error) => fused.errors.push(error),
+        let mut attempt = |reading: &Module| -> Option<syn::Result<(Composition, Found)>> {
+            let own = reading.compositions.iter().find(|it| it.name == composition.name)?;
+            Some(fuse_one(&mut fused.module, reading, own, file).map(|found| (own.clone(), found)))
+        };
+        let Some(outcome) = attempt(module) else { continue };
+        // What fuses in part without the translation is not refused because of it.
+        match outcome.or_else(|error| {
+            module.as_written.as_deref().and_then(attempt).and_then(Result::ok).ok_or(error)
+        }) {
+            Ok((own, found)) => {
+                let reordered = "`#[fuse(commute)]` changes the order of the producer's own work here, \
+                                 on state that it shares; have the consumer take the parts in the order in which they are produced";
+                fused.warnings.extend(found.reordered.map(|span| syn::Error::new(span, reordered)));
+                fused.derivations.push((own, found));
+            }
+            Err(error) => fused.errors.push(module.plain.explain(&composition.name, error)),
         }
     }
+    module.plain.restore(&mut fused.module);
     fused
 }
 
@@ -78,7 +94,9 @@ fn fuse_one(
         syntax::mentions(module.syntax.to_token_stream()).iter().map(Ident::to_string).collect();
     let enums: Vec<ItemEnum> =
         file.map_or_else(|| own_enums(&module.syntax), |it| it.enums.clone());
-    let program: Program = tidy::program(derived, source, &FieldTypes::new(enums, taken.clone()));
+    let program: Program = unbuilt::program(derived, source, &module.plain);
+    let program: Program = loops::program(&program, source, &composition.name, &module.plain)?;
+    let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
     let written: BTreeMap<String, Ident> = install::functions(&module.syntax)
         .map(|it| (it.sig.ident.to_string(), it.sig.ident.clone()))
         .collect();

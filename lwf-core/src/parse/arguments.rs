@@ -56,14 +56,6 @@ pub fn imports_fuse(item: &syn::ItemUse) -> bool {
 pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident, Options)> {
     let mut marked: Vec<(Ident, Options)> = Vec::new();
     for item in items {
-        if let Item::Impl(block) = item {
-            for member in &mut block.items {
-                let syn::ImplItem::Fn(method) = member else { continue };
-                let advice = "`#[fuse]` works on free functions: move the stages and their composition out of the `impl`";
-                let found = method.attrs.extract_if(.., |attribute| is_fuse(attribute));
-                errors.extend(found.map(|attribute| syn::Error::new_spanned(attribute, advice)));
-            }
-        }
         let Item::Fn(function) = item else { continue };
         let found: Vec<Attribute> = function.attrs.extract_if(.., |it| is_fuse(it)).collect();
         match &found[..] {

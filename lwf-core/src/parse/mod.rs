@@ -18,6 +18,7 @@ pub use local_items::LocalItem;
 pub use tokens::MOST_NESTING;
 
 use crate::ir::{Assumption, Name, Program};
+use crate::plain::Plain;
 use arguments::{Arguments, Options};
 use items::Items;
 use proc_macro2::{Span, TokenStream};
@@ -27,8 +28,12 @@ use syn::{Item, ItemMod};
 /// A module, read.
 #[derive(Debug)]
 pub struct Module {
-    /// The module as plain Rust: no `fuse` attribute is left, and shorthands are written out.
+    /// The module in the plain core: no `fuse` attribute is left, and shorthands are written out.
     pub syntax: ItemMod,
+    /// How it was translated to that.
+    pub plain: Plain,
+    /// The reading without the translation, if that changed anything.
+    pub as_written: Option<Box<Module>>,
     pub program: Program,
     pub compositions: Vec<Composition>,
     /// What the bodies in `program` still need of the items that they declared.
@@ -46,6 +51,8 @@ pub struct Composition {
     pub span: Span,
     pub commute: bool,
     pub machine: bool,
+    /// Whether it belongs to a reading that `plain` has changed.
+    pub is_translated: bool,
 }
 
 /// Gives the tokens of the file around a module. A derivation found with them holds without.
@@ -71,6 +78,7 @@ pub fn module(
     let content: &mut Vec<Item> =
         syntax.content.as_mut().map(|(_, items)| items).expect("an inline module");
     content.retain(|item| !matches!(item, Item::Use(import) if imports_fuse(import)));
+    let mut plain = Plain::new(content, arguments::is_fuse);
     let mut marked: Vec<(syn::Ident, Options)> = arguments::take_from(content, &mut errors);
     for shorthand in &arguments.shorthands {
         match shorthand::write_out(shorthand, content) {
@@ -81,18 +89,49 @@ pub fn module(
             Err(error) => errors.push(error),
         }
     }
+    plain.translate(content, &marked.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
+    let read =
+        |syntax, plain, errors| read(syntax, plain, (&arguments, &marked, usable), errors, file);
+    let as_written = plain.is_changed().then(|| {
+        let mut written: ItemMod = syntax.clone();
+        plain.restore(&mut written);
+        Box::new(read(written, Plain::default(), Vec::new()))
+    });
+    Ok(Module { as_written, ..read(syntax, plain, errors) })
+}
+
+/// Lowers `syntax`, which is in the core.
+fn read(
+    syntax: ItemMod,
+    plain: Plain,
+    (arguments, marked, usable): (&Arguments, &[(syn::Ident, Options)], bool),
+    mut errors: Vec<syn::Error>,
+    file: Surroundings,
+) -> Module {
+    let content: &[Item] = syntax.content.as_ref().map_or(&[], |(_, items)| items);
     let (content, local_items): (Vec<Item>, Vec<LocalItem>) = local_items::take_out(content);
     let items = Items::new(&content, arguments.view.clone(), file);
-    let program: Program = lower::program(&items, &marked, &mut errors);
+    let program: Program = lower::program(&items, marked, &mut errors);
     let composition = |(ident, own): &(syn::Ident, Options)| Composition {
         name: ident.to_string().into(),
         span: ident.span(),
         commute: own.commute || arguments.options.commute,
         machine: own.machine || arguments.options.machine,
+        is_translated: plain.is_changed(),
     };
     let wanted = marked.iter().filter(|(_, options)| usable && options.one_of.is_none());
-    let compositions: Vec<Composition> = wanted.map(composition).collect();
-    Ok(Module { syntax, program, compositions, local_items, assumptions: Vec::new(), errors })
+    let declared = wanted.map(composition).filter(|it| program.get(&it.name).is_ok());
+    let (compositions, assumptions) = (declared.collect(), plain.assumptions());
+    Module {
+        syntax,
+        plain,
+        as_written: None,
+        program,
+        compositions,
+        local_items,
+        assumptions,
+        errors,
+    }
 }
 
 /// A module under `#[fuse]` in a file: the attribute's arguments, and the module without it.

@@ -16,15 +16,19 @@ use crate::theorem::Verdict;
 #[serde(deny_unknown_fields)]
 pub struct Fusion {
     function: Name,
+    /// Whether the steps are about the source in its plain core, not as it is written.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    translated: bool,
     verdict: Value,
     result: Vec<String>,
     steps: Vec<Value>,
     source: String,
 }
 
-pub fn of_fusion(source: &str, found: &Found) -> Versioned {
+pub fn of_fusion(source: &str, composition: &Composition, found: &Found) -> Versioned {
     Versioned::new(Certificate::Fusion(Fusion {
         function: found.derivation.root().clone(),
+        translated: composition.is_translated,
         verdict: json(Verdict::of(found.derivation.conditional_conclusion())),
         result: result(&found.derivation),
         steps: steps(&found.derivation, 0),
@@ -34,8 +38,17 @@ pub fn of_fusion(source: &str, found: &Found) -> Versioned {
 
 impl Fusion {
     pub(super) fn check(&self) -> Result<Proved, String> {
-        let Fusion { function, verdict, result: stated, steps, source } = self;
-        let module: Module = read(source)?;
+        let Fusion { function, translated, verdict, result: stated, steps, source } = self;
+        let mut module: Module = read(source)?;
+        match module.as_written.take() {
+            Some(as_written) if !translated => module = *as_written,
+            None if *translated => {
+                return Err(
+                    "`translated` is set, but the source is in the plain core already".into()
+                );
+            }
+            _ => {}
+        }
         let composition: &Composition =
             (module.compositions.iter().find(|it| it.name == *function))
                 .ok_or_else(|| format!("`{function}` is not under #[fuse] in the source"))?;

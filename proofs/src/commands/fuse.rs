@@ -41,8 +41,8 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     match output.format() {
         Format::Rust => output.write_all(file.fused_text().as_bytes())?,
         Format::Json => {
-            for (source, _, found) in file.derivations() {
-                output.json_line(&certificate::of_fusion(source, found))?;
+            for (source, own, found) in file.derivations() {
+                output.json_line(&certificate::of_fusion(source, own, found))?;
             }
         }
         Format::Html => report::html::write(&mut output, &input.name, &reports(), detail)?,

@@ -32,13 +32,6 @@ mod on_functions {
 
     #[fuse(run = f <=< g)]
     fn shorthand() {}
-
-    struct List;
-
-    impl List {
-        #[fuse]
-        fn method(self) {}
-    }
 }
 
 fn main() {}
