@@ -163,6 +163,9 @@ pub fn facts(step: &Step) -> Vec<String> {
             Behaviour::Returns(output) => {
                 format!("`{function}` returns {} on {input}", grammar(output, 'R'))
             }
+            Behaviour::Settles => {
+                format!("`{function}` is a silent identity on what it returns for {input}")
+            }
             Behaviour::Silent => format!("`{function}` is silent on {input}"),
             Behaviour::Identity => format!("`{function}` is a silent identity on {input}"),
         }
