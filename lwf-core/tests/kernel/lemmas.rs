@@ -135,3 +135,33 @@ fn a_copy_cannot_be_folded_into_itself() {
         .then(step_with("promote", "known", json!({ "target": "h" })))
         .refuses(redirect("known", "known"), "`known = known`");
 }
+
+#[test]
+fn a_function_settles_only_if_a_second_run_changes_nothing() {
+    let fork = |name: &str, kept: &str| {
+        format!(
+            "fn {name}(t: T) -> T {{ match t {{ T::Leaf => T::Leaf, T::Fork(l, r) => {{
+                let l = {name}(*l); let r = {name}(*r);
+                match (l, r) {{ (T::Leaf, T::Leaf) => {{ noise(); T::Leaf }} (l, r) => {kept} }} }} }} }}
+             fn after_{name}(t: T) -> T {{ let u = {name}(t); trim(u) }}"
+        )
+    };
+    let settles = |name: &str| json!([fact(name, anything(), json!("settles"))]);
+    let items = [
+        fork("trim", "T::Fork(Box::new(l), Box::new(r))"),
+        fork("turn", "T::Fork(Box::new(r), Box::new(l))"),
+        fork("loud", "{ noise(); T::Fork(Box::new(l), Box::new(r)) }"),
+        fork("grow", "T::Fork(Box::new(T::Fork(Box::new(l), Box::new(r))), Box::new(T::Leaf))"),
+        "fn h(t: T) -> T { trim(t) }".into(),
+    ];
+    start(&items.concat())
+        .refuses(lemma("after_turn.1", "turn", settles("turn")), "may give another result")
+        .refuses(lemma("after_loud.1", "loud", settles("loud")), "it may run opaque code")
+        .refuses(lemma("after_grow.1", "grow", settles("grow")), "may have an effect, or not end")
+        .refuses(
+            lemma("after_turn.1", "trim", settles("trim")),
+            "not shown to be a silent identity",
+        )
+        .refuses(lemma("h", "trim", settles("trim")), "not shown to be a silent identity")
+        .then(lemma("after_trim.1", "trim", settles("trim")));
+}

@@ -30,6 +30,9 @@ pub enum Behaviour {
     Silent,
     /// It is silent, and returns that argument.
     Identity,
+    /// If it returns, it is a silent identity on the result, as that same argument. This says what
+    /// no grammar here can, such as that the operands of a sum are not both numbers.
+    Settles,
 }
 
 /// Facts that have been proved of a program.
@@ -44,7 +47,7 @@ pub struct Lemmas<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Premise {
     fact: usize,
-    /// The call is on a proper part of the argument.
+    /// The call is on a proper part of the argument, or on what a shorter run has settled.
     is_smaller: bool,
 }
 
@@ -81,11 +84,33 @@ impl<'a> Lemmas<'a> {
     ) -> Checked<Vec<World>> {
         let function = self.program.get(&at.function)?;
         let (world, _) = World::entering(&function.params, precondition);
-        world.reach(function.code()?, &at.path, &mut Assume::new(self, Goal::Reaching))
+        let mut assume = Assume { settles: true, ..Assume::new(self, Goal::Reaching) };
+        world.reach(function.code()?, &at.path, &mut assume)
     }
 
-    /// What is known about the result of a call. Of several facts that apply, the first counts.
+    /// What is known about the result of a call.
     pub fn result(&self, world: &mut World, link: &Link, args: &[NodeId]) -> NodeId {
+        let result: NodeId = match self.settled(world, link, args) {
+            Some(index) => args[self.facts[index].subject],
+            None => self.shaped_result(world, link, args),
+        };
+        let about = self.about(world, link, args).filter(|it| it.1.claim == Behaviour::Settles);
+        for index in about.map(|it| it.0).collect::<Vec<usize>>() {
+            world.settle(result, index);
+        }
+        result
+    }
+
+    /// The fact by which `link` has already settled its argument.
+    fn settled(&self, world: &World, link: &Link, args: &[NodeId]) -> Option<usize> {
+        self.facts.iter().enumerate().position(|(index, fact)| {
+            let is_settled = |arg: &NodeId| world.node(*arg).settled_by.contains(&index);
+            fact.function == *link && args.get(fact.subject).is_some_and(is_settled)
+        })
+    }
+
+    /// The result as the grammars know it. Of several facts that apply, the first counts.
+    fn shaped_result(&self, world: &mut World, link: &Link, args: &[NodeId]) -> NodeId {
         let facts: Vec<&Fact> = self.about(world, link, args).map(|(_, fact)| fact).collect();
         if let Some(identity) = facts.iter().find(|fact| fact.claim == Behaviour::Identity) {
             return args[identity.subject];
@@ -99,9 +124,13 @@ impl<'a> Lemmas<'a> {
 
     /// If `link` is a silent identity on its first argument, the functions that it enters there.
     pub fn identity(&self, world: &World, link: &Link, first: NodeId) -> Checked<BTreeSet<Name>> {
-        let (index, _) =
-            (self.about(world, link, &[first]).find(|it| it.1.claim == Behaviour::Identity))
-                .ok_or_else(|| format!("`{link}` is not shown to be a silent identity here"))?;
+        let by_shape = self
+            .about(world, link, &[first])
+            .find(|it| it.1.claim == Behaviour::Identity)
+            .map(|it| it.0);
+        let index: usize = by_shape
+            .or(self.settled(world, link, &[first]))
+            .ok_or_else(|| format!("`{link}` is not shown to be a silent identity here"))?;
         let mut entered: BTreeSet<Name> = BTreeSet::new();
         for link in self.closure(index).into_iter().map(|index| &self.facts[index].function) {
             let template = self.program.callee(link)?.instance();
@@ -126,8 +155,14 @@ impl<'a> Lemmas<'a> {
                 require(!looks_at_state(self.program, &unfolding), "it looks at what may change")?;
                 Goal::Silence
             }
+            Behaviour::Settles => {
+                require(!looks_at_state(self.program, &unfolding), "it looks at what may change")?;
+                Goal::Results
+            }
         };
-        let mut assume = Assume::new(self, goal);
+        // No other claim rests on one of settling, so their inductions stay apart.
+        let mut assume =
+            Assume { settles: fact.claim == Behaviour::Settles, ..Assume::new(self, goal) };
         for (world, result) in world.run(&unfolding.body, &mut assume)? {
             match &fact.claim {
                 Behaviour::Returns(output) => {
@@ -137,9 +172,35 @@ impl<'a> Lemmas<'a> {
                     require(world.is_same(result, input), "the result may differ")?
                 }
                 Behaviour::Silent => {}
+                Behaviour::Settles => {
+                    assume.premises.extend(self.run_again(fact, &unfolding, world, result)?);
+                }
             }
         }
         Ok(assume.premises)
+    }
+
+    /// Shows that a function is a silent identity on one of its results, by running it there.
+    fn run_again(
+        &self,
+        fact: &Fact,
+        own: &Unfolding,
+        world: World,
+        result: NodeId,
+    ) -> Checked<BTreeSet<Premise>> {
+        let is_own = |index: &&usize| {
+            (&self.facts[**index].function, self.facts[**index].subject)
+                == (&fact.function, fact.subject)
+        };
+        if let Some(&index) = world.node(result).settled_by.iter().find(is_own) {
+            return Ok([Premise { fact: index, is_smaller: true }].into());
+        }
+        let mut again = Assume::new(self, Goal::Silence);
+        let world: World = world.reentering(&own.function.params, fact.subject, result);
+        for (world, second) in world.run(&own.body, &mut again)? {
+            require(world.is_same(second, result), "a second run may give another result")?;
+        }
+        Ok(again.premises)
     }
 
     /// A fact, and those that its silence rests on.
@@ -204,6 +265,8 @@ fn not_silent(link: &Link) -> String {
 struct Assume<'a> {
     lemmas: &'a Lemmas<'a>,
     goal: Goal,
+    /// Whether it notes which results are settled.
+    settles: bool,
     premises: BTreeSet<Premise>,
 }
 
@@ -218,15 +281,21 @@ enum Goal {
 
 impl<'a> Assume<'a> {
     fn new(lemmas: &'a Lemmas<'a>, goal: Goal) -> Assume<'a> {
-        Assume { lemmas, goal, premises: BTreeSet::new() }
+        Assume { lemmas, goal, settles: false, premises: BTreeSet::new() }
     }
 }
 
 impl Calls for Assume<'_> {
     fn call(&mut self, world: &mut World, link: &Link, args: &[NodeId]) -> Checked<NodeId> {
-        if self.goal == Goal::Silence {
-            let is_silent =
-                |(_, fact): &(usize, &Fact)| !matches!(fact.claim, Behaviour::Returns(_));
+        if self.settles {
+            return Ok(self.lemmas.result(world, link, args));
+        } else if let Some(index) = self.lemmas.settled(world, link, args) {
+            self.premises.insert(Premise { fact: index, is_smaller: true });
+            return Ok(args[self.lemmas.facts[index].subject]);
+        } else if self.goal == Goal::Silence {
+            let is_silent = |(_, fact): &(usize, &Fact)| {
+                matches!(fact.claim, Behaviour::Silent | Behaviour::Identity)
+            };
             let (index, fact) = self
                 .lemmas
                 .about(world, link, args)
@@ -235,7 +304,7 @@ impl Calls for Assume<'_> {
             let is_smaller: bool = world.node(args[fact.subject]).is_part_of_input;
             self.premises.insert(Premise { fact: index, is_smaller });
         }
-        Ok(self.lemmas.result(world, link, args))
+        Ok(self.lemmas.shaped_result(world, link, args))
     }
 
     fn effect(&mut self, op: &Op) -> Checked {

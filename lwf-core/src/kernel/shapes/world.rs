@@ -32,6 +32,8 @@ pub struct Node {
     pub was_built: bool,
     /// It is a proper part of the argument that the induction is on.
     pub is_part_of_input: bool,
+    /// The facts of settling, by number, whose function has returned it.
+    pub settled_by: BTreeSet<usize>,
 }
 
 /// What the code that cannot be run on shapes is taken to do.
@@ -55,6 +57,17 @@ impl World {
         (world, input)
     }
 
+    /// This world at the start of another call, which has `argument` as its `subject`.
+    pub fn reentering(mut self, params: &[Var], subject: usize, argument: NodeId) -> World {
+        self.variables.clear();
+        params.get(subject).into_iter().for_each(|param| self.bind(param, argument));
+        self
+    }
+
+    pub fn settle(&mut self, id: NodeId, fact: usize) {
+        self.nodes[id.0].settled_by.insert(fact);
+    }
+
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.0]
     }
@@ -72,6 +85,7 @@ impl World {
             case: None,
             was_built: false,
             is_part_of_input: false,
+            settled_by: BTreeSet::new(),
         });
         NodeId(self.nodes.len() - 1)
     }

@@ -2,6 +2,7 @@
 
 mod quiet;
 mod results;
+mod settling;
 mod union;
 
 use super::flow;
@@ -63,7 +64,9 @@ impl<'a> Analysis<'a> {
     pub fn settle(&mut self, obligation: &Obligation) -> Option<Vec<Fact>> {
         match &obligation.claim {
             Claim::OneSideSilent => self.swap_at(&obligation.at),
-            Claim::Identity(link) => self.identity_at(&obligation.at, None, link),
+            Claim::Identity(link) => {
+                self.identity_at(&obligation.at, None, link).or_else(|| self.settling(link))
+            }
         }
     }
 
@@ -121,7 +124,7 @@ impl<'a> Analysis<'a> {
     /// Facts that make `link` a silent identity on its own results.
     pub fn idempotence(&mut self, link: &Link) -> Option<Vec<Fact>> {
         let results: Shape = self.results(link, &Shape::any());
-        self.is_identity(link, &results).then(|| self.facts())
+        self.is_identity(link, &results).then(|| self.facts()).or_else(|| self.settling(link))
     }
 
     /// The shape of what the call at `at` takes apart.
