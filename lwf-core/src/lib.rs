@@ -4,10 +4,13 @@
 //! Its one interface is [`expand`]. The hidden modules serve those two crates, and change with them.
 //!
 //! Data passes through the modules in this order: `plain` (Rust to its core), `parse` (to `ir`),
-//! `search` (which drives the `kernel`), then `emit` (back to Rust) or `text`.
+//! `search` (which drives the `kernel`), `assume` (what a derivation takes for granted), then
+//! `emit` (back to Rust) or `text`.
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod assume;
 #[doc(hidden)]
 pub mod emit;
 #[doc(hidden)]
@@ -30,8 +33,8 @@ use quote::quote;
 
 /// What `#[fuse(arguments)] item` expands to.
 ///
-/// `file` gives the text of the file around the item, if there is one. It is read to see which
-/// types have destructors, and what macros hide. Whatever cannot be fused is emitted as
+/// `file` gives the text of the file around the item, if there is one. It is read to see what
+/// its types and macros are. Whatever cannot be fused is emitted as
 /// it was written, beside a `compile_error!` that says why.
 pub fn expand(
     arguments: TokenStream,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use lwf_core::assume::Account;
 use lwf_core::emit::{self, Fused};
 use lwf_core::parse::{self, Composition, Marked, Module};
 use lwf_core::search::Found;
@@ -45,8 +46,9 @@ impl<'a> RustFile<'a> {
             }
             modules.push((range(text, *span), emit::fuse_within(&module, &syntax)));
         }
-        let refusals: Vec<syn::Error> =
-            modules.iter().flat_map(|(_, fused)| fused.errors.clone()).collect();
+        let refusals: Vec<syn::Error> = (modules.iter())
+            .flat_map(|(_, fused)| fused.errors.iter().cloned().chain(unproved(fused)))
+            .collect();
         let file = RustFile {
             text,
             modules,
@@ -72,6 +74,17 @@ impl<'a> RustFile<'a> {
         })
     }
 
+    /// What each derivation assumes and gains, in the same order.
+    pub fn accounts(&self) -> impl Iterator<Item = Option<&Account>> {
+        self.modules.iter().flat_map(|(_, fused)| {
+            fused.derivations.iter().map(|(own, _)| fused.accounts.get(&own.name))
+        })
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = &syn::Error> {
+        self.modules.iter().flat_map(|(_, fused)| &fused.warnings)
+    }
+
     /// The file with its modules replaced. What is outside them stays as it was written.
     pub fn fused_text(&self) -> String {
         let formatted = |fused: &Fused| {
@@ -88,6 +101,18 @@ impl<'a> RustFile<'a> {
         }
         text
     }
+}
+
+/// The derivations that hold only for some values of their arbitrary parameters.
+fn unproved(fused: &Fused) -> impl Iterator<Item = syn::Error> {
+    fused.derivations.iter().filter_map(|(Composition { name, span, .. }, found)| {
+        let why: String = found.derivation.conclusion().err()?;
+        let advice = "`lwf replay FILE.rs` decides them for each value of the parameters";
+        Some(syn::Error::new(
+            *span,
+            format!("the fusion of `{name}` is not proved: {why}; {advice}"),
+        ))
+    })
 }
 
 #[derive(Default)]

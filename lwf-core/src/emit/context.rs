@@ -1,7 +1,8 @@
 //! The functions of a derived program, as Rust items.
 
-use super::Names;
 use super::code::Code;
+use super::{Names, checks};
+use crate::assume::Probe;
 use crate::ir::{Expr, Function, Link, Name, Program, Signature};
 use crate::parse::syntax;
 use proc_macro2::TokenStream;
@@ -16,6 +17,8 @@ pub(super) struct Context<'a> {
     idents: BTreeMap<Name, Ident>,
     /// Calls that go to a machine instead.
     pub replaced: Vec<(Link, Ident)>,
+    /// The probes in each function.
+    pub probes: BTreeMap<Name, Vec<Probe>>,
     /// The functions that have to be generated.
     derived: Vec<Name>,
     /// Every identifier of the module and of the generated functions.
@@ -34,6 +37,7 @@ impl<'a> Context<'a> {
             program,
             idents: BTreeMap::new(),
             replaced: Vec::new(),
+            probes: BTreeMap::new(),
             derived: Vec::new(),
             taken: taken.clone(),
         };
@@ -118,7 +122,10 @@ impl<'a> Context<'a> {
         );
         Ok((
             function.params.iter().map(|param| code.binder(param)).collect(),
-            code.statements(body, true)?,
+            checks::around(
+                code.statements(body, true)?,
+                self.probes.get(&function.name).map_or(&[], |it| it),
+            ),
         ))
     }
 }

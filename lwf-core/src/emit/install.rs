@@ -1,11 +1,12 @@
 //! Putting derived code into the user's module.
 
 use super::readable::Surroundings;
+use crate::assume::Condition;
 use crate::ir::{CallGraph, Function, Program, spelling};
 use crate::parse::syntax::{self, is_in};
-use crate::parse::{LocalItem, Module};
+use crate::parse::{Accepted, LocalItem, Module};
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::visit::Visit;
 use syn::{Attribute, Ident, Item, ItemFn, ItemMod, parse_quote};
 
@@ -22,6 +23,7 @@ pub fn install(
     module: &Module,
     root: &Function,
     code: TokenStream,
+    (conditions, accepted): (&[Condition], Accepted),
     file: Option<&Surroundings>,
 ) {
     let stages: Vec<&ItemFn> = stages(&module.syntax, &module.program, &root.name);
@@ -36,10 +38,13 @@ pub fn install(
         }
         let Item::Fn(function) = item else { continue };
         if function.sig.ident == *root.name {
-            bind_parameters(function, root);
+            let patterns: TokenStream = bind_parameters(function, root);
+            let written: &[syn::Stmt] = &function.block.stmts;
+            let (fused, plain) = (quote!(#(#items)* #code), quote!(#patterns #(#written)*));
+            let body: TokenStream = conditional(fused, plain, conditions, accepted);
             function.attrs.retain(|it| !is_allowance(it));
             function.attrs.push(allowances(&stages, file.is_some()));
-            function.block.stmts = parse_quote!(#(#items)* #code);
+            function.block.stmts = parse_quote!(#body);
             file.into_iter().for_each(|file| file.shorten_paths(&mut function.block));
         } else if stages.iter().any(|it| it.sig.ident == function.sig.ident) {
             let unused: Attribute = parse_quote!(#[allow(dead_code)]);
@@ -108,16 +113,40 @@ fn one_import_each(item: Item) -> Vec<Item> {
         .collect()
 }
 
-/// Parameters written as patterns are matched in the derived body instead.
-fn bind_parameters(function: &mut ItemFn, root: &Function) {
+/// Parameters written as patterns are matched in the derived body instead. Gives the `let`s that
+/// the written body now needs.
+fn bind_parameters(function: &mut ItemFn, root: &Function) -> TokenStream {
+    let mut bindings = TokenStream::new();
     for (input, param) in function.sig.inputs.iter_mut().zip(&root.params) {
-        if let syn::FnArg::Typed(typed) = input
-            && !matches!(&*typed.pat, syn::Pat::Ident(own) if own.ident == param.ident)
+        if let syn::FnArg::Typed(syn::PatType { attrs, pat, .. }) = input
+            && !matches!(&**pat, syn::Pat::Ident(own) if own.ident == param.ident)
         {
             let ident: &Ident = &param.ident;
-            *typed.pat = parse_quote!(#ident);
+            bindings.extend(quote!(#(#attrs)* let #pat = #ident;));
+            **pat = parse_quote!(#ident);
         }
     }
+    bindings
+}
+
+/// The `fused` body where all `conditions` hold, and otherwise the `plain` one, with a warning.
+fn conditional(
+    fused: TokenStream,
+    plain: TokenStream,
+    conditions: &[Condition],
+    accepted: Accepted,
+) -> TokenStream {
+    if conditions.is_empty() {
+        return fused;
+    }
+    let warnings = conditions.iter().filter(|_| !accepted.partial).map(|Condition { span, predicate }| {
+        let text = "this removes code that fusion took for present, so the composition is not fused here: use `if cfg!(…)`";
+        let warning: TokenStream = super::warning(&syn::Error::new(*span, format!("{text}. {}", super::PARTIAL)));
+        quote!(#[cfg(not(#predicate))] #warning)
+    });
+    let predicates = conditions.iter().map(|it| &it.predicate);
+    let all: TokenStream = quote!(all(#(#predicates),*));
+    quote!(#[cfg(#all)] { #fused } #[cfg(not(#all))] { #(#warnings)* #plain })
 }
 
 /// All that the stages allow, and what generated code may trip. The stages remain the
@@ -128,7 +157,9 @@ fn allowances(stages: &[&ItemFn], is_kept: bool) -> Attribute {
         let more = "unused_qualifications non_snake_case clippy::all clippy::pedantic";
         lints.extend(more.split(' ').filter_map(|lint| syn::parse_str(lint).ok()));
     }
-    for attribute in stages.iter().flat_map(|it| &it.attrs).filter(|it| is_allowance(it)) {
+    let attributes =
+        stages.iter().flat_map(|stage| syntax::attributes(|visit| visit.visit_item_fn(stage)));
+    for attribute in attributes.filter(|it| is_allowance(it)) {
         let listed = attribute.parse_args_with(
             syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated,
         );

@@ -3,6 +3,7 @@
 //! The user's functions stay as they are, except for the bodies of the compositions. What
 //! fusion defines goes inside those bodies, so it can clash with nothing in the module.
 
+mod checks;
 mod code;
 mod context;
 mod install;
@@ -20,8 +21,9 @@ pub use names::Names;
 pub use opaque::{respell, respell_pattern};
 pub use warning::warning;
 
-use crate::ir::{Function, Program};
-use crate::parse::{Composition, Module, syntax};
+use crate::assume::{self, Account, Probed, Sight, Subject};
+use crate::ir::{Basis, Function, Name, Program};
+use crate::parse::{Accepted, Composition, Module, syntax};
 use crate::search::{self, Found};
 use context::{Context, definition, item};
 use proc_macro2::TokenStream;
@@ -37,6 +39,8 @@ pub struct Fused {
     /// Compositions that could not be fused are left as they were written.
     pub module: ItemMod,
     pub derivations: Vec<(Composition, Found)>,
+    /// What each derivation, by its composition's name, assumes and gains.
+    pub accounts: BTreeMap<Name, Account>,
     pub errors: Vec<syn::Error>,
     pub warnings: Vec<syn::Error>,
 }
@@ -53,11 +57,16 @@ pub fn fuse_within(module: &Module, file: &syn::File) -> Fused {
 
 fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     let (syntax, errors) = (module.syntax.clone(), module.errors.clone());
-    let mut fused = Fused { module: syntax, derivations: Vec::new(), errors, warnings: Vec::new() };
+    let (derivations, accounts, warnings) = Default::default();
+    let mut fused = Fused { module: syntax, derivations, accounts, errors, warnings };
+    let sight = Sight::new(&module.syntax, module.file.clone());
     for composition in &module.compositions {
         let mut attempt = |reading: &Module| -> Option<syn::Result<(Composition, Found)>> {
             let own = reading.compositions.iter().find(|it| it.name == composition.name)?;
-            Some(fuse_one(&mut fused.module, reading, own, file).map(|found| (own.clone(), found)))
+            Some(
+                fuse_one(&mut fused, (reading, &sight), own, file)
+                    .map(|found| (own.clone(), found)),
+            )
         };
         let Some(outcome) = attempt(module) else { continue };
         // What fuses in part without the translation is not refused because of it.
@@ -67,7 +76,12 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
             Ok((own, found)) => {
                 let reordered = "`#[fuse(commute)]` changes the order of the producer's own work here, \
                                  on state that it shares; have the consumer take the parts in the order in which they are produced";
-                fused.warnings.extend(found.reordered.map(|span| syn::Error::new(span, reordered)));
+                fused.warnings.extend(
+                    found
+                        .reordered
+                        .filter(|_| !module.accepted[&own.name].trust)
+                        .map(|span| syn::Error::new(span, reordered)),
+                );
                 fused.derivations.push((own, found));
             }
             Err(error) => fused.errors.push(module.plain.explain(&composition.name, error)),
@@ -78,18 +92,23 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
 }
 
 fn fuse_one(
-    target: &mut ItemMod,
-    module: &Module,
+    fused: &mut Fused,
+    (module, sight): (&Module, &Sight),
     composition: &Composition,
     file: Option<&Surroundings>,
 ) -> syn::Result<Found> {
-    let found: Found = search::fuse(&module.program, composition)?;
-    let (derived, source): (&Program, &Program) = (found.derivation.program(), &module.program);
-    if search::is_open(source, &composition.name) {
+    let name: &Name = &composition.name;
+    if search::is_open(&module.program, name) {
         // A theorem about arbitrary parameters has no code to run.
-        return Ok(found);
+        return Ok(search::fuse(&module.program, composition)?);
     }
+    let found: Found = derive(module, sight, composition)?;
+    let (derived, source) = (found.derivation.program(), found.derivation.source());
     found.derivation.conclusion().map_err(|reason| syn::Error::new(composition.span, reason))?;
+    let subject = Subject::new(module, &found.derivation, sight);
+    subject.check()?;
+    let accepted: Accepted = module.accepted.get(name).copied().unwrap_or_default();
+
     let taken: BTreeSet<String> =
         syntax::mentions(module.syntax.to_token_stream()).iter().map(Ident::to_string).collect();
     let enums: Vec<ItemEnum> =
@@ -97,20 +116,62 @@ fn fuse_one(
     let program: Program = unbuilt::program(derived, source, &module.plain);
     let program: Program = loops::program(&program, source, &composition.name, &module.plain)?;
     let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
+    let account: Account = subject.account(&program);
+    let (mut probed, mut support) = (Probed { program, ..Probed::default() }, TokenStream::new());
+    if !accepted.trust && !composition.machine {
+        probed = subject.probed(&probed.program);
+        support = checks::complete(&mut probed, name, sight, &subject.stages(), file.is_none());
+    }
     let written: BTreeMap<String, Ident> = install::functions(&module.syntax)
         .map(|it| (it.sig.ident.to_string(), it.sig.ident.clone()))
         .collect();
-    let mut context = Context::new(&program, source, &composition.name, &written, &taken);
-    let root: &Function = context.function(&composition.name);
+    let mut context = Context::new(&probed.program, source, name, &written, &taken);
+    context.probes = probed.probes;
+    let root: &Function = context.function(name);
     let body: TokenStream = if composition.machine {
         machine::body(&mut context, root, composition.span)?
     } else {
         context.code(root, definition(root), true)?.1
     };
     let helpers: Vec<TokenStream> = context.helpers(&body)?;
-    install::install(target, module, root, quote!(#(#helpers)* #body), file);
+    let code: TokenStream = quote!(#(#helpers)* #support #body);
+    install::install(&mut fused.module, module, root, code, (&account.conditions, accepted), file);
+    let warnings: Vec<syn::Error> = warnings(name, &account, accepted);
+    fused.warnings.extend(warnings.iter().map(|it| module.plain.in_written_names(it)));
+    fused.accounts.insert(name.clone(), account);
     Ok(found)
 }
+
+/// Of the derivations that gain the most, the one that opens the fewest blocks.
+fn derive(module: &Module, sight: &Sight, composition: &Composition) -> syn::Result<Found> {
+    let program: Program = assume::guarded(&module.program, sight);
+    let eager: Found = search::fuse(&program, composition)?;
+    let gain = |found: &Found| {
+        let gain: assume::Gain = Subject::new(module, &found.derivation, sight).gain();
+        (gain.eliminated, gain.still_built, gain.kept.len(), found.remainders.len())
+    };
+    let cautious = assume::pinned(&program, &composition.name, sight).into_iter();
+    let mut cautious = cautious.filter_map(|program| search::fuse(&program, composition).ok());
+    Ok(cautious.find(|it| gain(it) == gain(&eager)).unwrap_or(eager))
+}
+
+fn warnings(name: &Name, account: &Account, accepted: Accepted) -> Vec<syn::Error> {
+    let assumed = account.assumptions.iter().filter(|_| !accepted.trust).filter_map(|it| {
+        let Basis::Warned(otherwise) = &it.basis else { return None };
+        let (claim, trust) = (&it.claim, checks::TRUST);
+        let text = format!(
+            "`{name}` is fused on the assumption that {claim}. If not, {otherwise}. {trust}"
+        );
+        Some(syn::Error::new(it.span, text))
+    });
+    let kept = account.gain.kept.iter().filter(|_| !accepted.partial).map(|(span, how)| {
+        let text = format!("`{name}` is fused only in part, and still builds some of the intermediate value: {how}. {PARTIAL}");
+        syn::Error::new(*span, text)
+    });
+    assumed.chain(kept).collect()
+}
+
+const PARTIAL: &str = "To accept this, write `#[fuse(partial)]`.";
 
 fn own_enums(module: &ItemMod) -> Vec<ItemEnum> {
     let enums = module.content.iter().flat_map(|(_, items)| items).filter_map(|item| match item {

@@ -14,6 +14,16 @@ pub fn respell(op: &Op, names: &Names) -> Expr {
     code
 }
 
+/// `code` without the attributes before it, which cannot stand everywhere. A `cfg` among them is
+/// a condition of the whole function.
+pub fn unattributed(code: Expr) -> Expr {
+    let after = |input: syn::parse::ParseStream| {
+        let has_some: bool = !syn::Attribute::parse_outer(input)?.is_empty();
+        if has_some { input.parse() } else { Err(input.error("no attribute")) }
+    };
+    syn::parse::Parser::parse2(after, code.to_token_stream()).unwrap_or(code)
+}
+
 pub fn respell_pattern(pattern: &syn::Pat, binders: &[(Ident, Var)], names: &Names) -> syn::Pat {
     let mut pattern: syn::Pat = pattern.clone();
     Respell::new(binders, names).visit_pat_mut(&mut pattern);

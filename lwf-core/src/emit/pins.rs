@@ -1,9 +1,8 @@
-//! Code that runs nothing, and only makes rustc infer or check a type.
+//! Code that runs nothing, and only makes rustc infer a type.
 
-use crate::ir::{Ascription, Destructor, Var};
-use proc_macro2::{Span, TokenStream};
-use quote::{quote, quote_spanned};
-use syn::Ident;
+use crate::ir::Ascription;
+use proc_macro2::TokenStream;
+use quote::quote;
 
 /// `value`, coerced to `ty`.
 pub fn ascribe(ty: &Ascription, value: TokenStream) -> TokenStream {
@@ -19,40 +18,6 @@ pub fn ascribe(ty: &Ascription, value: TokenStream) -> TokenStream {
             })(#value))
         }
     }
-}
-
-/// Makes the build fail if `var`, whose scope has grown, has a destructor of its own.
-pub fn destructor_check(var: &Var, name: &Ident, has_hash_maps: bool) -> TokenStream {
-    if var.destructor != Destructor::MustBeAbsent {
-        return TokenStream::new();
-    }
-    let message: String = format!(
-        "cannot fuse: the destructor of `{}` would run at another time; \
-         release it first, with `drop` or in a block of its own",
-        var.ident
-    );
-    let hash_maps: Option<TokenStream> = has_hash_maps.then(|| {
-        quote!(
-            impl<K, V> Local<'_, ::std::collections::HashMap<K, V>> {
-                fn check(&self) {}
-            }
-        )
-    });
-    // The inherent methods win for the types whose destructors only free memory.
-    quote_spanned!(Span::call_site().located_at(name.span())=> {
-        extern crate alloc;
-        struct Local<'a, T>(&'a T);
-        trait Any { fn check(&self); }
-        impl<T> Any for Local<'_, T> {
-            fn check(&self) { const { ::core::assert!(!::core::mem::needs_drop::<T>(), #message) } }
-        }
-        impl Local<'_, alloc::string::String> { fn check(&self) {} }
-        impl<T> Local<'_, alloc::vec::Vec<T>> { fn check(&self) {} }
-        impl<T> Local<'_, alloc::rc::Rc<T>> { fn check(&self) {} }
-        impl<K, V> Local<'_, alloc::collections::BTreeMap<K, V>> { fn check(&self) {} }
-        #hash_maps
-        Local(&#name).check();
-    })
 }
 
 pub fn member(name: &str) -> TokenStream {

@@ -17,8 +17,8 @@ pub struct Assumption {
 pub enum Basis {
     /// The generated code makes rustc check it.
     Checked,
-    /// The file around the module shows it.
-    Surroundings,
+    /// The attribute's arguments say so.
+    Stated,
     /// Nothing checks it, so the user is warned. The clause says what would differ.
     Warned(String),
 }

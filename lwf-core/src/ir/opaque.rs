@@ -17,8 +17,10 @@ pub struct Op {
     pub aborts: bool,
     /// It holds a macro that may look at spelling, so its variables keep their names.
     pub verbatim: bool,
-    /// It takes a lock or a borrow that lasts as long as its temporaries.
+    /// No rule may make its temporaries last longer.
     pub guards: bool,
+    /// It was cut out of a statement, so its temporaries no longer end where they did.
+    pub is_split: bool,
 }
 
 /// Whether an operation can make its function return a result (as opposed to fail).

@@ -83,6 +83,10 @@ pub fn is_shared(ty: &Type) -> bool {
     referent(ty).map_or(matches!(name(ty).as_deref(), Some("Rc" | "Arc")), is_shared)
 }
 
+/// The types of the standard library that lowering knows by their names.
+pub const STANDARD: &str = "String Vec VecDeque HashMap HashSet BTreeMap BTreeSet BinaryHeap \
+    Box Rc Arc Option Result Ordering Cell RefCell PathBuf OsString Cow";
+
 pub fn is_primitive(name: &str) -> bool {
     let sized = |rest: &str| matches!(rest, "8" | "16" | "32" | "64" | "128" | "size");
     matches!(name, "bool" | "char" | "str") || name.strip_prefix(['i', 'u', 'f']).is_some_and(sized)

@@ -23,6 +23,8 @@ pub struct Variable {
     /// Known to be an `Rc` or `Arc`, or a reference to one.
     pub shared: bool,
     pub destructor: Destructor,
+    /// The number of the source's variable that this is, or is a copy of.
+    pub origin: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,14 +41,14 @@ pub enum Role {
     Returned,
 }
 
-/// Whether it matters when a variable goes out of scope.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// When a variable goes out of scope, and so when its destructor runs, if it has one.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Destructor {
+    /// Where its block ends in the source.
     Harmless,
-    Unknown,
-    /// Unknown, and its scope has grown: the generated code makes rustc check that it has none.
-    MustBeAbsent,
-    /// A lock, a borrow or the like: its scope may not grow.
+    /// Somewhere else, as a rule later.
+    Delayed,
+    /// Where its block ends in the source, and no rule may change that.
     Guard,
 }
 
@@ -73,13 +75,14 @@ impl Var {
         Var::new(self.id, variable)
     }
 
+    /// This binder, with a scope that ends elsewhere than in the source.
+    pub fn moved(&self) -> Var {
+        self.with(|it| it.destructor = Destructor::Delayed)
+    }
+
     /// This binder over a longer scope, unless that would delay a guard's release.
     pub fn prolonged(&self) -> Option<Var> {
-        match self.destructor {
-            Destructor::Guard => None,
-            Destructor::Unknown => Some(self.with(|it| it.destructor = Destructor::MustBeAbsent)),
-            Destructor::Harmless | Destructor::MustBeAbsent => Some(self.clone()),
-        }
+        (self.destructor != Destructor::Guard).then(|| self.moved())
     }
 
     pub fn rust_type(&self) -> Option<&syn::Type> {
@@ -96,7 +99,7 @@ impl Variable {
             _ => (false, false),
         };
         let destructor: Destructor = Destructor::Harmless;
-        Variable { ident, role, ty, mutable: false, volatile, shared, destructor }
+        Variable { ident, role, ty, mutable: false, volatile, shared, destructor, origin: None }
     }
 }
 

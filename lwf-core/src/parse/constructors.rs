@@ -106,11 +106,8 @@ impl<'a> Constructors<'a> {
     /// The enum of a constructor and the type written for one of its fields, if in this module.
     pub fn declared(&self, constructor: &Constructor, field: &str) -> Option<(&'a ItemEnum, Type)> {
         let own: &ItemEnum = self.own_enum(constructor.name.split_once("::")?.0)?;
-        let fields: &syn::Fields =
-            &own.variants.iter().find(|it| it.ident == variant(&constructor.name))?.fields;
-        let (_, found) =
-            fields.members().zip(fields).find(|(member, _)| *syntax::member(member) == *field)?;
-        Some((own, expand_aliases(&found.ty, self.content)))
+        let ty: &Type = syntax::field_type(own, variant(&constructor.name), field)?;
+        Some((own, expand_aliases(ty, self.content)))
     }
 
     fn resolve(&self, path: &Path) -> (Option<String>, String) {

@@ -3,7 +3,6 @@
 use super::Surroundings;
 use super::constructors::Constructors;
 use super::declarations::Declarations;
-use super::destructors::Destructors;
 use super::syntax::{self, is_in};
 use crate::ir::{Failure, Signature, TypeArguments, types};
 use proc_macro2::TokenStream;
@@ -19,8 +18,7 @@ pub struct Items<'a> {
     pub constructors: Constructors<'a>,
     pub view: Option<[Ident; 2]>,
     file: Surroundings<'a>,
-    /// Of the module alone, and of it with its file. Each is read when first needed.
-    declarations: [OnceCell<Declarations>; 2],
+    declarations: OnceCell<Declarations>,
 }
 
 pub struct Declared<'a> {
@@ -67,22 +65,11 @@ impl<'a> Items<'a> {
 
     /// What the module and its file declare.
     pub fn declarations(&self) -> &Declarations {
-        self.declarations[1]
-            .get_or_init(|| Declarations::new((self.file)().into_iter().chain([self.tokens()])))
-    }
-
-    pub fn destructors(&self) -> Destructors<'_> {
-        Destructors(self.declarations())
-    }
-
-    /// Judges by the module alone, as the replay of a certificate does.
-    pub fn own_destructors(&self) -> Destructors<'_> {
-        Destructors(self.declarations[0].get_or_init(|| Declarations::new([self.tokens()])))
-    }
-
-    fn tokens(&self) -> TokenStream {
-        let content: &[Item] = self.content;
-        quote!(#(#content)*)
+        let (content, file): (&[Item], Surroundings) = (self.content, self.file);
+        self.declarations.get_or_init(|| {
+            let file: Option<TokenStream> = file();
+            Declarations::new(quote!(#(#content)* #file))
+        })
     }
 }
 

@@ -3,8 +3,8 @@
 //! Two stages may import variants of one name from different enums, so those are written out in
 //! full. The other items move to the top of the generated code.
 
-use super::declarations::is_punct;
-use super::syntax::{self, is_capitalised, is_in};
+use super::items::is_conditional;
+use super::syntax::{self, is_capitalised, is_in, is_punct};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit::Visit;
@@ -18,9 +18,9 @@ pub struct LocalItem {
 }
 
 /// One name that a `use` brings in; or, without a name, all under `path`.
-struct Import {
-    path: syn::Path,
-    name: Option<Ident>,
+pub struct Import {
+    pub path: syn::Path,
+    pub name: Option<Ident>,
 }
 
 /// `content` with those items taken out of its functions. An item that cannot move stays.
@@ -52,10 +52,18 @@ pub fn take_out(content: &[Item]) -> (Vec<Item>, Vec<LocalItem>) {
     (stripped, taken)
 }
 
-/// An item can move if no other code uses its name, and it holds no state.
+/// An item can move if it hides no function, and no other code uses the name that it declares.
 fn can_move(item: &Item, owner: &Ident, content: &[Item]) -> bool {
     let name: &Ident = match item {
-        Item::Use(_) => return true,
+        Item::Use(it) => {
+            let is_stage = |name: &Ident| {
+                content.iter().any(|it| matches!(it, Item::Fn(it) if it.sig.ident == *name))
+            };
+            let imports: Vec<Import> = flatten(None, &it.tree);
+            let is_variant = |import: &Import| !variants(import, content).is_empty();
+            return !imports.iter().filter_map(|it| it.name.as_ref()).any(is_stage)
+                && !(is_conditional(&it.attrs) && imports.iter().any(is_variant));
+        }
         Item::Const(it) => &it.ident,
         Item::Type(it) => &it.ident,
         Item::Fn(it) if !mentions(item, "static") => &it.sig.ident,
@@ -163,7 +171,7 @@ fn imports(function: &ItemFn) -> Vec<Import> {
     imports.collect()
 }
 
-fn flatten(prefix: Option<&syn::Path>, tree: &UseTree) -> Vec<Import> {
+pub fn flatten(prefix: Option<&syn::Path>, tree: &UseTree) -> Vec<Import> {
     let joined = |last: &Ident| -> syn::Path {
         let mut path: syn::Path = syn::Path::from(last.clone());
         path.segments =

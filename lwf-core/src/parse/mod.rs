@@ -3,18 +3,18 @@
 mod arguments;
 mod constructors;
 mod declarations;
-mod destructors;
 mod items;
 mod local_items;
 mod lower;
 mod shorthand;
 pub mod syntax;
 mod tokens;
-mod usage;
 
+pub(crate) use crate::ir::types::STANDARD as PLAIN_TYPES;
 pub use arguments::imports_fuse;
-pub(crate) use destructors::PLAIN_TYPES;
+pub(crate) use declarations::{Declarations, for_each_item};
 pub use local_items::LocalItem;
+pub(crate) use local_items::{Import, flatten};
 pub use tokens::MOST_NESTING;
 
 use crate::ir::{Assumption, Name, Program};
@@ -22,6 +22,7 @@ use crate::plain::Plain;
 use arguments::{Arguments, Options};
 use items::Items;
 use proc_macro2::{Span, TokenStream};
+use std::collections::BTreeMap;
 use syn::spanned::Spanned;
 use syn::{Item, ItemMod};
 
@@ -40,6 +41,10 @@ pub struct Module {
     pub local_items: Vec<LocalItem>,
     /// What the reading of each function, by its name, takes for granted.
     pub assumptions: Vec<(Name, Assumption)>,
+    /// The warnings that each composition, by its name, does without.
+    pub accepted: BTreeMap<Name, Accepted>,
+    /// The file around the module, if it could be read.
+    pub file: Option<TokenStream>,
     /// Mistakes in the attributes. The compositions that they concern are left out.
     pub errors: Vec<syn::Error>,
 }
@@ -55,6 +60,14 @@ pub struct Composition {
     pub is_translated: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Accepted {
+    /// The assumptions that are neither evident nor confirmed by rustc.
+    pub trust: bool,
+    /// That some of the intermediate value is still built.
+    pub partial: bool,
+}
+
 /// Gives the tokens of the file around a module. A derivation found with them holds without.
 pub type Surroundings<'a> = &'a dyn Fn() -> Option<TokenStream>;
 
@@ -65,7 +78,7 @@ pub fn module(
     file: Surroundings,
 ) -> syn::Result<Module> {
     tokens::check_nesting(&item)?;
-    let mut syntax: ItemMod = match syn::parse2(tokens::keep_grouping(item))? {
+    let mut syntax: ItemMod = match syn::parse2(tokens::prepare(item))? {
         Item::Mod(inline) if inline.content.is_some() => inline,
         other => return Err(misplaced(&other)),
     };
@@ -110,7 +123,9 @@ fn read(
 ) -> Module {
     let content: &[Item] = syntax.content.as_ref().map_or(&[], |(_, items)| items);
     let (content, local_items): (Vec<Item>, Vec<LocalItem>) = local_items::take_out(content);
-    let items = Items::new(&content, arguments.view.clone(), file);
+    let file: Option<TokenStream> = file();
+    let surroundings = || file.clone();
+    let items = Items::new(&content, arguments.view.clone(), &surroundings);
     let program: Program = lower::program(&items, marked, &mut errors);
     let composition = |(ident, own): &(syn::Ident, Options)| Composition {
         name: ident.to_string().into(),
@@ -120,6 +135,14 @@ fn read(
         is_translated: plain.is_changed(),
     };
     let wanted = marked.iter().filter(|(_, options)| usable && options.one_of.is_none());
+    let accepted = marked.iter().map(|(ident, own)| {
+        let Options { trust, partial, .. } = arguments.options;
+        (
+            ident.to_string().into(),
+            Accepted { trust: trust || own.trust, partial: partial || own.partial },
+        )
+    });
+    let accepted: BTreeMap<Name, Accepted> = accepted.collect();
     let declared = wanted.map(composition).filter(|it| program.get(&it.name).is_ok());
     let (compositions, assumptions) = (declared.collect(), plain.assumptions());
     Module {
@@ -130,6 +153,8 @@ fn read(
         compositions,
         local_items,
         assumptions,
+        accepted,
+        file,
         errors,
     }
 }

@@ -20,6 +20,55 @@ pub fn is_in(words: &str, word: &impl ToString) -> bool {
     words.split_whitespace().any(|own| own == word)
 }
 
+pub fn is_punct(tree: &TokenTree, wanted: char) -> bool {
+    matches!(tree, TokenTree::Punct(it) if it.as_char() == wanted)
+}
+
+pub fn is_word(tree: &TokenTree, wanted: &str) -> bool {
+    matches!(tree, TokenTree::Ident(it) if it == wanted)
+}
+
+/// The contents of each bracket among `trees`.
+pub fn groups(trees: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
+    trees.iter().filter_map(|tree| match tree {
+        TokenTree::Group(group) => Some(group.stream()),
+        _ => None,
+    })
+}
+
+/// The path of each macro that `tokens` call.
+pub fn macros_called(tokens: TokenStream) -> Vec<syn::Path> {
+    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let called = trees.windows(3).enumerate().filter_map(|(end, window)| {
+        let [_, bang, TokenTree::Group(_)] = window else { return None };
+        let mut start: usize = end;
+        while start >= 3 && trees[start - 2..start].iter().all(|it| is_punct(it, ':')) {
+            start -= 2 + usize::from(matches!(trees[start - 3], TokenTree::Ident(_)));
+        }
+        // A keyword, as in `if !(…)`, does not parse.
+        let path = |start: usize| syn::parse2(trees[start..=end].iter().cloned().collect()).ok();
+        is_punct(bang, '!').then(|| path(start).or_else(|| path(end)))?
+    });
+    called.chain(groups(&trees).flat_map(macros_called)).collect()
+}
+
+/// The name that follows each of these `keywords`, at any depth: `$` for a macro's parameter.
+pub fn declared_by(keywords: &str, tokens: TokenStream) -> Vec<TokenTree> {
+    let trees: Vec<TokenTree> = tokens.into_iter().filter(|it| !is_word(it, "mut")).collect();
+    let declares = |&index: &usize| {
+        matches!(&trees[index - 1], TokenTree::Ident(it) if is_in(keywords, it))
+            && !(index > 1 && is_punct(&trees[index - 2], '\''))
+    };
+    let own = (1..trees.len()).filter(declares).map(|index| trees[index].clone());
+    own.chain(groups(&trees).flat_map(|it| declared_by(keywords, it))).collect()
+}
+
+/// Whether a variable of this name has to be written `r#name`, in some edition.
+pub fn is_reserved(name: &str) -> bool {
+    !is_in("_ self Self super crate", &name)
+        && (name == "gen" || syn::parse_str::<Ident>(name).is_err())
+}
+
 pub fn is_capitalised(name: &impl ToString) -> bool {
     name.to_string().starts_with(char::is_uppercase)
 }
@@ -53,6 +102,22 @@ pub fn member(member: &syn::Member) -> Name {
         syn::Member::Named(ident) => ident.to_string().into(),
         syn::Member::Unnamed(index) => index.index.to_string().into(),
     }
+}
+
+/// The type that an enum declares for a field, unless `cfg` may decide which field that is.
+pub fn field_type<'a>(own: &'a syn::ItemEnum, variant: &str, field: &str) -> Option<&'a syn::Type> {
+    let cases = own.variants.iter().filter(|it| it.ident == variant);
+    let fields = cases.flat_map(|it| it.fields.members().zip(&it.fields));
+    let shifts =
+        |it: &syn::Field| it.ident.is_none() && it.attrs.iter().any(|it| it.path().is_ident("cfg"));
+    let mut found: Vec<&syn::Type> = Vec::new();
+    for (name, declared) in fields {
+        if found.is_empty() && shifts(declared) && *member(&name) != *field {
+            return None;
+        }
+        found.extend((*member(&name) == *field).then_some(&declared.ty));
+    }
+    found.pop().filter(|_| found.is_empty())
 }
 
 /// The variable that a place such as `x`, `*x` or `x.field` starts from. With `indexing`, `x[i]` too.
@@ -128,7 +193,7 @@ pub fn tested_expressions(call: &syn::Macro) -> Option<Vec<Expr>> {
         let cases = |input: syn::parse::ParseStream| {
             let (value, _): (Expr, Token![,]) = (input.parse()?, input.parse()?);
             let mut pattern: Vec<TokenTree> = input.parse::<TokenStream>()?.into_iter().collect();
-            pattern.pop_if(|last| super::declarations::is_punct(last, ','));
+            pattern.pop_if(|last| is_punct(last, ','));
             syn::parse2(quote::quote!(match (#value) { #(#pattern)* => true, _ => false }))
         };
         return Some(vec![call.parse_body_with(cases).ok()?]);
@@ -193,7 +258,9 @@ pub fn captures(text: &syn::LitStr) -> Vec<Ident> {
     let ident = |name: &String| -> Option<Ident> {
         let plausible: bool =
             name.chars().all(is_name) && name.starts_with(|c: char| c.is_alphabetic() || c == '_');
-        let mut ident: Ident = plausible.then(|| syn::parse_str(name).ok())??;
+        let raw: &str = if plausible && is_reserved(name) { "r#" } else { "" };
+        let mut ident: Ident =
+            plausible.then(|| syn::parse_str(&format!("{raw}{name}")).ok())??;
         ident.set_span(text.span());
         Some(ident)
     };
@@ -210,6 +277,19 @@ pub fn binders<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a syn::PatId
         }
     }
     let mut found = Binders(Vec::new());
+    visit(&mut found);
+    found.0
+}
+
+/// The attributes inside `visit`'s subject.
+pub fn attributes<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a syn::Attribute> {
+    struct Attributes<'a>(Vec<&'a syn::Attribute>);
+    impl<'a> Visit<'a> for Attributes<'a> {
+        fn visit_attribute(&mut self, attribute: &'a syn::Attribute) {
+            self.0.push(attribute);
+        }
+    }
+    let mut found = Attributes(Vec::new());
     visit(&mut found);
     found.0
 }

@@ -1,7 +1,9 @@
 //! What has to be done to tokens before they are parsed.
 
+use super::syntax;
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
-use syn::Expr;
+use std::collections::BTreeSet;
+use syn::{Expr, Ident};
 
 /// How deep code may nest, counting each token of an unfinished expression as a level.
 pub const MOST_NESTING: usize = 1000;
@@ -48,13 +50,27 @@ pub fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
     Ok(())
 }
 
-/// Makes the invisible parentheses around a `macro_rules!` expression real where they matter,
-/// because rustc ignores those that come back from a procedural macro.
-pub fn keep_grouping(tokens: TokenStream) -> TokenStream {
+/// Spells `r#name` as `name` if that occurs too. Makes the invisible parentheses around a
+/// `macro_rules!` expression real where they matter, because rustc ignores those that come back
+/// from a procedural macro.
+pub fn prepare(tokens: TokenStream) -> TokenStream {
+    let names: BTreeSet<String> =
+        syntax::mentions(tokens.clone()).iter().map(Ident::to_string).collect();
+    rewrite(tokens, &names)
+}
+
+fn rewrite(tokens: TokenStream, names: &BTreeSet<String>) -> TokenStream {
     let trees: Vec<TokenTree> = tokens.into_iter().collect();
     let regroup = |(index, tree): (usize, &TokenTree)| -> TokenTree {
+        if let TokenTree::Ident(raw) = tree
+            && let Some(name) = raw.to_string().strip_prefix("r#")
+            && names.contains(name)
+            && !syntax::is_reserved(name)
+        {
+            return Ident::new(name, raw.span()).into();
+        }
         let TokenTree::Group(group) = tree else { return tree.clone() };
-        let inside: TokenStream = keep_grouping(group.stream());
+        let inside: TokenStream = rewrite(group.stream(), names);
         let suffixed: bool = match trees.get(index + 1) {
             Some(TokenTree::Punct(punct)) => matches!(punct.as_char(), '.' | '?'),
             Some(TokenTree::Group(next)) => next.delimiter() == Delimiter::Bracket,

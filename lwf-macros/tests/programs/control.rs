@@ -185,7 +185,7 @@ case!(producer_inspects_its_own_results: Same {
         }
     }
     fn show(e: &Expr) -> String { match e { Expr::Num(n) => format!("{n}"), Expr::Neg(a) => format!("-{}", show(a)), Expr::Add(a, b) | Expr::Div(a, b) => format!("({} {})", show(a), show(b)) } }
-    #[fuse(commute)] fn run(e: &Expr) -> String { show(&fold(e)) }
+    #[fuse(partial, commute)] fn run(e: &Expr) -> String { show(&fold(e)) }
 } run(&expr(14)));
 
 case!(nested_patterns_behind_references: Fewer {
@@ -212,7 +212,7 @@ case!(consumer_returns_a_constructor_of_the_same_enum: Fewer {
     fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
     fn reverse(xs: List, done: List) -> List { match xs { List::Nil => done, List::Cons(x, r) => reverse(*r, List::Cons(x, Box::new(done))) } }
     fn hash(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => (hash(*r) * 7 + x) % 1009 } }
-    #[fuse] fn run(n: i64) -> i64 { hash(reverse(down(n), List::Nil)) }
+    #[fuse(partial)] fn run(n: i64) -> i64 { hash(reverse(down(n), List::Nil)) }
 } run(9));
 
 case!(interpreter_with_an_environment: Fewer {
@@ -263,7 +263,7 @@ case!(children_in_a_vector: Fewer [inside outside] {
     enum Doc { Text(String), Indent(usize, Box<Doc>), Lines(Vec<Doc>) }
     fn doc(e: &Expr) -> Doc { match e { Expr::Num(n) => Doc::Text(n.to_string()), Expr::Neg(a) => Doc::Indent(2, Box::new(doc(a))), Expr::Add(a, b) | Expr::Div(a, b) => Doc::Lines([a, b].iter().map(|e| doc(e)).collect()) } }
     fn width(d: &Doc) -> usize { match d { Doc::Text(s) => s.len(), Doc::Indent(n, d) => n + width(d), Doc::Lines(all) => all.iter().map(width).max().unwrap_or(0) } }
-    #[fuse] fn run(e: &Expr) -> usize { width(&doc(e)) }
+    #[fuse(partial)] fn run(e: &Expr) -> usize { width(&doc(e)) }
 } run(&expr(12)));
 
 case!(test_with_matches: Fewer {

@@ -210,7 +210,7 @@ case!(one_result_shared_by_two_fields: Fewer {
         match n { 0 => Rc::new(Expr::Num(1)), 2 => { let half = doubling(note(n) - 1); Rc::new(Expr::Add(half.clone(), half)) } _ => Rc::new(Expr::Neg(doubling(n - 1))) }
     }
     fn value(e: &Expr) -> i64 { match e { Expr::Num(n) => *n, Expr::Neg(a) => -value(a), Expr::Add(a, b) | Expr::Div(a, b) => value(a) + value(b) } }
-    #[fuse] fn run(n: i64) -> i64 { value(&doubling(n)) }
+    #[fuse(partial)] fn run(n: i64) -> i64 { value(&doubling(n)) }
 } run(5));
 
 case!(boxes_cloned_from_the_input: Fewer {

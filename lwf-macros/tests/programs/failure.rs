@@ -142,5 +142,5 @@ macro_rules! trace {
 case!(macros_from_another_file: Fewer {
     fn down(n: i64) -> Result<List, String> { trace!(n); Ok(match n { 0 => List::Nil, 13 => bail!("unlucky {n}"), _ => List::Cons(n, Box::new(down(n - 1)?)) }) }
     fn sum(xs: &List) -> Result<i64, String> { match xs { List::Nil => Ok(0), List::Cons(x, r) => { let total = x + sum(r)?; if total > 50 { bail!("{total}"); } Ok(total) } } }
-    #[fuse] fn run(n: i64) -> Result<i64, String> { sum(&down(n)?) }
+    #[fuse(trust)] fn run(n: i64) -> Result<i64, String> { sum(&down(n)?) }
 } (run(4), run(11), run(20)));

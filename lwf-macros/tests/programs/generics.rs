@@ -18,7 +18,7 @@ case!(three_generic_stages: Fewer {
         match xs { Seq::End => Seq::End, Seq::Item { head, tail } if keep(&head) => Seq::Item { head, tail: Box::new(filter(*tail, keep)) }, Seq::Item { tail, .. } => filter(*tail, keep) }
     }
     fn show<S: std::fmt::Debug>(xs: &Seq<S>) -> String { match xs { Seq::End => ".".into(), Seq::Item { head, tail } => format!("{head:?} {}", show(tail)) } }
-    #[fuse(commute)] fn run<U: Clone + std::fmt::Debug>(xs: Seq<U>) -> String { show(&map(filter(xs, |_| true), &|x| (x.clone(), x))) }
+    #[fuse(trust, commute)] fn run<U: Clone + std::fmt::Debug>(xs: Seq<U>) -> String { show(&map(filter(xs, |_| true), &|x| (x.clone(), x))) }
 } run(seq(['a', 'b', 'c'])));
 
 case!(bounds_and_associated_items: Fewer {

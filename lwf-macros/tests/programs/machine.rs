@@ -53,7 +53,7 @@ mod deep {
         sum(&odd(down(n)))
     }
 
-    #[fuse(commute)]
+    #[fuse(commute, partial)]
     pub fn partly_fused(n: i64) -> i64 {
         count(append(down(n), down(n)))
     }

@@ -53,7 +53,7 @@ case!(flatten_by_append: Fewer {
     fn append(xs: List, ys: List) -> List { match xs { List::Nil => ys, List::Cons(x, r) => List::Cons(x, Box::new(append(*r, ys))) } }
     fn flatten(xss: Seq<List>) -> List { match xss { Seq::End => List::Nil, Seq::Item { head, tail } => append(head, flatten(*tail)) } }
     fn hash(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => (hash(*r) * 7 + x) % 1009 } }
-    #[fuse(commute)] fn run(xss: Seq<List>) -> i64 { hash(flatten(xss)) }
+    #[fuse(partial, commute)] fn run(xss: Seq<List>) -> i64 { hash(flatten(xss)) }
 } run(seq([list(), List::Nil, list()])));
 
 case!(desugar_then_interpret: Fewer {
@@ -79,7 +79,7 @@ case!(consumer_ignores_a_field: Fewer {
 case!(consumer_uses_a_field_twice: Fewer {
     fn build(n: i64) -> Tree { if note(n) < 2 { Tree::Leaf(n) } else { Tree::Node(Box::new(build(n - 1)), Box::new(build(n - 2))) } }
     fn odd(t: &Tree) -> i64 { match t { Tree::Leaf(n) => n + n, Tree::Node(l, r) => odd(r) + odd(l) * odd(l) } }
-    #[fuse] fn run(n: i64) -> i64 { odd(&build(n)) }
+    #[fuse(partial)] fn run(n: i64) -> i64 { odd(&build(n)) }
 } run(5));
 
 case!(consumer_returns_a_pair: Fewer {

@@ -1,10 +1,14 @@
 //! Certificates of one composition, fused.
 
-use lwf_core::ir::{CallGraph, Name, Program};
+use std::rc::Rc;
+
+use lwf_core::assume::{Account, Gain, Sight, Subject};
+use lwf_core::ir::{Assumption, Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
 use lwf_core::parse::{Composition, Module};
 use lwf_core::search::Found;
 use lwf_core::text::{self, Layout};
+use proc_macro2::Span;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -21,24 +25,55 @@ pub struct Fusion {
     translated: bool,
     verdict: Value,
     result: Vec<String>,
+    /// Absent from the first certificates. What is stated must be what the steps give.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    constructors: Option<Constructors>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    assumptions: Option<Vec<Stated>>,
     steps: Vec<Value>,
     source: String,
 }
 
-pub fn of_fusion(source: &str, composition: &Composition, found: &Found) -> Versioned {
-    Versioned::new(Certificate::Fusion(Fusion {
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Constructors {
+    eliminated: Vec<Name>,
+    still_built: Vec<Name>,
+}
+
+/// An assumption that is not evident from the module. `line` counts from the start of `source`.
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stated {
+    line: usize,
+    claim: String,
+}
+
+/// The certificate of `found`, if it replays from `source` alone.
+pub fn of_fusion(
+    source: &str,
+    composition: &Composition,
+    found: &Found,
+) -> Result<Versioned, String> {
+    let mut fusion = Fusion {
         function: found.derivation.root().clone(),
         translated: composition.is_translated,
         verdict: json(Verdict::of(found.derivation.conditional_conclusion())),
         result: result(&found.derivation),
+        constructors: None,
+        assumptions: None,
         steps: steps(&found.derivation, 0),
         source: source.to_string(),
-    }))
+    };
+    let (module, derivation): (Module, Derivation) = fusion.replayed()?;
+    let (constructors, assumptions) = account(&module, &derivation);
+    (fusion.constructors, fusion.assumptions) = (Some(constructors), Some(assumptions));
+    Ok(Versioned::new(Certificate::Fusion(fusion)))
 }
 
 impl Fusion {
-    pub(super) fn check(&self) -> Result<Proved, String> {
-        let Fusion { function, translated, verdict, result: stated, steps, source } = self;
+    fn replayed(&self) -> Result<(Module, Derivation), String> {
+        let Fusion { function, translated, result, steps, source, .. } = self;
         let mut module: Module = read(source)?;
         match module.as_written.take() {
             Some(as_written) if !translated => module = *as_written,
@@ -49,11 +84,25 @@ impl Fusion {
             }
             _ => {}
         }
+        // It is always sound not to look into a function, and what is looked into depends on the
+        // release, and on the file around the module.
+        for own in module.program.functions.values_mut() {
+            if own.code().is_ok() && result.contains(&format!("{} is opaque", own.spelling())) {
+                let why: String = "is stated to be opaque".into();
+                Rc::make_mut(own).body = Body::Opaque(Span::call_site(), why);
+            }
+        }
         let composition: &Composition =
             (module.compositions.iter().find(|it| it.name == *function))
                 .ok_or_else(|| format!("`{function}` is not under #[fuse] in the source"))?;
         let mut derivation: Derivation = start(&module, composition)?;
         replay(&mut derivation, steps, 0)?;
+        Ok((module, derivation))
+    }
+
+    pub(super) fn check(&self) -> Result<Proved, String> {
+        let Fusion { function, verdict, result: stated, .. } = self;
+        let (module, derivation): (Module, Derivation) = self.replayed()?;
         let conclusion: &Conclusion = derivation.conclusion().map_err(at_end)?;
         if let Some((parameter, value)) = conclusion.values.first_key_value() {
             return Err(at_end(format!(
@@ -63,7 +112,22 @@ impl Fusion {
         }
         check_verdict(conclusion, verdict)?;
         check_result(&result(&derivation), stated)?;
-        let mut conditions: Vec<String> = Vec::new();
+        let (constructors, assumptions) = account(&module, &derivation);
+        if self.constructors.as_ref().is_some_and(|it| *it != constructors) {
+            return Err(at_end(format!(
+                "the `constructors` are {}, not as stated",
+                json(constructors)
+            )));
+        }
+        if self.assumptions.as_ref().is_some_and(|it| *it != assumptions) {
+            return Err(at_end(format!(
+                "the `assumptions` are {}, not as stated",
+                json(assumptions)
+            )));
+        }
+        let worded =
+            |Stated { line, claim }: &Stated| format!("{claim} (line {line} of the source)");
+        let mut conditions: Vec<String> = assumptions.iter().map(worded).collect();
         let order: &str = if conclusion.commuted {
             conditions.push("the calls that changed places commute, as `commute` says".into());
             "up to the order of commuting calls"
@@ -75,6 +139,15 @@ impl Fusion {
         );
         Ok(Proved { statement, conditions })
     }
+}
+
+fn account(module: &Module, derivation: &Derivation) -> (Constructors, Vec<Stated>) {
+    let sight = Sight::new(&module.syntax, None);
+    let Account { assumptions, gain, .. } =
+        Subject::new(module, derivation, &sight).account(derivation.program());
+    let stated = |it: Assumption| Stated { line: it.span.start().line, claim: it.claim };
+    let Gain { eliminated, still_built, .. } = gain;
+    (Constructors { eliminated, still_built }, assumptions.into_iter().map(stated).collect())
 }
 
 /// The definitions that the root depends on at the end.

@@ -3,12 +3,17 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::certificate;
-use crate::failure::Failure;
+use lwf_core::assume::Account;
+use lwf_core::ir::{Assumption, Basis, Name};
+use lwf_core::parse::Composition;
+use lwf_core::search::Found;
+
+use crate::certificate::{self, Versioned};
+use crate::failure::{self, Failure};
 use crate::input::{self, Input};
 use crate::output::{Format, Output, OutputOptions};
-use crate::report::{self, Report};
-use crate::rust_file::RustFile;
+use crate::report::{self, Report, Section};
+use crate::rust_file::{self, RustFile};
 
 const MAX_MEBIBYTES: u64 = 1;
 
@@ -35,15 +40,29 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     let input: Input = input::read(&arguments.file, MAX_MEBIBYTES)?;
     let file = RustFile::fuse(&input)?;
     let detail: bool = detail || arguments.detail;
-    let reports = || -> Vec<Report> {
-        file.derivations().map(|(_, own, found)| Report::of_fusion(own, found)).collect()
+    let certificate = |(source, own, found): (&str, &Composition, &Found)| {
+        let why = |reason: String| {
+            format!("the fusion of `{}` does not replay from its module alone: {reason}", own.name)
+        };
+        certificate::of_fusion(source, own, found).map_err(|reason| Failure::negative(why(reason)))
     };
+    let reports = || -> Vec<Report> {
+        let report = |((_, own, found), account): (_, Option<&Account>)| {
+            let mut report = Report::of_fusion(own, found);
+            report.conclusions.extend(account.into_iter().flat_map(sections));
+            report
+        };
+        file.derivations().zip(file.accounts()).map(report).collect()
+    };
+    for warning in file.warnings() {
+        failure::warn(rust_file::describe(&input, std::slice::from_ref(warning)));
+    }
     match output.format() {
         Format::Rust => output.write_all(file.fused_text().as_bytes())?,
         Format::Json => {
-            for (source, own, found) in file.derivations() {
-                output.json_line(&certificate::of_fusion(source, own, found))?;
-            }
+            let all: Result<Vec<Versioned>, Failure> =
+                file.derivations().map(certificate).collect();
+            all?.iter().try_for_each(|it| output.json_line(it))?;
         }
         Format::Html => report::html::write(&mut output, &input.name, &reports(), detail)?,
         Format::Latex => report::latex::write(&mut output, Some(&input.name), &reports(), detail)?,
@@ -55,4 +74,32 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
         }
     }
     output.finish()
+}
+
+fn sections(Account { assumptions, gain, .. }: &Account) -> [Section; 2] {
+    let list = |label: &str, names: &[Name]| {
+        let names: Vec<String> = names.iter().map(|it| format!("`{it}`")).collect();
+        format!("{label}: {}.", if names.is_empty() { "none".into() } else { names.join(", ") })
+    };
+    let mut gained: Vec<String> =
+        vec![list("Never built", &gain.eliminated), list("Still built", &gain.still_built)];
+    gained
+        .extend(gain.kept.iter().map(|(span, how)| format!("Line {}: {how}.", span.start().line)));
+    let worded = |Assumption { span, claim, basis }: &Assumption| {
+        let basis: &str = match basis {
+            Basis::Checked => "rustc checks this, and warns if it cannot tell",
+            Basis::Stated => "as the attribute says",
+            Basis::Warned(_) => "not checked",
+        };
+        format!("Line {}: {claim} ({basis}).", span.start().line)
+    };
+    let mut assumed: Vec<String> = assumptions.iter().map(worded).collect();
+    assumed.extend(assumed.is_empty().then(|| "None that is not evident from the file.".into()));
+    [("Constructors", gained), ("Assumptions", assumed)].map(|(title, paragraphs)| Section {
+        title: title.into(),
+        paragraphs,
+        is_numbered: false,
+        steps: Vec::new(),
+        listing: None,
+    })
 }

@@ -3,7 +3,7 @@
 mod calls;
 mod values;
 
-use super::pins::{self, ascribe};
+use super::pins::ascribe;
 use super::{Context, Names, opaque};
 use crate::ir::{Arm, Ascription, Exit, Expr, Match, Op, Role, Scrutinee, Signature, Var, types};
 use crate::parse::syntax;
@@ -105,8 +105,7 @@ impl<'a> Code<'a> {
             Some(field) => (None, ascribe(field, value)),
             None => (None, value),
         };
-        let check: TokenStream = self.destructor_check(var);
-        quote!(let #name #annotation = #value; #check #rest)
+        quote!(let #name #annotation = #value; #rest)
     }
 
     pub fn branch(
@@ -137,11 +136,9 @@ impl<'a> Code<'a> {
         for arm in &branch.arms {
             let guard: Option<TokenStream> =
                 arm.guard.as_ref().map(|op| self.op(op)).transpose()?.map(|it| quote!(if #it));
-            let checks: TokenStream =
-                arm.pattern.binders().into_iter().map(|var| self.destructor_check(var)).collect();
             let (pattern, body): (TokenStream, TokenStream) =
                 (self.pattern(&arm.pattern), body(arm)?);
-            arms.push(quote!(#pattern #guard => { #checks #body }));
+            arms.push(quote!(#pattern #guard => { #body }));
         }
         let impossible: Option<TokenStream> =
             branch.pruned.then(|| quote!(_ => ::core::unreachable!(),));
@@ -154,7 +151,7 @@ impl<'a> Code<'a> {
     }
 
     pub fn op(&self, op: &Op) -> Result<TokenStream> {
-        let code: syn::Expr = opaque::respell(op, &self.names);
+        let code: syn::Expr = opaque::unattributed(opaque::respell(op, &self.names));
         if op.exit != Exit::Sealed || op.aborts {
             return Ok(code.into_token_stream());
         }
@@ -166,10 +163,6 @@ impl<'a> Code<'a> {
         })?;
         let finished: TokenStream = self.succeed(quote!((#code,)));
         Ok(quote!((|| -> #monad { #finished })()?.0))
-    }
-
-    fn destructor_check(&self, var: &Var) -> TokenStream {
-        pins::destructor_check(var, self.names.of(var), self.context.taken.contains("HashMap"))
     }
 }
 
@@ -209,5 +202,5 @@ fn may_borrow_temporary(op: &Op, var: &Var) -> bool {
                 | syn::Expr::Paren(_)
         )
     };
-    !op.guards && !is_owned && syntax::any(&op.code, &is_operand, &mut lends)
+    op.is_split && !is_owned && syntax::any(&op.code, &is_operand, &mut lends)
 }

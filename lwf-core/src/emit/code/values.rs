@@ -17,7 +17,9 @@ impl Code<'_> {
     pub fn value(&self, value: &Value) -> TokenStream {
         match value {
             Value::Var(var) => self.names.of(var).to_token_stream(),
-            Value::Constant(op) => opaque::respell(op, &self.names).into_token_stream(),
+            Value::Constant(op) => {
+                opaque::unattributed(opaque::respell(op, &self.names)).into_token_stream()
+            }
             Value::Con(constructor, fields) => {
                 let is_declared: bool = constructor.path.is_some();
                 let value =

@@ -75,7 +75,8 @@ pub fn builds_list(program: &Program, piece: &Function) -> bool {
         (vec![&piece.name], piece.code().into_iter().collect());
     while let Some(expr) = pending.pop() {
         match expr {
-            Expr::Return(list) if matches!(list.untyped(), Value::Con(it, _) if it.name.starts_with(LIST)) => {
+            Expr::Return(list) if matches!(list.untyped(), Value::Con(it, _) if it.name.starts_with(LIST)) =>
+            {
                 return true;
             }
             Expr::Let(_, _, rest) => pending.push(rest),

@@ -88,9 +88,7 @@ impl FieldTypes {
     fn declared(&self, ty: &Ascription) -> Option<Type> {
         let Ascription::Field { constructor, field, of } = ty else { return None };
         let own: &ItemEnum = self.declaration(constructor)?;
-        let fields = &own.variants.iter().find(|it| it.ident == variant(&constructor.name))?.fields;
-        let (_, found) =
-            fields.members().zip(fields).find(|(it, _)| syntax::member(it) == *field)?;
+        let found: &Type = syntax::field_type(own, variant(&constructor.name), field)?;
         let whole: Option<&Type> =
             of.as_deref().filter(|it| types::name(it).is_some_and(|it| own.ident == it));
         let given = whole.map(types::arguments).unwrap_or_default().into_iter().cloned();
@@ -106,8 +104,8 @@ impl FieldTypes {
         let is_complete: bool =
             arguments.0.len() + own.generics.lifetimes().count() == own.generics.params.len();
         let is_usable: bool =
-            types::parts(&found.ty).into_iter().all(|it| is_given(it) || self.is_written_alike(it));
-        (is_complete && is_usable).then(|| arguments.of_type(&found.ty))
+            types::parts(found).into_iter().all(|it| is_given(it) || self.is_written_alike(it));
+        (is_complete && is_usable).then(|| arguments.of_type(found))
     }
 }
 

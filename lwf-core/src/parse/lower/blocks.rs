@@ -1,14 +1,11 @@
 //! Blocks and their statements.
 
-use super::patterns::Subject;
+use super::temporaries::{outlast, split};
 use super::{Bindings, Lower, Lowered, Unsupported, Want, bind_all};
-use crate::ir::{
-    Arm, Ascription, Constructor, Destructor, Expr, Pattern, Role, Scrutinee, Value, Var,
-};
-use crate::parse::destructors::Destructors;
+use crate::ir::{Arm, Ascription, Constructor, Expr, Pattern, Role, Scrutinee, Value, Var};
+use crate::parse::items;
 use crate::parse::syntax::{self, bare};
-use crate::parse::{items, usage};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident};
 use syn::spanned::Spanned;
 use syn::{Stmt, parse_quote, parse_quote_spanned};
 
@@ -46,7 +43,6 @@ impl Lower<'_> {
             }
             let (expr, is_value): (syn::Expr, bool) = self.expression_of(statement, rest)?;
             if is_value {
-                self.check_tail(&expr)?;
                 return self.expr(&expr, want);
             }
             let effect: Expr = self.expr(&expr, Want::Value(None))?;
@@ -70,7 +66,7 @@ impl Lower<'_> {
         let (expr, is_value): (syn::Expr, bool) = match statement {
             Stmt::Expr(expr, semicolon) => (expr.clone(), semicolon.is_none() && rest.is_empty()),
             Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token }) => {
-                self.check_statement_macro(mac)?;
+                self.check_statement_macro(mac, rest)?;
                 let call = syn::ExprMacro { attrs: attrs.clone(), mac: mac.clone() };
                 (syn::Expr::Macro(call), semi_token.is_none() && rest.is_empty())
             }
@@ -116,7 +112,6 @@ impl Lower<'_> {
     /// Lowers a `let`. One that matches takes the rest of the block with it.
     fn local(&mut self, local: Let, want: Want, bindings: &mut Bindings) -> Lowered<Option<Expr>> {
         let value: &syn::Expr = &local.init.expr;
-        self.check_extended(value)?;
         let ty: Option<Ascription> = local.written.as_ref().and_then(Ascription::of);
         let binder = self.simple_binder(local.pattern).filter(|_| local.init.diverge.is_none());
         let is_discarded: bool =
@@ -129,10 +124,9 @@ impl Lower<'_> {
             bindings.push((self.discarded(ty), bound));
             return Ok(None);
         };
-        let destructor: Destructor = self.destructor_of(&binder.ident, &local);
         let var: Var =
             self.result_variable(binder.ident.clone(), Role::Local, ty, &bound).with(|it| {
-                (it.mutable, it.destructor) = (binder.mutability.is_some(), destructor);
+                it.mutable = binder.mutability.is_some();
                 it.volatile |= it.mutable;
             });
         self.scope.push((binder.ident.clone(), var.clone()));
@@ -143,45 +137,30 @@ impl Lower<'_> {
     fn matching_let(&mut self, local: &Let, want: Want, bindings: &mut Bindings) -> Lowered<Expr> {
         let Let { pattern, written, init, rest } = local;
         let is_place: bool = syntax::place_root(&init.expr, true).is_some();
-        self.check_matched(&init.expr, pattern)?;
-        self.check_let_else(init)?;
         // Unlike a `match`, a `let` drops its temporaries at once.
-        let scrutinee: Scrutinee = if is_place || written.is_none() && self.is_value(&init.expr) {
-            self.scrutinee(&init.expr, bindings)?
+        let earlier: usize = bindings.len();
+        let mut scrutinee: Scrutinee = if is_place || written.is_none() && self.is_value(&init.expr)
+        {
+            let scrutinee: Scrutinee = self.scrutinee(&init.expr, bindings)?;
+            if let Scrutinee::Op(_) = scrutinee {
+                split(bindings);
+            }
+            scrutinee
         } else {
             let ty: Option<Ascription> = written.as_ref().and_then(Ascription::of);
             let var: Var = self.temporary(&init.expr, ty, bindings)?;
             self.scrutinee(&self.spelling(&var), bindings)?
         };
-        let made: Destructor = self.items.destructors().of_local(&init.expr, written.as_ref());
-        let subject = Subject { scrutinee: &scrutinee, made, scope: &parse_quote!({ #(#rest)* }) };
-        let mut arms: Vec<Arm> = self.arms(pattern, subject, |lower| lower.block(rest, want))?;
+        if let Scrutinee::Op(op) = &mut scrutinee {
+            op.is_split = true;
+        }
+        outlast(&mut bindings[earlier..]);
+        let mut arms: Vec<Arm> = self.arms(pattern, &scrutinee, |lower| lower.block(rest, want))?;
         if let Some((_, otherwise)) = &init.diverge {
             let leaves: Expr = self.block(&[parse_quote!(#otherwise;)], Want::Value(None))?;
             arms.push(Arm::new(Pattern::Wild, self.never_finishing(leaves)?));
         }
         Ok(Expr::branch(scrutinee, arms))
-    }
-
-    fn destructor_of(&self, name: &syn::Ident, local: &Let) -> Destructor {
-        let made = |by: Destructors| by.of_local(&local.init.expr, local.written.as_ref());
-        let rest: &[Stmt] = local.rest;
-        if usage::statements_give_away(rest, name) {
-            return Destructor::Harmless;
-        }
-        // A local that is never looked at is there for its destructor.
-        let is_unused: bool = !syntax::mentions(quote!(#(#rest)*)).contains(name);
-        match made(self.items.destructors()) {
-            _ if is_unused && made(self.items.own_destructors()) != Destructor::Harmless => {
-                Destructor::Guard
-            }
-            Destructor::Unknown
-                if usage::is_data(name, &parse_quote!({ #(#rest)* }), self.items) =>
-            {
-                Destructor::Harmless
-            }
-            other => other,
-        }
     }
 
     /// `leaves`, which rustc has seen never to finish.

@@ -1,9 +1,9 @@
 //! `if`, `match` and `return`.
 
 use super::blocks::attributed;
-use super::patterns::Subject;
+use super::temporaries::{outlast, split};
 use super::{Bindings, Lower, Lowered, Want, bind_all};
-use crate::ir::{Arm, Destructor, Expr, Op, Pattern, Role, Scrutinee, Value, Var};
+use crate::ir::{Arm, Expr, Op, Pattern, Role, Scrutinee, Value, Var};
 use crate::parse::items;
 use crate::parse::syntax::bare;
 use quote::format_ident;
@@ -31,7 +31,7 @@ impl Lower<'_> {
                 let mut bindings = Bindings::new();
                 let last: Expr = lower.simple(expr, want, &mut bindings)?;
                 if !matches!(last, Expr::Return(_)) {
-                    lower.check_nothing_lingers(&bindings)?;
+                    split(&mut bindings);
                 }
                 Ok(bind_all(bindings, last))
             }),
@@ -42,18 +42,13 @@ impl Lower<'_> {
         self.scoped(|lower| {
             let mut bindings = Bindings::new();
             let scrutinee: Scrutinee = lower.scrutinee(&cases.expr, &mut bindings)?;
-            lower.check_nothing_lingers(&bindings)?;
-            let made: Destructor = lower.items.destructors().of_value(&cases.expr);
+            split(&mut bindings);
             let mut arms: Vec<Arm> = Vec::new();
             for arm in &cases.arms {
                 if items::is_conditional(&arm.attrs) {
                     return Err(attributed(arm));
                 }
-                if lower.is_value(&cases.expr) {
-                    lower.check_matched(&cases.expr, &arm.pat)?;
-                }
-                let subject = Subject { scrutinee: &scrutinee, made, scope: &arm.body };
-                arms.extend(lower.arms(&arm.pat, subject, |lower| lower.expr(&arm.body, want))?);
+                arms.extend(lower.arms(&arm.pat, &scrutinee, |lower| lower.expr(&arm.body, want))?);
             }
             Ok(bind_all(bindings, Expr::branch(scrutinee, arms)))
         })
@@ -84,10 +79,7 @@ impl Lower<'_> {
             self.expressions += otherwise.descendants().len();
         }
         let (tested, pattern): (&syn::Expr, syn::Pat) = match condition {
-            syn::Expr::Let(it) => {
-                self.check_if_let(it)?;
-                (&it.expr, (*it.pat).clone())
-            }
+            syn::Expr::Let(it) => (&it.expr, (*it.pat).clone()),
             other => (other, parse_quote!(true)),
         };
         self.scoped(|lower| {
@@ -96,14 +88,14 @@ impl Lower<'_> {
                 Scrutinee::Op(op) if !matches!(condition, syn::Expr::Let(_)) => {
                     Scrutinee::Condition(op)
                 }
+                // Edition 2024 drops what an `if let` tests before the `else`, and a `match` after.
+                Scrutinee::Op(op) => Scrutinee::Op(Op { is_split: true, ..op }),
                 other => other,
             };
-            lower.check_condition(tested, &bindings)?;
-            let scope: syn::Expr = syn::Expr::If(whole.clone());
-            let made: Destructor = lower.items.destructors().of_value(tested);
-            let subject = Subject { scrutinee: &scrutinee, made, scope: &scope };
+            split(&mut bindings);
+            outlast(&mut bindings);
             let mut arms: Vec<Arm> = lower
-                .arms(&pattern, subject, |lower| lower.branch(others, whole, otherwise, want))?;
+                .arms(&pattern, &scrutinee, |lower| lower.branch(others, whole, otherwise, want))?;
             arms.push(Arm::new(Pattern::Wild, otherwise.clone()));
             Ok(bind_all(bindings, Expr::branch(scrutinee, arms)))
         })

@@ -72,7 +72,7 @@ impl Lower<'_> {
 fn has_try(tokens: proc_macro2::TokenStream) -> bool {
     tokens.into_iter().any(|tree| match tree {
         proc_macro2::TokenTree::Group(group) => has_try(group.stream()),
-        other => crate::parse::declarations::is_punct(&other, '?'),
+        other => syntax::is_punct(&other, '?'),
     })
 }
 

@@ -2,7 +2,6 @@
 
 use super::Lower;
 use crate::ir::{Ascription, Constructor, Name, Style, Var, Wrapper, types};
-use crate::parse::destructors::PLAIN_TYPES;
 use crate::parse::syntax::{self, bare, is_in};
 use std::rc::Rc;
 use syn::{Expr, Type};
@@ -154,13 +153,13 @@ impl Lower<'_> {
             Some(Form::Variable(var)) => types::name(var.rust_type()?)?,
             _ => types::name(&self.result_of(expr)?)?,
         };
-        (!is_in(PLAIN_TYPES, &name) && !types::is_primitive(&name)).then_some(name)
+        (!is_in(types::STANDARD, &name) && !types::is_primitive(&name)).then_some(name)
     }
 
     /// The type and the function in `Type::function`, if the type is the standard library's.
     fn standard_function(&self, path: &syn::Path) -> Option<(String, String)> {
         let ty: String = path.segments.iter().nth_back(1)?.ident.to_string();
-        let is_standard: bool = is_in(PLAIN_TYPES, &ty) && !self.items.declares_type(&ty);
+        let is_standard: bool = is_in(types::STANDARD, &ty) && !self.items.declares_type(&ty);
         is_standard.then(|| (ty, syntax::last(path).to_string()))
     }
 

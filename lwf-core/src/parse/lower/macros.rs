@@ -2,11 +2,11 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::Exit;
-use crate::parse::declarations::{groups, is_punct, is_word};
-use crate::parse::syntax;
+use crate::parse::syntax::{self, groups, is_punct, is_word};
 use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 use syn::spanned::Spanned;
-use syn::{Expr, Ident};
+use syn::{Expr, Ident, Stmt};
 
 impl Lower<'_> {
     pub(super) fn is_standard(&self, call: &syn::Macro) -> bool {
@@ -43,27 +43,38 @@ impl Lower<'_> {
         }
     }
 
-    /// Refuses a statement that leaves a variable behind, which the rest of the block cannot see.
-    pub(super) fn check_statement_macro(&self, call: &syn::Macro) -> Lowered<()> {
+    /// Refuses a statement that leaves a variable or an item behind, which the `rest` of its block
+    /// would no longer see.
+    pub(super) fn check_statement_macro(&self, call: &syn::Macro, rest: &[Stmt]) -> Lowered<()> {
         let name: String = syntax::last(&call.path).to_string();
-        let declares = |rules: &TokenStream| {
+        let has_let = |rules: &TokenStream| {
             let rules: Vec<TokenTree> = rules.clone().into_iter().collect();
             groups(&rules).skip(1).step_by(2).flatten().any(|tree| is_word(&tree, "let"))
         };
+        let is_used = |item: TokenTree| {
+            let given: TokenStream =
+                if is_punct(&item, '$') { call.tokens.clone() } else { item.into() };
+            let later: Vec<Ident> = syntax::mentions(quote!(#(#rest)*));
+            syntax::mentions(given).iter().any(|it| later.contains(it) && self.lookup(it).is_none())
+        };
+        let items =
+            |code: TokenStream| syntax::declared_by("static const fn struct enum type", code);
         let rules = self.items.declarations().macros.get(&name);
-        if name.starts_with("defer") || rules.is_some_and(|all| all.iter().any(declares)) {
-            let advice = "write the `let` out, or put the macro's body in a block of its own";
-            let reason = format!("calls `{name}!`, which declares a variable; {advice}");
-            return Err(Unsupported(call.path.span(), reason));
-        }
-        Ok(())
+        let what: &str = if rules.is_some_and(|all| all.iter().any(has_let)) {
+            "a variable; write the `let` out, or put the macro's body in a block of its own"
+        } else if self.expansion(call).0.into_iter().flat_map(items).any(is_used) {
+            "an item; move that out to the module"
+        } else {
+            return Ok(());
+        };
+        Err(Unsupported(call.path.span(), format!("calls `{name}!`, which declares {what}")))
     }
 
     /// The code that `call` may expand to, and whether that is all of it.
     fn expansion(&self, call: &syn::Macro) -> (Vec<TokenStream>, bool) {
         let (mut code, mut complete): (Vec<TokenStream>, bool) = (vec![call.tokens.clone()], true);
         let mut pending: Vec<syn::Path> = vec![call.path.clone()];
-        pending.extend(macros_called(call.tokens.clone()));
+        pending.extend(syntax::macros_called(call.tokens.clone()));
         let mut seen: Vec<syn::Path> = Vec::new();
         while let Some(path) = pending.pop() {
             let is_standard: bool = self.is_standard(&syn::parse_quote!(#path!()));
@@ -73,7 +84,7 @@ impl Lower<'_> {
             let rules = self.items.declarations().macros.get(&syntax::last(&path).to_string());
             complete &= rules.is_some() && path.get_ident().is_some();
             code.extend(rules.into_iter().flatten().cloned());
-            pending.extend(rules.into_iter().flatten().cloned().flat_map(macros_called));
+            pending.extend(rules.into_iter().flatten().cloned().flat_map(syntax::macros_called));
             seen.push(path);
         }
         (code, complete)
@@ -88,17 +99,4 @@ impl Lower<'_> {
             |(index, word): (usize, &Ident)| word == "return" && !fails(words.get(index + 1));
         words.iter().enumerate().any(returns)
     }
-}
-
-/// The last name of each macro that `tokens` call.
-fn macros_called(tokens: TokenStream) -> Vec<syn::Path> {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect();
-    let called = trees.windows(3).filter_map(|window| match window {
-        // A keyword, as in `if !(…)`, does not parse.
-        [name, bang, TokenTree::Group(_)] if is_punct(bang, '!') => {
-            syn::parse2::<Ident>(name.clone().into()).ok().map(syn::Path::from)
-        }
-        _ => None,
-    });
-    called.chain(groups(&trees).flat_map(macros_called)).collect()
 }

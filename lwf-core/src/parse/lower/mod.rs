@@ -5,9 +5,7 @@ mod calls;
 mod control;
 mod conversions;
 mod forms;
-mod guards;
 mod macros;
-mod namesakes;
 mod opaque;
 mod operands;
 mod patterns;
@@ -19,14 +17,13 @@ mod versions;
 
 use super::arguments::Options;
 use super::items::{Declared, Items};
-use super::usage;
 use crate::ir::{
-    Arm, Ascription, Body, Destructor, Expr, Function, Name, Program, Role, Scrutinee, Signature,
-    Value, Var, Variable, same_ident,
+    Arm, Ascription, Body, Expr, Function, Name, Program, Role, Scrutinee, Signature, Value, Var,
+    Variable, same_ident,
 };
 use proc_macro2::Span;
 use quote::format_ident;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use syn::Ident;
 use syn::spanned::Spanned;
@@ -93,7 +90,6 @@ fn function(
         signature: &signature,
         evaluators: &evaluators,
         scope: Vec::new(),
-        lingering: BTreeMap::new(),
         expressions: 0,
     };
     let params: Vec<Var> = (patterns.iter().zip(&signature.inputs).enumerate())
@@ -158,8 +154,6 @@ struct Lower<'a> {
     evaluators: &'a [Ident],
     /// Each variable in scope as the code spells it, innermost last.
     scope: Vec<(Ident, Var)>,
-    /// The named operands, by id, whose guards Rust would keep until their statement ends.
-    lingering: BTreeMap<u32, Span>,
     expressions: usize,
 }
 
@@ -167,12 +161,8 @@ impl Lower<'_> {
     fn parameter(&mut self, index: usize, pattern: &syn::Pat, ty: &syn::Type) -> Var {
         let mutable: bool = matches!(pattern, syn::Pat::Ident(it) if it.mutability.is_some());
         let ident: Ident = name_of(pattern, index);
-        let is_held: bool = self.items.destructors().of_type(ty) == Destructor::Guard
-            && !usage::statements_give_away(&self.declared.item.block.stmts, &ident);
-        let var: Var = self.variable(ident, Role::Given, Ascription::of(ty)).with(|it| {
-            (it.mutable, it.volatile) = (mutable, mutable || it.volatile);
-            it.destructor = if is_held { Destructor::Guard } else { Destructor::Harmless };
-        });
+        let var: Var = (self.variable(ident, Role::Given, Ascription::of(ty)))
+            .with(|it| (it.mutable, it.volatile) = (mutable, mutable || it.volatile));
         self.scope.push((var.ident.clone(), var.clone()));
         var
     }
@@ -181,7 +171,6 @@ impl Lower<'_> {
         if let Some(reason) = self.declared.excluded {
             return Err(Unsupported(self.declared.item.sig.ident.span(), reason.into()));
         }
-        self.check_namesakes()?;
         let mut destructured: Vec<(Scrutinee, crate::ir::Pattern)> = Vec::new();
         for (index, (pattern, param)) in patterns.iter().zip(params).enumerate() {
             if !matches!(pattern, syn::Pat::Wild(_))
@@ -202,7 +191,8 @@ impl Lower<'_> {
 
     fn variable(&mut self, ident: Ident, role: Role, ty: Option<Ascription>) -> Var {
         self.shared.variables += 1;
-        Var::new(self.shared.variables, Variable::new(ident, role, ty))
+        let id: u32 = self.shared.variables;
+        Var::new(id, Variable { origin: Some(id), ..Variable::new(ident, role, ty) })
     }
 
     fn lookup(&self, ident: &Ident) -> Option<&Var> {

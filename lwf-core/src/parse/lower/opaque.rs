@@ -26,8 +26,8 @@ impl Lower<'_> {
         }
         let verbatim: bool = self.looks_at_spelling(&code);
         let (exit, aborts): (Exit, bool) = (self.exit(&code), self.aborts(&code));
-        let guards: bool = self.items.destructors().has_guarding_temporary(&code);
-        let mut op = Op { code: Rc::new(code), uses, exit, aborts, verbatim, guards };
+        let code: Rc<Expr> = Rc::new(code);
+        let mut op = Op { code, uses, exit, aborts, verbatim, guards: false, is_split: false };
         self.convert(&mut op)?;
         Ok(op)
     }

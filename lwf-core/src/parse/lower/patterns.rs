@@ -2,24 +2,13 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::{
-    Arm, Constructor, Destructor, Expr, Name, Op, Pattern, Role, Scrutinee, Style, Value, Var,
-    Wrapper, types,
+    Arm, Constructor, Expr, Name, Op, Pattern, Role, Scrutinee, Style, Value, Var, Wrapper, types,
 };
-use crate::parse::{syntax, usage};
+use crate::parse::syntax;
 use std::rc::Rc;
 use syn::Pat;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-
-/// What the arms of one `match` have in common.
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
-    pub scrutinee: &'a Scrutinee,
-    /// What its parts may have by way of destructor.
-    pub made: Destructor,
-    /// The code that uses them.
-    pub scope: &'a syn::Expr,
-}
 
 /// The pattern for each field that is named.
 type Parts<'a> = Vec<(Name, &'a Pat)>;
@@ -29,7 +18,7 @@ impl Lower<'_> {
     pub(super) fn arms(
         &mut self,
         pattern: &Pat,
-        subject: Subject,
+        scrutinee: &Scrutinee,
         mut body: impl FnMut(&mut Self) -> Lowered<Expr>,
     ) -> Lowered<Vec<Arm>> {
         let (pattern, guard): (&Pat, Option<&syn::Expr>) = match pattern {
@@ -48,23 +37,20 @@ impl Lower<'_> {
             ));
         }
         // The value is never built, so the borrow would be of the variable that it is built from.
-        if let Scrutinee::Value(Value::Con(..)) = subject.scrutinee
+        if let Scrutinee::Value(Value::Con(..)) = scrutinee
             && let Some(binder) = (syntax::binders(|visit| visit.visit_pat(pattern)).into_iter())
                 .find(|it| it.by_ref.is_some() && it.mutability.is_some())
         {
             let reason = "takes `ref mut` of part of a value that it has just built; bind that part with `mut` instead";
             return Err(Unsupported(binder.span(), reason.into()));
         }
-        let volatile: bool = match subject.scrutinee {
+        let volatile: bool = match scrutinee {
             Scrutinee::Value(value) => value.variables().iter().any(|var| var.volatile),
             Scrutinee::Op(_) | Scrutinee::Condition(_) => true,
         };
-        let (whole, pattern) = name_for_whole(pattern, subject.scrutinee, guard.is_some());
+        let (whole, pattern) = name_for_whole(pattern, scrutinee, guard.is_some());
         let mut arm = |lower: &mut Self, alternative: &Pat| -> Lowered<Arm> {
-            let mut pattern: Pattern = lower.pattern(alternative, volatile)?;
-            for var in pattern.binders_mut().into_iter().filter(|_| volatile) {
-                *var = var.with(|it| it.destructor = lower.destructor_of_part(&it.ident, subject));
-            }
+            let pattern: Pattern = lower.pattern(alternative, volatile)?;
             let guard: Option<Op> = guard.map(|guard| lower.op(guard.clone())).transpose()?;
             let Some((name, value)) = whole else {
                 return Ok(Arm { pattern, guard, body: body(lower)? });
@@ -78,18 +64,6 @@ impl Lower<'_> {
             })
         };
         alternatives(pattern).into_iter().map(|it| self.scoped(|lower| arm(lower, it))).collect()
-    }
-
-    fn destructor_of_part(
-        &self,
-        name: &syn::Ident,
-        Subject { made, scope, .. }: Subject,
-    ) -> Destructor {
-        match made {
-            Destructor::Unknown if usage::is_data(name, scope, self.items) => Destructor::Harmless,
-            _ if usage::gives_away(scope, name) => Destructor::Harmless,
-            other => other,
-        }
     }
 
     /// Lowers a pattern, and brings its variables into scope.

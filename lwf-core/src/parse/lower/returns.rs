@@ -1,6 +1,6 @@
 //! Removing `return`, by moving the code that it skips into the branches that do not take it.
 
-use super::{Lowered, MOST_EXPRESSIONS, Unsupported, too_large};
+use super::{Lowered, MOST_EXPRESSIONS, too_large};
 use crate::ir::{Expr, Role, Scrutinee, Var};
 use proc_macro2::Span;
 
@@ -39,17 +39,15 @@ impl Remover {
         }
         match bound {
             Expr::Let(own, first, second) if returns(&first) || returns(&second) => {
-                Ok(Expr::bind(prolong(&own)?, *first, self.graft(*second, var, rest)?))
+                Ok(Expr::bind(own.moved(), *first, self.graft(*second, var, rest)?))
             }
             Expr::Match(mut branch) if branch.arms.iter().any(|arm| returns(&arm.body)) => {
-                if let Scrutinee::Op(op) = &branch.scrutinee
-                    && op.guards
-                {
-                    return Err(Unsupported(op.span(), "returns early while it holds this lock or borrow; bind the value with `let` first".into()));
+                if let Scrutinee::Op(op) = &mut branch.scrutinee {
+                    op.is_split = true;
                 }
                 for arm in branch.arms.iter_mut().filter(|arm| finishes(&arm.body)) {
                     for binder in arm.pattern.binders_mut() {
-                        *binder = prolong(binder)?;
+                        *binder = binder.moved();
                     }
                     arm.body = self.graft(arm.body.clone(), var, rest)?;
                 }
@@ -78,14 +76,4 @@ fn finishes(expr: &Expr) -> bool {
         Expr::Match(branch) => branch.arms.iter().any(|arm| finishes(&arm.body)),
         other => !other.aborts(),
     }
-}
-
-fn prolong(var: &Var) -> Lowered<Var> {
-    let reason = || {
-        format!(
-            "returns early from the block that holds `{}`, which may have a destructor; `drop` it at the end of that block",
-            var.ident
-        )
-    };
-    var.prolonged().ok_or_else(|| Unsupported(var.ident.span(), reason()))
 }

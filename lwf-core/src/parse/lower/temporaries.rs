@@ -1,9 +1,9 @@
 //! Naming intermediate results.
 
 use super::{Bindings, Lower, Lowered, Want};
-use crate::ir::{Ascription, Destructor, Expr, Role, Signature, Value, Var, types};
+use crate::ir::{Ascription, Expr, Match, Role, Scrutinee, Signature, Value, Var, types};
+use proc_macro2::Span;
 use quote::format_ident;
-use syn::spanned::Spanned;
 use syn::{Ident, parse_quote};
 
 impl<'a> Lower<'a> {
@@ -14,34 +14,31 @@ impl<'a> Lower<'a> {
         bindings: &mut Bindings,
     ) -> Lowered<Var> {
         let bound: Expr = self.expr(expr, Want::Value(ty.as_ref()))?;
-        self.name(expr, bound, ty, bindings)
+        Ok(self.name(bound, ty, bindings))
     }
 
     pub(super) fn name(
         &mut self,
-        expr: &syn::Expr,
         bound: Expr,
         ty: Option<Ascription>,
         bindings: &mut Bindings,
-    ) -> Lowered<Var> {
-        self.check_nothing_lingers(bindings)?;
+    ) -> Var {
+        split(bindings);
         let hint: Option<&Ident> = match &bound {
             Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| &var.ident),
             _ => None,
         };
-        let ident: Ident = hint.cloned().unwrap_or_else(|| format_ident!("value"));
+        let ident: Ident = hint.cloned().unwrap_or_else(|| match last(&bound) {
+            Expr::Op(op) => Ident::new("value", Span::call_site().located_at(op.span())),
+            Expr::Call(call) => Ident::new("value", Span::call_site().located_at(call.span)),
+            _ => format_ident!("value"),
+        });
         // A call's own result type is exact; what its place expects may be a coercion of it.
         let ty: Option<Ascription> = self.result_type(&bound).or(ty);
-        let mut var: Var = self.result_variable(ident, Role::Temporary, ty, &bound);
-        if self.makes_guard(expr) {
-            var = var.with(|it| it.destructor = Destructor::Guard);
-        }
-        if self.leaves_guard(expr) {
-            self.lingering.insert(var.id, expr.span());
-        }
+        let var: Var = self.result_variable(ident, Role::Temporary, ty, &bound);
         self.scope.push((temporary_name(&var), var.clone()));
         bindings.push((var.clone(), bound));
-        Ok(var)
+        var
     }
 
     /// The expression that refers to a temporary.
@@ -83,8 +80,35 @@ impl<'a> Lower<'a> {
     }
 }
 
+/// Notes that more of a statement runs after its last operand so far. Rust would keep the
+/// operand's own temporaries until then, and a `let` does not.
+pub(super) fn split(bindings: &mut Bindings) {
+    fn mark(operand: &mut Expr) {
+        match operand {
+            Expr::Op(op) => op.is_split = true,
+            Expr::Let(var, bound, rest) => {
+                if var.role == Role::Temporary {
+                    *var = var.moved();
+                    mark(bound);
+                }
+                mark(rest);
+            }
+            Expr::Match(Match { scrutinee: Scrutinee::Op(op), .. }) => op.is_split = true,
+            _ => {}
+        }
+    }
+    if let Some((_, operand)) = bindings.last_mut().filter(|(it, _)| it.role == Role::Temporary) {
+        mark(operand);
+    }
+}
+
+/// Notes that these operands last through what follows, where Rust drops them before it.
+pub(super) fn outlast(operands: &mut [(Var, Expr)]) {
+    operands.iter_mut().for_each(|(var, _)| *var = var.moved());
+}
+
 fn temporary_name(var: &Var) -> Ident {
-    format_ident!("lwf_temporary{}", var.id)
+    format_ident!("lwf_temporary{}", var.id, span = Span::call_site().located_at(var.ident.span()))
 }
 
 fn last(expr: &Expr) -> &Expr {

@@ -2,11 +2,8 @@
 
 use super::forms::Form;
 use super::{Bindings, Lower, Lowered, Want};
-use crate::ir::{
-    Ascription, Constructor, Destructor, Expr, Field, Name, Role, Value, Wrapper, are_siblings,
-    types,
-};
-use crate::parse::{destructors, syntax};
+use crate::ir::{Ascription, Constructor, Expr, Field, Name, Value, Wrapper, are_siblings, types};
+use crate::parse::syntax;
 use std::rc::Rc;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote, parse_quote_spanned};
@@ -135,15 +132,6 @@ impl Lower<'_> {
         if counted && matches!(ty, Some(Ascription::Field { .. })) {
             self.shared.counted_fields.insert((parent.name.clone(), name.clone()));
         }
-        // An operand that moves into the constructor leaves nothing behind to drop.
-        let moves: bool =
-            !matches!(part, syn::Expr::Reference(_)) && !destructors::takes_lock(part);
-        if let Some((last, _)) = bindings
-            .last_mut()
-            .filter(|(last, _)| moves && value.root() == Some(last) && last.role == Role::Temporary)
-        {
-            *last = last.with(|it| it.destructor = Destructor::Harmless);
-        }
         Ok(Field { name, value, ty })
     }
 
@@ -180,6 +168,6 @@ impl Lower<'_> {
             }
             _ => return self.value(part, ty, bindings),
         };
-        Ok(Value::Var(self.name(part, bound, ty.cloned(), bindings)?))
+        Ok(Value::Var(self.name(bound, ty.cloned(), bindings)))
     }
 }

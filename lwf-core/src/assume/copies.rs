@@ -1,0 +1,144 @@
+//! The generated code is a copy of the stages' code. A copy of a `static` is another `static`,
+//! and an import that moves with one stage is seen by the others.
+
+use super::{Sight, Subject, code};
+use crate::ir::{Assumption, Expr, Program};
+use crate::parse::syntax::{self, is_capitalised, is_in};
+use crate::parse::{self, Import, LocalItem};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::{Ident, Item};
+
+/// The standard macros that lowering has no need to know.
+const STATELESS: &str = "module_path include_str include_bytes option_env compile_error addr_of \
+    addr_of_mut offset_of pin cfg_select assert_matches";
+
+const PRELUDE: &str =
+    "drop size_of Box Vec String Option Result Some None Ok Err Default From Into";
+
+pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
+    let derived: Vec<&Expr> =
+        (subject.derived(program).iter()).filter_map(|it| it.code().ok()).collect();
+    let ops = derived.iter().flat_map(|it| it.ops()).map(|op| op.code.to_token_stream());
+    let items = local_items(subject).into_iter().map(|it| it.item.to_token_stream());
+    let mut found: Vec<Assumption> = Vec::new();
+    for tokens in ops.chain(items) {
+        for name in syntax::declared_by("static", tokens.clone()) {
+            let claim: String = format!("`{name}` never changes");
+            let otherwise = "the fused function sees a copy of its own (a `static` in the module is not copied)";
+            found.push(Assumption::warned(name.span(), claim, otherwise));
+        }
+        for path in syntax::macros_called(tokens) {
+            found.extend(of_macro(&path, subject));
+        }
+    }
+    found.extend(imports(subject).iter().filter_map(|(owner, it)| of_import(owner, it, subject)));
+    found
+}
+
+/// Refuses two imports of one name, which could not stand in one function.
+pub fn check(subject: &Subject) -> syn::Result<()> {
+    let all: Vec<(&Ident, Import)> = imports(subject);
+    for (index, (_, import)) in all.iter().enumerate() {
+        let clashes = |it: &&(&Ident, Import)| it.1.name == import.name && it.1.path != import.path;
+        if let Some(name) = import.name.as_ref().filter(|it| *it != "_" && *it != "self")
+            && let Some((other, _)) = all[..index].iter().find(clashes)
+        {
+            let why: String = format!("`{other}` imports another `{name}`; rename one with `as`");
+            return Err(syn::Error::new(name.span(), format!("cannot fuse: {why}")));
+        }
+    }
+    Ok(())
+}
+
+fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
+    let name: String = syntax::last(path).to_string();
+    let in_module = |item: &Item| matches!(item, Item::Macro(it) if it.ident.as_ref().is_some_and(|it| *it == name));
+    let (claim, otherwise) = if syntax::is_standard(&syn::parse_quote!(#path!()))
+        && !is_standard(path, subject.sight)
+        && !subject.module.syntax.content.iter().flat_map(|it| &it.1).any(in_module)
+    {
+        (format!("`{name}!` is the standard macro"), "it may do what fusion does not allow for")
+    } else if is_stateless(path, subject.sight, &mut Vec::new()) {
+        return None;
+    } else {
+        let claim: String =
+            format!("`{name}!` holds no `static` that matters, and leaves no variable behind");
+        (
+            claim,
+            "the fused function has a copy of its own (a function that calls the macro is not copied)",
+        )
+    };
+    Some(Assumption::warned(path.span(), claim, otherwise))
+}
+
+fn is_standard(path: &syn::Path, sight: &Sight) -> bool {
+    let name: String = syntax::last(path).to_string();
+    let is_named: bool =
+        syntax::is_standard(&syn::parse_quote!(#path!())) || is_in(STATELESS, &name);
+    let is_shadowed: bool = path.segments.len() == 1 && sight.macros.contains_key(&name);
+    is_named && !is_shadowed && sight.standard_name(path).is_some()
+}
+
+fn is_stateless(path: &syn::Path, sight: &Sight, seen: &mut Vec<String>) -> bool {
+    let name: String = syntax::last(path).to_string();
+    if is_standard(path, sight) || seen.contains(&name) {
+        return true;
+    }
+    let Some(rules) = sight.macros.get(&name) else { return false };
+    seen.push(name);
+    let rules: TokenStream = rules.iter().cloned().collect();
+    syntax::declared_by("static", rules.clone()).is_empty()
+        && syntax::macros_called(rules).iter().all(|it| is_stateless(it, sight, seen))
+}
+
+fn of_import(owner: &Ident, import: &Import, subject: &Subject) -> Option<Assumption> {
+    let (Import { path, name }, sight) = (import, subject.sight);
+    let is_same = |it: &Import| it.path == *path && it.name == *name;
+    let items = subject.module.syntax.content.iter().flat_map(|it| &it.1);
+    let is_everywhere: bool = items.flat_map(flatten).any(|it| is_same(&it));
+    let text: String = name.as_ref().map_or("*".into(), Ident::to_string);
+    let has_one_meaning: bool = match name {
+        None => is_capitalised(syntax::last(path)),
+        Some(_) => {
+            let mut paths = sight.imports.get(&text).into_iter().flatten();
+            let is_declared: bool =
+                sight.declares_type(&text) || sight.declares("fn const static", &text);
+            let is_it =
+                |it: &syn::Path| it == path || is_in("crate self super", &it.segments[0].ident);
+            let is_foreign: bool = !is_in("crate self super", &path.segments[0].ident);
+            paths.all(is_it)
+                && *syntax::last(path) == text
+                && !(is_declared && is_foreign)
+                && !is_in(PRELUDE, &text)
+        }
+    };
+    let all: Vec<(&Ident, Import)> = imports(subject);
+    let other = subject.unfolded.iter().find(|function| {
+        let ops = code(&[function]).into_iter().flat_map(Expr::own_effects);
+        let mut words = ops.flat_map(|op| syntax::mentions(op.code.to_token_stream()));
+        !all.iter().any(|(own, it)| **own == function.spelling() && is_same(it))
+            && words.any(|word| name.as_ref().is_none_or(|it| *it == word))
+    })?;
+    let claim: String =
+        format!("what `{owner}` imports here hides nothing that `{}` uses", other.spelling());
+    let otherwise = "a name changes its meaning there (an import in the module serves both)";
+    let span = name.as_ref().map_or(path.span(), Ident::span);
+    (!is_everywhere && !has_one_meaning).then(|| Assumption::warned(span, claim, otherwise))
+}
+
+fn local_items<'a>(subject: &Subject<'a>) -> Vec<&'a LocalItem> {
+    let is_unfolded =
+        |it: &&LocalItem| subject.unfolded.iter().any(|own| it.function == own.spelling());
+    subject.module.local_items.iter().filter(is_unfolded).collect()
+}
+
+fn imports<'a>(subject: &Subject<'a>) -> Vec<(&'a Ident, Import)> {
+    let of = |it: &'a LocalItem| flatten(&it.item).into_iter().map(move |own| (&it.function, own));
+    local_items(subject).into_iter().flat_map(of).collect()
+}
+
+fn flatten(item: &Item) -> Vec<Import> {
+    if let Item::Use(import) = item { parse::flatten(None, &import.tree) } else { Vec::new() }
+}

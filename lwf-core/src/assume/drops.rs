@@ -1,0 +1,343 @@
+//! The one rule for destructors: whatever the generated code may drop at another time than the
+//! source does must free nothing but memory.
+//!
+//! A variable is dropped as in the source only if it is one of the source's, no rule has delayed
+//! it, and it was never handed on as a value, for rules identify it with what it is handed to.
+//! Every other one is doubted, unless it is moved away or is part of the intermediate value.
+
+use super::moves::{self, Fate, Moves};
+use super::probes::{Probe, Probed, Probes, Question};
+use super::typing::Typing;
+use super::{Subject, at_place, pointers, steps, temporaries};
+use crate::ir::{
+    Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
+    Scrutinee, Value, Var, Wrapper, types,
+};
+use crate::kernel::Step;
+use crate::parse::syntax;
+use proc_macro2::Span;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// What the source and the steps say of variables, by their origins.
+#[derive(Default)]
+struct History {
+    handed_on: BTreeSet<u32>,
+    /// Moved into the intermediate value, on every path.
+    payloads: BTreeSet<u32>,
+    /// Followed as pointers, though they are not seen to be standard ones.
+    followed: BTreeSet<u32>,
+    /// The scrutinees whose temporaries a step made last longer.
+    prolonged: Vec<Rc<syn::Expr>>,
+}
+
+pub fn probe(subject: &Subject, program: &Program) -> Probed {
+    let history: History = history(subject);
+    let mut probed = Probed { program: program.clone(), ..Probed::default() };
+    let derived: Vec<&Function> = subject.derived(program);
+    for &function in &derived {
+        let Ok(mut body) = function.code().cloned() else { continue };
+        let typing = Typing::new(function, subject.sight);
+        let is_root: bool = function.name == *subject.derivation.root();
+        let mut walk = Walk {
+            subject,
+            history: &history,
+            program,
+            followed: pointers::followed(function, &typing, subject, program),
+            typing,
+            helpers: if is_root { &derived } else { &[] },
+            harmless: BTreeSet::new(),
+            closures: BTreeSet::new(),
+            probes: Probes::default(),
+        };
+        // What a helper's type parameter stands for is probed where the root passes it.
+        let open =
+            function.params.iter().enumerate().filter(|it| !is_root && is_open(function, it.0));
+        walk.harmless.extend(open.map(|(_, param)| param.id));
+        let ties: Vec<Op> =
+            function.params.iter().flat_map(|param| walk.binder(param, None, &body)).collect();
+        walk.expr(&mut body);
+        Probes::prepend(ties, &mut body);
+        probed.add(Function { body: Body::Defined(body), ..function.clone() }, walk.probes);
+    }
+    pointers::conversions(subject, &mut probed);
+    probed
+}
+
+fn history(subject: &Subject) -> History {
+    let mut history = History::default();
+    let is_data = |constructor: &Constructor| subject.intermediate.has(constructor);
+    for function in &subject.unfolded {
+        let Ok(body) = function.code() else { continue };
+        let mut scopes: Vec<(&Var, &Expr)> = function.params.iter().map(|it| (it, body)).collect();
+        for expr in body.descendants() {
+            let given = expr.own_values().iter().flat_map(owned_variables);
+            history.handed_on.extend(given.filter_map(|it| it.origin));
+            match expr {
+                Expr::Let(var, _, rest) => scopes.push((var, rest)),
+                Expr::Match(branch) => scopes.extend(branch.arms.iter().flat_map(|arm| {
+                    arm.pattern.binders().into_iter().map(move |var| (var, &arm.body))
+                })),
+                _ => {}
+            }
+        }
+        let stays = |it: &&(&Var, &Expr)| Moves::Into(&is_data).fate(it.0, it.1) < Fate::Gone;
+        let staying: BTreeSet<u32> = scopes.iter().filter(stays).map(|it| it.0.id).collect();
+        history.payloads.extend(scopes.iter().map(|it| it.0.id).filter(|it| !staying.contains(it)));
+        let (typing, source) = (Typing::new(function, subject.sight), subject.derivation.source());
+        history.followed.extend(pointers::followed(function, &typing, subject, source));
+    }
+    for (step, before) in steps(subject.derivation) {
+        if let Step::Push { at } = step
+            && let Some(Expr::Match(branch)) = at_place(before, &at.child(0))
+            && let Scrutinee::Op(op) = &branch.scrutinee
+        {
+            history.prolonged.push(op.code.clone());
+        }
+    }
+    history
+}
+
+struct Walk<'a> {
+    subject: &'a Subject<'a>,
+    history: &'a History,
+    program: &'a Program,
+    typing: Typing<'a>,
+    followed: BTreeSet<u32>,
+    /// In the root, the other derived functions.
+    helpers: &'a [&'a Function],
+    /// The variables whose dropping needs no probe, whenever it happens.
+    harmless: BTreeSet<u32>,
+    /// Those whose types may hold a closure's.
+    closures: BTreeSet<u32>,
+    probes: Probes,
+}
+
+impl Walk<'_> {
+    fn expr(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Return(_) | Expr::Call(_) => {}
+            Expr::Op(op) if op.is_split => self.temporaries(op, None),
+            Expr::Op(_) => {}
+            Expr::Let(var, bound, rest) => {
+                let written: Expr = (**bound).clone();
+                self.expr(bound);
+                if written.ops().iter().any(|op| self.has_closure(op))
+                    || written.uses().iter().any(|it| self.closures.contains(&it.id))
+                {
+                    self.closures.insert(var.id);
+                }
+                let ties: Vec<Op> = self.binder(var, Some(&written), rest);
+                self.expr(rest);
+                Probes::prepend(ties, rest);
+            }
+            Expr::Match(_) => {
+                let has_closure: bool = expr.own_effects().iter().any(|op| self.has_closure(op))
+                    || expr.own_uses().iter().any(|it| self.closures.contains(&it.id));
+                self.closures
+                    .extend(expr.own_binders().iter().filter(|_| has_closure).map(|it| it.id));
+                let Expr::Match(branch) = expr else { return };
+                self.branch(branch);
+            }
+        }
+    }
+
+    fn branch(&mut self, branch: &mut Match) {
+        let is_payload: bool =
+            matches!(&branch.scrutinee, Scrutinee::Value(it) if self.holds_nothing(it, false));
+        if let Scrutinee::Op(op) = &mut branch.scrutinee
+            && (op.is_split || self.history.prolonged.contains(&op.code))
+        {
+            let arms = &branch.arms;
+            let is_standard = |pattern: &Pattern| match pattern {
+                Pattern::Con { constructor, .. } => is_wrapper(constructor),
+                _ => true,
+            };
+            let own: Option<Question> =
+                match (0..arms.len()).all(|it| moves::leaves_nothing(arms, it)) {
+                    true if arms.iter().all(|arm| is_standard(&arm.pattern)) => None,
+                    true => Some(Question::Opened),
+                    false => Some(Question::Kept),
+                };
+            self.temporaries(op, own);
+        }
+        for arm in &mut branch.arms {
+            let binders: Vec<&Var> = arm.pattern.binders();
+            self.harmless.extend(binders.iter().filter(|_| is_payload).map(|it| it.id));
+            let ties: Vec<Op> =
+                binders.iter().flat_map(|var| self.binder(var, None, &arm.body)).collect();
+            self.expr(&mut arm.body);
+            Probes::prepend(ties, &mut arm.body);
+        }
+    }
+
+    fn temporaries(&mut self, op: &mut Op, own: Option<Question>) {
+        let has_closure: bool = self.has_closure(op);
+        temporaries::probe(
+            op,
+            own,
+            has_closure,
+            (&self.typing, self.subject.sight),
+            &mut self.probes,
+        );
+    }
+
+    /// The probes that go at the start of the `scope` of `var`.
+    fn binder(&mut self, var: &Var, bound: Option<&Expr>, scope: &Expr) -> Vec<Op> {
+        let mut ties: Vec<Op> = Vec::new();
+        let is_among = |all: &BTreeSet<u32>| var.origin.is_some_and(|it| all.contains(&it));
+        // The stage that makes code of loops and methods knows the types of its own variables.
+        let is_made_up: bool = var.ident.to_string().starts_with("lwf_") && var.role != Role::Given
+            || matches!(var.rust_type().map(types::data), Some(syn::Type::Infer(_)));
+        if var.role == Role::Discarded || is_made_up {
+            return ties;
+        }
+        if self.followed.contains(&var.id) || is_among(&self.history.followed) {
+            ties.push(self.tie(var, bound, Question::Followed));
+        }
+        if is_among(&self.history.payloads) || self.is_intermediate(var, bound) {
+            self.harmless.insert(var.id);
+        }
+        let is_in_place: bool = var.origin.is_some()
+            && var.destructor != Destructor::Delayed
+            && !is_among(&self.history.handed_on);
+        if is_in_place || self.harmless.contains(&var.id) || self.typing.is_plain(var) {
+            return ties;
+        }
+        let question: Question = match Moves::All(&|call, at| self.takes(call, at)).fate(var, scope)
+        {
+            Fate::Kept => Question::Kept,
+            Fate::Emptied => Question::Emptied,
+            Fate::Opened => Question::Opened,
+            // If a stage fails, a helper drops its parameters, where the plain caller would.
+            Fate::Gone if var.origin.is_none() && var.role == Role::Given => Question::Opened,
+            Fate::Gone => return ties,
+        };
+        let last: Option<&Expr> = bound.and_then(|it| it.descendants().pop());
+        let code = last.into_iter().flat_map(Expr::ops).filter(|_| question == Question::Kept);
+        for captured in
+            code.flat_map(captured).filter(|it| scope_has(bound, it)).collect::<Vec<_>>()
+        {
+            if !self.harmless.contains(&captured.id) && !self.typing.is_plain(&captured) {
+                ties.push(self.tie(&captured, None, Question::Kept));
+            }
+        }
+        if !last.is_some_and(is_closure) {
+            ties.push(self.tie(var, bound, question));
+        }
+        ties
+    }
+
+    fn tie(&mut self, var: &Var, bound: Option<&Expr>, question: Question) -> Op {
+        let made: Option<(Span, String)> = match bound.filter(|_| var.role == Role::Temporary) {
+            Some(Expr::Op(op)) => Some((op.span(), format!("`{}`", op.excerpt()))),
+            Some(Expr::Call(call)) => Some((call.span, format!("the result of `{}`", call.chain))),
+            _ => None,
+        };
+        let (span, what) = made.unwrap_or_else(|| (var.ident.span(), format!("`{}`", var.ident)));
+        let has_closure: bool = self.closures.contains(&var.id);
+        self.probes.of_variable(var, Probe { question, span, what, has_closure })
+    }
+
+    /// Whether `var` is an intermediate value, or holds only parts of one.
+    fn is_intermediate(&self, var: &Var, bound: Option<&Expr>) -> bool {
+        let name: Option<String> = self.typing.of(var).and_then(|it| types::name(types::data(it)));
+        match (bound, name.filter(|it| self.subject.intermediate.types.contains(it))) {
+            (Some(Expr::Return(value)), _) if self.holds_nothing(value, true) => true,
+            (Some(Expr::Call(_)), Some(_)) => true,
+            (_, name) => name.is_some_and(|it| !self.subject.sight.declares_type(&it)),
+        }
+    }
+
+    /// Whether all that `value` owns is harmless; with `or_plain`, or of a plain type.
+    fn holds_nothing(&self, value: &Value, or_plain: bool) -> bool {
+        match value {
+            Value::Var(var) => {
+                self.harmless.contains(&var.id) || or_plain && self.typing.is_plain(var)
+            }
+            Value::Constant(op) => {
+                or_plain
+                    && !matches!(syntax::bare(&op.code), syn::Expr::Path(_) | syn::Expr::Closure(_))
+            }
+            Value::Con(constructor, fields) => {
+                (is_wrapper(constructor) || self.subject.intermediate.has(constructor))
+                    && fields.iter().all(|it| self.holds_nothing(&it.value, true))
+            }
+            Value::Wrap(Wrapper::Ref | Wrapper::AsRef, _) => true,
+            Value::Wrap(_, inner) => self.holds_nothing(inner, or_plain),
+        }
+    }
+
+    /// Whether the callee answers for the argument at `index`. One without effects may be moved
+    /// without leave, and would take the argument's destructor along.
+    fn takes(&self, call: &Call, index: usize) -> bool {
+        let Some(Ok(callee)) = call.link().map(|it| self.program.callee(it)) else { return true };
+        let is_source: bool = self.subject.reached.iter().any(|it| std::ptr::eq(*it, &**callee));
+        let has_effects =
+            |body: &Expr| body.descendants().iter().any(|it| !it.own_effects().is_empty());
+        match callee.code() {
+            Ok(body) if is_source => {
+                has_effects(body)
+                    || Moves::All(&|_, _| false).fate(&callee.params[index], body) == Fate::Gone
+            }
+            _ => !(self.helpers.iter().any(|it| it.name == callee.name) && is_open(callee, index)),
+        }
+    }
+
+    fn has_closure(&self, op: &Op) -> bool {
+        op.verbatim
+            || op.variables().iter().any(|it| self.closures.contains(&it.id))
+            || syntax::any(&op.code, &|_| true, &mut |it| matches!(it, syn::Expr::Closure(_)))
+    }
+}
+
+/// Whether the type of an input is a type parameter, or `impl Trait`.
+fn is_open(function: &Function, index: usize) -> bool {
+    match types::bare(&function.signature.inputs[index]) {
+        syn::Type::Path(ty) => {
+            function.signature.parameters().iter().any(|it| ty.path.is_ident(it))
+        }
+        other => matches!(other, syn::Type::ImplTrait(_)),
+    }
+}
+
+/// A tuple, an `Option` or a `Result`, none of which has a destructor of its own.
+pub fn is_wrapper(constructor: &Constructor) -> bool {
+    constructor.path.is_none()
+        || ["Option::", "Result::"].iter().any(|it| constructor.name.starts_with(it))
+}
+
+fn is_closure(expr: &Expr) -> bool {
+    let is_one = |op: &Op| matches!(syntax::bare(&op.code), syn::Expr::Closure(_));
+    match expr {
+        Expr::Return(value) => matches!(value.untyped(), Value::Constant(op) if is_one(op)),
+        other => matches!(other, Expr::Op(op) if is_one(op)),
+    }
+}
+
+/// Whether `var` is still in scope after `bound`.
+fn scope_has(bound: Option<&Expr>, var: &Var) -> bool {
+    bound.is_some_and(|it| it.free_variables().contains(&var))
+}
+
+/// The variables that the closures in `op` may own.
+fn captured(op: &Op) -> Vec<Var> {
+    let owns = |name: &syn::Ident| {
+        syntax::any(
+            &op.code,
+            &|_| true,
+            &mut |part| matches!(part, syn::Expr::Closure(closure) if moves::captures(closure, name)),
+        )
+    };
+    op.uses.iter().filter(|(name, _)| owns(name)).map(|(_, var)| var.clone()).collect()
+}
+
+fn owned_variables(value: &Value) -> Vec<Var> {
+    match value {
+        Value::Var(var) => vec![var.clone()],
+        Value::Constant(op) => captured(op),
+        Value::Con(_, fields) => fields.iter().flat_map(|it| owned_variables(&it.value)).collect(),
+        Value::Wrap(Wrapper::Ref | Wrapper::AsRef, inner) if inner.root().is_some() => Vec::new(),
+        Value::Wrap(_, inner) => owned_variables(inner),
+    }
+}

@@ -1,0 +1,229 @@
+//! Lowering goes by spelling: `Box::new` makes a pointer, `Enum::Variant` is a constructor, a
+//! method is the same at every type. That is doubted wherever a namesake is in sight.
+
+use super::drops::is_wrapper;
+use super::{Sight, Subject, code};
+use crate::ir::{
+    Assumption, Basis, Constructor, Expr, Function, Pattern, Role, Value, Wrapper, types, variant,
+};
+use crate::parse::syntax::{self, is_in};
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+use syn::visit::Visit;
+use syn::{Ident, Type};
+
+/// The traits whose methods the standard library's own types do not repeat with another meaning.
+const STANDARD_TRAITS: &str = "Fn FnMut FnOnce Clone Copy Debug Display Default PartialEq Eq \
+    PartialOrd Ord Hash Add Sub Mul Div Rem Neg Not AddAssign SubAssign MulAssign From Into TryFrom \
+    TryInto AsRef Borrow Iterator IntoIterator DoubleEndedIterator ExactSizeIterator Extend \
+    FromIterator FromStr ToString ToOwned Sum Product Write Read BufRead Error Send Sync Sized";
+
+/// The inherent methods of numbers, strings and collections that a trait is apt to repeat.
+const STANDARD_METHODS: &str = "abs pow powi powf sqrt signum min max clamp floor ceil round log \
+    exp recip len is_empty get first last push pop insert remove contains clear iter reverse sort \
+    join concat repeat split trim parse find replace chars lines bytes new";
+
+pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
+    let mut found: Vec<Assumption> = Vec::new();
+    let derived: Vec<&Expr> = code(&subject.derived(subject.derivation.program()));
+    // These have a variable in the generated code, which is probed if need be.
+    let mut still_bound: Vec<&Value> = Vec::new();
+    for expr in code(&subject.unfolded) {
+        for value in expr.own_values().iter().flat_map(Value::parts) {
+            let is_bound: bool = still_bound.iter().any(|it| std::ptr::eq(*it, value));
+            found.extend(
+                of_value(value, subject).or_else(|| of_built(value, subject).filter(|_| !is_bound)),
+            );
+        }
+        match expr {
+            Expr::Match(branch) => branch
+                .arms
+                .iter()
+                .for_each(|arm| of_pattern(&arm.pattern, subject.sight, &mut found)),
+            Expr::Let(var, bound, _)
+                if derived
+                    .iter()
+                    .any(|it| matches!(it, Expr::Let(own, ..) if own.origin == var.origin)) =>
+            {
+                still_bound.extend(bound.own_values());
+            }
+            // Rules drop a value that nothing uses.
+            Expr::Let(var, bound, rest)
+                if let Expr::Return(value) = &**bound
+                    && var.role == Role::Local
+                    && !rest.mentions(var)
+                    && value.parts().iter().any(|it| may_be_a_guard(it, subject)) =>
+            {
+                found.push(dropping(var.ident.span(), &var.ident.to_string()));
+            }
+            _ => {}
+        }
+    }
+    for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
+        found.extend(of_methods(function, subject));
+    }
+    found
+}
+
+/// Refuses a stage whose `Option` or `Result` is the user's own type.
+pub fn check(subject: &Subject) -> syn::Result<()> {
+    let derived: Vec<&Function> = subject.derived(subject.derivation.program());
+    for failure in derived.iter().filter_map(|it| it.signature.failure.as_ref()) {
+        if let Type::Path(ty) = &failure.monad
+            && let Some(name) = ty.path.segments.first().map(|it| &it.ident)
+            && let Some(syn::Item::Enum(_) | syn::Item::Struct(_)) =
+                subject.sight.declaration(&name.to_string())
+            && (subject.sight.own_types.contains(&name.to_string()) || is_imported(name, subject))
+        {
+            let why: String =
+                format!("this `{name}` would be taken for the standard one; rename it");
+            return Err(syn::Error::new(name.span(), format!("cannot fuse: {why}")));
+        }
+    }
+    Ok(())
+}
+
+fn is_imported(name: &Ident, subject: &Subject) -> bool {
+    let imports = |key: String| subject.sight.imports.contains_key(&key);
+    imports(name.to_string()) || imports("*".into())
+}
+
+fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
+    let sight: &Sight = subject.sight;
+    let function: &syn::Path = match value {
+        Value::Wrap(Wrapper::Pointer(function), _) => function,
+        Value::Constant(op) => match syntax::bare(&op.code) {
+            syn::Expr::Call(call) => syntax::path(&call.func)?,
+
+            _ => return None,
+        },
+        Value::Con(constructor, _) => return of_constructor(constructor, sight),
+        Value::Wrap(Wrapper::Method(method), _) if !is_in("clone into", method) => {
+            let claim: String = format!("`{method}` has no effect, and changes no value");
+            return Some(Assumption { span: method.span(), claim, basis: Basis::Stated });
+        }
+        Value::Wrap(Wrapper::Method(method), _) => {
+            let (ty, _) = sight.of_types.iter().find(|(_, name)| method == name)?;
+            let claim: String = format!("this `{method}` is not that of `{ty}`");
+            return Some(Assumption::warned(method.span(), claim, "the call is left out"));
+        }
+        Value::Wrap(Wrapper::AsRef, inner) => {
+            let var = inner.root()?;
+            let name: String = types::name(types::data(var.rust_type()?))?;
+            let is_own: bool = sight.implements(&name, "AsRef")
+                || sight.of_types.contains(&(name.clone(), "as_ref".into()));
+            let claim: String = format!("`.as_ref()` on `{}` is not that of `{name}`", var.ident);
+            return is_own
+                .then(|| Assumption::warned(var.ident.span(), claim, "the call may be left out"));
+        }
+        _ => return None,
+    };
+    let mut ty: syn::Path = function.clone();
+    ty.segments = function.segments.iter().take(function.segments.len() - 1).cloned().collect();
+    let claim: String = format!("`{}` is the standard library's", syntax::last(&ty));
+    let otherwise: String =
+        format!("its `{}` is left out, or called at another time", syntax::last(function));
+    sight.standard_name(&ty).is_none().then(|| Assumption::warned(ty.span(), claim, &otherwise))
+}
+
+/// A value that is built on the spot may never be built, or be dropped at another time.
+fn of_built(value: &Value, subject: &Subject) -> Option<Assumption> {
+    let (ty, span): (String, Span) = match value {
+        Value::Constant(op) => (syntax::last(syntax::path(&op.code)?).to_string(), op.span()),
+        Value::Con(own, _) if !subject.intermediate.has(own) => {
+            (own.name.split_once("::")?.0.into(), own.path.span())
+        }
+        _ => return None,
+    };
+    subject.sight.implements(&ty, "Drop").then(|| dropping(span, &ty))
+}
+
+fn dropping(span: Span, name: &str) -> Assumption {
+    let claim: String = format!("dropping `{name}` only frees memory");
+    Assumption::warned(span, claim, "its destructor runs at another time, or never")
+}
+
+fn may_be_a_guard(value: &Value, subject: &Subject) -> bool {
+    match value {
+        Value::Constant(op) => matches!(syntax::bare(&op.code), syn::Expr::Path(_)),
+        Value::Con(constructor, _) => {
+            let family = constructor.name.split_once("::").map_or("", |it| it.0);
+            !is_wrapper(constructor) && !subject.sight.declares_type(family)
+        }
+        _ => false,
+    }
+}
+
+fn of_constructor(constructor: &Constructor, sight: &Sight) -> Option<Assumption> {
+    let name: &str = variant(&constructor.name);
+    let is_other: bool = match constructor.name.split_once("::") {
+        Some((family, _)) => sight.of_types.contains(&(family.into(), name.into())),
+        None => sight.declares("fn const static", name),
+    };
+    let claim: String = format!("`{}` is a variant of an enum", constructor.name);
+    let otherwise = "another arm may be taken, or a call left out";
+    is_other.then(|| Assumption::warned(constructor.path.span(), claim, otherwise))
+}
+
+fn of_pattern(pattern: &Pattern, sight: &Sight, found: &mut Vec<Assumption>) {
+    match pattern {
+        Pattern::Bind { var, .. } if sight.declares("const", &var.ident.to_string()) => {
+            let claim: String = format!("`{}` is a variable, and not the constant", var.ident);
+            found.push(Assumption::warned(var.ident.span(), claim, "another arm may be taken"));
+        }
+        Pattern::Con { constructor, fields, .. } => {
+            found.extend(of_constructor(constructor, sight));
+            fields.iter().for_each(|(_, part)| of_pattern(part, sight, found));
+        }
+        Pattern::Ref(inner) => of_pattern(inner, sight, found),
+        _ => {}
+    }
+}
+
+/// In generic code a method is the trait's. Once fusion puts a type in the place of the
+/// parameter, an inherent method of the same name would win.
+fn of_methods(function: &Function, subject: &Subject) -> Vec<Assumption> {
+    #[derive(Default)]
+    struct Found {
+        traits: Vec<String>,
+        methods: Vec<Ident>,
+    }
+    impl Visit<'_> for Found {
+        fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
+            self.traits.push(syntax::last(&bound.path).to_string());
+        }
+        fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
+            self.methods.push(call.method.clone());
+            syn::visit::visit_expr_method_call(self, call);
+        }
+        fn visit_expr_path(&mut self, it: &syn::ExprPath) {
+            let is_generic = |it: &syn::PathSegment| it.ident.to_string().len() <= 2;
+            let owner = it.path.segments.iter().nth_back(1).filter(|it| is_generic(it));
+            self.methods.extend(owner.map(|_| syntax::last(&it.path).clone()));
+        }
+        fn visit_macro(&mut self, call: &syn::Macro) {
+            syntax::plain_arguments(call).iter().flatten().for_each(|it| self.visit_expr(it));
+        }
+    }
+    let (mut found, sight) = (Found::default(), subject.sight);
+    let written = subject.syntax(function).filter(|_| function.signature.is_generic());
+    written.into_iter().for_each(|it| found.visit_item_fn(it));
+    let is_unseen = |name: &String| !is_in(STANDARD_TRAITS, name) && !sight.declares("trait", name);
+    let is_doubted = |method: &&Ident| {
+        let is_among = |all: &std::collections::BTreeSet<(String, String)>| {
+            all.iter().any(|it| **method == it.1)
+        };
+        let is_inherent: bool = is_among(&sight.of_types) || is_in(STANDARD_METHODS, method);
+        is_among(&sight.of_traits) && is_inherent
+            || found.traits.iter().any(is_unseen)
+            || is_among(&sight.of_types) && is_in("clone cmp eq next default to_string", method)
+    };
+    let doubt = |method: &Ident| {
+        let claim: String =
+            format!("no type given to `{}` has an inherent `{method}`", function.spelling());
+        let otherwise: String =
+            format!("that is called in place of the trait's (`Trait::{method}(…)` is exact)");
+        Assumption::warned(method.span(), claim, &otherwise)
+    };
+    found.methods.iter().filter(is_doubted).map(doubt).collect()
+}

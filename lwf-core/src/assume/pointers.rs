@@ -1,0 +1,105 @@
+//! The kernel takes `*x`, `.as_ref()`, `.clone()`, `.into()` and a coercion for changes in how a
+//! value is held. They are, if the pointers are the standard ones.
+
+use super::probes::{Probe, Probed, Question};
+use super::typing::Typing;
+use super::{Subject, code};
+use crate::ir::{
+    Ascription, Assumption, Expr, Field, Function, Name, Program, Value, Wrapper, types,
+};
+use crate::parse::syntax::{self, is_in};
+use quote::quote;
+use std::collections::BTreeSet;
+use syn::Type;
+
+/// The variables that `function` follows, and that are not seen to be standard pointers.
+pub fn followed(
+    function: &Function,
+    typing: &Typing,
+    subject: &Subject,
+    program: &Program,
+) -> BTreeSet<u32> {
+    let sight = subject.sight;
+    let data = |value: &Value| -> Option<Type> {
+        let whole: Type = typing.of_value(value)?;
+        std::iter::successors(Some(&whole), |it| sight.pointee(it)).last().cloned()
+    };
+    let follows_unknown = |part: &&Value| match part {
+        Value::Wrap(Wrapper::Method(method), _) if method != "clone" => false,
+        Value::Wrap(Wrapper::Deref | Wrapper::AsRef | Wrapper::Method(_), inner) => {
+            typing.of_value(inner).is_none_or(|ty| sight.pointee(&ty).is_none())
+        }
+        _ => false,
+    };
+    let may_coerce = |(arg, wanted): &(&Value, &Type)| {
+        let wanted_data = std::iter::successors(Some(*wanted), |it| sight.pointee(it)).last();
+        let is_evident = |given: Type| match types::name(&given) {
+            Some(name) => {
+                Some(&name) == wanted_data.and_then(types::name).as_ref()
+                    || types::is_primitive(&name)
+                    || is_in(types::STANDARD, &name) && sight.is_standard(&name)
+            }
+            None => !matches!(given, Type::Infer(_)),
+        };
+        types::is_reference(wanted) && !data(arg).is_some_and(is_evident)
+    };
+    let mut doubted: Vec<&Value> = Vec::new();
+    for expr in code(&[function]) {
+        doubted.extend(expr.own_values().iter().flat_map(Value::parts).filter(follows_unknown));
+        if let Expr::Call(call) = expr {
+            let callee: &Function =
+                program.callee(&call.chain.links()[0]).map_or(function, |it| it);
+            let arguments = call.args.iter().zip(&callee.signature.inputs);
+            doubted.extend(arguments.filter(may_coerce).map(|(arg, _)| arg));
+        }
+    }
+    doubted.into_iter().filter_map(Value::root).map(|var| var.id).collect()
+}
+
+/// Doubts each field that a stage fills by `.into()`, unless it is seen to be a standard pointer.
+pub fn conversions(subject: &Subject, probed: &mut Probed) {
+    let root: &Name = subject.derivation.root();
+    let mut seen: BTreeSet<(Name, Name)> = BTreeSet::new();
+    for &function in &subject.unfolded {
+        let values =
+            code(&[function]).into_iter().flat_map(Expr::own_values).flat_map(Value::parts);
+        let fields = values.flat_map(|value| match value {
+            Value::Con(_, fields) => &fields[..],
+            _ => &[],
+        });
+        for Field { value, ty, .. } in fields {
+            let (
+                Value::Wrap(Wrapper::Method(method), _),
+                Some(Ascription::Field { constructor, field, of }),
+            ) = (value, ty)
+            else {
+                continue;
+            };
+            let declared: Option<Type> = subject.sight.field_type(constructor, field, None);
+            if method != "into"
+                || declared.as_ref().is_some_and(|it| subject.sight.pointee(it).is_some())
+                || !seen.insert((constructor.name.clone(), field.clone()))
+            {
+                continue;
+            }
+            let what: String = format!("field {field} of `{}`", constructor.name);
+            let result: Option<&Type> = function.signature.result().map(types::data);
+            let family = |ty: &&Type| {
+                matches!(ty, Type::Path(it) if constructor.name.starts_with(&format!("{}::", syntax::last(&it.path))))
+                    && types::arguments(ty).is_empty()
+            };
+            if of.is_some() || result.filter(family).is_none() {
+                let claim: String = format!("{what} is a `Box`, an `Rc` or an `Arc`");
+                let otherwise = "the `From` that `.into()` calls is left out";
+                probed.assumptions.push(Assumption::warned(method.span(), claim, otherwise));
+                continue;
+            }
+            let (path, member) = (&constructor.path, syn::parse_str::<syn::Member>(field).ok());
+            let probe =
+                Probe { question: Question::Boxed, span: method.span(), what, has_closure: false };
+            probed.add_closed(root, probe, |tie| {
+                quote!(if let #path { #member: ref lwf_value, .. } = *lwf_checks::any() { #tie })
+            });
+        }
+    }
+}

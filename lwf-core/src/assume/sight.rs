@@ -1,0 +1,292 @@
+//! What the module and its file declare, and what is evident from that.
+
+use crate::ir::{Constructor, TypeArguments, types, variant};
+use crate::parse::syntax::{self, is_in, is_punct, is_word};
+use crate::parse::{self, Declarations, Import};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use syn::{Generics, Ident, Item, Type};
+
+/// Everything of one name is taken together, except that the module's own types come first.
+#[derive(Default)]
+pub struct Sight {
+    /// Structs, enums and aliases.
+    types: BTreeMap<String, Vec<Item>>,
+    pub(super) own_types: BTreeSet<String>,
+    /// The keyword and name of every other item that is not in a trait or an `impl`.
+    pub(super) items: BTreeSet<(String, String)>,
+    /// The signatures of the functions among those.
+    signatures: BTreeMap<String, Vec<TokenStream>>,
+    /// The paths that each name is imported by.
+    pub(super) imports: BTreeMap<String, Vec<syn::Path>>,
+    /// Each trait with a type that implements it.
+    implementations: BTreeSet<(String, String)>,
+    /// The functions and constants of each trait, and those of each type's inherent `impl`s.
+    pub(super) of_traits: BTreeSet<(String, String)>,
+    pub(super) of_types: BTreeSet<(String, String)>,
+    pub(super) macros: BTreeMap<String, Vec<TokenStream>>,
+    /// Whether the crate is seen to link `std`.
+    pub has_std: bool,
+    /// The types that were found plain for want of an `impl Drop`, which another file may hold.
+    relied_on: RefCell<BTreeSet<String>>,
+}
+
+impl Sight {
+    pub fn new(module: &syn::ItemMod, file: Option<TokenStream>) -> Sight {
+        let mut sight = Sight::default();
+        parse::for_each_item(quote!(#module), &mut |a, b, c| sight.read(a, b, c));
+        sight.own_types = sight.types.keys().cloned().collect();
+        let own: BTreeMap<String, Vec<Item>> = std::mem::take(&mut sight.types);
+        let mut apart: Vec<(String, Vec<TokenTree>, Vec<TokenTree>)> = Vec::new();
+        parse::for_each_item(quote!(#file), &mut |keyword, rest, around| match is_namesake_apart(
+            rest,
+            around,
+            &module.ident,
+        ) {
+            true => apart.push((keyword.into(), rest.into(), around.into())),
+            false => sight.read(keyword, rest, around),
+        });
+        for (keyword, rest, around) in apart {
+            let mut imported = sight.imports.values().flatten().flat_map(|it| &it.segments);
+            if imported.any(|it| is_word(&around[1], &it.ident.to_string())) {
+                sight.read(&keyword, &rest, &around);
+            }
+        }
+        sight.types.extend(own);
+        sight.macros = Declarations::new(quote!(#module #file)).macros;
+        let words: Vec<Ident> = syntax::mentions(quote!(#module #file));
+        let has = |wanted: &str| words.iter().any(|it| is_in(wanted, it));
+        sight.has_std = has("std") && !has("no_std alloc");
+        sight
+    }
+
+    fn read(&mut self, keyword: &str, rest: &[TokenTree], around: &[TokenTree]) {
+        let name: String = rest.iter().find(|it| !is_word(it, "mut")).to_token_stream().to_string();
+        match (keyword, around) {
+            ("impl", _) => {
+                self.implementations.extend(header(rest).0.map(|it| (it, header(rest).1)))
+            }
+            (_, [outer, own, ..]) if is_word(outer, "trait") => {
+                self.of_traits.insert((own.to_string(), name));
+            }
+            (_, [outer, rest @ ..]) if is_word(outer, "impl") => {
+                let (implemented, ty): (Option<String>, String) = header(rest);
+                self.of_types.extend(implemented.is_none().then_some((ty, name)));
+            }
+            ("use", _) => {
+                let tree: TokenStream =
+                    rest.iter().filter(|it| !is_punct(it, ';')).cloned().collect();
+                let imports = syn::parse2::<syn::ItemUse>(quote!(use #tree;));
+                let imports = imports.iter().flat_map(|it| parse::flatten(None, &it.tree));
+                for Import { path, name } in imports {
+                    let name: String = name.map_or("*".into(), |it| it.to_string());
+                    self.imports.entry(name).or_default().push(path);
+                }
+            }
+            ("struct" | "enum" | "type" | "union", _) => {
+                let keyword = Ident::new(keyword, proc_macro2::Span::call_site());
+                let item: TokenStream = quote!(#keyword #(#rest)*);
+                let item: Item = syn::parse2(item.clone()).unwrap_or(Item::Verbatim(item));
+                self.types.entry(name).or_default().push(item);
+            }
+            _ => {
+                if let ("fn", [signature @ .., _]) = (keyword, rest) {
+                    self.signatures
+                        .entry(name.clone())
+                        .or_default()
+                        .push(quote!(fn #(#signature)*));
+                }
+                self.items.insert((keyword.into(), name));
+            }
+        }
+    }
+
+    pub(super) fn declares_type(&self, name: &str) -> bool {
+        self.types.contains_key(name)
+    }
+
+    /// Whether `name` alone may mean a variant, while a type of that name is out of scope.
+    pub fn is_variant(&self, name: &str) -> bool {
+        let has_it = |item: &Item| matches!(item, Item::Enum(it) if it.variants.iter().any(|it| it.ident == name));
+        !self.own_types.contains(name) && self.types.values().flatten().any(has_it)
+    }
+
+    /// Whether a type of this name was found plain for want of an `impl Drop`.
+    pub fn is_relied_on(&self, name: &str) -> bool {
+        self.relied_on.borrow().contains(name)
+    }
+
+    pub(super) fn declares(&self, keywords: &str, name: &str) -> bool {
+        keywords.split(' ').any(|keyword| self.items.contains(&(keyword.into(), name.into())))
+    }
+
+    pub(super) fn implements(&self, ty: &str, name: &str) -> bool {
+        self.implementations.contains(&(name.into(), ty.into()))
+    }
+
+    /// The one declaration that `name` can mean.
+    pub fn declaration(&self, name: &str) -> Option<&Item> {
+        let [only] = &self.types.get(name)?[..] else { return None };
+        let mut imports = self.imports.get(name).into_iter().flatten();
+        let is_here = |path: &syn::Path| self.is_local(path) && syntax::last(path) == name;
+        (self.own_types.contains(name) || imports.all(is_here)).then_some(only)
+    }
+
+    /// What a call of the function `name` gives, if all of that name agree and none is generic.
+    pub(super) fn result(&self, name: &str) -> Option<Type> {
+        let mut results = self.signatures.get(name)?.iter().map(|tokens| {
+            let own: syn::Signature = syn::parse2(tokens.clone()).ok()?;
+            let syn::ReturnType::Type(_, ty) = own.output else { return None };
+            own.generics.params.is_empty().then_some(*ty)
+        });
+        let first: Type = results.next()??;
+        let mut imports = self.imports.get(name).into_iter().flatten();
+        let is_here = |path: &syn::Path| self.is_local(path) && syntax::last(path) == name;
+        (imports.all(is_here) && results.all(|it| it.as_ref() == Some(&first))).then_some(first)
+    }
+
+    /// Whether `name` can only mean what it does in the standard library.
+    pub(super) fn is_standard(&self, name: &str) -> bool {
+        let imports: &[syn::Path] = self.imports.get(name).map_or(&[], Vec::as_slice);
+        let is_alias = |item: &Item| matches!(item, Item::Type(it) if types::name(&it.ty).is_some_and(|it| it == name));
+        let declared: &[Item] = self.types.get(name).map_or(&[], Vec::as_slice);
+        let has_source: bool = imports.iter().any(is_of_std) || !declared.is_empty();
+        declared.iter().all(|it| is_in("Option Result", &name) && is_alias(it))
+            && imports.iter().all(|it| is_of_std(it) || self.is_local(it) && has_source)
+    }
+
+    /// The name of the standard library's type that `path` is, if it is one.
+    pub(super) fn standard_name(&self, path: &syn::Path) -> Option<String> {
+        let name: String = syntax::last(path).to_string();
+        let is_bare: bool = path.segments.len() == 1 || self.is_local(path);
+        (is_of_std(path) || is_bare && self.is_standard(&name)).then_some(name)
+    }
+
+    /// What `ty` points to, if it is a reference or the standard `Box`, `Rc` or `Arc`.
+    pub(super) fn pointee<'t>(&self, ty: &'t Type) -> Option<&'t Type> {
+        match types::bare(ty) {
+            Type::Reference(it) => Some(&it.elem),
+            Type::Path(it) => self.standard_name(&it.path).and(types::pointee(ty)),
+            _ => None,
+        }
+    }
+
+    /// Whether dropping a `ty` is seen to do nothing but free memory.
+    pub fn is_plain(&self, ty: &Type) -> bool {
+        let mut assumed: BTreeSet<String> = BTreeSet::new();
+        let is_plain: bool = self.is_plain_given(ty, &Generics::default(), &mut assumed);
+        self.relied_on.borrow_mut().extend(assumed.into_iter().filter(|_| is_plain));
+        is_plain
+    }
+
+    fn is_plain_given(&self, ty: &Type, own: &Generics, assumed: &mut BTreeSet<String>) -> bool {
+        let mut all =
+            |parts: Vec<&Type>| parts.iter().all(|it| self.is_plain_given(it, own, assumed));
+        let path: &syn::Path = match types::bare(ty) {
+            Type::Reference(_) | Type::Ptr(_) | Type::FnPtr(_) | Type::Never(_) => return true,
+            Type::Tuple(it) => return all(it.elems.iter().collect()),
+            Type::Array(syn::TypeArray { elem, .. }) | Type::Slice(syn::TypeSlice { elem, .. }) => {
+                return all(vec![elem]);
+            }
+            Type::Path(it) if it.qself.is_none() && all(types::arguments(ty)) => &it.path,
+            _ => return false,
+        };
+        let name: String = syntax::last(path).to_string();
+        let is_listed = |it: String| types::is_primitive(&it) || is_in(types::STANDARD, &it);
+        // The error of a `Result` that names none is an alias's secret.
+        if self.standard_name(path).is_some_and(is_listed) {
+            return name != "Result" || types::arguments(ty).len() == 2;
+        }
+        if path.is_ident("Self") && !assumed.is_empty()
+            || own.type_params().any(|it| path.is_ident(&it.ident))
+        {
+            return true;
+        }
+        let (generics, parts): (&Generics, Vec<&Type>) = match self.declaration(&name) {
+            _ if path.segments.len() > 1 && !self.is_local(path) => return false,
+            Some(Item::Struct(it)) => (&it.generics, it.fields.iter().map(|it| &it.ty).collect()),
+            Some(Item::Type(it)) => (&it.generics, vec![&it.ty]),
+            Some(Item::Enum(it)) => {
+                let fields = it.variants.iter().flat_map(|it| &it.fields);
+                (&it.generics, fields.map(|it| &it.ty).collect())
+            }
+            _ => return false,
+        };
+        let defaults = generics.type_params().filter_map(|it| Some(&it.default.as_ref()?.1));
+        let mut parts = parts.into_iter().chain(defaults);
+        !self.implements(&name, "Drop")
+            && (!assumed.insert(name) || parts.all(|it| self.is_plain_given(it, generics, assumed)))
+    }
+
+    /// The type of `field` in a value of type `whole` that `constructor` built.
+    pub(super) fn field_type(
+        &self,
+        constructor: &Constructor,
+        field: &str,
+        whole: Option<&Type>,
+    ) -> Option<Type> {
+        let family: Option<String> = constructor.name.split_once("::").map(|it| it.0.to_string());
+        let whole: Option<&Type> = whole.filter(|it| family.is_none() || types::name(it) == family);
+        let given: Vec<&Type> = whole.map(types::arguments).unwrap_or_default();
+        let own: &syn::ItemEnum = match (whole.map(types::bare), &*constructor.name) {
+            (Some(Type::Tuple(it)), "") => return it.elems.get(field.parse().ok()?).cloned(),
+            (_, "Option::Some" | "Result::Ok") => return given.first().copied().cloned(),
+            (_, "Result::Err") => return given.get(1).copied().cloned(),
+            _ if let Item::Enum(own) =
+                self.declaration(&family.or_else(|| types::name(whole?))?)? =>
+            {
+                own
+            }
+            _ => return None,
+        };
+        let given = given.into_iter().cloned().chain(std::iter::repeat(syn::parse_quote!(_)));
+        let names = own.generics.type_params().map(|it| it.ident.clone());
+        let mut arguments = TypeArguments(names.zip(given).collect());
+        let (name, actual) = (&own.ident, arguments.0.iter().map(|(_, ty)| ty));
+        let itself: Type = syn::parse_quote!(#name<#(#actual),*>);
+        arguments.0.push((Ident::new("Self", name.span()), itself));
+        Some(arguments.of_type(syntax::field_type(own, variant(&constructor.name), field)?))
+    }
+
+    /// Whether `path` starts in this crate.
+    fn is_local(&self, path: &syn::Path) -> bool {
+        let first: String = path.segments[0].ident.to_string();
+        is_in("crate self super", &first) || self.declares("mod", &first)
+    }
+}
+
+/// Whether an item has a standard type's name, but is inside something that does not hold `ours`. It
+/// then counts only if something is imported from there.
+fn is_namesake_apart(rest: &[TokenTree], around: &[TokenTree], ours: &Ident) -> bool {
+    let holds_ours = || {
+        syntax::declared_by("mod", quote!(#(#around)*))
+            .iter()
+            .any(|it| is_word(it, &ours.to_string()))
+    };
+    matches!((rest, around), ([TokenTree::Ident(name), ..], [_, _, ..]) if is_in(types::STANDARD, name) && !holds_ours())
+}
+
+fn is_of_std(path: &syn::Path) -> bool {
+    path.segments.len() > 1 && is_in("std core alloc", &path.segments[0].ident)
+}
+
+/// The trait and the type of an `impl`, by their last names.
+fn header(trees: &[TokenTree]) -> (Option<String>, String) {
+    let (mut depth, mut after_dash): (usize, bool) = (0, false);
+    let (mut implemented, mut last): (Option<String>, String) = Default::default();
+    for tree in trees.iter().take_while(|it| !is_word(it, "where")) {
+        depth += usize::from(is_punct(tree, '<'));
+        depth = depth.saturating_sub(usize::from(is_punct(tree, '>') && !after_dash));
+        after_dash = is_punct(tree, '-');
+        match tree {
+            TokenTree::Ident(word) if depth == 0 && word == "for" => {
+                implemented = Some(last.clone())
+            }
+            TokenTree::Ident(word) if depth == 0 => last = word.to_string(),
+            _ => {}
+        }
+    }
+    (implemented, last)
+}
