@@ -136,6 +136,7 @@ fn op(code: syn::Expr, variables: &[&Var]) -> Op {
         aborts,
         verbatim: false,
         guards: false,
+        is_split: false,
     }
 }
 
