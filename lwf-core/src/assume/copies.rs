@@ -1,11 +1,12 @@
 //! The generated code is a copy of the stages' code. A copy of a `static` is another `static`,
 //! and an import that moves with one stage is seen by the others.
 
+use super::gain::free_names;
 use super::{Sight, Subject, code};
-use crate::ir::{Assumption, Expr, Program};
+use crate::ir::{Assumption, Expr, Op, Program};
 use crate::parse::syntax::{self, is_capitalised, is_in};
 use crate::parse::{self, Import, LocalItem};
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Ident, Item};
@@ -37,8 +38,27 @@ pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
     found
 }
 
-/// Refuses two imports of one name, which could not stand in one function.
+/// Refuses an item that a macro leaves for later statements, since lowering gives the macro a
+/// block of its own; and two imports of one name, which could not stand in one function.
 pub fn check(subject: &Subject) -> syn::Result<()> {
+    for body in subject.unfolded.iter().filter_map(|it| it.code().ok()) {
+        for expr in body.descendants() {
+            if let Expr::Let(_, bound, _) = expr
+                && let Expr::Op(op) = &**bound
+                && let syn::Expr::Block(block) = &*op.code
+                && let [
+                    syn::Stmt::Macro(syn::StmtMacro { mac, .. })
+                    | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _),
+                ] = &block.block.stmts[..]
+                && let Some(item) =
+                    declared(mac, subject.sight).into_iter().find(|it| is_used_apart(it, body, op))
+            {
+                let why: String =
+                    format!("this macro declares `{item}`; move that out to the module");
+                return Err(syn::Error::new(mac.path.span(), format!("cannot fuse: {why}")));
+            }
+        }
+    }
     let all: Vec<(&Ident, Import)> = imports(subject);
     for (index, (_, import)) in all.iter().enumerate() {
         let clashes = |it: &&(&Ident, Import)| it.1.name == import.name && it.1.path != import.path;
@@ -50,6 +70,27 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
         }
     }
     Ok(())
+}
+
+/// The items that `call` may declare.
+fn declared(call: &syn::Macro, sight: &Sight) -> Vec<Ident> {
+    let rules = sight.macros.get(&syntax::last(&call.path).to_string()).into_iter().flatten();
+    let items =
+        |code: &TokenStream| syntax::declared_by("static const fn struct enum type", code.clone());
+    let names = |item: TokenTree| {
+        syntax::mentions(if syntax::is_punct(&item, '$') {
+            call.tokens.clone()
+        } else {
+            item.into()
+        })
+    };
+    rules.chain([&call.tokens]).flat_map(items).flat_map(names).collect()
+}
+
+/// Whether code in `body` other than `own` mentions the item `name`.
+fn is_used_apart(name: &Ident, body: &Expr, own: &Op) -> bool {
+    let others = body.ops().into_iter().filter(|it| it.code != own.code);
+    others.flat_map(free_names).any(|it| it == *name)
 }
 
 fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {

@@ -264,7 +264,8 @@ fn callees(program: &Program, name: &Name) -> BTreeSet<Name> {
     all.filter(|it| program.get(it).is_ok()).collect()
 }
 
-fn free_names(op: &Op) -> Vec<syn::Ident> {
+/// The names in `op` that are not its variables.
+pub fn free_names(op: &Op) -> Vec<syn::Ident> {
     let names = syntax::mentions(op.code.to_token_stream()).into_iter();
     names.filter(|name| op.uses.iter().all(|(own, _)| own != name)).collect()
 }

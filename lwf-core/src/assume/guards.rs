@@ -39,7 +39,7 @@ pub fn guarded(program: &Program, sight: &Sight) -> Program {
 /// Refuses a statement that was split while it held such a guard.
 pub fn check(subject: &Subject) -> syn::Result<()> {
     let sight: &Sight = subject.sight;
-    for function in subject.derived(subject.derivation.program()) {
+    for &function in &subject.unfolded {
         let typing = Typing::new(function, sight);
         let holds = |op: &&Op| {
             let is_tuple: bool = matches!(bare(&op.code), syn::Expr::Tuple(_));

@@ -251,7 +251,7 @@ impl Sight {
     }
 
     /// Whether `path` starts in this crate.
-    fn is_local(&self, path: &syn::Path) -> bool {
+    pub fn is_local(&self, path: &syn::Path) -> bool {
         let first: String = path.segments[0].ident.to_string();
         is_in("crate self super", &first) || self.declares("mod", &first)
     }

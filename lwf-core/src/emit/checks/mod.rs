@@ -1,7 +1,7 @@
 //! The code that has rustc answer a function's probes.
 
 use crate::assume::{Probe, Probed, Question, Sight};
-use crate::ir::Name;
+use crate::ir::{Name, types};
 use crate::parse::syntax;
 use crate::plain::LIST;
 use proc_macro2::{Span, TokenStream};
@@ -130,7 +130,10 @@ fn named_types<'s>(sight: &'s Sight, stages: &[&ItemFn]) -> Vec<(syn::Path, &'s 
             };
             let has_bounds: bool = generics.where_clause.is_some()
                 || generics.type_params().any(|it| !it.bounds.is_empty());
-            if !has_bounds
+            let is_ours: bool =
+                (end == 0 || self.sight.is_local(path)) && !syntax::is_in(types::STANDARD, &name);
+            if is_ours
+                && !has_bounds
                 && name != LIST
                 && !self.sight.is_variant(&name)
                 && self.hidden.insert(name)

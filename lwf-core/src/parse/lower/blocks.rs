@@ -66,7 +66,7 @@ impl Lower<'_> {
         let (expr, is_value): (syn::Expr, bool) = match statement {
             Stmt::Expr(expr, semicolon) => (expr.clone(), semicolon.is_none() && rest.is_empty()),
             Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token }) => {
-                self.check_statement_macro(mac, rest)?;
+                self.check_statement_macro(mac)?;
                 let call = syn::ExprMacro { attrs: attrs.clone(), mac: mac.clone() };
                 (syn::Expr::Macro(call), semi_token.is_none() && rest.is_empty())
             }

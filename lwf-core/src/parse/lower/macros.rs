@@ -2,11 +2,10 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::Exit;
-use crate::parse::syntax::{self, groups, is_punct, is_word};
+use crate::parse::syntax::{self, groups, is_word};
 use proc_macro2::{TokenStream, TokenTree};
-use quote::quote;
 use syn::spanned::Spanned;
-use syn::{Expr, Ident, Stmt};
+use syn::{Expr, Ident};
 
 impl Lower<'_> {
     pub(super) fn is_standard(&self, call: &syn::Macro) -> bool {
@@ -43,31 +42,20 @@ impl Lower<'_> {
         }
     }
 
-    /// Refuses a statement that leaves a variable or an item behind, which the `rest` of its block
-    /// would no longer see.
-    pub(super) fn check_statement_macro(&self, call: &syn::Macro, rest: &[Stmt]) -> Lowered<()> {
+    /// Refuses a statement that leaves a variable behind, which the rest of the block cannot see.
+    pub(super) fn check_statement_macro(&self, call: &syn::Macro) -> Lowered<()> {
         let name: String = syntax::last(&call.path).to_string();
-        let has_let = |rules: &TokenStream| {
+        let declares = |rules: &TokenStream| {
             let rules: Vec<TokenTree> = rules.clone().into_iter().collect();
             groups(&rules).skip(1).step_by(2).flatten().any(|tree| is_word(&tree, "let"))
         };
-        let is_used = |item: TokenTree| {
-            let given: TokenStream =
-                if is_punct(&item, '$') { call.tokens.clone() } else { item.into() };
-            let later: Vec<Ident> = syntax::mentions(quote!(#(#rest)*));
-            syntax::mentions(given).iter().any(|it| later.contains(it) && self.lookup(it).is_none())
-        };
-        let items =
-            |code: TokenStream| syntax::declared_by("static const fn struct enum type", code);
         let rules = self.items.declarations().macros.get(&name);
-        let what: &str = if rules.is_some_and(|all| all.iter().any(has_let)) {
-            "a variable; write the `let` out, or put the macro's body in a block of its own"
-        } else if self.expansion(call).0.into_iter().flat_map(items).any(is_used) {
-            "an item; move that out to the module"
-        } else {
-            return Ok(());
-        };
-        Err(Unsupported(call.path.span(), format!("calls `{name}!`, which declares {what}")))
+        if rules.is_some_and(|all| all.iter().any(declares)) {
+            let advice = "write the `let` out, or put the macro's body in a block of its own";
+            let reason = format!("calls `{name}!`, which declares a variable; {advice}");
+            return Err(Unsupported(call.path.span(), reason));
+        }
+        Ok(())
     }
 
     /// The code that `call` may expand to, and whether that is all of it.
