@@ -6,7 +6,7 @@ pub fn lemma(place: &str, function: &str, facts: Value) -> Value {
     step_with("lemma", place, json!({ "function": function, "evidence": { "facts": facts } }))
 }
 
-fn nil() -> Value {
+pub fn nil() -> Value {
     json!([{ "cases": { "L::Nil": {} }, "others": false }])
 }
 
@@ -103,11 +103,11 @@ fn idempotence_is_on_every_result() {
     assert_eq!(Vec::from_iter(proof.0.conclusion().unwrap().idempotent.clone()), ["copy".into()]);
 }
 
-fn specialise(original: &str, subject: usize, shape: Value) -> Value {
+pub fn specialise(original: &str, subject: usize, shape: Value) -> Value {
     json!({ "rule": "specialise", "original": { "function": original }, "name": "known", "subject": subject, "shape": shape })
 }
 
-fn redirect(place: &str, target: &str) -> Value {
+pub fn redirect(place: &str, target: &str) -> Value {
     step_with("redirect", place, json!({ "target": target, "facts": [] }))
 }
 

@@ -1,7 +1,11 @@
 //! Each rule of the kernel, where it must apply and where it must refuse.
 
+mod equality;
+mod facts;
+mod hoist;
 mod lemmas;
 mod local;
+mod progress;
 mod promotion;
 mod swap;
 mod templates;

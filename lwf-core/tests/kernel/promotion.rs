@@ -5,7 +5,7 @@ use super::*;
 
 const COMPOSITION: &str = "fn h(xs: L) -> L { f(g(xs)) }";
 
-fn promote(place: &str, target: &str) -> Value {
+pub fn promote(place: &str, target: &str) -> Value {
     step_with("promote", place, json!({ "target": target }))
 }
 

@@ -2,11 +2,11 @@
 
 use super::*;
 
-fn swap(evidence: Value) -> Value {
+pub fn swap(evidence: Value) -> Value {
     step_with("swap", "h", json!({ "evidence": evidence }))
 }
 
-fn silent(function: &str) -> Value {
+pub fn silent(function: &str) -> Value {
     json!({ "facts": [fact(function, anything(), json!("silent"))] })
 }
 
@@ -98,4 +98,29 @@ fn a_deferred_swap_proves_nothing_until_it_is_discharged() {
         .refuses(discharge(json!("deferred")), "deferred again")
         .refuses(discharge(json!({ "facts": [] })), "neither side")
         .refuses(discharge(json!("permission")), "`commute` was not given");
+}
+
+#[test]
+fn opaque_code_moves_only_if_it_carries_on_and_shares_nothing_mutable() {
+    let moving = |code: &str| {
+        begin(
+            &format!(
+                "fn k(n: &mut u8) -> L {{ L::Nil }} fn h(a: L, n: &mut u8) -> L {{ {code}; k(n) }}"
+            ),
+            true,
+        )
+    };
+    moving("show(&a)")
+        .refuses(swap(json!({ "facts": [] })), "neither side")
+        .then(swap(silent("k")))
+        .gives("h", "h a n = do result <- k n; _ <- ⟦show(&a)⟧; return result");
+    moving("bump(n)").refuses(swap(json!("permission")), "may change in between");
+    moving("for _ in 0..1 { return L::Nil; }")
+        .refuses(swap(silent("k")), "only a call can be moved");
+    moving("let b = a").refuses(swap(silent("k")), "only a call can be moved");
+    begin("fn die() { panic!() } fn h(a: L) -> L { die(); id(a) }", true)
+        .then(step("inline", "h.0"))
+        .refuses(swap(silent("id")), "only a call can be moved");
+    start("fn h(a: L) -> L { let x = g(a); x }")
+        .refuses(swap(json!("permission")), "nothing follows");
 }

@@ -2,26 +2,26 @@
 
 use super::*;
 
-const ARBITRARY: &str = "
+pub const ARBITRARY: &str = "
     type Red = fn(L) -> L;
     fn then(first: Red, second: Red, xs: L) -> L { second(first(xs)) }
     #[fuse(one_of(id, g))] fn p(_: L) -> L { unimplemented!() }
     #[fuse(one_of(id, g))] fn q(_: L) -> L { unimplemented!() }
 ";
 
-fn extrude(function: &str, name: &str) -> Value {
+pub fn extrude(function: &str, name: &str) -> Value {
     json!({ "rule": "extrude", "function": function, "name": name })
 }
 
-fn add(name: &str, position: usize, places: &[&str]) -> Value {
+pub fn add(name: &str, position: usize, places: &[&str]) -> Value {
     json!({ "rule": "add-parameter", "name": name, "position": position, "places": places.iter().map(|it| at(it)).collect::<Vec<_>>() })
 }
 
-fn identify(function: &str, with: &str) -> Value {
+pub fn identify(function: &str, with: &str) -> Value {
     json!({ "rule": "identify", "function": function, "with": with })
 }
 
-fn unify(with: &str) -> Value {
+pub fn unify(with: &str) -> Value {
     json!({ "rule": "unify", "with": with })
 }
 

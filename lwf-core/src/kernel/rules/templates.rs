@@ -14,6 +14,7 @@ pub fn extrude(state: &mut State, function: &Name, name: &Name) -> Checked {
     state.claim_name(name)?;
     let original: Function = (**state.program.get(function)?).clone();
     require(!original.is_template(), "the function is a template already")?;
+    require(!original.signature.is_generic(), "the function is generic")?;
     let args: Vec<Value> = original.params.iter().cloned().map(Value::Var).collect();
     let call = Call { chain: Link::folded(name).into(), args, span: Span::call_site() };
     state.program.insert(Function { name: name.clone(), ..original });
