@@ -138,6 +138,7 @@ impl Scope<'_> {
         }
         let owner: Ty = self.qualifier(path).map(|(_, ty)| ty).unwrap_or_default();
         match syntax::last(path).to_string().as_str() {
+            "default" if matches!(owner.head, Head::Own(_)) => owner,
             "new" if owner.is("Box Rc Arc") => owner.holding(first),
             "clone" if owner.is("Rc Arc") => first.pointee().cloned().unwrap_or_default(),
             "new" | "with_capacity" if owner.is("Vec") => owner.holding(owner.argument(0)),

@@ -24,7 +24,6 @@ mod scope;
 mod ty;
 mod variables;
 
-pub use body::{CURSOR, PLACE};
 pub use variables::Each;
 
 use crate::ir::{Assumption, Name};
@@ -40,6 +39,12 @@ use variables::{Fresh, words};
 
 /// The enum that stands for a `Vec` in the core.
 pub const LIST: &str = "LwfList";
+/// The enum that says how a piece has ended. It stands for `ControlFlow`.
+const FLOW: &str = "LwfFlow";
+/// The type of the list or iterator that a loop goes through.
+pub const CURSOR: &str = "LwfCursor";
+/// The type of a variable whose address a piece is given.
+pub const PLACE: &str = "LwfPlace";
 /// `match LOOP(continue 'label) { _ => body }` stands for a loop, which `body` leaves by ending.
 pub const LOOP: &str = "LwfLoop";
 
@@ -86,7 +91,12 @@ impl Plain {
 
     /// Translates what `compositions` reach in `content`.
     pub fn translate(&mut self, content: &mut Vec<Item>, compositions: &[Ident]) {
-        let mut translated: BTreeMap<String, Translated> = self.follow(content, compositions);
+        let mut translated: BTreeMap<String, Translated> =
+            self.follow(content, compositions, false);
+        let is_changed: bool = translated.values().any(|it| it.function.is_some());
+        if is_changed {
+            translated = self.follow(content, compositions, true);
+        }
         let lifted: Vec<Item> = content.extract_if(.., |it| self.method_of(it).is_some()).collect();
         self.written = content.clone();
         content.extend(
@@ -94,7 +104,6 @@ impl Plain {
                 .into_iter()
                 .filter(|it| name_of(it).is_some_and(|it| translated.contains_key(&it))),
         );
-        let is_changed: bool = translated.values().any(|it| it.function.is_some());
         let mut pieces: Vec<Item> = Vec::new();
         for item in content.iter_mut() {
             if let Some((name, own)) = name_of(item).and_then(|it| translated.remove_entry(&it)) {
@@ -116,21 +125,31 @@ impl Plain {
             }
         }
         self.pieces = pieces.iter().filter_map(name_of).collect();
-        let list: Ident = format_ident!("{LIST}");
-        content.extend(
-            pieces
-                .into_iter()
-                .chain(is_changed.then(|| parse_quote!(enum #list { Nil, Cons(_, _) }))),
-        );
+        content.extend(pieces);
+        if is_changed {
+            let (list, flow): (Ident, Ident) = (format_ident!("{LIST}"), format_ident!("{FLOW}"));
+            content.push(parse_quote!(enum #list { Nil, Cons(_, _) }));
+            content.push(parse_quote!(enum #flow<B, C> { Break(B), Continue(C) }));
+        }
         self.core = content.clone();
     }
 
-    fn follow(&mut self, content: &[Item], compositions: &[Ident]) -> BTreeMap<String, Translated> {
+    fn follow(
+        &mut self,
+        content: &[Item],
+        compositions: &[Ident],
+        reveals: bool,
+    ) -> BTreeMap<String, Translated> {
         let catalogue = Catalogue::new(content);
         let functions = Functions::new(&catalogue, &self.methods);
         let nodes = Nodes::new(&catalogue, &functions, compositions);
-        let context =
-            Context { catalogue: &catalogue, functions: &functions, nodes: &nodes, compositions };
+        let context = Context {
+            catalogue: &catalogue,
+            functions: &functions,
+            nodes: &nodes,
+            compositions,
+            reveals,
+        };
         let mut fresh = Fresh(words(quote!(#(#content)*)));
         let (mut translated, mut pending): (BTreeMap<String, Translated>, Vec<Ident>) =
             (BTreeMap::new(), compositions.to_vec());

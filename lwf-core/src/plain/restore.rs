@@ -3,7 +3,7 @@
 use super::catalogue::type_arguments;
 use super::methods::Method;
 use super::variables::{visit_arguments, words};
-use super::{LIST, LOOP, Plain};
+use super::{FLOW, LIST, LOOP, Plain};
 use crate::ir::{TypeArguments, types};
 use crate::parse::syntax::{self, bare};
 use proc_macro2::TokenStream;
@@ -170,6 +170,10 @@ impl VisitMut for Written<'_> {
     }
 
     fn visit_path_mut(&mut self, path: &mut Path) {
+        if let Some(flow) = path.segments.first_mut().filter(|it| it.ident == FLOW) {
+            flow.ident = parse_quote!(ControlFlow);
+            *path = parse_quote!(::core::ops::#path);
+        }
         let count: usize = path.segments.len();
         if count > 1
             && path.segments[count - 2].ident == *syntax::last(path)

@@ -6,7 +6,7 @@
 //! past the consumer.
 
 use super::{Search, Stuck};
-use crate::ir::{Expr, Name, Origin, Place, Role, Var};
+use crate::ir::{Expr, Name, Origin, Place, Role, Var, types};
 
 /// How much care is taken.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,12 +57,27 @@ impl Search {
             })
         };
         let is_state = |var: &&Var| {
-            var.volatile && work.mentions(var) && (self.order == Order::Strict || is_private(var))
+            var.volatile
+                && work.mentions(var)
+                && !self.is_given_away(call, var)
+                && (self.order == Order::Strict || is_private(var))
         };
         let acts: bool = matches!(work, Expr::Call(_))
             || var.is_some_and(|it| it.role == Role::Discarded) && !matches!(work, Expr::Return(_));
         let state = call.uses().into_iter().find(is_state).cloned().map(Dependence::Through);
         state.or((acts && self.order == Order::Strict).then_some(Dependence::Possible))
+    }
+
+    /// Whether `call` has `var` only by value, and so has a copy of its own.
+    fn is_given_away(&self, call: &Expr, var: &Var) -> bool {
+        let Expr::Call(call) = call else { return false };
+        let Ok(callee) = self.program().callee(&call.chain.links()[0]) else { return false };
+        let mut given = call
+            .args
+            .iter()
+            .zip(&callee.signature.inputs)
+            .filter(|(arg, _)| arg.variables().contains(&var));
+        given.all(|(_, ty)| !types::is_reference(ty) && !types::holds_mut(ty))
     }
 
     /// Moves the work bound at `at` one step on, to make way for `call`. Says whether it could.

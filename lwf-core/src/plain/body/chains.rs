@@ -159,7 +159,8 @@ impl Body<'_> {
             "map" | "filter_map" => {
                 let mut result: Expr = self.apply(argument?, &[item]);
                 if name == "filter_map" {
-                    result = parse_quote!(match (#result) { ::core::option::Option::Some(#state) => #state, ::core::option::Option::None => continue });
+                    let found: Ident = self.fresh.temporary("found");
+                    result = parse_quote!({ let #found = #result; match #found { ::core::option::Option::Some(#state) => #state, ::core::option::Option::None => continue } });
                 }
                 pipeline.item = parse_quote!(#next);
                 (Vec::new(), parse_quote!(let #next = #result;))

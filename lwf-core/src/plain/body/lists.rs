@@ -409,7 +409,7 @@ impl Body<'_> {
     /// The temporaries of `matched` would last while `then` runs.
     pub(super) fn check_temporaries(&mut self, matched: &Expr, then: &Then) -> syn::Result<()> {
         let inside: &Expr = match bare(matched) {
-            _ if !then.runs_code || syntax::place_root(matched, false).is_some() => return Ok(()),
+            _ if !then.runs_code || syntax::place_root(matched, true).is_some() => return Ok(()),
             Expr::Let(it) => return self.check_temporaries(&it.expr, then),
             Expr::Reference(it) => return self.check_temporaries(&it.expr, then),
             Expr::Range(_) => return Ok(()),

@@ -5,6 +5,7 @@
 
 mod calls;
 mod chains;
+mod choices;
 mod closures;
 mod failures;
 mod fields;
@@ -14,8 +15,6 @@ mod loops;
 mod options;
 mod pieces;
 mod sinks;
-
-pub use pieces::{CURSOR, PLACE};
 
 use super::catalogue::{self, Catalogue};
 use super::checks::Check;
@@ -48,6 +47,8 @@ pub struct Context<'a> {
     pub functions: &'a Functions<'a>,
     pub nodes: &'a Nodes,
     pub compositions: &'a [Ident],
+    /// Whether branches that call no stage are opened up too.
+    pub reveals: bool,
 }
 
 pub fn translate(function: &Function, context: &Context, mut fresh: Fresh) -> Translated {
@@ -167,6 +168,15 @@ impl Body<'_> {
             *expr = simpler;
             return self.expr(expr, want);
         }
+        let (is_choice, calls): (bool, usize) =
+            (self.chooses_among_nodes(expr, want), self.found.callees.len());
+        self.parts(expr, want);
+        if is_choice && self.found.callees.len() == calls {
+            self.reveal(expr);
+        }
+    }
+
+    fn parts(&mut self, expr: &mut Expr, want: &Want) {
         let outside: usize = self.scope.variables.len();
         match expr {
             Expr::Paren(it) => self.expr(&mut it.expr, want),
@@ -229,6 +239,7 @@ impl Body<'_> {
     fn simpler(&mut self, expr: &Expr, want: &Want) -> Option<Expr> {
         (self.without_failure(expr, want))
             .or_else(|| self.as_call(expr, &want.ty))
+            .or_else(|| self.name_optional_tree(expr))
             .or_else(|| self.as_match(expr, &want.ty))
             .or_else(|| self.as_loop(expr, &want.ty, None))
             .or_else(|| self.unchained(expr, false))

@@ -38,6 +38,45 @@ impl Body<'_> {
         }
     }
 
+    /// In a composition, names the optional tree that a call gives to a `match` or, as a view, to a call.
+    pub(super) fn name_optional_tree(&mut self, expr: &Expr) -> Option<Expr> {
+        if !self.context.compositions.contains(self.function.name()) {
+            return None;
+        }
+        let mut expr: Expr = expr.clone();
+        let mut place: &mut Expr = match &mut expr {
+            Expr::Match(it) => &mut it.expr,
+            Expr::If(it) => match &mut *it.cond {
+                Expr::Let(condition) => &mut condition.expr,
+                _ => return None,
+            },
+            Expr::Call(it) => {
+                let is_ready = |it: &&mut Expr| matches!(it, Expr::Path(_) | Expr::Lit(_));
+                it.args
+                    .iter_mut()
+                    .find(|it| !is_ready(it))
+                    .filter(|it| self.viewed(it).is_some())?
+            }
+            _ => return None,
+        };
+        loop {
+            let is_view: bool = matches!(place, Expr::MethodCall(it) if syntax::is_in("as_ref as_deref", &it.method));
+            place = match (place, is_view) {
+                (Expr::Paren(it), _) => &mut it.expr,
+                (Expr::Reference(syn::ExprReference { expr, mutability: None, .. }), _) => expr,
+                (Expr::MethodCall(it), true) => &mut it.receiver,
+                (made @ (Expr::Call(_) | Expr::MethodCall(_) | Expr::Try(_)), _) => {
+                    let ty: Ty = self.scope.type_of(made);
+                    (ty.is("Option") && self.context.nodes.is_optional(&ty)).then_some(())?;
+                    let tree: Ident = self.fresh.temporary("tree");
+                    let made: Expr = std::mem::replace(made, parse_quote!(#tree));
+                    return Some(parse_quote!({ let #tree = #made; #expr }));
+                }
+                _ => return None,
+            };
+        }
+    }
+
     /// `boxed.as_ref()` as `&*boxed`.
     fn pointee(&mut self, call: &ExprMethodCall) -> Option<Expr> {
         let ty: Ty = (call.method == "as_ref").then(|| self.scope.type_of(&call.receiver))?;

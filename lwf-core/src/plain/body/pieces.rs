@@ -9,17 +9,13 @@ use crate::parse::syntax;
 use crate::plain::scope::Variable;
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, uses, words};
+use crate::plain::{CURSOR, FLOW, PLACE};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item, Type, parse_quote};
-
-/// The type of the list or iterator that a loop goes through.
-pub const CURSOR: &str = "LwfCursor";
-/// The type of a variable whose address a piece is given.
-pub const PLACE: &str = "LwfPlace";
 
 pub(super) struct Piece {
     name: Ident,
@@ -54,12 +50,10 @@ impl Piece {
 
     /// The result that says "exit number `index`", or, past the last, "ended with `value`".
     pub fn outcome(&self, index: usize, value: TokenStream) -> TokenStream {
-        let inner: TokenStream = if index < self.exits.len() {
-            quote!(::core::ops::ControlFlow::Break(#value))
-        } else {
-            value
-        };
-        (0..index).fold(inner, |inner, _| quote!(::core::ops::ControlFlow::Continue(#inner)))
+        let flow: Ident = format_ident!("{FLOW}");
+        let inner: TokenStream =
+            if index < self.exits.len() { quote!(#flow::Break(#value)) } else { value };
+        (0..index).fold(inner, |inner, _| quote!(#flow::Continue(#inner)))
     }
 }
 
@@ -217,7 +211,7 @@ impl Body<'_> {
                 "this leaves a loop over children from inside another loop; set a flag, and leave after that loop",
             ));
         }
-        let output: &Ty = &self.function.output;
+        let (output, flow): (&Ty, Ident) = (&self.function.output, format_ident!("{FLOW}"));
         let returned: Ty = if output.is_fallible() { output.argument(0) } else { output.clone() };
         let result: Type = piece.exits.iter().rev().fold(result, |result, exit| {
             let value: Type = if matches!(exit, Expr::Return(_)) {
@@ -225,7 +219,7 @@ impl Body<'_> {
             } else {
                 parse_quote!(())
             };
-            parse_quote!(::core::ops::ControlFlow<#value, #result>)
+            parse_quote!(#flow<#value, #result>)
         });
         let output: Type = match piece.fails.then(|| self.failing_with(result.clone())) {
             None => result,

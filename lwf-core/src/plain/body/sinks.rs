@@ -79,6 +79,9 @@ impl Body<'_> {
             pipeline.body.push(parse_quote!(let #content = #value;));
             pipeline.item = parse_quote!(#content);
         }
+        if call.method == "collect" && result.is("Vec") {
+            self.annotate_item(&mut pipeline, &result.argument(0));
+        }
         let total: Ident = self.fresh.temporary("total");
         let Sink { ty, start, step } =
             self.sink(call, (&total, &result), (&pipeline.item, &item), is_exact)?;
@@ -100,6 +103,22 @@ impl Body<'_> {
         }
         pipeline.before.push(declaration);
         Some(pipeline.looping(&chain, None, Some(&after)))
+    }
+
+    /// Says that the last item computed is a `ty`, which may settle a `collect` inside it.
+    fn annotate_item(&self, pipeline: &mut Pipeline, ty: &Ty) {
+        if let Some(ty) = self.context.catalogue.write(ty)
+            && let (Some(Stmt::Local(local)), item) = (pipeline.body.last_mut(), &pipeline.item)
+            && matches!(&local.pat, syn::Pat::Ident(it) if syntax::ident(item) == Some(&it.ident))
+        {
+            let (pattern, colon_token) = (Box::new(local.pat.clone()), Default::default());
+            local.pat = syn::Pat::Type(syn::PatType {
+                attrs: Vec::new(),
+                pat: pattern,
+                colon_token,
+                ty: Box::new(ty),
+            });
+        }
     }
 
     /// `function(arguments)?`

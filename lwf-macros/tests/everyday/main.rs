@@ -1,0 +1,17 @@
+//! Passes as they are really written, which must behave the same with and without `#[fuse]`.
+//! `harness` explains `case!`.
+
+#![deny(warnings)]
+
+#[macro_use]
+mod harness;
+
+#[path = "../programs/counting.rs"]
+mod counting;
+
+mod consumers;
+mod methods;
+mod options;
+mod producers;
+mod programs;
+mod state;
