@@ -53,11 +53,6 @@ pub mod list {
         sum(squares(odd(xs)))
     }
 
-    #[fuse(machine)]
-    pub fn machine(xs: &List) -> i64 {
-        sum(squares(odd(xs)))
-    }
-
     pub fn by_hand(xs: &List) -> i64 {
         match xs {
             Nil => 0,
@@ -92,11 +87,6 @@ pub mod tree {
 
     #[fuse]
     pub fn fused(t: &Tree) -> i64 {
-        weight(&mirror(t))
-    }
-
-    #[fuse(machine)]
-    pub fn machine(t: &Tree) -> i64 {
         weight(&mirror(t))
     }
 
@@ -145,11 +135,6 @@ pub mod interpreter {
 
     #[fuse]
     pub fn fused(e: &Expr) -> Option<i64> {
-        eval(&desugar(e))
-    }
-
-    #[fuse(machine)]
-    pub fn machine(e: &Expr) -> Option<i64> {
         eval(&desugar(e))
     }
 

@@ -4,9 +4,11 @@
 //! one, of a function that does nothing, and which the search unfolds at once.
 
 use super::{Body, Want, as_block, together};
+use crate::parse::syntax::{self, bare};
+use crate::plain::ty::Ty;
 use crate::plain::variables::uses;
 use proc_macro2::Span;
-use syn::{Expr, Ident, Stmt, parse_quote};
+use syn::{Expr, Ident, Pat, Stmt, parse_quote};
 
 impl Body<'_> {
     pub(super) fn chooses_among_nodes(&mut self, expr: &Expr, want: &Want) -> bool {
@@ -23,6 +25,43 @@ impl Body<'_> {
                 .iter()
                 .filter_map(|it| self.scope.get(it))
                 .any(|it| nodes.is_within(&it.ty))
+    }
+
+    /// Gives `local` its type, if it holds nodes that are built in sight. Without one, the core must
+    /// take it to hold a `&mut`, and does not look inside.
+    pub(super) fn annotate(&mut self, local: &mut syn::Local, ty: &mut Ty) {
+        let (Pat::Ident(binder @ syn::PatIdent { mutability: None, by_ref: None, .. }), Some(init)) =
+            (&local.pat, &local.init)
+        else {
+            return;
+        };
+        let is_built: bool = match bare(&init.expr) {
+            Expr::Call(it) => syntax::path(&it.func)
+                .is_some_and(|it| self.scope.function(it, &Ty::default()).is_none()),
+            other => matches!(
+                other,
+                Expr::If(_) | Expr::Match(_) | Expr::Block(_) | Expr::Struct(_) | Expr::Tuple(_)
+            ),
+        };
+        if !self.context.reveals || !is_built || syntax::is_capitalised(&binder.ident) {
+            return;
+        }
+        let found: Ty = self.scope.type_of(&init.expr).or(ty);
+        if let Some(written) = self
+            .context
+            .catalogue
+            .write(&found)
+            .filter(|_| self.context.nodes.is_within(&found) && !found.is_reference())
+        {
+            let (pat, colon_token) = (Box::new(local.pat.clone()), Default::default());
+            local.pat = Pat::Type(syn::PatType {
+                attrs: Vec::new(),
+                pat,
+                colon_token,
+                ty: Box::new(written),
+            });
+            *ty = found;
+        }
     }
 
     pub(super) fn reveal(&mut self, expr: &mut Expr) {

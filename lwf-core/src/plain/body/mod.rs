@@ -316,6 +316,7 @@ impl Body<'_> {
             other => (other, Ty::default()),
         };
         let mut ty: Ty = written.or(&self.wanted_later(pattern, rest, &want.ty));
+        self.annotate(local, &mut ty);
         let is_pushed_to: bool = local.attrs.is_empty() && self.gather_pushes(local, &ty, rest);
         if is_pushed_to {
             return false;
