@@ -17,6 +17,7 @@ mod catalogue;
 mod checks;
 mod functions;
 mod infer;
+mod messages;
 mod methods;
 mod nodes;
 mod restore;
@@ -68,6 +69,8 @@ pub struct Plain {
 struct Reached {
     callees: Vec<Ident>,
     notes: Vec<syn::Error>,
+    /// The names in its method calls that have stayed method calls.
+    hidden: Vec<Ident>,
     checks: Vec<checks::Check>,
 }
 
@@ -108,11 +111,12 @@ impl Plain {
         for item in content.iter_mut() {
             if let Some((name, own)) = name_of(item).and_then(|it| translated.remove_entry(&it)) {
                 own.function.into_iter().for_each(|it| *item = Item::Fn(it));
-                pieces.extend(own.pieces.into_iter().map(Item::Fn));
-                self.reached.insert(
-                    name,
-                    Reached { callees: own.callees, notes: own.notes, checks: own.checks },
-                );
+                let own_pieces: Vec<Item> = own.pieces.into_iter().map(Item::Fn).collect();
+                let hidden: Vec<Ident> =
+                    own_pieces.iter().chain([&*item]).flat_map(messages::method_calls).collect();
+                pieces.extend(own_pieces);
+                let Translated { callees, notes, checks, .. } = own;
+                self.reached.insert(name, Reached { callees, notes, hidden, checks });
             } else if let Item::Struct(node) = item
                 && is_changed
                 && self.nodes.contains(&node.ident.to_string())
@@ -181,47 +185,6 @@ impl Plain {
         distinct
             .map(|(name, it)| (name.as_str().into(), Assumption::checked(it.span, &it.claim)))
             .collect()
-    }
-
-    /// `error`, about `composition`, in the user's names, and after what had to stay out of the core.
-    pub fn explain(&self, composition: &str, error: syn::Error) -> syn::Error {
-        let note = self.reached_from(composition).into_iter().flat_map(|it| &it.notes).next();
-        let (span, message) = match note.filter(|_| !error.to_string().contains("commute")) {
-            Some(note) => (note.span(), format!("cannot fuse `{composition}`: {note}")),
-            None => return self.in_written_names(&error),
-        };
-        self.in_written_names(&syn::Error::new(span, message))
-    }
-
-    /// `message`, with each method and loop named as the user knows it.
-    pub fn in_written_names(&self, message: &syn::Error) -> syn::Error {
-        let mut text: String = message.to_string();
-        for piece in &self.pieces {
-            let Some(owner) = self
-                .reached
-                .keys()
-                .filter(|it| piece.starts_with(&format!("{it}_")))
-                .max_by_key(|it| it.len())
-            else {
-                continue;
-            };
-            let kind: &str =
-                if piece[owner.len()..].starts_with("_cases") { "a `match`" } else { "a loop" };
-            text = text
-                .replace(&format!("call of `{piece}`"), &format!("run of `{piece}`"))
-                .replace(&format!("`{piece}`"), &format!("{kind} in `{owner}`"));
-        }
-        for Method { name, ident, owner, .. } in &self.methods {
-            text = text.replace(
-                &format!("`{name}`"),
-                &format!("`{}::{ident}`", crate::ir::one_line(quote!(#owner))),
-            );
-        }
-        if text == message.to_string() {
-            message.clone()
-        } else {
-            syn::Error::new(message.span(), text)
-        }
     }
 
     fn reached_from(&self, composition: &str) -> Vec<&Reached> {

@@ -422,8 +422,9 @@ impl Body<'_> {
             other => other,
         };
         let ty: Ty = self.scope.type_of(matched);
+        let is_adapter: bool = matches!(bare(matched), Expr::MethodCall(it) if ty.head == Head::Iterator && self.context.functions.methods_named(&it.method).next().is_none());
         match inside {
-            _ if !self.holds_nothing(&ty) && ty.head != Head::Iterator => Err(syn::Error::new(
+            _ if !self.holds_nothing(&ty) && !is_adapter => Err(syn::Error::new(
                 matched.span(),
                 "what this makes may have a destructor, which would run after the later pushes; bind it with `let` first, with its type",
             )),

@@ -99,12 +99,14 @@ impl Body<'_> {
                 let (nil, cons): (Expr, Pat) = (nil(), cons_pattern(&first, &rest));
                 let code: Expr = match is_sequence {
                     true => parse_quote!(match #cursor { #nil => #ended, #cons => #each }),
-                    false => {
-                        parse_quote!(match ({ let mut #rest = #cursor; (::core::iter::Iterator::next(&mut #rest), #rest) }) {
-                            (::core::option::Option::None, _) => #ended,
-                            (::core::option::Option::Some(#first), #rest) => #each,
-                        })
-                    }
+                    // The iterator is dropped as soon as it ends.
+                    false => parse_quote!(match ({
+                        let mut #rest = #cursor;
+                        ::core::iter::Iterator::next(&mut #rest).map(|first| (first, #rest))
+                    }) {
+                        ::core::option::Option::None => #ended,
+                        ::core::option::Option::Some((#first, #rest)) => #each,
+                    }),
                 };
                 (code, Some(start))
             }

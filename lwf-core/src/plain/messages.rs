@@ -1,0 +1,98 @@
+//! Telling the user what stayed out of the core, in the names that they wrote.
+
+use super::Plain;
+use super::methods::Method;
+use super::variables::{Each, words};
+use crate::parse::syntax;
+use quote::{ToTokens, quote};
+use syn::visit_mut::VisitMut;
+use syn::{Expr, Ident, Item};
+
+impl Plain {
+    /// `error`, about `composition`, in the user's names, and after what had to stay out of the core.
+    pub fn explain(&self, composition: &str, error: syn::Error) -> syn::Error {
+        let (span, message) =
+            match self.advice(composition).filter(|_| !error.to_string().contains("commute")) {
+                Some(note) => (note.span(), format!("cannot fuse `{composition}`: {note}")),
+                None => return self.in_written_names(&error),
+            };
+        self.in_written_names(&syn::Error::new(span, message))
+    }
+
+    /// `message`, with each method and loop named as the user knows it.
+    pub fn in_written_names(&self, message: &syn::Error) -> syn::Error {
+        let mut text: String = message.to_string();
+        for piece in &self.pieces {
+            let Some(owner) = self
+                .reached
+                .keys()
+                .filter(|it| piece.starts_with(&format!("{it}_")))
+                .max_by_key(|it| it.len())
+            else {
+                continue;
+            };
+            let kind: &str =
+                if piece[owner.len()..].starts_with("_cases") { "a `match`" } else { "a loop" };
+            text = text
+                .replace(&format!("call of `{piece}`"), &format!("run of `{piece}`"))
+                .replace(&format!("`{piece}`"), &format!("{kind} in `{owner}`"));
+        }
+        for Method { name, ident, owner, .. } in &self.methods {
+            text = text.replace(
+                &format!("`{name}`"),
+                &format!("`{}::{ident}`", crate::ir::one_line(quote!(#owner))),
+            );
+        }
+        if text == message.to_string() {
+            message.clone()
+        } else {
+            syn::Error::new(message.span(), text)
+        }
+    }
+
+    /// How to write the first thing that `composition` reaches and the core could not take.
+    pub fn advice(&self, composition: &str) -> Option<&syn::Error> {
+        self.reached_from(composition).into_iter().flat_map(|it| &it.notes).next()
+    }
+
+    /// A call of a method that builds nodes, which `composition` reaches in a place that stayed opaque.
+    pub fn hidden_producer(&self, composition: &str) -> Option<syn::Error> {
+        let builds = |method: &Method| {
+            let function = self
+                .core
+                .iter()
+                .find(|it| self.method_of(it).is_some_and(|it| it.name == method.name));
+            matches!(function, Some(Item::Fn(it)) if !words(it.sig.output.to_token_stream()).is_disjoint(&self.nodes))
+        };
+        let mut hidden = self.reached_from(composition).into_iter().flat_map(|it| &it.hidden);
+        let call: &Ident =
+            hidden.find(|call| self.methods.iter().any(|it| it.ident == **call && builds(it)))?;
+        Some(syn::Error::new(
+            call.span(),
+            format!("this call of `{call}` is in code that fusion cannot see into"),
+        ))
+    }
+}
+
+/// The last names of the method calls and qualified paths in `function`.
+pub fn method_calls(function: &Item) -> Vec<Ident> {
+    let (Item::Fn(function), mut found): (&Item, Vec<Ident>) = (function, Vec::new()) else {
+        return Vec::new();
+    };
+    let mut visit = |expr: &mut Expr| {
+        match expr {
+            Expr::MethodCall(call) => found.push(call.method.clone()),
+            // `new` is as likely to be that of a `Box`.
+            Expr::Path(it)
+                if it.path.segments.len() > 1
+                    && !syntax::is_in("new from", syntax::last(&it.path)) =>
+            {
+                found.push(syntax::last(&it.path).clone())
+            }
+            _ => {}
+        }
+        true
+    };
+    Each(&mut visit).visit_block_mut(&mut function.block.clone());
+    found
+}
