@@ -31,7 +31,7 @@ impl Check {
         Some(Check::new(
             name.span(),
             claim,
-            quote!(same(<#owner>::#name, <#owner as #of_trait>::#name)),
+            quote!((<#owner>::#name, <#owner as #of_trait>::#name)),
         ))
     }
 
@@ -59,7 +59,7 @@ impl Check {
                 trait Last { fn #name(&mut self #(, #holes)*) -> Reached { Reached } }
                 impl Last for #pointer {}
                 let mut pointer: #pointer = loop {};
-                same(pointer.#name(#(#never),*), Reached)
+                (pointer.#name(#(#never),*), Reached)
             });
             Check::new(
                 name.span(),
@@ -70,7 +70,8 @@ impl Check {
         through.into_iter().chain(Check::of_function(catalogue, reached.function)).collect()
     }
 
-    fn new(span: Span, claim: String, test: TokenStream) -> Check {
+    /// That the two halves of `pair` have one type.
+    fn new(span: Span, claim: String, pair: TokenStream) -> Check {
         let message: String = format!(
             "cannot fuse unless {claim}; write the call as `Type::method(…)` or `Trait::method(…)`"
         );
@@ -78,10 +79,12 @@ impl Check {
             #[allow(dead_code, unreachable_code, unused_variables, unused_mut, non_local_definitions)]
             const _: fn() = || {
                 #[diagnostic::on_unimplemented(message = #message)]
-                trait Same<T> {}
-                impl<T> Same<T> for T {}
-                fn same<A: Same<B>, B>(_: A, _: B) {}
-                #test;
+                trait Alike {}
+                #[diagnostic::do_not_recommend]
+                impl<T> Alike for (T, T) {}
+                fn alike(_: impl Alike) {}
+                let pair = #pair;
+                alike(pair);
             };
         );
         Check { span, claim, code }

@@ -50,13 +50,41 @@ impl Plain {
         }
     }
 
+    /// What to add to the warnings about `composition`. `refusal` is why it was fused only as
+    /// written. The flags say whether it is known to be partial, and whether it still calls its consumer.
+    pub fn shortfall(
+        &self,
+        composition: &str,
+        refusal: Option<syn::Error>,
+        (is_reported, has_remainder): (bool, bool),
+    ) -> Option<syn::Error> {
+        let hidden: Option<syn::Error> =
+            self.hidden_producer(composition).filter(|_| has_remainder);
+        if !is_reported && hidden.is_none() {
+            return None;
+        }
+        let why: syn::Error = match refusal {
+            Some(refusal) => self.explain(composition, refusal),
+            None => self.advice(composition).cloned().or(hidden)?,
+        };
+        let text: String = why.to_string();
+        let reason: &str = text
+            .strip_prefix("cannot fuse")
+            .and_then(|it| it.split_once(": "))
+            .map_or(&text, |it| it.1);
+        let message: String = format!(
+            "`{composition}` is not fused in full: {reason}. To accept this, write `#[fuse(partial)]`."
+        );
+        Some(self.in_written_names(&syn::Error::new(why.span(), message)))
+    }
+
     /// How to write the first thing that `composition` reaches and the core could not take.
-    pub fn advice(&self, composition: &str) -> Option<&syn::Error> {
+    fn advice(&self, composition: &str) -> Option<&syn::Error> {
         self.reached_from(composition).into_iter().flat_map(|it| &it.notes).next()
     }
 
     /// A call of a method that builds nodes, which `composition` reaches in a place that stayed opaque.
-    pub fn hidden_producer(&self, composition: &str) -> Option<syn::Error> {
+    fn hidden_producer(&self, composition: &str) -> Option<syn::Error> {
         let builds = |method: &Method| {
             let function = self
                 .core
