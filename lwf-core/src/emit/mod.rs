@@ -69,11 +69,18 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
             )
         };
         let Some(outcome) = attempt(module) else { continue };
+        let refusal: Option<syn::Error> = outcome.as_ref().err().cloned();
         // What fuses in part without the translation is not refused because of it.
         match outcome.or_else(|error| {
             module.as_written.as_deref().and_then(attempt).and_then(Result::ok).ok_or(error)
         }) {
             Ok((own, found)) => {
+                let is_reported: bool =
+                    fused.accounts.get(&own.name).is_some_and(|it| !it.gain.kept.is_empty());
+                if !module.accepted[&own.name].partial {
+                    let partial = (is_reported, !found.remainders.is_empty());
+                    fused.warnings.extend(module.plain.shortfall(&own.name, refusal, partial));
+                }
                 let reordered = "`#[fuse(commute)]` changes the order of the producer's own work here, \
                                  on state that it shares; have the consumer take the parts in the order in which they are produced";
                 fused.warnings.extend(
