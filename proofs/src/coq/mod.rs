@@ -1,218 +1,200 @@
 //! A theorem as one file that Coq checks, with no trust in the kernel.
 //!
-//! The types and the two programs are translated from the IR. The semantics, lemmas and tactics in
-//! `theory/` are fixed text, and the tactics fail on programs that are not equivalent.
+//! `checker/` is fixed text: a language and its semantics, and a checker for derivations that is
+//! proved sound once. The rest translates a program into that language, and a derivation into
+//! hints for the checker. `paper` states more about the paper's own family, from lemmas of its own.
 
 mod code;
-mod examples;
-mod general;
-mod instance;
-mod syntax;
+mod conditions;
+mod example;
+mod family;
+mod fusion;
+mod grammar;
+mod hints;
+mod mentions;
+mod paper;
+mod results;
+mod rounds;
 #[cfg(test)]
 mod tests;
+mod text;
+mod translate;
+mod types;
 
-use std::collections::BTreeMap;
+pub use paper::{of_instance, of_theorem};
 
-use lwf_core::ir::{Name, Program};
-use lwf_core::kernel::{Derivation, Pair, Unifier};
+use lwf_core::family::Instance;
+use lwf_core::kernel::Derivation;
 
 use crate::failure::Failure;
-use crate::theorem::{Instance, Theorem};
-use code::Translator;
-use syntax::Terms;
+use crate::family::Proved;
+use mentions::Enums;
+use rounds::History;
+use text::{comment, paragraphs};
+use types::Types;
 
-/// The file for the general theorem. `instances` are the solutions that it is said to have.
-pub fn of_theorem(theorem: &Theorem, instances: &[Instance]) -> Result<String, Failure> {
-    let derivation: &Derivation = &theorem.general.derivation;
-    file(derivation, |translator, roles| general::parts(translator, roles, theorem, instances))
+/// The file for the fusions in the Rust file `source`.
+pub fn of_fusions<'a>(
+    source: &str,
+    derivations: impl Iterator<Item = &'a Derivation>,
+) -> Result<String, Failure> {
+    let (enums, mut stems): (Enums, Vec<String>) = (Enums::of(source), Vec::new());
+    let part = |derivation: &Derivation| -> Translated<Part> {
+        let mut stem: String = text::stem(derivation.root());
+        while stems.contains(&stem) {
+            stem.push('\'');
+        }
+        stems.push(stem.clone());
+        fusion::part(&History::of(derivation), derivation.conclusion()?.commuted, &enums, &stem)
+    };
+    derivations
+        .map(part)
+        .collect::<Translated<Vec<Part>>>()
+        .map(|parts| file(&parts, false))
+        .map_err(refusal)
 }
 
-/// The file for one eval-readback evaluator and its hybrid.
-pub fn of_instance(instance: &Instance) -> Result<String, Failure> {
-    file(&instance.found.derivation, |_, roles| instance::parts(roles, instance))
+/// The file for a family's general theorem. `instances` are all that it has.
+pub fn of_family(proved: &Proved, instances: &[Instance]) -> Result<String, Failure> {
+    if instances.is_empty() {
+        let why = "the family has too many combinations to list; choose one with `--instance`";
+        return Err(refusal(why.into()));
+    }
+    family_file(proved, instances, family::Extent::General)
+}
+
+pub fn of_family_instance(proved: &Proved, instance: &Instance) -> Result<String, Failure> {
+    family_file(proved, std::slice::from_ref(instance), family::Extent::Instance)
+}
+
+fn family_file(
+    proved: &Proved,
+    instances: &[Instance],
+    extent: family::Extent,
+) -> Result<String, Failure> {
+    let part = family::part(&proved.theorem, instances, extent, &Enums::of(&proved.source));
+    part.map(|part| file(&[part], true)).map_err(refusal)
 }
 
 /// Coq text, or what stands in the way of it.
 type Translated<T> = Result<T, String>;
 
-/// What differs between the general file and an instance's.
-struct Parts {
-    title: String,
-    /// The record of the arbitrary parameters, if some are left.
-    parameters: Option<String>,
-    /// Definitions that the statements use.
-    hypotheses: String,
-    /// Lemmas about those definitions.
-    lemmas: &'static str,
-    theorems: Vec<Statement>,
-    examples: String,
+/// What a file says about one composition.
+struct Part {
+    /// The definitions that the claims use.
+    programs: String,
+    /// The definitions that only the proofs use.
+    hints: String,
+    claims: Vec<Claim>,
 }
 
-struct Statement {
-    name: &'static str,
+struct Claim {
+    name: String,
     in_words: String,
-    claim: String,
+    statement: String,
     proof: String,
 }
 
-/// The names of the evaluators that the statements are about.
-struct Roles {
-    composition: Name,
-    eval: String,
-    readback: String,
-    hybrid: Name,
-    subsidiary: Name,
-}
-
-const LEMMAS: [&str; 6] = [
-    include_str!("theory/runs.v"),
-    include_str!("theory/interpreter.v"),
-    include_str!("theory/laws.v"),
-    include_str!("theory/fusion.v"),
-    include_str!("theory/fixed_points.v"),
-    include_str!("theory/tactics.v"),
+const CHECKER: [&str; 7] = [
+    include_str!("checker/values.v"),
+    include_str!("checker/costs.v"),
+    include_str!("checker/steps.v"),
+    include_str!("checker/facts.v"),
+    include_str!("checker/compare.v"),
+    include_str!("checker/rounds.v"),
+    include_str!("checker/replay.v"),
 ];
 
-/// Coq's keywords that Rust allows as names.
-const KEYWORDS: &str =
-    "_ at by cofix end exists exists2 fix forall fun then using with Prop Set Type";
+const GUIDE: &str = "\
+Written by lwf. Check it with coqc 8.16; it needs the standard library only. Sections 1 and 2 \
+define the words used here, section 3 is the program, and section 4 repeats the claims as Coq reads \
+them. The rest is their proof. Trusted are Coq, those four sections, and that section 3 says what \
+the Rust does.";
 
-const COMMENT_WIDTH: usize = 90;
-
-fn file(
-    derivation: &Derivation,
-    parts: impl FnOnce(&Translator, &Roles) -> Translated<Parts>,
-) -> Result<String, Failure> {
-    let translate = || -> Translated<String> {
-        let both: [&Program; 2] = [derivation.source(), derivation.program()];
-        let values: &BTreeMap<Name, Name> = &derivation.conditional_conclusion().values;
-        let translator = Translator { terms: &Terms::of(&both)?, source: both[0], values };
-        let parts: Parts = parts(&translator, &Roles::of(derivation)?)?;
-        let sections: [String; 8] = [
-            format!("{}\n\n{}", comment(&parts.title), include_str!("theory/preamble.v")),
-            types(translator.terms, &both)?,
-            include_str!("theory/semantics.v").into(),
-            programs(&translator, both[1], &parts)?,
-            lemmas(&parts),
-            parts.examples,
-            theorems(&parts.theorems),
-            assumptions(&parts.theorems),
-        ];
-        Ok(paragraphs(&sections))
-    };
-    translate().map_err(|why| Failure::negative(format!("cannot translate to Coq: {why}")))
-}
-
-fn types(terms: &Terms, programs: &[&Program]) -> Translated<String> {
-    Ok(paragraphs(&[
-        "(** * 1. Terms and evaluators (translated) *)",
-        "Definition name := nat.",
-        &terms.term_type(),
-        &format!(
-            "(** A step from a term down to one of its fields. *)\n{}",
-            terms.direction_type()
-        ),
-        &format!(
-            "(** Evaluators by name. Section 3 gives them their code. *)\n{}",
-            syntax::evaluator_type(programs)?
-        ),
-    ]))
-}
-
-fn programs(translator: &Translator, derived: &Program, parts: &Parts) -> Translated<String> {
-    let (binder, source): (&str, &str) =
-        if parts.parameters.is_some() { (" (v : parameters)", "source v") } else { ("", "source") };
-    let define = |name: &str, cases: &[String]| -> String {
-        let cases: String = textwrap::indent(&cases.join("\n"), "  ");
-        format!(
-            "Definition {name}{binder} : program := fun this p t =>\n  match this with\n{cases}\n  end."
-        )
-    };
-    let mut before: Vec<String> = translator.cases(translator.source)?;
-    let mut after: Vec<String> = translator.cases(derived)?;
-    after.retain(|case| !before.contains(case));
-    after.push(format!("| _ => {source} this p t"));
-    before.insert(0, "| g <=< f => t' <- Call f p t;; Call g p t'".into());
-    Ok(paragraphs(&[
-        "(** * 3. The two programs (translated) *)",
-        parts.parameters.as_deref().unwrap_or_default(),
-        &format!("(** The program that the engine was given. *)\n{}", define("source", &before)),
-        &format!(
-            "(** The program that the engine derived: what it changed, and the rest as before. *)\n{}",
-            define("derived", &after)
-        ),
-        &parts.hypotheses,
-    ]))
-}
-
-fn lemmas(parts: &Parts) -> String {
-    let v: &str = if parts.parameters.is_some() { " v" } else { "" };
-    let standard = |program: &str| {
-        format!(
-            "Lemma {program}_standard{v} : standard ({program}{v}).\nProof. prove_standard. Qed."
-        )
-    };
+fn file(parts: &[Part], is_family: bool) -> String {
+    let claims = || parts.iter().flat_map(|part| &part.claims);
+    let each =
+        |text: fn(&Claim) -> String| paragraphs(&claims().map(text).collect::<Vec<String>>());
+    let of_parts =
+        |text: fn(&Part) -> &str| paragraphs(&parts.iter().map(text).collect::<Vec<&str>>());
+    let for_families = |text: &'static str| if is_family { text } else { "" };
+    let names: Vec<&str> = claims().map(|claim| claim.name.as_str()).collect();
     paragraphs(&[
-        "(** * 4. Lemmas. Coq checks them and no statement mentions them, so a reader may skip them. *)",
-        &paragraphs(&LEMMAS),
-        &standard("source"),
-        &standard("derived"),
-        parts.lemmas,
+        "(** * What this file proves *)",
+        &each(|claim| comment(&format!("[{}]: {}", claim.name, claim.in_words))),
+        &comment(GUIDE),
+        include_str!("checker/language.v"),
+        for_families(include_str!("checker/choices.v")),
+        "(** * 3. The program (translated from Rust) *)",
+        &comment("In an operation, #1, #2 and so on are the arguments that follow it."),
+        &of_parts(|part| &part.programs),
+        "(** * 4. The claims *)",
+        &each(|Claim { name, in_words, statement, .. }| {
+            format!(
+                "{}\nDefinition {name}_claim : Prop :=\n{}.",
+                comment(in_words),
+                textwrap::indent(statement, "  ")
+            )
+        }),
+        "(** * 5. A checker, and its soundness (the same in every file). No claim mentions it. *)",
+        "Module Checker.",
+        &paragraphs(&CHECKER),
+        for_families(include_str!("checker/solutions.v")),
+        "End Checker.\nImport Checker.",
+        "(** * 6. The proofs: the checker accepts the derivation *)",
+        &of_parts(|part| &part.hints),
+        &each(|Claim { name, proof, .. }| {
+            format!(
+                "Theorem {name} : {name}_claim.\nProof.\n{}\nQed.",
+                textwrap::indent(proof, "  ")
+            )
+        }),
+        "(** * 7. What the theorems assume: nothing, if Coq calls them closed *)",
+        &format!(
+            "Definition theorems :=\n  ({}).\n\nPrint Assumptions theorems.",
+            names.join(",\n   ")
+        ),
     ])
 }
 
-fn theorems(statements: &[Statement]) -> String {
-    let theorem = |Statement { name, in_words, claim, proof }: &Statement| -> String {
-        let claim: String = textwrap::indent(claim, "  ");
-        format!("\n{}\nTheorem {name} :\n{claim}.\nProof. {proof} Qed.\n", comment(in_words))
-    };
-    format!("(** * 6. The theorems *)\n{}", statements.iter().map(theorem).collect::<String>())
-}
-
-fn assumptions(statements: &[Statement]) -> String {
-    let names: Vec<&str> = statements.iter().map(|statement| statement.name).collect();
-    format!(
-        "(** * 7. What the theorems assume: nothing, if Coq calls them closed *)\n\n\
-         Definition theorems :=\n  ({}).\n\nPrint Assumptions theorems.",
-        names.join(",\n   ")
-    )
-}
-
-impl Roles {
-    fn of(derivation: &Derivation) -> Translated<Roles> {
-        let composition: Name = derivation.root().clone();
-        let stages: Pair = derivation.source().get(&composition)?.code().and_then(Pair::at)?;
-        let (eval, readback): (String, String) = (
-            identifier(&stages.producer.chain.to_string())?,
-            identifier(&stages.consumer.chain.to_string())?,
-        );
-        let unifier: Option<&Unifier> = derivation.conditional_conclusion().unifier.as_ref();
-        let counterpart = |name: &str| -> Translated<Name> {
-            let pair = unifier.iter().flat_map(|it| &it.pairs).find(|(ours, _)| **ours == *name);
-            pair.map(|it| it.1.clone()).ok_or_else(|| format!("`{name}` is unified with nothing"))
-        };
-        let (hybrid, subsidiary): (Name, Name) = (counterpart(&composition)?, counterpart(&eval)?);
-        Ok(Roles { composition, eval, readback, hybrid, subsidiary })
+impl Claim {
+    /// `run` can go as `example::find` has `found`.
+    fn example(stem: &str, run: &str, found: &str) -> Claim {
+        Claim {
+            name: format!("{stem}_can_return"),
+            in_words: "There are runs to speak of. Here is one that returns: its arguments, its operations with \
+                       their answers, and its result."
+                .into(),
+            statement: format!("{run}\n  {}\n{}", example::MATCHES, textwrap::indent(found, "  ")),
+            proof: "apply by_replay. vm_compute. reflexivity.".into(),
+        }
     }
 }
 
-fn identifier(name: &str) -> Translated<String> {
-    let is_plain: bool = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        && KEYWORDS.split(' ').all(|keyword| keyword != name);
-    if is_plain { Ok(name.into()) } else { Err(format!("`{name}` is not a name in Coq")) }
+/// The relation that a verdict stands for, the lemma that concludes it, and what it says of two functions.
+fn relation(commutes: bool) -> (&'static str, &'static str, &'static str) {
+    if commutes {
+        let meaning = "return the same results. If either returns on some arguments, so does the other, with the \
+                       same result, after the same opaque operations in some order, provided that each gives the \
+                       answer that it gave before. Nothing is claimed of a run that fails or does not end.";
+        ("modulo_commuting", "conclude_modulo_commuting", meaning)
+    } else {
+        let meaning = "have the same runs. On all arguments, and whatever the opaque operations do, they make the \
+                       same operations in the same order; and they return the same result, or fail at the same \
+                       operation, or both go on for ever.";
+        ("one_step", "conclude_one_step", meaning)
+    }
 }
 
-fn comment(text: &str) -> String {
-    let layout = textwrap::Options::new(COMMENT_WIDTH)
-        .initial_indent("(** ")
-        .subsequent_indent("    ")
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::fill(text, layout) + " *)"
+/// The shapes that the facts speak of. This comes last, when all are known.
+fn shapes(stem: &str, types: &Types) -> String {
+    format!(
+        "Definition {stem}_shapes : grammar := {}.\n\n\
+         Lemma {stem}_shapes_ok : grammar_ok {stem}_types {stem}_shapes = true.\nProof. by_computation. Qed.",
+        types.grammar.shapes()
+    )
 }
 
-/// The texts that are not empty, with a blank line between each two.
-fn paragraphs(texts: &[impl AsRef<str>]) -> String {
-    let texts = texts.iter().map(|text| text.as_ref().trim_end()).filter(|text| !text.is_empty());
-    texts.collect::<Vec<&str>>().join("\n\n") + "\n"
+fn refusal(why: String) -> Failure {
+    Failure::negative(format!("cannot translate to Coq: {why}"))
 }

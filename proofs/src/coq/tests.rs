@@ -1,70 +1,130 @@
-//! The built-in templates give the translation nothing to refuse, so refusals are tested here.
+//! Derivations with a wrong step, which the kernel never sees. `.ci/coq` runs these tests.
 
-use std::collections::BTreeMap;
+use std::process::Command;
+use std::rc::Rc;
 
-use lwf_core::ir::Program;
-use lwf_core::parse;
+use lwf_core::family::Verdict;
+use lwf_core::ir::{Body, Call, Expr, Link, Place, Program, Value};
+use lwf_core::kernel::shapes::{Behaviour, Fact, Shape};
+use lwf_core::kernel::{Derivation, Evidence, Step};
+use lwf_core::{parse, search};
 
-use super::{Terms, Translated, Translator};
+use super::{Enums, History, Part, file, fusion, of_family_instance};
+use crate::family::Proved;
+use crate::input::Input;
 
-fn program(body: &str) -> Program {
-    let text = format!(
-        "#[fuse(view = view, build = term)] mod m {{
-            type Outcome = Result<Term, Stop>;
-            fn f(t: Term, run: &mut Run) -> Outcome {{ {body} }}
-            #[fuse] fn twice(t: Term, run: &mut Run) -> Outcome {{ f(f(t, run)?, run) }}
-        }}"
-    );
-    parse::text(&text).unwrap().program
-}
-
-fn translate(program: Program) -> Translated<String> {
-    let terms = Terms::of(&[&program])?;
-    let translator = Translator { terms: &terms, source: &program, values: &BTreeMap::new() };
-    Ok(format!("{}\n{}", terms.term_type(), translator.cases(&program)?[0]))
-}
-
-#[test]
-fn constructors_positions_and_names_come_from_the_code() {
-    let body = "match t.view() {
-        Pair(tag, p) => { let p = f(p, run)?; Ok(Pair(tag, p).term()) }
-        _ => Ok(t),
-    }";
-    let expected = "\
-Inductive term :=
-| Pair (tag : name) (p : term).
-| f =>
-    match t with
-    | Pair tag p' =>
-        p'' <- Call f (p ++ [Pair_p]) p';;
-        Return (Pair tag p'')
-    | _ => Return t
-    end";
-    assert_eq!(translate(program(body)).unwrap(), expected);
-}
-
-#[test]
-fn what_has_no_translation_is_refused() {
-    for (arm, reason) in [
-        ("App(m, n) => { log(m, run)?; Ok(t) }", "the only Rust operation known to Coq"),
-        ("App(m, n) if big(&m) => Ok(t)", "an arm has a guard"),
-        ("App(Lam(x, b), n) => Ok(t)", "a pattern is nested"),
-        ("App(m, ..) => Ok(t)", "neither `_` nor a constructor"),
-        ("App(m, n) => Ok(App(n, m).term())", "parts from other positions"),
-        ("App(m, n) => f(m, run)", "different positions"),
-        ("App(m, n) => Ok(App(m).term())", "no pattern has the constructor `App` with 1"),
-        ("App(m, n) => { let s = subst(n, m, m, run)?; f(s, run) }", "not of one redex"),
-        ("App(fun, n) => Ok(t)", "`fun` is not a name in Coq"),
-    ] {
-        let refusal =
-            translate(program(&format!("match t.view() {{ {arm}, _ => Ok(t) }}"))).unwrap_err();
-        assert!(refusal.contains(reason), "{arm}: {refusal}");
+const TREES: &str = "#[fuse] mod trees {
+    enum Tree { Leaf(i64), Node(Box<Tree>, Box<Tree>) }
+    fn mirror(t: Tree) -> Tree {
+        match t {
+            Tree::Leaf(n) => { seen(n); Tree::Leaf(n) }
+            Tree::Node(a, b) => Tree::Node(Box::new(mirror(*b)), Box::new(mirror(*a))),
+        }
     }
+    fn total(t: Tree) -> i64 {
+        match t { Tree::Leaf(n) => weigh(n), Tree::Node(a, b) => total(*a) + total(*b) }
+    }
+    #[fuse(commute)] fn both(t: Tree) -> i64 { total(mirror(t)) }
+}";
+
+fn derivation() -> Derivation {
+    let module = parse::text(TREES).unwrap();
+    search::fuse(&module.program, &module.compositions[0]).unwrap().derivation
+}
+
+fn rewritten(program: &Program, change: impl FnOnce(&mut Expr, Vec<Value>)) -> Program {
+    let mut program = program.clone();
+    let root = Rc::make_mut(program.functions.get_mut("both").unwrap());
+    let Body::Defined(body) = &mut root.body else { panic!("the root has no body") };
+    change(body, root.params.iter().cloned().map(Value::Var).collect());
+    program
+}
+
+/// What `coqc` prints, and whether it accepts.
+fn coqc(text: &str) -> (String, bool) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("Forged.v"), text).unwrap();
+    let ran = Command::new("coqc").args(["-q", "Forged.v"]).current_dir(&folder).output().unwrap();
+    (String::from_utf8([ran.stdout, ran.stderr].concat()).unwrap(), ran.status.success())
 }
 
 #[test]
-fn a_call_of_a_function_that_was_dropped_is_refused() {
-    let mut program = program("Ok(t)");
-    program.functions.remove("f");
-    assert_eq!(translate(program).unwrap_err(), "there is no function `f`");
+#[ignore = "needs coqc"]
+fn a_wrong_step_fails_in_coq() {
+    let derivation = derivation();
+    let honest = History::of(&derivation);
+    let (source, fused) = (derivation.source(), derivation.program());
+    let at = Place::top(honest.root);
+    let mirror = Link::function(&"mirror".into());
+    let lie =
+        |claim| vec![Fact { function: mirror.clone(), subject: 0, input: Shape::any(), claim }];
+
+    let promote = Step::Promote { at: at.clone(), target: honest.root.clone() };
+    let endless = rewritten(source, |body, args| {
+        let chain = Link::function(honest.root).into();
+        *body = Expr::Call(Call { chain, args, span: proc_macro2::Span::call_site() });
+    });
+    let skip = Step::Skip { at: at.child(0), facts: lie(Behaviour::Identity) };
+    let unmirrored = rewritten(source, |body, args| {
+        *body.at_mut(&[0]).unwrap() = Expr::Return(args[0].clone());
+    });
+    let prune = Step::Prune { at: at.clone(), facts: Vec::new() };
+    let pruned = rewritten(fused, |body, _| {
+        let Expr::Match(branch) = body else { panic!("the fused function starts with no match") };
+        branch.arms.pop();
+    });
+    let left_identity = Step::LeftIdentity { at: at.child(0) };
+    let unseen = rewritten(fused, |body, _| {
+        *body.at_mut(&[0]).unwrap() = body.at(&[0, 1]).unwrap().clone();
+    });
+    let exact: Vec<Step> = (honest.steps.iter())
+        .map(|(step, _)| match step {
+            Step::Swap { at, .. } => {
+                Step::Swap { at: at.clone(), evidence: Evidence::Facts(lie(Behaviour::Silent)) }
+            }
+            other => (*other).clone(),
+        })
+        .collect();
+
+    let then = |step, program| [honest.steps.clone(), vec![(step, program)]].concat();
+    let forgeries = [
+        ("promoted_without_unfolding", true, vec![(&promote, &endless)]),
+        ("skipped_by_a_false_fact", true, vec![(&skip, &unmirrored)]),
+        ("pruned_a_live_arm", true, then(&prune, &pruned)),
+        ("dropped_an_effect", true, then(&left_identity, &unseen)),
+        (
+            "swapped_by_a_false_fact",
+            false,
+            exact.iter().zip(honest.steps.iter().map(|it| it.1)).collect(),
+        ),
+    ];
+    let part = |history: &History, commutes, name| -> Part {
+        fusion::part(history, commutes, &Enums::of(TREES), name).unwrap()
+    };
+    let mut parts = vec![part(&honest, true, "honest")];
+    for (name, commutes, steps) in &forgeries {
+        parts.push(part(&History { steps: steps.clone(), ..honest.clone() }, *commutes, name));
+    }
+
+    // One file for all: each forged theorem must get as far as `Qed`, and fail there.
+    let mut text = file(&parts, false);
+    for (name, ..) in forgeries {
+        let start = text.find(&format!("Theorem {name}_is_correct")).unwrap();
+        let end = start + text[start..].find("Qed.").unwrap();
+        text.replace_range(end..end + "Qed.".len(), "Fail Qed. Abort.");
+        text = text.replace(&format!("   {name}_is_correct,\n"), "");
+    }
+    assert_eq!(coqc(&text), ("Closed under the global context\n".into(), true));
+}
+
+#[test]
+#[ignore = "needs coqc"]
+fn a_wrong_verdict_fails_in_coq() {
+    let text = include_str!("../../tests/families/sources/right_to_left.rs").into();
+    let proved = Proved::of_file(&Input { name: "family.rs".into(), text }).ok().unwrap();
+    let mut instances = proved.theorem.decisions().flatten();
+    let mut instance = instances.find(|it| it.verdict != Verdict::OneStep).unwrap();
+    instance.verdict = Verdict::OneStep;
+    let (printed, accepted) = coqc(&of_family_instance(&proved, &instance).ok().unwrap());
+    assert!(!accepted && printed.contains("instance_ok"), "{printed}");
 }

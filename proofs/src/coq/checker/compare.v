@@ -1,0 +1,298 @@
+(** ** Comparing two versions of a body, path by path *)
+
+(** Marks two bindings that change places in the next version. *)
+Definition swap (e : code) : code := "" <- Return "";; e.
+
+Definition marked (c : state) : option (state * state * state) :=
+  match c with
+  | (Let "" (Return t) (Let x a (Let y b rest)), s, K) =>
+      let s := ("", eval s t) :: s in
+      if (x =? y) || mentions x b || mentions y a then None
+      else Some ((a, s, []), (b, s, []), (Let y b (Let x a rest), s, K))
+  | _ => None
+  end.
+
+Section Compare.
+  Variables (types : declarations) (shapes : grammar) (P : program) (macros : list name).
+  Variables (R : list result) (Silent Free : list silence) (m : sense).
+  (** Whether a silent identity that the right side lacks may be dropped, rather than unfolded. *)
+  Variable skips : bool.
+  Notation step_in := (step types shapes P macros).
+  Notation ask := (ask types shapes).
+  Notation after := (after types shapes R).
+  Notation enter := (enter types shapes P).
+
+  Definition identity (S : list silence) w f vs : option value :=
+    if is_silent types shapes S w f vs then
+      match best types shapes R w f vs with Argument i => Some (argument i vs) | Within _ => None end
+    else None.
+
+  (** Takes the steps that neither side can observe. *)
+  Fixpoint settle (fuel : nat) (heeds_marks : bool) w (c : state) : state :=
+    match fuel with 0 => c | S fuel =>
+      match (if heeds_marks then marked c else None) with Some _ => c | None =>
+        match step_in w c with
+        | Next c => settle fuel heeds_marks w c
+        | Calls f vs K =>
+            match identity Free w f vs with Some v => settle fuel heeds_marks w (give v K) | None => c end
+        | _ => c
+        end
+      end
+    end.
+
+  Definition is_quiet (S : list silence) w (c : state) : bool :=
+    ends types shapes P macros depth R (fun w _ => is_silent types shapes S w) w (Atom 0) c.
+
+  Definition may_swap w a b : bool :=
+    match m with
+    | Commuting => true
+    | Returning => is_quiet Silent w b ||| is_quiet Silent w a
+    | Stopping => is_quiet Free w b ||| is_quiet Silent w a
+    end.
+
+  Definition same_call f vs (right : move) : option (list frame) :=
+    match right with Calls g us L => if (f =? g) &&& all2 equal vs us then Some L else None | _ => None end.
+
+  Definition question_of (it : move) : option question := match it with Ask q _ => Some q | _ => None end.
+
+  Definition moves (next : world -> state -> state -> bool) w (l r : state) : bool :=
+    let resume K L z w v := next w (give v (fill_frames z K)) (give v (fill_frames z L)) in
+    let right := step_in w r in
+    match step_in w l with
+    | Final u => match right with Final v => equal u v | _ => false end
+    | Dead => match right with Dead => true | _ => false end
+    | Does op vs t K =>
+        match right with
+        | Does op' us t' L => (op =? op') &&& (t =? t') &&& all2 equal vs us &&& fresh w (Data t) (resume K L)
+        | _ => false
+        end
+    | Calls f vs K =>
+        match same_call f vs right with Some L => after w f vs (resume K L) | None =>
+          match (if skips then identity Silent w f vs else None) with Some v => next w (give v K) r | None => false end
+          ||| match enter w f vs K with Some l => next w l r | None => false end
+        end
+    | Next _ | Ask _ _ => false
+    end.
+
+  Fixpoint compare (fuel : nat) w (l r : state) : bool :=
+    match fuel with 0 => false | S fuel =>
+      let l := settle depth true w l in
+      let r := settle depth false w r in
+      match match question_of (step_in w r) with None => question_of (step_in w l) | q => q end with
+      | Some q => ask w q (fun z w => compare fuel w (fill_state z l) (fill_state z r))
+      | None =>
+          match marked l with
+          | Some (a, b, l) => may_swap w a b &&& compare fuel w l r
+          | None => moves (compare fuel) w l r
+          end
+      end
+    end.
+
+  Fixpoint set_shape (i : nat) (s : shape) (l : list shape) : list shape :=
+    match l, i with [], _ => [] | _ :: l, 0 => s :: l | t :: l, S i => t :: set_shape i s l end.
+
+  Fixpoint assume (vs : list value) (ss : list shape) (w : world) : world :=
+    match vs, ss with
+    | Atom i :: vs, s :: ss => assume vs ss {| known := set_shape i s (known w); tested := tested w |}
+    | _ :: vs, _ :: ss => assume vs ss w
+    | _, _ => w
+    end.
+
+  (** The right side is strictly cheaper: it is what is left after a call that was paid for. That
+      is the first call, or a later one if the first may be free. *)
+  Fixpoint gains (fuel : nat) w (left : move) (r : state) : bool :=
+    match fuel with 0 => false | S fuel =>
+      match left with
+      | Next l => gains fuel w (step_in w l) r
+      | Calls f vs K =>
+          negb (among macros f) &&&
+          match enter w f vs K with Some l => compare depth w l r | None => false end &&&
+          all (fun it => negb (f =? quiet it) ||| after (assume vs (input it) w) f vs
+            (fun z w v => gains fuel w (Next (give v (fill_frames z K))) (fill_state z r))) Free
+      | Final _ => match m with Stopping => true | _ => false end
+      | _ => false
+      end
+    end.
+
+  Definition free (f : name) (vs : list value) : Prop :=
+    among macros f = true \/ exists it, In it Free /\ quiet it = f /\ Forall2 (has types shapes) (input it) vs.
+
+  Variable matches : name -> value -> bool.
+  Hypothesis grammar_is_ok : grammar_ok types shapes = true.
+  Hypothesis results_true : true_results types shapes P matches R.
+  Hypothesis silent_true : true_silences types shapes P matches free false Silent.
+  Hypothesis free_true : true_silences types shapes P matches free true Free.
+  Notation models := (models types shapes matches).
+  Notation calls := (calls types matches P free).
+  Notation costs := (costs types matches P free).
+  Notation does_at := (effect types P matches free).
+  Notation waiting := (waiting types P matches free).
+  Notation den r c := (meaning types P matches free (fill_state r c)).
+
+  Lemma macros_free : macros_are_free macros free.
+  Proof. now left. Qed.
+
+  Lemma stepped {r w} c : models r w -> alike (den r c) (does_at r (step_in w c)).
+  Proof. apply step_alike; auto using macros_free. Qed.
+
+  Lemma identity_sound {cheap S r w f vs v} : true_silences types shapes P matches free cheap S ->
+    models r w -> identity S w f vs = Some v -> silent (cheap = true) (calls f (map (fill r) vs)) (fill r v).
+  Proof.
+    unfold identity. intros valid M. destruct (is_silent _ _ _ _ _ _) eqn:E; [| easy].
+    eapply is_silent_sound in E as (n & u & ran & zero); eauto.
+    pose proof (best_sound _ _ _ grammar_is_ok M (respected _ _ _ _ _ _ results_true ran)) as met.
+    destruct (best _ _ _ _ _ _); intros [= <-]. rewrite <- argument_fill, <- met. eauto using silent_call.
+  Qed.
+
+  Lemma settle_sound {r w} marks fuel : models r w -> forall c, alike (den r c) (den r (settle fuel marks w c)).
+  Proof.
+    intros M. induction fuel as [| fuel IH]; intros c; cbn [settle]; [apply alike_refl |].
+    destruct (if marks then _ else _); [apply alike_refl |]. pose proof (stepped c M) as first.
+    destruct (step_in w c); try apply alike_refl; [eapply alike_trans; eauto |].
+    destruct (identity _ _ _ _) eqn:E; [| apply alike_refl].
+    apply (identity_sound free_true M), skip_silent with (K := waiting (fill_frames r K)) in E as [there back].
+    apply (alike_trans _ _ _ first). eapply alike_trans; [| apply IH].
+    eapply alike_trans; [| apply alike_sym, give_sound]. split; auto.
+    intros n ? ? (k & ? & same)%back. rewrite same in * by auto. eauto.
+  Qed.
+
+  Lemma quiet_sound {cheap S r w e s} (goal : Prop) : true_silences types shapes P matches free cheap S ->
+    models r w -> is_quiet S w (e, s, []) = true -> (goal -> cheap = true) ->
+    exists v, silent goal (costs (fill_scope r s) e) v.
+  Proof.
+    intros valid M ok enough. eapply ends_sound with (cheap := cheap) in ok; eauto using macros_free.
+    - eapply finishes_covered in ok as (n & v & ? & ?); [| apply start_sound]. eauto using silent_code.
+    - intros. eapply is_silent_sound; eauto.
+  Qed.
+
+  Lemma two_bindings s x a y b rest : mentions x b = false ->
+    alike (costs s (x <- a;; y <- b;; rest))
+      (andthen (costs s a) (fun u => andthen (costs s b) (fun v => costs ((y, v) :: (x, u) :: s) rest))).
+  Proof.
+    intros unused. eapply alike_trans; [apply costs_unfold |]. apply alike_then; [apply alike_refl |].
+    intros u. eapply alike_trans; [apply costs_unfold |]. apply alike_then; [| intros; apply alike_refl].
+    apply alike_coincide. intros z ?. cbn. destruct (String.eqb_spec z x); congruence.
+  Qed.
+
+  Lemma swap_sound {r w l a b l'} : models r w -> marked l = Some (a, b, l') -> may_swap w a b = true ->
+    improves m (den r l) (den r l').
+  Proof.
+    intros M. destruct l as [[[| | | [|] t code | | |] s] K]; try discriminate.
+    destruct t as [t | | | | | |]; try discriminate. destruct code as [| | | x e code | | |]; try discriminate.
+    destruct code as [| | | y f rest | | |]; try discriminate.
+    cbn [marked]. destruct (_ || _) eqn:E; [easy |]. intros [= <- <- <-] allowed.
+    apply orb_false_elim in E as [[differ%String.eqb_neq no_x]%orb_false_elim no_y].
+    assert (flat : forall A B (C : value -> value -> priced) L,
+      alike (andthen (andthen A (fun u => andthen B (C u))) L)
+        (andthen A (fun u => andthen B (fun v => andthen (C u v) L)))).
+    { intros. eapply alike_trans; [apply then_then |]. apply alike_then; auto using alike_refl, then_then. }
+    eapply improves_trans. { apply improves_alike. do 2 (eapply alike_trans; [apply (stepped _ M) |]; cbn [step effect]). apply alike_refl. }
+    set (s' := ("", eval s t) :: s) in *. cbn [fill_state meaning].
+    eapply improves_between; [| | apply swapped].
+    - eapply alike_trans; [| apply flat]. apply alike_then; [now apply two_bindings | intros; apply alike_refl].
+    - eapply alike_trans; [| apply flat]. apply alike_then; [| intros; apply alike_refl].
+      eapply alike_trans; [now apply two_bindings |].
+      do 2 (apply alike_then; [apply alike_refl | intros]). apply alike_coincide. intros z _. cbn [lookup].
+      destruct (String.eqb_spec z x), (String.eqb_spec z y); reflexivity || congruence.
+    - unfold may_swap in allowed. destruct m; auto; right; apply either in allowed as [ok | ok].
+      1, 3: right. 3, 4: left. all: refine (quiet_sound _ _ M ok _); eauto; easy.
+  Qed.
+
+  Definition sound (next : world -> state -> state -> bool) : Prop :=
+    forall w l r z, next w l r = true -> models z w -> improves m (den z l) (den z r).
+
+  Lemma moves_sound next : sound next -> sound (moves next).
+  Proof.
+    intros IH w l r z ok M. unfold moves in ok. cbv zeta in ok.
+    assert (resume : forall K L v, continues types shapes matches
+      (fun z w v => next w (give v (fill_frames z K)) (give v (fill_frames z L))) z v ->
+      improves m (waiting (fill_frames z K) v) (waiting (fill_frames z L) v)).
+    { intros K L ? (y & w' & u & z' & rest & M' & same & <-).
+      eapply improves_between; [apply alike_sym, (resumed _ _ _ _ _ _ same) .. | eauto]. }
+    eapply improves_trans; [apply improves_alike, (stepped l M) |].
+    pose proof (improves_alike m _ _ (alike_sym _ _ (stepped r M))) as back.
+    destruct (step_in w l); try easy.
+    3, 4: destruct (step_in w r); try easy.
+    - destruct (step_in w r); try easy. now apply equal_sound in ok as ->.
+    - destruct (same_call _ _ _) eqn:same; [| apply either in ok as [ok | ok]].
+      + destruct (step_in w r); try easy. cbn in same. destruct ((_ =? _) &&& all2 _ _ _) eqn:E; invert same.
+        apply both in E as [->%String.eqb_eq ->%equal_lists]. refine (improves_trans _ _ _ _ _ back).
+        apply improves_then. intros ? ? ? ran. eapply resume, after_sound; eauto using respected.
+      + destruct skips; [| easy]. destruct (identity _ _ _ _) eqn:skipped; [| easy].
+        refine (improves_trans _ _ _ _ _ (IH _ _ _ _ ok M)).
+        eapply improves_between; [apply alike_refl | apply give_sound |].
+        eapply (identity_sound silent_true M), skip_silent in skipped as [there again].
+        apply improves_covered; [exact there |]. intros ? ? ? (? & ? & _)%again. eauto.
+      + destruct (enter _ _ _ _) eqn:E; [| easy]. eauto using improves_trans, enter_improves.
+    - apply both in ok as [[[->%String.eqb_eq ->%String.eqb_eq]%both ->%equal_lists]%both ok].
+      refine (improves_trans _ _ _ _ _ back). apply improves_then. intros ? ? ? ran. invert ran.
+      eapply resume, fresh_sound; eauto. now apply has_data.
+  Qed.
+
+  Lemma compare_sound fuel : sound (compare fuel).
+  Proof.
+    induction fuel as [| fuel IH]; [easy |]. intros w l r z ok M. cbn [compare] in ok.
+    apply (improves_between _ _ _ _ _ (settle_sound true depth M l) (settle_sound false depth M r)).
+    revert ok. generalize (settle depth true w l) (settle depth false w r). clear l r. intros l r.
+    destruct (match question_of _ with None => _ | _ => _ end); [| destruct (marked l) as [[[]] |] eqn:E].
+    - intros (y & w' & z' & ok & M' & same)%(ask_sound _ _ _ M).
+      rewrite <- (follows_state same l), <- (follows_state same r). eauto.
+    - intros []%both. eauto using improves_trans, swap_sound.
+    - intros ok. now apply (moves_sound _ IH w).
+  Qed.
+
+  Lemma models_assume r vs : forall ss w, Forall2 (has types shapes) ss (map (fill r) vs) ->
+    models r w -> models r (assume vs ss w).
+  Proof.
+    induction vs as [| v vs IH]; intros ss w F M; invert F; auto. destruct v as [| i]; cbn; apply IH; auto.
+    split; [| apply M]. destruct M as [held _]. unfold shape_at in *. cbn in *. intros j.
+    assert (cases : j = i /\ nth j (set_shape i x (known w)) Any = x \/
+      nth j (set_shape i x (known w)) Any = nth j (known w) Any).
+    { clear. revert i j. induction (known w) as [| ? ? IH]; intros [|] [|]; cbn; auto.
+      destruct (IH n n0) as [[] |]; auto. }
+    destruct cases as [[-> ->] | ->]; auto.
+  Qed.
+
+  (** [left] calls a function that is no macro before it does anything else. *)
+  Fixpoint opens (fuel : nat) w (left : move) : bool :=
+    match fuel, left with S fuel, Next l => opens fuel w (step_in w l) | _, Calls _ _ _ => true | _, _ => false end.
+
+  Lemma gains_back fuel : forall w left r z, opens fuel w left = true -> gains fuel w left r = true ->
+    models z w -> improves m (does_at z left) (den z r).
+  Proof.
+    induction fuel as [| fuel IH]; [easy |]. intros w left r z first ok M.
+    cbn [gains opens] in *. destruct left; try easy.
+    - eapply improves_trans; [apply improves_alike, (stepped c M) | eauto].
+    - apply both in ok as [[_ paid]%both _]. destruct (enter w f vs K) eqn:E; [| easy].
+      eapply improves_trans; [eapply enter_improves | eapply compare_sound]; eauto.
+  Qed.
+
+  Lemma gains_sound fuel : forall w left r z, gains fuel w left r = true -> models z w ->
+    simulated m lt (does_at z left) (den z r).
+  Proof.
+    induction fuel as [| fuel IH]; [easy |]. intros w left r z ok M n events o kind ran.
+    cbn [gains] in ok. destruct left; try easy.
+    - apply (stepped c M) in ran as (k & ? & ran). eapply IH in ran as (j & others & ? & ?); eauto.
+      exists j, others. split; [lia | auto].
+    - destruct ran as (_ & _ & ->). now destruct m.
+    - apply both in ok as [[no_macro%negb_true_iff paid]%both unpaid].
+      destruct (enter w f vs K) as [l |] eqn:E; [| easy].
+      apply (enter_sound _ _ _ _ free grammar_is_ok M) in E as (B & E & same).
+      assert (cases : (exists k, k < n /\ den z l k events o) \/ free f (map (fill z) vs)).
+      { rewrite E. destruct ran as [? ? ? j ? ? first | ? ? ? ? first];
+          apply same in first as (? & k & -> & [-> | []] & ?); auto; left.
+        - exists (k + j). split; [lia | econstructor; eauto].
+        - exists k. split; [lia | now constructor]. }
+      destruct cases as [(k & ? & inner) | [| (it & there & <- & F)]]; [| congruence |].
+      + apply (compare_sound _ _ _ _ _ paid M) in inner as (j & others & ? & ?); auto.
+        exists j, others. split; [lia | auto].
+      + destruct (free_true _ _ there F) as (k & v & first & zero).
+        apply (all_in _ _ unpaid) in there. rewrite String.eqb_refl in there.
+        destruct (after_sound _ _ _ grammar_is_ok (models_assume _ _ _ _ F M)
+          (respected _ _ _ _ _ _ results_true first) there) as (y & w' & u & z' & rest & M' & follows & <-).
+        destruct (proj1 (skip_silent _ _ _ _ (silent_call _ _ _ _ _ _ _ _ _ first zero)) _ _ _ ran) as (j & ? & later).
+        destruct (proj2 (resumed _ _ _ _ u K follows) _ _ _ later) as (i & ? & last).
+        destruct (IH _ _ _ _ rest M' _ _ _ kind last) as (h & others & ? & ?).
+        rewrite (follows_state follows) in *. exists h, others. split; [lia | auto].
+  Qed.
+End Compare.

@@ -1,0 +1,120 @@
+//! What the translation reads off the source's text: the fields of constructors, the variants of
+//! enums, and the names of operations.
+
+use std::collections::BTreeMap;
+
+use lwf_core::ir::{self, Expr, Name, Op, Pattern, Program, Value};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::visit::{self, Visit};
+
+/// Stands for `#` until the tokens are text, where a literal may hold one too.
+const NUMBER: &str = "lwf_operand_";
+
+/// The enums of a file that have no type parameter and no namesake, with the number of fields of
+/// each variant.
+#[derive(Default)]
+pub struct Enums(pub BTreeMap<String, Vec<(String, usize)>>);
+
+impl Enums {
+    pub fn of(text: &str) -> Enums {
+        struct Finder<'a>(Vec<&'a syn::ItemEnum>);
+        impl<'a> Visit<'a> for Finder<'a> {
+            fn visit_item_enum(&mut self, item: &'a syn::ItemEnum) {
+                self.0.push(item);
+                visit::visit_item_enum(self, item);
+            }
+        }
+        let Ok(file) = lwf_core::parse::file(text) else { return Enums::default() };
+        let mut finder = Finder(Vec::new());
+        finder.visit_file(&file);
+        let is_plain = |item: &&&syn::ItemEnum| {
+            item.generics.type_params().next().is_none()
+                && finder.0.iter().filter(|other| other.ident == item.ident).count() == 1
+        };
+        let variants = |item: &&syn::ItemEnum| {
+            let variants = item.variants.iter().map(|it| (it.ident.to_string(), it.fields.len()));
+            (item.ident.to_string(), variants.collect())
+        };
+        Enums(finder.0.iter().filter(is_plain).map(variants).collect())
+    }
+}
+
+/// The fields that the program names. One more, `..`, stands for any that no code spells out.
+pub fn fields_of(program: &Program) -> BTreeMap<Name, Vec<Name>> {
+    let mut mentions: Vec<(&Name, Vec<&Name>, bool)> = Vec::new();
+    for expr in
+        program.functions.values().filter_map(|it| it.code().ok()).flat_map(Expr::descendants)
+    {
+        for value in expr.own_values().iter().flat_map(Value::parts) {
+            if let Value::Con(constructor, fields) = value {
+                mentions.push((
+                    &constructor.name,
+                    fields.iter().map(|it| &it.name).collect(),
+                    false,
+                ));
+            }
+        }
+        let Expr::Match(branch) = expr else { continue };
+        let mut patterns: Vec<&Pattern> = branch.arms.iter().map(|arm| &arm.pattern).collect();
+        while let Some(pattern) = patterns.pop() {
+            match pattern {
+                Pattern::Ref(inner) => patterns.push(inner),
+                Pattern::Con { constructor, fields, rest } => {
+                    mentions.push((
+                        &constructor.name,
+                        fields.iter().map(|it| &it.0).collect(),
+                        *rest,
+                    ));
+                    patterns.extend(fields.iter().map(|it| &it.1));
+                }
+                _ => {}
+            }
+        }
+    }
+    // Complete mentions first, since they have the fields in order.
+    mentions.sort_by_key(|(_, _, is_partial)| *is_partial);
+    let mut all: BTreeMap<Name, Vec<Name>> = BTreeMap::new();
+    for (constructor, fields, is_partial) in mentions {
+        let known: &mut Vec<Name> = (all.entry(constructor.clone()))
+            .or_insert_with(|| is_partial.then(|| "..".into()).into_iter().collect());
+        for field in fields {
+            if !known.contains(field) {
+                known.insert(known.iter().take_while(|it| &***it != "..").count(), field.clone());
+            }
+        }
+    }
+    all
+}
+
+/// An operation's text, with `#1`, `#2` and so on for its variables.
+pub fn label(op: &Op) -> String {
+    fn numbered(tokens: TokenStream, names: &[&Ident]) -> TokenStream {
+        let trees: Vec<TokenTree> = tokens.into_iter().collect();
+        let is = |index: Option<usize>, c: char| matches!(index.and_then(|it| trees.get(it)), Some(TokenTree::Punct(it)) if it.as_char() == c);
+        let each = trees.iter().enumerate().map(|(at, tree)| -> TokenTree {
+            let (before, earlier) = (at.checked_sub(1), at.checked_sub(2));
+            let is_member: bool = is(before, '.') && !is(earlier, '.')
+                || is(before, ':') && is(earlier, ':')
+                || is(Some(at + 1), ':');
+            match tree {
+                TokenTree::Group(it) => {
+                    Group::new(it.delimiter(), numbered(it.stream(), names)).into()
+                }
+                TokenTree::Ident(it)
+                    if !is_member && let Some(index) = names.iter().position(|own| *own == it) =>
+                {
+                    Ident::new(&format!("{NUMBER}{}", index + 1), Span::call_site()).into()
+                }
+                other => other.clone(),
+            }
+        });
+        each.collect()
+    }
+    let names: Vec<&Ident> = op.uses.iter().map(|(name, _)| name).collect();
+    ir::one_line(numbered(op.code.to_token_stream(), &names)).replace(NUMBER, "#")
+}
+
+pub fn pattern_text(pattern: &syn::Pat) -> String {
+    ir::one_line(pattern.to_token_stream())
+}

@@ -1,0 +1,340 @@
+//! A derivation as the checker takes it: a few rounds, each of which replaces some bodies at once.
+//!
+//! The checker finds its own way through unfoldings, folds and the monad laws. It is told the body
+//! before each swap, the functions that only name a composition, and the facts.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use lwf_core::ir::{self, Expr, Link, Name, Place, Program};
+use lwf_core::kernel::shapes::{Fact, Shape};
+use lwf_core::kernel::{Derivation, Evidence, Step};
+
+use super::Translated;
+use super::code::{Code, Function};
+use super::translate::{Marks, Translator, name_of};
+use super::types::{Inference, Types};
+
+/// A derivation as plain data. Nothing here has to be true.
+#[derive(Clone)]
+pub struct History<'a> {
+    pub source: &'a Program,
+    pub root: &'a Name,
+    /// Each step, with the program after it.
+    pub steps: Vec<(&'a Step, &'a Program)>,
+}
+
+/// A history in Coq's language.
+pub struct Translation {
+    /// The root first.
+    pub source: Vec<Function>,
+    /// The functions that steps add, as what they stand for.
+    pub introduced: Vec<Function>,
+    pub copies: Vec<Copy>,
+    pub rounds: Vec<Round>,
+    /// The links that the functions' names stand for.
+    pub links: BTreeMap<String, Link>,
+    /// It is a family's.
+    pub is_open: bool,
+}
+
+/// A function that stands for `original` where argument `subject` is in `shape`.
+pub struct Copy {
+    pub name: String,
+    pub original: String,
+    subject: usize,
+    shape: Shape,
+}
+
+#[derive(Default)]
+pub struct Round {
+    /// Functions that only abbreviate their bodies while this round lasts.
+    pub macros: BTreeSet<String>,
+    /// Some calls are left out, as silent identities.
+    pub skips: bool,
+    /// The bodies that functions have on the way.
+    pub versions: BTreeMap<String, Vec<Function>>,
+    /// The functions that it changes, as it leaves them.
+    pub changed: BTreeMap<String, Function>,
+    /// Facts, or `None` where they are left to an instance.
+    pub evidence: Vec<(Purpose, Option<Vec<Fact>>)>,
+    /// The program that it starts from.
+    pub start: Program,
+}
+
+/// What some facts are for.
+#[derive(Clone)]
+pub enum Purpose {
+    /// A call of this function is added.
+    Insertion(String),
+    /// Calls of these functions are made sooner.
+    Overtaking(Vec<String>),
+    Other,
+}
+
+impl<'a> History<'a> {
+    pub fn of(derivation: &'a Derivation) -> History<'a> {
+        History {
+            source: derivation.source(),
+            root: derivation.root(),
+            steps: derivation.history().collect(),
+        }
+    }
+
+    /// `other` is what a family's composition is said to equal.
+    pub fn translate(&self, other: Option<&Name>) -> Translated<Translation> {
+        let mut translator = Translator::new(self.source);
+        let root: Function = translator.function(self.source.get(self.root)?, Marks::default())?;
+        let mut walk = Walk {
+            translator,
+            introduced: Vec::new(),
+            copies: Vec::new(),
+            touched: BTreeSet::new(),
+            round: Round::default(),
+            rounds: Vec::new(),
+        };
+        let shortcuts: Option<usize> = self.first_shortcut().filter(|_| other.is_none());
+        let mut before: &Program = self.source;
+        for (index, &(step, after)) in self.steps.iter().enumerate() {
+            if matches!(step, Step::Rebase) || Some(index) == shortcuts {
+                walk.close_round(before);
+            }
+            walk.step(step, before, after)?;
+            before = after;
+        }
+        walk.close_round(before);
+
+        let Walk { mut translator, introduced, copies, rounds: closed, .. } = walk;
+        for name in other.into_iter().chain([self.root]) {
+            translator.callee(&Link::function(name));
+        }
+        let mut source: Vec<Function> = vec![root];
+        source.extend(translator.reachable(&source.iter().chain(&introduced).collect::<Vec<_>>())?);
+        let mut rounds: Vec<Round> = Vec::new();
+        let mut start: &Program = self.source;
+        for (mut round, touched, program) in closed {
+            round.start = std::mem::replace(&mut start, program).clone();
+            for Function { name, .. } in source.iter().chain(&introduced) {
+                let is_as_it_stands: bool =
+                    **name == **self.root || introduced.iter().any(|it| it.name == *name);
+                let changed: Function = if is_as_it_stands {
+                    let Some(function) =
+                        program.get(name).ok().filter(|it| touched.contains(&it.name))
+                    else {
+                        continue;
+                    };
+                    translator
+                        .function(function, Marks { swap: None, keeps_chains: other.is_some() })?
+                } else {
+                    // An instance changes with its template.
+                    let link: Link = translator.called[name].clone();
+                    let is_touched = |it: &ir::Unfolding| {
+                        touched.contains(&it.function.name) || touched.contains(link.name())
+                    };
+                    let Some(unfolding) = program.unfold(&link).ok().filter(is_touched) else {
+                        continue;
+                    };
+                    translator.unfolded(name, &unfolding)?
+                };
+                round.changed.insert(name.clone(), changed);
+            }
+            round.macros.extend(identities(self.source, &translator.called));
+            rounds.push(round);
+        }
+        if let (Some(last), Some(_)) = (rounds.last_mut(), other) {
+            // Each instance folds the compositions that are the root's.
+            last.macros.insert(self.root.to_string());
+        }
+        source.extend(translator.reachable(&source.iter().chain(&introduced).collect::<Vec<_>>())?);
+        let links: BTreeMap<String, Link> = translator.called;
+        let translation =
+            Translation { source, introduced, copies, rounds, links, is_open: other.is_some() };
+        translation.require_known_operations()?;
+        Ok(translation)
+    }
+
+    /// Shortcuts come last, and rest on facts about the program that fusion left.
+    fn first_shortcut(&self) -> Option<usize> {
+        let fuses = |(step, _): &(&Step, _)| {
+            use Step::{Compose, Hoist, Inline, Lemma, Promote, PromoteComposition, Swap};
+            matches!(step, Inline { .. } | Swap { .. } | Lemma { .. } | Hoist { .. })
+                || matches!(step, Compose { .. } | Promote { .. } | PromoteComposition { .. })
+        };
+        let after: usize = self.steps.iter().rposition(fuses).map_or(0, |last| last + 1);
+        (after..self.steps.len())
+            .find(|it| matches!(self.steps[*it].0, Step::Skip { .. } | Step::Specialise { .. }))
+    }
+}
+
+/// The functions among `links` that only return their argument.
+pub fn identities(source: &Program, links: &BTreeMap<String, Link>) -> Vec<String> {
+    let is_identity = |link: &Link| source.callee(link).is_ok_and(|it| it.is_identity());
+    links.iter().filter(|(_, link)| is_identity(link)).map(|(name, _)| name.clone()).collect()
+}
+
+impl Translation {
+    pub fn inference(&self) -> Inference {
+        let mut inference = Inference::default();
+        self.source.iter().for_each(|function| inference.read(function, true));
+        self.derived().for_each(|function| inference.read(function, false));
+        inference
+    }
+
+    /// Gives the specialised copies the types that they may assume.
+    pub fn narrow(&self, types: &mut Types) {
+        self.copies.iter().for_each(|it| types.narrow(&it.name, it.subject, &it.shape));
+    }
+
+    /// The functions as `round` finds them.
+    pub fn before(&self, round: usize) -> BTreeMap<&str, &Function> {
+        let changed = self.rounds[..round].iter().flat_map(|it| it.changed.values());
+        self.source
+            .iter()
+            .chain(&self.introduced)
+            .chain(changed)
+            .map(|it| (it.name.as_str(), it))
+            .collect()
+    }
+
+    /// The last version of each function that changes, in the order of `override` in the checker.
+    pub fn fused(&self) -> Vec<&Function> {
+        let mut fused: Vec<&Function> = Vec::new();
+        for function in self.rounds.iter().rev().flat_map(|it| it.changed.values()) {
+            if fused.iter().all(|it| it.name != function.name) {
+                fused.push(function);
+            }
+        }
+        fused
+    }
+
+    fn derived(&self) -> impl Iterator<Item = &Function> {
+        let rounds = self
+            .rounds
+            .iter()
+            .flat_map(|it| it.versions.values().flatten().chain(it.changed.values()));
+        self.introduced.iter().chain(rounds)
+    }
+
+    /// Unfolding a generic function writes its type arguments into its operations.
+    fn require_known_operations(&self) -> Translated<()> {
+        fn operations(function: &Function) -> impl Iterator<Item = &String> {
+            let all = function.body.descendants().into_iter();
+            all.filter_map(
+                |code| if let Code::Do(operation, _) = code { Some(operation) } else { None },
+            )
+        }
+        let known: BTreeSet<&String> = self.source.iter().flat_map(operations).collect();
+        match self.derived().flat_map(operations).find(|it| !known.contains(it)) {
+            Some(new) => {
+                Err(format!("the operation `{new}` depends on the type arguments of its function"))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+struct Walk<'a> {
+    translator: Translator<'a>,
+    introduced: Vec<Function>,
+    copies: Vec<Copy>,
+    /// The functions that the open round has rewritten.
+    touched: BTreeSet<Name>,
+    round: Round,
+    /// Each earlier round, with what it touched and the program after it.
+    rounds: Vec<(Round, BTreeSet<Name>, &'a Program)>,
+}
+
+impl<'a> Walk<'a> {
+    fn step(&mut self, step: &Step, before: &'a Program, after: &Program) -> Translated<()> {
+        let called = |at: &Place, program: &Program| -> Vec<String> {
+            let links: Vec<&Link> = expr_at(program, at).map(Expr::links).unwrap_or_default();
+            links.into_iter().map(|link| name_of(link, &str::to_string)).collect()
+        };
+        match step {
+            Step::Rebase => return Ok(()),
+            Step::Define { name, .. } => {
+                self.introduced.push(self.translator.function(after.get(name)?, Marks::default())?);
+                self.round.macros.insert(name.to_string());
+            }
+            Step::Specialise { original, name, subject, shape } => {
+                self.introduced.push(self.translator.alias(
+                    name,
+                    original,
+                    &after.get(name)?.params,
+                )?);
+                self.round.macros.insert(name.to_string());
+                self.touched.insert(name.clone());
+                let original: String = name_of(original, &str::to_string);
+                self.copies.push(Copy {
+                    name: name.to_string(),
+                    original,
+                    subject: *subject,
+                    shape: shape.clone(),
+                });
+            }
+            Step::Promote { target, .. } | Step::PromoteComposition { target, .. } => {
+                self.round.macros.insert(target.to_string());
+            }
+            Step::Swap { at, evidence } => {
+                let marks = Marks { swap: expr_at(before, at), keeps_chains: false };
+                let version: Function =
+                    self.translator.function(before.get(&at.function)?, marks)?;
+                self.round.versions.entry(version.name.clone()).or_default().push(version);
+                let second: Place = match expr_at(before, &at.child(1)) {
+                    Some(Expr::Let(..)) => at.child(1).child(0),
+                    _ => at.child(1),
+                };
+                let is_match: bool = matches!(expr_at(before, &at.child(1)), Some(Expr::Match(_)));
+                self.note(
+                    Purpose::Overtaking(if is_match {
+                        Vec::new()
+                    } else {
+                        called(&second, before)
+                    }),
+                    evidence,
+                );
+            }
+            Step::Lemma { function, evidence, .. } => {
+                self.note(Purpose::Insertion(function.to_string()), evidence)
+            }
+            Step::Hoist { at, facts } => {
+                let inserted: String =
+                    called(&at.child(0), after).into_iter().next().unwrap_or_default();
+                self.round.evidence.push((Purpose::Insertion(inserted), Some(facts.clone())));
+            }
+            Step::Prune { facts, .. } | Step::Redirect { facts, .. } | Step::Skip { facts, .. } => {
+                self.round.skips |= matches!(step, Step::Skip { .. });
+                self.round.evidence.push((Purpose::Other, Some(facts.clone())));
+            }
+            _ => {}
+        }
+        let is_changed = |(name, new): &(&Name, &Rc<ir::Function>)| {
+            before.get(name).is_ok_and(|old| !Rc::ptr_eq(old, new))
+        };
+        self.touched
+            .extend(after.functions.iter().filter(is_changed).map(|(name, _)| name.clone()));
+        Ok(())
+    }
+
+    fn note(&mut self, purpose: Purpose, evidence: &Evidence) {
+        match evidence {
+            Evidence::Facts(facts) => self.round.evidence.push((purpose, Some(facts.clone()))),
+            Evidence::Deferred => self.round.evidence.push((purpose, None)),
+            Evidence::Permission => {}
+        }
+    }
+
+    fn close_round(&mut self, program: &'a Program) {
+        if !self.touched.is_empty() {
+            self.rounds.push((
+                std::mem::take(&mut self.round),
+                std::mem::take(&mut self.touched),
+                program,
+            ));
+        }
+    }
+}
+
+fn expr_at<'a>(program: &'a Program, at: &Place) -> Option<&'a Expr> {
+    program.get(&at.function).ok()?.code().ok()?.at(&at.path)
+}

@@ -1,0 +1,370 @@
+//! From the IR to the language that Coq is told about. Pointers and Rust's types are left out.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use lwf_core::ir::{
+    self, Body, Chain, Expr, Link, Name, Op, Pattern, Program, Scrutinee, Value, Var,
+};
+use lwf_core::kernel::shapes;
+
+use super::Translated;
+use super::code::{Arm, Callee, Code, Condition, Constructor, Function, PASSED_ON, Term};
+use super::mentions::{fields_of, label, pattern_text};
+
+/// Templates can have instances without end.
+const MOST_FUNCTIONS: usize = 1000;
+
+pub struct Translator<'a> {
+    source: &'a Program,
+    /// The fields of each constructor, in the order in which Coq has them.
+    fields: BTreeMap<Name, Vec<Name>>,
+    /// What has been called so far, by its name in Coq.
+    pub called: BTreeMap<String, Link>,
+}
+
+/// What is special about one version of a body.
+#[derive(Clone, Copy, Default)]
+pub struct Marks<'a> {
+    /// The binding that the next step moves down.
+    pub swap: Option<&'a Expr>,
+    /// Compositions stay whole, to be folded once the parameters have values.
+    pub keeps_chains: bool,
+}
+
+struct Scope<'a, 'b> {
+    translator: &'b mut Translator<'a>,
+    marks: Marks<'b>,
+    /// Innermost last. A name with no number is not the user's.
+    names: Vec<(Option<u32>, String)>,
+}
+
+/// The way down from a whole pattern: a constructor, and one of its fields.
+type Path<'a> = [(&'a Name, &'a Name)];
+
+/// The name in Coq of a function, or of an instance of a template.
+pub fn name_of(link: &Link, value: &dyn Fn(&str) -> String) -> String {
+    let evaluator = |chain: &Chain| -> String {
+        let links: Vec<String> = chain.links().iter().rev().map(|it| name_of(it, value)).collect();
+        let text: String = links.join(" <=< ");
+        if text.contains(' ') { format!(" ({text})") } else { format!(" {text}") }
+    };
+    value(link.name()) + &link.evaluators.iter().map(evaluator).collect::<String>()
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(source: &'a Program) -> Translator<'a> {
+        Translator { source, fields: fields_of(source), called: BTreeMap::new() }
+    }
+
+    pub fn callee(&mut self, link: &Link) -> Callee {
+        let name: String = name_of(link, &str::to_string);
+        self.called.entry(name.clone()).or_insert_with(|| link.clone());
+        Callee { name, is_arbitrary: self.source.is_arbitrary(link) }
+    }
+
+    /// `function` as it stands, with no template unfolded.
+    pub fn function(&mut self, function: &ir::Function, marks: Marks) -> Translated<Function> {
+        if function.is_template() {
+            return Err(format!("a step rewrites the template `{}`", function.spelling()));
+        }
+        self.define(&function.name, &function.params, function.code()?, marks)
+    }
+
+    pub fn unfolded(&mut self, name: &str, unfolding: &ir::Unfolding) -> Translated<Function> {
+        self.define(name, &unfolding.function.params, &unfolding.body, Marks::default())
+    }
+
+    /// `name` as another name for `link`.
+    pub fn alias(&mut self, name: &str, link: &Link, params: &[Var]) -> Translated<Function> {
+        let args: Vec<Value> = params.iter().cloned().map(Value::Var).collect();
+        let call =
+            ir::Call { chain: link.clone().into(), args, span: proc_macro2::Span::call_site() };
+        self.define(name, params, &Expr::Call(call), Marks::default())
+    }
+
+    /// The functions of the source that have been called, and all that they call, less those `known`.
+    pub fn reachable(&mut self, known: &[&Function]) -> Translated<Vec<Function>> {
+        let mut done: BTreeSet<String> = known.iter().map(|it| it.name.clone()).collect();
+        let mut functions: Vec<Function> = Vec::new();
+        while let Some((name, link)) = self.called.iter().find(|(name, _)| !done.contains(*name)) {
+            let (name, link): (String, Link) = (name.clone(), link.clone());
+            done.insert(name.clone());
+            if done.len() > MOST_FUNCTIONS {
+                return Err(format!(
+                    "there are more than {MOST_FUNCTIONS} functions and instances of templates"
+                ));
+            }
+            let function: &ir::Function = self.source.callee(&link)?;
+            match &function.body {
+                Body::Arbitrary(values) => {
+                    values.iter().for_each(|it| drop(self.callee(&Link::function(it))))
+                }
+                Body::Opaque(..) => {
+                    let params: Vec<String> =
+                        (1..=function.params.len()).map(|it| format!("#{it}")).collect();
+                    let operation: String = format!("{name}({})", params.join(", "));
+                    let body = Code::Do(operation, params.iter().cloned().map(Term::Use).collect());
+                    functions.push(Function { name, params, body });
+                }
+                Body::Defined(_) => {
+                    functions.push(self.unfolded(&name, &self.source.unfold(&link)?)?)
+                }
+            }
+        }
+        Ok(functions)
+    }
+
+    fn define(
+        &mut self,
+        name: &str,
+        params: &[Var],
+        body: &Expr,
+        marks: Marks,
+    ) -> Translated<Function> {
+        let mut scope = Scope { translator: self, marks, names: Vec::new() };
+        let params: Vec<String> = params.iter().map(|param| scope.bind(param)).collect();
+        let body: Code =
+            scope.code(body).map_err(|why| format!("in `{}`, {why}", ir::spelling(name)))?;
+        Ok(Function { name: name.into(), params, body })
+    }
+
+    fn constructor(&self, original: &Name, arity: usize) -> Rc<Constructor> {
+        let original: Name = original.clone();
+        Rc::new(if original.is_empty() {
+            let name: String = format!("({})", vec!["_"; arity].join(", "));
+            let fields: Vec<Name> = (0..arity).map(|index| index.to_string().into()).collect();
+            Constructor { original, owner: name.clone(), name, fields }
+        } else {
+            let (owner, name): (&str, &str) = original.rsplit_once("::").unwrap_or(("", &original));
+            let fields: Vec<Name> = self.fields.get(&original).cloned().unwrap_or_default();
+            Constructor {
+                name: name.into(),
+                owner: owner.into(),
+                fields,
+                original: original.clone(),
+            }
+        })
+    }
+}
+
+impl Scope<'_, '_> {
+    fn code(&mut self, expr: &Expr) -> Translated<Code> {
+        let outside: usize = self.names.len();
+        let code: Code = match expr {
+            Expr::Return(value) => Code::Return(self.term(value)?),
+            Expr::Op(op) => self.operation(op)?,
+            Expr::Call(call) => self.call(call)?,
+            Expr::Let(var, first, rest) => {
+                let first: Code = self.code(first)?;
+                let name: String = self.bind(var);
+                let code: Code = self.code(rest)?;
+                if self.marks.swap.is_some_and(|it| std::ptr::eq(it, expr)) {
+                    self.swap(&name, first, rest, code)?
+                } else {
+                    Code::bind(&name, first, code)
+                }
+            }
+            Expr::Match(branch) => match &branch.scrutinee {
+                Scrutinee::Value(value) => self.arms(&self.term(value)?, branch)?,
+                Scrutinee::Op(op) | Scrutinee::Condition(op) => {
+                    let (first, name): (Code, String) =
+                        (self.operation(op)?, self.fresh(None, "it"));
+                    Code::bind(&name, first, self.arms(&Term::Use(name.clone()), branch)?)
+                }
+            },
+        };
+        self.names.truncate(outside);
+        Ok(code)
+    }
+
+    /// `name <- first; rest`, marked for the checker. `code` is the translation of `rest`.
+    fn swap(&mut self, name: &str, first: Code, rest: &Expr, code: Code) -> Translated<Code> {
+        let code: Code = match rest {
+            Expr::Match(branch)
+                if let Some(guard) = branch.arms.iter().find_map(|it| it.guard.as_ref()) =>
+            {
+                return Err(format!(
+                    "the derivation moves code past the guard `{}`",
+                    guard.excerpt()
+                ));
+            }
+            // The checker goes by cases on a value before it compares calls.
+            Expr::Match(ir::Match { scrutinee: Scrutinee::Value(_), .. }) => {
+                return Ok(Code::bind(name, first, code));
+            }
+            Expr::Match(_) | Expr::Let(..) => code,
+            _ => {
+                let result: String = self.fresh(None, "result");
+                Code::bind(&result, code, Code::Return(Term::Use(result.clone())))
+            }
+        };
+        Ok(Code::Swap(Box::new(Code::bind(name, first, code))))
+    }
+
+    fn call(&mut self, call: &ir::Call) -> Translated<Code> {
+        let args: Vec<Term> =
+            call.args.iter().map(|arg| self.term(arg)).collect::<Translated<_>>()?;
+        let callees: Vec<Callee> =
+            call.chain.links().iter().map(|it| self.translator.callee(it)).collect();
+        if self.marks.keeps_chains && callees.len() > 1 {
+            return Ok(Code::Chain(callees, args));
+        }
+        let mut later: Vec<Term> = args.clone();
+        later.iter_mut().take(1).for_each(|first| *first = Term::Use(PASSED_ON.into()));
+        let calls = (callees.into_iter().enumerate()).map(|(index, callee)| {
+            Code::Call(callee, if index == 0 { &args } else { &later }.clone())
+        });
+        let code = calls.rev().reduce(|rest, first| Code::bind(PASSED_ON, first, rest));
+        code.ok_or_else(|| "a call calls nothing".into())
+    }
+
+    fn operation(&self, op: &Op) -> Translated<Code> {
+        if shapes::may_return(self.translator.source, op) {
+            return Err(format!("the opaque code `{}` may return from its function", op.excerpt()));
+        }
+        let code = Code::Do(label(op), self.uses(op)?);
+        Ok(if op.aborts { Code::bind("!", code, Code::Never) } else { code })
+    }
+
+    fn arms(&mut self, subject: &Term, branch: &ir::Match) -> Translated<Code> {
+        let mut arms: Vec<Arm> = Vec::new();
+        for arm in &branch.arms {
+            let outside: usize = self.names.len();
+            let mut conditions: Vec<Condition> = Vec::new();
+            self.pattern(subject, &arm.pattern, branch, &[], &mut conditions)?;
+            if let Some(guard) = &arm.guard {
+                conditions.push(Condition::Guard(self.operation(guard)?));
+            }
+            arms.push(Arm { conditions, body: self.code(&arm.body)? });
+            self.names.truncate(outside);
+        }
+        Ok(Code::Match(arms))
+    }
+
+    fn pattern(
+        &mut self,
+        subject: &Term,
+        pattern: &Pattern,
+        branch: &ir::Match,
+        path: &Path,
+        conditions: &mut Vec<Condition>,
+    ) -> Translated<()> {
+        let subject: Term = subject.clone();
+        match pattern {
+            Pattern::Wild => {}
+            Pattern::Ref(inner) => self.pattern(&subject, inner, branch, path, conditions)?,
+            Pattern::Bind { var, .. } => {
+                conditions.push(Condition::CallIt(subject, self.bind(var)))
+            }
+            Pattern::Other(pattern, binders) => {
+                let text: String = pattern_text(pattern);
+                if !binders.is_empty() {
+                    return Err(format!(
+                        "the pattern `{text}` binds variables, and is not made of constructors"
+                    ));
+                }
+                conditions.push(match text.parse().map(Constructor::boolean) {
+                    Ok(constructor) => {
+                        Condition::Is { subject, constructor, fields: Vec::new(), names_all: false }
+                    }
+                    Err(_) => Condition::Like(subject, text),
+                });
+            }
+            Pattern::Con { constructor, rest: true, .. } if constructor.name.is_empty() => {
+                return Err("a pattern for a tuple has `..`".into());
+            }
+            Pattern::Con { constructor, fields: given, .. } => {
+                let constructor: Rc<Constructor> =
+                    self.translator.constructor(&constructor.name, given.len());
+                let part = |field: &Name| {
+                    given.iter().find(|it| it.0 == *field).map_or(&Pattern::Wild, |it| &it.1)
+                };
+                let name = |field: &Name| match part(field) {
+                    Pattern::Wild => "_".into(),
+                    Pattern::Bind { var, .. } => self.bind(var),
+                    _ => self.fresh(None, "part"),
+                };
+                let fields: Vec<String> = constructor.fields.iter().map(name).collect();
+                let is_fallback =
+                    |arm: &ir::Arm| arm.guard.is_none() && admits_any(&arm.pattern, path);
+                let names_all: bool = !branch.pruned && !branch.arms.iter().any(is_fallback);
+                let own = Condition::Is {
+                    subject,
+                    constructor: constructor.clone(),
+                    fields: fields.clone(),
+                    names_all,
+                };
+                conditions.push(own);
+                for (field, name) in constructor.fields.iter().zip(fields) {
+                    if !matches!(part(field), Pattern::Bind { .. }) {
+                        let path = [path, &[(&constructor.original, field)]].concat();
+                        self.pattern(&Term::Use(name), part(field), branch, &path, conditions)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn term(&self, value: &Value) -> Translated<Term> {
+        Ok(match value {
+            Value::Var(var) => self.variable(var)?,
+            Value::Wrap(_, inner) => self.term(inner)?,
+            Value::Constant(op) => match label(op).parse().map(Constructor::boolean) {
+                Ok(constructor) => Term::New(constructor, Vec::new()),
+                Err(_) => Term::Constant(label(op), self.uses(op)?),
+            },
+            Value::Con(constructor, given) => {
+                let constructor: Rc<Constructor> =
+                    self.translator.constructor(&constructor.name, given.len());
+                let field = |name: &Name| match given.iter().find(|it| it.name == *name) {
+                    Some(field) => self.term(&field.value),
+                    None => Err(format!("two constructors are called `{}`", constructor.name)),
+                };
+                let fields: Vec<Term> =
+                    constructor.fields.iter().map(field).collect::<Translated<_>>()?;
+                Term::New(constructor, fields)
+            }
+        })
+    }
+
+    fn uses(&self, op: &Op) -> Translated<Vec<Term>> {
+        op.uses.iter().map(|(_, var)| self.variable(var)).collect()
+    }
+
+    fn variable(&self, var: &Var) -> Translated<Term> {
+        let found = self.names.iter().rev().find(|(id, _)| *id == Some(var.id));
+        found
+            .map(|(_, name)| Term::Use(name.clone()))
+            .ok_or_else(|| format!("`{}` is not in scope", var.ident))
+    }
+
+    fn bind(&mut self, var: &Var) -> String {
+        self.fresh(Some(var.id), &var.ident.to_string())
+    }
+
+    fn fresh(&mut self, id: Option<u32>, stem: &str) -> String {
+        let mut candidates = (0..).map(|count: usize| match count {
+            0..=2 => format!("{stem}{}", "'".repeat(count)),
+            _ => format!("{stem}'{count}"),
+        });
+        let is_free = |name: &String| name != "_" && self.names.iter().all(|(_, own)| own != name);
+        let name: String = candidates.find(is_free).unwrap_or_default();
+        self.names.push((id, name.clone()));
+        name
+    }
+}
+
+/// Whether `pattern` may match a value that has a constructor of no known name at `path`.
+fn admits_any(pattern: &Pattern, path: &Path) -> bool {
+    match (pattern, path) {
+        (Pattern::Ref(inner), _) => admits_any(inner, path),
+        (Pattern::Con { .. }, []) => false,
+        (Pattern::Con { constructor, fields, .. }, [(name, field), deeper @ ..]) => {
+            let part = fields.iter().find(|it| it.0 == **field);
+            constructor.name == **name && part.is_none_or(|it| admits_any(&it.1, deeper))
+        }
+        _ => true,
+    }
+}

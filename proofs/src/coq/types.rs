@@ -1,0 +1,322 @@
+//! The types of a program, inferred by unification from how its code builds and matches values.
+//! What no code builds or matches is opaque.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use super::Translated;
+use super::code::{Code, Condition, Constructor, Function, PASSED_ON, Term};
+use super::grammar::{Grammar, Productions, Set};
+use super::mentions::Enums;
+
+pub struct Types {
+    pub grammar: Grammar,
+    signatures: BTreeMap<String, Signature<Set>>,
+    answers: BTreeMap<String, Set>,
+}
+
+#[derive(Clone)]
+pub struct Signature<T> {
+    pub inputs: Vec<T>,
+    pub output: T,
+}
+
+/// What the code seen so far says of the types.
+#[derive(Default)]
+pub struct Inference {
+    nodes: Vec<Node>,
+    signatures: BTreeMap<String, Signature<usize>>,
+    answers: BTreeMap<String, usize>,
+    /// The code being read is the user's, which rustc has checked.
+    is_source: bool,
+}
+
+#[derive(Default)]
+struct Node {
+    merged_into: Option<usize>,
+    cases: Vec<(Rc<Constructor>, Vec<usize>)>,
+    /// The constants of this type, with the number of variables that each mentions.
+    constants: BTreeMap<String, usize>,
+    is_matched: bool,
+    /// It has no constructor but those in `cases`.
+    is_complete: bool,
+}
+
+type Scope<'a> = Vec<(&'a str, usize)>;
+
+impl Types {
+    pub fn signature(&self, function: &str) -> &Signature<Set> {
+        &self.signatures[function]
+    }
+
+    pub fn answer(&self, operation: &str) -> Set {
+        self.answers[operation]
+    }
+
+    /// Gives one parameter of `function` a smaller type.
+    pub fn narrow(
+        &mut self,
+        function: &str,
+        index: usize,
+        shape: &lwf_core::kernel::shapes::Shape,
+    ) {
+        if let Some(input) =
+            self.signatures.get_mut(function).and_then(|it| it.inputs.get_mut(index))
+        {
+            *input = self.grammar.restrict(*input, shape);
+            self.grammar.declare(*input);
+        }
+    }
+}
+
+impl Inference {
+    pub fn read(&mut self, function: &Function, is_source: bool) {
+        let Signature { inputs, output } = self.signature(&function.name, function.params.len());
+        let mut scope: Scope = function.params.iter().map(String::as_str).zip(inputs).collect();
+        self.is_source = is_source;
+        self.code(&function.body, &mut scope, output);
+    }
+
+    /// Two functions, of which one is known already, can stand for each other.
+    pub fn equate(&mut self, a: &str, b: &str) {
+        let known = self.signatures.get(a).or(self.signatures.get(b));
+        let Some(arity) = known.map(|it| it.inputs.len()) else { return };
+        let (a, b) = (self.signature(a, arity), self.signature(b, arity));
+        a.inputs.into_iter().zip(b.inputs).for_each(|(a, b)| self.unify(a, b));
+        self.unify(a.output, b.output);
+    }
+
+    pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
+        let mut first: BTreeMap<&str, usize> = BTreeMap::new();
+        for node in 0..self.nodes.len() {
+            if let Some((name, _)) = self.declaration(self.root(node), enums) {
+                let other: usize = *first.entry(name).or_insert(node);
+                self.unify(node, other);
+            }
+        }
+        let is_data =
+            |it: &usize| self.nodes[*it].merged_into.is_none() && !self.nodes[*it].cases.is_empty();
+        let data: Vec<usize> = (0..self.nodes.len()).filter(is_data).collect();
+        let set = |node: &usize| -> Set { data.binary_search(&self.root(*node)).ok() };
+        let types = data.iter().map(|node| self.declare(*node, enums, &set));
+        let signature = |it: &Signature<usize>| Signature {
+            inputs: it.inputs.iter().map(set).collect(),
+            output: set(&it.output),
+        };
+        Ok(Types {
+            grammar: Grammar::new(types.collect::<Translated<_>>()?),
+            signatures: self
+                .signatures
+                .iter()
+                .map(|(name, it)| (name.clone(), signature(it)))
+                .collect(),
+            answers: self.answers.iter().map(|(name, it)| (name.clone(), set(it))).collect(),
+        })
+    }
+
+    /// A type has every value that Rust's may have, whether or not the code names its constructor.
+    fn declare(
+        &self,
+        index: usize,
+        enums: &Enums,
+        set: &dyn Fn(&usize) -> Set,
+    ) -> Translated<(String, Productions)> {
+        let node: &Node = &self.nodes[index];
+        let first: &Constructor = &node.cases[0].0;
+        if let Some((other, _)) = node.cases.iter().find(|it| it.0.owner != first.owner) {
+            let (a, b): (&str, &str) = (&first.name, &other.name);
+            return Err(format!(
+                "one function or operation serves both for `{a}` and for `{b}`, which is of another type"
+            ));
+        }
+        if let (Some(constant), true) = (node.constants.keys().next(), node.is_matched) {
+            return Err(format!("the constant `{constant}` is of a type that is taken apart"));
+        }
+        let declared = self.declaration(index, enums);
+        let mut unnamed: Vec<(String, usize)> = match declared {
+            _ if first.owner == "bool" => vec![("true".into(), 0), ("false".into(), 0)],
+            _ if node.is_complete || first.original.is_empty() => Vec::new(),
+            Some((_, variants)) => variants.to_vec(),
+            None => vec![("(any other)".into(), 1)],
+        };
+        unnamed.extend(node.constants.clone());
+        unnamed.retain(|(name, _)| node.cases.iter().all(|it| it.0.name != *name));
+        let mut productions: Productions = node
+            .cases
+            .iter()
+            .map(|(it, fields)| (it.clone(), fields.iter().map(set).collect()))
+            .collect();
+        for (name, arity) in unnamed {
+            let constructor = Constructor {
+                original: "?".into(),
+                name,
+                owner: String::new(),
+                fields: Vec::new(),
+            };
+            productions.push((Rc::new(constructor), vec![None; arity]));
+        }
+        let name: &str = match declared {
+            Some((name, _)) => name,
+            None if !first.owner.is_empty() => &first.owner,
+            None if productions.len() == 1 => &first.name,
+            None => "data",
+        };
+        Ok((name.into(), productions))
+    }
+
+    /// The one enum of the file that has all the constructors of a type.
+    fn declaration<'a>(
+        &self,
+        node: usize,
+        enums: &'a Enums,
+    ) -> Option<(&'a str, &'a [(String, usize)])> {
+        let cases: &[(Rc<Constructor>, Vec<usize>)] = &self.nodes[node].cases;
+        // A lone constructor of no known enum may be a struct, or the prelude's.
+        let is_telling = |it: &Constructor| {
+            !it.owner.is_empty()
+                || cases.len() > 1 && !["Some", "None", "Ok", "Err"].contains(&&*it.name)
+        };
+        let mut fitting = enums.0.iter().filter(|(name, variants)| {
+            cases.iter().all(|(it, _)| {
+                (it.owner.is_empty() || it.owner == **name)
+                    && variants.iter().any(|own| own.0 == it.name)
+            })
+        });
+        let (name, variants) =
+            fitting.next().filter(|_| cases.iter().any(|it| is_telling(&it.0)))?;
+        fitting.next().is_none().then_some((name, variants))
+    }
+
+    fn code<'a>(&mut self, code: &'a Code, scope: &mut Scope<'a>, result: usize) {
+        let outside: usize = scope.len();
+        match code {
+            Code::Return(term) => self.term(term, scope, result),
+            Code::Call(callee, args) => self.call(&callee.name, args, scope, result),
+            Code::Chain(callees, args) => {
+                let mut args: Vec<Term> = args.clone();
+                for callee in callees {
+                    let output: usize = self.fresh();
+                    self.call(&callee.name, &args, scope, output);
+                    scope.push((PASSED_ON, output));
+                    args.iter_mut().take(1).for_each(|first| *first = Term::Use(PASSED_ON.into()));
+                }
+                self.term(&Term::Use(PASSED_ON.into()), scope, result);
+            }
+            Code::Do(operation, _) => {
+                let answer: usize = *self.answers.entry(operation.clone()).or_insert(result);
+                self.unify(answer, result);
+            }
+            Code::Let(name, first, rest) => {
+                let bound: usize = self.fresh();
+                self.code(first, scope, bound);
+                scope.push((name, bound));
+                self.code(rest, scope, result);
+            }
+            Code::Match(arms) => {
+                for arm in arms {
+                    arm.conditions.iter().for_each(|condition| self.condition(condition, scope));
+                    self.code(&arm.body, scope, result);
+                    scope.truncate(outside);
+                }
+            }
+            Code::Never => {}
+            Code::Swap(inner) => self.code(inner, scope, result),
+        }
+        scope.truncate(outside);
+    }
+
+    fn call(&mut self, callee: &str, args: &[Term], scope: &Scope, result: usize) {
+        let Signature { inputs, output } = self.signature(callee, args.len());
+        args.iter().zip(inputs).for_each(|(arg, input)| self.term(arg, scope, input));
+        self.unify(output, result);
+    }
+
+    fn condition<'a>(&mut self, condition: &'a Condition, scope: &mut Scope<'a>) {
+        match condition {
+            Condition::Is { subject, constructor, fields, names_all } => {
+                let (node, parts): (usize, Vec<usize>) = self.built_by(constructor);
+                self.nodes[node].is_matched = true;
+                self.nodes[node].is_complete = *names_all && self.is_source;
+                self.term(subject, scope, node);
+                scope.extend(fields.iter().map(String::as_str).zip(parts));
+            }
+            Condition::Like(..) => {}
+            Condition::CallIt(subject, name) => {
+                let node: usize = self.fresh();
+                self.term(subject, scope, node);
+                scope.push((name, node));
+            }
+            Condition::Guard(test) => {
+                let (node, _) = self.built_by(&Constructor::boolean(true));
+                self.code(test, scope, node);
+            }
+        }
+    }
+
+    fn term(&mut self, term: &Term, scope: &Scope, expected: usize) {
+        match term {
+            Term::Use(name) => {
+                let found = scope.iter().rev().find(|(own, _)| own == name);
+                found.into_iter().for_each(|(_, node)| self.unify(*node, expected));
+            }
+            Term::New(constructor, fields) => {
+                let (node, parts): (usize, Vec<usize>) = self.built_by(constructor);
+                fields.iter().zip(parts).for_each(|(field, part)| self.term(field, scope, part));
+                self.unify(node, expected);
+            }
+            Term::Constant(text, parts) => {
+                let root: usize = self.root(expected);
+                self.nodes[root].constants.insert(text.clone(), parts.len());
+            }
+        }
+    }
+
+    fn signature(&mut self, function: &str, arity: usize) -> Signature<usize> {
+        if !self.signatures.contains_key(function) {
+            let new = Signature {
+                inputs: (0..arity).map(|_| self.fresh()).collect(),
+                output: self.fresh(),
+            };
+            self.signatures.insert(function.into(), new);
+        }
+        self.signatures[function].clone()
+    }
+
+    fn built_by(&mut self, constructor: &Rc<Constructor>) -> (usize, Vec<usize>) {
+        let parts: Vec<usize> = constructor.fields.iter().map(|_| self.fresh()).collect();
+        let node: usize = self.fresh();
+        self.nodes[node].cases.push((constructor.clone(), parts.clone()));
+        (node, parts)
+    }
+
+    fn fresh(&mut self) -> usize {
+        self.nodes.push(Node::default());
+        self.nodes.len() - 1
+    }
+
+    fn root(&self, node: usize) -> usize {
+        std::iter::successors(Some(node), |it| self.nodes[*it].merged_into).last().unwrap_or(node)
+    }
+
+    fn unify(&mut self, a: usize, b: usize) {
+        let mut pending: Vec<(usize, usize)> = vec![(a, b)];
+        while let Some((a, b)) = pending.pop() {
+            let roots: BTreeSet<usize> = BTreeSet::from([self.root(a), self.root(b)]);
+            let [kept, gone] = roots.into_iter().collect::<Vec<usize>>()[..] else { continue };
+            let merged = Node { merged_into: Some(kept), ..Node::default() };
+            let gone: Node = std::mem::replace(&mut self.nodes[gone], merged);
+            let kept: &mut Node = &mut self.nodes[kept];
+            kept.constants.extend(gone.constants);
+            kept.is_matched |= gone.is_matched;
+            kept.is_complete |= gone.is_complete;
+            for (constructor, parts) in gone.cases {
+                let is_same =
+                    |it: &Constructor| it.name == constructor.name && it.owner == constructor.owner;
+                match kept.cases.iter().find(|it| is_same(&it.0)) {
+                    Some((_, own)) => pending.extend(own.iter().copied().zip(parts)),
+                    None => kept.cases.push((constructor, parts)),
+                }
+            }
+        }
+    }
+}

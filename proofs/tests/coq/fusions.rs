@@ -1,0 +1,103 @@
+//! Fusions that ask different things of the Coq export. `.ci/coq` has Coq check them.
+
+/// Names that mean something to Coq, text that would end a string or a comment, and number patterns.
+#[lwf_macros::fuse]
+mod names {
+    pub enum Prop {
+        Type { fix: u8, end: Box<Prop> },
+        Set,
+        Größe(&'static str),
+    }
+
+    fn forall(fun: u8) -> Prop {
+        match fun {
+            0 => Prop::Set,
+            1 => Prop::Größe("\" *) Qed. (* "),
+            with => Prop::Type { end: Box::new(forall(with - 1)), fix: with },
+        }
+    }
+
+    fn lookup(at: Prop) -> usize {
+        match at {
+            Prop::Type { fix: 3 | 4, end } => lookup(*end),
+            Prop::Type { end, .. } => lookup(*end) + 1,
+            Prop::Set => 0,
+            Prop::Größe(text) => text.len(),
+        }
+    }
+
+    #[fuse]
+    pub fn r#match(n: u8) -> usize {
+        lookup(forall(n))
+    }
+}
+
+/// The second stage is silent and the first is not, so a run that fails does work that it did not.
+#[lwf_macros::fuse]
+mod overtaking {
+    pub enum Tree {
+        Leaf(u8),
+        Node(Box<Tree>, Box<Tree>),
+    }
+
+    fn checked(t: Tree) -> Option<Tree> {
+        match t {
+            Tree::Leaf(n) => Some(Tree::Leaf(n.checked_add(1)?)),
+            Tree::Node(a, b) => Some(Tree::Node(Box::new(checked(*a)?), Box::new(checked(*b)?))),
+        }
+    }
+
+    fn copied(t: Tree) -> Tree {
+        match t {
+            Tree::Leaf(n) => Tree::Node(Box::new(Tree::Leaf(n)), Box::new(Tree::Leaf(0))),
+            Tree::Node(a, b) => Tree::Node(Box::new(copied(*a)), Box::new(copied(*b))),
+        }
+    }
+
+    #[fuse]
+    pub fn both(t: Tree) -> Option<Tree> {
+        Some(copied(checked(t)?))
+    }
+}
+
+/// Three stages, a guard, and a filter whose recursion has no operation to mark it.
+#[lwf_macros::fuse]
+mod pipeline {
+    pub enum List {
+        Nil,
+        Cons(Option<u32>, Box<List>),
+    }
+
+    pub enum Numbers {
+        End,
+        More(u32, Box<Numbers>),
+    }
+
+    fn present(xs: List) -> Numbers {
+        match xs {
+            List::Nil => Numbers::End,
+            List::Cons(None, rest) => present(*rest),
+            List::Cons(Some(x), rest) => Numbers::More(x, Box::new(present(*rest))),
+        }
+    }
+
+    fn even(xs: Numbers) -> Numbers {
+        match xs {
+            Numbers::End => Numbers::End,
+            Numbers::More(x, rest) if x % 2 == 0 => Numbers::More(x, Box::new(even(*rest))),
+            Numbers::More(_, rest) => even(*rest),
+        }
+    }
+
+    fn count(xs: Numbers) -> u32 {
+        match xs {
+            Numbers::End => 0,
+            Numbers::More(_, rest) => count(*rest) + 1,
+        }
+    }
+
+    #[fuse]
+    pub fn both(xs: List) -> u32 {
+        count(even(present(xs)))
+    }
+}
