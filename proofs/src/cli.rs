@@ -100,7 +100,7 @@ fn formats(subcommand: &str) -> &'static [Format] {
     use Format::{Coq, Dot, Haskell, Html, Json, Latex, Rust, Text};
     match subcommand {
         "replay" => &[Text, Json, Html, Latex, Haskell, Coq],
-        "fuse" => &[Text, Json, Rust, Html, Latex],
+        "fuse" => &[Text, Json, Rust, Html, Latex, Coq],
         "eval" | "show" => &[Text, Json, Latex],
         "repl" => &[Text],
         "list" => &[Text, Json, Latex, Dot],

@@ -9,6 +9,7 @@ use lwf_core::parse::Composition;
 use lwf_core::search::Found;
 
 use crate::certificate::{self, Versioned};
+use crate::coq;
 use crate::failure::{self, Failure};
 use crate::input::{self, Input};
 use crate::output::{Format, Output, OutputOptions};
@@ -22,6 +23,7 @@ Examples:
   lwf fuse interpreter.rs                  read the derivations
   lwf fuse interpreter.rs -o fused.rs      the same file, fused, with no need of the macro
   lwf fuse interpreter.rs -o steps.html    a page to step through; also .tex
+  lwf fuse interpreter.rs -o proof.v       the theorems, for Coq to check
   lwf fuse interpreter.rs --format json    a certificate for each composition, one a line";
 
 #[derive(clap::Args)]
@@ -35,8 +37,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Result<(), Failure> {
-    let mut output: Output =
-        options.open(&[Format::Text, Format::Json, Format::Rust, Format::Html, Format::Latex])?;
+    let mut output: Output = options.open(&[
+        Format::Text,
+        Format::Json,
+        Format::Rust,
+        Format::Html,
+        Format::Latex,
+        Format::Coq,
+    ])?;
     let input: Input = input::read(&arguments.file, MAX_MEBIBYTES)?;
     let file = RustFile::fuse(&input)?;
     let detail: bool = detail || arguments.detail;
@@ -63,6 +71,10 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
             let all: Result<Vec<Versioned>, Failure> =
                 file.derivations().map(certificate).collect();
             all?.iter().try_for_each(|it| output.json_line(it))?;
+        }
+        Format::Coq => {
+            let derivations = file.derivations().map(|(_, _, found)| &found.derivation);
+            output.write_all(coq::of_fusions(&input.text, derivations)?.as_bytes())?;
         }
         Format::Html => report::html::write(&mut output, &input.name, &reports(), detail)?,
         Format::Latex => report::latex::write(&mut output, Some(&input.name), &reports(), detail)?,

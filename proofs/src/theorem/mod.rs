@@ -56,6 +56,9 @@ pub fn of_kind(kind: Kind) -> impl Iterator<Item = Strategy> {
 }
 
 pub fn coq_of_family(proved: &Proved, instances: &[family::Instance]) -> Result<String, Failure> {
+    if !is_papers(proved) {
+        return coq::of_family(proved, instances);
+    }
     let instances = instances.iter().map(|it| named(proved, it));
     coq::of_theorem(&Theorem::derive()?, &instances.collect::<Result<Vec<Instance>, Failure>>()?)
 }
@@ -64,7 +67,14 @@ pub fn coq_of_family_instance(
     proved: &Proved,
     instance: &family::Instance,
 ) -> Result<String, Failure> {
+    if !is_papers(proved) {
+        return coq::of_family_instance(proved, instance);
+    }
     coq::of_instance(&named(proved, instance)?)
+}
+
+fn is_papers(proved: &Proved) -> bool {
+    proved.built_in.is_some_and(|it| it.name == dsl::PAPER.name)
 }
 
 fn named(proved: &Proved, instance: &family::Instance) -> Result<Instance, Failure> {
