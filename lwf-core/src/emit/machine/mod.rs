@@ -1,78 +1,117 @@
-//! Abstract machines: recursion becomes a loop over an explicit stack of frames.
+//! What `machine` needs of the IR. The machines themselves are made last, by [`crate::machine`].
 //!
-//! This is CPS conversion and defunctionalisation in one pass. Each call that is not in tail
-//! position gets a frame, which holds the variables that the rest of the body needs. The step
-//! is tested, not checked by the kernel.
+//! A template calls its evaluators through pointers, so each instance is first written out as a
+//! function. Only an evaluator over a viewed term becomes an abstract machine here, with a frame
+//! of its live variables for each call: that is the machine that `lwf show` prints.
 
-mod borrows;
 mod code;
-mod flatten;
-mod plan;
+mod evaluator;
 mod reach;
-mod relend;
-mod threads;
 
-pub use plan::{Frame, Machine, Routine};
+pub use evaluator::{Frame, Machine, Routine};
 
-use super::Context;
-use crate::ir::{Function, Link, Program, Unfolding};
+use super::{Context, Fused};
+use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
+use crate::machine::{self, Mark, Report};
+use crate::parse::{Composition, Module};
+use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use reach::Reach;
 
-/// The machines that running `root` needs: one for each way into the recursion from outside.
+/// The abstract machines of the evaluator `root`: one for each way into the recursion from outside.
 pub fn machines(program: &Program, root: &Link, span: Span) -> syn::Result<Vec<Machine>> {
+    if !evaluator::is_evaluator(program, root.name()) {
+        return Err(refusal(span, format!("`{root}` is no evaluator over a viewed term")));
+    }
     let reach: Reach = Reach::new(program, root, span)?;
-    reach
-        .entries()
-        .into_iter()
-        .filter(|link| reach.is_recursive(link))
-        .map(|link| Machine::new(&reach, link))
-        .collect()
+    let entries = reach.entries().into_iter().filter(|link| reach.is_recursive(link));
+    entries.map(|link| Machine::new(&reach, link, span)).collect()
 }
 
-/// The body of `root`, after the functions that it needs.
-pub(super) fn body(context: &mut Context, root: &Function, span: Span) -> syn::Result<TokenStream> {
-    if root.signature.constant {
-        return Err(refusal(span, "its stack cannot be allocated in a `const fn`".into()));
+/// Whether `composition` asks for a machine of code that needs no emitting. If so, it is recorded.
+pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Composition) -> bool {
+    let (program, root): (&Program, &Name) = (&module.program, &composition.name);
+    if !composition.machine || uses_templates(program, root) {
+        return false;
     }
-    let mut reach: Reach = Reach::new(context.program, &Link::function(&root.name), span)?;
-    let mut machines: Vec<Option<(Machine, bool)>> = runnable(&reach).or_else(|_| {
-        reach.apart = true;
-        runnable(&reach)
-    })?;
-    let entries: Vec<&Link> = reach.entries();
-    for &link in &entries[1..] {
-        let ident: syn::Ident = context.reserve(&format!(
-            "run_{}",
-            context.function(link.name()).spelling().replace("r#", "")
-        ));
+    let graph = CallGraph::new(program);
+    let is_recursive: bool = graph.is_recursive(root);
+    let attempt = |reading: &Module| {
+        let own = reading.compositions.iter().find(|it| it.name == *root)?;
+        // A recursive method is marked for its depth, and is left as it was written.
+        let is_wanted: bool =
+            !(own.is_translated && is_recursive || machine::is_enclosure(&module.syntax));
+        is_wanted.then(|| search::fuse(&reading.program, own))
+    };
+    let gains = |stage: &Stage| matches!(stage, Stage::Promote | Stage::Shortcut);
+    let readings = [module].into_iter().chain(module.as_written.as_deref());
+    let attempts: Vec<Result<Found, search::Stuck>> = readings.filter_map(attempt).collect();
+    if attempts.iter().flatten().any(|it| it.stages.iter().any(gains)) {
+        return false;
+    }
+    let stages: Vec<Name> =
+        graph.reachable(root).into_iter().filter(|it| graph.is_recursive(it)).collect();
+    let has_two_stages: bool =
+        stages.iter().any(|one| stages.iter().any(|it| !graph.reaches(one, it)));
+    if let Some(Err(stuck)) = attempts.first().filter(|_| has_two_stages && !is_recursive) {
+        let text = format!("{}. Its stages run one after the other, as machines", stuck.message);
+        fused.warnings.push(syn::Error::new(stuck.span, text));
+    }
+    match search::unfused(program, composition) {
+        Ok(found) => fused.derivations.push((composition.clone(), found)),
+        Err(stuck) => fused.errors.push(stuck.into()),
+    }
+    true
+}
+
+pub(super) fn uses_templates(program: &Program, root: &str) -> bool {
+    CallGraph::new(program).reachable(root).iter().any(|it| program.functions[it].is_template())
+}
+
+/// The body of `root`, after a function for each instance of a template that it leads to.
+pub(super) fn body(context: &mut Context, root: &Function, span: Span) -> syn::Result<TokenStream> {
+    let reach = Reach::new(context.program, &Link::function(&root.name), span)?;
+    let is_evaluator: bool = evaluator::is_evaluator(context.program, &root.name);
+    let links: Vec<&Link> = if is_evaluator { reach.entries() } else { reach.links() };
+    for &link in &links {
+        let own: String = context.function(link.name()).spelling().replace("r#", "");
+        let ident: syn::Ident = context.reserve(&format!("run_{own}"));
         context.replaced.push((link.clone(), ident));
     }
     let mut items: Vec<TokenStream> = Vec::new();
-    for (index, &link) in entries.iter().enumerate().rev() {
+    for &link in &links {
         let Unfolding { function, body } = reach.unfolding(link);
-        let is_root: bool = index == 0;
-        let (params, code): (Vec<TokenStream>, TokenStream) = match machines.remove(index) {
-            Some((machine, counting)) => {
-                code::run(context, (&machine, counting), is_root.then_some(root))?
-            }
-            None => context.code(function, body, is_root)?,
-        };
-        items.push(if is_root {
-            code
-        } else {
-            super::item(context.ident(link), &function.signature, false, &params, code)
-        });
+        let (params, code): (Vec<TokenStream>, TokenStream) =
+            if is_evaluator && reach.is_recursive(link) {
+                code::run(context, &Machine::new(&reach, link, span)?)?
+            } else {
+                context.code(function, body, false)?
+            };
+        items.push(super::item(context.ident(link), &function.signature, false, &params, code));
     }
-    Ok(quote!(#(#items)*))
+    let (entry, params) = (context.ident(links[0]), root.params.iter().map(|it| &it.ident));
+    let types: Vec<syn::Ident> = root.signature.parameters();
+    Ok(quote!(#(#items)* #entry::<#(#types),*>(#(#params),*)))
 }
 
-/// For each entry that is recursive, its machine.
-fn runnable(reach: &Reach) -> syn::Result<Vec<Option<(Machine, bool)>>> {
-    let machine =
-        |link: &Link| reach.is_recursive(link).then(|| Machine::new(reach, link)?.runnable());
-    reach.entries().into_iter().map(|link| machine(link).transpose()).collect()
+/// Makes the machines that `module` asks for, in what it was fused into.
+pub(super) fn make(fused: &mut Fused, module: &Module) {
+    let is_done = |mark: &Mark| {
+        let is_it = |(own, found): &(Composition, Found)| {
+            mark.ident == *own.name
+                && evaluator::is_evaluator(found.derivation.program(), &own.name)
+        };
+        let is_open: bool = search::is_open(&module.program, &mark.ident.to_string());
+        mark.owner.is_none() && (is_open || fused.derivations.iter().any(is_it))
+    };
+    let marks: Vec<Mark> = module.machines.iter().filter(|it| !is_done(it)).cloned().collect();
+    if fused.errors.is_empty() {
+        let Report { errors, warnings } =
+            machine::make(&mut fused.module, &marks, module.file.clone());
+        fused.errors.extend(errors);
+        fused.warnings.extend(warnings);
+    }
 }
 
 fn refusal(span: Span, why: String) -> syn::Error {

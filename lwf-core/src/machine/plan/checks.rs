@@ -1,0 +1,151 @@
+//! What a group must be like for its code to be run by a machine.
+
+use super::Group;
+use crate::machine::refusal;
+use crate::machine::survey::{Address, Routine, items_of};
+use crate::machine::syntax::{self, is_in, name};
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::{Attribute, Ident, Item};
+
+/// The attributes that say nothing about what a function does.
+const INERT: &str = "doc inline cold must_use deprecated allow expect warn deny forbid cfg rustfmt";
+
+/// Every call within the group can be seen, and every member can be changed.
+pub fn reach(group: &Group) -> syn::Result<()> {
+    let routines: &[Routine] = &group.world.routines;
+    let is_ours = |it: &usize| routines[*it].address != Address::Outside;
+    for &member in group.members.iter().filter(|it| is_ours(it)) {
+        let mut obstacles = group.survey(member).obstacles.iter();
+        if let Some(obstacle) = obstacles.find(|it| group.members.contains(&it.callee)) {
+            return Err(refusal(obstacle.span, &obstacle.why));
+        }
+    }
+    match group.sites().find(|(caller, site)| is_ours(caller) && !is_ours(&site.callee)) {
+        None => Ok(()),
+        Some((caller, site)) => {
+            let (caller, callee) = (routines[caller].name(), &site.ident);
+            let why = format!(
+                "`{callee}` leads back to `{caller}`, but is not under the attribute; put both in \
+                 one inline module or one `impl`, with `#[fuse]` on that too"
+            );
+            Err(refusal(callee.span(), why))
+        }
+    }
+}
+
+pub fn signatures(group: &Group) -> syn::Result<()> {
+    for &member in &group.members {
+        signature(&group.world.routines[member])?;
+        for &head in &group.heads {
+            generics(group, member, head)?;
+        }
+    }
+    match group.sites().find(|(_, site)| site.changes_types) {
+        None => Ok(()),
+        Some((_, site)) => {
+            let why = "changes its type arguments; one machine needs them to stay the same, so pass a value instead";
+            Err(refusal(
+                site.ident.span(),
+                format!("this recursive call of `{}` {why}", site.ident),
+            ))
+        }
+    }
+}
+
+fn signature(routine: &Routine) -> syn::Result<()> {
+    let signature: &syn::Signature = &routine.signature;
+    let (own, output): (&Ident, syn::Type) = (&signature.ident, syntax::output(signature));
+    let on_parameters = signature.inputs.iter().flat_map(|input| match input {
+        syn::FnArg::Receiver(receiver) => &receiver.attrs,
+        syn::FnArg::Typed(typed) => &typed.attrs,
+    });
+    let conditional = on_parameters.into_iter().find(|it| it.path().is_ident("cfg"));
+    let (span, why): (Span, String) = if signature.constness.is_some() {
+        (own.span(), "its stack cannot be allocated in a `const fn`; remove `const`".into())
+    } else if signature.asyncness.is_some() {
+        (own.span(), format!("`{own}` is `async`; move the recursion into a plain function"))
+    } else if signature.safety != syn::Safety::Default {
+        (own.span(), format!("`{own}` is `unsafe`; make it safe, with `unsafe` blocks inside"))
+    } else if routine.owner.is_some() && routine.self_type().is_none() {
+        (own.span(), format!("`{own}` is a trait's default method; move it to an `impl`"))
+    } else if syntax::is_mentioned("impl", &output) || matches!(output, syn::Type::Never(_)) {
+        (output.span(), "a frame's result needs a type with a name; write one here".into())
+    } else if let Some(attribute) = routine.attrs.iter().find(|it| !is_inert(it)).or(conditional) {
+        let why = "this attribute would not apply to the calls inside it; move it to a function that calls this one";
+        (attribute.span(), why.into())
+    } else {
+        return Ok(());
+    };
+    Err(refusal(span, why))
+}
+
+fn is_inert(attribute: &Attribute) -> bool {
+    let first = |path: &syn::Path| name(&path.segments[0].ident);
+    if !attribute.path().is_ident("cfg_attr") {
+        return is_in(INERT, &first(attribute.path()));
+    }
+    let parts = attribute.parse_args_with(
+        syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated,
+    );
+    parts.is_ok_and(|parts| parts.iter().skip(1).all(|it| is_in(INERT, &first(it.path()))))
+}
+
+/// The body of `member` is copied into `head`, where only the head's type parameters have names.
+fn generics(group: &Group, member: usize, head: usize) -> syn::Result<()> {
+    let (own, head): (&Routine, &Routine) =
+        (&group.world.routines[member], &group.world.routines[head]);
+    let mut missing: Vec<String> = own.generic_names();
+    missing.retain(|it| !head.generic_names().contains(it));
+    let mentions: Vec<Ident> = syntax::mentions(group.survey(member).block.to_token_stream());
+    match mentions.iter().find(|it| missing.contains(&name(it))) {
+        None => Ok(()),
+        Some(ident) => {
+            let (own, head) = (own.name(), head.name());
+            let why =
+                format!("`{own}` and `{head}` call each other, but only `{own}` has `{ident}`");
+            Err(refusal(ident.span(), format!("{why}; give both the same type parameters")))
+        }
+    }
+}
+
+/// Whether the members' code is known to hold no state, so that it may be copied. If it is not,
+/// only one copy may ever run.
+pub fn copies(group: &mut Group) -> syn::Result<bool> {
+    let routines: &[Routine] = &group.world.routines;
+    let (mut statics, mut unknown): (Vec<Span>, Vec<Ident>) = (Vec::new(), Vec::new());
+    for &member in &group.members {
+        let items = items_of(&routines[member].block).filter(|_| group.home != Some(member));
+        let mut code: TokenStream = group.survey(member).block.to_token_stream();
+        for item in items {
+            statics.extend(matches!(item, Item::Impl(_)).then(|| item.span()));
+            item.to_tokens(&mut code);
+        }
+        let (code, macros) = group.world.with_macros(code);
+        let span: Span = routines[member].signature.ident.span();
+        let is_static =
+            |word: syntax::Word| (word.ident == "static" && !word.follows('\'')).then_some(span);
+        statics.extend(syntax::words(code, &is_static));
+        unknown.extend(macros);
+    }
+    let is_used_elsewhere = |&member: &usize| {
+        let mut others = (0..routines.len()).filter(|it| !group.members.contains(it));
+        routines[member].is_public
+            || others.any(|it| syntax::is_mentioned(&routines[member].name(), &routines[it].block))
+    };
+    if group.heads.len() > 1 || group.members[1..].iter().any(is_used_elsewhere) {
+        if let Some(&span) = statics.first() {
+            let why = "this function would be copied, and with it a `static` or an `impl` in it; move that out of the function";
+            return Err(refusal(span, why));
+        }
+        group.warnings.extend(unknown.first().map(|called| {
+            let text = format!(
+                "`fuse(machine)` copies this call of `{called}!`; a `static` inside it would be \
+                 copied too. Call it from a function of its own"
+            );
+            syn::Error::new(called.span(), text)
+        }));
+    }
+    Ok(statics.is_empty() && unknown.is_empty())
+}

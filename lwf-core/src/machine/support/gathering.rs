@@ -1,0 +1,138 @@
+// `collect`, `sum` and `product`, fed one item at a time.
+
+use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
+use alloc::string::String;
+use core::iter::{Product, Sum, empty, once};
+
+#[diagnostic::on_unimplemented(
+    message = "cannot fuse: `machine` cannot follow a recursive call into this closure on a `{Self}`",
+    label = "use a `for` loop"
+)]
+pub(super) trait Source {
+    type Items: Iterator;
+    fn items(self) -> Self::Items;
+}
+
+#[diagnostic::do_not_recommend]
+impl<I: Iterator> Source for I {
+    type Items = I;
+
+    fn items(self) -> I {
+        self
+    }
+}
+
+pub(super) struct Collecting;
+pub(super) struct Adding;
+pub(super) struct Multiplying;
+
+#[diagnostic::on_unimplemented(
+    message = "cannot fuse: `machine` does not know how a `{Self}` is built from items",
+    label = "use `fold`, or a `for` loop"
+)]
+pub(super) trait Gather<How, I>: Sized {
+    type Partial;
+    fn start() -> Self::Partial;
+    // `Err` is the whole result: no more items are asked for.
+    fn add(partial: Self::Partial, item: I) -> Result<Self::Partial, Self>;
+    fn finish(partial: Self::Partial) -> Self;
+}
+
+// It has no bounds of its own, so that rustc reports a missing one only once.
+pub(super) struct Gathering<B, I, P> {
+    partial: P,
+    add: fn(P, I) -> Result<P, B>,
+    finish: fn(P) -> B,
+}
+
+pub(super) fn gathering<B: Gather<How, I, Partial = P>, How, I, P>() -> Gathering<B, I, P> {
+    Gathering { partial: B::start(), add: B::add, finish: B::finish }
+}
+
+impl<B, I, P> Gathering<B, I, P> {
+    pub(super) fn add(self, item: I) -> Result<Self, B> {
+        Ok(Gathering { partial: (self.add)(self.partial, item)?, ..self })
+    }
+
+    pub(super) fn finish(self) -> B {
+        (self.finish)(self.partial)
+    }
+}
+
+impl<How, T, B: Gather<How, T>> Gather<How, Option<T>> for Option<B> {
+    type Partial = B::Partial;
+
+    fn start() -> B::Partial {
+        B::start()
+    }
+
+    fn add(partial: B::Partial, item: Option<T>) -> Result<B::Partial, Self> {
+        B::add(partial, item.ok_or(None)?).map_err(Some)
+    }
+
+    fn finish(partial: B::Partial) -> Self {
+        Some(B::finish(partial))
+    }
+}
+
+impl<How, T, E, B: Gather<How, T>> Gather<How, Result<T, E>> for Result<B, E> {
+    type Partial = B::Partial;
+
+    fn start() -> B::Partial {
+        B::start()
+    }
+
+    fn add(partial: B::Partial, item: Result<T, E>) -> Result<B::Partial, Self> {
+        B::add(partial, item.map_err(Err)?).map_err(Ok)
+    }
+
+    fn finish(partial: B::Partial) -> Self {
+        Ok(B::finish(partial))
+    }
+}
+
+macro_rules! buffered {
+    ($([$($generics:tt)*] $collection:ty),*) => {$(
+        impl<I, $($generics)*> Gather<Collecting, I> for $collection where Self: FromIterator<I> {
+            type Partial = Vec<I>;
+            fn start() -> Vec<I> { Vec::new() }
+            fn add(mut all: Vec<I>, item: I) -> Result<Vec<I>, Self> { all.push(item); Ok(all) }
+            fn finish(all: Vec<I>) -> Self { all.into_iter().collect() }
+        }
+    )*};
+}
+
+buffered!([T] Vec<T>, [T] VecDeque<T>, [T] Box<[T]>, [T] alloc::rc::Rc<[T]>, [T] BinaryHeap<T>);
+buffered!([T] BTreeSet<T>, [K, V] BTreeMap<K, V>, [] String, [] ());
+
+macro_rules! arithmetic {
+    ($how:ident $Trait:ident $method:ident: $($number:ty)*) => {$(
+        impl<I> Gather<$how, I> for $number where Self: $Trait<I> + $Trait<Self> {
+            type Partial = Self;
+            fn start() -> Self { empty::<Self>().$method() }
+            fn add(total: Self, item: I) -> Result<Self, Self> {
+                Ok(once(total).chain(once(once(item).$method::<Self>())).$method())
+            }
+            fn finish(total: Self) -> Self { total }
+        }
+    )*};
+}
+
+arithmetic!(Adding Sum sum: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64 core::time::Duration);
+arithmetic!(Multiplying Product product: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64);
+
+#[diagnostic::on_unimplemented(
+    message = "cannot fuse: `machine` does not know how a `{Self}` is extended",
+    label = "use a `for` loop"
+)]
+pub(super) trait Grow<I>: Extend<I> {
+    fn grow(&mut self, item: I) {
+        self.extend(once(item));
+    }
+}
+
+impl<I, T> Grow<I> for Vec<T> where Self: Extend<I> {}
+impl<I, T> Grow<I> for VecDeque<T> where Self: Extend<I> {}
+impl<I, T> Grow<I> for BTreeSet<T> where Self: Extend<I> {}
+impl<I, K, V> Grow<I> for BTreeMap<K, V> where Self: Extend<I> {}
+impl<I> Grow<I> for String where Self: Extend<I> {}

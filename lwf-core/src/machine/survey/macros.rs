@@ -1,0 +1,102 @@
+//! Macros, and other code whose calls cannot be followed.
+
+use super::types::Ty;
+use super::values::{Place, Value};
+use super::walk::Walk;
+use crate::machine::syntax::{self, MacroArguments, is_in, name};
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
+use syn::Expr;
+
+impl Walk<'_> {
+    pub fn macro_call(&mut self, call: &mut syn::Macro) -> Value {
+        let called: String = syntax::last(&call.path);
+        let arguments = MacroArguments::of(call).filter(|_| !self.world.defines_macro(&called));
+        let why = format!("is inside `{called}!`; bind its result with `let`, outside the macro");
+        let Some(mut arguments) = arguments else {
+            return self.unseen(call.to_token_stream(), &why);
+        };
+        let known: usize = self.sites.len();
+        let value: Value = if called == "vec" {
+            self.sequence("Vec", &mut arguments.expressions)
+        } else {
+            arguments.expressions.iter_mut().for_each(|it| self.formatted(it));
+            Value::of(match called.as_str() {
+                "format" => Ty::Named("String".into(), Vec::new()),
+                "matches" => Ty::Plain,
+                _ => Ty::Unknown,
+            })
+        };
+        self.unseen(arguments.rest.clone(), &why);
+        self.flow.is_unreachable |= is_in("panic unreachable todo unimplemented", &called);
+        // These print the text of their argument, which a machine would change.
+        if called == "dbg"
+            || is_in("assert debug_assert", &called) && arguments.expressions.len() == 1
+        {
+            self.flow.passed.retain(|(site, _)| *site < known);
+            for site in self.sites.split_off(known) {
+                let why = format!("this recursive use of `{}` {why}", site.ident);
+                self.obstruct(&[site.callee], site.ident.span(), &why);
+            }
+        } else if self.sites.len() > known {
+            call.tokens = arguments.to_token_stream();
+        }
+        value
+    }
+
+    /// An argument that a macro takes by reference.
+    fn formatted(&mut self, argument: &mut Expr) {
+        let span: Span = syn::spanned::Spanned::span(argument);
+        let places: Vec<Place> = match argument {
+            Expr::Assign(named) => vec![self.place(&mut named.right)],
+            Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => {
+                let captured = |rest: &str| self.look_up(rest.split(['}', ':']).next()?);
+                let text: String = text.value();
+                text.split('{').skip(1).filter_map(captured).map(|it| self.place_of(it)).collect()
+            }
+            other => vec![self.place(other)],
+        };
+        for place in places {
+            self.touch(&place);
+            self.display(&place, span);
+        }
+    }
+
+    /// In `fmt`, formatting a part of the value may call `fmt` again.
+    fn display(&mut self, place: &Place, span: Span) {
+        if self.world.routines[self.routine].name() != "fmt" {
+            return;
+        }
+        let is_shown = |callee: &usize| {
+            let owner: String = self.owner_of(*callee).name().into();
+            place.value.ty.contains(&|it| it.name() == owner)
+        };
+        let callees: Vec<usize> = self.world.named("fmt").into_iter().filter(is_shown).collect();
+        let why = "formatting this calls `fmt` again, out of sight; write the text with an \
+            inherent method that calls itself, and make that the machine";
+        self.obstruct(&callees, span, why);
+    }
+
+    /// Code that is only tokens. Any routine that it seems to call is out of reach.
+    pub fn unseen(&mut self, tokens: TokenStream, why: &str) -> Value {
+        let mut value = Value::default();
+        let written: Vec<syn::Ident> = syntax::mentions(tokens.clone());
+        for variable in written.iter().filter_map(|it| self.look_up(&name(it))).collect::<Vec<_>>()
+        {
+            let place: Place = self.place_of(variable);
+            self.touch(&place);
+            value.absorb(&place.read());
+        }
+        for (ident, is_method) in syntax::possible_callees(self.world.with_macros(tokens).0) {
+            let called: String = name(&ident);
+            let mut callees: Vec<usize> = self.world.named(&called);
+            if is_method || self.look_up(&called).is_some() || self.hidden.contains(&called) {
+                callees.retain(|&it| self.world.routines[it].owner.is_some());
+            }
+            let place = written.iter().find(|it| name(it) == called).or(written.first());
+            let span: Span = place.unwrap_or(&ident).span();
+            self.obstruct(&callees, span, &format!("this recursive use of `{called}` {why}"));
+        }
+        value
+    }
+}

@@ -1,0 +1,105 @@
+//! Reading a function: which routines it calls, and what the arguments of each call borrow.
+//!
+//! A macro sees no types, so this follows those that the file declares. Where they end, it goes by
+//! names, and the generated code has rustc confirm the guess.
+
+mod calls;
+mod control;
+mod expressions;
+mod library;
+mod macros;
+mod patterns;
+mod resolve;
+mod types;
+mod values;
+mod walk;
+mod world;
+
+pub use types::Ty;
+pub use values::{Loan, Loans};
+pub use world::{Address, Routine, World, items_of};
+
+use proc_macro2::Span;
+use syn::{Block, Ident};
+
+/// A call is marked by this name, with its number after it, in place of the callee's.
+const MARK: &str = "__lwf_site";
+
+/// What one routine does.
+pub struct Survey {
+    /// Its statements, without the items, and with every call of a routine marked.
+    pub block: Block,
+    pub sites: Vec<Site>,
+    pub obstacles: Vec<Obstacle>,
+    /// The parameters come first. A temporary has no name.
+    pub variables: Vec<Variable>,
+}
+
+/// A call of a routine.
+pub struct Site {
+    pub callee: usize,
+    /// The callee's name as it was written.
+    pub ident: Ident,
+    /// The receiver comes first.
+    pub arguments: Vec<Argument>,
+    /// Whether the receiver's type is unknown, so that only the name says which method this is.
+    pub is_guess: bool,
+    /// Whether the caller has nothing to do after it, and nothing to drop but memory.
+    pub is_last: bool,
+    /// The type arguments that it names, if they are not the callee's own parameters.
+    pub changes_types: bool,
+}
+
+pub struct Argument {
+    pub span: Span,
+    pub form: Form,
+    /// What it points to, and what that points to.
+    pub near: Loans,
+    pub far: Loans,
+    /// Whether it holds a `&mut`.
+    pub is_unique: bool,
+    /// The first later use of something that it was borrowed from.
+    pub later_use: Option<Ident>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Form {
+    /// A parameter that is a reference, passed on as it is.
+    Parameter(usize),
+    /// A reference to all of a variable, with the reason why that cannot be moved, if any.
+    Variable(Ident, Option<String>),
+    /// A reference to a value computed for the call.
+    Temporary,
+    Other,
+}
+
+/// A way to a routine that cannot become a step of a machine.
+pub struct Obstacle {
+    pub callee: usize,
+    pub span: Span,
+    pub why: String,
+}
+
+pub struct Variable {
+    pub ident: Option<Ident>,
+    value: values::Value,
+    /// Whether it is all of its pattern.
+    is_alone: bool,
+    /// The first use, after it is bound, of something that it borrows from.
+    rival: Option<Ident>,
+}
+
+impl Survey {
+    pub fn of(world: &World, routine: usize) -> Survey {
+        walk::Walk::through(world, routine)
+    }
+
+    /// The number of the call that `ident` marks.
+    pub fn marked(ident: &Ident) -> Option<usize> {
+        ident.to_string().strip_prefix(MARK)?.parse().ok()
+    }
+
+    pub fn callees(&self) -> impl Iterator<Item = usize> {
+        self.sites.iter().map(|it| it.callee).chain(self.obstacles.iter().map(|it| it.callee))
+    }
+}

@@ -1,0 +1,301 @@
+//! As much of a value's type as follows from the declarations in the file.
+
+use crate::machine::syntax::{self, is_in, name};
+use quote::ToTokens;
+use std::collections::{BTreeMap, BTreeSet};
+use syn::{Fields, GenericArgument, Generics, Item, PathArguments, Type};
+
+const PLAIN: &str = "bool char i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64";
+/// Standard types that own their arguments and nothing else but memory.
+const CONTAINERS: &str = "[] str String Path PathBuf Option Result Box Rc Arc Vec VecDeque \
+    BinaryHeap HashSet BTreeSet HashMap BTreeMap Cell RefCell Range Duration";
+/// What `*` goes through. `Guard` is the result of `borrow` or `lock`.
+const POINTERS: &str = "Box Rc Arc Cow Guard";
+/// How far aliases are followed.
+const DEEPEST: usize = 16;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Ty {
+    #[default]
+    Unknown,
+    /// Unknown, but not a reference.
+    Owned,
+    /// A number, a `bool` or a `char`.
+    Plain,
+    /// A type parameter, `impl Trait` or `dyn Trait`.
+    Generic,
+    Ref(Box<Ty>),
+    Tuple(Vec<Ty>),
+    /// A slice or an array is named `[]`, and any iterator `Iterator`.
+    Named(String, Vec<Ty>),
+}
+
+/// What `Self` and the type parameters stand for.
+pub type Bindings = BTreeMap<String, Ty>;
+
+#[derive(Default)]
+pub struct Types {
+    declared: BTreeMap<String, Declared>,
+    aliases: BTreeMap<String, (Generics, Type)>,
+    targets: BTreeMap<String, (Generics, Type)>,
+    with_destructor: BTreeSet<String>,
+}
+
+struct Declared {
+    generics: Generics,
+    /// A struct is its own only variant.
+    variants: Vec<(String, Fields)>,
+}
+
+impl Ty {
+    pub fn named(name: &str, argument: Ty) -> Ty {
+        Ty::Named(name.into(), vec![argument])
+    }
+
+    pub fn borrowed(self) -> Ty {
+        Ty::Ref(Box::new(self))
+    }
+
+    pub fn name(&self) -> &str {
+        if let Ty::Named(name, _) = self { name } else { "" }
+    }
+
+    pub fn argument(&self, index: usize) -> Ty {
+        match self {
+            Ty::Named(_, parts) | Ty::Tuple(parts) => parts.get(index).cloned().unwrap_or_default(),
+            _ => Ty::Unknown,
+        }
+    }
+
+    pub fn or(self, other: Ty) -> Ty {
+        if self == Ty::Unknown { other } else { self }
+    }
+
+    pub fn is_vague(&self) -> bool {
+        matches!(self, Ty::Unknown | Ty::Owned)
+    }
+
+    pub fn contains(&self, test: &dyn Fn(&Ty) -> bool) -> bool {
+        test(self)
+            || match self {
+                Ty::Ref(inner) => inner.contains(test),
+                Ty::Named(_, parts) | Ty::Tuple(parts) => parts.iter().any(|it| it.contains(test)),
+                _ => false,
+            }
+    }
+}
+
+impl Types {
+    /// The first declaration of a name counts.
+    pub fn declare(&mut self, item: &Item) {
+        let (ident, generics, variants) = match item {
+            Item::Struct(own) => {
+                (&own.ident, &own.generics, vec![(name(&own.ident), own.fields.clone())])
+            }
+            Item::Enum(own) => {
+                let variants = own.variants.iter().map(|it| (name(&it.ident), it.fields.clone()));
+                (&own.ident, &own.generics, variants.collect())
+            }
+            Item::Type(own) if !self.declared.contains_key(&name(&own.ident)) => {
+                let meaning = (own.generics.clone(), (*own.ty).clone());
+                self.aliases.entry(name(&own.ident)).or_insert(meaning);
+                return;
+            }
+            Item::Impl(block) => return self.implement(block),
+            _ => return,
+        };
+        if !self.aliases.contains_key(&name(ident)) {
+            let declared = Declared { generics: generics.clone(), variants };
+            self.declared.entry(name(ident)).or_insert(declared);
+        }
+    }
+
+    fn implement(&mut self, block: &syn::ItemImpl) {
+        let (Some((path, _)), Type::Path(subject)) = (&block.trait_, &*block.self_ty) else {
+            return;
+        };
+        let subject: String = syntax::last(&subject.path);
+        match (syntax::last(path).as_str(), block.items.first()) {
+            ("Drop", _) => _ = self.with_destructor.insert(subject),
+            ("Deref", Some(syn::ImplItem::Type(target))) => {
+                self.targets.insert(subject, (block.generics.clone(), target.ty.clone()));
+            }
+            _ => {}
+        }
+    }
+
+    pub fn read(&self, ty: &Type, bindings: &Bindings) -> Ty {
+        self.read_within(ty, bindings, DEEPEST)
+    }
+
+    fn read_within(&self, ty: &Type, bindings: &Bindings, depth: usize) -> Ty {
+        let read = |ty: &Type| self.read_within(ty, bindings, depth);
+        let path: &syn::Path = match syntax::bare_type(ty) {
+            Type::Reference(own) => return read(&own.elem).borrowed(),
+            Type::Slice(own) => return Ty::named("[]", read(&own.elem)),
+            Type::Array(own) => return Ty::named("[]", read(&own.elem)),
+            Type::Tuple(own) => return Ty::Tuple(own.elems.iter().map(read).collect()),
+            Type::FnPtr(_) | Type::Ptr(_) => return Ty::Plain,
+            Type::ImplTrait(_) | Type::TraitObject(_) => return Ty::Generic,
+            Type::Path(own) if own.qself.is_none() && depth > 0 => &own.path,
+            _ => return Ty::Unknown,
+        };
+        if let Some(bound) = bindings.get(&name(&path.segments[0].ident)) {
+            return if path.segments.len() == 1 { bound.clone() } else { Ty::Unknown };
+        }
+        let (last, arguments): (String, Vec<Ty>) =
+            (syntax::last(path), type_arguments(path).map(read).collect());
+        match self.aliases.get(&last) {
+            // `type Result<T> = std::result::Result<T, Error>` is no cycle.
+            Some((generics, meaning)) if last != "Result" || path.segments.len() == 1 => {
+                self.read_within(meaning, &bind(generics, &arguments), depth - 1)
+            }
+            _ if is_in(PLAIN, &last) => Ty::Plain,
+            // An alias from elsewhere, such as `io::Result`.
+            _ if last == "Result" && arguments.len() < 2 => {
+                Ty::Named(last, vec![arguments.first().cloned().unwrap_or_default(), Ty::Owned])
+            }
+            _ => Ty::Named(last, arguments),
+        }
+    }
+
+    pub fn is_declared(&self, ty: &Ty) -> bool {
+        self.declared.contains_key(ty.name())
+    }
+
+    pub fn is_standard(&self, ty: &Ty) -> bool {
+        let is_ours: bool = is_in("Iterator Guard", ty.name());
+        !self.is_declared(ty) && (is_ours || is_in(CONTAINERS, ty.name()))
+    }
+
+    /// What a smart pointer points to.
+    pub fn target(&self, ty: &Ty) -> Option<Ty> {
+        match (self.targets.get(ty.name()), ty) {
+            (Some((generics, target)), Ty::Named(_, arguments)) => {
+                Some(self.read(target, &bind(generics, arguments))).filter(|it| it != ty)
+            }
+            _ => (is_in(POINTERS, ty.name()) && !self.is_declared(ty)).then(|| ty.argument(0)),
+        }
+    }
+
+    /// The fields of a variant of `ty`, by name or number.
+    pub fn fields(&self, ty: &Ty, variant: &str) -> Vec<(String, Ty)> {
+        let (Some(declared), Ty::Named(_, arguments)) = (self.declared.get(ty.name()), ty) else {
+            return match variant {
+                "Some" | "Ok" => vec![("0".into(), ty.argument(0))],
+                "Err" => vec![("0".into(), ty.argument(1))],
+                _ => Vec::new(),
+            };
+        };
+        let mut bindings: Bindings = bind(&declared.generics, arguments);
+        bindings.insert("Self".into(), ty.clone());
+        let found = declared.variants.iter().find(|(own, _)| own == variant);
+        let fields = found.into_iter().flat_map(|(_, fields)| fields).enumerate();
+        let typed = |(index, field): (usize, &syn::Field)| {
+            (field.ident.as_ref().map_or(index.to_string(), name), self.read(&field.ty, &bindings))
+        };
+        fields.map(typed).collect()
+    }
+
+    /// The type that the constructor `path` builds.
+    pub fn built_by(&self, path: &syn::Path, bindings: &Bindings) -> Option<Ty> {
+        let names: Vec<String> = path.segments.iter().map(|it| name(&it.ident)).collect();
+        let as_type = |name: &String| match bindings.get(name) {
+            Some(bound) => Some(bound.clone()),
+            None => self.declared.contains_key(name).then(|| Ty::Named(name.clone(), Vec::new())),
+        };
+        let mut with_variant = (self.declared.iter())
+            .filter(|(_, declared)| declared.variants.iter().any(|(own, _)| [own] == [&names[0]]));
+        match (&names[..], with_variant.next(), with_variant.next()) {
+            ([_], Some((only, _)), None) => as_type(only),
+            ([_], Some(_), Some(_)) => None,
+            _ => names.iter().rev().take(2).rev().find_map(as_type),
+        }
+    }
+
+    /// Whether dropping a value of this type evidently does nothing but free memory.
+    pub fn is_harmless(&self, ty: &Ty) -> bool {
+        self.holds_only(ty, &mut Vec::new(), &|part| match part {
+            Ty::Ref(_) => Some(true),
+            _ => self.with_destructor.contains(part.name()).then_some(false),
+        })
+    }
+
+    /// Whether a value of this type evidently borrows nothing.
+    pub fn is_self_contained(&self, ty: &Ty) -> bool {
+        self.holds_only(ty, &mut Vec::new(), &|part| match self.declared.get(part.name()) {
+            Some(declared) if declared.generics.params.is_empty() => Some(true),
+            Some(declared) if declared.generics.lifetimes().next().is_some() => Some(false),
+            _ => None,
+        })
+    }
+
+    fn holds_only(&self, ty: &Ty, seen: &mut Vec<Ty>, test: &dyn Fn(&Ty) -> Option<bool>) -> bool {
+        if let Some(answer) = test(ty).or(seen.contains(ty).then_some(true)) {
+            return answer;
+        }
+        let parts: Vec<Ty> = match (ty, self.declared.get(ty.name())) {
+            // A declaration may nest its own arguments without end.
+            (_, Some(declared)) if seen.len() < DEEPEST * DEEPEST => {
+                seen.push(ty.clone());
+                let fields = declared.variants.iter().flat_map(|(own, _)| self.fields(ty, own));
+                fields.map(|(_, ty)| ty).collect()
+            }
+            (Ty::Named(name, parts), None) if is_in(CONTAINERS, name) => parts.clone(),
+            (Ty::Tuple(parts), _) => parts.clone(),
+            _ => return *ty == Ty::Plain,
+        };
+        parts.iter().all(|it| self.holds_only(it, seen, test))
+    }
+
+    /// The lifetimes that `ty` shows or is declared to have. An elided one is `_`.
+    pub fn lifetimes(&self, ty: &Type) -> Vec<String> {
+        struct Lifetimes<'a>(&'a Types, Vec<String>);
+        impl syn::visit::Visit<'_> for Lifetimes<'_> {
+            fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
+                self.1.extend(Some(name(&lifetime.ident)).filter(|it| it != "static"));
+            }
+            fn visit_type_reference(&mut self, reference: &syn::TypeReference) {
+                self.1.extend(reference.lifetime.is_none().then(|| "_".into()));
+                syn::visit::visit_type_reference(self, reference);
+            }
+            fn visit_path(&mut self, path: &syn::Path) {
+                let last: String = syntax::last(path);
+                let generics = (self.0.declared.get(&last).map(|it| &it.generics)).or(self
+                    .0
+                    .aliases
+                    .get(&last)
+                    .map(|it| &it.0));
+                let is_hidden: bool = generics.is_some_and(|it| it.lifetimes().next().is_some())
+                    && !path.to_token_stream().to_string().contains('\'');
+                self.1.extend(is_hidden.then(|| "_".into()));
+                syn::visit::visit_path(self, path);
+            }
+            fn visit_type_fn_ptr(&mut self, _: &syn::TypeFnPtr) {}
+            fn visit_parenthesized_generic_arguments(
+                &mut self,
+                _: &syn::ParenthesizedGenericArguments,
+            ) {
+            }
+        }
+        let mut found = Lifetimes(self, Vec::new());
+        syn::visit::Visit::visit_type(&mut found, ty);
+        found.1
+    }
+}
+
+pub fn type_arguments(path: &syn::Path) -> impl Iterator<Item = &Type> {
+    let lists = path.segments.last().into_iter().filter_map(|it| match &it.arguments {
+        PathArguments::AngleBracketed(list) => Some(&list.args),
+        _ => None,
+    });
+    lists.flatten().filter_map(|argument| match argument {
+        GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    })
+}
+
+fn bind(generics: &Generics, arguments: &[Ty]) -> Bindings {
+    let given = arguments.iter().cloned().chain(std::iter::repeat(Ty::Unknown));
+    generics.type_params().map(|it| name(&it.ident)).zip(given).collect()
+}

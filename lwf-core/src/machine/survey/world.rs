@@ -1,0 +1,222 @@
+//! The functions, types and macros that a machine's code can name.
+
+use super::types::{Ty, Types};
+use crate::machine::syntax::{self, name};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use std::collections::{BTreeMap, BTreeSet};
+use syn::{Attribute, Block, Generics, Ident, ImplItem, Item, Signature, Stmt, TraitItem, Type};
+
+/// What is under the attribute, and what the file shows of its surroundings.
+#[derive(Default)]
+pub struct World {
+    /// The name of the module under the attribute, if there is one.
+    pub module: Option<String>,
+    pub routines: Vec<Routine>,
+    pub types: Types,
+    macros: BTreeMap<String, TokenStream>,
+}
+
+/// A function or a method.
+pub struct Routine {
+    pub attrs: Vec<Attribute>,
+    pub is_public: bool,
+    pub signature: Signature,
+    pub block: Block,
+    pub owner: Option<Owner>,
+    pub address: Address,
+}
+
+/// The `impl` or the trait around a method.
+#[derive(Clone)]
+pub struct Owner {
+    /// `None` in a trait.
+    pub ty: Option<Type>,
+    pub generics: Generics,
+    pub implements: Option<syn::Path>,
+    pub associated_types: Vec<Ident>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Address {
+    /// Not under the attribute: it can be read, but not changed.
+    Outside,
+    Item(usize),
+    Member(usize, usize),
+    /// Directly in the block of that routine.
+    Inside(usize),
+}
+
+impl World {
+    /// `around` is nearest first. Of `elsewhere`, only types and macros count.
+    pub fn new(module: Option<String>, own: &[Item], around: &[Item], elsewhere: &[Item]) -> World {
+        let mut world = World { module, ..World::default() };
+        own.iter().enumerate().for_each(|(index, item)| world.add(item, Some(index)));
+        around.iter().for_each(|item| world.add(item, None));
+        let bodies = world.routines.iter().filter(|it| it.address != Address::Outside);
+        let local: Vec<Item> = bodies.flat_map(|it| items_of(&it.block)).cloned().collect();
+        for item in own.iter().chain(&local).chain(around).chain(elsewhere) {
+            world.types.declare(item);
+            if let Item::Macro(syn::ItemMacro { ident: Some(ident), mac, .. }) = item {
+                world.macros.entry(name(ident)).or_default().extend(mac.tokens.clone());
+            }
+        }
+        world
+    }
+
+    fn add(&mut self, item: &Item, index: Option<usize>) {
+        let member = |at: usize| index.map_or(Address::Outside, |it| Address::Member(it, at));
+        match item {
+            Item::Fn(own) => {
+                let address: Address = index.map_or(Address::Outside, Address::Item);
+                self.push(Routine::of(own, address));
+            }
+            Item::Impl(block) => {
+                let owner = Owner {
+                    ty: Some((*block.self_ty).clone()),
+                    generics: block.generics.clone(),
+                    implements: block.trait_.as_ref().map(|(path, _)| path.clone()),
+                    associated_types: block.items.iter().filter_map(associated_type).collect(),
+                };
+                for (at, own) in block.items.iter().enumerate() {
+                    let ImplItem::Fn(own) = own else { continue };
+                    self.push(Routine {
+                        attrs: own.attrs.clone(),
+                        is_public: owner.implements.is_some() || is_public(&own.vis),
+                        signature: own.sig.clone(),
+                        block: own.block.clone(),
+                        owner: Some(owner.clone()),
+                        address: member(at),
+                    });
+                }
+            }
+            Item::Trait(declared) => {
+                let generics: Generics = declared.generics.clone();
+                let implements = Some(declared.ident.clone().into());
+                let owner = Owner { ty: None, generics, implements, associated_types: Vec::new() };
+                for (at, own) in declared.items.iter().enumerate() {
+                    let TraitItem::Fn(own) = own else { continue };
+                    let Some(block) = own.default.clone() else { continue };
+                    self.routines.push(Routine {
+                        attrs: own.attrs.clone(),
+                        is_public: true,
+                        signature: own.sig.clone(),
+                        block,
+                        owner: Some(owner.clone()),
+                        address: member(at),
+                    });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn push(&mut self, routine: Routine) {
+        let inner = |item: &Item| match item {
+            Item::Fn(own) if routine.address != Address::Outside => {
+                Some(Routine::of(own, Address::Inside(self.routines.len())))
+            }
+            _ => None,
+        };
+        let inner: Vec<Routine> = items_of(&routine.block).filter_map(inner).collect();
+        self.routines.push(routine);
+        self.routines.extend(inner);
+    }
+
+    /// The types of the parameters of `routine`, as far as they are known.
+    pub fn parameter_types(&self, routine: usize) -> Vec<Ty> {
+        let routine: &Routine = &self.routines[routine];
+        let bindings = super::walk::bindings(routine, &self.types, Ty::Generic);
+        let read = |(_, ty): &(syn::Pat, Type)| self.types.read(ty, &bindings);
+        syntax::parameters(&routine.signature).iter().map(read).collect()
+    }
+
+    pub fn named(&self, wanted: &str) -> Vec<usize> {
+        (0..self.routines.len()).filter(|&it| self.routines[it].name() == wanted).collect()
+    }
+
+    /// `tokens`, and the definitions of the macros that they lead to. Also those that have none.
+    pub fn with_macros(&self, tokens: TokenStream) -> (TokenStream, Vec<Ident>) {
+        let mut waiting: Vec<Ident> = syntax::macros_called(tokens.clone());
+        let (mut all, mut unknown, mut seen) = (tokens, Vec::new(), BTreeSet::new());
+        while let Some(called) = waiting.pop() {
+            match self.macros.get(&name(&called)) {
+                _ if !seen.insert(name(&called)) => {}
+                Some(definition) => {
+                    waiting.extend(syntax::macros_called(definition.clone()));
+                    definition.to_tokens(&mut all);
+                }
+                None if syntax::is_standard_macro(&name(&called)) => {}
+                None => unknown.push(called),
+            }
+        }
+        (all, unknown)
+    }
+
+    pub fn defines_macro(&self, called: &str) -> bool {
+        self.macros.contains_key(called)
+    }
+}
+
+impl Routine {
+    fn of(function: &syn::ItemFn, address: Address) -> Routine {
+        Routine {
+            attrs: function.attrs.clone(),
+            is_public: is_public(&function.vis),
+            signature: function.sig.clone(),
+            block: (*function.block).clone(),
+            owner: None,
+            address,
+        }
+    }
+
+    pub fn name(&self) -> String {
+        name(&self.signature.ident)
+    }
+
+    /// The type that it is a method of.
+    pub fn self_type(&self) -> Option<&Type> {
+        self.owner.as_ref()?.ty.as_ref()
+    }
+
+    pub fn is_inherent(&self) -> bool {
+        self.owner.as_ref().is_some_and(|it| it.implements.is_none())
+    }
+
+    /// Whether the result may borrow from what the reference parameter `index` points to.
+    pub fn lends(&self, index: usize, types: &Types) -> bool {
+        let parameters: Vec<(syn::Pat, Type)> = syntax::parameters(&self.signature);
+        let Some(own) = syntax::reference(&parameters[index].1) else { return false };
+        let wanted: Vec<String> = types.lifetimes(&syntax::output(&self.signature));
+        let by_receiver: bool =
+            self.signature.receiver().is_some() && syntax::reference(&parameters[0].1).is_some();
+        wanted.iter().any(|it| match it.as_str() {
+            "_" => index == 0 || !by_receiver,
+            named => own.lifetime.as_ref().is_some_and(|own| own.ident == named),
+        })
+    }
+
+    /// The type and constant parameters in scope.
+    pub fn generic_names(&self) -> Vec<String> {
+        self.generics().flat_map(syntax::generic_names).map(name).collect()
+    }
+
+    pub fn generics(&self) -> impl Iterator<Item = &Generics> {
+        self.owner.iter().map(|it| &it.generics).chain([&self.signature.generics])
+    }
+}
+
+pub fn items_of(block: &Block) -> impl Iterator<Item = &Item> {
+    block.stmts.iter().filter_map(|statement| match statement {
+        Stmt::Item(item) => Some(item),
+        _ => None,
+    })
+}
+
+fn associated_type(item: &ImplItem) -> Option<Ident> {
+    if let ImplItem::Type(own) = item { Some(own.ident.clone()) } else { None }
+}
+
+fn is_public(visibility: &syn::Visibility) -> bool {
+    !matches!(visibility, syn::Visibility::Inherited)
+}

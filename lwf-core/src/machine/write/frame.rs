@@ -1,0 +1,200 @@
+//! The body of a member as a frame: each recursive call waits for the machine, and each closure
+//! around one is written out where it would be called.
+
+use super::heap::Heap;
+use super::renaming;
+use crate::machine::refusal;
+use crate::machine::survey::{Form, Site, Survey};
+use crate::machine::syntax::{self, MacroArguments};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::spanned::Spanned;
+use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, Expr, ExprClosure, Ident, Pat, parse_quote};
+
+pub struct Frame<'h> {
+    pub heap: &'h Heap<'h>,
+    pub member: usize,
+    pub survey: &'h Survey,
+    /// How many closures around this place have become `async` blocks.
+    pub blocks: usize,
+    error: Option<syn::Error>,
+}
+
+impl<'h> Frame<'h> {
+    pub fn new(heap: &'h Heap<'h>, member: usize) -> Frame<'h> {
+        Frame { heap, member, survey: heap.group.survey(member), blocks: 0, error: None }
+    }
+
+    pub fn body(&mut self) -> syn::Result<Block> {
+        let mut block: Block = self.heap.renaming(self.member).block(&self.survey.block)?;
+        self.visit_block_mut(&mut block);
+        self.error.take().map_or(Ok(block), Err)
+    }
+
+    pub fn refuse(&mut self, span: Span, why: &str) {
+        self.error.get_or_insert_with(|| refusal(span, why));
+    }
+
+    /// The recursive call that `ident` marks.
+    pub fn site(&self, ident: &Ident) -> Option<&'h Site> {
+        let site: &Site = &self.survey.sites[Survey::marked(ident)?];
+        self.heap.group.members.contains(&site.callee).then_some(site)
+    }
+
+    pub fn sites_in(&self, code: &impl ToTokens) -> Vec<&'h Site> {
+        syntax::mentions(code.to_token_stream()).iter().filter_map(|it| self.site(it)).collect()
+    }
+
+    /// Whether `call` is passed a closure that makes a recursive call.
+    pub fn recurses_in_closure(&self, call: &syn::ExprMethodCall) -> bool {
+        call.args.iter().any(|it| matches!(it, Expr::Closure(_)) && !self.sites_in(it).is_empty())
+    }
+
+    pub fn rewritten(&mut self, expr: &Expr) -> Expr {
+        let mut expr: Expr = expr.clone();
+        self.visit_expr_mut(&mut expr);
+        expr
+    }
+
+    /// A variable that is lent is moved, and then assigned again.
+    pub fn make_movable(&self, pattern: &mut Pat) {
+        let arguments = || self.survey.sites.iter().flat_map(|it| &it.arguments);
+        let is_lent = |own: &Ident| {
+            arguments().any(|it| matches!(&it.form, Form::Variable(it, _) if it == own))
+        };
+        match pattern {
+            Pat::Type(typed) => self.make_movable(&mut typed.pat),
+            Pat::Ident(own) if own.by_ref.is_none() && is_lent(&own.ident) => {
+                own.mutability = Some(Default::default());
+            }
+            _ => {}
+        }
+    }
+
+    /// What `function` gives for `arguments`. One that is no closure is first bound, in `bound`.
+    pub fn apply(
+        &mut self,
+        function: &Expr,
+        arguments: &[TokenStream],
+        bound: &mut Vec<(Ident, Expr)>,
+    ) -> TokenStream {
+        let Expr::Closure(closure) = function else {
+            let name: Ident = format_ident!("__lwf_function{}", bound.len());
+            bound.push((name.clone(), self.rewritten(function)));
+            return quote!(#name(#(#arguments),*));
+        };
+        if closure.capture.is_some() || closure.asyncness.is_some() {
+            let why = "this closure is beside a recursive call, so it must run in its function's frame; make it a plain closure, without `move`";
+            self.refuse(closure.capture.map_or(closure.span(), |it| it.span), why);
+        }
+        let names: Vec<Ident> =
+            (0..arguments.len()).map(|it| format_ident!("__lwf_passed{it}")).collect();
+        let mut patterns: Vec<Pat> = closure.inputs.iter().cloned().collect();
+        patterns.iter_mut().for_each(|it| self.make_movable(it));
+        let ty: TokenStream = match &closure.output {
+            syn::ReturnType::Default => quote!(_),
+            syn::ReturnType::Type(_, ty) => quote!(#ty),
+        };
+        let leaves: bool = may_return(closure);
+        self.blocks += usize::from(leaves);
+        let body: Expr = self.rewritten(&closure.body);
+        self.blocks -= usize::from(leaves);
+        let mut call: TokenStream = quote!(let __lwf_result: #ty = #body; __lwf_result);
+        if leaves {
+            // `return` and `?` leave an `async` block as they would a closure.
+            let (names, sources) = self.returned_in(&closure.body);
+            call = quote! {
+                let __lwf_result = async {
+                    if false { return __lwf::some::<#ty>(); }
+                    #(let mut #names = #sources;)*
+                    #call
+                }.await;
+                #(#names = #sources;)*
+                __lwf_result
+            };
+        }
+        quote!(({ #(let #names = #arguments; let #patterns = #names;)* #call }))
+    }
+}
+
+impl VisitMut for Frame<'_> {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let (code, attrs) = match &*expr {
+            Expr::Call(call) => (self.function_call(call), &call.attrs),
+            Expr::MethodCall(call) => {
+                let code = self.method_call(call).or_else(|| self.chain(call));
+                (code.or_else(|| self.carrier(call)), &call.attrs)
+            }
+            Expr::ForLoop(each) => (self.for_chain(each), &each.attrs),
+            _ => return visit_mut::visit_expr_mut(self, expr),
+        };
+        match code {
+            Some(code) if matches!(expr, Expr::ForLoop(_)) => {
+                *expr = parse_quote!(#(#attrs)* #code)
+            }
+            Some(code) => *expr = parse_quote!(#(#attrs)* (#code)),
+            None => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    fn visit_expr_closure_mut(&mut self, closure: &mut ExprClosure) {
+        if let Some(site) = self.sites_in(closure).first() {
+            let why = "is in a closure that a machine cannot follow; use a `for` loop or a `match`, or make the closure a function";
+            self.refuse(
+                site.ident.span(),
+                &format!("this recursive call of `{}` {why}", site.ident),
+            );
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        if let Some(mut arguments) = MacroArguments::of(call).filter(|_| renaming::has_marks(call))
+        {
+            arguments.expressions.iter_mut().for_each(|it| self.visit_expr_mut(it));
+            call.tokens = arguments.to_token_stream();
+        }
+    }
+
+    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        self.make_movable(&mut local.pat);
+        visit_mut::visit_local_mut(self, local);
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
+        self.make_movable(&mut arm.pat);
+        visit_mut::visit_arm_mut(self, arm);
+    }
+
+    fn visit_expr_for_loop_mut(&mut self, each: &mut syn::ExprForLoop) {
+        self.make_movable(&mut each.pat);
+        visit_mut::visit_expr_for_loop_mut(self, each);
+    }
+}
+
+/// Whether the body of `closure` may be left early.
+fn may_return(closure: &ExprClosure) -> bool {
+    struct Exits(bool);
+    impl Visit<'_> for Exits {
+        fn visit_expr(&mut self, expr: &Expr) {
+            match expr {
+                Expr::Return(_) | Expr::Try(_) => self.0 = true,
+                Expr::Closure(_) => {}
+                other => syn::visit::visit_expr(self, other),
+            }
+        }
+
+        fn visit_macro(&mut self, call: &syn::Macro) {
+            match MacroArguments::of(call) {
+                Some(arguments) => arguments.expressions.iter().for_each(|it| self.visit_expr(it)),
+                None => self.0 = true,
+            }
+        }
+    }
+    let mut exits = Exits(false);
+    exits.visit_expr(&closure.body);
+    exits.0
+}

@@ -1,0 +1,71 @@
+//! Every destructor runs when it did: parameters, locals, temporaries, guards, and in a panic.
+
+use crate::{Noisy, note};
+use std::cell::RefCell;
+
+#[lwf_macros::fuse(machine)]
+fn scopes(n: usize, _first: Noisy, (_, _second): (Noisy, Noisy), _: Noisy) -> usize {
+    let _local = Noisy::new(n);
+    if n == 0 {
+        return Noisy::new(1).0;
+    }
+    let rest = match Noisy::new(n + 1).0 % 2 {
+        0 => Noisy::new(2).0 + scopes(n - 1, Noisy::new(3), (Noisy::new(4), Noisy::new(5)), Noisy::new(6)),
+        _ => return scopes(n - 1, Noisy::new(7), (Noisy::new(8), Noisy::new(9)), Noisy::new(10)),
+    };
+    note(rest) % 1000 + Noisy::new(11).0
+}
+
+#[lwf_macros::fuse(machine)]
+fn in_the_tail(n: usize) -> usize {
+    let _span = Noisy::new(n);
+    if n == 0 { note(0) } else { in_the_tail(n - 1) }
+}
+
+#[lwf_macros::fuse(machine)]
+fn guarded(cells: &[RefCell<usize>], at: usize) -> usize {
+    let Some(cell) = cells.get(at) else {
+        return cells.iter().filter(|it| it.try_borrow().is_err()).count();
+    };
+    let mut held = cell.borrow_mut();
+    let view = &mut *held;
+    *view = guarded(cells, at + 1);
+    *view + 1
+}
+
+#[lwf_macros::fuse(machine)]
+fn unwinds(n: usize, lent: &Noisy) -> usize {
+    let _outer = Noisy::new(n + lent.0 % 2);
+    assert!(n > 0, "the bottom");
+    let own = Noisy::new(n * 2);
+    1 + unwinds(n - 1, &own)
+}
+
+#[lwf_macros::fuse(machine)]
+fn stops_early(n: usize) -> Option<usize> {
+    let items = [Noisy::new(n), Noisy::new(1), Noisy::new(2)];
+    let all: Option<Vec<usize>> = (items.into_iter())
+        .map(|item| if item.0 == n { stops_early(n.checked_sub(1)?) } else { Some(note(item.0)) })
+        .collect();
+    note(all).map(|it| it.len())
+}
+
+#[lwf_macros::fuse(machine)]
+fn counts(n: usize) -> usize {
+    static CALLS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
+    macro_rules! fresh {
+        () => {{
+            static NEXT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
+            NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
+        }};
+    }
+    let own = CALLS.fetch_add(1, std::sync::atomic::Ordering::Relaxed) + fresh!();
+    if n == 0 { own } else { own + counts(n - 1) }
+}
+
+pub fn observe(depth: usize) -> String {
+    let cells = vec![RefCell::new(0); depth];
+    let panicked = std::panic::catch_unwind(|| unwinds(depth, &Noisy::new(0))).is_err();
+    let sum = scopes(depth, Noisy::new(0), (Noisy::new(0), Noisy::new(0)), Noisy::new(0));
+    format!("{:?}", (sum, in_the_tail(depth), guarded(&cells, 0), panicked, stops_early(depth), counts(depth)))
+}
