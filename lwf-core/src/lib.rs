@@ -20,6 +20,8 @@ pub mod ir;
 #[doc(hidden)]
 pub mod kernel;
 #[doc(hidden)]
+pub mod machine;
+#[doc(hidden)]
 pub mod parse;
 #[doc(hidden)]
 pub mod plain;
@@ -46,13 +48,15 @@ pub fn expand(
     }
     match parse::module(arguments, item.clone(), &|| file()?.parse().ok()) {
         Ok(module) => {
-            let is_idle: bool = module.compositions.is_empty() && module.errors.is_empty();
+            let is_idle: bool = module.compositions.is_empty()
+                && module.machines.is_empty()
+                && module.errors.is_empty();
             let emit::Fused { module, mut errors, warnings, .. } = emit::fuse(&module);
             let advice = "nothing to fuse in this module: put `#[fuse]` on each composition too";
             errors.extend(is_idle.then(|| syn::Error::new(module.ident.span(), advice)));
             let errors = errors.iter().map(syn::Error::to_compile_error);
             let warnings = warnings.iter().map(emit::warning);
-            quote!(#module #(#errors)* #(#warnings)*)
+            machine::disclose(module, quote!(#(#errors)* #(#warnings)*))
         }
         Err(error) => [item, error.to_compile_error()].into_iter().collect(),
     }

@@ -88,8 +88,8 @@ impl<'a> RustFile<'a> {
     /// The file with its modules replaced. What is outside them stays as it was written.
     pub fn fused_text(&self) -> String {
         let formatted = |fused: &Fused| {
-            let module: &syn::ItemMod = &fused.module;
-            text::source(&syn::parse_quote!(#module)).trim_end().to_string()
+            let items = lwf_core::machine::disclose(fused.module.clone(), Default::default());
+            text::source(&syn::parse_quote!(#items)).trim_end().to_string()
         };
         let mut edits: Vec<(Range<usize>, String)> =
             self.modules.iter().map(|(range, fused)| (range.clone(), formatted(fused))).collect();
@@ -124,10 +124,17 @@ struct Finder {
 }
 
 impl<'ast> Visit<'ast> for Finder {
-    fn visit_item_mod(&mut self, module: &'ast syn::ItemMod) {
-        match Marked::new(module) {
-            Some(marked) => self.modules.push((module.span(), marked)),
-            None => visit::visit_item_mod(self, module),
+    fn visit_item(&mut self, item: &'ast syn::Item) {
+        match Marked::of_item(item) {
+            Some(marked) => self.modules.push((item.span(), marked)),
+            None => visit::visit_item(self, item),
+        }
+    }
+
+    fn visit_impl_item_fn(&mut self, method: &'ast syn::ImplItemFn) {
+        match Marked::of_item(&syn::parse_quote!(#method)) {
+            Some(marked) => self.modules.push((method.span(), marked)),
+            None => visit::visit_impl_item_fn(self, method),
         }
     }
 

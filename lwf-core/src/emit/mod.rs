@@ -61,6 +61,9 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     let mut fused = Fused { module: syntax, derivations, accounts, errors, warnings };
     let sight = Sight::new(&module.syntax, module.file.clone());
     for composition in &module.compositions {
+        if machine::keeps(&mut fused, module, composition) {
+            continue;
+        }
         let mut attempt = |reading: &Module| -> Option<syn::Result<(Composition, Found)>> {
             let own = reading.compositions.iter().find(|it| it.name == composition.name)?;
             Some(
@@ -95,6 +98,7 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
         }
     }
     module.plain.restore(&mut fused.module);
+    machine::make(&mut fused, module);
     fused
 }
 
@@ -125,7 +129,8 @@ fn fuse_one(
     let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
     let account: Account = subject.account(&program);
     let (mut probed, mut support) = (Probed { program, ..Probed::default() }, TokenStream::new());
-    if !accepted.trust && !composition.machine {
+    let has_instances: bool = composition.machine && machine::uses_templates(source, name);
+    if !accepted.trust && !has_instances {
         probed = subject.probed(&probed.program);
         support = checks::complete(&mut probed, name, sight, &subject.stages(), file.is_none());
     }
@@ -135,7 +140,7 @@ fn fuse_one(
     let mut context = Context::new(&probed.program, source, name, &written, &taken);
     context.probes = probed.probes;
     let root: &Function = context.function(name);
-    let body: TokenStream = if composition.machine {
+    let body: TokenStream = if has_instances {
         machine::body(&mut context, root, composition.span)?
     } else {
         context.code(root, definition(root), true)?.1

@@ -10,7 +10,6 @@ mod shorthand;
 pub mod syntax;
 mod tokens;
 
-pub(crate) use crate::ir::types::STANDARD as PLAIN_TYPES;
 pub use arguments::imports_fuse;
 pub(crate) use declarations::{Declarations, for_each_item};
 pub use local_items::LocalItem;
@@ -18,6 +17,7 @@ pub(crate) use local_items::{Import, flatten};
 pub use tokens::MOST_NESTING;
 
 use crate::ir::{Assumption, Name, Program};
+use crate::machine::{self, Mark};
 use crate::plain::Plain;
 use arguments::{Arguments, Options};
 use items::Items;
@@ -43,6 +43,8 @@ pub struct Module {
     pub assumptions: Vec<(Name, Assumption)>,
     /// The warnings that each composition, by its name, does without.
     pub accepted: BTreeMap<Name, Accepted>,
+    /// The functions and methods that ask for `machine`.
+    pub machines: Vec<Mark>,
     /// The file around the module, if it could be read.
     pub file: Option<TokenStream>,
     /// Mistakes in the attributes. The compositions that they concern are left out.
@@ -80,7 +82,7 @@ pub fn module(
     tokens::check_nesting(&item)?;
     let mut syntax: ItemMod = match syn::parse2(tokens::prepare(item))? {
         Item::Mod(inline) if inline.content.is_some() => inline,
-        other => return Err(misplaced(&other)),
+        other => machine::enclose(&other, &arguments).ok_or_else(|| misplaced(&other))?,
     };
     let mut errors: Vec<syn::Error> = Vec::new();
     let arguments: Arguments = syn::parse2(arguments).unwrap_or_else(|error| {
@@ -91,11 +93,13 @@ pub fn module(
     let content: &mut Vec<Item> =
         syntax.content.as_mut().map(|(_, items)| items).expect("an inline module");
     content.retain(|item| !matches!(item, Item::Use(import) if imports_fuse(import)));
+    let mut machines: Vec<Mark> = machine::marks(content, arguments.options.machine);
     let mut plain = Plain::new(content, arguments::is_fuse);
     let mut marked: Vec<(syn::Ident, Options)> = arguments::take_from(content, &mut errors);
     for shorthand in &arguments.shorthands {
         match shorthand::write_out(shorthand, content) {
             Ok(function) => {
+                machines.extend(arguments.options.machine.then(|| Mark::of(&shorthand.name)));
                 content.push(Item::Fn(function));
                 marked.push((shorthand.name.clone(), Options::default()));
             }
@@ -110,7 +114,7 @@ pub fn module(
         plain.restore(&mut written);
         Box::new(read(written, Plain::default(), Vec::new()))
     });
-    Ok(Module { as_written, ..read(syntax, plain, errors) })
+    Ok(Module { as_written, machines, ..read(syntax, plain, errors) })
 }
 
 /// Lowers `syntax`, which is in the core.
@@ -149,6 +153,7 @@ fn read(
         syntax,
         plain,
         as_written: None,
+        machines: Vec::new(),
         program,
         compositions,
         local_items,
@@ -181,11 +186,11 @@ pub fn file(text: &str) -> syn::Result<syn::File> {
 
 /// Reads a text that holds exactly one module under `#[fuse]`, with no mistake in it.
 pub fn text(source: &str) -> syn::Result<Module> {
-    let [Item::Mod(only)] = &file(source)?.items[..] else {
+    let [only] = &file(source)?.items[..] else {
         return Err(syn::Error::new(Span::call_site(), "expected exactly one module"));
     };
-    let marked = Marked::new(only)
-        .ok_or_else(|| syn::Error::new(only.ident.span(), "expected `#[fuse]` on the module"))?;
+    let marked = Marked::of_item(only)
+        .ok_or_else(|| syn::Error::new(only.span(), "expected `#[fuse]` on the module"))?;
     let mut module: Module = marked.read(&|| None)?;
     module.errors.pop().map_or(Ok(module), Err)
 }
@@ -196,6 +201,15 @@ impl Marked {
         let index: usize = module.attrs.iter().position(arguments::is_fuse)?;
         let arguments: TokenStream = arguments::inside(&module.attrs.remove(index));
         Some(Marked { arguments, module })
+    }
+
+    /// A module, or else a machine that needs none.
+    pub fn of_item(item: &Item) -> Option<Marked> {
+        match item {
+            Item::Mod(module) => Marked::new(module),
+            other => machine::enclose_marked(other)
+                .map(|(arguments, module)| Marked { arguments, module }),
+        }
     }
 
     pub fn read(&self, file: Surroundings) -> syn::Result<Module> {

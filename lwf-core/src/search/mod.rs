@@ -77,6 +77,11 @@ pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck
     Ok(search.found)
 }
 
+/// The derivation that leaves `composition` as it is.
+pub fn unfused(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
+    Ok(Search::new(program, composition)?.found)
+}
+
 /// Whether `function` depends on a parameter that is left arbitrary.
 pub fn is_open(program: &Program, function: &str) -> bool {
     let is_arbitrary =

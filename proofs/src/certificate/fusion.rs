@@ -128,6 +128,9 @@ impl Fusion {
         let worded =
             |Stated { line, claim }: &Stated| format!("{claim} (line {line} of the source)");
         let mut conditions: Vec<String> = assumptions.iter().map(worded).collect();
+        if module.compositions.iter().any(|it| it.name == *function && it.machine) {
+            conditions.push("`machine` keeps the meaning: that step is tested, not proved".into());
+        }
         let order: &str = if conclusion.commuted {
             conditions.push("the calls that changed places commute, as `commute` says".into());
             "up to the order of commuting calls"
