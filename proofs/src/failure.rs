@@ -23,6 +23,11 @@ impl Failure {
         Failure::BadInput(message.to_string())
     }
 
+    pub fn into_bad_input(self) -> Failure {
+        let (Failure::Negative(message) | Failure::BadInput(message)) = self;
+        Failure::BadInput(message)
+    }
+
     /// Says what went wrong on standard error.
     pub fn report(self) -> ExitCode {
         let (message, code): (String, u8) = match self {

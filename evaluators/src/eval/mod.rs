@@ -13,6 +13,7 @@ use std::rc::Rc;
 use run::Run;
 pub use steps::{Step, Steps};
 
+use crate::dsl::Choice;
 use crate::graph::Closure;
 use crate::graph::memory::{self, Budget};
 use crate::{Position, Strategy, Term};
@@ -30,7 +31,10 @@ use crate::{Position, Strategy, Term};
 /// ```
 #[derive(Clone)]
 pub struct Evaluator {
-    strategy: Strategy,
+    /// Its place among the compiled evaluators.
+    index: usize,
+    /// For a family, what it is to choose.
+    chosen: Rc<[u8]>,
     fuel: u64,
     max_memory: usize,
     trace: bool,
@@ -77,8 +81,18 @@ impl Evaluator {
 
     /// An evaluator with the default limits and no trace.
     pub fn new(strategy: Strategy) -> Evaluator {
+        Evaluator::compiled(strategy.index(), &[])
+    }
+
+    #[doc(hidden)]
+    pub fn of_family(choice: &Choice) -> Evaluator {
+        Evaluator::compiled(Strategy::all().count() + choice.family, &choice.positions)
+    }
+
+    fn compiled(index: usize, chosen: &[u8]) -> Evaluator {
         Evaluator {
-            strategy,
+            index,
+            chosen: chosen.into(),
             fuel: Evaluator::DEFAULT_FUEL,
             max_memory: Evaluator::DEFAULT_MAX_MEMORY,
             trace: false,
@@ -138,7 +152,7 @@ impl Evaluator {
     fn reach(&self, term: &Term, cap: usize, run: &mut Run) -> Option<Term> {
         let evaluate = if self.trace { traced::evaluate } else { plain::evaluate };
         let budget: Budget = Budget::up_to(cap);
-        let reached: Closure = evaluate(self.strategy, term.node.clone().into(), run);
+        let reached: Closure = evaluate(self.index, term.node.clone().into(), run);
         if memory::is_exhausted() && !run.is_out_of_fuel {
             return None;
         }

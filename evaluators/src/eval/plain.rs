@@ -3,7 +3,6 @@
 use lwf_macros::fuse;
 
 use super::run::{Run, Stop};
-use crate::Strategy;
 use crate::graph::memory::{self, Charge};
 use crate::graph::{self, Closure, Parts};
 use View::{App, Lam, Var};
@@ -23,8 +22,8 @@ pub enum View<'a> {
     App(Term, Term),
 }
 
-pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
-    let Ok(reached) = EVALUATORS[strategy.index()](term.into(), run);
+pub fn evaluate(index: usize, term: Closure, run: &mut Run) -> Closure {
+    let Ok(reached) = EVALUATORS[index](term.into(), run);
     reached.into()
 }
 

@@ -10,6 +10,7 @@ pub struct Run {
     pub steps: u64,
     pub trace: Vec<Position>,
     pub is_out_of_fuel: bool,
+    chosen: Rc<[u8]>,
     fuel: u64,
     /// The count of steps at which to look at the fuel and report progress.
     checkpoint: u64,
@@ -25,17 +26,23 @@ const STEPS_BETWEEN_REPORTS: u64 = 1024;
 
 impl Run {
     pub fn new(evaluator: &Evaluator) -> Run {
-        let Evaluator { fuel, on_progress, should_stop, .. } = evaluator.clone();
+        let Evaluator { chosen, fuel, on_progress, should_stop, .. } = evaluator.clone();
         let checkpoint: u64 = fuel.min(STEPS_BETWEEN_REPORTS);
         Run {
             steps: 0,
             trace: Vec::new(),
             is_out_of_fuel: false,
+            chosen,
             fuel,
             checkpoint,
             on_progress,
             should_stop,
         }
+    }
+
+    /// Which of its values a family's parameter has.
+    pub fn chosen(&self, parameter: usize) -> u8 {
+        self.chosen[parameter]
     }
 
     /// Counts a contraction, if the limits allow one more.

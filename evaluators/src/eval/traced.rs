@@ -9,7 +9,7 @@ use super::run::{Run, Stop};
 use crate::graph::Closure;
 use crate::graph::memory;
 use crate::graph::shared::{Pool, Recycled, Shared};
-use crate::{Direction, Position, Strategy};
+use crate::{Direction, Position};
 use View::{App, Lam, Var};
 
 #[derive(Clone)]
@@ -34,8 +34,8 @@ const BYTES_A_POSITION: usize = 64;
 /// More than it takes, so that a trace which grows quadratically is refused within seconds.
 const BYTES_A_DIRECTION: usize = 8;
 
-pub fn evaluate(strategy: Strategy, term: Closure, run: &mut Run) -> Closure {
-    let Ok(reached) = EVALUATORS[strategy.index()](Term(term.into(), Path::default()), run);
+pub fn evaluate(index: usize, term: Closure, run: &mut Run) -> Closure {
+    let Ok(reached) = EVALUATORS[index](Term(term.into(), Path::default()), run);
     reached.0.into()
 }
 

@@ -43,7 +43,8 @@ type Key = (Family, usize, usize);
 struct Sample {
     term: Term,
     is_abstraction: bool,
-    has_redex: bool,
+    /// The most redexes in it of which none lies inside another.
+    redexes: u8,
     /// How often each of [`NAMES`] is free in it.
     uses: [u8; MOST_NODES],
 }
@@ -55,13 +56,23 @@ impl Enumerator {
         families: &'static [Family],
         max_size: usize,
     ) -> impl Iterator<Item = Term> {
+        self.terms_with(1, families, max_size)
+    }
+
+    /// Those that have this many `redexes` side by side.
+    pub fn terms_with(
+        &self,
+        redexes: u8,
+        families: &'static [Family],
+        max_size: usize,
+    ) -> impl Iterator<Item = Term> {
         let batches =
             (1..=max_size).flat_map(move |size| families.iter().map(move |&it| (it, size)));
-        batches.flat_map(|(family, size)| {
+        batches.flat_map(move |(family, size)| {
             let samples: Rc<[Sample]> = self.samples(family, size, 0);
             samples
                 .iter()
-                .filter(|it| it.has_redex)
+                .filter(|it| it.redexes >= redexes)
                 .map(|it| it.term.clone())
                 .collect::<Vec<Term>>()
         })
@@ -122,14 +133,14 @@ impl Sample {
         let mut uses: [u8; MOST_NODES] = self.uses;
         uses[variable] = 0;
         let term = Term::lam(NAMES[variable], self.term.clone());
-        Sample { term, is_abstraction: true, has_redex: self.has_redex, uses }
+        Sample { term, is_abstraction: true, redexes: self.redexes, uses }
     }
 
     fn applied(&self, operand: &Sample) -> Sample {
         Sample {
             term: Term::app(self.term.clone(), operand.term.clone()),
             is_abstraction: false,
-            has_redex: self.is_abstraction || self.has_redex || operand.has_redex,
+            redexes: (self.redexes + operand.redexes).max(self.is_abstraction.into()),
             uses: std::array::from_fn(|it| self.uses[it] + operand.uses[it]),
         }
     }
@@ -139,7 +150,7 @@ fn leaves(family: Family, depth: usize) -> Vec<Sample> {
     let variable = |index: usize| Sample {
         term: Term::var(NAMES[index]),
         is_abstraction: false,
-        has_redex: false,
+        redexes: 0,
         uses: std::array::from_fn(|it| u8::from(it == index)),
     };
     let innermost: usize = if family == Family::Skeletons { 0 } else { depth };

@@ -13,6 +13,8 @@ pub mod steps;
 pub mod terms;
 #[cfg(test)]
 mod tests;
+mod uniform;
+pub mod witness;
 
 use evaluators::{Form, Kind, Strategy};
 use serde_json::{Value, json};

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use evaluators::{Kind, Strategy, dsl};
 
 use super::semantics::Semantics;
+use super::uniform;
 use crate::failure::Failure;
 use crate::theorem::{Instance, Theorem, Verdict};
 
@@ -14,6 +15,8 @@ pub struct Proofs {
     theorem: OnceCell<Theorem>,
     /// By readback.
     fusions: RefCell<BTreeMap<Strategy, Fusion>>,
+    /// For a uniform evaluator, a readback that is proved to take its steps, or else itself.
+    readbacks: RefCell<BTreeMap<Strategy, Strategy>>,
 }
 
 /// An instance of the theorem.
@@ -50,6 +53,7 @@ impl Proofs {
 
     /// The same evaluator for all those that are proved to take the same steps.
     pub fn by_steps(&self, strategy: Strategy) -> Result<Strategy, Failure> {
+        let strategy: Strategy = self.staged(strategy);
         let exact: Option<Fusion> =
             self.fusion(strategy)?.filter(|it| it.verdict == Verdict::OneStep);
         Ok(exact.map_or(strategy, |fusion| fusion.hybrid))
@@ -57,14 +61,25 @@ impl Proofs {
 
     /// The same evaluator for all those that are proved to differ at most by commuting redexes.
     pub fn by_results(&self, strategy: Strategy) -> Result<Strategy, Failure> {
+        let strategy: Strategy = self.staged(strategy);
         Ok(self.fusion(strategy)?.map_or(strategy, |fusion| fusion.hybrid))
     }
 
     /// Whether `first` is proved to leave its own results alone, and to be `second` or its eval.
     pub fn absorbs(&self, second: Strategy, first: Strategy) -> Result<bool, Failure> {
+        let second: Strategy = self.staged(second);
         let is_eval: bool = second.subsidiary() == Some(first) && self.fusion(second)?.is_some();
         let first: Strategy = self.by_results(first)?;
         Ok((is_eval || first == self.by_results(second)?) && Semantics::of(first)?.is_idempotent())
+    }
+
+    /// The same strategy in eval-readback style, if it is uniform and is proved to have one.
+    fn staged(&self, strategy: Strategy) -> Strategy {
+        if strategy.kind() != Kind::Uniform {
+            return strategy;
+        }
+        let find = || uniform::readback_of(strategy).unwrap_or(strategy);
+        *self.readbacks.borrow_mut().entry(strategy).or_insert_with(find)
     }
 }
 

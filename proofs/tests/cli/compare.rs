@@ -17,8 +17,9 @@ fn only_what_the_kernel_checked_is_a_proof() {
         ("no", "HIH<>bn", "proof"),
         ("byName", "hn", "proof"),
         ("am", "(RE)I.ISS", "proof"),
-        ("IIS", "IIH<>III", "search"),
-        ("I(RE).III", "IIS", "search"),
+        ("IIS", "IIH<>III", "proof"),
+        ("I(RE).III", "IIS", "proof"),
+        ("no", "HIH<>IIS", "search"),
     ] {
         let answer = compare(&[a, b, "--max-size", "7"]);
         assert_eq!([&answer["same_steps"], &answer["witness"]], [&json!(true), &Value::Null]);
@@ -84,7 +85,7 @@ fn all_pairs_are_compared() {
     let all = compare(&["--all", "--max-size", "7"]);
     let pairs = all["pairs"].as_array().unwrap();
     assert_eq!(pairs.len(), 1953);
-    assert_eq!(pairs.iter().filter(|pair| pair["evidence"] == "proof").count(), 18);
+    assert_eq!(pairs.iter().filter(|pair| pair["evidence"] == "proof").count(), 20);
     assert_eq!(
         all["classes"].as_array().unwrap().iter().flat_map(|it| it.as_array().unwrap()).count(),
         63

@@ -97,11 +97,13 @@ pub fn classes(out: &mut Output, partition: &Partition, searched: &str) -> Resul
         "= ",
         &format!("{} pairs are proved to take the same steps.", count(Evidence::Proof)),
     )?;
-    page::paragraph(
-        out,
-        "≈ ",
-        &format!("For {} pairs, {}", count(Evidence::Search), nothing_found(searched)),
-    )?;
+    if count(Evidence::Search) > 0 {
+        page::paragraph(
+            out,
+            "≈ ",
+            &format!("For {} pairs, {}", count(Evidence::Search), nothing_found(searched)),
+        )?;
+    }
     let differing: usize = count(Evidence::Witness);
     page::paragraph(
         out,

@@ -15,7 +15,9 @@ const LINE: &str = r"\par\noindent\hangindent=4em \makebox[3em][r]";
 /// Writes the answer for the term, and returns the complaint if it has no result.
 pub fn evaluate(task: Task, output: &mut Output) -> io::Result<Option<String>> {
     writeln!(output, "\\begin{{flushleft}}\\setlength{{\\parskip}}{{2pt}}")?;
-    writeln!(output, "Under {}:\\par\\nopagebreak", latex::named(task.options.strategy))?;
+    let evaluator: String = (task.options.chosen.as_ref())
+        .map_or_else(|| latex::named(task.options.strategy), |it| latex::text(&it.title));
+    writeln!(output, "Under {evaluator}:\\par\\nopagebreak")?;
     let mut arrow: &str = "";
     let mut complaint: Option<String> = None;
     if task.options.trace {

@@ -1,6 +1,7 @@
 //! `lwf eval`
 
 pub mod answer;
+mod family;
 mod latex;
 pub mod options;
 mod progress;
@@ -15,6 +16,7 @@ use crate::failure::{self, Failure};
 use crate::input::Input;
 use crate::output::{Format, Output, OutputOptions};
 use answer::{Answer, Task};
+use family::FamilyOptions;
 use options::Options;
 
 const EXAMPLES: &str = r"Examples:
@@ -24,6 +26,7 @@ const EXAMPLES: &str = r"Examples:
   lwf eval --prelude -s sn 'Z FactThunked 3 I'
   lwf eval --short-names '(λxy.yx)ab'
   lwf eval --load church.scm --recursive '(factorial three)'
+  lwf eval --family two-level -s ha --trace '(\x. x) (\y. (\z. z) y)'
   lwf eval -f terms.lam --format json --time";
 
 #[derive(clap::Args)]
@@ -36,16 +39,19 @@ pub struct Arguments {
     file: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    family: FamilyOptions,
 }
 
 pub fn run(arguments: &Arguments, output: &OutputOptions) -> Result<(), Failure> {
     let mut output: Output = output.open(&[Format::Text, Format::Json, Format::Latex])?;
+    let options: &mut Options = &mut arguments.options.clone();
+    options.chosen = arguments.family.choose(options.strategy)?;
     let document: Document = read_terms(arguments)?;
     let is_latex: bool = output.format() == Format::Latex;
     if is_latex {
         crate::latex::begin(&mut output)?;
     }
-    let options: &Options = &arguments.options;
     let complaints: Vec<String> = evaluate(&document, &options.evaluator(), options, &mut output)?;
     if is_latex {
         crate::latex::end(&mut output)?;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use evaluators::{Document, Evaluator, Reader, Session, Strategy};
 
+use super::family::Chosen;
 use crate::failure::{self, Failure};
 use crate::input::{self, Input};
 
@@ -14,6 +15,9 @@ pub struct Options {
     /// A name (no, bv, byValue, ...) or a notation (ISS, 'HSH<>ISS', '(RE)R.ISS')
     #[arg(short, long, default_value = "no")]
     pub strategy: Strategy,
+    /// What runs in place of the strategy.
+    #[arg(skip)]
+    pub(super) chosen: Option<Chosen>,
     /// Show each contraction
     #[arg(long)]
     pub trace: bool,
@@ -52,7 +56,8 @@ pub struct Options {
 
 impl Options {
     pub fn evaluator(&self) -> Evaluator {
-        Evaluator::new(self.strategy)
+        (self.chosen.as_ref())
+            .map_or_else(|| Evaluator::new(self.strategy), |it| Evaluator::of_family(&it.choice))
             .fuel(self.fuel)
             .max_memory(self.max_memory.saturating_mul(1 << 20))
             .trace(self.trace)
