@@ -3,7 +3,7 @@
 
 mod families;
 
-pub use families::{BuiltIn, FAMILIES, PAPER, Remarks};
+pub use families::{BuiltIn, Choice, FAMILIES, PAPER, Remarks};
 
 use crate::strategy::notation::{HybridCall, Notation, ReadbackCall, Triple, UniformCall};
 use crate::strategy::{Kind, Strategy};
@@ -18,6 +18,14 @@ pub fn theorem_source() -> String {
 /// The module of one evaluator: the templates and its fixed points, in its own style.
 pub fn source(strategy: Strategy) -> String {
     module(&fixed_points(strategy))
+}
+
+/// A family with no parameters, which claims that `readback` is the `uniform` evaluator.
+pub fn claim(readback: Strategy, uniform: Strategy) -> String {
+    let composition: String = format!("pub fn {}(", entry(readback));
+    let claim: String = format!("#[fuse(equals = uniform)]\n{composition}");
+    let other: String = fixed_points(uniform).replace(entry(uniform), "uniform");
+    module(&(fixed_points(readback).replace(&composition, &claim) + &other))
 }
 
 /// The function of [`source`] that is the evaluator.

@@ -150,7 +150,10 @@ impl<'a> Decider<'a> {
         }
         // Each applies only for some values.
         attempt.take(Step::DropIdentity { function: root.clone() });
-        attempt.take(Step::PromoteComposition { function: root.clone(), target: root.clone() });
+        for (target, _) in family.compositions() {
+            attempt
+                .take(Step::PromoteComposition { function: root.clone(), target: target.clone() });
+        }
         attempt.drop_unused(&[root, &family.other]);
         attempt.instantiate(&values.of(Side::Other));
         if let (Some(producer), Some(last)) = (self.theorem.producer(), self.last.last_mut()) {

@@ -25,8 +25,8 @@ pub use parameters::{Parameter, Side, Values};
 pub use provisos::{Condition, Proviso};
 pub use solve::Solver;
 
-use crate::ir::{Name, Program};
-use crate::kernel::{Equation, Unifier};
+use crate::ir::{Chain, Name, Program};
+use crate::kernel::{Equation, Pair, Unifier};
 use crate::parse::Composition;
 use crate::search::theorem::{self, Failed};
 use crate::search::{Found, Stuck};
@@ -90,6 +90,18 @@ impl Theorem {
 }
 
 impl Family {
+    /// The functions that are just two stages, the claimed composition first.
+    fn compositions(&self) -> impl Iterator<Item = (&Name, Chain)> {
+        let root: &Name = &self.composition.name;
+        let others = self.program.functions.keys().filter(move |name| *name != root);
+        std::iter::once(root).chain(others).filter_map(|name| {
+            let function = self.program.get(name).ok()?;
+            let pair: Pair = function.code().and_then(Pair::at).ok()?;
+            pair.instance_of(function)?;
+            Some((name, Chain([pair.producer.chain.links(), pair.consumer.chain.links()].concat())))
+        })
+    }
+
     /// How a message about an unproved claim starts.
     pub fn could_not_prove(&self) -> String {
         format!("could not prove that `{}` equals `{}`", self.composition.name, self.other)

@@ -3,7 +3,7 @@
 use super::difference::unfolded;
 use super::{Family, Reason, Values};
 use crate::ir::{Chain, Link, Name, Program};
-use crate::kernel::{Derivation, Pair, same_code};
+use crate::kernel::{Derivation, same_code};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -22,8 +22,8 @@ pub struct Solver<'a> {
     equations: Vec<Goal>,
     /// The functions that the general derivation has paired.
     pairs: &'a [(Name, Name)],
-    /// The two stages of the composition.
-    stages: Word,
+    /// Each function that is a composition, after its two stages.
+    compositions: Vec<(Word, &'a Name)>,
     /// For any other two functions, what they call in the same places, if their code is the same.
     calls: RefCell<BTreeMap<(Name, Name), Option<Goals>>>,
 }
@@ -36,16 +36,12 @@ impl<'a> Solver<'a> {
     pub fn new(family: &'a Family, general: &'a Derivation) -> Solver<'a> {
         let unifier = general.conditional_conclusion().unifier.as_ref();
         let equations = unifier.iter().flat_map(|it| &it.equations);
-        let root = family.program.get(&family.composition.name);
-        let stages = root.and_then(|it| it.code()).and_then(Pair::at);
         Solver {
             family,
             program: general.program(),
             equations: equations.map(|it| [word(&it.ours), word(&it.theirs)]).collect(),
             pairs: unifier.map_or(&[], |it| &it.pairs),
-            stages: (stages.iter())
-                .flat_map(|pair| [word(&pair.producer.chain), word(&pair.consumer.chain)].concat())
-                .collect(),
+            compositions: family.compositions().map(|(name, chain)| (word(&chain), name)).collect(),
             calls: RefCell::default(),
         }
     }
@@ -130,14 +126,15 @@ impl<'a> Solver<'a> {
             .map_or(Ok(()), |it| Err(Reason::Proviso(it.text.clone())))
     }
 
-    /// `word` with its values, without identities, and folded if it is the composition.
+    /// `word` with its values, without identities, and folded if the family has a name for it.
     fn simplify(&self, word: &Word, values: &Values) -> Word {
         let mut word: Word = substitute(word, values);
         let is_identity = |name: &Name| self.program.get(name).is_ok_and(|it| it.is_identity());
         while let Some(index) = word.iter().position(is_identity).filter(|_| word.len() > 1) {
             word.remove(index);
         }
-        if word == self.stages { vec![self.family.composition.name.clone()] } else { word }
+        let named = self.compositions.iter().find(|(stages, _)| *stages == word);
+        named.map_or(word, |&(_, name)| vec![name.clone()])
     }
 
     fn calls_of(&self, pair: &(Name, Name)) -> Option<Goals> {

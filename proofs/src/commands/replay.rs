@@ -13,6 +13,7 @@ use crate::family::{Instantiated, Proved};
 use crate::input;
 use crate::output::{Format, Output, OutputOptions};
 use crate::report::{self, Report};
+use crate::space::witness::{Sides, Witnesses};
 use crate::theorem;
 
 const MAX_MEBIBYTES: u64 = 1;
@@ -39,7 +40,7 @@ pub struct Arguments {
     /// [default: the paper's theorem]
     #[arg(value_name = "FILE.rs|STRATEGY")]
     subject: Option<String>,
-    /// A built-in family [default: paper]
+    /// A built-in family, with witnesses: paper, two-level, shallow-eval or right-to-left
     #[arg(long, value_name = "NAME")]
     family: Option<String>,
     /// Prove only the instance with these values, as in 'lae = id, lar = evl, …'
@@ -58,7 +59,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Result<(), Failure> {
     let mut output: Output = options.open(&FORMATS)?;
-    let (proved, strategy): (Proved, Option<Strategy>) = subject(arguments, output.format())?;
+    let (mut proved, strategy): (Proved, Option<Strategy>) = subject(arguments, output.format())?;
     if let (Some(strategy), Some(other)) = (strategy, &arguments.against) {
         let other: Strategy = other.parse().map_err(Failure::bad_input)?;
         check_conjecture(&proved, strategy, other, &mut output)?;
@@ -73,6 +74,16 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     };
     let decided: Option<Decided> = if single.is_none() { proved.decide_all()? } else { None };
     let instances: &[Instance] = decided.as_ref().map_or(&[], |it| &it.instances);
+    // The search is slower than the proof, so the paper's replay has it only when asked.
+    if (arguments.family.is_some() || arguments.all)
+        && !matches!(output.format(), Format::Coq | Format::Haskell)
+        && let Some(sides) = Sides::of(&proved)
+    {
+        proved.witnesses = match &decided {
+            Some(decided) => Witnesses::search(sides, &decided.instances, &decided.rejected),
+            None => Witnesses::search(sides, single.as_slice(), &[]),
+        };
+    }
     match (output.format(), &single) {
         (Format::Json, Some(one)) => output.json_line(&certificate::of_instance(&proved, one))?,
         (Format::Json, None) => {
@@ -131,20 +142,7 @@ fn subject(arguments: &Arguments, format: Format) -> Result<(Proved, Option<Stra
 
 /// The instance with the values in `text`.
 fn chosen(proved: &Proved, text: &str) -> Result<Instance, Failure> {
-    let misread = |why: String| Failure::bad_input(format!("--instance: {why}"));
-    let mut values: Values = proved.theorem.family.no_values();
-    for pair in text.split(',').map(str::trim).filter(|it| !it.is_empty()) {
-        let (name, value): (&str, &str) = pair
-            .split_once('=')
-            .ok_or_else(|| misread(format!("expected `parameter = value`, not `{pair}`")))?;
-        if values.get(name.trim()).is_some() {
-            return Err(misread(format!("`{}` is given twice", name.trim())));
-        }
-        values = values.with(name.trim(), value.trim()).map_err(misread)?;
-    }
-    if let Some(open) = values.missing().filter(|it| it.side == Side::Composition) {
-        return Err(misread(format!("`{}` needs a value too", open.name)));
-    }
+    let values: Values = proved.read_values(text)?;
     let refusal =
         |reason: String| Failure::negative(format!("these values are no instance: {reason}"));
     proved.instance_with(&values).map_err(refusal)

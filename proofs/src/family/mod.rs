@@ -14,6 +14,7 @@ use lwf_core::family::{Decided, Family, Instance, Side, Theorem, Values};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::rust_file;
+use crate::space::witness::Witnesses;
 
 /// A general theorem, with the text that it is about.
 pub struct Proved {
@@ -22,6 +23,8 @@ pub struct Proved {
     pub source: String,
     pub built_in: Option<&'static BuiltIn>,
     pub theorem: Theorem,
+    /// Empty until they are searched for.
+    pub witnesses: Witnesses,
     notation: Notation,
 }
 
@@ -52,6 +55,7 @@ impl Proved {
             source: input.text.clone(),
             built_in,
             theorem,
+            witnesses: Witnesses::default(),
             notation,
         })
     }
@@ -68,6 +72,25 @@ impl Proved {
         // Those with a name come first, in the order of their names.
         decided.instances.sort_by_cached_key(|it| strategies(it).map(|own| (own.is_none(), own)));
         Ok(Some(decided))
+    }
+
+    /// The values after `--instance`, which include all those of the composition's side.
+    pub fn read_values(&self, text: &str) -> Result<Values, Failure> {
+        let misread = |why: String| Failure::bad_input(format!("--instance: {why}"));
+        let mut values: Values = self.theorem.family.no_values();
+        for pair in text.split(',').map(str::trim).filter(|it| !it.is_empty()) {
+            let (name, value): (&str, &str) = pair
+                .split_once('=')
+                .ok_or_else(|| misread(format!("expected `parameter = value`, not `{pair}`")))?;
+            if values.get(name.trim()).is_some() {
+                return Err(misread(format!("`{}` is given twice", name.trim())));
+            }
+            values = values.with(name.trim(), value.trim()).map_err(misread)?;
+        }
+        if let Some(open) = values.missing().filter(|it| it.side == Side::Composition) {
+            return Err(misread(format!("`{}` needs a value too", open.name)));
+        }
+        Ok(values)
     }
 
     /// The first instance that has `given` among its values, or the first reason for none.

@@ -13,6 +13,7 @@ mod stages;
 mod summary;
 mod table;
 pub mod text;
+mod witnesses;
 
 pub use code::visible;
 pub use listing::Listing;
@@ -80,6 +81,7 @@ impl Report {
             None => vec![Some(summary::unlisted(theorem))],
             Some(decided) => vec![
                 summary::rejected(proved, &decided.rejected, all),
+                witnesses::section(proved, instances, &decided.rejected, all),
                 summary::lemmas(proved, instances),
                 Some(summary::corollaries(theorem, instances)),
             ],
@@ -101,9 +103,10 @@ impl Report {
     pub fn of_instance(proved: &Proved, instance: &Instance) -> Report {
         let (instances, case): (&[Instance], Case) =
             (std::slice::from_ref(instance), Case::new(proved, instance));
-        let conclusions: [Option<Section>; 3] = [
+        let conclusions: [Option<Section>; 4] = [
             summary::lemmas(proved, instances),
             Some(summary::result(&proved.theorem, instance, &case)),
+            witnesses::section(proved, instances, &[], true),
             Some(summary::corollaries(&proved.theorem, instances)),
         ];
         Report {

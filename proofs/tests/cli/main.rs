@@ -9,6 +9,7 @@ mod eval;
 mod formats;
 mod fuse;
 mod output;
+mod questions;
 mod replay;
 mod strategies;
 mod support;

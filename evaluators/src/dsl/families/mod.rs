@@ -1,9 +1,36 @@
 //! The built-in families. Each is a file of items that follow the templates, and a line of the table.
 
+mod runnable;
+
+pub use runnable::Choice;
+
 use crate::strategy::{Kind, Strategy};
 
 /// What `lwf replay --family NAME` can prove. The first is the default.
-pub const FAMILIES: &[BuiltIn] = &[PAPER];
+pub const FAMILIES: &[BuiltIn] = &[
+    PAPER,
+    BuiltIn {
+        name: "two-level",
+        title: "Every hybrid is a readback after an eval that may call the composition",
+        items: include_str!("two_level.rs"),
+        sides: [&[], &[Kind::Balanced, Kind::Unbalanced]],
+        remarks: None,
+    },
+    BuiltIn {
+        name: "shallow-eval",
+        title: "Readback after a shallow hybrid is a hybrid over eval's own subsidiary",
+        items: include_str!("shallow_eval.rs"),
+        sides: [&[], &[]],
+        remarks: None,
+    },
+    BuiltIn {
+        name: "right-to-left",
+        title: "Eval-readback evaluators are balanced hybrids when operands go first",
+        items: include_str!("right_to_left.rs"),
+        sides: [&[Kind::Readback], &[Kind::Balanced]],
+        remarks: None,
+    },
+];
 
 /// The theorem of Nogueira and García-Pérez.
 pub const PAPER: BuiltIn = BuiltIn {

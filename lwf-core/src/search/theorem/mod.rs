@@ -1,6 +1,7 @@
 //! From a composition with arbitrary parameters to the equations under which it is another function.
 
 mod align;
+mod hoist;
 mod open;
 mod template;
 
@@ -62,9 +63,11 @@ fn follow(
     {
         return Ok(through_template.found);
     }
+    let mut hoisted: Search = search.clone();
     search.promote_throughout(root, root);
     match search.compare(with) {
         Ok(()) => Ok(search.found),
+        Err(_) if hoisted.hoist_and_compare(root, with).is_some() => Ok(hoisted.found),
         Err(refusal) => Err(Failed::Differs(search.program().clone(), refusal)),
     }
 }

@@ -17,6 +17,7 @@ struct Stated<'a> {
     names: [&'a Option<String>; 2],
     parameters: &'a Option<Parameters>,
     verdict: &'a Value,
+    witness: &'a Option<super::witness::Stored>,
 }
 
 impl General {
@@ -34,7 +35,9 @@ impl General {
         let exact: usize = self.check_instances(&subject, &general, &mut seen)?;
         let solver = Solver::new(family, &general);
         for rejected in self.rejected.iter().flatten() {
-            note(&mut seen, &check_rejected(family, &general, &solver, rejected)?)?;
+            let values: Values = check_rejected(family, &general, &solver, rejected)?;
+            rejected.witness.iter().try_for_each(|it| it.check(&subject, &values))?;
+            note(&mut seen, &values)?;
         }
         let (ours, theirs): (&Name, &Name) = (&family.composition.name, &family.other);
         if self.listed == Some(false) {
@@ -94,11 +97,11 @@ impl General {
             shared.get(index).cloned().ok_or_else(|| format!("there is no shared step {number}"))
         };
         let mut exact: usize = 0;
-        for (number, Continuation { readback, hybrid, parameters, verdict, steps }) in
+        for (number, Continuation { readback, hybrid, parameters, verdict, witness, steps }) in
             (1_usize..).zip(&self.instances)
         {
             let mut derivation: Derivation = general.clone();
-            let stated = Stated { names: [readback, hybrid], parameters, verdict };
+            let stated = Stated { names: [readback, hybrid], parameters, verdict, witness };
             let (values, verdict): (Values, Verdict) = steps
                 .iter()
                 .map(&mut resolve)
@@ -119,8 +122,17 @@ impl General {
 
 impl Single {
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
-        let Single { family, readback, hybrid, parameters, verdict, equations, steps, source } =
-            self;
+        let Single {
+            family,
+            readback,
+            hybrid,
+            parameters,
+            verdict,
+            witness,
+            equations,
+            steps,
+            source,
+        } = self;
         let subject = Subject::new(source, family.as_deref(), parameters.is_none())?;
         let mut derivation: Derivation = subject.start()?;
         let general: usize =
@@ -128,7 +140,7 @@ impl Single {
         replay(&mut derivation, &steps[..general], 0)?;
         check_equations(&subject.family, &derivation, equations)?;
         replay(&mut derivation, &steps[general..], general)?;
-        let stated = Stated { names: [readback, hybrid], parameters, verdict };
+        let stated = Stated { names: [readback, hybrid], parameters, verdict, witness };
         let (values, verdict): (Values, Verdict) =
             subject.check_instance(&derivation, &stated).map_err(at_end)?;
         let Family { composition, other, assumptions, .. } = &subject.family;
@@ -182,6 +194,7 @@ impl Subject {
         }
         let unprefixed = |why: String| why.replacen(&at_end(String::new()), "", 1);
         check_verdict(conclusion, stated.verdict).map_err(unprefixed)?;
+        stated.witness.iter().try_for_each(|it| it.check(self, &values))?;
         Ok((values, Verdict::of(conclusion)))
     }
 

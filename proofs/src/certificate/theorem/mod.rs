@@ -2,6 +2,7 @@
 
 mod check;
 mod subject;
+mod witness;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -51,6 +52,8 @@ struct Continuation {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     parameters: Option<Parameters>,
     verdict: Value,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    witness: Option<witness::Stored>,
     /// Each a step, or the number of a shared one.
     steps: Vec<Value>,
 }
@@ -60,6 +63,8 @@ struct Continuation {
 struct Rejected {
     parameters: Parameters,
     reason: Name,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    witness: Option<witness::Stored>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,6 +79,8 @@ pub struct Single {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     parameters: Option<Parameters>,
     verdict: Value,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    witness: Option<witness::Stored>,
     equations: Vec<String>,
     steps: Vec<Value>,
     source: String,
@@ -96,6 +103,7 @@ pub fn of_theorem(proved: &Proved, decided: Option<&Decided>) -> Versioned {
         hybrid: name(proved, instance, Side::Other),
         parameters: Some(Parameters::Derived(instance.values.clone())),
         verdict: json(instance.verdict),
+        witness: witness::Stored::of(proved, &instance.values),
         steps: instance.steps.iter().map(&mut stored).collect(),
     };
     let instances: Vec<Continuation> = instances.iter().map(continuation).collect();
@@ -104,6 +112,7 @@ pub fn of_theorem(proved: &Proved, decided: Option<&Decided>) -> Versioned {
         decided.iter().flat_map(|it| &it.rejected).map(|Rejection { values, reason }| Rejected {
             parameters: Parameters::Derived(values.clone()),
             reason: reasons.entry(reason).or_insert_with(|| reason.to_string().into()).clone(),
+            witness: witness::Stored::of(proved, values),
         });
     Versioned::new(Certificate::Theorem(General {
         family: proved.built_in.map(|it| it.name.into()),
@@ -124,6 +133,7 @@ pub fn of_instance(proved: &Proved, instance: &Instance) -> Versioned {
         hybrid: name(proved, instance, Side::Other),
         parameters: Some(Parameters::Derived(instance.values.clone())),
         verdict: json(instance.verdict),
+        witness: witness::Stored::of(proved, &instance.values),
         equations: equations(proved.theorem.equations()),
         steps: steps(&proved.theorem.derivation(instance).derivation, 0),
         source: proved.source.clone(),
