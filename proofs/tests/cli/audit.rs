@@ -108,7 +108,7 @@ fn altering_a_claim_alters_its_status() {
 
 #[test]
 fn a_claim_that_no_search_can_settle_gets_no_status() {
-    one("differ = { pair = ['IIS', 'IIH<>III'] }").fails(1, "is not settled");
+    one("differ = { pair = ['no', 'HIH<>IIS'] }").fails(1, "is not settled");
     one("all-differ = 'strict-hybrid'").fails(1, "up to 8 nodes");
     one("differ = { pair = ['no', 'bv'], on = 'Ω' }").fails(1, "agree on the first 12 steps");
     one("do-not-absorb = { these = ['bv'], those = ['bn'], on = '(λx. y) (Y S)' }")
