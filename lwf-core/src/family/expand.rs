@@ -2,7 +2,7 @@
 
 use super::declaration::{Declaration, content_mut, functions, is_family, is_fuse};
 use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances, read};
-use crate::parse;
+use crate::{emit, parse};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Item, ItemMod, parse_quote};
@@ -24,8 +24,11 @@ pub fn expand(
         Err(error) => return Some(error.to_compile_error()),
     };
     let mut module: ItemMod = declaration.module.clone();
-    let checked: syn::Result<()> = prove(arguments, &declaration, file)
-        .and_then(|theorem| instances::write_out(&theorem, &declaration, &mut module));
+    let checked: syn::Result<Vec<syn::Error>> =
+        prove(arguments, &declaration, file).and_then(|theorem| {
+            instances::write_out(&theorem, &declaration, &mut module)?;
+            Ok(theorem.family.doubts(&theorem.general.derivation))
+        });
     for item in content_mut(&mut module) {
         let Item::Fn(function) = item else { continue };
         let name: &syn::Ident = &function.sig.ident;
@@ -43,8 +46,11 @@ pub fn expand(
     let module: TokenStream = module.to_token_stream();
     let module: TokenStream =
         if is_done { module } else { crate::expand(arguments.clone(), module, file) };
-    let error: Option<TokenStream> = checked.err().map(|error| error.to_compile_error());
-    Some(quote!(#module #error))
+    let remarks: TokenStream = match checked {
+        Ok(doubts) => doubts.iter().map(emit::warning).collect(),
+        Err(error) => error.to_compile_error(),
+    };
+    Some(quote!(#module #remarks))
 }
 
 fn prove(

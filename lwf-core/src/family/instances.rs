@@ -179,7 +179,8 @@ fn open_functions(declaration: &Declaration) -> BTreeSet<Ident> {
     open
 }
 
-fn mentions(function: &ItemFn) -> Vec<Ident> {
+/// The names in the body of `function` that no pattern binds.
+pub fn mentions(function: &ItemFn) -> Vec<Ident> {
     let mut names: Vec<Ident> = Vec::new();
     for_each_free_name(&mut function.clone(), &mut |name| names.push(name.clone()));
     names
@@ -208,14 +209,18 @@ impl FreeNames<'_> {
         }
     }
 
-    /// In a macro, any name counts that is neither a field, a method nor part of a path.
+    /// In a macro, any name counts that is neither a field, a method nor in another module.
     fn tokens(&mut self, tokens: TokenStream) -> TokenStream {
         let mut trees: Vec<TokenTree> = tokens.into_iter().collect();
         for index in 0..trees.len() {
-            let is_selected: bool = index > 0
-                && matches!(&trees[index - 1], TokenTree::Punct(it) if matches!(it.as_char(), '.' | ':'));
+            let before: Vec<String> =
+                trees[index.saturating_sub(3)..index].iter().map(ToString::to_string).collect();
+            let before: String = before.concat();
             match &mut trees[index] {
-                TokenTree::Ident(name) if !is_selected => self.name(name),
+                TokenTree::Ident(name) if before == "self::" => (self.visit)(name),
+                TokenTree::Ident(name) if !before.ends_with("::") && !before.ends_with('.') => {
+                    self.name(name)
+                }
                 TokenTree::Group(group) => {
                     let mut new = Group::new(group.delimiter(), self.tokens(group.stream()));
                     new.set_span(group.span());

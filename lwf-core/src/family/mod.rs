@@ -1,15 +1,17 @@
 //! Evaluator families: a composition, a function that it is claimed to equal, and parameters left
 //! arbitrary.
 //!
-//! `declaration` reads the notation, and `scope` and `trees` prepare the module for the front end. The search
+//! `declaration` reads the notation, and `scope`, `order` and `trees` prepare the module for the front end. The search
 //! then finds one derivation for all values. `solve` finds the values that meet its equations, and
 //! `decide` has the kernel close each. `expand` is what `#[fuse]` does with a family.
 
+mod assumptions;
 mod decide;
 mod declaration;
 mod difference;
 mod expand;
 mod instances;
+mod order;
 mod parameters;
 mod provisos;
 mod read;
@@ -42,8 +44,7 @@ pub struct Family {
     /// Those of the composition's side first, each side in the order of the module.
     pub parameters: Rc<[Parameter]>,
     pub provisos: Vec<Proviso>,
-    /// What is taken for granted in reading the module as `program`.
-    pub assumptions: Vec<String>,
+    reading: Rc<assumptions::Reading>,
 }
 
 /// A derivation for arbitrary parameters. It holds under its equations and obligations.
@@ -66,7 +67,12 @@ impl Theorem {
     pub fn prove(family: Family) -> Result<Theorem, Unproved> {
         let Family { program, composition, other, .. } = &family;
         match theorem::general(program, composition, other) {
-            Ok(general) => Ok(Theorem { family, general }),
+            Ok(general) => match family.vet(&general.derivation) {
+                Ok(()) => Ok(Theorem { family, general }),
+                Err(error) => {
+                    Err(Unproved::Stuck(Stuck { span: error.span(), message: error.to_string() }))
+                }
+            },
             Err(Failed::Stuck(stuck)) => Err(Unproved::Stuck(stuck)),
             Err(Failed::Differs(fused, refusal)) => {
                 let places: Vec<Difference> = difference::find(&fused, &composition.name, other);
@@ -100,6 +106,11 @@ impl Family {
             pair.instance_of(function)?;
             Some((name, Chain([pair.producer.chain.links(), pair.consumer.chain.links()].concat())))
         })
+    }
+
+    /// The same claim, about another reading of its functions.
+    pub fn about(self, program: Program, composition: Composition) -> Family {
+        Family { program, composition, ..self }
     }
 
     /// How a message about an unproved claim starts.

@@ -1,13 +1,16 @@
 //! From a module to a family, with an error at the token for each mistake in the claim.
 
+use super::assumptions::Reading;
 use super::declaration::{self, Declaration, content, is_fuse};
 use super::parameters::MOST_VALUES;
-use super::{Family, Parameter, Proviso, Side, trees};
+use super::{Family, Parameter, Proviso, Side, instances, trees};
+use crate::assume;
 use crate::ir::{CallGraph, Function, Name, Program};
 use crate::parse::{self, Marked, Module};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use syn::{Ident, Item, ItemMod};
 
 impl Family {
@@ -46,14 +49,18 @@ impl Family {
         check_names(declaration)?;
         let (plain, is_changed): (ItemMod, bool) =
             trees::simplified(&declaration.module, &declaration.composition, around);
-        let Module { program, compositions, errors, .. } =
-            parse::module(arguments, plain.to_token_stream(), &|| None)?;
-        errors.into_iter().next().map_or(Ok(()), Err)?;
+        let module: Module = parse::module(arguments, plain.to_token_stream(), &|| None)?;
+        module.errors.first().cloned().map_or(Ok(()), Err)?;
+        let reading = Rc::new(Reading::new(module, around, is_changed));
+        let program: Program = assume::guarded(&reading.module.program, &reading.sight);
         check_signatures(declaration, &program)?;
-        let composition = (compositions.into_iter().find(|it| declaration.composition == *it.name))
-            .ok_or_else(|| {
-                syn::Error::new(declaration.composition.span(), "this is no composition")
-            })?;
+        let composition = (reading
+            .module
+            .compositions
+            .iter()
+            .find(|it| declaration.composition == *it.name)
+            .cloned())
+        .ok_or_else(|| syn::Error::new(declaration.composition.span(), "this is no composition"))?;
         let other: Name = name(&declaration.other);
         let graph = CallGraph::new(&program);
         let [ours, theirs]: [BTreeSet<Name>; 2] =
@@ -63,7 +70,10 @@ impl Family {
             let side: Side = match (ours.contains(&name(own)), theirs.contains(&name(own))) {
                 (true, _) => Side::Composition,
                 (false, true) => Side::Other,
-                (false, false) => continue,
+                (false, false) => {
+                    check_unused(declaration, own, &(&ours | &theirs))?;
+                    continue;
+                }
             };
             parameters.push(Parameter {
                 name: name(own),
@@ -75,16 +85,8 @@ impl Family {
         let provisos =
             declaration.provisos.iter().map(|(text, it)| Proviso::new(text, it, &parameters));
         let provisos: Vec<Proviso> = provisos.collect::<syn::Result<_>>()?;
-        let assumptions: Vec<String> =
-            is_changed.then(|| trees::ASSUMPTION.into()).into_iter().collect();
-        Ok(Family {
-            program,
-            composition,
-            other,
-            parameters: parameters.into(),
-            provisos,
-            assumptions,
-        })
+
+        Ok(Family { program, composition, other, parameters: parameters.into(), provisos, reading })
     }
 }
 
@@ -96,6 +98,25 @@ pub(super) fn find_modules<'a>(items: &'a [Item], found: &mut Vec<(&'a ItemMod, 
             find_modules(content(module), found);
         }
     }
+}
+
+/// Refuses a `parameter` that the functions in `used` mention where the IR does not show it.
+fn check_unused(
+    declaration: &Declaration,
+    parameter: &Ident,
+    used: &BTreeSet<Name>,
+) -> syn::Result<()> {
+    let functions = declaration::functions(&declaration.module)
+        .filter(|it| used.contains(&name(&it.sig.ident)));
+    let Some(mention) = functions.flat_map(instances::mentions).find(|it| it == parameter) else {
+        return Ok(());
+    };
+    let advice = "call it outside any closure, loop or macro, or give it to a template, whose first \
+                  parameters are `fn` pointers with the signature of the rest";
+    Err(syn::Error::new(
+        mention.span(),
+        format!("the proof cannot follow this use of `{parameter}`: {advice}"),
+    ))
 }
 
 fn check_names(declaration: &Declaration) -> syn::Result<()> {

@@ -2,6 +2,7 @@
 //! code loses the pointers, references and clones around terms. The result is never compiled.
 
 use super::declaration::{content, content_mut, functions};
+use super::order;
 use super::scope::{self, declared};
 use crate::ir::types;
 use crate::parse::syntax::{self, is_capitalised, is_in};
@@ -16,14 +17,12 @@ const PLAIN: &str = "Box Rc Arc Vec Option String str Self bool char f32 f64 \
 /// The traits behind what is taken away. Only their standard and derived forms are known.
 const CONVERSIONS: &str = "Clone ToOwned Deref AsRef From Into";
 
-pub const ASSUMPTION: &str =
-    "a term is a tree: how it is boxed, shared, cloned or dropped is not observed";
-
 /// `module` with the types that it takes from `around` it, and with its terms as plain trees. Says
 /// whether they were held in any other way.
 pub fn simplified(module: &ItemMod, composition: &Ident, around: &[Item]) -> (ItemMod, bool) {
     let in_sight: Vec<Item> = content(module).iter().chain(around).cloned().collect();
     let mut module: ItemMod = scope::self_contained(module, composition, around);
+    order::put_term_first(&mut module, composition);
     let Some(mut trees) = Trees::of(&module, composition, &in_sight) else {
         return (module, false);
     };

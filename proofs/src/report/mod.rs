@@ -78,11 +78,12 @@ impl Report {
         let instances: &[Instance] = decided.map_or(&[], |it| &it.instances);
         let cases: Vec<Case> = instances::shown(proved, instances, all);
         let conclusions: Vec<Option<Section>> = match decided {
-            None => vec![Some(summary::unlisted(theorem))],
+            None => vec![Some(summary::unlisted(theorem)), summary::assumptions(proved)],
             Some(decided) => vec![
                 summary::rejected(proved, &decided.rejected, all),
                 witnesses::section(proved, instances, &decided.rejected, all),
                 summary::lemmas(proved, instances),
+                summary::assumptions(proved),
                 Some(summary::corollaries(theorem, instances)),
             ],
         };
@@ -103,8 +104,9 @@ impl Report {
     pub fn of_instance(proved: &Proved, instance: &Instance) -> Report {
         let (instances, case): (&[Instance], Case) =
             (std::slice::from_ref(instance), Case::new(proved, instance));
-        let conclusions: [Option<Section>; 4] = [
+        let conclusions: [Option<Section>; 5] = [
             summary::lemmas(proved, instances),
+            summary::assumptions(proved),
             Some(summary::result(&proved.theorem, instance, &case)),
             witnesses::section(proved, instances, &[], true),
             Some(summary::corollaries(&proved.theorem, instances)),

@@ -125,6 +125,14 @@ pub fn lemmas(proved: &Proved, instances: &[Instance]) -> Option<Section> {
     (!paragraphs.is_empty()).then(|| section("The side conditions", paragraphs))
 }
 
+/// Those of a built-in family are the project's own, and stand in its manual.
+pub fn assumptions(Proved { theorem, built_in, .. }: &Proved) -> Option<Section> {
+    built_in.is_none().then_some(())?;
+    let clauses: Vec<String> = theorem.family.assumptions(&theorem.general.derivation);
+    let paragraphs: Vec<String> = clauses.iter().map(|it| format!("That {it}.")).collect();
+    (!paragraphs.is_empty()).then(|| section("What is assumed", paragraphs))
+}
+
 pub fn result(theorem: &Theorem, instance: &Instance, case: &Case) -> Section {
     let Found { derivation, stages, .. } = &theorem.derivation(instance);
     let pairs = theorem.unifier().into_iter().flat_map(|unifier| unifier.pairs.iter().cloned());

@@ -1,4 +1,4 @@
-use crate::support::{command, lwf};
+use crate::support::{command, lwf, lwf_with_stdin};
 
 fn row(value: &serde_json::Value) -> [&str; 3] {
     ["readback", "hybrid", "verdict"].map(|field| value[field].as_str().unwrap())
@@ -86,4 +86,68 @@ fn the_log_fits_the_terminal() {
         assert_eq!(log.lines().find(|line| line.chars().count() > columns), None);
         assert!(log.contains("Corollaries"));
     }
+}
+
+const TUTORIAL: &str = "proofs/examples/tutorial.rs";
+
+#[test]
+fn the_paper_is_the_default_family() {
+    let certificate = lwf(&["replay", "--family", "paper", "--format", "json"]).json();
+    assert_eq!(certificate, lwf(&["--format", "json"]).json());
+    assert_eq!(certificate["instances"][0]["parameters"].as_object().unwrap().len(), 10);
+    assert_eq!(certificate["rejected"].as_array().unwrap().len(), 128 - 22);
+    lwf(&["replay", "--family", "pepper"]).fails(2, "there are: paper");
+}
+
+#[test]
+fn a_long_list_is_cut_short_unless_all_is_asked_for() {
+    let file = "proofs/tests/families/sources/right_to_left.rs";
+    let count = |log: &str, end: &str| log.lines().filter(|line| line.ends_with(end)).count();
+    let (short, all) = (lwf(&["replay", file]), lwf(&["replay", file, "--all"]));
+    assert_eq!((count(short.exits(0), " one-step"), count(all.exits(0), " one-step")), (12, 50));
+    assert!(short.stdout.contains("In 16 combinations, reb <=< id is none of lah's values."));
+    assert_eq!(
+        (short.stdout.matches("\n  - lae").count(), all.stdout.matches("\n  - lae").count()),
+        (0, 78)
+    );
+}
+
+#[test]
+fn one_instance_of_a_file_is_chosen_by_its_values() {
+    let one = |values: &str| lwf(&["replay", TUTORIAL, "--instance", values, "--format", "json"]);
+    let chosen = one("body = eval, again = readback, operand = id");
+    assert_eq!(chosen.json()["parameters"]["under"], "hybrid");
+    let checked = lwf_with_stdin(&["check", "-"], chosen.stdout.as_bytes());
+    assert!(checked.exits(0).contains("`hybrid` with under = hybrid, beside = id (one-step)"));
+    one("body = id, again = readback, operand = id").fails(1, "none of `under`'s values");
+    one("body = id, again = id").fails(2, "`operand` needs a value");
+    one("body = hybrid").fails(2, "none of `body`'s values");
+    one("body").fails(2, "parameter = value");
+}
+
+#[test]
+fn a_file_is_told_from_a_strategy_and_its_failures_by_their_status() {
+    lwf(&["replay", "missing.rs"]).fails(2, "cannot read missing.rs");
+    lwf(&["replay", "README.md"]).fails(2, "README.md:");
+    lwf(&["replay", TUTORIAL, "--family", "paper"]).fails(2, "not both");
+    lwf(&["replay", TUTORIAL, "--format", "haskell"]).fails(2, "built-in");
+    let wrong = include_str!("../../examples/tutorial.rs").replace("readback(*m, fuel)?", "*m");
+    let ran = lwf_with_stdin(&["replay", "-", "--format", "json"], wrong.as_bytes());
+    ran.fails(1, "<stdin>:");
+    assert_eq!(ran.stdout, "");
+}
+
+#[test]
+fn a_users_words_stay_text_on_every_page() {
+    let provisos = r#"provisos! { "<script>5% \\end{document}": body == id; } parameters!"#;
+    let source = include_str!("../../examples/tutorial.rs").replace("parameters!", provisos);
+    let page = |format| lwf_with_stdin(&["replay", "-", "--format", format], source.as_bytes());
+    let (html, latex) = (page("html"), page("latex"));
+    assert!(
+        html.exits(0).contains("&lt;script&gt;5%") && html.stdout.matches("<script>").count() == 1
+    );
+    assert_eq!(html.stdout.matches("<div class=instance").count(), 9);
+    assert!(
+        latex.exits(0).contains(r"5\%") && latex.stdout.matches(r"\end{document}").count() == 1
+    );
 }

@@ -31,6 +31,7 @@ impl General {
         let (family, mut general): (&Family, Derivation) = (&subject.family, subject.start()?);
         replay(&mut general, &self.steps, 0)?;
         check_equations(family, &general, &self.equations)?;
+        let assumptions: Vec<String> = subject.assumptions(&general)?;
         let mut seen: BTreeSet<String> = BTreeSet::new();
         let exact: usize = self.check_instances(&subject, &general, &mut seen)?;
         let solver = Solver::new(family, &general);
@@ -56,7 +57,7 @@ impl General {
                     .iter()
                     .cloned()
                     .chain(side_conditions)
-                    .chain(family.assumptions.clone())
+                    .chain(assumptions)
                     .collect(),
             });
         }
@@ -77,7 +78,7 @@ impl General {
         );
         Ok(Proved {
             statement,
-            conditions: self.equations.iter().chain(&family.assumptions).cloned().collect(),
+            conditions: self.equations.iter().chain(&assumptions).cloned().collect(),
         })
     }
 
@@ -139,11 +140,12 @@ impl Single {
             steps.iter().position(|step| step["rule"] == "unify").map_or(steps.len(), |it| it + 1);
         replay(&mut derivation, &steps[..general], 0)?;
         check_equations(&subject.family, &derivation, equations)?;
+        let conditions: Vec<String> = subject.assumptions(&derivation)?;
         replay(&mut derivation, &steps[general..], general)?;
         let stated = Stated { names: [readback, hybrid], parameters, verdict, witness };
         let (values, verdict): (Values, Verdict) =
             subject.check_instance(&derivation, &stated).map_err(at_end)?;
-        let Family { composition, other, assumptions, .. } = &subject.family;
+        let Family { composition, other, .. } = &subject.family;
         let side = |side: Side, function: &Name| {
             subject.name(&values, side).unwrap_or_else(|| match values.of(side).to_string() {
                 own if own.is_empty() => format!("`{function}`"),
@@ -151,10 +153,7 @@ impl Single {
             })
         };
         let [ours, theirs] = [side(Side::Composition, &composition.name), side(Side::Other, other)];
-        Ok(Proved {
-            statement: format!("{ours} equals {theirs} ({verdict})"),
-            conditions: assumptions.clone(),
-        })
+        Ok(Proved { statement: format!("{ours} equals {theirs} ({verdict})"), conditions })
     }
 }
 

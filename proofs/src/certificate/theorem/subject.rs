@@ -30,7 +30,7 @@ impl Subject {
                 let composition =
                     module.compositions.into_iter().find(|it| it.name == own.composition.name);
                 let missing = "the source does not mark the eval-readback evaluator with #[fuse]";
-                Family { program: module.program, composition: composition.ok_or(missing)?, ..own }
+                own.about(module.program, composition.ok_or(missing)?)
             }
             None => family(source)?,
         };
@@ -38,6 +38,15 @@ impl Subject {
             same_family(&stated, &own, built_in)?;
         }
         Ok(Subject { notation: Notation::new(built_in, &stated), family: stated, built_in })
+    }
+
+    /// Those of a built-in family are the project's own, and stand in its manual.
+    pub fn assumptions(&self, general: &Derivation) -> Result<Vec<String>, String> {
+        if self.built_in.is_some() {
+            return Ok(Vec::new());
+        }
+        self.family.vet(general).map_err(|error| error.to_string())?;
+        Ok(self.family.assumptions(general))
     }
 
     pub fn start(&self) -> Result<Derivation, String> {

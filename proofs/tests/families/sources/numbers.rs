@@ -53,7 +53,11 @@ pub mod family {
             },
             IfZero(test, yes, no) => match fold(*test, run)? {
                 Number(n) => fold(if run.choose(n, &yes)? { *yes } else { *no }, run),
-                test => Ok(IfZero(test.into(), early_yes(*yes, run)?.into(), early_no(*no, run)?.into())),
+                test => Ok(IfZero(
+                    test.into(),
+                    early_yes(*yes, run)?.into(),
+                    early_no(*no, run)?.into(),
+                )),
             },
             leaf => Ok(leaf),
         }

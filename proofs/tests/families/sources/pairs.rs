@@ -47,7 +47,9 @@ fn contract(body: Term, operand: Term, run: &mut Run) -> Outcome {
     run.record(format!("{body:?} {operand:?}"))?;
     Ok(map_variables(&body, 0, &|i, depth| match i.cmp(&depth) {
         std::cmp::Ordering::Less => Term::Var(i),
-        std::cmp::Ordering::Equal => map_variables(&operand, 0, &|j, d| Term::Var(if j < d { j } else { j + depth })),
+        std::cmp::Ordering::Equal => {
+            map_variables(&operand, 0, &|j, d| Term::Var(if j < d { j } else { j + depth }))
+        }
         std::cmp::Ordering::Greater => Term::Var(i - 1),
     }))
 }
@@ -62,7 +64,16 @@ pub mod family {
         Ok(t)
     }
 
-    fn eval_apply(la: Red, op1: Red, ar1: Red, op2: Red, ar2: Red, pa: Red, t: Term, run: &mut Run) -> Outcome {
+    fn eval_apply(
+        la: Red,
+        op1: Red,
+        ar1: Red,
+        op2: Red,
+        ar2: Red,
+        pa: Red,
+        t: Term,
+        run: &mut Run,
+    ) -> Outcome {
         match t {
             Var(i) => Ok(Var(i)),
             Lam(b) => Ok(Lam(Box::new(la(*b, run)?))),
@@ -95,7 +106,9 @@ pub mod family {
         match t {
             Var(i) => Ok(Var(i)),
             Lam(b) => Ok(Lam(Box::new(la(*b, run)?))),
-            App(m, n) => Ok(App(Box::new(readback(la, ar2, pa, *m, run)?), Box::new(ar2(*n, run)?))),
+            App(m, n) => {
+                Ok(App(Box::new(readback(la, ar2, pa, *m, run)?), Box::new(ar2(*n, run)?)))
+            }
             Pair(a, b) => Ok(Pair(Box::new(pa(*a, run)?), Box::new(pa(*b, run)?))),
             Fst(p) => Ok(Fst(Box::new(readback(la, ar2, pa, *p, run)?))),
             Snd(p) => Ok(Snd(Box::new(readback(la, ar2, pa, *p, run)?))),
@@ -132,7 +145,7 @@ pub mod family {
 }
 
 pub fn random(depth: usize, pick: &mut dyn FnMut(usize) -> usize) -> Term {
-    let form = if depth == 0 { 0 } else { pick(10) };
+    let form = if depth == 0 { 0 } else { pick(12) };
     let variable = pick(3);
     let mut part = || Box::new(random(depth - 1, pick));
     match form {
@@ -141,6 +154,7 @@ pub fn random(depth: usize, pick: &mut dyn FnMut(usize) -> usize) -> Term {
         3 | 4 => Term::Pair(part(), part()),
         5 => Term::Fst(part()),
         6 => Term::Snd(part()),
+        7..=9 => Term::App(Box::new(Term::Lam(part())), part()),
         _ => Term::App(part(), part()),
     }
 }

@@ -31,16 +31,23 @@ impl Run {
 /// It may capture: the theorem holds of any substitution.
 fn replace(name: &str, value: &Shared, node: &Shared) -> Shared {
     let inside = |part: &Shared| replace(name, value, part);
-    let under = |binder: &str, part: &Shared| if binder == name { part.clone() } else { inside(part) };
+    let under =
+        |binder: &str, part: &Shared| if binder == name { part.clone() } else { inside(part) };
     Rc::new(match &**node {
         Node::Name(own) if own == name => return value.clone(),
         Node::Name(_) | Node::Unit => return node.clone(),
-        Node::Fun { binder, body } => Node::Fun { binder: binder.clone(), body: under(binder, body) },
-        Node::Call { callee, operand } => Node::Call { callee: inside(callee), operand: inside(operand) },
+        Node::Fun { binder, body } => {
+            Node::Fun { binder: binder.clone(), body: under(binder, body) }
+        }
+        Node::Call { callee, operand } => {
+            Node::Call { callee: inside(callee), operand: inside(operand) }
+        }
         Node::Let { binder, bound, body } => {
             Node::Let { binder: binder.clone(), bound: inside(bound), body: under(binder, body) }
         }
-        Node::Tagged { is_left, content } => Node::Tagged { is_left: *is_left, content: inside(content) },
+        Node::Tagged { is_left, content } => {
+            Node::Tagged { is_left: *is_left, content: inside(content) }
+        }
         Node::Case { subject, left, right } => {
             Node::Case { subject: inside(subject), left: inside(left), right: inside(right) }
         }
@@ -57,7 +64,15 @@ pub mod family {
         Some(Rc::clone(node))
     }
 
-    fn reduce(under: Red, head: Red, early: Red, stuck: Red, beside: Red, node: &Shared, run: &mut Run) -> Option<Shared> {
+    fn reduce(
+        under: Red,
+        head: Red,
+        early: Red,
+        stuck: Red,
+        beside: Red,
+        node: &Shared,
+        run: &mut Run,
+    ) -> Option<Shared> {
         match node.as_ref() {
             Node::Name(_) | Node::Unit => Some(node.clone()),
             Node::Fun { binder, body } => {
@@ -71,7 +86,10 @@ pub mod family {
                     run.spend(format!("call {body:?} {operand:?}"))?;
                     reduce(under, head, early, stuck, beside, &replace(binder, &operand, body), run)
                 } else {
-                    Some(Rc::new(Node::Call { callee: stuck(&callee, run)?, operand: beside(operand, run)? }))
+                    Some(Rc::new(Node::Call {
+                        callee: stuck(&callee, run)?,
+                        operand: beside(operand, run)?,
+                    }))
                 }
             }
             Node::Let { binder, bound, body } => {
@@ -88,7 +106,10 @@ pub mod family {
                     Node::Tagged { is_left, content } => {
                         run.spend(format!("case {subject:?}"))?;
                         let branch = if *is_left { left } else { right };
-                        let call = Rc::new(Node::Call { callee: branch.clone(), operand: content.clone() });
+                        let call = Rc::new(Node::Call {
+                            callee: branch.clone(),
+                            operand: content.clone(),
+                        });
                         reduce(under, head, early, stuck, beside, &call, run)
                     }
                     _ => {
@@ -106,12 +127,17 @@ pub mod family {
         Some(Rc::new(match &**node {
             Node::Name(name) => Node::Name(name.clone()),
             Node::Unit => Node::Unit,
-            Node::Fun { binder, body } => Node::Fun { binder: binder.clone(), body: under(body, run)? },
-            Node::Call { callee, operand } => {
-                Node::Call { callee: quote(under, beside, callee, run)?, operand: beside(operand, run)? }
+            Node::Fun { binder, body } => {
+                Node::Fun { binder: binder.clone(), body: under(body, run)? }
             }
+            Node::Call { callee, operand } => Node::Call {
+                callee: quote(under, beside, callee, run)?,
+                operand: beside(operand, run)?,
+            },
             Node::Let { .. } => unreachable!("no value holds a `let`"),
-            Node::Tagged { is_left, content } => Node::Tagged { is_left: *is_left, content: beside(content, run)? },
+            Node::Tagged { is_left, content } => {
+                Node::Tagged { is_left: *is_left, content: beside(content, run)? }
+            }
             Node::Case { subject, left, right } => Node::Case {
                 subject: quote(under, beside, subject, run)?,
                 left: under(left, run)?,
@@ -150,14 +176,14 @@ pub mod family {
 }
 
 pub fn random(depth: usize, pick: &mut dyn FnMut(usize) -> usize) -> Shared {
-    let form = if depth == 0 { 0 } else { pick(12) };
+    let form = if depth == 0 { 0 } else { pick(14) };
     let (name, is_left) = (["x", "y", "z"][pick(3)].to_owned(), pick(2) == 0);
     let mut part = || random(depth - 1, pick);
     Rc::new(match form {
         0 => Node::Name(name),
         1 => Node::Unit,
         2 | 3 => Node::Fun { binder: name, body: part() },
-        4 => Node::Let { binder: name, bound: part(), body: part() },
+        4 | 9 | 10 => Node::Let { binder: name, bound: part(), body: part() },
         5 | 6 => Node::Tagged { is_left, content: part() },
         7 | 8 => Node::Case { subject: part(), left: part(), right: part() },
         _ => Node::Call { callee: part(), operand: part() },

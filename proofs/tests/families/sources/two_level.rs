@@ -42,7 +42,9 @@ fn contract(body: Term, operand: Term, run: &mut Run) -> Outcome {
     run.record(format!("{body:?} {operand:?}"))?;
     Ok(map_variables(&body, 0, &|i, depth| match i.cmp(&depth) {
         std::cmp::Ordering::Less => Term::Var(i),
-        std::cmp::Ordering::Equal => map_variables(&operand, 0, &|j, d| Term::Var(if j < d { j } else { j + depth })),
+        std::cmp::Ordering::Equal => {
+            map_variables(&operand, 0, &|j, d| Term::Var(if j < d { j } else { j + depth }))
+        }
         std::cmp::Ordering::Greater => Term::Var(i - 1),
     }))
 }
@@ -57,7 +59,15 @@ pub mod family {
         Ok(t)
     }
 
-    fn eval_apply(la: Red, op1: Red, ar1: Red, op2: Red, ar2: Red, t: Term, run: &mut Run) -> Outcome {
+    fn eval_apply(
+        la: Red,
+        op1: Red,
+        ar1: Red,
+        op2: Red,
+        ar2: Red,
+        t: Term,
+        run: &mut Run,
+    ) -> Outcome {
         match t {
             Var(i) => Ok(Var(i)),
             Lam(b) => Ok(Lam(Box::new(la(*b, run)?))),
@@ -114,6 +124,7 @@ pub fn random(depth: usize, pick: &mut dyn FnMut(usize) -> usize) -> Term {
     match form {
         0 => Term::Var(variable),
         1 | 2 => Term::Lam(part()),
+        3 => Term::App(Box::new(Term::Lam(part())), part()),
         _ => Term::App(part(), part()),
     }
 }

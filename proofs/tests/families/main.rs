@@ -1,0 +1,32 @@
+//! Families that are not the paper's, proved through the library and then run as plain Rust.
+
+mod certificates;
+mod instances;
+mod mistakes;
+mod programs;
+mod spellings;
+mod tutorial;
+
+use proofs::{Theorem, Verdict};
+
+const RIGHT_TO_LEFT: &str = include_str!("sources/right_to_left.rs");
+const TWO_LEVEL: &str = include_str!("sources/two_level.rs");
+const PAIRS: &str = include_str!("sources/pairs.rs");
+const SUMS: &str = include_str!("sources/sums.rs");
+const NUMBERS: &str = include_str!("sources/numbers.rs");
+const TUTORIAL: &str = include_str!("../../examples/tutorial.rs");
+
+/// Equations, instances, those of them that are one-step, and rejected combinations.
+fn counts(theorem: &Theorem) -> [usize; 4] {
+    let exact = theorem.instances.iter().filter(|it| it.verdict == Verdict::OneStep).count();
+    [theorem.equations.len(), theorem.instances.len(), exact, theorem.rejected.len()]
+}
+
+/// `source` with each `old` replaced throughout. It must be there.
+#[track_caller]
+fn edited(source: &str, edits: &[(&str, &str)]) -> String {
+    edits.iter().fold(source.to_owned(), |source, (old, new)| {
+        assert!(source.contains(old), "no {old:?} in {source}");
+        source.replace(old, new)
+    })
+}
