@@ -117,7 +117,9 @@ fn print_usage(message: &clap::Error) -> ExitCode {
     }
 }
 
-fn on_large_stack(run: impl FnOnce() -> Result<(), Failure> + Send) -> Result<(), Failure> {
+pub(crate) fn on_large_stack<T: Send>(
+    run: impl FnOnce() -> Result<T, Failure> + Send,
+) -> Result<T, Failure> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(ENGINE_STACK).spawn_scoped(scope, run);
         let thread = thread.map_err(|error| Failure::negative(format!("cannot start: {error}")))?;

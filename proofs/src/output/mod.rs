@@ -128,7 +128,6 @@ impl OutputOptions {
 
 impl Output {
     /// What `write` writes, as plain text.
-    #[allow(dead_code)]
     pub fn text_of(width: usize, write: impl FnOnce(&mut Output) -> io::Result<()>) -> String {
         let memory: Memory = Memory::default();
         let mut output: Output = Output { width, ..Output::new(Format::Text, memory.clone()) };
