@@ -9,7 +9,7 @@ use crate::ir::{
     Value, Var, Wrapper, types,
 };
 use crate::parse::syntax;
-use crate::plain::{LIST, Plain};
+use crate::plain::{COUNTED, LIST, Plain};
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -104,7 +104,7 @@ impl Pruner<'_> {
             Value::Con(it, _) => it
                 .name
                 .split_once("::")
-                .is_some_and(|(it, _)| it == LIST || self.nodes.contains(it)),
+                .is_some_and(|(it, _)| [LIST, COUNTED].contains(&it) || self.nodes.contains(it)),
             _ => false,
         })
     }

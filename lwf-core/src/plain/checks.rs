@@ -92,5 +92,5 @@ impl Check {
 }
 
 fn text(ty: &Type) -> String {
-    crate::ir::one_line(quote!(#ty))
+    crate::ir::one_line(quote!(#ty)).replace(" < ", "<").replace(" >", ">")
 }

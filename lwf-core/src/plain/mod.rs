@@ -34,12 +34,15 @@ use functions::Functions;
 use methods::Method;
 use nodes::Nodes;
 use quote::{format_ident, quote};
+use scope::Field;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Attribute, Ident, Item, ItemFn, parse_quote};
 use variables::{Fresh, words};
 
 /// The enum that stands for a `Vec` in the core.
 pub const LIST: &str = "LwfList";
+/// The enum that pairs a list with its length.
+pub const COUNTED: &str = "LwfCounted";
 /// The enum that says how a piece has ended. It stands for `ControlFlow`.
 const FLOW: &str = "LwfFlow";
 /// The type of the list or iterator that a loop goes through.
@@ -94,11 +97,13 @@ impl Plain {
 
     /// Translates what `compositions` reach in `content`.
     pub fn translate(&mut self, content: &mut Vec<Item>, compositions: &[Ident]) {
-        let mut translated: BTreeMap<String, Translated> =
-            self.follow(content, compositions, false);
+        let mut translated: BTreeMap<String, Translated> = self.follow(content, compositions, None);
         let is_changed: bool = translated.values().any(|it| it.function.is_some());
         if is_changed {
-            translated = self.follow(content, compositions, true);
+            // The second reading goes further, which a module that is in the core is spared.
+            let counted: Vec<Field> =
+                translated.values().flat_map(|it| it.counted.clone()).collect();
+            translated = self.follow(content, compositions, Some(&counted));
         }
         let lifted: Vec<Item> = content.extract_if(.., |it| self.method_of(it).is_some()).collect();
         self.written = content.clone();
@@ -131,7 +136,8 @@ impl Plain {
         self.pieces = pieces.iter().filter_map(name_of).collect();
         content.extend(pieces);
         if is_changed {
-            let (list, flow): (Ident, Ident) = (format_ident!("{LIST}"), format_ident!("{FLOW}"));
+            let [list, counted, flow] = [LIST, COUNTED, FLOW].map(|it| format_ident!("{it}"));
+            content.push(parse_quote!(enum #counted { Counted(usize, _) }));
             content.push(parse_quote!(enum #list { Nil, Cons(_, _) }));
             content.push(parse_quote!(enum #flow<B, C> { Break(B), Continue(C) }));
         }
@@ -142,7 +148,7 @@ impl Plain {
         &mut self,
         content: &[Item],
         compositions: &[Ident],
-        reveals: bool,
+        counted: Option<&[Field]>,
     ) -> BTreeMap<String, Translated> {
         let catalogue = Catalogue::new(content);
         let functions = Functions::new(&catalogue, &self.methods);
@@ -152,7 +158,8 @@ impl Plain {
             functions: &functions,
             nodes: &nodes,
             compositions,
-            reveals,
+            reveals: counted.is_some(),
+            counted: counted.unwrap_or_default(),
         };
         let mut fresh = Fresh(words(quote!(#(#content)*)));
         let (mut translated, mut pending): (BTreeMap<String, Translated>, Vec<Ident>) =

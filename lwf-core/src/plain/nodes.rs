@@ -15,6 +15,8 @@ pub struct Nodes {
     heads: Vec<Head>,
     /// Whether some function returns an optional node, so that the `Option` is a node in effect.
     pub has_optional_trees: bool,
+    /// Whether some function that is no producer takes a list of them.
+    pub has_forests: bool,
 }
 
 impl Nodes {
@@ -42,6 +44,10 @@ impl Nodes {
             nodes.is_optional(ty) || ty.is("Result") && nodes.is_optional(&ty.argument(0))
         };
         nodes.has_optional_trees = functions.0.iter().any(|it| is_optional(&it.output));
+        let takes_list = |it: &Function| {
+            !nodes.is_within(&it.output) && it.inputs.iter().any(|it| nodes.is_list(it))
+        };
+        nodes.has_forests = functions.0.iter().any(takes_list);
         nodes
     }
 

@@ -3,7 +3,7 @@
 use super::catalogue::type_arguments;
 use super::methods::Method;
 use super::variables::{visit_arguments, words};
-use super::{FLOW, LIST, LOOP, Plain};
+use super::{COUNTED, FLOW, LIST, LOOP, Plain};
 use crate::ir::{TypeArguments, types};
 use crate::parse::syntax::{self, bare};
 use proc_macro2::TokenStream;
@@ -159,6 +159,19 @@ impl VisitMut for Written<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
             Expr::Path(it) if let Some(method) = self.method(&it.path) => *expr = method,
+            Expr::Call(pair) if syntax::path(&pair.func).is_some_and(is_counted) => {
+                *expr = pair.args[1].clone();
+                return self.visit_expr_mut(expr);
+            }
+            Expr::Match(cases)
+                if let Some(Pat::TupleStruct(pair)) =
+                    cases.arms.first().map(|it| it.pat.clone())
+                    && is_counted(&pair.path) =>
+            {
+                let (list, parts) = (&cases.expr, &pair.elems);
+                *cases.expr = parse_quote!(({ let list = #list; (list.len(), list) }));
+                cases.arms[0].pat = parse_quote!((#parts));
+            }
             _ if let Some(vector) = vector(expr) => *expr = vector,
             Expr::Match(cases) if let Some(looping) = looping(cases) => *expr = looping,
             Expr::Match(cases) if cases.arms.iter().any(|it| list_pattern(&it.pat).is_some()) => {
@@ -201,6 +214,10 @@ fn looping(cases: &syn::ExprMatch) -> Option<Expr> {
     };
     let body: &Expr = &cases.arms.first()?.body;
     (syntax::ident(&marker.func)? == LOOP).then(|| parse_quote!(#label: loop { break #body; }))
+}
+
+fn is_counted(path: &Path) -> bool {
+    path.segments[0].ident == COUNTED
 }
 
 fn is_list(path: &Path, variant: &str) -> bool {

@@ -1,5 +1,6 @@
 //! The variables in scope, and what paths and patterns mean among them.
 
+use super::COUNTED;
 use super::catalogue::{self, Catalogue, Import};
 use super::functions::{Function, Functions};
 use super::ty::{Head, Parameters, Ty};
@@ -12,7 +13,12 @@ pub struct Variable {
     pub ident: Ident,
     pub ty: Ty,
     pub mutable: bool,
+    /// The field that a pattern bound it to.
+    pub field: Option<Field>,
 }
+
+/// A type, its variant and a member of that.
+pub type Field = (Head, String, String);
 
 pub struct Scope<'a> {
     pub catalogue: &'a Catalogue<'a>,
@@ -122,7 +128,12 @@ impl<'a> Scope<'a> {
                 let own: Ty = borrowed
                     .filter(|_| ty.is_known())
                     .map_or(ty.clone(), |head| ty.clone().inside(head));
-                self.variables.push(Variable { ident: it.ident.clone(), ty: own, mutable });
+                self.variables.push(Variable {
+                    ident: it.ident.clone(),
+                    ty: own,
+                    mutable,
+                    field: None,
+                });
                 return it
                     .subpat
                     .iter()
@@ -149,6 +160,14 @@ impl<'a> Scope<'a> {
                 }
                 return;
             }
+            Pat::TupleStruct(it) if it.path.segments[0].ident == COUNTED => {
+                let parts: [Ty; 2] = [Ty::primitive("usize"), behind.clone()];
+                return it
+                    .elems
+                    .iter()
+                    .zip(&parts)
+                    .for_each(|(it, ty)| self.bind_through(it, ty, inner.clone()));
+            }
             Pat::Tuple(it) => (Some(String::new()), positional(&it.elems)),
             Pat::TupleStruct(it) => (variant(&it.path), positional(&it.elems)),
             Pat::Struct(it) => {
@@ -160,7 +179,13 @@ impl<'a> Scope<'a> {
         };
         for (member, part) in parts {
             let field = variant.as_ref().and_then(|it| self.catalogue.field(behind, it, &member));
+            let first: usize = self.variables.len();
             self.bind_through(part, &field.unwrap_or_default(), inner.clone());
+            if let (Pat::Ident(_), Some(bound), Some(variant)) =
+                (part, self.variables.get_mut(first), &variant)
+            {
+                bound.field = Some((behind.head.clone(), variant.clone(), member));
+            }
         }
     }
 }

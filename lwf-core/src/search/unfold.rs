@@ -1,6 +1,7 @@
 //! Lightweight fusion of one definition `h = f . g`: unfold `g`, unfold `f` where its argument is
 //! known, and promote the pairs that this uncovers.
 
+use super::order::Order;
 use super::{Search, Stage, Stuck, obstacles};
 use crate::ir::{Call, CallGraph, Exit, Expr, Link, Name, Origin, Place, Value, Var};
 use crate::kernel::{Pair, Step};
@@ -135,10 +136,16 @@ impl Search {
 
     /// A call of a producer whose result the consumer goes on to match itself.
     fn awaited_producer(&mut self, name: &Name) -> Option<Place> {
-        self.lookahead = self.lookahead.checked_sub(1)?;
+        let looks_ahead: bool = self.lookahead > 0;
+        self.lookahead = self.lookahead.saturating_sub(1);
+        // A struct is often made by a function of its own, and read in place.
+        let is_new =
+            |link: &Link| self.order == Order::Strict && !link.credit.contains(link.name());
         let is_awaited = |(at, call): &(Place, &Call)| {
-            call.link()
-                .is_some_and(|it| it.origin == Origin::Source && self.producers.contains(it.name()))
+            call.link().is_some_and(|it| looks_ahead || is_new(it))
+                && call.link().is_some_and(|it| {
+                    it.origin == Origin::Source && self.producers.contains(it.name())
+                })
                 && self.binding_at(at).is_some_and(|(var, rest)| is_only_matched(var, rest))
         };
         self.calls_in(name).into_iter().find(is_awaited).map(|(at, _)| at)

@@ -30,18 +30,18 @@ fn main() {
     measure("interpreter", 2000, &Expr::of_height(11), [plain, fused, by_hand]);
 
     let forms = [Syntax::value_in_two_passes, Syntax::value, formulas::by_hand];
-    measure("formulas", 100, &formulas::of_size(NODES), forms);
+    measure("formulas", 30, &formulas::of_size(NODES), forms);
     measure(
         "methods",
-        100,
+        30,
         &Circuit::of_size(NODES as u64),
         [Circuit::plain, Circuit::fused, Circuit::by_hand],
     );
     let weights: Vec<u64> = (0..NODES as u64).map(|it| it % 13).collect();
-    measure("options", 100, &weights[..], [options::plain, options::fused, options::by_hand]);
+    measure("options", 30, &weights[..], [options::plain, options::fused, options::by_hand]);
     measure(
         "vectors",
-        100,
+        30,
         &vectors::Folder::of_size(NODES as u64),
         [vectors::plain, vectors::fused, vectors::by_hand],
     );

@@ -287,3 +287,44 @@ case!(nested_loops_with_labels: All {
     #[fuse(commute)]
     fn run(source: &Rose) -> i64 { total(&grow(source)) }
 } (0..10).map(rose).map(|source| measured(|| run(&source))).collect::<Vec<_>>());
+
+case!(a_consumer_of_lists_alone: All {
+    struct Source(i64, Vec<Source>);
+    struct Node { weight: i64, children: Vec<Node> }
+    fn grow(source: &Source, made: &mut i64) -> Node {
+        *made += 1;
+        Node { weight: source.0 * *made, children: source.1.iter().map(|it| grow(it, made)).collect() }
+    }
+    fn total(nodes: &[Node]) -> i64 {
+        nodes.iter().map(|node| node.weight + 2 * total(&node.children)).sum()
+    }
+    fn root(node: &Node) -> i64 { total(&node.children) }
+    #[fuse(commute)]
+    fn run(source: &Source) -> i64 { root(&grow(source, &mut 0)) }
+    fn source(from: &Rose) -> Source { Source(from.0, from.1.iter().map(source).collect()) }
+} { let source = source(&rose(7)); measured(|| run(&source)) });
+
+case!(a_struct_made_by_a_helper_is_read_in_place: All {
+    struct Block { items: Vec<Tree> }
+    enum Tree { Leaf(i64), Twice(Box<Tree>), Block(Block) }
+    fn block(source: &Rose) -> Option<Block> {
+        Some(Block { items: source.1.iter().map(|it| grow(it, true)).collect::<Option<Vec<_>>>()? })
+    }
+    fn grow(source: &Rose, may_double: bool) -> Option<Tree> {
+        match source.0 {
+            0 => Some(Tree::Leaf(1)),
+            6 => None,
+            4 if may_double => Some(Tree::Twice(Box::new(grow(source, false)?))),
+            _ => Some(Tree::Block(block(source)?)),
+        }
+    }
+    fn total(tree: &Tree) -> i64 {
+        match tree {
+            Tree::Leaf(n) => *n,
+            Tree::Twice(inner) => 2 * total(inner),
+            Tree::Block(block) => block.items.iter().map(total).sum::<i64>() + 1,
+        }
+    }
+    #[fuse(commute)]
+    fn run(source: &Rose) -> Option<i64> { Some(total(&grow(source, true)?)) }
+} (0..10).map(rose).map(|source| measured(|| run(&source))).collect::<Vec<_>>());

@@ -163,3 +163,54 @@ case!(children_that_are_kept_are_built_by_a_loop: Some {
     #[fuse(commute, partial)]
     fn run(depth: i64, width: i64) -> usize { size(grow(depth, width)) }
 } (measured(|| run(9, 0)), run(2, 200_000)));
+
+case!(a_length_is_known_ahead: All {
+    struct Source(i64, Vec<Source>);
+    enum Tree { Call(i64, Vec<Tree>), Group { parts: Vec<Tree> }, Other(Vec<Tree>) }
+    fn grow(source: &Source) -> Tree {
+        match source.0 {
+            0 | 7 => Tree::Call(note('p', 1), source.1.iter().map(grow).collect()),
+            4 => Tree::Call(2, grow_all(&source.1)),
+            1 => {
+                let mut parts = Vec::with_capacity(source.1.len());
+                for part in &source.1 { parts.push(grow(part)); }
+                Tree::Group { parts }
+            }
+            8 => {
+                let parts = (1..source.1.len()).map(|at| grow(&source.1[at])).collect();
+                Tree::Group { parts }
+            }
+            5 => Tree::Call(3, vec![grow(&source.1[0]), Tree::Group { parts: vec![] }]),
+            _ => Tree::Other(source.1.iter().filter(|it| it.0 != 4).map(grow).collect()),
+        }
+    }
+    fn grow_all(sources: &[Source]) -> Vec<Tree> { sources.iter().map(grow).collect() }
+    fn value(tree: &Tree) -> usize {
+        match tree {
+            Tree::Call(arity, arguments) => {
+                if arguments.len() == *arity as usize { return 1000; }
+                arguments.iter().map(value).sum::<usize>() + arguments.len()
+            }
+            Tree::Group { parts } => if parts.is_empty() { 7 } else { parts.iter().map(value).sum::<usize>() / parts.len() },
+            Tree::Other(parts) => parts.iter().map(value).sum(),
+        }
+    }
+    #[fuse(commute)]
+    fn run(source: &Source) -> usize { value(&grow(source)) }
+    fn source(from: &Rose) -> Source { Source(from.0, from.1.iter().map(source).collect()) }
+} (0..11).map(|size| source(&rose(size))).map(|it| measured(|| run(&it))).collect::<Vec<_>>());
+
+case!(a_length_that_is_not_known_is_that_of_the_vec: Some {
+    struct Node { children: Vec<Node> }
+    fn grow(size: usize) -> Node {
+        match size % 3 {
+            0 => Node { children: (0..size).filter(|it| it % 2 == 0).map(grow).collect() },
+            _ => Node { children: (0..size).map(grow).collect() },
+        }
+    }
+    fn leaves(node: Node) -> usize {
+        if node.children.is_empty() { 1 } else { node.children.into_iter().map(leaves).sum() }
+    }
+    #[fuse(commute, partial)]
+    fn run(size: usize) -> usize { leaves(grow(size)) }
+} measured(|| run(8)));

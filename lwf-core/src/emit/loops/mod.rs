@@ -89,6 +89,15 @@ fn is_void(ty: &Ascription) -> bool {
     })
 }
 
+/// What Rust can be told of `ty`. A `&mut` is lent again, not moved, only where that is said.
+fn writable(ty: Ascription) -> Option<Ascription> {
+    match ty.rust_type() {
+        _ if !is_void(&ty) => Some(ty),
+        Some(address) if types::is_mut_reference(address) => Ascription::of(&parse_quote!(&mut _)),
+        _ => None,
+    }
+}
+
 /// Makes variables that no other has the number of.
 pub struct Variables(pub u32);
 
@@ -183,7 +192,7 @@ impl Unfolder<'_> {
                         Some(self.original(value)).filter(|it| matches!(it, Value::Var(_)));
                     self.aliases.extend(original.map(|it| (var.id, it)));
                 }
-                let var: Var = var.with(|it| it.ty = it.ty.take().filter(|ty| !is_void(ty)));
+                let var: Var = var.with(|it| it.ty = it.ty.take().and_then(writable));
                 Expr::bind(var, self.expr(*bound, &Position::default())?, self.expr(*rest, at)?)
             }
             _ => {
@@ -249,9 +258,8 @@ impl Unfolder<'_> {
             };
             self.aliases.insert(param.id, original.clone());
             constants.push(original);
-            let param: Var = param.with(|it| {
-                (it.role, it.ty) = (Role::Local, it.ty.take().filter(|ty| !is_void(ty)))
-            });
+            let param: Var =
+                param.with(|it| (it.role, it.ty) = (Role::Local, it.ty.take().and_then(writable)));
             bindings.push((param, self.expr(Expr::Return(arg), &Position::default())?));
         }
         let cursor: Option<Var> = items.is_some().then(|| self.variables.mutable("lwf_cursor"));

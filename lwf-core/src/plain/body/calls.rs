@@ -77,19 +77,27 @@ impl Body<'_> {
             .filter(|_| path.is_some_and(catalogue::is_local));
         self.found.callees.extend(callee.map(|it| it.name().clone()));
         let inputs: Vec<Ty> = self.inputs(call, wanted);
+        let variant = path.and_then(|it| self.scope.constructor(it, wanted));
         if let Expr::Path(function) = &mut *call.func {
             self.name_variant(&mut function.path);
         }
         for (index, argument) in call.args.iter_mut().enumerate() {
-            self.expr(argument, &inputs.get(index).cloned().unwrap_or_default().into());
+            let field = variant.clone().map(|(ty, variant)| (ty.head, variant, index.to_string()));
+            self.field_value(argument, inputs.get(index).cloned().unwrap_or_default(), field);
         }
     }
 
     pub(super) fn structure(&mut self, structure: &mut syn::ExprStruct, wanted: &Ty) {
         let inputs: Vec<Ty> = self.members(structure, wanted);
+        let variant = self.scope.constructor(&structure.path, wanted);
         for (field, ty) in structure.fields.iter_mut().zip(inputs) {
             let before: Expr = field.expr.clone();
-            self.expr(&mut field.expr, &ty.into());
+            let member: String = syntax::member(&field.member).to_string();
+            self.field_value(
+                &mut field.expr,
+                ty,
+                variant.clone().map(|(ty, variant)| (ty.head, variant, member)),
+            );
             field.colon_token = field.colon_token.or((field.expr != before).then(Default::default));
         }
         if structure.rest.is_none() {
@@ -178,6 +186,7 @@ impl Body<'_> {
 
     /// Says why a call that stays a method call may stand in the way.
     pub(super) fn note_method(&mut self, call: &ExprMethodCall) {
+        self.note_count(call);
         let (ty, name): (Ty, &Ident) = (self.scope.type_of(&call.receiver), &call.method);
         let stage =
             self.context.functions.methods_named(name).find(|it| self.context.nodes.concern(it));
@@ -189,7 +198,7 @@ impl Body<'_> {
                 crate::ir::one_line(quote::ToTokens::to_token_stream(&method.owner));
             self.note(name.span(), format!("the module does not show what `{name}` is called on; write `{owner}::{name}(…)`, or declare the type in this module"));
         } else if self.context.nodes.is_list(&ty) && !syntax::is_in("iter into_iter", name) {
-            self.note(name.span(), format!("`{name}` needs all the children at once; build them by `map` and `collect` or by `push`, walk them once from the first, and keep their number in a field of its own"));
+            self.note(name.span(), format!("`{name}` needs all the children at once; walk them once, from the first, with `for` or `iter()`; ask for their number where their node is matched"));
         } else if ty.head == Head::Iterator && self.context.nodes.is_within(&ty) {
             self.note(name.span(), format!("this use of `{name}` on children is not understood; write a `for` loop, or give the type of the result, as in `sum::<u32>()` or `collect::<Vec<_>>()`"));
         }

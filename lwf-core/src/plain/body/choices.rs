@@ -64,7 +64,17 @@ impl Body<'_> {
         }
     }
 
+    /// Puts a call in `expr`, which has been translated, unless it has one.
     pub(super) fn reveal(&mut self, expr: &mut Expr) {
+        let is_own =
+            |it: &Ident| self.planned.contains(it) || self.context.functions.named(it).is_some();
+        let is_open = |it: &Expr| {
+            !matches!(it, Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_))
+        };
+        let mut is_call = |it: &Expr| matches!(it, Expr::Call(it) if syntax::path(&it.func).is_some_and(|it| it.segments.len() == 1 && is_own(syntax::last(it))));
+        if syntax::any(expr, &is_open, &mut is_call) {
+            return;
+        }
         let name: Ident =
             self.fresh.name(&format!("{}_branch", self.function.name()), Span::call_site());
         let call: Stmt = parse_quote!(#name(()););
@@ -78,6 +88,6 @@ impl Body<'_> {
             _ => return,
         }
         self.found.pieces.push(parse_quote!(fn #name(nothing: ()) -> _ { nothing }));
-        self.found.callees.push(name);
+        self.planned.push(name);
     }
 }

@@ -19,8 +19,18 @@ impl Body<'_> {
                 Expr::Call(pinned) if Some(&*pinned.func) == self.pin().as_ref() => {
                     self.exact_content(bare(pinned.args.first()?), &want.ty)
                 }
-                Expr::MethodCall(call) => self.content(call, &want.ty, false),
-                _ => None,
+                Expr::MethodCall(call)
+                    if let Some(content) = self.content(call, &want.ty, false) =>
+                {
+                    Some(content)
+                }
+                other => {
+                    let branches: Expr =
+                        self.as_match(other, &Ty::default()).unwrap_or_else(|| other.clone());
+                    let is_exact: bool = self.chooses_among_nodes(&branches, &Want::default())
+                        && self.scope.type_of(other).fails_as(&self.function.output);
+                    is_exact.then(|| self.exactly_tried(&branches))
+                }
             },
             Expr::MethodCall(call) if want.is_output => {
                 let content: Expr = self.content(call, &want.ty.argument(0), true)?;
@@ -70,6 +80,9 @@ impl Body<'_> {
             Expr::Macro(it) if syntax::panics(&it.mac) => return Some(expr.clone()),
             Expr::MethodCall(call) if let Some(content) = self.content(call, wanted, true) => {
                 return Some(content);
+            }
+            Expr::MethodCall(_) if let Some(branches) = self.as_match(expr, &Ty::default()) => {
+                return Some(self.exactly_tried(&branches));
             }
             Expr::Call(_) | Expr::MethodCall(_) => {
                 self.scope.type_of(expr).fails_as(&self.function.output)

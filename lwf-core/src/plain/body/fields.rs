@@ -45,6 +45,7 @@ impl Body<'_> {
     /// Starts `scope` by taking apart those variables, from number `first` on, whose fields it reads.
     pub(super) fn open_structs(&mut self, first: usize, scope: &mut Vec<Stmt>) {
         for variable in self.scope.variables[first..].to_vec() {
+            self.open_counted(&variable, scope);
             let is_node: bool = self.is_node_struct(variable.ty.target().0);
             if is_node
                 && !variable.mutable

@@ -22,6 +22,8 @@ pub(super) struct Builder {
     pub list: Option<Ident>,
     element: Ty,
     fails: bool,
+    /// Whether a macro in the code may return, which it would then do from the wrong function.
+    hides_jumps: bool,
     pub loops: Vec<Targets>,
 }
 
@@ -53,7 +55,7 @@ impl Body<'_> {
         Some(elements.iter().rev().fold(nil(), |rest, first| self.cons(first, &element, &rest)))
     }
 
-    fn elements(&mut self, expr: &Expr) -> Option<Vec<Expr>> {
+    pub(super) fn elements(&mut self, expr: &Expr) -> Option<Vec<Expr>> {
         match bare(expr) {
             Expr::Macro(it) if it.mac.path.is_ident("vec") => {
                 let all: Vec<Expr> = syntax::plain_arguments(&it.mac)?.into_iter().collect();
@@ -145,7 +147,11 @@ impl Body<'_> {
     }
 
     /// What the first value of `list` computes on the side, and its elements as pushes.
-    fn first_pushes(&mut self, init: &Expr, list: &Ident) -> Option<(Vec<Stmt>, Vec<Stmt>)> {
+    pub(super) fn first_pushes(
+        &mut self,
+        init: &Expr,
+        list: &Ident,
+    ) -> Option<(Vec<Stmt>, Vec<Stmt>)> {
         if let Some(elements) = self.elements(init) {
             return Some((Vec::new(), parse_quote!(#(#list.push(#elements);)*)));
         }
@@ -197,6 +203,7 @@ impl Body<'_> {
             list: Some(list.clone()),
             element: ty.argument(0),
             fails: can_fail && leaving.iter().any(jumps::may_fail),
+            hides_jumps: leaving.iter().any(|it| matches!(it, Expr::Macro(_))),
             loops: Vec::new(),
         };
         let outside: usize = self.scope.variables.len();
@@ -211,11 +218,23 @@ impl Body<'_> {
             None => self.build(statements, &builder, &Then { expr: nil(), runs_code: false }, true),
         };
         self.scope.variables.truncate(outside);
-        match built {
+        match built.and_then(|list| self.standing_alone(list, &builder, ty)) {
             Ok(list) => *expr = list,
             Err(note) => self.obstacle = Some(note),
         }
         true
+    }
+
+    /// `list` as the call of a function with all its types, if a consumer may recur on lists
+    /// alone. Their fusion is then recursive too, so it has to be a function.
+    fn standing_alone(&mut self, list: Expr, builder: &Builder, ty: &Ty) -> syn::Result<Expr> {
+        if !self.context.nodes.has_forests || builder.hides_jumps {
+            return Ok(list);
+        }
+        let mut piece: Piece = self.piece(("list", list.span()), &list, None, Some(None))?;
+        piece.fails = builder.fails;
+        self.define(&piece, None, list, self.result_type(ty), &[])?;
+        Ok(piece.call(None))
     }
 
     /// The list that the scope of the variables from number `first` on pushes, followed by `then`.
@@ -272,7 +291,9 @@ impl Body<'_> {
             _ => then.expr.clone(),
         };
         done.push(Stmt::Expr(last, None));
-        Ok(together(&done))
+        let mut block: Expr = together(&done);
+        self.reveal(&mut block);
+        Ok(block)
     }
 
     /// The list that `statement`, which uses it, and then `after` push.
@@ -303,6 +324,7 @@ impl Body<'_> {
                     cons.args[1] = rest.clone();
                 }
             });
+            self.reveal(&mut whole);
             return Ok(whole);
         }
         let then: Then = self.join(after, builder, then, rescoped)?;
@@ -363,6 +385,7 @@ impl Body<'_> {
             }
             other => return Err(misused(other, list)),
         }
+        self.reveal(&mut statement);
         Ok(statement)
     }
 
@@ -444,14 +467,14 @@ impl Body<'_> {
 }
 
 /// The `x` of `list.push(x)` (with `true`) or of `list.extend(x)`.
-fn growth<'e>(expr: &'e Expr, list: &Ident) -> Option<(bool, &'e Expr)> {
+pub(super) fn growth<'e>(expr: &'e Expr, list: &Ident) -> Option<(bool, &'e Expr)> {
     let Expr::MethodCall(call) = bare(expr) else { return None };
     let grows: bool =
         syntax::ident(&call.receiver) == Some(list) && syntax::is_in("push extend", &call.method);
     Some((call.method == "push", call.args.first().filter(|_| grows)?))
 }
 
-fn needs_whole(expr: &Expr, list: &Ident) -> bool {
+pub(super) fn needs_whole(expr: &Expr, list: &Ident) -> bool {
     let operand: &Expr = match expr {
         Expr::MethodCall(it) if !syntax::is_in("iter into_iter", &it.method) => &it.receiver,
         Expr::Reference(it) if it.mutability.is_some() => &it.expr,

@@ -7,6 +7,7 @@ mod calls;
 mod chains;
 mod choices;
 mod closures;
+mod counts;
 mod failures;
 mod fields;
 mod jumps;
@@ -20,7 +21,7 @@ use super::catalogue::{self, Catalogue};
 use super::checks::Check;
 use super::functions::{Function, Functions};
 use super::nodes::Nodes;
-use super::scope::Scope;
+use super::scope::{Field, Scope};
 use super::ty::Ty;
 use super::variables::{self, Each, Fresh, visit_arguments, words};
 use crate::parse::syntax;
@@ -40,6 +41,8 @@ pub struct Translated {
     /// What had to stay out of the core, and how to write it instead.
     pub notes: Vec<syn::Error>,
     pub checks: Vec<Check>,
+    /// The fields whose lengths it asks for.
+    pub counted: Vec<Field>,
 }
 
 pub struct Context<'a> {
@@ -49,6 +52,8 @@ pub struct Context<'a> {
     pub compositions: &'a [Ident],
     /// Whether branches that call no stage are opened up too.
     pub reveals: bool,
+    /// The fields whose lengths some consumer asks for.
+    pub counted: &'a [Field],
 }
 
 pub fn translate(function: &Function, context: &Context, mut fresh: Fresh) -> Translated {
@@ -168,10 +173,9 @@ impl Body<'_> {
             *expr = simpler;
             return self.expr(expr, want);
         }
-        let (is_choice, calls): (bool, usize) =
-            (self.chooses_among_nodes(expr, want), self.found.callees.len());
+        let is_choice: bool = self.chooses_among_nodes(expr, want);
         self.parts(expr, want);
-        if is_choice && self.found.callees.len() == calls {
+        if is_choice {
             self.reveal(expr);
         }
     }
@@ -279,7 +283,8 @@ impl Body<'_> {
 
     /// Translates the first of `rest`, or rewrites the start of `rest` to be tried again.
     fn statement(&mut self, rest: &mut Vec<Stmt>, want: &Want) -> Option<Stmt> {
-        if !self.is_attributed(&rest[0]) && (self.try_at_once(rest) || self.let_else_as_match(rest))
+        if !self.is_attributed(&rest[0])
+            && (self.try_at_once(rest) || self.count_ahead(rest) || self.let_else_as_match(rest))
         {
             return None;
         }

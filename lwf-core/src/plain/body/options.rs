@@ -147,8 +147,12 @@ impl Body<'_> {
             self.scope.type_of(&Expr::MethodCall(call.clone())).or(wanted),
         );
         let nodes = self.context.nodes;
-        let is_optional: bool =
-            if name == "then" { ty == Ty::primitive("bool") } else { ty.is("Option") };
+        // Where only the result is known to be an `Option`, rustc checks the receiver against the patterns.
+        let is_optional: bool = match name.as_str() {
+            "map" | "and_then" | "then" if !ty.is_known() => nodes.is_optional(wanted),
+            "then" => ty == Ty::primitive("bool"),
+            _ => ty.is("Option"),
+        };
         let function: &Expr = call
             .args
             .last()

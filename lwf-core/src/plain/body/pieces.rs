@@ -108,7 +108,7 @@ impl Body<'_> {
 
     fn capture(
         &self,
-        Variable { ident, ty, mutable }: &Variable,
+        Variable { ident, ty, mutable, .. }: &Variable,
         code: &Expr,
         stand_alone: Option<Option<&Ident>>,
     ) -> Capture {
