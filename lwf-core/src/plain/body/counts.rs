@@ -121,12 +121,28 @@ impl Body<'_> {
         let chain = self.chain(iterator);
         let keeps_length = |it: &ExprMethodCall| syntax::is_in("map enumerate", &it.method);
         let source: &Expr = Some(&chain.source)
-            .filter(|it| is_view(it) && chain.adapters.iter().all(keeps_length))?;
+            .filter(|it| self.can_repeat(it) && chain.adapters.iter().all(keeps_length))?;
         match self.sequence(source) {
-            Some((list, _)) => Some(parse_quote!((#list).len())),
+            Some((list, _)) => Some(parse_quote!(<[_]>::len(&(#list)))),
             None => matches!(source, Expr::Range(_))
                 .then(|| parse_quote!(::core::iter::Iterator::size_hint(&(#source)).0)),
         }
+    }
+
+    /// Whether evaluating `source` twice runs none of the user's code.
+    fn can_repeat(&mut self, source: &Expr) -> bool {
+        let mut source: Expr = source.clone();
+        let mut without_lengths = |expr: &mut Expr| {
+            if let Expr::MethodCall(call) = expr
+                && call.method == "len"
+                && self.scope.type_of(&call.receiver).target().0.element().is_some()
+            {
+                *expr = (*call.receiver).clone();
+            }
+            true
+        };
+        Each(&mut without_lengths).visit_expr_mut(&mut source);
+        is_view(&source)
     }
 
     /// For a function that only maps one of its parameters, the length of that argument.
@@ -155,7 +171,7 @@ impl Body<'_> {
         [&given, &function.inputs[position]]
             .iter()
             .all(|it| it.target().0.element().is_some())
-            .then(|| parse_quote!((#argument).len()))
+            .then(|| parse_quote!(<[_]>::len(&(#argument))))
     }
 
     /// The length of a list that starts empty, and that the next statement pushes to once a round.
