@@ -20,6 +20,8 @@ use survey::{Address, Routine, World};
 use syn::{Ident, ImplItem, Item, ItemMod, Type};
 use write::Target;
 
+const PARTIAL: &str = "To accept this, write `#[fuse(machine, partial)]`.";
+
 /// A function or a method that is to be a machine.
 #[derive(Clone, Debug)]
 pub struct Mark {
@@ -32,8 +34,10 @@ pub struct Mark {
 #[derive(Debug, Default)]
 pub struct Report {
     pub errors: Vec<syn::Error>,
-    /// Recursion that stays on the stack, and code that is copied unseen.
-    pub warnings: Vec<syn::Error>,
+    /// Recursion that stays on the stack.
+    pub left: Vec<syn::Error>,
+    /// Macros that are copied unseen.
+    pub copied: Vec<syn::Error>,
 }
 
 impl Mark {
@@ -127,9 +131,10 @@ impl Maker<'_> {
                 self.report.errors.push(error);
             } else {
                 let own: String = routines[first].name();
-                let text =
-                    format!("`fuse` leaves the recursion of `{own}` on the stack; it {error}");
-                self.report.warnings.push(syn::Error::new(error.span(), text));
+                let text = format!(
+                    "`fuse` leaves the recursion of `{own}` on the stack, as it {error}. {PARTIAL}"
+                );
+                self.report.left.push(syn::Error::new(error.span(), text));
             }
         }
     }
@@ -145,7 +150,7 @@ impl Maker<'_> {
         }
         let made = Group::new(self.graph, first).and_then(|group| {
             self.target.install(&group)?;
-            self.report.warnings.extend(group.warnings);
+            self.report.copied.extend(group.warnings);
             Ok(())
         });
         self.outcomes.push((first, made.is_ok()));

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, ImplItem, Item};
@@ -35,22 +35,25 @@ impl Comparison {
             |it| format!("compare({it:?}, &{depths:?}, {it}_plain::observe, {it}::observe)");
         let all = self.names.iter().map(compare).collect::<Vec<_>>().join(" & ");
         let (prelude, modules) = (include_str!("prelude.rs"), &self.modules);
-        let binary = Path::new(env!("CARGO_TARGET_TMPDIR")).join(binary);
-        let file = binary.with_extension("rs");
-        std::fs::write(&file, format!("{prelude}\n{modules}\nfn main() {{ assert!({all}); }}"))
-            .unwrap();
-        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc
-            .args(["--error-format=short", "--edition", edition])
-            .arg(&file)
-            .arg("-o")
-            .arg(&binary);
-        for mut command in [rustc, Command::new(&binary)] {
-            let ran = command.output().unwrap();
-            let messages = String::from_utf8_lossy(&ran.stderr);
-            assert!(ran.status.success() && messages.is_empty(), "{messages}");
-        }
+        let source = format!("{prelude}\n{modules}\nfn main() {{ assert!({all}); }}");
+        succeed(&mut Command::new(compile(binary, &source, &["--edition", edition])));
     }
+}
+
+/// `source` must build without a warning.
+pub fn compile(name: &str, source: &str, options: &[&str]) -> PathBuf {
+    let output = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let file = output.with_extension("rs");
+    std::fs::write(&file, source).unwrap();
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    succeed(rustc.arg("--error-format=short").args(options).arg(&file).arg("-o").arg(&output));
+    output
+}
+
+fn succeed(command: &mut Command) {
+    let ran = command.output().unwrap();
+    let messages = String::from_utf8_lossy(&ran.stderr);
+    assert!(ran.status.success() && messages.is_empty(), "{messages}");
 }
 
 pub fn expand(text: &str, fusing: bool) -> String {

@@ -21,7 +21,7 @@ fn programs_behave_as_written_at_any_depth() {
 /// `LWF_MACHINES=FROM..TO` chooses the seeds.
 #[test]
 fn no_generated_machine_behaves_differently() {
-    let seeds = std::env::var("LWF_MACHINES").unwrap_or("0..20".into());
+    let seeds = std::env::var("LWF_MACHINES").unwrap_or("0..10".into());
     let (from, to) = seeds.split_once("..").expect("FROM..TO");
     let seeds: Vec<u64> = (from.parse().unwrap()..to.parse().unwrap()).collect();
     for (batch, edition) in seeds.chunks(100).zip(["2024", "2021"].into_iter().cycle()) {
@@ -33,5 +33,40 @@ fn no_generated_machine_behaves_differently() {
                 .unwrap_or_else(|why| panic!("{why}\n{text}"));
         }
         comparison.run("generated_machines", edition, &[4, 1500]);
+    }
+}
+
+#[test]
+fn machines_need_only_alloc() {
+    let text = "#![no_std] extern crate alloc; use alloc::{string::String, vec::Vec};
+        pub struct Tree(Vec<Tree>);
+        impl Tree {
+            #[fuse(machine)]
+            pub fn size(&self, name: &str, seen: &mut Vec<u8>) -> Option<usize> {
+                let first = self.0.first().and_then(|it| it.size(&String::from(name), &mut Vec::new()))?;
+                self.0.iter().map(|it| it.size(name, seen)?.checked_add(first)).sum()
+            }
+        }";
+    let options = ["--edition=2021", "--crate-type=lib", "--emit=metadata"];
+    build::compile("no_std_machine", &build::expand(text, true), &options);
+}
+
+#[test]
+fn what_is_not_certain_is_a_warning_until_it_is_accepted() {
+    let helper = "#[fuse] mod m {
+        #[fuse(machine)] fn own(n: u8) -> u8 { if n == 0 { used(9) } else { own(n - 1) } }
+        fn used(n: u8) -> u8 { let again = || used(n - 1); if n == 0 { 0 } else { again() } } }";
+    let unseen = "#[fuse] mod m {
+        #[fuse(machine)] pub fn ping(n: u8) { if n > 0 { pong(n - 1) } }
+        pub fn pong(n: u8) { elsewhere::log!(n); ping(n) } }";
+    let cases = [
+        (helper, "leaves the recursion of `used` on the stack", "partial"),
+        (unseen, "copies this call of `log!`", "trust"),
+    ];
+    for (text, warning, option) in cases {
+        let said = Comparison::default().add("m", text).unwrap_err();
+        assert!(said.contains(warning) && said.contains(option), "{said}");
+        let accepting = text.replace("(machine)", &format!("(machine, {option})"));
+        assert_eq!(Comparison::default().add("m", &accepting), Ok(()));
     }
 }

@@ -128,3 +128,16 @@ fn an_interpreter_that_cleans_up_after_a_failure() {
     // Dropping it would recurse.
     std::mem::forget(sum);
 }
+
+#[fuse(machine)]
+fn count_down(n: i64, text: String, seen: &mut i64) -> String {
+    let step = 1 + n % 2;
+    *seen += 1;
+    if n <= 0 { text } else { count_down(n - step, text, seen) }
+}
+
+#[test]
+fn a_tail_call_with_nothing_to_drop_takes_no_memory() {
+    let allocations = |n| crate::counting::allocations(|| count_down(n, String::new(), &mut 0)).1;
+    assert!(allocations(DEEP) <= 2);
+}

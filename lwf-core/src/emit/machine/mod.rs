@@ -13,7 +13,7 @@ pub use evaluator::{Frame, Machine, Routine};
 use super::{Context, Fused};
 use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
 use crate::machine::{self, Mark, Report};
-use crate::parse::{Composition, Module};
+use crate::parse::{Accepted, Composition, Module};
 use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -54,8 +54,15 @@ pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Compositio
         graph.reachable(root).into_iter().filter(|it| graph.is_recursive(it)).collect();
     let has_two_stages: bool =
         stages.iter().any(|one| stages.iter().any(|it| !graph.reaches(one, it)));
-    if let Some(Err(stuck)) = attempts.first().filter(|_| has_two_stages && !is_recursive) {
-        let text = format!("{}. Its stages run one after the other, as machines", stuck.message);
+    let is_accepted: bool = module.accepted.get(root).is_some_and(|it| it.partial);
+    if let Some(Err(stuck)) =
+        attempts.first().filter(|_| has_two_stages && !is_recursive && !is_accepted)
+    {
+        let text = format!(
+            "{}. Its stages run one after the other, as machines. {}",
+            stuck.message,
+            super::PARTIAL
+        );
         fused.warnings.push(syn::Error::new(stuck.span, text));
     }
     match search::unfused(program, composition) {
@@ -107,10 +114,14 @@ pub(super) fn make(fused: &mut Fused, module: &Module) {
     };
     let marks: Vec<Mark> = module.machines.iter().filter(|it| !is_done(it)).cloned().collect();
     if fused.errors.is_empty() {
-        let Report { errors, warnings } =
+        let Report { errors, left, copied } =
             machine::make(&mut fused.module, &marks, module.file.clone());
+        let machines = module.compositions.iter().filter(|it| it.machine);
+        let accepted: Vec<&Accepted> =
+            machines.filter_map(|it| module.accepted.get(&it.name)).collect();
         fused.errors.extend(errors);
-        fused.warnings.extend(warnings);
+        fused.warnings.extend(left.into_iter().filter(|_| !accepted.iter().any(|it| it.partial)));
+        fused.warnings.extend(copied.into_iter().filter(|_| !accepted.iter().any(|it| it.trust)));
     }
 }
 

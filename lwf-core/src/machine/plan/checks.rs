@@ -142,7 +142,7 @@ pub fn copies(group: &mut Group) -> syn::Result<bool> {
         group.warnings.extend(unknown.first().map(|called| {
             let text = format!(
                 "`fuse(machine)` copies this call of `{called}!`; a `static` inside it would be \
-                 copied too. Call it from a function of its own"
+                 copied too. If it has none, write `#[fuse(machine, trust)]`."
             );
             syn::Error::new(called.span(), text)
         }));

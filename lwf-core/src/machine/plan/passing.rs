@@ -17,7 +17,7 @@ pub enum Passing {
     ReturnedOrLent,
     /// A `&` that may be a local, which is then shared for the time of the call.
     Shared,
-    /// A `&Rc` or a `&Arc`, as a clone.
+    /// A `&` to an `Rc` or an `Arc`, perhaps in an `Option`, as a clone.
     Counted,
 }
 
@@ -165,7 +165,9 @@ impl Solver<'_, '_> {
             return Err(format!("the callee may keep a borrow of it; {INSTEAD}"));
         }
         let is_unique: bool = is_unique(world, target);
-        if !is_unique && is_in("Rc Arc", referent.name()) && world.types.is_standard(referent) {
+        let pointer: Ty =
+            if referent.name() == "Option" { referent.argument(0) } else { (**referent).clone() };
+        if !is_unique && is_in("Rc Arc", pointer.name()) && world.types.is_standard(&pointer) {
             return Ok(Passing::Counted);
         }
         let is_shared = |own: usize| !is_unique && self.get((caller, own)) == Passing::Shared;

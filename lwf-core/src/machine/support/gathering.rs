@@ -33,15 +33,15 @@ pub(super) struct Multiplying;
 pub(super) trait Gather<How, I>: Sized {
     type Partial;
     fn start() -> Self::Partial;
-    // `Err` is the whole result: no more items are asked for.
-    fn add(partial: Self::Partial, item: I) -> Result<Self::Partial, Self>;
-    fn finish(partial: Self::Partial) -> Self;
+    // `Some` is the whole result: no more items are asked for.
+    fn add(partial: &mut Self::Partial, item: I) -> Option<Self>;
+fn finish(partial: Self::Partial) -> Self;
 }
 
 // It has no bounds of its own, so that rustc reports a missing one only once.
 pub(super) struct Gathering<B, I, P> {
     partial: P,
-    add: fn(P, I) -> Result<P, B>,
+    add: fn(&mut P, I) -> Option<B>,
     finish: fn(P) -> B,
 }
 
@@ -50,11 +50,11 @@ pub(super) fn gathering<B: Gather<How, I, Partial = P>, How, I, P>() -> Gatherin
 }
 
 impl<B, I, P> Gathering<B, I, P> {
-    pub(super) fn add(self, item: I) -> Result<Self, B> {
-        Ok(Gathering { partial: (self.add)(self.partial, item)?, ..self })
+    pub(super) fn add(&mut self, item: I) -> Option<B> {
+        (self.add)(&mut self.partial, item)
     }
 
-    pub(super) fn finish(self) -> B {
+pub(super) fn finish(self) -> B {
         (self.finish)(self.partial)
     }
 }
@@ -66,8 +66,8 @@ impl<How, T, B: Gather<How, T>> Gather<How, Option<T>> for Option<B> {
         B::start()
     }
 
-    fn add(partial: B::Partial, item: Option<T>) -> Result<B::Partial, Self> {
-        B::add(partial, item.ok_or(None)?).map_err(Some)
+    fn add(partial: &mut B::Partial, item: Option<T>) -> Option<Self> {
+        item.map_or(Some(None), |item| B::add(partial, item).map(Some))
     }
 
     fn finish(partial: B::Partial) -> Self {
@@ -82,8 +82,8 @@ impl<How, T, E, B: Gather<How, T>> Gather<How, Result<T, E>> for Result<B, E> {
         B::start()
     }
 
-    fn add(partial: B::Partial, item: Result<T, E>) -> Result<B::Partial, Self> {
-        B::add(partial, item.map_err(Err)?).map_err(Ok)
+    fn add(partial: &mut B::Partial, item: Result<T, E>) -> Option<Self> {
+        item.map_or_else(|error| Some(Err(error)), |item| B::add(partial, item).map(Ok))
     }
 
     fn finish(partial: B::Partial) -> Self {
@@ -96,7 +96,7 @@ macro_rules! buffered {
         impl<I, $($generics)*> Gather<Collecting, I> for $collection where Self: FromIterator<I> {
             type Partial = Vec<I>;
             fn start() -> Vec<I> { Vec::new() }
-            fn add(mut all: Vec<I>, item: I) -> Result<Vec<I>, Self> { all.push(item); Ok(all) }
+            fn add(all: &mut Vec<I>, item: I) -> Option<Self> { all.push(item); None }
             fn finish(all: Vec<I>) -> Self { all.into_iter().collect() }
         }
     )*};
@@ -110,8 +110,9 @@ macro_rules! arithmetic {
         impl<I> Gather<$how, I> for $number where Self: $Trait<I> + $Trait<Self> {
             type Partial = Self;
             fn start() -> Self { empty::<Self>().$method() }
-            fn add(total: Self, item: I) -> Result<Self, Self> {
-                Ok(once(total).chain(once(once(item).$method::<Self>())).$method())
+            fn add(total: &mut Self, item: I) -> Option<Self> {
+                *total = once(*total).chain(once(once(item).$method::<Self>())).$method();
+                None
             }
             fn finish(total: Self) -> Self { total }
         }

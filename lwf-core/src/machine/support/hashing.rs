@@ -10,7 +10,7 @@ macro_rules! hashed {
         {
             type Partial = Self;
             fn start() -> Self { Self::default() }
-            fn add(mut all: Self, item: $item) -> Result<Self, Self> { all.grow(item); Ok(all) }
+            fn add(all: &mut Self, item: $item) -> Option<Self> { all.grow(item); None }
             fn finish(all: Self) -> Self { all }
         }
 

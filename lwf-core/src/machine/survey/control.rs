@@ -5,6 +5,7 @@ use super::types::Ty;
 use super::values::{Loan, Place, Value};
 use super::walk::{Flow, Walk};
 use crate::machine::syntax::{self, name};
+use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::{Block, Expr, Item, Stmt};
 
@@ -23,7 +24,15 @@ impl Walk<'_> {
                     self.value_at(expr, true);
                 }
                 Stmt::Macro(call) if is_last => value = self.macro_call(&mut call.mac),
-                other => self.statement(other),
+                other => {
+                    // An attribute may configure the statement out.
+                    let first = other.to_token_stream().into_iter().next();
+                    let is_conditional =
+                        matches!(first, Some(TokenTree::Punct(it)) if it.as_char() == '#');
+                    let before: Option<Flow> = is_conditional.then(|| self.flow.clone());
+                    self.statement(other);
+                    before.into_iter().for_each(|it| self.flow.join(it));
+                }
             }
         }
         self.end(start, true);
@@ -78,8 +87,12 @@ impl Walk<'_> {
 
     pub fn branch(&mut self, branch: &mut syn::ExprIf, is_tail: bool) -> Value {
         let start: usize = self.scope.len();
+        let known: usize = self.variables.len();
         self.condition(&mut branch.cond);
-        let before: Flow = self.flow.clone();
+        let mut before: Flow = self.flow.clone();
+        if let Expr::Let(_) = *branch.cond {
+            before.borrowing.retain(|&it| it < known || self.variables[it].ident.is_none());
+        }
         let mut value: Value = self.block(&mut branch.then_branch, is_tail);
         self.end(start, true);
         let after: Flow = std::mem::replace(&mut self.flow, before);
@@ -100,6 +113,7 @@ impl Walk<'_> {
     }
 
     pub fn arms(&mut self, branch: &mut syn::ExprMatch, is_tail: bool) -> Value {
+        self.borrow_in_arms(&mut branch.expr, branch.arms.iter_mut().map(|it| &mut it.pat));
         let subject: Place = self.place(&mut branch.expr);
         self.touch(&subject);
         let mut before: Flow = self.flow.clone();

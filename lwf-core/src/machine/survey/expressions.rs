@@ -14,8 +14,28 @@ impl Walk<'_> {
     }
 
     pub fn value_at(&mut self, expr: &mut Expr, is_tail: bool) -> Value {
+        use Expr::{Block, ForLoop, Group, If, Loop, Match, Paren, Return, While};
+        let is_control: bool = matches!(
+            expr,
+            Block(_)
+                | ForLoop(_)
+                | Group(_)
+                | If(_)
+                | Loop(_)
+                | Match(_)
+                | Paren(_)
+                | Return(_)
+                | While(_)
+        );
+        self.operations += usize::from(!is_control);
+        let value: Value = self.evaluate(expr, is_tail);
+        self.operations -= usize::from(!is_control);
+        value.checked(self.types)
+    }
+
+    fn evaluate(&mut self, expr: &mut Expr, is_tail: bool) -> Value {
         let unit = || Value::of(Ty::Tuple(Vec::new()));
-        let value: Value = match expr {
+        match expr {
             Expr::Paren(own) => self.value_at(&mut own.expr, is_tail),
             Expr::Group(own) => self.value_at(&mut own.expr, is_tail),
             _ if self.is_place(expr) => {
@@ -52,15 +72,16 @@ impl Walk<'_> {
                 unit()
             }
             Expr::Let(own) => {
+                self.borrow_in_arms(&mut own.expr, [&mut *own.pat].into_iter());
                 let place: Place = self.place(&mut own.expr);
                 self.touch(&place);
                 self.bind(&mut own.pat, &place);
                 Value::of(Ty::Plain)
             }
             Expr::Return(own) => {
-                let is_tail: bool = self.closures == 0;
+                let is_tail: bool = self.closures == 0 && self.operations == 0;
                 own.expr.iter_mut().for_each(|it| drop(self.value_at(it, is_tail)));
-                self.flow.is_unreachable |= is_tail;
+                self.flow.is_unreachable |= self.closures == 0;
                 Value::default()
             }
             Expr::Break(own) => {
@@ -110,8 +131,7 @@ impl Walk<'_> {
                 let why = "is inside an `async` or a `const` block; make the call before it";
                 self.unseen(other.to_token_stream(), why)
             }
-        };
-        value.checked(self.types)
+        }
     }
 
     fn is_place(&self, expr: &Expr) -> bool {

@@ -10,10 +10,13 @@ const MAPS: &str = "HashMap BTreeMap";
 /// They take the receiver by value and give the same kind of thing.
 const KEEPING: &str = "rev skip step_by filter peekable by_ref chain skip_while take_while inspect \
     fuse ok ok_or ok_or_else or or_else map_err take";
-const OPENING: &str = "unwrap expect unwrap_or unwrap_or_else unwrap_or_default";
+const OPENING: &str = "unwrap expect unwrap_or unwrap_or_else unwrap_or_default or_insert \
+    or_insert_with or_default";
 const TAKING: &str = "next next_back nth find next_if pop pop_front pop_back";
 const COUNTING: &str = "len is_empty count is_some is_none is_ok is_err contains contains_key \
     starts_with ends_with all any is_some_and is_none_or is_ok_and";
+/// The first words of the methods of numbers.
+const ARITHMETIC: &str = "checked wrapping saturating pow abs signum min max clamp div rem is cmp";
 const BORROWING_TEXT: &str = "as_str trim trim_start trim_end";
 /// They borrow the receiver, for a result whose type is of no interest.
 const BORROWING: &str = "as_bytes as_path chars char_indices bytes lines split split_whitespace \
@@ -72,7 +75,7 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
     };
     let owned = |ty: Ty| ty.or(Ty::Owned);
     Some(match method {
-        _ if *ty == Ty::Plain && method != "then" => {
+        _ if *ty == Ty::Plain && is_in(ARITHMETIC, method.split('_').next()?) => {
             Value::of(if method.starts_with("checked_") { maybe(Ty::Plain) } else { Ty::Plain })
         }
         _ if is_in(COUNTING, method) => Value::of(Ty::Plain),
@@ -93,6 +96,7 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
         "get" | "get_mut" | "first" | "first_mut" | "last" | "last_mut" | "front" | "back" => {
             borrowing(maybe(element(ty).borrowed()))
         }
+        "entry" if is_in(MAPS, ty.name()) => borrowing(maybe(element(ty).borrowed())),
         "peek" if ty.name() == "Iterator" => borrowing(maybe(item(ty).borrowed())),
         "split_first" | "split_last" | "split_first_mut" | "split_last_mut" => {
             borrowing(maybe(Ty::Tuple(vec![item(ty).borrowed(), slice()])))

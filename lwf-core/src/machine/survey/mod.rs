@@ -9,7 +9,9 @@ mod expressions;
 mod library;
 mod macros;
 mod patterns;
+mod reborrows;
 mod resolve;
+mod sites;
 mod types;
 mod values;
 mod walk;
@@ -85,6 +87,7 @@ pub struct Variable {
     value: values::Value,
     /// Whether it is all of its pattern.
     is_alone: bool,
+    is_mutable: bool,
     /// The first use, after it is bound, of something that it borrows from.
     rival: Option<Ident>,
 }

@@ -33,6 +33,7 @@ impl Walk<'_> {
                 let value: Value =
                     if borrowing || own.by_ref.is_some() { place.borrow() } else { place.read() };
                 self.declare(Some(own.ident.clone()), value, false);
+                self.note_mutability(Some(own));
                 return own.subpat.iter_mut().for_each(|it| self.bind(&mut it.1, place));
             }
             Pat::Type(typed) => {

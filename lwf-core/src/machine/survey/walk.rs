@@ -27,6 +27,8 @@ pub struct Walk<'w> {
     pub uses: Vec<Route>,
     /// How many closures are around this place.
     pub closures: usize,
+    /// How many expressions around this place may hold operands that are already computed.
+    pub operations: usize,
 }
 
 /// What has happened on the way to a place.
@@ -70,6 +72,7 @@ impl<'w> Walk<'w> {
             exits: Vec::new(),
             uses: Vec::new(),
             closures: 0,
+            operations: 0,
         };
         let mut patterns: Vec<(syn::Pat, Place)> = Vec::new();
         for (pattern, ty) in syntax::parameters(&own.signature) {
@@ -77,6 +80,7 @@ impl<'w> Walk<'w> {
             let outside = || BTreeSet::from([Loan::Outside]);
             let value = Value { near: outside(), far: outside(), ..Value::of(walk.read(&ty)) };
             let place: Place = walk.declare(ident.clone(), value, true);
+            walk.note_mutability(syntax::sole_binding(&pattern));
             patterns.extend(ident.is_none().then_some((pattern, place)));
         }
         patterns.iter_mut().for_each(|(pattern, place)| walk.bind(pattern, place));
@@ -108,8 +112,14 @@ impl<'w> Walk<'w> {
         let value: Value = value.checked(self.types);
         self.scope.push(self.variables.len());
         self.flow.borrowing.extend((!value.near.is_empty()).then_some(self.variables.len()));
-        self.variables.push(Variable { ident, value, is_alone, rival: None });
+        self.variables.push(Variable { ident, value, is_alone, is_mutable: false, rival: None });
         self.place_of(self.variables.len() - 1)
+    }
+
+    /// `binding` is that of the variable just declared.
+    pub fn note_mutability(&mut self, binding: Option<&syn::PatIdent>) {
+        let is_mutable: bool = binding.is_some_and(|it| it.mutability.is_some());
+        self.variables.last_mut().into_iter().for_each(|it| it.is_mutable = is_mutable);
     }
 
     pub fn temporary(&mut self, value: Value) -> Place {

@@ -4,6 +4,7 @@
 //! the stages in turn, which is the order in which the adaptors would have pulled it.
 
 use super::frame::Frame;
+use super::sinks::Sink;
 use crate::machine::syntax::{self, is_in, name};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -21,16 +22,8 @@ struct Chain<'e> {
     stages: Vec<&'e ExprMethodCall>,
 }
 
-/// What the last call of a chain does before the first item, with each, and after the last.
-#[derive(Default)]
-struct Sink {
-    start: TokenStream,
-    step: TokenStream,
-    finish: TokenStream,
-}
-
-/// The values that are computed once, before the loop.
-type Bound = Vec<(Ident, Expr)>;
+/// The values that are computed once, before the loop, last first.
+pub type Bound = Vec<(Ident, Expr)>;
 
 impl Frame<'_> {
     pub fn chain(&mut self, last: &ExprMethodCall) -> Option<TokenStream> {
@@ -41,20 +34,31 @@ impl Frame<'_> {
             let (target, span) = (&last.receiver, at(last));
             let step = quote_spanned!(span=> __lwf::Grow::grow(#target.__lwf_mut(), __lwf_item););
             return Some(self.run(
-                &chain,
+                &[chain],
                 Sink { step, ..Sink::default() },
                 Vec::new(),
                 false,
                 span,
             ));
         }
-        let chain: Chain = self.split(&last.receiver, true);
-        if chain.stages.is_empty() && !self.recurses_in_closure(last) {
+        let borrows: bool = is_in(BORROWING, &method);
+        let mut chains: Vec<Chain> = vec![self.split(&last.receiver, true)];
+        if let Expr::MethodCall(both) = syntax::bare(&last.receiver)
+            && both.method == "chain"
+            && both.args.len() == 1
+            && !borrows
+        {
+            let halves = [&*both.receiver, &both.args[0]].map(|it| self.split(it, true));
+            if halves.iter().any(|it| !it.stages.is_empty()) {
+                chains = halves.into();
+            }
+        }
+        if chains.iter().all(|it| it.stages.is_empty()) && !self.recurses_in_closure(last) {
             return None;
         }
         let mut bound: Bound = Vec::new();
         let sink: Sink = self.sink(last, &mut bound)?;
-        Some(self.run(&chain, sink, bound, is_in(BORROWING, &method), at(last)))
+        Some(self.run(&chains, sink, bound, borrows, at(last)))
     }
 
     pub fn for_chain(&mut self, each: &syn::ExprForLoop) -> Option<TokenStream> {
@@ -99,32 +103,35 @@ impl Frame<'_> {
         chain
     }
 
+    /// Runs each of `chains` in turn into `sink`.
     fn run(
         &mut self,
-        chain: &Chain,
+        chains: &[Chain],
         sink: Sink,
         mut bound: Bound,
         borrows: bool,
         span: Span,
     ) -> TokenStream {
         let Sink { start, step, finish } = sink;
-        let stages = self.stages(&chain.stages, step, &quote!(break '__lwf_items), &mut bound);
-        let source: Expr = self.rewritten(chain.source);
-        let source: TokenStream = match (borrows, chain.stages.is_empty()) {
-            (true, true) => quote_spanned!(span=> __lwf::Source::items(#source.__lwf_mut())),
-            (true, false) => quote_spanned!(span=> &mut __lwf::Source::items(#source)),
-            (false, _) => quote_spanned!(span=> __lwf::Source::items(#source)),
-        };
-        let (names, values): (Vec<Ident>, Vec<Expr>) = bound.into_iter().rev().unzip();
-        quote! {
-            match (#source, #(#values),*) {
-                (__lwf_items, #(mut #names),*) => '__lwf_done: {
-                    #start
-                    '__lwf_items: for __lwf_item in __lwf_items { #stages }
-                    #finish
+        let mut loops: Vec<TokenStream> = Vec::new();
+        for (index, chain) in chains.iter().enumerate().rev() {
+            let stages =
+                self.stages(&chain.stages, step.clone(), &quote!(break '__lwf_items), &mut bound);
+            let (items, source) =
+                (format_ident!("__lwf_items{index}"), self.rewritten(chain.source));
+            let source: TokenStream = match (borrows, chain.stages.is_empty()) {
+                (true, true) => quote_spanned!(span=> __lwf::Source::items(#source.__lwf_mut())),
+                (true, false) => quote_spanned!(span=> &mut __lwf::Source::items(#source)),
+                (false, true) if index > 0 => {
+                    quote!(::core::iter::IntoIterator::into_iter(#source))
                 }
-            }
+                (false, _) => quote_spanned!(span=> __lwf::Source::items(#source)),
+            };
+            loops.insert(0, quote!('__lwf_items: for __lwf_item in #items { #stages }));
+            bound.push((items, Expr::Verbatim(source)));
         }
+        let (names, values): (Vec<Ident>, Vec<Expr>) = bound.into_iter().rev().unzip();
+        quote!(match (#(#values,)*) { (#(mut #names,)*) => '__lwf_done: { #start #(#loops)* #finish } })
     }
 
     /// The code that takes one item through `stages` and then runs `rest`. `stop` ends the loop.
@@ -167,139 +174,6 @@ impl Frame<'_> {
             };
         }
         rest
-    }
-
-    fn sink(&mut self, last: &ExprMethodCall, bound: &mut Bound) -> Option<Sink> {
-        let (method, span): (String, Span) = (name(&last.method), at(last));
-        let (item, total, done) =
-            (quote!(__lwf_item), quote!(__lwf_total), quote!(break '__lwf_done));
-        let (some, none) =
-            (quote!(::core::option::Option::Some), quote!(::core::option::Option::None));
-        let (ok, failed) =
-            (quote!(::core::result::Result::Ok), quote!(::core::result::Result::Err));
-        let sink = |start: TokenStream, step: TokenStream, finish: TokenStream| {
-            Some(Sink { start, step, finish })
-        };
-        let mut apply =
-            |given: &[TokenStream]| last.args.last().map(|it| self.apply(it, given, bound));
-        let of_item = std::slice::from_ref(&item);
-        // Keeps what `choice` makes of the total so far and the next item.
-        let reducing = |before: TokenStream, choice: TokenStream, finish: TokenStream| {
-            let step = quote! {
-                #before
-                #total = match [#total, #some(#item)] {
-                    [#some(#total), #some(#item)] => #some(#choice),
-                    [_, #item] => #item,
-                };
-            };
-            sink(quote!(let mut #total = #none;), step, finish)
-        };
-        let extreme = |order: TokenStream| {
-            let (greater, other) =
-                if method.starts_with("max") { (&total, &item) } else { (&item, &total) };
-            quote!(if ::core::cmp::Ordering::is_gt(#order) { #greater } else { #other })
-        };
-        match (method.as_str(), last.args.len()) {
-            ("collect" | "sum" | "product", 0) => {
-                let ty = last
-                    .turbofish
-                    .as_ref()
-                    .map_or(quote!(_), |it| quote::ToTokens::to_token_stream(&it.args[0]));
-                let how = [("sum", "Adding"), ("product", "Multiplying")]
-                    .into_iter()
-                    .find(|it| it.0 == method);
-                let how: Ident = Ident::new(how.map_or("Collecting", |it| it.1), span);
-                sink(
-                    quote_spanned!(span=> let mut #total = __lwf::gathering::<#ty, __lwf::#how, _, _>();),
-                    quote! {
-                        #total = match #total.add(#item) { #ok(#total) => #total, #failed(#total) => #done #total };
-                    },
-                    quote!(#total.finish()),
-                )
-            }
-            ("count", 0) => {
-                sink(quote!(let mut #total = 0usize;), quote!(#total += 1;), total.clone())
-            }
-            ("last", 0) => reducing(quote!(), item.clone(), total.clone()),
-            ("max" | "min", 0) => reducing(
-                quote!(),
-                extreme(quote!(::core::cmp::Ord::cmp(&#total, &#item))),
-                total.clone(),
-            ),
-            ("max_by" | "min_by", 1) => reducing(
-                quote!(),
-                extreme(apply(&[quote!(&#total), quote!(&#item)])?),
-                total.clone(),
-            ),
-            ("max_by_key" | "min_by_key", 1) => {
-                let (key, order) =
-                    (apply(&[quote!(&#item)]), quote!(::core::cmp::Ord::cmp(&#total.0, &#item.0)));
-                reducing(
-                    quote!(let #item = (#key, #item);),
-                    extreme(order),
-                    quote!(#total.map(|(_, #item)| #item)),
-                )
-            }
-            ("reduce", 1) => {
-                reducing(quote!(), apply(&[total.clone(), item.clone()])?, total.clone())
-            }
-            ("for_each", 1) => {
-                let result = apply(of_item);
-                sink(quote!(), quote!(#result;), quote!())
-            }
-            ("all" | "any", 1) => {
-                let (result, decisive) = (apply(of_item), method == "any");
-                sink(
-                    quote!(),
-                    quote!(if #result == #decisive { #done #decisive; }),
-                    quote!(!#decisive),
-                )
-            }
-            ("find", 1) => {
-                let result = apply(&[quote!(&#item)]);
-                sink(quote!(), quote!(if #result { #done #some(#item); }), none.clone())
-            }
-            ("find_map", 1) => {
-                let result = apply(of_item);
-                sink(
-                    quote!(),
-                    quote!(if let #some(#item) = #result { #done #some(#item); }),
-                    none.clone(),
-                )
-            }
-            ("position", 1) => {
-                let result = apply(of_item);
-                let step = quote!(if #result { #done #some(#total); } #total += 1;);
-                sink(quote!(let mut #total = 0usize;), step, none.clone())
-            }
-            ("fold", 2) => {
-                let result = apply(&[total.clone(), item.clone()]);
-                bound.push((format_ident!("__lwf_total"), self.rewritten(&last.args[0])));
-                // The type that the context expects reaches the total before the closure needs it.
-                sink(quote!(if false { #done #total; }), quote!(#total = #result;), total.clone())
-            }
-            ("try_fold", 2) | ("try_for_each", 1) => {
-                let given = [total.clone(), item.clone()];
-                let result = apply(&given[2 - last.args.len()..]);
-                let first = if method == "try_fold" {
-                    self.rewritten(&last.args[0])
-                } else {
-                    syn::parse_quote!(())
-                };
-                bound.push((format_ident!("__lwf_total"), first));
-                let step = quote_spanned! {span=>
-                    let __lwf_opened;
-                    (__lwf_kind, __lwf_opened) = __lwf::open(#result);
-                    #total = match __lwf_opened {
-                        #ok(#total) => #total,
-                        #failed(#item) => #done __lwf::close(__lwf_kind, #failed(#item)),
-                    };
-                };
-                let start = quote!(let mut __lwf_kind = ::core::marker::PhantomData;);
-                sink(start, step, quote!(__lwf::close(__lwf_kind, #ok(#total))))
-            }
-            _ => None,
-        }
     }
 }
 

@@ -6,6 +6,7 @@ mod frame;
 mod heap;
 mod native;
 mod renaming;
+mod sinks;
 mod sites;
 
 use super::plan::Group;

@@ -36,18 +36,20 @@ pub fn with_names(signature: &Signature, keeping: bool) -> Signature {
 /// The body of a head, whose signature is now `entry`.
 pub fn start(routine: &Routine, entry: &Signature) -> TokenStream {
     let (call, here) = (forward(routine, &called(routine), entry), here());
-    quote!(let __lwf_start = #here; #call)
+    quote!(let __lwf_start = usize::wrapping_add(#here, #NATIVE_BYTES); #call)
 }
 
 pub fn guard(routine: &Routine, heap: &Heap) -> syn::Result<ItemFn> {
     let entry: Signature = with_names(&routine.signature, false);
     let (heap, native) = (heap.code(&entry)?, forward(routine, &body_of(routine), &entry));
     let (signature, here) = (extended(&entry, called(routine)), here());
+    // Once inlined, the first mark may be on either side of the start.
+    let window: usize = 2 * NATIVE_BYTES;
     let (conditions, allowances) = (attributes(routine, "cfg"), allowances());
     Ok(parse_quote! {
-        #conditions #allowances
+        #conditions #allowances #[inline(always)]
         #signature {
-            if __lwf_start.wrapping_sub(#here) > #NATIVE_BYTES { #heap } else { #native }
+            if __lwf_start.wrapping_sub(#here) > #window { #heap } else { #native }
         }
     })
 }

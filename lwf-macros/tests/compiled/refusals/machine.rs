@@ -45,7 +45,7 @@ fn stores_a_view(text: String, seen: Vec<&str>) -> usize { let mut seen = seen; 
 fn changes_afterwards(t: &mut Tree) { for child in &mut t.children { changes_afterwards(child) } t.children.pop(); }
 
 #[fuse(machine)]
-fn changes_otherwise(t: &mut Tree) { match &mut t.left { Some(left) => changes_otherwise(left), None => t.left = None } }
+fn behind_a_guard(t: &mut Tree) { match &mut t.left { Some(left) if left.size > 0 => behind_a_guard(left), _ => t.left = None } }
 
 #[fuse(machine)]
 mod visitor {

@@ -11,7 +11,7 @@ pub struct Node {
 fn visit(node: &Node, level: usize) -> i64 {
     let (children, next) = (&node.children, level + 1);
     let own = note(node.weight);
-    let result = match level % 22 {
+    let result = match level % 24 {
         0 => children.iter().map(|it| visit(it, next)).sum(),
         1 => children.iter().map(|it| visit(it, next) % 3 + 1).product(),
         2 => children.iter().all(|it| visit(it, next) != 3).into(),
@@ -53,6 +53,8 @@ fn visit(node: &Node, level: usize) -> i64 {
         }
         19 => children.first().map(|it| visit(it, next)).unwrap_or_else(|| own + 1),
         20 => children.first().is_some_and(|it| matches!(visit(it, next), 0..=4)).into(),
+        21 => std::iter::once(note(own)).chain(children.iter().map(move |it| visit(it, next))).sum(),
+        22 => children.iter().map(|it| visit(it, next)).chain([own]).fold(0, |a, b| note(a * 2 + b)),
         _ => (children.iter().map(|it| -> Option<i64> {
             if it.weight == 3 {
                 return None;

@@ -43,11 +43,45 @@ fn unwinds(n: usize, lent: &Noisy) -> usize {
 
 #[lwf_macros::fuse(machine)]
 fn stops_early(n: usize) -> Option<usize> {
-    let items = [Noisy::new(n), Noisy::new(1), Noisy::new(2)];
-    let all: Option<Vec<usize>> = (items.into_iter())
-        .map(|item| if item.0 == n { stops_early(n.checked_sub(1)?) } else { Some(note(item.0)) })
+    let items = [Noisy::new(1), Noisy::new(2), Noisy::new(3)];
+    let all: Option<Vec<(Noisy, usize)>> = (items.into_iter())
+        .map(|item| match item.0 {
+            1 => Some((item, 1)),
+            _ => Some((item, stops_early(n.checked_sub(1)?)?)),
+        })
         .collect();
-    note(all).map(|it| it.len())
+    all.map(|it| it.len())
+}
+
+struct Pool;
+
+impl Pool {
+    fn shared() -> impl std::ops::Deref<Target = Pool> {
+        &Pool
+    }
+
+    fn get(&self) -> Option<Noisy> {
+        Some(Noisy::new(0))
+    }
+}
+
+/// Each of these tail calls has something to drop after it, though it may not look so.
+#[lwf_macros::fuse(machine)]
+fn waits(n: usize) -> usize {
+    match n % 3 {
+        _ if n == 0 => 0,
+        0 => {
+            let _kept = Noisy::new(n);
+            #[cfg(any())]
+            drop(_kept);
+            waits(n - 1)
+        }
+        1 => (Noisy::new(n), if n > 0 { return waits(n - 1) }).0.0,
+        _ => {
+            let _connection = std::convert::identity(Pool::shared()).get();
+            waits(n - 1)
+        }
+    }
 }
 
 #[lwf_macros::fuse(machine)]
@@ -67,5 +101,5 @@ pub fn observe(depth: usize) -> String {
     let cells = vec![RefCell::new(0); depth];
     let panicked = std::panic::catch_unwind(|| unwinds(depth, &Noisy::new(0))).is_err();
     let sum = scopes(depth, Noisy::new(0), (Noisy::new(0), Noisy::new(0)), Noisy::new(0));
-    format!("{:?}", (sum, in_the_tail(depth), guarded(&cells, 0), panicked, stops_early(depth), counts(depth)))
+    format!("{:?}", (sum, in_the_tail(depth), guarded(&cells, 0), panicked, stops_early(depth), counts(depth), waits(depth)))
 }

@@ -42,6 +42,25 @@ impl Node {
     }
 
     #[lwf_macros::fuse(machine)]
+    fn append(&mut self) {
+        match &mut self.right {
+            Some(right) => right.append(),
+            None => self.right = Some(Box::new(Node { key: self.key + 1, left: None, right: None })),
+        }
+    }
+
+    #[lwf_macros::fuse(machine)]
+    fn prune(&mut self, from: usize) {
+        if self.key < from && self.right.is_some() {
+            if let Some(right) = &mut self.right {
+                right.prune(from)
+            } else {
+                self.right = None
+            }
+        }
+    }
+
+    #[lwf_macros::fuse(machine)]
     fn shift(&mut self, by: usize) {
         if let Some(left) = &mut self.left {
             left.shift(by + self.key % 2);
@@ -59,6 +78,8 @@ pub fn observe(depth: usize) -> String {
     let inserted = [insert(&mut tree, depth * 2 - 3), insert(&mut tree, 2)];
     let tree = Box::leak(invert(invert(tree)).unwrap());
     let found = tree.get_mut(depth * 2 - 3).map(|it| it.key);
+    tree.append();
+    tree.prune(depth);
     tree.shift(5);
     format!("{:?}", (inserted, found, tree.last()))
 }

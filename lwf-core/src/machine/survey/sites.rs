@@ -1,0 +1,192 @@
+//! A call of a routine: the form of each argument, and what it and the result borrow.
+
+use super::types::{Bindings, Ty};
+use super::values::{Loan, Loans, Place, Value};
+use super::walk::{self, Walk};
+use super::{Argument, Form, MARK, Site};
+use crate::machine::syntax;
+use proc_macro2::Span;
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::{Expr, Ident, Type};
+
+impl Walk<'_> {
+    pub fn changes_types(&self, callee: usize, written: &impl ToTokens) -> bool {
+        let own = syntax::generic_names(&self.world.routines[callee].signature.generics);
+        let written: String = written.to_token_stream().to_string().replace([' ', ':'], "");
+        let written =
+            written.trim_matches(['<', '>']).split(',').filter(|it| !it.starts_with('\''));
+        written.zip(own).any(|(given, own)| !given.is_empty() && given != "_" && *own != given)
+    }
+
+    pub fn receiver(&mut self, callee: usize, expr: &Expr, place: &Place, step: &Place) -> Passed {
+        let (_, ty) = &syntax::parameters(&self.world.routines[callee].signature)[0];
+        if syntax::reference(ty).is_none() {
+            if place.value.ty == step.value.ty {
+                self.consume(place);
+            }
+            return Passed { span: expr.span(), form: Form::Other, value: step.value.clone() };
+        }
+        let form: Form = self.form(expr, place, !place.value.is_reference());
+        Passed { span: expr.span(), form, value: step.borrow() }
+    }
+
+    fn argument(&mut self, expr: &mut Expr, ty: &Type) -> Passed {
+        let span: Span = expr.span();
+        let Some(expected) = syntax::reference(ty) else {
+            return Passed { span, form: Form::Other, value: self.value(expr) };
+        };
+        *expr = syntax::bare(expr).clone();
+        let is_borrowed: bool = matches!(expr, Expr::Reference(_));
+        let inner: &mut Expr = if let Expr::Reference(own) = expr { &mut own.expr } else { expr };
+        let place: Place = self.place(inner);
+        self.touch(&place);
+        let mut value: Value = if is_borrowed { place.borrow() } else { place.read() };
+        // The call looks through further references.
+        while let Ty::Ref(inner) = &value.ty
+            && let (Ty::Ref(_), None) = (&**inner, syntax::reference(&expected.elem))
+        {
+            value = match is_borrowed && value.ty == place.value.ty.clone().borrowed() {
+                true => place.read(),
+                false => value.copied((**inner).clone()),
+            };
+        }
+        let is_owned: bool = is_borrowed && !matches!(place.value.ty, Ty::Ref(_));
+        Passed { span, form: self.form(inner, &place, is_owned), value }
+    }
+
+    /// The form of an argument that refers to `expr`, or else to what that refers to.
+    fn form(&self, expr: &Expr, place: &Place, is_owned: bool) -> Form {
+        let Some(route) = place.route.as_ref().filter(|it| it.fields.is_empty()) else {
+            return Form::Other;
+        };
+        let variable = &self.variables[route.variable];
+        let parameters: usize = self.world.routines[self.routine].signature.inputs.len();
+        let is_itself: bool = syntax::variable(expr).is_some();
+        let is_reborrowed =
+            matches!(syntax::bare(expr), Expr::Unary(own) if syntax::variable(&own.expr).is_some());
+        match &variable.ident {
+            Some(_) if route.variable < parameters && variable.value.is_reference() => {
+                if is_itself || is_reborrowed {
+                    Form::Parameter(route.variable)
+                } else {
+                    Form::Other
+                }
+            }
+            Some(ident) if is_owned && is_itself => {
+                Form::Variable(ident.clone(), self.pinned(route.variable))
+            }
+            None if is_owned && !matches!(syntax::bare(expr), Expr::Unary(_) | Expr::Index(_)) => {
+                Form::Temporary
+            }
+            _ => Form::Other,
+        }
+    }
+
+    /// Why `variable` cannot be moved into a call and back.
+    fn pinned(&self, variable: usize) -> Option<String> {
+        let later = || self.scope.iter().copied().filter(|&it| it > variable);
+        let borrows = |&it: &usize| self.variables[it].value.loans().contains(&Loan::Of(variable));
+        let describe = |it: usize| {
+            self.variables[it].ident.as_ref().map_or("a temporary".into(), |it| format!("`{it}`"))
+        };
+        if !self.variables[variable].is_alone {
+            Some("it is part of a pattern; bind it with a `let` of its own".into())
+        } else if let Some(other) = later().find(borrows) {
+            Some(format!("{} borrows from it; end that borrow, or lend a clone", describe(other)))
+        } else {
+            let other = later().find(|&it| self.ends_visibly(variable) && self.ends_visibly(it))?;
+            let why = "would be dropped in another order in a panic; declare the lent one last";
+            Some(format!("it and {} {why}", describe(other)))
+        }
+    }
+
+    pub fn site<'e>(
+        &mut self,
+        Draft { callee, is_tail, is_guess, changes_types }: Draft,
+        ident: &mut Ident,
+        receiver: Option<Passed>,
+        arguments: impl Iterator<Item = &'e mut Expr>,
+    ) -> Value {
+        let signature: &syn::Signature = &self.world.routines[callee].signature;
+        let types: Vec<Type> = syntax::parameters(signature).into_iter().map(|it| it.1).collect();
+        let mut passed: Vec<Passed> = receiver.into_iter().collect();
+        for (expr, ty) in arguments.zip(&types[passed.len()..]) {
+            passed.push(self.argument(expr, ty));
+        }
+        let result: Value = self.result(callee, &types, &passed);
+        let argument = |(Passed { span, form, value }, ty): (Passed, &Type)| {
+            let can_borrow: bool = !self.types.lifetimes(ty).is_empty();
+            let Value { near, far, .. } = if can_borrow { value } else { Value::default() };
+            let inner: &Type = syntax::reference(ty).map_or(ty, |it| &it.elem);
+            let is_flat: bool = self.types.lifetimes(inner).is_empty();
+            Argument {
+                span,
+                form,
+                near,
+                far: if is_flat { Loans::new() } else { far },
+                is_unique: syntax::is_mentioned("mut", ty),
+                later_use: None,
+            }
+        };
+        let arguments: Vec<Argument> = passed.into_iter().zip(&types).map(argument).collect();
+        let number: usize = self.sites.len();
+        let unique = (0..types.len()).filter(|&it| arguments[it].is_unique);
+        self.flow.passed.extend(unique.map(|position| (number, position)));
+        let is_last: bool = is_tail && !self.scope.iter().any(|&it| self.ends_visibly(it));
+        let ident: Ident =
+            std::mem::replace(ident, Ident::new(&format!("{MARK}{number}"), ident.span()));
+        self.sites.push(Site { callee, ident, arguments, is_guess, is_last, changes_types });
+        result
+    }
+
+    /// The result of a routine borrows from the arguments whose lifetimes it shares.
+    fn result(&self, callee: usize, types: &[Type], passed: &[Passed]) -> Value {
+        let routine = &self.world.routines[callee];
+        let bindings: Bindings = walk::bindings(routine, self.types, Ty::Unknown);
+        let output: Type = syntax::output(&routine.signature);
+        let mut result = Value::of(self.types.read(&output, &bindings));
+        if result.ty == Ty::Generic {
+            result.ty = self.promised_items(&output, &bindings);
+        }
+        let is_opaque: bool = syntax::is_mentioned("impl", &output);
+        for (index, Passed { value, .. }) in passed.iter().enumerate() {
+            if syntax::reference(&types[index]).is_none()
+                || is_opaque
+                || routine.lends(index, self.types)
+            {
+                result.absorb(value);
+            } else {
+                result.absorb(&value.copied(Ty::Unknown));
+            }
+        }
+        result
+    }
+
+    /// The type of an `impl Iterator<Item = ..>`.
+    fn promised_items(&self, output: &Type, bindings: &Bindings) -> Ty {
+        struct Items<'t>(Option<&'t Type>);
+        impl<'t> syn::visit::Visit<'t> for Items<'t> {
+            fn visit_assoc_type(&mut self, binding: &'t syn::AssocType) {
+                self.0 = self.0.or((binding.ident == "Item").then_some(&binding.ty));
+            }
+        }
+        let mut items = Items(None);
+        syn::visit::Visit::visit_type(&mut items, output);
+        items.0.map_or(Ty::Generic, |it| Ty::named("Iterator", self.types.read(it, bindings)))
+    }
+}
+
+/// A site whose arguments are still to be walked.
+pub struct Draft {
+    pub callee: usize,
+    pub is_tail: bool,
+    pub is_guess: bool,
+    pub changes_types: bool,
+}
+
+pub struct Passed {
+    span: Span,
+    form: Form,
+    value: Value,
+}
