@@ -168,8 +168,11 @@ impl Walk<'_> {
                 self.touch(&base);
                 base.part(if is_slice { ty.clone() } else { library::element(ty) }, None)
             }
-            // A constant or a static outlives every call.
-            Expr::Path(own) => Place { value: self.mention(own), ..Place::default() },
+            // A static outlives every call, and so does a constant with no destructor.
+            Expr::Path(own) => match self.mention(own) {
+                value if self.types.has_destructor(&value.ty) => self.temporary(value),
+                value => Place { value, ..Place::default() },
+            },
             Expr::Lit(_) => Place { value: self.value(expr), ..Place::default() },
             Expr::Array(own) if own.elems.iter().all(|it| matches!(it, Expr::Lit(_))) => {
                 Place { value: self.value(expr), ..Place::default() }

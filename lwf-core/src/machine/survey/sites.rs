@@ -39,7 +39,15 @@ impl Walk<'_> {
         *expr = syntax::bare(expr).clone();
         let is_borrowed: bool = matches!(expr, Expr::Reference(_));
         let inner: &mut Expr = if let Expr::Reference(own) = expr { &mut own.expr } else { expr };
-        let place: Place = self.place(inner);
+        let mut place: Place = self.place(inner);
+        // A `&mut` to a constant is one to a copy of it.
+        if is_borrowed
+            && expected.mutability.is_some()
+            && place.home.is_empty()
+            && !matches!(inner, Expr::Unary(_) | Expr::Field(_) | Expr::Index(_))
+        {
+            place = self.temporary(place.value);
+        }
         self.touch(&place);
         let mut value: Value = if is_borrowed { place.borrow() } else { place.read() };
         // The call looks through further references.

@@ -163,6 +163,10 @@ impl Types {
         self.declared.contains_key(ty.name())
     }
 
+    pub fn has_destructor(&self, ty: &Ty) -> bool {
+        self.with_destructor.contains(ty.name())
+    }
+
     pub fn is_standard(&self, ty: &Ty) -> bool {
         let is_ours: bool = is_in("Iterator Guard", ty.name());
         !self.is_declared(ty) && (is_ours || is_in(CONTAINERS, ty.name()))
@@ -217,7 +221,7 @@ impl Types {
     pub fn is_harmless(&self, ty: &Ty) -> bool {
         self.holds_only(ty, &mut Vec::new(), &|part| match part {
             Ty::Ref(_) => Some(true),
-            _ => self.with_destructor.contains(part.name()).then_some(false),
+            _ => self.has_destructor(part).then_some(false),
         })
     }
 

@@ -53,6 +53,20 @@ fn stops_early(n: usize) -> Option<usize> {
     all.map(|it| it.len())
 }
 
+struct Token;
+
+impl Drop for Token {
+    fn drop(&mut self) {
+        note("token");
+    }
+}
+
+#[lwf_macros::fuse(machine)]
+fn constants(n: usize, _token: &Token, count: &mut usize) -> usize {
+    *count += 1;
+    if n == 0 { *count } else { note(n) + constants(n - 1, &Token, &mut 0) }
+}
+
 struct Pool;
 
 impl Pool {
@@ -100,6 +114,7 @@ fn counts(n: usize) -> usize {
 pub fn observe(depth: usize) -> String {
     let cells = vec![RefCell::new(0); depth];
     let panicked = std::panic::catch_unwind(|| unwinds(depth, &Noisy::new(0))).is_err();
+    note(constants(depth, &Token, &mut 0));
     let sum = scopes(depth, Noisy::new(0), (Noisy::new(0), Noisy::new(0)), Noisy::new(0));
     format!("{:?}", (sum, in_the_tail(depth), guarded(&cells, 0), panicked, stops_early(depth), counts(depth), waits(depth)))
 }
