@@ -78,6 +78,11 @@ pub struct Constructor {
 }
 
 impl Constructor {
+    /// One that the code neither builds nor matches, so that no fact names it.
+    pub fn unnamed(name: String) -> Constructor {
+        Constructor { original: "?".into(), name, owner: String::new(), fields: Vec::new() }
+    }
+
     pub fn boolean(value: bool) -> Rc<Constructor> {
         let name: String = value.to_string();
         let original: Name = name.as_str().into();
@@ -119,6 +124,25 @@ impl Code {
             _ => &[],
         });
         own.map(|callee| callee.name.as_str()).collect()
+    }
+
+    /// A pattern that is no constructor, in a match that has no arm for when it fails. Only Rust
+    /// knows that such patterns can be exhaustive.
+    pub fn bare_test(&self) -> Option<&str> {
+        let Code::Match(arms) = self else { return None };
+        arms.iter().find_map(|arm| {
+            let tests = |name: &str| {
+                arm.conditions.iter().any(|it| matches!(it, Condition::Is { constructor, .. } if constructor.name == name))
+            };
+            let is_fallback = |other: &Arm| {
+                other.conditions.iter().all(|it| match it {
+                    Condition::Is { constructor, .. } => tests(&constructor.name),
+                    other => matches!(other, Condition::CallIt(..)),
+                })
+            };
+            let test = arm.conditions.iter().find_map(|it| if let Condition::Like(_, text) = it { Some(text.as_str()) } else { None });
+            test.filter(|_| !arms.iter().any(is_fallback))
+        })
     }
 
     /// In a family, `v` gives the parameters their values and `chain` folds compositions.

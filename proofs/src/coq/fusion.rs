@@ -6,9 +6,9 @@ use lwf_core::kernel::shapes::Fact;
 
 use super::code;
 use super::hints::{Definitions, Setting};
-use super::mentions::Enums;
 use super::rounds::{History, Translation};
 use super::text::{comment, paragraphs, rows, string};
+use super::translate::Enums;
 use super::types::Types;
 use super::{Claim, Part, Translated, example, relation};
 

@@ -5,13 +5,11 @@
 //! hints for the checker. `paper` states more about the paper's own family, from lemmas of its own.
 
 mod code;
-mod conditions;
 mod example;
 mod family;
 mod fusion;
 mod grammar;
 mod hints;
-mod mentions;
 mod paper;
 mod results;
 mod rounds;
@@ -28,9 +26,9 @@ use lwf_core::kernel::Derivation;
 
 use crate::failure::Failure;
 use crate::family::Proved;
-use mentions::Enums;
 use rounds::History;
 use text::{comment, paragraphs};
+use translate::Enums;
 use types::Types;
 
 /// The file for the fusions in the Rust file `source`.
@@ -54,12 +52,8 @@ pub fn of_fusions<'a>(
         .map_err(refusal)
 }
 
-/// The file for a family's general theorem. `instances` are all that it has.
+/// The file for a family's general theorem. `instances` are all that it has, or none if they are too many.
 pub fn of_family(proved: &Proved, instances: &[Instance]) -> Result<String, Failure> {
-    if instances.is_empty() {
-        let why = "the family has too many combinations to list; choose one with `--instance`";
-        return Err(refusal(why.into()));
-    }
     family_file(proved, instances, family::Extent::General)
 }
 

@@ -120,7 +120,7 @@ fn a_wrong_step_fails_in_coq() {
 #[test]
 #[ignore = "needs coqc"]
 fn a_wrong_verdict_fails_in_coq() {
-    let text = include_str!("../../tests/families/sources/right_to_left.rs").into();
+    let text = include_str!("../../tests/families/sources/numbers.rs").into();
     let proved = Proved::of_file(&Input { name: "family.rs".into(), text }).ok().unwrap();
     let mut instances = proved.theorem.decisions().flatten();
     let mut instance = instances.find(|it| it.verdict != Verdict::OneStep).unwrap();

@@ -4,10 +4,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use lwf_core::kernel::shapes::Shape;
+
 use super::Translated;
-use super::code::{Code, Condition, Constructor, Function, PASSED_ON, Term};
+use super::code::{Code, Condition, Constructor, Function, Term};
 use super::grammar::{Grammar, Productions, Set};
-use super::mentions::Enums;
+use super::translate::Enums;
 
 pub struct Types {
     pub grammar: Grammar,
@@ -27,8 +29,6 @@ pub struct Inference {
     nodes: Vec<Node>,
     signatures: BTreeMap<String, Signature<usize>>,
     answers: BTreeMap<String, usize>,
-    /// The code being read is the user's, which rustc has checked.
-    is_source: bool,
 }
 
 #[derive(Default)]
@@ -54,12 +54,7 @@ impl Types {
     }
 
     /// Gives one parameter of `function` a smaller type.
-    pub fn narrow(
-        &mut self,
-        function: &str,
-        index: usize,
-        shape: &lwf_core::kernel::shapes::Shape,
-    ) {
+    pub fn narrow(&mut self, function: &str, index: usize, shape: &Shape) {
         if let Some(input) =
             self.signatures.get_mut(function).and_then(|it| it.inputs.get_mut(index))
         {
@@ -70,10 +65,9 @@ impl Types {
 }
 
 impl Inference {
-    pub fn read(&mut self, function: &Function, is_source: bool) {
+    pub fn read(&mut self, function: &Function) {
         let Signature { inputs, output } = self.signature(&function.name, function.params.len());
         let mut scope: Scope = function.params.iter().map(String::as_str).zip(inputs).collect();
-        self.is_source = is_source;
         self.code(&function.body, &mut scope, output);
     }
 
@@ -89,7 +83,10 @@ impl Inference {
     pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
         let mut first: BTreeMap<&str, usize> = BTreeMap::new();
         for node in 0..self.nodes.len() {
-            if let Some((name, _)) = self.declaration(self.root(node), enums) {
+            let root: usize = self.root(node);
+            let is_bool: bool = self.nodes[root].cases.iter().any(|it| it.0.owner == "bool");
+            let declared: Option<&str> = self.declaration(root, enums).map(|it| it.0);
+            if let Some(name) = declared.or(is_bool.then_some("bool")) {
                 let other: usize = *first.entry(name).or_insert(node);
                 self.unify(node, other);
             }
@@ -147,13 +144,7 @@ impl Inference {
             .map(|(it, fields)| (it.clone(), fields.iter().map(set).collect()))
             .collect();
         for (name, arity) in unnamed {
-            let constructor = Constructor {
-                original: "?".into(),
-                name,
-                owner: String::new(),
-                fields: Vec::new(),
-            };
-            productions.push((Rc::new(constructor), vec![None; arity]));
+            productions.push((Rc::new(Constructor::unnamed(name)), vec![None; arity]));
         }
         let name: &str = match declared {
             Some((name, _)) => name,
@@ -192,16 +183,6 @@ impl Inference {
         match code {
             Code::Return(term) => self.term(term, scope, result),
             Code::Call(callee, args) => self.call(&callee.name, args, scope, result),
-            Code::Chain(callees, args) => {
-                let mut args: Vec<Term> = args.clone();
-                for callee in callees {
-                    let output: usize = self.fresh();
-                    self.call(&callee.name, &args, scope, output);
-                    scope.push((PASSED_ON, output));
-                    args.iter_mut().take(1).for_each(|first| *first = Term::Use(PASSED_ON.into()));
-                }
-                self.term(&Term::Use(PASSED_ON.into()), scope, result);
-            }
             Code::Do(operation, _) => {
                 let answer: usize = *self.answers.entry(operation.clone()).or_insert(result);
                 self.unify(answer, result);
@@ -219,8 +200,8 @@ impl Inference {
                     scope.truncate(outside);
                 }
             }
-            Code::Never => {}
-            Code::Swap(inner) => self.code(inner, scope, result),
+            // Only derived code has the last two, and it has the types of its source.
+            Code::Never | Code::Chain(..) | Code::Swap(_) => {}
         }
         scope.truncate(outside);
     }
@@ -236,7 +217,7 @@ impl Inference {
             Condition::Is { subject, constructor, fields, names_all } => {
                 let (node, parts): (usize, Vec<usize>) = self.built_by(constructor);
                 self.nodes[node].is_matched = true;
-                self.nodes[node].is_complete = *names_all && self.is_source;
+                self.nodes[node].is_complete = *names_all;
                 self.term(subject, scope, node);
                 scope.extend(fields.iter().map(String::as_str).zip(parts));
             }

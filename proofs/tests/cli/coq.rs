@@ -1,6 +1,6 @@
 //! What the Coq files say. That Coq accepts them is checked by `.ci/coq`.
 
-use crate::support::lwf;
+use crate::support::{Ran, lwf, lwf_with_stdin};
 
 fn export(strategy: &[&str]) -> String {
     lwf(&[&["replay", "--format", "coq"], strategy].concat()).exits(0).to_owned()
@@ -106,4 +106,111 @@ fn where_there_is_no_theorem_nothing_is_written() {
         ran.fails(1, reason);
         assert_eq!(ran.stdout, "");
     }
+}
+
+/// `lwf fuse` on a list's producer with this body, and a consumer.
+fn fuse(attribute: &str, body: &str) -> Ran {
+    let text = format!(
+        "#[fuse] mod m {{
+            enum List {{ Nil, Cons(u8, Box<List>) }}
+            fn make(n: u8) -> List {{ {body} }}
+            fn sum(xs: List) -> u8 {{ match xs {{ List::Nil => 0, List::Cons(x, xs) => add(x, sum(*xs)) }} }}
+            #[fuse{attribute}] fn total(n: u8) -> u8 {{ sum(make(n)) }}
+        }}"
+    );
+    lwf_with_stdin(&["fuse", "-", "--format", "coq"], text.as_bytes())
+}
+
+const MORE: &str = "List::Cons(n, Box::new(make(n - 1)))";
+
+#[test]
+fn a_fusion_has_the_users_names_and_opens_with_its_claim() {
+    let ran = fuse("", &format!("if n == 0 {{ List::Nil }} else {{ {MORE} }}"));
+    let file = ran.exits(0);
+    assert!(
+        file.starts_with("(** * What this file proves *)\n\n(** [total_is_correct]: [total] as")
+    );
+    assert_eq!(
+        sentence(file, "Definition total_types : declarations :="),
+        r#"[ ("List", [ ("Nil", []); ("Cons", ["_"; "List"])]); ("bool", [ ("true", []); ("false", [])])]"#
+    );
+    assert_eq!(
+        sentence(file, "Definition total_is_correct_claim : Prop :="),
+        r#"one_step (run total_types total_source "total") (run total_types (total_fused ++ total_source) "total")"#
+    );
+    assert!(sentence(file, "Definition total_source").contains(r##"Do "#1 == 0" ["n"] "bool""##));
+    assert_eq!(sentence(file, "Definition theorems :="), "(total_is_correct, total_can_return)");
+}
+
+#[test]
+fn only_a_swap_by_permission_weakens_the_claim() {
+    for (more, relation) in [
+        (MORE, "one_step"),
+        ("let xs = make(n - 1); List::Cons(next(), Box::new(xs))", "modulo_commuting"),
+    ] {
+        let ran = fuse("(commute)", &format!("if n == 0 {{ List::Nil }} else {{ {more} }}"));
+        let claim = sentence(ran.exits(0), "Definition total_is_correct_claim : Prop :=");
+        assert!(claim.starts_with(relation), "{claim}");
+    }
+}
+
+#[test]
+fn rust_in_a_coq_file_stays_text() {
+    let ran = fuse("", &format!(r#"if said("*) Qed.") {{ List::Nil }} else {{ {MORE} }}"#));
+    assert!(ran.exits(0).contains(r#"Do "said(""*) Qed."")" [] "bool""#));
+}
+
+#[test]
+fn what_has_no_translation_is_refused_by_name() {
+    let late = "{ let xs = make(n - 1); List::Cons(next(), Box::new(xs)) }";
+    for (body, reason) in [
+        (
+            format!("match digits(n) {{ [first, ..] => {MORE}, _ => List::Nil }}"),
+            "the pattern `[first",
+        ),
+        (
+            format!("match pair(n) {{ (0, ..) => List::Nil, _ => {MORE} }}"),
+            "a pattern for a tuple has `..`",
+        ),
+        (
+            format!("match n {{ 0 => List::Nil, 1 => self::EMPTY, _ => {MORE} }}"),
+            "the constant `self::EMPTY`",
+        ),
+        (
+            format!("match n {{ 0 => List::Nil, 1..=255 => {late} }}"),
+            "the pattern `0` has no arm with `_`",
+        ),
+    ] {
+        let ran = fuse("(commute)", &body);
+        ran.fails(1, "cannot translate to Coq");
+        ran.fails(1, reason);
+        assert_eq!(ran.stdout, "");
+    }
+}
+
+#[test]
+fn a_family_has_its_general_theorem_and_every_instance() {
+    let source = "proofs/tests/families/sources/numbers.rs";
+    let file = export(&[source]);
+    let claim = sentence(&file, "Definition general_theorem_claim : Prop :=");
+    assert!(
+        claim.starts_with("forall c, in_ranges family_ranges c -> meets_conditions c ->"),
+        "{claim}"
+    );
+    let conditions = sentence(&file, "Definition family_conditions");
+    assert!(
+        conditions.contains(r#"Equation ["early_yes"; "late_yes"] ["on_yes"]"#),
+        "{conditions}"
+    );
+    assert!(
+        conditions.contains(r#"Or (Is "on_yes" "simplify") (Is "on_no" "simplify")"#),
+        "{conditions}"
+    );
+
+    let certificate = lwf(&["replay", source, "--format", "json"]).json();
+    let instances = certificate["instances"].as_array().unwrap();
+    let exact = instances.iter().filter(|it| it["verdict"] == "one-step").count();
+    let count = |list: &str| sentence(&file, list).matches("[\"").count();
+    assert_eq!(count("Definition family_exact :"), exact);
+    assert_eq!(count("Definition family_commuting :"), instances.len() - exact);
 }

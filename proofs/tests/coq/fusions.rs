@@ -84,7 +84,8 @@ mod pipeline {
     fn even(xs: Numbers) -> Numbers {
         match xs {
             Numbers::End => Numbers::End,
-            Numbers::More(x, rest) => if x % 2 == 0 { Numbers::More(x, Box::new(even(*rest))) } else { even(*rest) },
+            Numbers::More(x, rest) if x % 2 == 0 => Numbers::More(x, Box::new(even(*rest))),
+            Numbers::More(_, rest) => even(*rest),
         }
     }
 

@@ -1,38 +1,16 @@
-//! From the IR to the language that Coq is told about. Pointers and Rust's types are left out.
+//! The translation of one body.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use lwf_core::ir::{
-    self, Body, Chain, Expr, Link, Name, Op, Pattern, Program, Scrutinee, Value, Var,
-};
+use lwf_core::ir::{self, Expr, Name, Op, Pattern, Scrutinee, Value, Var};
 use lwf_core::kernel::shapes;
 
-use super::Translated;
-use super::code::{Arm, Callee, Code, Condition, Constructor, Function, PASSED_ON, Term};
-use super::mentions::{fields_of, label, pattern_text};
+use super::mentions::{label, pattern_text};
+use super::{Marks, Translator};
+use crate::coq::Translated;
+use crate::coq::code::{Arm, Callee, Code, Condition, Constructor, PASSED_ON, Term};
 
-/// Templates can have instances without end.
-const MOST_FUNCTIONS: usize = 1000;
-
-pub struct Translator<'a> {
-    source: &'a Program,
-    /// The fields of each constructor, in the order in which Coq has them.
-    fields: BTreeMap<Name, Vec<Name>>,
-    /// What has been called so far, by its name in Coq.
-    pub called: BTreeMap<String, Link>,
-}
-
-/// What is special about one version of a body.
-#[derive(Clone, Copy, Default)]
-pub struct Marks<'a> {
-    /// The binding that the next step moves down.
-    pub swap: Option<&'a Expr>,
-    /// Compositions stay whole, to be folded once the parameters have values.
-    pub keeps_chains: bool,
-}
-
-struct Scope<'a, 'b> {
+pub struct Scope<'a, 'b> {
     translator: &'b mut Translator<'a>,
     marks: Marks<'b>,
     /// Innermost last. A name with no number is not the user's.
@@ -42,114 +20,12 @@ struct Scope<'a, 'b> {
 /// The way down from a whole pattern: a constructor, and one of its fields.
 type Path<'a> = [(&'a Name, &'a Name)];
 
-/// The name in Coq of a function, or of an instance of a template.
-pub fn name_of(link: &Link, value: &dyn Fn(&str) -> String) -> String {
-    let evaluator = |chain: &Chain| -> String {
-        let links: Vec<String> = chain.links().iter().rev().map(|it| name_of(it, value)).collect();
-        let text: String = links.join(" <=< ");
-        if text.contains(' ') { format!(" ({text})") } else { format!(" {text}") }
-    };
-    value(link.name()) + &link.evaluators.iter().map(evaluator).collect::<String>()
-}
-
-impl<'a> Translator<'a> {
-    pub fn new(source: &'a Program) -> Translator<'a> {
-        Translator { source, fields: fields_of(source), called: BTreeMap::new() }
+impl<'a, 'b> Scope<'a, 'b> {
+    pub fn new(translator: &'b mut Translator<'a>, marks: Marks<'b>) -> Scope<'a, 'b> {
+        Scope { translator, marks, names: Vec::new() }
     }
 
-    pub fn callee(&mut self, link: &Link) -> Callee {
-        let name: String = name_of(link, &str::to_string);
-        self.called.entry(name.clone()).or_insert_with(|| link.clone());
-        Callee { name, is_arbitrary: self.source.is_arbitrary(link) }
-    }
-
-    /// `function` as it stands, with no template unfolded.
-    pub fn function(&mut self, function: &ir::Function, marks: Marks) -> Translated<Function> {
-        if function.is_template() {
-            return Err(format!("a step rewrites the template `{}`", function.spelling()));
-        }
-        self.define(&function.name, &function.params, function.code()?, marks)
-    }
-
-    pub fn unfolded(&mut self, name: &str, unfolding: &ir::Unfolding) -> Translated<Function> {
-        self.define(name, &unfolding.function.params, &unfolding.body, Marks::default())
-    }
-
-    /// `name` as another name for `link`.
-    pub fn alias(&mut self, name: &str, link: &Link, params: &[Var]) -> Translated<Function> {
-        let args: Vec<Value> = params.iter().cloned().map(Value::Var).collect();
-        let call =
-            ir::Call { chain: link.clone().into(), args, span: proc_macro2::Span::call_site() };
-        self.define(name, params, &Expr::Call(call), Marks::default())
-    }
-
-    /// The functions of the source that have been called, and all that they call, less those `known`.
-    pub fn reachable(&mut self, known: &[&Function]) -> Translated<Vec<Function>> {
-        let mut done: BTreeSet<String> = known.iter().map(|it| it.name.clone()).collect();
-        let mut functions: Vec<Function> = Vec::new();
-        while let Some((name, link)) = self.called.iter().find(|(name, _)| !done.contains(*name)) {
-            let (name, link): (String, Link) = (name.clone(), link.clone());
-            done.insert(name.clone());
-            if done.len() > MOST_FUNCTIONS {
-                return Err(format!(
-                    "there are more than {MOST_FUNCTIONS} functions and instances of templates"
-                ));
-            }
-            let function: &ir::Function = self.source.callee(&link)?;
-            match &function.body {
-                Body::Arbitrary(values) => {
-                    values.iter().for_each(|it| drop(self.callee(&Link::function(it))))
-                }
-                Body::Opaque(..) => {
-                    let params: Vec<String> =
-                        (1..=function.params.len()).map(|it| format!("#{it}")).collect();
-                    let operation: String = format!("{name}({})", params.join(", "));
-                    let body = Code::Do(operation, params.iter().cloned().map(Term::Use).collect());
-                    functions.push(Function { name, params, body });
-                }
-                Body::Defined(_) => {
-                    functions.push(self.unfolded(&name, &self.source.unfold(&link)?)?)
-                }
-            }
-        }
-        Ok(functions)
-    }
-
-    fn define(
-        &mut self,
-        name: &str,
-        params: &[Var],
-        body: &Expr,
-        marks: Marks,
-    ) -> Translated<Function> {
-        let mut scope = Scope { translator: self, marks, names: Vec::new() };
-        let params: Vec<String> = params.iter().map(|param| scope.bind(param)).collect();
-        let body: Code =
-            scope.code(body).map_err(|why| format!("in `{}`, {why}", ir::spelling(name)))?;
-        Ok(Function { name: name.into(), params, body })
-    }
-
-    fn constructor(&self, original: &Name, arity: usize) -> Rc<Constructor> {
-        let original: Name = original.clone();
-        Rc::new(if original.is_empty() {
-            let name: String = format!("({})", vec!["_"; arity].join(", "));
-            let fields: Vec<Name> = (0..arity).map(|index| index.to_string().into()).collect();
-            Constructor { original, owner: name.clone(), name, fields }
-        } else {
-            let (owner, name): (&str, &str) = original.rsplit_once("::").unwrap_or(("", &original));
-            let fields: Vec<Name> = self.fields.get(&original).cloned().unwrap_or_default();
-            Constructor {
-                name: name.into(),
-                owner: owner.into(),
-                fields,
-                original: original.clone(),
-            }
-        })
-    }
-}
-
-impl Scope<'_, '_> {
-    fn code(&mut self, expr: &Expr) -> Translated<Code> {
+    pub fn code(&mut self, expr: &Expr) -> Translated<Code> {
         let outside: usize = self.names.len();
         let code: Code = match expr {
             Expr::Return(value) => Code::Return(self.term(value)?),
@@ -181,13 +57,8 @@ impl Scope<'_, '_> {
     /// `name <- first; rest`, marked for the checker. `code` is the translation of `rest`.
     fn swap(&mut self, name: &str, first: Code, rest: &Expr, code: Code) -> Translated<Code> {
         let code: Code = match rest {
-            Expr::Match(branch)
-                if let Some(guard) = branch.arms.iter().find_map(|it| it.guard.as_ref()) =>
-            {
-                return Err(format!(
-                    "the derivation moves code past the guard `{}`",
-                    guard.excerpt()
-                ));
+            Expr::Match(branch) if branch.arms.iter().any(|arm| arm.guard.is_some()) => {
+                choose_first(code)
             }
             // The checker goes by cases on a value before it compares calls.
             Expr::Match(ir::Match { scrutinee: Scrutinee::Value(_), .. }) => {
@@ -340,7 +211,7 @@ impl Scope<'_, '_> {
             .ok_or_else(|| format!("`{}` is not in scope", var.ident))
     }
 
-    fn bind(&mut self, var: &Var) -> String {
+    pub fn bind(&mut self, var: &Var) -> String {
         self.fresh(Some(var.id), &var.ident.to_string())
     }
 
@@ -367,4 +238,39 @@ fn admits_any(pattern: &Pattern, path: &Path) -> bool {
         }
         _ => true,
     }
+}
+
+/// A match, as one binding that runs its guards and says which arm is taken, and then that arm.
+fn choose_first(code: Code) -> Code {
+    const CHOSEN: &str = "@arm";
+    let (mut tests, mut bodies): (Vec<Arm>, Vec<Arm>) = (Vec::new(), Vec::new());
+    let (scrutinee, code) = match code {
+        Code::Let(name, first, rest) => (Some((name, *first)), *rest),
+        other => (None, other),
+    };
+    let Code::Match(arms) = code else { unreachable!("a match is translated into a match") };
+    for (index, Arm { conditions, body }) in arms.into_iter().enumerate() {
+        let bound = conditions.iter().flat_map(|condition| match condition {
+            Condition::Is { fields, .. } => fields.clone(),
+            Condition::CallIt(_, name) => vec![name.clone()],
+            _ => Vec::new(),
+        });
+        let fields: Vec<String> = bound.collect();
+        let constructor = Rc::new(Constructor::unnamed(format!("arm {index}")));
+        let chosen =
+            Term::New(constructor.clone(), fields.iter().cloned().map(Term::Use).collect());
+        tests.push(Arm { conditions, body: Code::Return(chosen) });
+        let is_chosen = Condition::Is {
+            subject: Term::Use(CHOSEN.into()),
+            constructor,
+            fields,
+            names_all: false,
+        };
+        bodies.push(Arm { conditions: vec![is_chosen], body });
+    }
+    let test: Code = match scrutinee {
+        Some((name, first)) => Code::bind(&name, first, Code::Match(tests)),
+        None => Code::Match(tests),
+    };
+    Code::bind(CHOSEN, test, Code::Match(bodies))
 }

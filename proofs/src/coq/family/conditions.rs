@@ -2,19 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use lwf_core::family::{Condition, Parameter, Theorem};
+use lwf_core::family::{Condition, Parameter, Theorem, Values};
 use lwf_core::ir::{Chain, Link};
 
-use super::text::{comment, rows, string, strings};
-use super::translate::name_of;
+use crate::coq::text::{comment, rows, string, strings};
+use crate::coq::translate::name_of;
 
 /// A value for each parameter, in their order.
 pub type Choice = Vec<String>;
 
 pub struct Conditions<'a> {
-    parameters: &'a [Parameter],
+    /// In the order in which the equations mention them, so that those prune a search early.
+    pub parameters: Vec<&'a Parameter>,
     /// The stages of each function that has others than itself.
-    pub spelling: BTreeMap<String, Vec<String>>,
+    spelling: BTreeMap<String, Vec<String>>,
     /// Each with what it says in words.
     formulas: Vec<(String, Formula)>,
 }
@@ -36,17 +37,28 @@ impl<'a> Conditions<'a> {
             .map(|it| (it.to_string(), Formula::Equation(names(&it.ours), names(&it.theirs))));
         let provisos = (theorem.family.provisos.iter())
             .map(|it| (format!("Proviso: {}", it.text), Formula::of(&it.condition)));
-        Conditions {
-            parameters: &theorem.family.parameters,
-            spelling,
-            formulas: equations.chain(provisos).collect(),
-        }
+        let sides = theorem.equations().iter().flat_map(|it| [&it.ours, &it.theirs]);
+        let mentioned: Vec<String> = sides.flat_map(names).collect();
+        let mut parameters: Vec<&Parameter> = theorem.family.parameters.iter().collect();
+        parameters.sort_by_key(|it| {
+            mentioned.iter().position(|name| **name == *it.name).unwrap_or(usize::MAX)
+        });
+        Conditions { parameters, spelling, formulas: equations.chain(provisos).collect() }
     }
 
-    /// Every choice that meets the conditions. Coq finds them again.
-    pub fn solutions(&self) -> Vec<Choice> {
+    pub fn choice(&self, values: &Values) -> Choice {
+        self.parameters
+            .iter()
+            .filter_map(|it| values.get(&it.name))
+            .map(|it| it.to_string())
+            .collect()
+    }
+
+    /// Every choice that meets the conditions, unless there are more than `most`, or far more on the
+    /// way to them. Coq finds them again.
+    pub fn solutions(&self, most: usize) -> Option<Vec<Choice>> {
         let mut partial: Vec<Choice> = vec![Vec::new()];
-        for parameter in self.parameters {
+        for parameter in &self.parameters {
             let extend = |given: &Choice| -> Vec<Choice> {
                 let longer = parameter
                     .values
@@ -55,9 +67,10 @@ impl<'a> Conditions<'a> {
                 longer.filter(|it| self.may_hold(it)).collect()
             };
             partial = partial.iter().flat_map(extend).collect();
+            (partial.len() <= 16 * most).then_some(())?;
         }
         partial.retain(|it| self.may_hold(it));
-        partial
+        (partial.len() <= most).then_some(partial)
     }
 
     pub fn written(&self) -> String {
@@ -74,7 +87,7 @@ impl<'a> Conditions<'a> {
         });
         format!(
             "Definition family_ranges : ranges := {}.\n\n\
-             (** In an equation, an identity is nothing, the composition is its two stages, and a function of\n    \
+             (** In an equation, an identity is nothing, a composition is its two stages, and a function of\n    \
              the other side is its counterpart. *)\n\
              Definition family_spelling : spelling := {}.\n\n\
              Definition family_conditions : list formula := {}.\n\n\

@@ -3,17 +3,19 @@
 //! The checker finds its own way through unfoldings, folds and the monad laws. It is told the body
 //! before each swap, the functions that only name a composition, and the facts.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+mod walk;
 
-use lwf_core::ir::{self, Expr, Link, Name, Place, Program};
+use std::collections::{BTreeMap, BTreeSet};
+
+use lwf_core::ir::{self, Link, Name, Program};
 use lwf_core::kernel::shapes::{Fact, Shape};
-use lwf_core::kernel::{Derivation, Evidence, Step};
+use lwf_core::kernel::{Derivation, Step};
 
 use super::Translated;
 use super::code::{Code, Function};
-use super::translate::{Marks, Translator, name_of};
+use super::translate::Marks;
 use super::types::{Inference, Types};
+use walk::Walk;
 
 /// A derivation as plain data. Nothing here has to be true.
 #[derive(Clone)]
@@ -83,16 +85,9 @@ impl<'a> History<'a> {
 
     /// `other` is what a family's composition is said to equal.
     pub fn translate(&self, other: Option<&Name>) -> Translated<Translation> {
-        let mut translator = Translator::new(self.source);
-        let root: Function = translator.function(self.source.get(self.root)?, Marks::default())?;
-        let mut walk = Walk {
-            translator,
-            introduced: Vec::new(),
-            copies: Vec::new(),
-            touched: BTreeSet::new(),
-            round: Round::default(),
-            rounds: Vec::new(),
-        };
+        let mut walk = Walk::new(self.source);
+        let root: Function =
+            walk.translator.function(self.source.get(self.root)?, Marks::default())?;
         let shortcuts: Option<usize> = self.first_shortcut().filter(|_| other.is_none());
         let mut before: &Program = self.source;
         for (index, &(step, after)) in self.steps.iter().enumerate() {
@@ -150,6 +145,13 @@ impl<'a> History<'a> {
         let translation =
             Translation { source, introduced, copies, rounds, links, is_open: other.is_some() };
         translation.require_known_operations()?;
+        if self
+            .steps
+            .iter()
+            .any(|it| matches!(it.0, Step::Swap { .. } | Step::Lemma { .. } | Step::Skip { .. }))
+        {
+            translation.require_fallbacks()?;
+        }
         Ok(translation)
     }
 
@@ -175,8 +177,7 @@ pub fn identities(source: &Program, links: &BTreeMap<String, Link>) -> Vec<Strin
 impl Translation {
     pub fn inference(&self) -> Inference {
         let mut inference = Inference::default();
-        self.source.iter().for_each(|function| inference.read(function, true));
-        self.derived().for_each(|function| inference.read(function, false));
+        self.source.iter().chain(&self.introduced).for_each(|function| inference.read(function));
         inference
     }
 
@@ -215,6 +216,18 @@ impl Translation {
         self.introduced.iter().chain(rounds)
     }
 
+    /// Code can change places with a match, or be silent, only if Coq sees that some arm is taken.
+    fn require_fallbacks(&self) -> Translated<()> {
+        for Function { name, body, .. } in &self.source {
+            if let Some(pattern) = body.descendants().into_iter().find_map(Code::bare_test) {
+                return Err(format!(
+                    "in `{name}`, the match with the pattern `{pattern}` has no arm with `_` in its place"
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// Unfolding a generic function writes its type arguments into its operations.
     fn require_known_operations(&self) -> Translated<()> {
         fn operations(function: &Function) -> impl Iterator<Item = &String> {
@@ -231,110 +244,4 @@ impl Translation {
             None => Ok(()),
         }
     }
-}
-
-struct Walk<'a> {
-    translator: Translator<'a>,
-    introduced: Vec<Function>,
-    copies: Vec<Copy>,
-    /// The functions that the open round has rewritten.
-    touched: BTreeSet<Name>,
-    round: Round,
-    /// Each earlier round, with what it touched and the program after it.
-    rounds: Vec<(Round, BTreeSet<Name>, &'a Program)>,
-}
-
-impl<'a> Walk<'a> {
-    fn step(&mut self, step: &Step, before: &'a Program, after: &Program) -> Translated<()> {
-        let called = |at: &Place, program: &Program| -> Vec<String> {
-            let links: Vec<&Link> = expr_at(program, at).map(Expr::links).unwrap_or_default();
-            links.into_iter().map(|link| name_of(link, &str::to_string)).collect()
-        };
-        match step {
-            Step::Rebase => return Ok(()),
-            Step::Define { name, .. } => {
-                self.introduced.push(self.translator.function(after.get(name)?, Marks::default())?);
-                self.round.macros.insert(name.to_string());
-            }
-            Step::Specialise { original, name, subject, shape } => {
-                self.introduced.push(self.translator.alias(
-                    name,
-                    original,
-                    &after.get(name)?.params,
-                )?);
-                self.round.macros.insert(name.to_string());
-                self.touched.insert(name.clone());
-                let original: String = name_of(original, &str::to_string);
-                self.copies.push(Copy {
-                    name: name.to_string(),
-                    original,
-                    subject: *subject,
-                    shape: shape.clone(),
-                });
-            }
-            Step::Promote { target, .. } | Step::PromoteComposition { target, .. } => {
-                self.round.macros.insert(target.to_string());
-            }
-            Step::Swap { at, evidence } => {
-                let marks = Marks { swap: expr_at(before, at), keeps_chains: false };
-                let version: Function =
-                    self.translator.function(before.get(&at.function)?, marks)?;
-                self.round.versions.entry(version.name.clone()).or_default().push(version);
-                let second: Place = match expr_at(before, &at.child(1)) {
-                    Some(Expr::Let(..)) => at.child(1).child(0),
-                    _ => at.child(1),
-                };
-                let is_match: bool = matches!(expr_at(before, &at.child(1)), Some(Expr::Match(_)));
-                self.note(
-                    Purpose::Overtaking(if is_match {
-                        Vec::new()
-                    } else {
-                        called(&second, before)
-                    }),
-                    evidence,
-                );
-            }
-            Step::Lemma { function, evidence, .. } => {
-                self.note(Purpose::Insertion(function.to_string()), evidence)
-            }
-            Step::Hoist { at, facts } => {
-                let inserted: String =
-                    called(&at.child(0), after).into_iter().next().unwrap_or_default();
-                self.round.evidence.push((Purpose::Insertion(inserted), Some(facts.clone())));
-            }
-            Step::Prune { facts, .. } | Step::Redirect { facts, .. } | Step::Skip { facts, .. } => {
-                self.round.skips |= matches!(step, Step::Skip { .. });
-                self.round.evidence.push((Purpose::Other, Some(facts.clone())));
-            }
-            _ => {}
-        }
-        let is_changed = |(name, new): &(&Name, &Rc<ir::Function>)| {
-            before.get(name).is_ok_and(|old| !Rc::ptr_eq(old, new))
-        };
-        self.touched
-            .extend(after.functions.iter().filter(is_changed).map(|(name, _)| name.clone()));
-        Ok(())
-    }
-
-    fn note(&mut self, purpose: Purpose, evidence: &Evidence) {
-        match evidence {
-            Evidence::Facts(facts) => self.round.evidence.push((purpose, Some(facts.clone()))),
-            Evidence::Deferred => self.round.evidence.push((purpose, None)),
-            Evidence::Permission => {}
-        }
-    }
-
-    fn close_round(&mut self, program: &'a Program) {
-        if !self.touched.is_empty() {
-            self.rounds.push((
-                std::mem::take(&mut self.round),
-                std::mem::take(&mut self.touched),
-                program,
-            ));
-        }
-    }
-}
-
-fn expr_at<'a>(program: &'a Program, at: &Place) -> Option<&'a Expr> {
-    program.get(&at.function).ok()?.code().ok()?.at(&at.path)
 }

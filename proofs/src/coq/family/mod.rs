@@ -4,23 +4,32 @@
 //! on them all: first the rounds that fuse the composition, then one that finds each function of
 //! the other side to be its counterpart.
 
+mod claims;
+mod conditions;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use lwf_core::family::{Instance, Theorem, Verdict};
-use lwf_core::ir::Name;
+use lwf_core::ir::{Link, Name};
 use lwf_core::kernel::shapes::Fact;
 use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
 
 use super::code::{self, Callee, Code, Function, Term};
-use super::conditions::{Choice, Conditions, names};
 use super::hints::{Definitions, Setting};
-use super::mentions::Enums;
 use super::rounds::{History, Round, Translation, identities};
-use super::text::{comment, list, paragraphs, rows, string, strings};
+use super::text::{list, paragraphs, string, strings};
+use super::translate::Enums;
 use super::types::{Inference, Types};
-use super::{Claim, Part, Translated, example, fusion, relation};
+use super::{Claim, Part, Translated, example, fusion};
+use claims::{choices, meets_hypotheses};
+use conditions::{Choice, Conditions, names};
 
 const STEM: &str = "family";
+
+/// Coq takes about a tenth of a second for each, and cannot read much longer lists.
+const MOST_CHOICES: usize = 4096;
+
+const DEEPEST_SPELLING: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extent {
@@ -36,6 +45,8 @@ struct Writer<'a> {
     translation: Translation,
     identities: Vec<String>,
     stages: Vec<String>,
+    /// The other functions that are just two stages. Each is read as those.
+    compositions: BTreeMap<String, Vec<String>>,
 }
 
 /// The instances of one verdict.
@@ -53,6 +64,18 @@ pub fn part(
     enums: &Enums,
 ) -> Translated<Part> {
     let writer: Writer = Writer::new(theorem)?;
+    let conditions = Conditions::new(theorem, writer.spelling());
+    let solutions: Option<Vec<Choice>> = if extent == Extent::General {
+        conditions.solutions(MOST_CHOICES)
+    } else {
+        Some(Vec::new())
+    };
+    let solutions: Vec<Choice> =
+        solutions.filter(|_| (1..=MOST_CHOICES).contains(&instances.len())).ok_or_else(|| {
+            "the family has too many instances to check in one file; choose one with `--instance`"
+                .to_string()
+        })?;
+    let choice = |instance: &Instance| conditions.choice(&instance.values);
     let counterparts: Vec<Counterparts> = instances
         .iter()
         .map(|it| writer.counterparts(&theorem.derivation(it).derivation))
@@ -73,9 +96,6 @@ pub fn part(
         group.plans.push(writer.plan(instance, counterparts, &mut types, &mut definitions));
     }
 
-    let conditions = Conditions::new(theorem, writer.spelling());
-    let solutions: Vec<Choice> =
-        if extent == Extent::General { conditions.solutions() } else { Vec::new() };
     let proved: BTreeSet<&Choice> = groups.iter().flat_map(|it| &it.choices).collect();
     let (met, undecided): (Vec<Choice>, Vec<Choice>) =
         solutions.into_iter().partition(|it| proved.contains(it));
@@ -104,7 +124,7 @@ pub fn part(
         claims.extend((!group.choices.is_empty()).then(|| writer.corollary(group)));
     }
     let values: BTreeMap<String, String> =
-        theorem.family.parameters.iter().map(|it| it.name.to_string()).zip(example).collect();
+        conditions.parameters.iter().map(|it| it.name.to_string()).zip(example).collect();
     let found = example::find(writer.root(), &writer.translation.before(0), &values, &types);
     claims.extend(
         found.map(|it| Claim::example(STEM, &writer.run("family_example", writer.root()), &it)),
@@ -121,11 +141,25 @@ impl<'a> Writer<'a> {
         let translation: Translation = history.translate(Some(&theorem.family.other))?;
         let Pair { producer, consumer, .. } = Pair::at(history.source.get(history.root)?.code()?)?;
         let stages: Vec<String> = [names(&producer.chain), names(&consumer.chain)].concat();
+        let composition = |(name, link): (&String, &Link)| -> Option<(String, Vec<String>)> {
+            let function =
+                history.source.callee(link).ok().filter(|it| it.name != *history.root)?;
+            let pair: Pair = function.code().and_then(Pair::at).ok()?;
+            pair.instance_of(function)
+                .filter(|_| pair.position == 0 && function.name != theorem.family.other)?;
+            Some((
+                name.clone(),
+                [names(&pair.producer.chain), names(&pair.consumer.chain)].concat(),
+            ))
+        };
+        let compositions: BTreeMap<String, Vec<String>> =
+            translation.links.iter().filter_map(composition).collect();
         Ok(Writer {
             theorem,
             identities: identities(history.source, &translation.links),
             translation,
             stages,
+            compositions,
         })
     }
 
@@ -140,7 +174,9 @@ impl<'a> Writer<'a> {
     fn counterparts(&self, derivation: &Derivation) -> Counterparts {
         let functions: BTreeMap<&str, &Function> = self.translation.before(0);
         let is_code = |name: &Name| {
-            functions.contains_key(&**name) && !self.identities.contains(&name.to_string())
+            functions.contains_key(&**name)
+                && !self.identities.contains(&name.to_string())
+                && !self.compositions.contains_key(&**name)
         };
         let mut counterparts = Counterparts::new();
         let pairs = derivation.conditional_conclusion().unifier.iter().flat_map(|it| &it.pairs);
@@ -161,19 +197,22 @@ impl<'a> Writer<'a> {
     }
 
     fn spelling(&self) -> BTreeMap<String, Vec<String>> {
-        let mut counterparts: Counterparts = self.counterparts(&self.theorem.general.derivation);
-        let stage = |name: &String| counterparts.get(name).unwrap_or(name).clone();
-        let stages: Vec<String> =
-            self.stages.iter().filter(|it| !self.identities.contains(it)).map(stage).collect();
-        counterparts.insert(self.root().into(), self.root().into());
-        let spelt = |(name, ours): (String, String)| {
-            (name, if ours == self.root() { stages.clone() } else { vec![ours] })
-        };
-        counterparts
-            .into_iter()
-            .map(spelt)
-            .chain(self.identities.iter().map(|it| (it.clone(), Vec::new())))
-            .collect()
+        let counterparts: Counterparts = self.counterparts(&self.theorem.general.derivation);
+        let mut spelling: BTreeMap<String, Vec<String>> = self.compositions.clone();
+        spelling.extend(counterparts.into_iter().map(|(theirs, ours)| (theirs, vec![ours])));
+        spelling.extend(self.identities.iter().map(|it| (it.clone(), Vec::new())));
+        spelling.insert(self.root().into(), self.stages.clone());
+        // A function that is a stage of itself is spelt only so far.
+        let once: BTreeMap<String, Vec<String>> = spelling.clone();
+        for _ in 0..DEEPEST_SPELLING {
+            for stages in spelling.values_mut() {
+                *stages = stages
+                    .iter()
+                    .flat_map(|it| once.get(it).cloned().unwrap_or(vec![it.clone()]))
+                    .collect();
+            }
+        }
+        spelling
     }
 
     /// The name of a Coq `choice -> plan`.
@@ -207,8 +246,12 @@ impl<'a> Writer<'a> {
         let aliases: Vec<Function> = counterparts.iter().map(alias).collect();
         let aliases: String =
             definitions.name("aliases", format!(": program := {}", code::program(&aliases, types)));
-        let macros: BTreeSet<String> =
-            counterparts.keys().chain(&self.identities).cloned().collect();
+        let macros: BTreeSet<String> = counterparts
+            .keys()
+            .chain(&self.identities)
+            .chain(self.compositions.keys())
+            .cloned()
+            .collect();
         let setting = Setting { translation, functions, macros: &macros, values: &values };
         let hints: String =
             setting.round(&Round::default(), &mut std::iter::empty(), types, definitions);
@@ -227,145 +270,4 @@ impl<'a> Writer<'a> {
         );
         definitions.name("plan", format!("(c : choice) : plan :=\n  {plan}"))
     }
-
-    fn program(&self, types: &Types) -> String {
-        let functions = self.translation.source.iter().chain(&self.translation.introduced);
-        format!(
-            "Definition family_types : declarations := {}.\n\n\
-             (** [v] gives each parameter its value. An instance of a template is written out. *)\n\
-             Definition family_source (v : name -> name) : program := {}.",
-            types.grammar.types(),
-            code::program(functions, types)
-        )
-    }
-
-    fn runs(&self, example: &Choice) -> String {
-        format!(
-            "Definition family_run (c : choice) : name -> behaviour :=\n  \
-             run family_types (family_source (chosen family_ranges c)).\n\n\
-             Definition family_example : choice := {}.",
-            strings(example)
-        )
-    }
-
-    fn run(&self, choice: &str, function: &str) -> String {
-        format!("family_run {choice} {}", string(function))
-    }
-
-    fn sides(&self) -> String {
-        format!("({}) ({})", self.run("c", self.root()), self.run("c", self.other()))
-    }
-
-    fn general(&self, some_commute: bool, some_undecided: bool) -> Claim {
-        let (sides, root, other): (String, &str, &str) = (self.sides(), self.root(), self.other());
-        let (but, hypothesis, decided, undecided) = match some_undecided {
-            true => (
-                " (but for those in [family_undecided])",
-                " ~ In c family_undecided ->",
-                "decided",
-                "family_undecided",
-            ),
-            false => ("", "", "(@in_nil _ c)", "[]"),
-        };
-        let (meaning, conclusion, proof): (String, String, &str) = if some_commute {
-            (
-                format!(
-                    "{} Unless the choice is in [family_commuting], they even {}",
-                    relation(true).2,
-                    relation(false).2
-                ),
-                format!(
-                    "modulo_commuting {sides} /\\\n(~ In c family_commuting -> one_step {sides})"
-                ),
-                "exact both",
-            )
-        } else {
-            (
-                relation(false).2.into(),
-                format!("one_step {sides}"),
-                "exact (proj2 both (@in_nil _ c))",
-            )
-        };
-        Claim {
-            name: "general_theorem".into(),
-            in_words: format!(
-                "For all values of the parameters that meet the family's equations and provisos{but}, [{root}] and [{other}] {meaning}"
-            ),
-            statement: format!(
-                "forall c, in_ranges family_ranges c -> meets_conditions c ->{hypothesis}\n{conclusion}"
-            ),
-            proof: format!(
-                "intros c ranged met{}.\n\
-                 assert (covered : covers family_spelling family_conditions family_ranges\n  \
-                 (family_exact ++ family_commuting ++ {undecided}) = true) by by_computation.\n\
-                 pose proof (by_cases _ _ _ _ _ family_exact_agree family_commuting_agree c\n  \
-                 (covers_sound _ _ _ _ covered c ranged met) {decided}) as both.\n{proof}.",
-                if some_undecided { " decided" } else { "" }
-            ),
-        }
-    }
-
-    fn corollary(&self, group: &Group) -> Claim {
-        let (relation, _, meaning) = relation(group.commutes);
-        let (name, count): (&str, usize) = (group.name, group.choices.len());
-        let which: String = if count == 1 {
-            "the one choice".into()
-        } else {
-            format!("each of the {count} choices")
-        };
-        Claim {
-            name: if group.commutes { "commuting_instances" } else { "one_step_instances" }.into(),
-            in_words: format!(
-                "For {which} in [{name}], [{}] and [{}] {meaning}",
-                self.root(),
-                self.other()
-            ),
-            statement: format!("forall c, In c {name} ->\n{relation} {}", self.sides()),
-            proof: format!("exact {name}_agree."),
-        }
-    }
-
-    fn lemma(&self, Group { name, commutes, plans, .. }: &Group) -> String {
-        let (relation, conclude, _) = relation(*commutes);
-        format!(
-            "Definition {name}_plans : list (choice -> plan) :=\n{}.\n\n\
-             Lemma {name}_agree : forall c, In c {name} -> {relation} {}.\nProof.\n  \
-             intros c there. apply {conclude}.\n  \
-             refine (instances_sound family_types family_shapes (fun c => family_source (chosen family_ranges c))\n    \
-             _ _ family_shapes_ok _ {name} {name}_plans _ c there).\n  by_computation.\nQed.",
-            textwrap::indent(&textwrap::fill(&list(plans.iter().cloned()), 96), "  "),
-            self.sides()
-        )
-    }
-}
-
-fn meets_hypotheses(some_undecided: bool) -> Claim {
-    let met = "in_ranges family_ranges family_example /\\ meets_conditions family_example";
-    let proof = "apply (solves_sound family_spelling family_conditions). by_computation.";
-    Claim {
-        name: "hypotheses_can_be_met".into(),
-        in_words: "The choice [family_example] meets the hypotheses of the general theorem.".into(),
-        statement: if some_undecided {
-            format!("({met}) /\\\n~ In family_example family_undecided")
-        } else {
-            met.into()
-        },
-        proof: if some_undecided {
-            format!("split. {{ {proof} }}\napply absent. by_computation.")
-        } else {
-            proof.into()
-        },
-    }
-}
-
-fn choice(instance: &Instance) -> Choice {
-    instance.values.iter().map(|(_, value)| value.to_string()).collect()
-}
-
-fn choices(name: &str, meaning: &str, choices: &[Choice]) -> String {
-    format!(
-        "{}\nDefinition {name} : list choice := {}.",
-        comment(meaning),
-        rows(choices.iter().map(strings))
-    )
 }
