@@ -19,7 +19,7 @@ pub fn module(random: &mut Rng) -> Module {
         generic: random.u8(..5) == 0,
         has_state: !commute && random.u8(..3) == 0,
         forms: some_of(random, 12),
-        bodies: some_of(random, 11),
+        bodies: if random.u8(..6) == 0 { vec![10, 10, 14] } else { some_of(random, 17) },
         evaluators: Vec::new(),
         variables: 0,
         random,
@@ -72,6 +72,18 @@ impl Generator<'_> {
 
     fn body(&mut self, index: usize, earlier: &[String]) -> (String, String) {
         let body = match self.random.choice(self.bodies.clone()).unwrap() {
+            11 => {
+                let (early, last) = (self.returned("x"), self.expr(&["x"], 0));
+                format!("{{ for _ in exit(&x) {{ return {early}; }} T::B({last}) }}")
+            }
+            12 => {
+                let call = self.call("x");
+                self.branch(&call, &["x"], 0)
+            }
+            13 => format!("{{ let n: {} = 0; width(&n) }}", self.number_type()),
+            14 if index > 2 => self.apply(&format!("f{}(", index - 1), "x"),
+            10 | 14 if index < 2 => "x".into(),
+            10 | 14 => self.apply("f1(", &self.apply("f0(", "x")),
             _ if index < 2 && self.random.u8(..3) == 0 => "x".into(),
             0 => self.call("x"),
             1 | 2 => {
@@ -212,7 +224,7 @@ impl Generator<'_> {
         let callee = match self.random.choice(self.evaluators.clone()) {
             Some(evaluator) if self.random.u8(..4) > 0 => evaluator.into(),
             _ if self.generic && self.random.u8(..3) == 0 => {
-                format!("g::<{}>", self.random.choice(["u8", "u64"]).unwrap())
+                format!("g::<{}>", self.number_type())
             }
             _ => self.function(),
         };
@@ -227,6 +239,10 @@ impl Generator<'_> {
 
     fn apply(&self, opening: &str, argument: &str) -> String {
         format!("{opening}{argument}, s){}", self.bind())
+    }
+
+    fn number_type(&mut self) -> &'static str {
+        if self.random.bool() { "u8" } else { "u64" }
     }
 
     fn bind(&self) -> &'static str {

@@ -12,12 +12,12 @@ use lwf_core::kernel::{Claim, Derivation, Evidence, Obligation, Pair, Step};
 /// one that seldom applies stands twice.
 const GROUPS: [&str; 7] = [
     "inline associate push left-identity right-identity left-zero known-constructor swap",
-    "inline promote identify left-zero",
-    "inline push define promote rebase drop-unused",
+    "inline promote identify",
+    "inline push define promote rebase drop-unused left-zero",
     "inline push push promote promote extrude tie add-parameter tie identify unify",
     "inline compose promote-composition drop-identity instantiate unify",
     "inline lemma hoist hoist promote skip idempotent discharge",
-    "inline specialise redirect prune skip promote",
+    "inline specialise redirect prune prune skip promote",
 ];
 
 /// These nearly always apply, and would crowd out the others.
@@ -111,7 +111,7 @@ impl Proposer {
                 }
             }
             "tie" => Step::Tie { at: fold.or(call)? },
-            "identify" => Step::Identify { function, with: other },
+            "identify" => Step::Identify { with: self.lookalike(program, &function)?, function },
             "drop-unused" => Step::DropUnused { functions: vec![function] },
             "specialise" => Step::Specialise {
                 original: self.random.choice(links)?,
@@ -150,6 +150,14 @@ impl Proposer {
             Ok(_) if self.random.bool() => self.focus.clone(),
             _ => self.random.choice(program.functions.keys()).unwrap().clone(),
         }
+    }
+
+    /// Another function of the same size.
+    fn lookalike(&mut self, program: &Program, function: &Name) -> Option<Name> {
+        let size = |name: &Name| program.functions[name].code().map(|it| it.descendants().len());
+        let alike =
+            program.functions.keys().filter(|it| *it != function && size(it) == size(function));
+        self.random.choice(alike.collect::<Vec<_>>()).cloned()
     }
 
     fn evidence(&mut self, program: &Program, about: &[Link]) -> Evidence {
