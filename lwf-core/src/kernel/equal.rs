@@ -6,8 +6,8 @@
 
 use super::Checked;
 use crate::ir::{
-    Arm, Ascription, Call, Chain, Constructor, Expr, Field, Function, Op, Pattern, Role, Scrutinee,
-    Value, Var, Wrapper,
+    Arm, Ascription, Call, Chain, Constructor, Expr, Function, Op, Pattern, Role, Scrutinee, Value,
+    Var, Wrapper,
 };
 use std::rc::Rc;
 
@@ -120,13 +120,9 @@ impl<'a> Renaming<'a> {
             (Value::Constant(a), Value::Constant(b)) => self.op(a, b),
             (Value::Wrap(v, a), Value::Wrap(w, b)) => v == w && self.value(a, b),
             (Value::Con(c, a), Value::Con(d, b)) => {
-                let same_field = |a: &Field, b: &Field| {
-                    let before: usize = self.lookalikes;
-                    a.name == b.name
-                        && self.value(&a.value, &b.value)
-                        && (self.lookalikes == before || agree(a.ty.as_ref(), b.ty.as_ref()))
-                };
-                c == d && turbofish(c) == turbofish(d) && pairwise(a, b, same_field)
+                c == d
+                    && turbofish(c) == turbofish(d)
+                    && pairwise(a, b, |a, b| a.name == b.name && self.value(&a.value, &b.value))
             }
             _ => false,
         };

@@ -4,7 +4,7 @@ use super::promotion::promote;
 use super::templates::{ARBITRARY, add, extrude, identify, unify};
 use super::*;
 
-const HELPERS: &str = "fn sized<N>(n: u8) -> usize { size_of::<N>() } fn width<N>(x: N) -> usize { size_of_val(&x) } fn narrow() -> u8 { 0 } fn wide() -> u64 { 0 } fn keep(n: u8) -> usize { 0 } fn h() {}";
+const HELPERS: &str = "enum E { X, Y, At { x: u8, z: u8 } } fn sized<N>(n: u8) -> usize { size_of::<N>() } fn width<N>(x: N) -> usize { size_of_val(&x) } fn narrow() -> u8 { 0 } fn wide() -> u64 { 0 } fn keep(n: u8) -> usize { 0 } fn h() {}";
 
 fn two(a: &str, b: &str) -> Proof {
     let function =
@@ -77,12 +77,14 @@ fn every_part_of_the_code_is_compared() {
         ("match xs { L::Nil => 0, _ => 1 }", "match xs { L::Cons(..) => 0, _ => 1 }"),
         ("match xs { L::Cons(0, _) => 0, _ => 1 }", "match xs { L::Cons(1, _) => 0, _ => 1 }"),
         (
-            "match xs { L::At { x: y, .. } => keep(y) }",
-            "match xs { L::At { z: y, .. } => keep(y) }",
+            "match xs { E::At { x: y, .. } => keep(y) }",
+            "match xs { E::At { z: y, .. } => keep(y) }",
         ),
-        ("let y: L = L::Nil; show(y)", "let y: L = L::Other; show(y)"),
-        ("let y: L = L::At { x: n }; show(y)", "let y: L = L::At { z: n }; show(y)"),
-        ("let y: L = L::At { x: n }; show(y)", "let y: L = L::At { x: xs }; show(y)"),
+        ("let y: E = E::X; show(y)", "let y: E = E::Y; show(y)"),
+        ("let y: E = E::At { x: n, z: p }; show(y)", "let y: E = E::At { z: n, x: p }; show(y)"),
+        ("let y: E = E::At { x: n, z: p }; show(y)", "let y: E = E::At { x: p, z: n }; show(y)"),
+        ("let y: P = Box::new(xs); show(y)", "let y: P = Box::new(n); show(y)"),
+        ("let x: u8 = n; show(x, y)", "let y: u8 = n; show(x, y)"),
         ("let y: P = Box::new(xs); show(y)", "let y: P = Rc::new(xs); show(y)"),
     ] {
         differ(a, b);
@@ -137,4 +139,25 @@ fn unify_compares_whole_chains() {
         start(&format!("{templates} fn k(xs: L) -> L {{ id({template}(f, g, xs)) }}"))
             .refuses(unify("k"), reason);
     }
+}
+
+#[test]
+fn a_type_that_no_opaque_code_can_see_does_not_count() {
+    two("let x: A = n; keep(x)", "let x: B = n; keep(x)").then(identify("a", "b"));
+    two("let x: A = narrow(); show(x)", "let x: B = narrow(); show(x)").then(identify("a", "b"));
+    start("use self::L::*; fn a() -> L { Nil } fn b() -> L { L::Nil } fn h() {}")
+        .then(identify("a", "b"));
+}
+
+#[test]
+fn templates_are_the_same_only_with_the_same_evaluators() {
+    let templates = "type Red = fn(L) -> L; fn one(e: Red, xs: L) -> L { xs } fn two(e: Red, d: Red, xs: L) -> L { xs } fn calls(e: Red, xs: L) -> L { e(xs) } fn fixed(e: Red, xs: L) -> L { f(xs) }";
+    let with = |h: &str, k: &str| {
+        start(&format!("{templates} fn h(xs: L) -> L {{ id({h}) }} fn k(xs: L) -> L {{ id({k}) }}"))
+    };
+    with("xs", "xs").refuses(identify("one", "two"), "are different");
+    with("one(f, xs)", "two(f, f, xs)").refuses(unify("k"), "stands where");
+    with("calls(g, xs)", "fixed(g, xs)").refuses(unify("k"), "stands where");
+    with("fixed(g, xs)", "calls(g, xs)").refuses(unify("k"), "stands where");
+    with("one(f, xs)", "one(g, xs)").refuses(unify("k"), "`f` and `g` are different");
 }

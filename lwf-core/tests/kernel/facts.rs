@@ -119,3 +119,11 @@ fn silent_functions_may_call_each_other_only_on_parts() {
     with("*r").then(swap(both.clone()));
     with("L::Cons(x, Box::new(xs))").refuses(swap(both), "or not end");
 }
+
+#[test]
+fn too_many_cases_are_refused_rather_than_explored() {
+    let branches: String =
+        (0..11).map(|n| format!("let a{n} = match toss() {{ 0 => g(xs), _ => xs }};")).collect();
+    start(&format!("fn h(xs: L) -> u8 {{ {branches} match xs {{ L::Nil => 0, _ => 1 }} }}"))
+        .refuses(prune(&format!("h{}", ".1".repeat(11)), json!([])), "too many cases");
+}

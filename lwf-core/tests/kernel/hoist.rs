@@ -57,3 +57,10 @@ fn the_match_must_have_the_form_of_the_rule() {
         .then(lemmas::lemma("h.1", "id", json!([identity("id")])))
         .refuses(hoist(json!([])), "not made by the source program");
 }
+
+#[test]
+fn what_is_matched_must_not_change() {
+    start(&format!("{P} fn k(xs: impl Any, ys: L) -> L {{ match xs {{ L::Nil => ys, _ => f(p(xs)) }} }} fn h(s: &mut L, ys: L) -> L {{ k(s, ys) }}"))
+        .then(step("inline", "h"))
+        .refuses(hoist(json!([])), "what is matched may change");
+}

@@ -165,3 +165,58 @@ fn a_function_settles_only_if_a_second_run_changes_nothing() {
         .refuses(lemma("h", "trim", settles("trim")), "not shown to be a silent identity")
         .then(lemma("after_trim.1", "trim", settles("trim")));
 }
+
+#[test]
+fn an_identity_must_fit_its_place() {
+    start("fn kept(xs: L) -> Option<L> { Some(xs) } fn h(xs: L) -> L { f(xs) }")
+        .refuses(lemma("h", "kept", json!([identity("kept")])), "different signatures");
+    start("fn k(xs: &L) -> L { match xs { L::Nil => L::Nil, _ => panic!() } } fn h() -> L { k(&L::Nil) }")
+        .refuses(step_with("skip", "h", json!({ "facts": [fact("k", nil(), json!("identity"))] })), "have to be copied");
+}
+
+#[test]
+fn an_identity_gives_back_every_field() {
+    let refused = |arm: &str| {
+        start(&format!(
+            "fn k(xs: L) -> L {{ match xs {{ {arm}, _ => xs }} }} fn h(xs: L) -> L {{ f(xs) }}"
+        ))
+        .refuses(lemma("h", "k", json!([identity("k")])), "the result may differ");
+    };
+    refused("L::Cons(_, r) => L::Cons(0, r)");
+    refused("L::Cons(..) => L::Nil");
+    refused("L::Cons(_, r) => match *r { L::Cons(..) => *r, _ => xs }");
+}
+
+#[test]
+fn a_function_that_settles_says_nothing_of_another() {
+    start("fn h(xs: L) -> L { f(copy(xs)) }")
+        .refuses(
+            lemma("h.1", "g", json!([fact("copy", anything(), json!("settles"))])),
+            "not shown to be a silent identity",
+        )
+        .refuses(
+            lemma("h.1", "g", json!([fact("g", anything(), json!({ "returns": anything() }))])),
+            "not shown to be a silent identity",
+        );
+    start("fn h(xs: L) -> L { f(g(xs)) }").refuses(
+        lemma("h.1", "g", json!([fact("g", anything(), json!({ "returns": anything() }))])),
+        "not shown to be a silent identity",
+    );
+    start("fn k(xs: L, s: &mut L) -> L { let r: &L = s; xs } fn h(xs: L, s: &mut L) -> L { k(k(xs, s), s) }")
+        .refuses(lemma("h.1", "k", json!([fact("k", anything(), json!("settles"))])), "looks at what may change");
+}
+
+#[test]
+fn what_a_match_has_ruled_out_holds_only_of_that_value() {
+    let cons = json!([{ "cases": { "L::Nil": null, "L::Cons": { "1": 0 } }, "others": true }]);
+    let endless = json!([{ "cases": { "L::Cons": { "1": 0 } }, "others": false }]);
+    let lists = json!([{ "cases": { "L::Nil": {}, "L::Cons": { "1": 0 } }, "others": false }]);
+    let returns = json!([fact("g", anything(), json!({ "returns": lists }))]);
+    let proof = start("fn h(xs: L) -> L { let ys = g(xs); match ys { L::Nil => ys, _ => f(ys) } }");
+    for shape in [cons, endless] {
+        proof.clone().then(specialise("f", 0, shape)).refuses(
+            step_with("redirect", "h.1.1", json!({ "target": "known", "facts": returns })),
+            "may have another shape",
+        );
+    }
+}

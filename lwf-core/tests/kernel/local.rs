@@ -128,3 +128,64 @@ fn a_constructor_of_another_enum_decides_nothing() {
         .refuses(step("known-constructor", "h"), "nothing is known")
         .refuses(step_with("prune", "h", json!({ "facts": [] })), "every arm can be reached");
 }
+
+#[test]
+fn known_constructor_keeps_what_an_arm_or_a_guard_needs() {
+    let rule = || step("known-constructor", "h");
+    start("fn h(p: (u8, L)) -> L { match p { (_, xs) => xs } }")
+        .refuses(rule(), "nothing is known");
+    start("fn h() -> u8 { match L::Nil { L::Cons(x, _) => x } }").refuses(rule(), "no arm matches");
+    start("fn h(x: u8, r: Box<L>) -> u8 { match L::Cons(x, r) { L::Cons(y, _) if p(y) => 2, _ => 3 } }")
+        .then(rule())
+        .gives("h", "h x r = case x of y | p y -> do _ <- return r; return 2; _ -> do _ <- return r; return 3");
+    start("fn h() -> u8 { match L::Nil { L::Nil if toss() => 0, _ => 1 } }")
+        .then(rule())
+        .gives("h", "h = case () of () | toss -> return 0; () -> return 1");
+}
+
+#[test]
+fn known_constructor_does_not_read_a_field_after_a_guard_has_changed_it() {
+    let with = |first: &str, guard: &str| {
+        start(&format!(
+            "fn h(p: &mut P, q: &mut P, n: u8) -> u8 {{ let r: &P = p; match (*r, n) {{ ({first}, 0) if {guard} => 1, _ => 2 }} }}"
+        ))
+    };
+    for first in ["old", "_"] {
+        let substituted = |guard| with(first, guard).then(step("left-identity", "h"));
+        with(first, "q.set()")
+            .then(step("left-identity", "h"))
+            .then(step("known-constructor", "h"));
+        substituted("p.set()").refuses(step("known-constructor", "h"), "nothing is known");
+    }
+}
+
+#[test]
+fn inline_renames_only_what_behaves_the_same_under_another_name() {
+    start("fn k(mut n: u8) -> u8 { n += 1; n } fn h(x: u8) -> u8 { k(x) }")
+        .then(step("inline", "h"))
+        .gives("h", "h x = do n <- return x; _ <- ⟦n += 1⟧; ⟦n⟧");
+    start("fn k(n: u8) { dbg!(n); } fn h(x: u8) { k(x) }")
+        .then(step("inline", "h"))
+        .gives("h", "h x = do n <- return x; _ <- ⟦dbg!(n)⟧; return ()");
+}
+
+#[test]
+fn a_return_from_opaque_code_is_inlined_only_where_it_gives_the_same_result() {
+    let early = "fn k(xs: L) -> L { for _ in 0..1 { return L::Nil; } xs }";
+    start(&format!("{early} fn h(xs: L) -> Option<L> {{ Some(k(xs)) }}"))
+        .refuses(step("inline", "h"), "returns from inside opaque code");
+    start(&format!(
+        "{early} fn h(xs: L) -> L {{ let ys = g(xs); match ys {{ L::Nil => k(ys), _ => ys }} }}"
+    ))
+    .then(step("inline", "h.1.0"));
+}
+
+#[test]
+fn a_function_may_not_grow_without_bound() {
+    let wide = format!("fn k(x: P) {{}} fn wide(x: u8) {{ k(({})) }}", "x,".repeat(900));
+    let place = |call: usize| format!("h{}.0", ".1".repeat(call));
+    let proof = start(&format!("{wide} fn h(x: u8) {{ {} }}", "wide(x);".repeat(12)));
+    (0..11)
+        .fold(proof, |proof, call| proof.then(step("inline", &place(call))))
+        .refuses(step("inline", &place(11)), "too large");
+}

@@ -33,8 +33,22 @@ fn start(items: &str) -> Proof {
 }
 
 fn begin(items: &str, commute: bool) -> Proof {
-    let module = parse::text(&format!("#[fuse] mod m {{ {LISTS} {items} }}")).unwrap();
+    let mut module = parse::text(&format!("#[fuse] mod m {{ {LISTS} {items} }}")).unwrap();
+    for function in module.program.functions.values_mut() {
+        if let ir::Body::Defined(body) = &mut std::rc::Rc::make_mut(function).body {
+            mark_guards(body);
+        }
+    }
     Proof(Derivation::new(module.program, &"h".into(), commute).unwrap())
+}
+
+/// The kernel is told what has a destructor that matters: here `_lock`, `_guard` and `.borrow()`.
+fn mark_guards(body: &mut ir::Expr) {
+    body.rename(&|var| match var.ident == "_lock" || var.ident == "_guard" {
+        true => var.with(|it| it.destructor = ir::Destructor::Guard),
+        false => var.clone(),
+    });
+    body.rewrite(&mut |_| {}, &mut |op| op.guards |= op.excerpt().contains(".borrow()"));
 }
 
 /// `h.1.0` as a place.

@@ -97,3 +97,51 @@ fn a_function_that_cannot_fail_does_not_call_one_that_can() {
     start(&format!("fn k(xs: L) -> Option<L> {{ Some(f(g(xs))) }} {COMPOSITION}"))
         .refuses(promote("h", "k"), "the target can fail");
 }
+
+#[test]
+fn a_pair_is_folded_only_into_that_very_pair() {
+    let stages = "fn p(xs: L, ys: L) -> L { xs } fn q(xs: L, ys: L) -> L { ys } fn h(xs: L, ys: L) -> L { q(p(xs, ys), ys) }";
+    for other in [
+        "q(q(xs, ys), ys)",
+        "p(p(xs, ys), ys)",
+        "q(ys, p(xs, ys))",
+        "let a = p(xs, ys); let b = q(a, ys); g(b)",
+    ] {
+        start(&format!("{stages} fn k(xs: L, ys: L) -> L {{ {other} }}"))
+            .refuses(promote("h", "k"), "not defined as this composition");
+    }
+    start(&format!("type Red = fn(L) -> L; fn k(e: Red, xs: L) -> L {{ f(g(xs)) }} {COMPOSITION}"))
+        .refuses(promote("h", "k"), "not defined as this composition");
+}
+
+#[test]
+fn a_chain_passes_its_result_on_first_and_as_it_is() {
+    let stages = "fn p(xs: L, ys: L) -> L { xs } fn look(xs: &L, ys: L) -> L { ys }";
+    for body in ["p(xs, p(xs, xs))", "f(p(xs, ys))", "look(&p(xs, ys), ys)"] {
+        start(&format!("{stages} fn h(xs: L, ys: L) -> L {{ {body} }}"))
+            .refuses(step("compose", "h"), "differ in their other arguments");
+    }
+    let whole = json!({ "rule": "promote-composition", "function": "h", "target": "k" });
+    for k in [
+        "fn k(xs: L, ys: L) -> L { p(p(ys, xs), xs) }",
+        "fn k(xs: L, ys: L, zs: L) -> L { p(p(xs, ys), ys) }",
+        "fn k(xs: L, ys: L) -> L { let a = p(xs, ys); let b = p(a, ys); g(b) }",
+    ] {
+        start(&format!("{stages} {k} fn h(xs: L, ys: L) -> L {{ p(p(xs, ys), ys) }}"))
+            .then(step("compose", "h"))
+            .refuses(whole.clone(), "not defined as a Kleisli composition");
+    }
+}
+
+#[test]
+fn a_definition_takes_once_only_a_mutable_reference_that_both_are_given() {
+    let stages =
+        "fn p(xs: L, n: u8, s: &mut S) -> L { xs } fn q(xs: L, m: u8, t: &mut S) -> L { xs }";
+    let defined = |state: &str, expected: &str| {
+        start(&format!("{stages} fn h(xs: L, n: u8, s: &mut S, t: &mut S) -> L {{ q(p(xs, n, s), n, {state}) }}"))
+            .then(step_with("define", "h", json!({ "name": "k" })))
+            .gives("k", expected);
+    };
+    defined("s", "k xs n s m = do xs' <- p xs n s; q xs' m s");
+    defined("t", "k xs n s m t = do xs' <- p xs n s; q xs' m t");
+}

@@ -124,3 +124,15 @@ fn opaque_code_moves_only_if_it_carries_on_and_shares_nothing_mutable() {
     start("fn h(a: L) -> L { let x = g(a); x }")
         .refuses(swap(json!("permission")), "nothing follows");
 }
+
+#[test]
+fn a_call_that_is_lent_mutable_data_does_not_pass_a_change_to_it() {
+    for (parameter, argument) in [("&L", "s"), ("P", "(s, 0)")] {
+        begin(&format!("fn k(xs: {parameter}) -> u8 {{ 0 }} fn h(s: &mut L) -> u8 {{ let x = k({argument}); s.clear(); x }}"), true)
+            .refuses(swap(json!("permission")), "may change in between");
+    }
+    begin("fn h(a: L) -> L { let _guard = g(a); f(L::Nil) }", true)
+        .refuses(swap(json!("permission")), "order of destructors");
+    start("fn h(a: L) -> L { let x = g(a); f(L::Nil) }")
+        .refuses(swap(json!({ "facts": [] })), "neither side");
+}

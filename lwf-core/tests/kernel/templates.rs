@@ -118,3 +118,62 @@ fn unify_gives_equations_and_only_for_the_current_program() {
     assert_eq!(equations.iter().map(ToString::to_string).collect::<Vec<_>>(), ["p = q"]);
     assert!(proof.then(step("inline", "h")).0.conclusion().unwrap().unifier.is_none());
 }
+
+#[test]
+fn only_the_sole_instance_of_an_extruded_function_is_given_parameters() {
+    let copy = json!({ "rule": "specialise", "original": { "function": "k" }, "name": "known", "subject": 0, "shape": anything() });
+    let proof = start(&format!(
+        "{ARBITRARY} fn k(xs: L) -> L {{ f(then(f, g, xs)) }} fn h(xs: L) -> L {{ k(xs) }}"
+    ));
+    proof.clone().refuses(add("a", 0, &["k.1"]), "was not extruded");
+    proof
+        .clone()
+        .then(copy)
+        .then(lemmas::redirect("h", "known"))
+        .refuses(add("a", 0, &["known.1"]), "was not extruded");
+    proof.then(extrude("k", "t")).refuses(add("a", 0, &["t.0"]), "not plain ones");
+    start("fn k(xs: L) -> L { f(g(xs)) } fn h(xs: L) -> L { f(g(xs)) }")
+        .then(promotion::promote("h", "k"))
+        .then(extrude("h", "t"))
+        .refuses(step("tie", "t"), "not a promoted call of `h`")
+        .then(extrude("t", "u"))
+        .then(add("a", 0, &["t"]))
+        .refuses(add("b", 0, &["u"]), "exactly one instance");
+}
+
+#[test]
+fn a_step_must_do_something() {
+    start(&format!("{ARBITRARY} fn h(xs: L) -> L {{ id(xs) }}"))
+        .refuses(json!({ "rule": "drop-unused", "functions": [] }), "no function is given")
+        .refuses(json!({ "rule": "instantiate", "values": {} }), "no value is given")
+        .refuses(json!({ "rule": "drop-identity", "function": "h" }), "no composition holds");
+}
+
+#[test]
+fn a_value_is_a_function_with_the_signature_of_its_parameter() {
+    for value in ["then", "count"] {
+        let source = format!(
+            "#[fuse] mod m {{ {LISTS} {ARBITRARY} fn count(xs: L) -> u8 {{ 0 }} #[fuse(one_of({value}))] fn h(_: L) -> L {{ unimplemented!() }} }}"
+        );
+        let refusal =
+            Derivation::new(parse::text(&source).unwrap().program, &"h".into(), false).unwrap_err();
+        assert!(refusal.reason.contains("another signature"), "{refusal}");
+    }
+    start(&format!(
+        "{ARBITRARY} #[fuse(one_of(q))] fn r(_: L) -> L {{ unimplemented!() }} fn h() {{}}"
+    ))
+    .refuses(
+        json!({ "rule": "instantiate", "values": { "r": "q", "q": "id" } }),
+        "cannot stand for `q`",
+    );
+}
+
+#[test]
+fn every_call_must_fit_what_it_calls() {
+    let copy = |evaluator: Value| json!({ "rule": "specialise", "original": { "function": "then", "evaluators": [evaluator, [{ "function": "id" }]] }, "name": "known", "subject": 0, "shape": anything() });
+    start(&format!("{ARBITRARY} fn h() {{}}"))
+        .refuses(copy(json!([])), "calls nothing")
+        .refuses(copy(json!([{ "parameter": "first" }])), "wrong arguments")
+        .refuses(copy(json!([{ "function": "then" }])), "wrong arguments")
+        .refuses(copy(json!([{ "function": "h" }])), "wrong arguments");
+}
