@@ -91,6 +91,6 @@ impl Check {
     }
 }
 
-fn text(ty: &Type) -> String {
+pub fn text(ty: &Type) -> String {
     crate::ir::one_line(quote!(#ty)).replace(" < ", "<").replace(" >", ">")
 }

@@ -4,7 +4,7 @@ use super::Plain;
 use super::methods::Method;
 use super::variables::{Each, words};
 use crate::parse::syntax;
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item};
 
@@ -40,7 +40,7 @@ impl Plain {
         for Method { name, ident, owner, .. } in &self.methods {
             text = text.replace(
                 &format!("`{name}`"),
-                &format!("`{}::{ident}`", crate::ir::one_line(quote!(#owner))),
+                &format!("`{}::{ident}`", super::checks::text(owner)),
             );
         }
         if text == message.to_string() {

@@ -1,7 +1,7 @@
 //! Methods as free functions, whose first parameter is the receiver.
 
 use super::catalogue::without_arguments;
-use super::variables::{self, Fresh, visit_arguments, words};
+use super::variables::{Fresh, visit_arguments, words};
 use crate::parse::syntax;
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
@@ -107,7 +107,7 @@ fn lift_one(
     let mut lifted: ItemFn = parse_quote!(#(#attrs)* #sig #body);
     let mut own = OwnType { owner: &owner, block, error: None };
     own.visit_item_fn_mut(&mut lifted);
-    let renamed = variables::unshadow(&mut lifted, receiver.clone(), content, fresh);
+    let renamed = super::shadows::unshadow(&mut lifted, receiver.clone(), content, fresh);
     let obstacle: Option<syn::Error> = own.error.or(renamed.err());
     if obstacle.is_some() {
         *lifted.block = opaque(&body);

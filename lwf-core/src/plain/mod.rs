@@ -22,6 +22,7 @@ mod methods;
 mod nodes;
 mod restore;
 mod scope;
+mod shadows;
 mod ty;
 mod variables;
 

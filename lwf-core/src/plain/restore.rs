@@ -182,6 +182,17 @@ impl VisitMut for Written<'_> {
         visit_mut::visit_expr_mut(self, expr);
     }
 
+    // The checks of assumptions may say things of every enum in the core.
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        block.stmts.retain(|it| !matches!(it, syn::Stmt::Item(it) if is_about_the_core(it)));
+        visit_mut::visit_block_mut(self, block);
+    }
+
+    fn visit_item_mod_mut(&mut self, module: &mut ItemMod) {
+        module.content.iter_mut().for_each(|(_, items)| items.retain(|it| !is_about_the_core(it)));
+        visit_mut::visit_item_mod_mut(self, module);
+    }
+
     fn visit_path_mut(&mut self, path: &mut Path) {
         if let Some(flow) = path.segments.first_mut().filter(|it| it.ident == FLOW) {
             flow.ident = parse_quote!(ControlFlow);
@@ -214,6 +225,10 @@ fn looping(cases: &syn::ExprMatch) -> Option<Expr> {
     };
     let body: &Expr = &cases.arms.first()?.body;
     (syntax::ident(&marker.func)? == LOOP).then(|| parse_quote!(#label: loop { break #body; }))
+}
+
+fn is_about_the_core(item: &Item) -> bool {
+    matches!(item, Item::Impl(it) if types::name(&it.self_ty).is_some_and(|it| [LIST, COUNTED, FLOW].contains(&&*it)))
 }
 
 fn is_counted(path: &Path) -> bool {

@@ -9,6 +9,7 @@ mod harness;
 #[path = "../programs/counting.rs"]
 mod counting;
 
+mod advice;
 mod consumers;
 mod methods;
 mod options;

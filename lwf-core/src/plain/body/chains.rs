@@ -10,6 +10,8 @@ use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::contains;
 use syn::{Expr, ExprMethodCall, Ident, Stmt, parse_quote};
 
+pub(super) const ADAPTERS: &str = "map filter filter_map take_while enumerate zip skip take";
+
 /// A source of items, and the adapters after it.
 pub(super) struct Chain {
     pub source: Expr,
@@ -45,8 +47,7 @@ impl Body<'_> {
         let mut chain =
             Chain { source: bare(iterator).clone(), adapters: Vec::new(), is_list: false };
         while let Expr::MethodCall(call) = &chain.source
-            && syntax::is_in(
-                "map filter filter_map take_while enumerate zip skip take",
+            && syntax::is_in(ADAPTERS,
                 &call.method,
             )
             && call.turbofish.is_none()
@@ -59,6 +60,7 @@ impl Body<'_> {
                 && call.args.first().is_some_and(|it| self.is_list(it))
                 && !self.is_list(&chain.source)
                 && is_view(&chain.source)
+                && (matches!(chain.source, Expr::Range(_)) || self.sequence(&chain.source).is_some())
             {
                 std::mem::swap(&mut chain.source, &mut call.args[0]);
                 call.turbofish = Some(parse_quote!(::<>));
@@ -95,6 +97,9 @@ impl Body<'_> {
             other => (other, false),
         };
         let ty: Ty = self.scope.type_of(whole);
+        if matches!(bare(source), Expr::MethodCall(it) if whole != bare(source) && self.context.functions.method(&ty, &it.method).is_some()) {
+            return None;
+        }
         let (target, pointers): (&Ty, usize) = ty.target();
         let element: Ty =
             target.element().filter(|_| ty.parts().iter().all(|it| it.head != Head::Mut))?.clone();
@@ -113,18 +118,19 @@ impl Body<'_> {
     /// `for x in chain { … }` as a loop over the chain's source.
     pub(super) fn unchained(&mut self, expr: &Expr, builds: bool) -> Option<Expr> {
         let Expr::ForLoop(looping) = expr else { return None };
-        let chain: Chain = self.chain(&looping.expr);
+        let mut chain: Chain = self.chain(&looping.expr);
+        keep_leading_adapters(&mut chain, false);
         let yields_nodes: bool = self.context.nodes.is_within(&self.scope.type_of(&looping.expr));
         if chain.adapters.is_empty() || !(chain.is_list || builds && yields_nodes) {
             return None;
         }
-        let mut pipeline: Pipeline = self.pipeline(&chain.adapters)?;
+        let mut pipeline: Pipeline = self.pipeline(&chain)?;
         pipeline.body.extend(bindings(&looping.pat, &pipeline.item));
         pipeline.body.extend(looping.body.stmts.clone());
         Some(pipeline.looping(&chain, looping.label.as_ref(), None))
     }
 
-    pub(super) fn pipeline(&mut self, adapters: &[ExprMethodCall]) -> Option<Pipeline> {
+    pub(super) fn pipeline(&mut self, chain: &Chain) -> Option<Pipeline> {
         let (first, source) = (self.fresh.temporary("item"), self.fresh.temporary("source"));
         let mut pipeline = Pipeline {
             before: Vec::new(),
@@ -133,8 +139,8 @@ impl Body<'_> {
             first,
             source,
         };
-        let mut runs_code: bool = false;
-        for adapter in adapters {
+        let mut runs_code: bool = !chain.is_list;
+        for adapter in &chain.adapters {
             let takes_function: bool =
                 syntax::is_in("map filter filter_map take_while", &adapter.method);
             // These do not always take an item that they then leave, so nothing may notice that.
@@ -225,4 +231,25 @@ pub(super) fn is_view(iterator: &Expr) -> bool {
         Expr::Reference(it) => it.mutability.is_some(),
         _ => true,
     })
+}
+
+/// In a producer, the adapters before the one that makes the nodes can stay in the iterator.
+pub(super) fn keep_leading_adapters(chain: &mut Chain, all: bool) {
+    if chain.is_list {
+        return;
+    }
+    let makes_items = |it: &ExprMethodCall| syntax::is_in("map filter_map", &it.method);
+    let count: usize = chain.adapters.iter().position(makes_items).unwrap_or(if all {
+        chain.adapters.len()
+    } else {
+        0
+    });
+    for mut adapter in chain.adapters.drain(..count) {
+        *adapter.receiver = chain.source.clone();
+        if matches!(chain.source, Expr::Range(_)) {
+            let range: &Expr = &chain.source;
+            *adapter.receiver = parse_quote!((#range));
+        }
+        chain.source = Expr::MethodCall(adapter);
+    }
 }

@@ -190,8 +190,13 @@ impl Body<'_> {
                     .is_some_and(|it| !it.mutable) =>
             {
                 let default: Ident = self.fresh.temporary("default");
-                let rest: Expr = cases(optional, &value, &some, &parse_quote!(#default));
-                parse_quote!({ let #default = #first; #rest })
+                // Left in its arm, `Ok` still gets its error type from the other.
+                let (computed, otherwise): (&Expr, Expr) = match (bare(first), syntax::success(first)) {
+                    (Expr::Call(syn::ExprCall { func, .. }), Some(content)) => (content, parse_quote!(#func(#default))),
+                    _ => (first, parse_quote!(#default)),
+                };
+                let rest: Expr = cases(optional, &value, &some, &otherwise);
+                parse_quote!({ let #default = #computed; #rest })
             }
             _ => return None,
         })

@@ -1,7 +1,7 @@
 //! The method that ends a chain of iterator adapters, as a `for` loop.
 
 use super::Body;
-use super::chains::{Chain, Pipeline, is_view};
+use super::chains::{Chain, Pipeline, is_view, keep_leading_adapters};
 use super::closures::without_return_type;
 use crate::parse::syntax;
 use crate::plain::catalogue::types_among;
@@ -66,10 +66,8 @@ impl Body<'_> {
         }
         let last: Option<ExprMethodCall> =
             chain.adapters.pop_if(|it| items_fail && it.method == "map");
-        if !chain.is_list {
-            keep_leading_adapters(&mut chain, last.is_some());
-        }
-        let mut pipeline: Pipeline = self.pipeline(&chain.adapters)?;
+        keep_leading_adapters(&mut chain, last.is_some());
+        let mut pipeline: Pipeline = self.pipeline(&chain)?;
         if items_fail {
             let value: Expr = match last.as_ref().and_then(|it| it.args.first()) {
                 Some(function) => self.attempt(function, &[pipeline.item.clone()], is_exact)?,
@@ -246,20 +244,3 @@ impl Body<'_> {
     }
 }
 
-/// The adapters before the one that makes the nodes can stay in the iterator.
-fn keep_leading_adapters(chain: &mut Chain, all: bool) {
-    let makes_items = |it: &ExprMethodCall| syntax::is_in("map filter_map", &it.method);
-    let count: usize = chain.adapters.iter().position(makes_items).unwrap_or(if all {
-        chain.adapters.len()
-    } else {
-        0
-    });
-    for mut adapter in chain.adapters.drain(..count) {
-        *adapter.receiver = chain.source.clone();
-        if matches!(chain.source, Expr::Range(_)) {
-            let range: &Expr = &chain.source;
-            *adapter.receiver = parse_quote!((#range));
-        }
-        chain.source = Expr::MethodCall(adapter);
-    }
-}
