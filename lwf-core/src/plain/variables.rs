@@ -147,7 +147,3 @@ pub fn unseen_uses(call: &Macro) -> Vec<String> {
     });
     if is_standard { strings } else { words(call.tokens.clone()).into_iter().collect() }
 }
-
-
-
-

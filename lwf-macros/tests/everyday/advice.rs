@@ -10,15 +10,22 @@ const TREE: &str = "
 /// Fusing `composition` must give an error or a warning with `advice` in it.
 #[track_caller]
 fn check(items: &str, composition: &str, advice: &str) {
-    let source = format!("#[fuse] mod m {{ {TREE} {items} #[fuse(commute)] fn run() -> i64 {{ {composition} }} }}");
+    let source = format!(
+        "#[fuse] mod m {{ {TREE} {items} #[fuse(commute)] fn run() -> i64 {{ {composition} }} }}"
+    );
     let fused = emit::fuse(&parse::text(&source).unwrap());
-    let messages: Vec<_> = fused.errors.iter().chain(&fused.warnings).map(|it| it.to_string()).collect();
+    let messages: Vec<_> =
+        fused.errors.iter().chain(&fused.warnings).map(|it| it.to_string()).collect();
     assert!(messages.iter().any(|it| it.contains(advice)), "{messages:#?}");
 }
 
 #[test]
 fn children_out_of_order() {
-    check("fn first(node: &Node) -> i64 { first(&node.children[0]) }", "first(&grow(3))", "walk them with `for`");
+    check(
+        "fn first(node: &Node) -> i64 { first(&node.children[0]) }",
+        "first(&grow(3))",
+        "walk them with `for`",
+    );
     let backwards = "fn last(node: &Node) -> i64 { node.children.iter().rev().map(last).sum() }";
     check(backwards, "last(&grow(3))", "from the first");
 }

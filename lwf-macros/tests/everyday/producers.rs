@@ -215,11 +215,10 @@ case!(a_length_that_is_not_known_is_that_of_the_vec: Some {
     fn run(size: usize) -> usize { leaves(grow(size)) }
 } measured(|| run(8)));
 
-producer!(an_iterator_gives_no_item_too_many: Any {
+producer!(an_iterator_gives_no_item_too_many: All {
     fn grow(source: &Rose) -> Tree {
-        let parts = source.1.iter().inspect(|it| { note('p', it.0); });
-        let mut children = Vec::new();
-        for child in parts.take(2).map(grow) { children.push(child); }
+        let mut children = vec![Tree::Leaf(source.0)];
+        for child in source.1.iter().inspect(|it| { note('p', it.0); }).take(2).map(grow) { children.push(child); }
         Tree::Node(children)
     }
 });

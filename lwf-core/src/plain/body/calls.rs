@@ -195,14 +195,19 @@ impl Body<'_> {
             .and_then(|it| it.method)
             .filter(|it| it.receiver.is_some() && !ty.target().0.is_known())
         {
-            let owner: String =
-                crate::ir::one_line(quote::ToTokens::to_token_stream(&method.owner));
+            let owner: String = crate::plain::checks::text(&method.owner);
             self.note(name.span(), format!("the module does not show what `{name}` is called on; write `{owner}::{name}(…)`, or declare the type in this module"));
         } else if self.context.nodes.is_list(&ty) && !syntax::is_in("iter into_iter", name) {
             self.note(name.span(), format!("`{name}` needs all the children at once; walk them once, from the first, with `for` or `iter()`; ask for their number where their node is matched"));
         } else if ty.head == Head::Iterator && self.chain(&call.receiver).is_list && name == "rev" {
-            self.note(name.span(), "children can only be walked from the first; build them in the other order");
-        } else if ty.head == Head::Iterator && self.chain(&call.receiver).is_list && !syntax::is_in(ADAPTERS, name) {
+            self.note(
+                name.span(),
+                "children can only be walked from the first; build them in the other order",
+            );
+        } else if ty.head == Head::Iterator
+            && self.chain(&call.receiver).is_list
+            && !syntax::is_in(ADAPTERS, name)
+        {
             self.note(name.span(), format!("this use of `{name}` on children is not understood; write a `for` loop, or give the type of the result, as in `sum::<u32>()` or `collect::<Vec<_>>()`"));
         }
     }

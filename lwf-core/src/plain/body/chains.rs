@@ -47,9 +47,7 @@ impl Body<'_> {
         let mut chain =
             Chain { source: bare(iterator).clone(), adapters: Vec::new(), is_list: false };
         while let Expr::MethodCall(call) = &chain.source
-            && syntax::is_in(ADAPTERS,
-                &call.method,
-            )
+            && syntax::is_in(ADAPTERS, &call.method)
             && call.turbofish.is_none()
             && self.scope.type_of(&call.receiver).head == Head::Iterator
         {
@@ -60,7 +58,8 @@ impl Body<'_> {
                 && call.args.first().is_some_and(|it| self.is_list(it))
                 && !self.is_list(&chain.source)
                 && is_view(&chain.source)
-                && (matches!(chain.source, Expr::Range(_)) || self.sequence(&chain.source).is_some())
+                && (matches!(chain.source, Expr::Range(_))
+                    || self.sequence(&chain.source).is_some())
             {
                 std::mem::swap(&mut chain.source, &mut call.args[0]);
                 call.turbofish = Some(parse_quote!(::<>));
@@ -97,7 +96,8 @@ impl Body<'_> {
             other => (other, false),
         };
         let ty: Ty = self.scope.type_of(whole);
-        if matches!(bare(source), Expr::MethodCall(it) if whole != bare(source) && self.context.functions.method(&ty, &it.method).is_some()) {
+        if matches!(bare(source), Expr::MethodCall(it) if whole != bare(source) && self.context.functions.method(&ty, &it.method).is_some())
+        {
             return None;
         }
         let (target, pointers): (&Ty, usize) = ty.target();

@@ -233,13 +233,6 @@ impl Body<'_> {
         self.define(&piece, None, list, self.result_type(ty), &[])?;
         Ok(piece.call(None))
     }
-
-
-
-
-
-
-
 }
 
 /// The `x` of `list.push(x)` (with `true`) or of `list.extend(x)`.
@@ -264,4 +257,3 @@ pub(super) fn needs_whole(expr: &Expr, list: &Ident) -> bool {
 pub(super) fn mentions(statement: &Stmt, name: &Ident) -> bool {
     uses(&together(std::slice::from_ref(statement))).contains(&name.to_string())
 }
-

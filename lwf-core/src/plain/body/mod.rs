@@ -275,9 +275,6 @@ impl Body<'_> {
         }
     }
 
-
-
-
     fn output(&self) -> Want {
         Want { ty: self.function.output.clone(), is_output: true }
     }

@@ -191,10 +191,13 @@ impl Body<'_> {
             {
                 let default: Ident = self.fresh.temporary("default");
                 // Left in its arm, `Ok` still gets its error type from the other.
-                let (computed, otherwise): (&Expr, Expr) = match (bare(first), syntax::success(first)) {
-                    (Expr::Call(syn::ExprCall { func, .. }), Some(content)) => (content, parse_quote!(#func(#default))),
-                    _ => (first, parse_quote!(#default)),
-                };
+                let (computed, otherwise): (&Expr, Expr) =
+                    match (bare(first), syntax::success(first)) {
+                        (Expr::Call(syn::ExprCall { func, .. }), Some(content)) => {
+                            (content, parse_quote!(#func(#default)))
+                        }
+                        _ => (first, parse_quote!(#default)),
+                    };
                 let rest: Expr = cases(optional, &value, &some, &otherwise);
                 parse_quote!({ let #default = #computed; #rest })
             }

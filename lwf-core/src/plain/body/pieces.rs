@@ -148,12 +148,13 @@ impl Body<'_> {
         }
     }
 
-
-
-
-
-
-    pub(super) fn add(&mut self, piece: &Piece, cursor: Option<&Ident>, mut body: Expr, output: &Type) {
+    pub(super) fn add(
+        &mut self,
+        piece: &Piece,
+        cursor: Option<&Ident>,
+        mut body: Expr,
+        output: &Type,
+    ) {
         self.follow_addresses(piece, &mut body);
         let cursor =
             cursor.map(|it| (it, format_ident!("{CURSOR}"))).map(|(it, ty)| quote!(#it: #ty));

@@ -243,4 +243,3 @@ impl Body<'_> {
         Some(Sink { ty: Some(ty), start: parse_quote!(#path::new()), step: vec![step] })
     }
 }
-
