@@ -227,8 +227,12 @@ pub fn mentions(tokens: TokenStream) -> Vec<Ident> {
     for (index, tree) in trees.iter().enumerate() {
         let selected: bool = punct(index.checked_sub(1), '.').is_some()
             && punct(index.checked_sub(2), '.') != Some(Spacing::Joint);
+        // The `core` of `::core::…`, which generated code has, is not a variable of that name.
+        let is_crate: bool = matches!(tree, TokenTree::Ident(it) if it == "core")
+            && punct(index.checked_sub(2), ':') == Some(Spacing::Joint)
+            && punct(Some(index + 1), ':') == Some(Spacing::Joint);
         match tree {
-            TokenTree::Ident(ident) if !selected => found.push(ident.clone()),
+            TokenTree::Ident(ident) if !selected && !is_crate => found.push(ident.clone()),
             TokenTree::Group(group) => found.extend(mentions(group.stream())),
             TokenTree::Literal(literal) => {
                 if let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) {
