@@ -218,7 +218,7 @@ case!(a_length_that_is_not_known_is_that_of_the_vec: Some {
 producer!(an_iterator_gives_no_item_too_many: All {
     fn grow(source: &Rose) -> Tree {
         let mut children = vec![Tree::Leaf(source.0)];
-        for child in source.1.iter().inspect(|it| { note('p', it.0); }).take(2).map(grow) { children.push(child); }
+        for child in source.1.iter().filter(|it| note('p', it.0) >= 0).take(2).map(grow) { children.push(child); }
         Tree::Node(children)
     }
 });
