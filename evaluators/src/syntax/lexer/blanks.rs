@@ -43,6 +43,21 @@ impl Lexer<'_> {
             .is_some_and(|after| after.starts_with(is_line_end) || after.starts_with("(*"))
     }
 
+    /// Whether the one `;` at `at` starts a comment, and does not end an item or a binding.
+    fn is_semicolon_comment(&mut self, at: usize, is_first_on_line: bool) -> bool {
+        if is_first_on_line {
+            // Where there is nothing to end, it can only be a comment.
+            self.is_scheme |= self.last == Kind::Semicolon;
+            self.has_semicolon_line |= self.is_scheme;
+            return self.is_scheme;
+        }
+        let follows_token: bool = at == self.at;
+        match self.has_equals {
+            true => self.has_semicolon_line && !follows_token,
+            false => self.is_scheme && !(follows_token && self.text[at..].starts_with("; ")),
+        }
+    }
+
     /// The end of the comment that starts at `at`, if one does.
     fn comment(
         &mut self,
@@ -81,15 +96,7 @@ impl Lexer<'_> {
                 }
                 line().len()
             }
-            [b';', after @ ..] => {
-                // A line that opens with `;` where there is nothing to end can only be a comment.
-                self.is_scheme |= is_first_on_line && self.last == Kind::Semicolon;
-                let is_separator: bool = at == self.at && at > 0 && after.starts_with(b" ");
-                if !self.is_scheme || is_separator {
-                    return Ok(None);
-                }
-                line().len()
-            }
+            [b';', ..] if self.is_semicolon_comment(at, is_first_on_line) => line().len(),
             _ => return Ok(None),
         };
         Ok(Some(at + length))

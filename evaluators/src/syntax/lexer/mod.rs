@@ -48,6 +48,9 @@ pub struct Lexer<'a> {
     is_inside_word: bool,
     /// Whether the text has shown itself to be Scheme, where one `;` starts a comment.
     pub is_scheme: bool,
+    /// Whether it has had a line that is such a comment, and a definition with `=`.
+    has_semicolon_line: bool,
+    has_equals: bool,
     /// They do, unless that would leave one unclosed.
     c_comments_nest: bool,
     /// The first `;;` that was taken for a comment, but may have been meant to end an item.
@@ -68,6 +71,8 @@ impl<'a> Lexer<'a> {
             last: Kind::Semicolon,
             is_inside_word: false,
             is_scheme: false,
+            has_semicolon_line: false,
+            has_equals: false,
             c_comments_nest: true,
             doubtful_comment: None,
         }
@@ -101,6 +106,7 @@ impl<'a> Lexer<'a> {
             _ => word_or_symbol(rest, is_defined).ok_or_else(|| Remark::unexpected(at, ""))?,
         };
         (self.at, self.last) = (at + length, kind);
+        self.has_equals |= kind == Kind::Equals;
         Ok(Token { kind, text: &rest[..length], at, starts_item })
     }
 

@@ -31,6 +31,18 @@ impl Parser<'_> {
         }
     }
 
+    /// Warns if the bracket at `at` would start a form of its own in Scheme.
+    pub(super) fn question_indented_form(&mut self, end_of_last: usize, at: usize) {
+        let is_operand: bool = self.open.is_empty() && self.application.is_some();
+        if self.lexer.is_scheme
+            && is_operand
+            && self.lexer.text()[end_of_last..at].contains(is_line_end)
+        {
+            let message: &str = "this line is indented, so it is an operand of the term before it";
+            self.scope.warn(Warning::Body, at, message);
+        }
+    }
+
     pub(super) fn question_semicolon(&mut self, token: Token) {
         let ends_line =
             |it: Token| self.lexer.text()[token.at..it.at.max(token.at)].contains(is_line_end);

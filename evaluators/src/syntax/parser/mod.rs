@@ -113,7 +113,10 @@ impl<'a> Parser<'a> {
                 Kind::Name if self.keyword(token)? => {}
                 Kind::Name | Kind::Symbol => self.variable(token)?,
                 Kind::Lambda => self.lambda(at)?,
-                Kind::Open => self.begin(Open::Bracket { at }),
+                Kind::Open => {
+                    self.question_indented_form(before.offset(), at);
+                    self.begin(Open::Bracket { at });
+                }
                 Kind::Let => self.let_bindings(token)?,
                 Kind::Close | Kind::Semicolon | Kind::In | Kind::End => self.close(token)?,
                 Kind::Dot => return Err(Remark::new(at, "this dot or arrow follows no λ or \\")),
