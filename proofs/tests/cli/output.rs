@@ -54,7 +54,7 @@ fn help_lists_the_formats_that_a_command_has() {
         let lacking = if arguments[0] == "list" { "coq" } else { "dot" };
         let refusal = lwf(&[arguments, &["--format", lacking]].concat()).stderr.replace(' ', "");
         let accepted = refusal.split("oneof:text").nth(1).unwrap().trim_end();
-        assert!(accepted.starts_with(offered), "{arguments:?}: {offered} and {accepted}");
+        assert_eq!(offered, accepted, "{arguments:?}");
     }
     assert!(lwf(&["--format", "JSON", "eval", "a"]).exits(0).starts_with('{'));
 }
