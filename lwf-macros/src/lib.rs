@@ -46,7 +46,7 @@ use proc_macro::{Span, TokenStream};
 /// | Option | Goes on | Meaning |
 /// |---|---|---|
 /// | `commute` | either | Independent calls may change places. Most pipelines over trees need it. |
-/// | `machine` | either | Recursion becomes a loop over a stack on the heap. |
+/// | `machine` | either, or a lone function or method | Recursion takes its depth from the heap. |
 /// | `name = consumer <=< producer` | the module | Adds `pub fn name`, the composition, fused. |
 /// | `view = method, build = method` | the module | For types matched and built through methods. |
 ///
@@ -60,3 +60,7 @@ pub fn fuse(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/fuse.md")]
 struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/machine.md")]
+struct Machines;
