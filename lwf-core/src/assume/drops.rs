@@ -5,31 +5,18 @@
 //! it, and it was never handed on as a value, for rules identify it with what it is handed to.
 //! Every other one is doubted, unless it is moved away or is part of the intermediate value.
 
+use super::history::{History, captured, history};
 use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
 use super::typing::Typing;
-use super::{Subject, at_place, pointers, steps, temporaries};
+use super::{Subject, pointers, temporaries};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper, types,
 };
-use crate::kernel::Step;
 use crate::parse::syntax;
 use proc_macro2::Span;
 use std::collections::BTreeSet;
-use std::rc::Rc;
-
-/// What the source and the steps say of variables, by their origins.
-#[derive(Default)]
-struct History {
-    handed_on: BTreeSet<u32>,
-    /// Moved into the intermediate value, on every path.
-    payloads: BTreeSet<u32>,
-    /// Followed as pointers, though they are not seen to be standard ones.
-    followed: BTreeSet<u32>,
-    /// The scrutinees whose temporaries a step made last longer.
-    prolonged: Vec<Rc<syn::Expr>>,
-}
 
 pub fn probe(subject: &Subject, program: &Program) -> Probed {
     let history: History = history(subject);
@@ -45,7 +32,8 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
             program,
             followed: pointers::followed(function, &typing, subject, program),
             typing,
-            helpers: if is_root { &derived } else { &[] },
+            derived: &derived,
+is_root,
             harmless: BTreeSet::new(),
             closures: BTreeSet::new(),
             probes: Probes::default(),
@@ -64,48 +52,14 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
     probed
 }
 
-fn history(subject: &Subject) -> History {
-    let mut history = History::default();
-    let is_data = |constructor: &Constructor| subject.intermediate.has(constructor);
-    for function in &subject.unfolded {
-        let Ok(body) = function.code() else { continue };
-        let mut scopes: Vec<(&Var, &Expr)> = function.params.iter().map(|it| (it, body)).collect();
-        for expr in body.descendants() {
-            let given = expr.own_values().iter().flat_map(owned_variables);
-            history.handed_on.extend(given.filter_map(|it| it.origin));
-            match expr {
-                Expr::Let(var, _, rest) => scopes.push((var, rest)),
-                Expr::Match(branch) => scopes.extend(branch.arms.iter().flat_map(|arm| {
-                    arm.pattern.binders().into_iter().map(move |var| (var, &arm.body))
-                })),
-                _ => {}
-            }
-        }
-        let stays = |it: &&(&Var, &Expr)| Moves::Into(&is_data).fate(it.0, it.1) < Fate::Gone;
-        let staying: BTreeSet<u32> = scopes.iter().filter(stays).map(|it| it.0.id).collect();
-        history.payloads.extend(scopes.iter().map(|it| it.0.id).filter(|it| !staying.contains(it)));
-        let (typing, source) = (Typing::new(function, subject.sight), subject.derivation.source());
-        history.followed.extend(pointers::followed(function, &typing, subject, source));
-    }
-    for (step, before) in steps(subject.derivation) {
-        if let Step::Push { at } = step
-            && let Some(Expr::Match(branch)) = at_place(before, &at.child(0))
-            && let Scrutinee::Op(op) = &branch.scrutinee
-        {
-            history.prolonged.push(op.code.clone());
-        }
-    }
-    history
-}
-
 struct Walk<'a> {
     subject: &'a Subject<'a>,
     history: &'a History,
     program: &'a Program,
     typing: Typing<'a>,
     followed: BTreeSet<u32>,
-    /// In the root, the other derived functions.
-    helpers: &'a [&'a Function],
+    derived: &'a [&'a Function],
+    is_root: bool,
     /// The variables whose dropping needs no probe, whenever it happens.
     harmless: BTreeSet<u32>,
     /// Those whose types may hold a closure's.
@@ -122,7 +76,14 @@ impl Walk<'_> {
             Expr::Let(var, bound, rest) => {
                 let written: Expr = (**bound).clone();
                 self.expr(bound);
-                if written.ops().iter().any(|op| self.has_closure(op))
+if let Expr::Op(op) = &mut **bound
+    && var.destructor == Destructor::Delayed
+    && !op.is_split
+    && extends(&op.code)
+{
+    self.temporaries(op, None);
+}
+if written.ops().iter().any(|op| self.has_closure(op))
                     || written.uses().iter().any(|it| self.closures.contains(&it.id))
                 {
                     self.closures.insert(var.id);
@@ -187,8 +148,10 @@ impl Walk<'_> {
         let mut ties: Vec<Op> = Vec::new();
         let is_among = |all: &BTreeSet<u32>| var.origin.is_some_and(|it| all.contains(&it));
         // The stage that makes code of loops and methods knows the types of its own variables.
-        let is_made_up: bool = var.ident.to_string().starts_with("lwf_") && var.role != Role::Given
-            || matches!(var.rust_type().map(types::data), Some(syn::Type::Infer(_)));
+        let name: String = var.ident.to_string();
+        let is_made_up: bool = self.subject.module.plain.is_changed()
+            && (name.starts_with("lwf_") && !name.starts_with("lwf_argument")
+                || matches!(var.rust_type(), Some(syn::Type::Infer(_))));
         if var.role == Role::Discarded || is_made_up {
             return ties;
         }
@@ -280,7 +243,13 @@ impl Walk<'_> {
                 has_effects(body)
                     || Moves::All(&|_, _| false).fate(&callee.params[index], body) == Fate::Gone
             }
-            _ => !(self.helpers.iter().any(|it| it.name == callee.name) && is_open(callee, index)),
+            _ => {
+    // Only a new closure gives a type parameter another meaning than the root gave it.
+    let may_be_new: bool = self.is_root
+        || matches!(call.args[index].untyped(), Value::Constant(_))
+        || matches!(callee.signature.inputs[index], syn::Type::ImplTrait(_));
+    !(may_be_new && is_open(callee, index) && self.derived.iter().any(|it| it.name == callee.name))
+}
         }
     }
 
@@ -307,6 +276,16 @@ pub fn is_wrapper(constructor: &Constructor) -> bool {
         || ["Option::", "Result::"].iter().any(|it| constructor.name.starts_with(it))
 }
 
+/// Whether a `let` of `code` may keep a temporary for as long as its variable.
+fn extends(code: &syn::Expr) -> bool {
+    use syn::Expr::*;
+    let is_passed = |it: &syn::Expr| match it {
+        Call(call) => syntax::path(&call.func).is_some_and(|it| syntax::is_capitalised(syntax::last(it))),
+        other => matches!(other, Paren(_) | Group(_) | Struct(_) | Tuple(_) | Array(_) | Cast(_) | Block(_)),
+    };
+    syntax::any(code, &is_passed, &mut |it| matches!(it, Reference(_)))
+}
+
 fn is_closure(expr: &Expr) -> bool {
     let is_one = |op: &Op| matches!(syntax::bare(&op.code), syn::Expr::Closure(_));
     match expr {
@@ -320,24 +299,3 @@ fn scope_has(bound: Option<&Expr>, var: &Var) -> bool {
     bound.is_some_and(|it| it.free_variables().contains(&var))
 }
 
-/// The variables that the closures in `op` may own.
-fn captured(op: &Op) -> Vec<Var> {
-    let owns = |name: &syn::Ident| {
-        syntax::any(
-            &op.code,
-            &|_| true,
-            &mut |part| matches!(part, syn::Expr::Closure(closure) if moves::captures(closure, name)),
-        )
-    };
-    op.uses.iter().filter(|(name, _)| owns(name)).map(|(_, var)| var.clone()).collect()
-}
-
-fn owned_variables(value: &Value) -> Vec<Var> {
-    match value {
-        Value::Var(var) => vec![var.clone()],
-        Value::Constant(op) => captured(op),
-        Value::Con(_, fields) => fields.iter().flat_map(|it| owned_variables(&it.value)).collect(),
-        Value::Wrap(Wrapper::Ref | Wrapper::AsRef, inner) if inner.root().is_some() => Vec::new(),
-        Value::Wrap(_, inner) => owned_variables(inner),
-    }
-}

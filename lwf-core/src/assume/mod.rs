@@ -10,6 +10,7 @@ mod copies;
 mod drops;
 mod gain;
 mod guards;
+mod history;
 mod moves;
 mod names;
 mod pins;

@@ -15,3 +15,4 @@ mod generics;
 mod machine;
 mod names;
 mod pipelines;
+mod quiet;

@@ -1,19 +1,17 @@
 //! The choices that hold for a whole program: its enum, how it fails, and its stages.
 
+use super::Case;
+use super::hazards::{self, Hazard};
 use super::stage::{Kind, Stage};
 use fastrand::Rng;
 
-pub struct Program {
-    pub options: &'static str,
-    /// The declarations that stand before the module.
-    pub outside: String,
-    items: String,
-    composition: String,
-    observer: String,
-}
-
 pub struct Style {
     pub pointer: &'static str,
+    /// Whether a pointer is made by `.into()`.
+    pub converts: bool,
+    pub hazards: Vec<Hazard>,
+    /// An attribute for one more field of each variant.
+    pub conditional_field: Option<String>,
     pub named_fields: bool,
     /// Whether every stage takes a `&mut` counter.
     pub counts: bool,
@@ -22,52 +20,69 @@ pub struct Style {
     pub keeps_order: bool,
 }
 
-impl Program {
-    pub fn new(seed: u64) -> Program {
-        let rng = &mut Rng::with_seed(seed);
-        let options = ["", "commute", "machine", "commute, machine"][(seed / 2 % 4) as usize];
-        let style = Style {
-            pointer: if rng.bool() { "Box" } else { "Rc" },
-            named_fields: rng.bool(),
-            counts: rng.u8(..3) == 0,
-            optional: rng.bool(),
-            keeps_order: !options.contains("commute"),
-        };
-        let middle = (rng.u8(..4) == 0).then_some(("alter", Kind::Transformer));
-        let kinds = [Some(("make", Kind::Producer)), middle, Some(("fold", Kind::Consumer))];
-        let stages: Vec<Stage> = kinds
-            .into_iter()
-            .flatten()
-            .map(|(name, kind)| Stage::new(name, kind, &style, rng))
-            .collect();
-        let mut items: String = stages.iter().map(|stage| stage.definition(rng)).collect();
-        let mut outside = String::new();
-        *(if rng.bool() { &mut outside } else { &mut items }) += &style.declaration();
+pub fn ordinary(seed: u64) -> Case {
+    draw(&mut Rng::with_seed(seed), Vec::new())
+}
 
-        let result = stages.iter().fold("n".to_string(), |input, stage| stage.call(&input, "7"));
-        let composition = format!(
-            "fn run(n: i64, count: &mut i64) -> {} {{ {} }}",
-            style.monad("i64"),
-            style.success(&result)
-        );
-        let as_result = if style.optional { ".ok_or(0u32)" } else { "" };
-        let observer = format!(
-            "pub fn observe(n: i64) -> crate::Outcome {{ let mut count = 0; Ok((run(n, &mut count){as_result}?, count)) }}"
-        );
-        Program { options, outside, items, composition, observer }
+pub fn hazardous(seed: u64) -> Case {
+    let rng = &mut Rng::with_seed(seed);
+    let count = 1 + usize::from(rng.u8(..3) == 0);
+    let hazards = rng.choose_multiple(hazards::ALL, count);
+    draw(rng, hazards)
+}
+
+fn draw(rng: &mut Rng, hazards: Vec<Hazard>) -> Case {
+    let options = ["", "commute", "", "commute", "machine", "commute, machine"][rng.usize(..6)];
+    let has_own_pointer = hazards.contains(&Hazard::Pointers);
+    let pointers = if has_own_pointer { ["Box", "Link"] } else { ["Box", "Rc"] };
+    let is_conditional = hazards.contains(&Hazard::Configuration) && rng.u8(..4) == 0;
+    let style = Style {
+        pointer: pointers[rng.usize(..2)],
+        converts: rng.u8(..4) == 0 || has_own_pointer && rng.bool(),
+        conditional_field: is_conditional.then(|| format!("#[cfg({})]", hazards::predicate(rng))),
+        named_fields: rng.bool() || is_conditional,
+        counts: rng.u8(..3) == 0,
+        optional: rng.bool(),
+        keeps_order: !options.contains("commute"),
+        hazards,
+    };
+    let middle = (rng.u8(..4) == 0).then_some(("alter", Kind::Transformer));
+    let kinds = [Some(("make", Kind::Producer)), middle, Some(("fold", Kind::Consumer))];
+    let stages: Vec<Stage> = kinds
+        .into_iter()
+        .flatten()
+        .map(|(name, kind)| Stage::new(name, kind, &style, rng))
+        .collect();
+    let mut items: String = stages.iter().map(|stage| stage.definition(rng)).collect();
+    let mut outside: String = style.hazards.iter().map(|it| it.declarations()).collect();
+    *(if rng.bool() { &mut outside } else { &mut items }) += &style.declaration();
+    if !style.hazards.is_empty() {
+        outside += hazards::OUTSIDE;
+        items += hazards::INSIDE;
+    }
+    if has_own_pointer {
+        outside += &hazards::pointer(style.pointer);
     }
 
-    pub fn module(&self, name: &str, attribute: &str) -> String {
-        let Program { items, composition, observer, .. } = self;
-        let imports = "use {super::*, crate::{Span, check, mix, tick}, std::rc::Rc};";
-        format!("pub mod {name} {{ {imports}\n{items}\n{attribute} {composition}\n{observer} }}")
-    }
+    let result = stages.iter().fold("n".to_string(), |input, stage| stage.call(&input, "7"));
+    let signature = format!("(n: i64, count: &mut i64) -> {}", style.monad("i64"));
+    items += &format!("#[fuse({options})] fn run{signature} {{ {} }}", style.success(&result));
+    // The stages also run unfused, which shows any state that fusion has copied.
+    let also = style.hazards.contains(&Hazard::State).then_some("let _ = unfused(2, &mut 0);");
+    items.extend(also.map(|_| format!("fn unfused{signature} {{ {} }}", style.success(&result))));
+    let (also, as_result) = (also.unwrap_or(""), if style.optional { ".ok_or(0u32)" } else { "" });
+    items += &format!(
+        "pub fn observe(n: i64) -> crate::Outcome {{ {also} let mut count = 0; Ok((run(n, &mut count){as_result}?, count)) }}"
+    );
+    Case { outside, items, is_ordinary: style.hazards.is_empty() }
 }
 
 impl Style {
     /// A variant with these fields, as a declaration, a pattern or an expression.
     pub fn variant(&self, name: &str, fields: &[&str]) -> String {
         let named = fields.iter().zip(["a", "b"]).map(|(field, name)| format!("{name}: {field}"));
+        let extra = self.conditional_field.iter().map(|attribute| format!("{attribute} c: ()"));
+        let named = named.chain(extra);
         match self.named_fields {
             true => format!("{name} {{ {} }}", named.collect::<Vec<_>>().join(", ")),
             false => format!("{name}({})", fields.join(", ")),
@@ -83,7 +98,7 @@ impl Style {
     }
 
     fn declaration(&self) -> String {
-        let child = if self.pointer == "Rc" { "std::rc::Rc<Data>" } else { "Box<Data>" };
+        let child = &*format!("{}<Data>", self.pointer);
         let variants = [("Leaf", &["i64"][..]), ("One", &["i64", child]), ("Two", &[child, child])];
         let variants = variants.map(|(name, fields)| self.variant(name, fields));
         format!("#[allow(dead_code)] pub enum Data {{ {} }}\n", variants.join(", "))

@@ -1,5 +1,6 @@
 //! One random recursive function. Its variables share a few names, so they shadow and clash.
 
+use super::hazards::{self, Hazard};
 use super::program::Style;
 use fastrand::Rng;
 
@@ -18,16 +19,35 @@ pub struct Stage<'a> {
     style: &'a Style,
     fails: bool,
     borrows: bool,
+    /// One more parameter, and its argument.
+    extra: (String, String),
 }
 
 impl<'a> Stage<'a> {
     pub fn new(name: &'static str, kind: Kind, style: &'a Style, rng: &mut Rng) -> Stage<'a> {
-        let borrows = kind != Kind::Producer && (style.pointer == "Rc" || rng.bool());
-        Stage { name, kind, style, fails: rng.bool(), borrows }
+        let can_move = style.pointer == "Box" && !style.hazards.contains(&Hazard::Pointers);
+        let borrows = kind != Kind::Producer && (!can_move || rng.bool());
+        let (ty, guard) = hazards::guard(rng);
+        let guard = guard.replace("SITE", &rng.u32(1..1000).to_string());
+        let attribute = format!("#[cfg({})]", hazards::predicate(rng));
+        let has = |hazard| style.hazards.contains(&hazard);
+        let extra = match rng.u8(..6) {
+            0 | 1 if has(Hazard::Parameters) => (format!(", _extra: {ty}"), format!(", {guard}")),
+            2 if has(Hazard::Parameters) => (format!(", _extra: &{ty}"), format!(", &{guard}")),
+            3 if has(Hazard::Parameters) => {
+                (", _extra: impl Fn() -> i64".into(), format!(", closure({guard})"))
+            }
+            0 if has(Hazard::Configuration) => {
+                (format!(", {attribute} _extra: i64"), format!(", {attribute} 1"))
+            }
+            _ => Default::default(),
+        };
+        Stage { name, kind, style, fails: rng.bool(), borrows, extra }
     }
 
     pub fn call(&self, input: &str, accumulator: &str) -> String {
-        self.call_on(&format!("{}{input}", if self.borrows { "&" } else { "" }), accumulator)
+        let input = format!("{}{input}", if self.borrows { "&" } else { "" });
+        self.call_on(&input, accumulator, &self.extra.1)
     }
 
     pub fn definition(&self, rng: &mut Rng) -> String {
@@ -44,14 +64,31 @@ impl<'a> Stage<'a> {
         let body =
             Body { stage: self, rng, numbers: numbers.into_iter().map(String::from).collect() }
                 .whole();
-        format!("fn {}({input}{counter}) -> {output} {{ {body} }}\n", self.name)
+        let definition = format!(
+            "fn {}({input}{counter}{}) -> {output} {{ {body} }}\n",
+            self.name, self.extra.0
+        );
+        if !self.style.hazards.contains(&Hazard::Configuration) || rng.u8(..8) > 0 {
+            return definition;
+        }
+        let (when, name) = (hazards::predicate(rng), self.name);
+        let other = definition
+            .replacen(&format!("fn {name}"), &format!("fn other_{name}"), 1)
+            .replacen("{", "{ tick(7, 0);", 1);
+        format!(
+            "#[cfg({when})] {definition} {other} #[cfg(not({when}))] use other_{name} as {name};"
+        )
     }
 
-    fn call_on(&self, input: &str, accumulator: &str) -> String {
+    fn call_on(&self, input: &str, accumulator: &str, extra: &str) -> String {
         let accumulator =
             if self.kind == Kind::Consumer { format!(", {accumulator}") } else { String::new() };
         let counter = if self.style.counts { ", count" } else { "" };
-        format!("{}({input}{accumulator}{counter}){}", self.name, if self.fails { "?" } else { "" })
+        format!(
+            "{}({input}{accumulator}{counter}{extra}){}",
+            self.name,
+            if self.fails { "?" } else { "" }
+        )
     }
 
     fn output(&self, result: &str) -> String {
@@ -115,7 +152,16 @@ impl Body<'_> {
         let mut results: Vec<String> = Vec::new();
         for input in self.chosen(inputs) {
             let accumulator = if is_free { self.number(1) } else { "n".into() };
-            let call = self.stage.call_on(input, &accumulator);
+            let (parameter, argument) = &self.stage.extra;
+            let can_pass_on = parameter.starts_with(", _extra")
+                && (inputs.len() == 1 && results.is_empty() && !self.stage.borrows
+                    || parameter.contains('&'));
+            let extra = if can_pass_on && self.rng.bool() { ", _extra" } else { argument };
+            let clones = self.stage.style.hazards.contains(&Hazard::Pointers)
+                && self.stage.borrows
+                && self.rng.u8(..6) == 0;
+            let input = if clones { format!("&{input}.clone()") } else { input.into() };
+            let call = self.stage.call_on(&input, &accumulator, extra);
             let stays_an_operand = if is_free { self.rng.bool() } else { is_producer };
             if stays_an_operand {
                 results.push(call);
@@ -153,7 +199,10 @@ impl Body<'_> {
                 false => format!("({part} ^ {rest})"),
             });
         }
-        let boxed = |part: &str| format!("{}::new({part})", style.pointer);
+        let boxed = |part: &str| match style.converts {
+            true => format!("{part}.into()"),
+            false => format!("{}::new({part})", style.pointer),
+        };
         let built = match parts {
             [] => style.variant("Data::Leaf", &[&self.number(2)]),
             [only] if self.rng.u8(..6) == 0 => only.clone(),
@@ -175,6 +224,10 @@ impl Body<'_> {
     fn statement(&mut self) -> String {
         let (value, site, style) = (self.number(2), self.rng.u32(1..1000), self.stage.style);
         let name = ["x", "y", "value"][self.rng.usize(..3)];
+        if let Some(statement) = self.hazard(Hazard::statements, &value, 3) {
+            self.numbers.push(name.into());
+            return statement.replace("NAME", name);
+        }
         let binding = match self.rng.u8(..24) {
             0..3 if self.stage.fails => {
                 let failure = if style.optional { "None".into() } else { format!("Err({site})") };
@@ -185,7 +238,9 @@ impl Body<'_> {
                 return format!("if {value} % 5 == 1 {{ return {}; }}", self.stage.output(&early));
             }
             6..9 if style.counts => return format!("*count += {value};"),
-            9 if self.rng.u8(..3) == 0 => return format!("let _span = Span({site});"),
+            9 if style.hazards.contains(&Hazard::Locals) => {
+                return format!("let _span = Span({site});");
+            }
             10 => return format!("{{ let _span = Span({site}); tick({site}, {value}); }}"),
             11..14 => return format!("tick({site}, {value});"),
             14..16 => {
@@ -198,11 +253,32 @@ impl Body<'_> {
         binding
     }
 
+    /// Once in `rarity` times, one of the `templates` of the program's hazards, filled in.
+    fn hazard(
+        &mut self,
+        templates: fn(Hazard) -> &'static [&'static str],
+        value: &str,
+        rarity: u8,
+    ) -> Option<String> {
+        let hazard = *self.rng.choice(&self.stage.style.hazards)?;
+        let template =
+            *self.rng.choice(templates(hazard)).filter(|_| self.rng.u8(..rarity) == 0)?;
+        let leaf = self.stage.style.variant("Data::Leaf", &["1"]);
+        let output = self.stage.output(if self.stage.kind == Kind::Consumer { "1" } else { &leaf });
+        let filled = (template.replace("GUARD", hazards::guard(self.rng).1))
+            .replace("SITE", &self.rng.u32(10..100_000).to_string())
+            .replace("WHEN", &hazards::predicate(self.rng));
+        Some(filled.replace("OUTPUT", &output).replace("VALUE", value))
+    }
+
     fn number(&mut self, depth: u8) -> String {
         let Some(depth) = depth.checked_sub(1) else {
             return self.numbers[self.rng.usize(..self.numbers.len())].clone();
         };
         let (a, b, site) = (self.number(depth), self.number(0), self.rng.u32(1..1000));
+        if let Some(number) = self.hazard(Hazard::numbers, &a, 12) {
+            return number;
+        }
         match self.rng.u8(..9) {
             0 if self.stage.fails => {
                 format!(

@@ -1,0 +1,142 @@
+//! Building and running many programs at once. Each takes one line, which tells whose a message is.
+
+use super::Case;
+use lwf_core::emit;
+use lwf_core::parse::{self, Marked};
+use quote::quote;
+use std::path::Path;
+use std::process::Command;
+use syn::visit_mut::{self, VisitMut};
+
+const PRELUDE: &str = include_str!("prelude.rs");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    /// Fused with no warning about an assumption, and behaves the same.
+    Same,
+    Refused,
+    WarnedAndSame,
+    WarnedAndDiffers,
+}
+
+struct Built {
+    code: String,
+    commuted: bool,
+}
+
+pub fn run(cases: &[(u64, Case)]) -> Vec<Result<Outcome, String>> {
+    let mut support = Support(None);
+    let mut built: Vec<_> =
+        cases.iter().map(|(seed, case)| fuse(*seed, case, &mut support)).collect();
+    let mut errors = vec![None; cases.len()];
+    let name = format!("generated{}", cases[0].0);
+    let binary = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&name);
+    let messages = loop {
+        let (succeeded, messages) = compile(&binary, &built, &support);
+        if succeeded {
+            break messages;
+        }
+        let failed: Vec<_> = (0..cases.len())
+            .filter_map(|index| {
+                Some((index, about(index, &messages).find(|it| it.contains(": error"))?))
+            })
+            .collect();
+        assert!(!failed.is_empty(), "{messages}");
+        for (index, message) in failed {
+            (built[index], errors[index]) = (None, Some(message.to_string()));
+        }
+    };
+    let ran = Command::new(&binary).output().unwrap();
+    assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
+    std::fs::remove_file(&binary).unwrap();
+    let differences = String::from_utf8(ran.stdout).unwrap();
+    let outcome = |(index, (_, case)): (usize, &(u64, Case))| {
+        let doubt =
+            about(index, &messages).find(|it| it.contains("fuse") && !it.contains("fuse(partial)"));
+        match (&errors[index], &built[index], doubt, about(index, &differences).next()) {
+            (Some(error), ..) if error.contains("cannot fuse") => Ok(Outcome::Refused),
+            (Some(error), ..) => Err(error.clone()),
+            (_, None, ..) => Ok(Outcome::Refused),
+            (_, _, Some(doubt), _) if case.is_ordinary => Err(doubt.to_string()),
+            (_, _, Some(_), Some(_)) => Ok(Outcome::WarnedAndDiffers),
+            (_, _, Some(_), None) => Ok(Outcome::WarnedAndSame),
+            (_, _, None, Some(difference)) => Err(difference.to_string()),
+            (_, _, None, None) => Ok(Outcome::Same),
+        }
+    };
+    cases.iter().enumerate().map(outcome).collect()
+}
+
+/// The lines of `messages` that are about the program at `index`.
+fn about(index: usize, messages: &str) -> impl Iterator<Item = &str> {
+    let place = format!(".rs:{}:", index + 1);
+    messages.lines().filter(move |it| it.split(' ').next().is_some_and(|it| it.contains(&place)))
+}
+
+fn compile(binary: &Path, built: &[Option<Built>], support: &Support) -> (bool, String) {
+    let (mut source, mut main) = (String::new(), String::new());
+    for (index, program) in built.iter().enumerate() {
+        if let Some(Built { code, commuted }) = program {
+            source += &format!("mod p{index} {{ {} }}", code.replace('\n', " "));
+            let line = index + 1;
+            main += &format!(
+                "compare({line}, {commuted}, p{index}::plain::observe, p{index}::fused::observe);"
+            );
+        }
+        source.push('\n');
+    }
+    let (support, elsewhere) = (&support.0, include_str!("elsewhere.rs"));
+    source += &format!(
+        "{}\nmod prelude {{ {PRELUDE} }}\n{elsewhere}\nfn main() {{ {main} }}",
+        quote!(#support)
+    );
+    let file = binary.with_extension("rs");
+    std::fs::write(&file, source).unwrap();
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.args(["--edition", "2024", "--error-format=short", "-Aunused", "-Cdebuginfo=0", "-o"]);
+    let ran = rustc.arg(binary).arg(&file).output().unwrap();
+    (ran.status.success(), String::from_utf8_lossy(&ran.stderr).into_owned())
+}
+
+/// The plain module and the fused one, as the macro or as `lwf fuse` gives it, unless it is refused.
+fn fuse(seed: u64, Case { outside, items, .. }: &Case, support: &mut Support) -> Option<Built> {
+    let imports = "use {super::*, crate::prelude::*};";
+    let source = format!("{PRELUDE} {outside} #[fuse] pub mod fused {{ {imports} {items} }}");
+    let file =
+        parse::file(&source).unwrap_or_else(|error| panic!("seed {seed}: {error} in {items}"));
+    let Some(syn::Item::Mod(module)) = file.items.last() else { unreachable!() };
+    let module = Marked::new(module).unwrap().read(&|| source.parse().ok()).unwrap();
+    let for_pasting = fastrand::Rng::with_seed(!seed).bool();
+    let fused = if for_pasting { emit::fuse_within(&module, &file) } else { emit::fuse(&module) };
+    if !fused.errors.is_empty() {
+        return None;
+    }
+    let commuted =
+        fused.derivations.iter().any(|(_, it)| it.derivation.conclusion().unwrap().commuted);
+    let (mut module, warnings) = (fused.module, fused.warnings.iter().map(emit::warning));
+    support.visit_item_mod_mut(&mut module);
+    let mut pieces = items.split("#[fuse");
+    let first = pieces.next().unwrap().to_string();
+    let plain = pieces.fold(first, |plain, piece| plain + piece.split_once(']').unwrap().1);
+    let fused = quote!(#module #(#warnings)*);
+    let code =
+        format!("use crate::prelude::*; {outside} pub mod plain {{ {imports} {plain} }} {fused}");
+    Some(Built { code, commuted })
+}
+
+/// The module that probes need. It is the same in every program, so they share one.
+struct Support(Option<syn::Item>);
+
+impl VisitMut for Support {
+    fn visit_item_mut(&mut self, item: &mut syn::Item) {
+        if matches!(item, syn::Item::Mod(it) if it.ident == "lwf_checks") {
+            self.0 = Some(std::mem::replace(
+                item,
+                syn::parse_quote!(
+                    use crate::lwf_checks;
+                ),
+            ));
+        }
+        visit_mut::visit_item_mut(self, item);
+    }
+}
