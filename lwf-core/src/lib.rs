@@ -27,6 +27,7 @@ pub mod parse;
 pub mod plain;
 #[doc(hidden)]
 pub mod search;
+#[cfg(feature = "inspect")]
 #[doc(hidden)]
 pub mod text;
 

@@ -39,7 +39,8 @@ use proc_macro::{Span, TokenStream};
 ///
 /// The fused function has the result, the effects and the panics of the plain one, in the same
 /// order. Only the allocation and dropping of intermediate values differ. What cannot be fused
-/// is a compile error that says why. The generated code needs no crate at run time.
+/// is a compile error that says why, and what can neither be seen nor checked is a warning. The
+/// generated code needs no crate at run time.
 ///
 /// # Options
 ///
@@ -47,10 +48,12 @@ use proc_macro::{Span, TokenStream};
 /// |---|---|---|
 /// | `commute` | either | Independent calls may change places. Most pipelines over trees need it. |
 /// | `machine` | either, or a lone function or method | Recursion takes its depth from the heap. |
+/// | `trust` | either | Accepts the assumptions that the macro warns of. |
+/// | `partial` | either | Accepts that some of the intermediate value is still built. |
 /// | `name = consumer <=< producer` | the module | Adds `pub fn name`, the composition, fused. |
 /// | `view = method, build = method` | the module | For types matched and built through methods. |
 ///
-/// `docs/fuse.md` in the repository gives the subset of Rust, and what the promise assumes.
+/// `docs/fuse.md` in the repository gives the subset of Rust, and `docs/promise.md` what is assumed.
 #[proc_macro_attribute]
 pub fn fuse(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let file = || std::fs::read_to_string(Span::call_site().local_file()?).ok();
@@ -64,3 +67,7 @@ struct Guide;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/machine.md")]
 struct Machines;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/promise.md")]
+struct Promise;

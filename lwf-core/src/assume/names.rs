@@ -102,6 +102,14 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
             let claim: String = format!("`{method}` has no effect, and changes no value");
             return Some(Assumption { span: method.span(), claim, basis: Basis::Stated });
         }
+        Value::Wrap(Wrapper::Method(method), _)
+            if let Some(pointer) =
+                ["Box", "Rc", "Arc"].into_iter().find(|it| !sight.is_standard(it)) =>
+        {
+            let claim: String =
+                format!("this `{method}` is not that of the file's own `{pointer}`");
+            return Some(Assumption::warned(method.span(), claim, "the call is left out"));
+        }
         Value::Wrap(Wrapper::Method(method), _) => {
             let (ty, _) = sight.of_types.iter().find(|(_, name)| method == name)?;
             let claim: String = format!("this `{method}` is not that of `{ty}`");

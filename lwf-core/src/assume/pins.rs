@@ -50,7 +50,8 @@ fn pin(block: &mut Expr, typing: &Typing) -> usize {
             && var.destructor == Destructor::Harmless
             && !(var.role == Role::Temporary && may_lend(scope))
             && !typing.is_plain(var)
-            && Moves::All(&|_, _| true).fate(var, scope) == Fate::Kept;
+            && Moves::All(&|_, _| true).fate(var, scope)
+                <= if var.role == Role::Local { Fate::Emptied } else { Fate::Kept };
         if is_doubted {
             *var = var.with(|it| it.destructor = Destructor::Guard);
         }

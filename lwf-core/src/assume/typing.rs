@@ -84,6 +84,13 @@ impl<'a> Typing<'a> {
                     syntax::ident(&it.func).filter(|it| op.uses.iter().all(|own| own.0 != **it))?;
                 return self.sight.result(&name.to_string());
             }
+            syn::Expr::Struct(it) => {
+                let name: &syn::Ident = it.path.get_ident()?;
+                let syn::Item::Struct(own) = self.sight.declaration(&name.to_string())? else {
+                    return None;
+                };
+                return own.generics.type_params().next().is_none().then(|| parse_quote!(#name));
+            }
             syn::Expr::Cast(it) => return Some((*it.ty).clone()),
             syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
                 return self.sight.pointee(&self.of_code(expr, op)?).cloned();

@@ -1,33 +1,35 @@
 //! What a call calls: functions, template instances and Kleisli compositions of them.
 
 use super::{Name, TypeArguments};
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
 
 /// A Kleisli composition, in the order of execution. Each link's result is the first
 /// argument of the next; they share the other arguments.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 pub struct Chain(pub Vec<Link>);
 
 /// A function or evaluator parameter, with the evaluators that instantiate it if it is a template.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 pub struct Link {
-    #[serde(flatten)]
+    #[cfg_attr(feature = "inspect", serde(flatten))]
     pub head: Head,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "inspect", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub evaluators: Vec<Chain>,
-    #[serde(skip)]
+    #[cfg_attr(feature = "inspect", serde(skip))]
     pub types: Option<TypeArguments>,
-    #[serde(skip)]
+    #[cfg_attr(feature = "inspect", serde(skip))]
     pub origin: Origin,
     /// The functions whose unfolding uncovered this call. They pay for promoting it.
-    #[serde(skip)]
+    #[cfg_attr(feature = "inspect", serde(skip))]
     pub credit: BTreeSet<Name>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "inspect", serde(rename_all = "lowercase"))]
 pub enum Head {
     Function(Name),
     Parameter(Name),

@@ -1,10 +1,10 @@
 //! Places in a function, and traversals of its body.
 
 use super::{Arm, Call, Expr, Link, Name, Op, Pattern, Scrutinee, Value, Var};
-use serde::{Deserialize, Serialize};
 
 /// A subexpression. Along `path`, 0 and 1 are the two halves of a `Let`; at a `Match`, an arm.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 pub struct Place {
     pub function: Name,
     pub path: Vec<usize>,

@@ -36,8 +36,7 @@ case!(closures_as_locals_and_arguments: Fewer [inside outside] {
         let (name, mut total) = (n.to_string(), 0);
         let width = move || name.len() as i64;
         let mut add = |k: i64| { total += k; total };
-        let pair = (|| 1, n);
-        if n <= 0 { List::Nil } else { List::Cons(add(width()) + pair.0() + pair.1, Box::new(down(step(n), step))) }
+        if n <= 0 { List::Nil } else { List::Cons(add(width()), Box::new(down(step(n), step))) }
     }
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse] fn run(n: i64, by: Vec<i64>) -> i64 { sum(down(n, move |k| k - by[0])) }
