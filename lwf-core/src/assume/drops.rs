@@ -33,7 +33,7 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
             followed: pointers::followed(function, &typing, subject, program),
             typing,
             derived: &derived,
-is_root,
+            is_root,
             harmless: BTreeSet::new(),
             closures: BTreeSet::new(),
             probes: Probes::default(),
@@ -76,14 +76,14 @@ impl Walk<'_> {
             Expr::Let(var, bound, rest) => {
                 let written: Expr = (**bound).clone();
                 self.expr(bound);
-if let Expr::Op(op) = &mut **bound
-    && var.destructor == Destructor::Delayed
-    && !op.is_split
-    && extends(&op.code)
-{
-    self.temporaries(op, None);
-}
-if written.ops().iter().any(|op| self.has_closure(op))
+                if let Expr::Op(op) = &mut **bound
+                    && var.destructor == Destructor::Delayed
+                    && !op.is_split
+                    && extends(&op.code)
+                {
+                    self.temporaries(op, None);
+                }
+                if written.ops().iter().any(|op| self.has_closure(op))
                     || written.uses().iter().any(|it| self.closures.contains(&it.id))
                 {
                     self.closures.insert(var.id);
@@ -244,12 +244,14 @@ if written.ops().iter().any(|op| self.has_closure(op))
                     || Moves::All(&|_, _| false).fate(&callee.params[index], body) == Fate::Gone
             }
             _ => {
-    // Only a new closure gives a type parameter another meaning than the root gave it.
-    let may_be_new: bool = self.is_root
-        || matches!(call.args[index].untyped(), Value::Constant(_))
-        || matches!(callee.signature.inputs[index], syn::Type::ImplTrait(_));
-    !(may_be_new && is_open(callee, index) && self.derived.iter().any(|it| it.name == callee.name))
-}
+                // Only a new closure gives a type parameter another meaning than the root gave it.
+                let may_be_new: bool = self.is_root
+                    || matches!(call.args[index].untyped(), Value::Constant(_))
+                    || matches!(callee.signature.inputs[index], syn::Type::ImplTrait(_));
+                !(may_be_new
+                    && is_open(callee, index)
+                    && self.derived.iter().any(|it| it.name == callee.name))
+            }
         }
     }
 
@@ -280,8 +282,13 @@ pub fn is_wrapper(constructor: &Constructor) -> bool {
 fn extends(code: &syn::Expr) -> bool {
     use syn::Expr::*;
     let is_passed = |it: &syn::Expr| match it {
-        Call(call) => syntax::path(&call.func).is_some_and(|it| syntax::is_capitalised(syntax::last(it))),
-        other => matches!(other, Paren(_) | Group(_) | Struct(_) | Tuple(_) | Array(_) | Cast(_) | Block(_)),
+        Call(call) => {
+            syntax::path(&call.func).is_some_and(|it| syntax::is_capitalised(syntax::last(it)))
+        }
+        other => matches!(
+            other,
+            Paren(_) | Group(_) | Struct(_) | Tuple(_) | Array(_) | Cast(_) | Block(_)
+        ),
     };
     syntax::any(code, &is_passed, &mut |it| matches!(it, Reference(_)))
 }
@@ -298,4 +305,3 @@ fn is_closure(expr: &Expr) -> bool {
 fn scope_has(bound: Option<&Expr>, var: &Var) -> bool {
     bound.is_some_and(|it| it.free_variables().contains(&var))
 }
-

@@ -47,7 +47,7 @@ pub fn pinned(program: &Program, root: &str, sight: &Sight) -> Vec<Program> {
 fn pin(block: &mut Expr, typing: &Typing) -> usize {
     let pin_variable = |var: &mut Var, scope: &Expr| -> usize {
         let is_doubted: bool = var.role != Role::Discarded
-            && var.destructor == Destructor::Harmless
+            && var.destructor == Destructor::InPlace
             && !(var.role == Role::Temporary && may_lend(scope))
             && !typing.is_plain(var)
             && Moves::All(&|_, _| true).fate(var, scope)

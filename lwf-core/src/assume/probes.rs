@@ -98,10 +98,10 @@ impl Probes {
         op(self.tie(&var.ident, probe), vec![(var.ident.clone(), var.clone())])
     }
 
-    /// `expr`, tied on its way.
+    /// `expr`, tied on its way. The tuple keeps the `match` from being coerced to what is expected.
     pub fn of_temporary(&mut self, expr: &syn::Expr, probe: Probe) -> syn::Expr {
         let tie: syn::Expr = self.tie(&format_ident!("lwf_value"), probe);
-        parse_quote!((match (#expr) { lwf_value => { #tie lwf_value } }))
+        parse_quote!((match (#expr) { lwf_value => { #tie lwf_value } },).0)
     }
 
     pub fn prepend(ties: Vec<Op>, scope: &mut Expr) {

@@ -141,7 +141,7 @@ fn conditional(
     }
     let warnings = conditions.iter().filter(|_| !accepted.partial).map(|Condition { span, predicate }| {
         let text = "this removes code that fusion took for present, so the composition is not fused here: use `if cfg!(…)`";
-        let warning: TokenStream = super::warning(&syn::Error::new(*span, format!("{text}. {}", super::PARTIAL)));
+        let warning: TokenStream = super::warning(&syn::Error::new(*span, format!("{text}. {}", super::warning::PARTIAL)));
         quote!(#[cfg(not(#predicate))] #warning)
     });
     let predicates = conditions.iter().map(|it| &it.predicate);

@@ -130,7 +130,9 @@ fn fuse_one(
     let account: Account = subject.account(&program);
     let (mut probed, mut support) = (Probed { program, ..Probed::default() }, TokenStream::new());
     let has_instances: bool = composition.machine && machine::uses_templates(source, name);
-    if !accepted.trust && !has_instances {
+    // An abstract machine over a viewed term has no place for probes.
+    let has_view: bool = account.assumptions.iter().any(|it| it.basis == Basis::Stated);
+    if !(accepted.trust || has_instances && has_view) {
         probed = subject.probed(&probed.program);
         support = checks::complete(&mut probed, name, sight, &subject.stages(), file.is_none());
     }
@@ -148,7 +150,7 @@ fn fuse_one(
     let helpers: Vec<TokenStream> = context.helpers(&body)?;
     let code: TokenStream = quote!(#(#helpers)* #support #body);
     install::install(&mut fused.module, module, root, code, (&account.conditions, accepted), file);
-    let warnings: Vec<syn::Error> = warnings(name, &account, accepted);
+    let warnings: Vec<syn::Error> = warning::of_account(name, &account, accepted);
     fused.warnings.extend(warnings.iter().map(|it| module.plain.in_written_names(it)));
     fused.accounts.insert(name.clone(), account);
     Ok(found)
@@ -166,24 +168,6 @@ fn derive(module: &Module, sight: &Sight, composition: &Composition) -> syn::Res
     let mut cautious = cautious.filter_map(|program| search::fuse(&program, composition).ok());
     Ok(cautious.find(|it| gain(it) == gain(&eager)).unwrap_or(eager))
 }
-
-fn warnings(name: &Name, account: &Account, accepted: Accepted) -> Vec<syn::Error> {
-    let assumed = account.assumptions.iter().filter(|_| !accepted.trust).filter_map(|it| {
-        let Basis::Warned(otherwise) = &it.basis else { return None };
-        let (claim, trust) = (&it.claim, checks::TRUST);
-        let text = format!(
-            "`{name}` is fused on the assumption that {claim}. If not, {otherwise}. {trust}"
-        );
-        Some(syn::Error::new(it.span, text))
-    });
-    let kept = account.gain.kept.iter().filter(|_| !accepted.partial).map(|(span, how)| {
-        let text = format!("`{name}` is fused only in part, and still builds some of the intermediate value: {how}. {PARTIAL}");
-        syn::Error::new(*span, text)
-    });
-    assumed.chain(kept).collect()
-}
-
-const PARTIAL: &str = "To accept this, write `#[fuse(partial)]`.";
 
 fn own_enums(module: &ItemMod) -> Vec<ItemEnum> {
     let enums = module.content.iter().flat_map(|(_, items)| items).filter_map(|item| match item {

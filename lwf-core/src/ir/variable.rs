@@ -45,7 +45,7 @@ pub enum Role {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Destructor {
     /// Where its block ends in the source.
-    Harmless,
+    InPlace,
     /// Somewhere else, as a rule later.
     Delayed,
     /// Where its block ends in the source, and no rule may change that.
@@ -98,7 +98,7 @@ impl Variable {
             }
             _ => (false, false),
         };
-        let destructor: Destructor = Destructor::Harmless;
+        let destructor: Destructor = Destructor::InPlace;
         Variable { ident, role, ty, mutable: false, volatile, shared, destructor, origin: None }
     }
 }

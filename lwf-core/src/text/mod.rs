@@ -4,7 +4,7 @@ mod machine;
 mod rust;
 
 pub use machine::transitions;
-pub use rust::{excerpt, expression, source};
+pub use rust::{expression, source};
 
 use crate::emit::Names;
 use crate::ir::{

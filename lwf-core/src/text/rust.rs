@@ -1,6 +1,5 @@
 //! Rust code as text.
 
-use crate::ir::Op;
 use quote::ToTokens;
 use syn::parse_quote;
 use syn::visit::{self, Visit};
@@ -10,11 +9,6 @@ pub fn source(file: &syn::File) -> String {
     let mut unknown = Unknown(false);
     unknown.visit_file(file);
     if unknown.0 { format!("{}\n", file.to_token_stream()) } else { prettyplease::unparse(file) }
-}
-
-/// The start of an operation, for a message.
-pub fn excerpt(op: &Op) -> String {
-    op.excerpt()
 }
 
 /// An expression on one line.

@@ -92,3 +92,9 @@ case!(constant_stage_with_a_local_of_another_crate: Same [inside outside] {
     const fn drive(state: Step) -> u64 { match state { Step::Done(n) => n, Step::More(n) => 1 + drive(step(n)) } }
     #[fuse] const fn run(n: u64) -> u64 { drive(step(n)) }
 } const { run(100) });
+
+case!(a_probed_temporary_is_still_coerced: Same [inside outside] {
+    fn path(from: &i64, n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(*from, Box::new(path(&Some(Rc::new(from + 2)).unwrap(), n - 1))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(n: i64) -> i64 { sum(path(&1, n)) }
+} run(3));

@@ -1,5 +1,6 @@
 //! The code that has rustc answer a function's probes.
 
+use super::warning::TRUST;
 use crate::assume::{Probe, Probed, Question, Sight};
 use crate::ir::{Name, types};
 use crate::parse::syntax;
@@ -9,8 +10,6 @@ use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
 use syn::visit::Visit;
 use syn::{Generics, Item, ItemFn};
-
-pub const TRUST: &str = "To accept this, write `#[fuse(trust)]`.";
 
 const NOTES: [(&str, &str); 3] = [
     (

@@ -57,7 +57,9 @@ pub fn run(cases: &[(u64, Case)]) -> Vec<Result<Outcome, String>> {
             (Some(error), ..) if error.contains("cannot fuse") => Ok(Outcome::Refused),
             (Some(error), ..) => Err(error.clone()),
             (_, None, ..) => Ok(Outcome::Refused),
-            (_, _, Some(doubt), _) if case.is_ordinary => Err(doubt.to_string()),
+// A machine of stages that could not be fused.
+(_, _, Some(doubt), None) if doubt.contains("cannot fuse") => Ok(Outcome::Refused),
+            (_, _, Some(doubt), _) if case.is_ordinary || doubt.contains("cannot fuse") => Err(doubt.to_string()),
             (_, _, Some(_), Some(_)) => Ok(Outcome::WarnedAndDiffers),
             (_, _, Some(_), None) => Ok(Outcome::WarnedAndSame),
             (_, _, None, Some(difference)) => Err(difference.to_string()),
