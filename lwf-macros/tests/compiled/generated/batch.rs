@@ -57,9 +57,11 @@ pub fn run(cases: &[(u64, Case)]) -> Vec<Result<Outcome, String>> {
             (Some(error), ..) if error.contains("cannot fuse") => Ok(Outcome::Refused),
             (Some(error), ..) => Err(error.clone()),
             (_, None, ..) => Ok(Outcome::Refused),
-// A machine of stages that could not be fused.
-(_, _, Some(doubt), None) if doubt.contains("cannot fuse") => Ok(Outcome::Refused),
-            (_, _, Some(doubt), _) if case.is_ordinary || doubt.contains("cannot fuse") => Err(doubt.to_string()),
+            // A machine of stages that could not be fused.
+            (_, _, Some(doubt), None) if doubt.contains("cannot fuse") => Ok(Outcome::Refused),
+            (_, _, Some(doubt), _) if case.is_ordinary || doubt.contains("cannot fuse") => {
+                Err(doubt.to_string())
+            }
             (_, _, Some(_), Some(_)) => Ok(Outcome::WarnedAndDiffers),
             (_, _, Some(_), None) => Ok(Outcome::WarnedAndSame),
             (_, _, None, Some(difference)) => Err(difference.to_string()),
@@ -95,7 +97,15 @@ fn compile(binary: &Path, built: &[Option<Built>], support: &Support) -> (bool, 
     let file = binary.with_extension("rs");
     std::fs::write(&file, source).unwrap();
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    rustc.args(["--edition", "2024", "--error-format=short", "-Aunused", "-Cdebuginfo=0", "-o"]);
+    rustc.args([
+        "--edition",
+        "2024",
+        "--error-format=short",
+        "-Aunused",
+        "-Aunconditional_panic",
+        "-Cdebuginfo=0",
+        "-o",
+    ]);
     let ran = rustc.arg(binary).arg(&file).output().unwrap();
     (ran.status.success(), String::from_utf8_lossy(&ran.stderr).into_owned())
 }

@@ -62,7 +62,7 @@ impl Hazard {
                 "let get = { let guard = GUARD; move || guard.id() }; let NAME = get();",
                 "let guard = GUARD; let mut all = (0..2).map(move |_| guard.id()); let NAME = all.next().unwrap();",
                 "let mut all = Vec::new(); all.push(GUARD); let NAME = all.len() as i64;",
-                "let Some(guard) = Some(GUARD).filter(|_| VALUE % 3 > 0) else { return OUTPUT }; let NAME = 1;",
+                "let NAME = VALUE; let Some(guard) = Some(GUARD).filter(|_| NAME % 3 > 0) else { return OUTPUT };",
                 "let NAME = match (GUARD, VALUE) { (_, 0) => return OUTPUT, (_guard, k) => same(k) };",
             ],
             Temporaries => &[

@@ -4,6 +4,7 @@
 //! `LWF_PROGRAMS=FROM..TO` chooses the seeds, and `LWF_KIND` one kind of program.
 
 mod batch;
+mod everyday;
 mod hazards;
 mod program;
 mod stage;
@@ -25,6 +26,7 @@ type Draw = fn(u64) -> Case;
 
 const KINDS: &[(&str, Draw)] = &[
     ("pipelines", program::ordinary),
+    ("everyday", everyday::case),
     ("hazards", program::hazardous),
     ("hazards", program::hazardous),
 ];
