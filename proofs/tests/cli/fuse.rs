@@ -1,5 +1,7 @@
 use std::process::Command;
 
+use serde_json::{Value, json};
+
 use crate::support::{lwf, lwf_with_stdin};
 
 const EXAMPLES: [&str; 2] = ["lwf-macros/examples/normalisers.rs", "lwf-macros/examples/cek.rs"];
@@ -59,6 +61,34 @@ fn each_composition_has_a_certificate_that_checks() {
 fn the_log_says_what_is_left_unfused() {
     let ran = lwf_with_stdin(&["fuse", "-"], LISTS.as_bytes());
     assert!(ran.exits(0).contains("sum is still called on end"), "{}", ran.stdout);
+}
+
+#[test]
+fn assumptions_and_gains_are_listed_carried_and_checked() {
+    let source = LISTS
+        .replace("{ if n == 0", "{ let held = far::open(); held.note(); far::log!(); if n == 0");
+    let ran = lwf_with_stdin(&["fuse", "-"], source.as_bytes());
+    let log = ran.exits(0).split_whitespace().collect::<Vec<_>>().join(" ");
+    for line in ["Never built: Cons.", "Line 8: dropping held only frees memory (rustc checks"] {
+        assert!(log.contains(line), "{log}");
+    }
+    assert!(
+        ran.stderr.contains("on the assumption that `log!` holds no `static`"),
+        "{}",
+        ran.stderr
+    );
+
+    let ran = lwf_with_stdin(&["fuse", "-", "--format", "json"], source.as_bytes());
+    let checked = lwf_with_stdin(&["check", "-"], ran.exits(0).as_bytes());
+    assert!(checked.exits(0).contains("provided: dropping `held` only frees memory"));
+    for (field, misstated) in [
+        ("assumptions", json!([])),
+        ("constructors", json!({ "eliminated": [], "still_built": [] })),
+    ] {
+        let mut certificate: Value = serde_json::from_str(&ran.stdout).unwrap();
+        certificate[field] = misstated;
+        lwf_with_stdin(&["check", "-"], certificate.to_string().as_bytes()).fails(1, field);
+    }
 }
 
 #[test]
