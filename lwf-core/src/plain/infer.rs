@@ -62,6 +62,8 @@ impl Scope<'_> {
                 let ends = it.start.iter().chain(&it.end);
                 ends.fold(Ty::default(), |ty, end| ty.or(&self.type_of(end))).inside(Head::Iterator)
             }
+            // With no type for its elements, it is never written as the slice that it is not.
+            Expr::Array(_) => Ty::default().inside(Head::Slice),
             Expr::Lit(it) => literal(&it.lit),
             Expr::Macro(it) if it.mac.path.is_ident("format") => Ty::standard("String", []),
             Expr::Macro(it) if it.mac.path.is_ident("vec") => {
