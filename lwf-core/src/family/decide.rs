@@ -1,11 +1,10 @@
 //! Deciding combinations of values. One is an instance only when the kernel has closed it.
 
-use super::{Side, Solver, Theorem, Values};
-use crate::ir::{Body, Call, CallGraph, Expr, Link, Name};
-use crate::kernel::{Claim, Conclusion, Derivation, Evidence, Obligation, Pair, Step};
+use super::{Reason, Side, Solver, Theorem, Values};
+use crate::ir::{Body, CallGraph, Link, Name};
+use crate::kernel::{Conclusion, Derivation, Evidence, Obligation, Pair, Step};
 use crate::search::infer::Analysis;
 use crate::search::{Found, Stage};
-use proc_macro2::Span;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
@@ -39,16 +38,6 @@ pub enum Verdict {
 pub struct Rejection {
     pub values: Values,
     pub reason: Reason,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reason {
-    /// The proviso with this text is broken.
-    Proviso(Name),
-    /// No values of the other side meet this equation together with those before it.
-    Equation(Name),
-    /// The equations have a solution, but the search did not prove this.
-    Unproved(Name),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -229,57 +218,6 @@ impl super::Family {
     }
 }
 
-impl Reason {
-    /// Every way in which the search may fail to close a solution of the equations of `general`.
-    pub fn all_unproved(general: &Derivation) -> Vec<Reason> {
-        general.obligations().iter().map(Reason::undischarged).chain([Reason::unclosed()]).collect()
-    }
-
-    /// What each instance of `general` must show besides the equations. Each starts with "that".
-    pub fn side_conditions(general: &Derivation) -> BTreeSet<String> {
-        general.obligations().iter().map(Reason::condition).collect()
-    }
-
-    /// The call that could not be justified, if that is the reason.
-    pub fn place(&self, general: &Derivation) -> Option<Span> {
-        let own = general.obligations().iter().find(|it| Reason::undischarged(it) == *self)?;
-        Some(calls_at(own).first()?.span)
-    }
-
-    fn undischarged(obligation: &Obligation) -> Reason {
-        Reason::Unproved(Reason::condition(obligation).into())
-    }
-
-    fn condition(obligation: &Obligation) -> String {
-        let calls: Vec<&Call> = calls_at(obligation);
-        let call = |index: usize| {
-            calls.get(index).map_or("what follows".into(), |it| format!("`{}`", it.chain))
-        };
-        match &obligation.claim {
-            Claim::Identity(link) => {
-                format!(
-                    "that `{link}` does nothing to the earlier result that {} is given",
-                    call(0)
-                )
-            }
-            Claim::OneSideSilent => format!(
-                "that {} or {} has no effect where they change places (without `commute`)",
-                call(0),
-                call(1)
-            ),
-        }
-    }
-
-    fn unclosed() -> Reason {
-        Reason::Unproved("that the two sides are the same with these values".into())
-    }
-}
-
-fn calls_at(Obligation { program, at, .. }: &Obligation) -> Vec<&Call> {
-    let body = program.get(&at.function).and_then(|it| it.code());
-    body.ok().and_then(|it| it.at(&at.path)).map(Expr::calls).unwrap_or_default()
-}
-
 impl Verdict {
     #[doc(hidden)]
     pub fn of(conclusion: &Conclusion) -> Verdict {
@@ -293,16 +231,5 @@ impl fmt::Display for Verdict {
             Verdict::OneStep => "one-step",
             Verdict::ModuloCommutingRedexes => "modulo commuting redexes",
         })
-    }
-}
-
-/// Certificates store this text and compare it.
-impl fmt::Display for Reason {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Reason::Proviso(text) => write!(out, "a proviso is broken: {text}"),
-            Reason::Equation(text) => out.write_str(text),
-            Reason::Unproved(text) => write!(out, "could not prove {text}"),
-        }
     }
 }

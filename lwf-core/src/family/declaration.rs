@@ -45,6 +45,16 @@ impl Declaration {
         let content: &mut Vec<Item> = content_mut(&mut module);
         for item in std::mem::take(content) {
             match item {
+                Item::Macro(ref it)
+                    if syntax::is_in("parameters provisos", syntax::last(&it.mac.path))
+                        && let Some(attribute) =
+                            it.attrs.iter().find(|it| !it.path().is_ident("doc")) =>
+                {
+                    return Err(syn::Error::new_spanned(
+                        attribute.path(),
+                        "a family's notation takes no attribute",
+                    ));
+                }
                 Item::Macro(it) if it.mac.path.is_ident("parameters") => {
                     parameters.extend(it.mac.parse_body_with(groups)?);
                 }

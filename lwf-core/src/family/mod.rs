@@ -11,20 +11,23 @@ mod declaration;
 mod difference;
 mod expand;
 mod instances;
+mod names;
 mod order;
 mod parameters;
 mod provisos;
 mod read;
+mod reason;
 mod scope;
 mod solve;
 mod trees;
 
-pub use decide::{Decided, Instance, MOST_COMBINATIONS, Reason, Rejection, Verdict};
+pub use decide::{Decided, Instance, MOST_COMBINATIONS, Rejection, Verdict};
 pub use declaration::is_family;
 pub use difference::{Difference, Excerpt};
 pub(crate) use expand::expand;
 pub use parameters::{Parameter, Side, Values};
 pub use provisos::{Condition, Proviso};
+pub use reason::Reason;
 pub use solve::Solver;
 
 use crate::ir::{Chain, Name, Program};

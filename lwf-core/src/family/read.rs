@@ -3,7 +3,7 @@
 use super::assumptions::Reading;
 use super::declaration::{self, Declaration, content, is_fuse};
 use super::parameters::MOST_VALUES;
-use super::{Family, Parameter, Proviso, Side, instances, trees};
+use super::{Family, Parameter, Proviso, Side, names, trees};
 use crate::assume;
 use crate::ir::{CallGraph, Function, Name, Program};
 use crate::parse::{self, Marked, Module};
@@ -21,8 +21,8 @@ impl Family {
         find_modules(&file.items, &mut modules);
         let families: Vec<(&ItemMod, &[Item])> =
             modules.iter().copied().filter(|(module, _)| declaration::is_family(module)).collect();
-        let marked = modules.iter().filter(|(module, _)| module.attrs.iter().any(is_fuse));
-        let (module, around): (&ItemMod, &[Item]) = match (&families[..], marked.last()) {
+        let marked = modules.iter().find(|(module, _)| module.attrs.iter().any(is_fuse));
+        let (module, around): (&ItemMod, &[Item]) = match (&families[..], marked) {
             ([only], _) | ([], Some(only)) => *only,
             ([_, (second, _), ..], _) => {
                 let advice = "this is a second family: give each a file of its own";
@@ -65,13 +65,22 @@ impl Family {
         let graph = CallGraph::new(&program);
         let [ours, theirs]: [BTreeSet<Name>; 2] =
             [&composition.name, &other].map(|it| graph.reachable(it));
+        let used: BTreeSet<Name> = &ours | &theirs;
+        if let Some(it) = declaration.instances.iter().find(|it| used.contains(&name(&it.function)))
+        {
+            let message = format!(
+                "`{}` has values of its own, so the claim cannot depend on it",
+                it.function
+            );
+            return Err(syn::Error::new(it.span, message));
+        }
         let mut parameters: Vec<Parameter> = Vec::new();
         for (own, values) in &declaration.parameters {
             let side: Side = match (ours.contains(&name(own)), theirs.contains(&name(own))) {
                 (true, _) => Side::Composition,
                 (false, true) => Side::Other,
                 (false, false) => {
-                    check_unused(declaration, own, &(&ours | &theirs))?;
+                    check_unused(declaration, own, &used)?;
                     continue;
                 }
             };
@@ -108,7 +117,7 @@ fn check_unused(
 ) -> syn::Result<()> {
     let functions = declaration::functions(&declaration.module)
         .filter(|it| used.contains(&name(&it.sig.ident)));
-    let Some(mention) = functions.flat_map(instances::mentions).find(|it| it == parameter) else {
+    let Some(mention) = functions.flat_map(names::mentions).find(|it| it == parameter) else {
         return Ok(());
     };
     let advice = "call it outside any closure, loop or macro, or give it to a template, whose first \

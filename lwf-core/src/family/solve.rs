@@ -16,6 +16,9 @@ type Goal = [Word; 2];
 
 type Goals = Rc<[Goal]>;
 
+/// What to do with values that meet some goals, given the pairs of functions assumed so far.
+type Continuation<'a> = &'a mut dyn FnMut(&Values, &[(Name, Name)]) -> Option<Values>;
+
 pub struct Solver<'a> {
     family: &'a Family,
     program: &'a Program,
@@ -89,7 +92,7 @@ impl<'a> Solver<'a> {
         mut goals: Vec<Goal>,
         values: &Values,
         assumed: &[(Name, Name)],
-        then: &mut dyn FnMut(&Values, &[(Name, Name)]) -> Option<Values>,
+        then: Continuation,
     ) -> Option<Values> {
         let Some(goal) = goals.pop() else { return then(values, assumed) };
         let is_open = |name: &Name| values.get(name).is_none() && goal.concat().contains(name);

@@ -14,8 +14,8 @@ use syn::{Expr, Ident, Item, ItemFn, ItemMod, Pat, Type, parse_quote};
 pub const POINTERS: &str = "Box Rc Arc";
 const PLAIN: &str = "Box Rc Arc Vec Option String str Self bool char f32 f64 \
                      u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize";
-/// The traits behind what is taken away. Only their standard and derived forms are known.
-const CONVERSIONS: &str = "Clone ToOwned Deref AsRef From Into";
+/// The methods behind what is taken away. Only their standard and derived forms are known.
+const CONVERSIONS: &str = "clone to_owned as_ref into";
 
 /// `module` with the types that it takes from `around` it, and with its terms as plain trees. Says
 /// whether they were held in any other way.
@@ -89,13 +89,22 @@ impl Trees {
         for item in in_sight {
             if declared(item).is_some_and(|it| is_in(POINTERS, it)) || types::holds_mut(term) {
                 return None;
-            } else if let Item::Impl(block) = item
-                && let Some((implemented, _)) = &block.trait_
-                && is_in(CONVERSIONS, syntax::last(implemented))
-            {
-                let mut named = types::parts(&block.self_ty).into_iter().filter_map(types::name);
-                is_plain &= !named.any(|it| types.contains(&it));
-                (syntax::last(implemented) != "Deref").then_some(())?;
+            } else if let Item::Impl(block) = item {
+                let defines = |names: &str| {
+                    block.items.iter().any(
+                        |it| matches!(it, syn::ImplItem::Fn(it) if is_in(names, &it.sig.ident)),
+                    )
+                };
+                let named: Vec<Ident> = syntax::mentions(block.to_token_stream());
+                let converts_terms: bool = block.trait_.as_ref().is_some_and(|(it, _)| {
+                    syntax::last(it) == "From"
+                        && syntax::mentions(it.to_token_stream())
+                            .iter()
+                            .any(|it| types.contains(&it.to_string()))
+                });
+                let is_about_terms: bool = named.iter().any(|it| types.contains(&it.to_string()));
+                is_plain &= !(converts_terms || defines(CONVERSIONS) && is_about_terms);
+                (!defines("deref")).then_some(())?;
             }
         }
         let (pointers, callees, parameters, locals) = Default::default();
@@ -140,8 +149,9 @@ impl Trees {
                     syntax::path(&call.func)?.segments.iter().rev().map(|it| &it.ident);
                 let (function, owner): (&Ident, &Ident) = (segments.next()?, segments.next()?);
                 let is_pointer: bool = is_in(POINTERS, owner);
-                let clones: bool =
-                    function == "clone" || is_pointer && function == "unwrap_or_clone";
+                let clones: bool = function == "clone"
+                    && (owner == "Clone" || self.types.contains(&owner.to_string()))
+                    || is_pointer && is_in("clone unwrap_or_clone", function);
                 (is_pointer && function == "new" || clones && self.is_plain)
                     .then_some((&call.args[0], clones))
             }

@@ -117,6 +117,8 @@ fn a_bad_parameter_is_named() {
     bad(("body: id | eval;", "body: id | id;"), "id", "listed twice");
     bad(("body: id | eval;", "body, eval: id;"), "eval", "defined twice");
     bad(("body: id | eval;", "body: id; body: eval;"), "body", "defined twice");
+    bad(("body: id | eval;", "body: id | normal_order;"), "instance", "values of its own");
+    bad(("parameters!", "#[cfg(test)] parameters!"), "cfg", "takes no attribute");
     bad(("body: id | eval;", "body = id;"), "=", "expected `:`");
     bad(
         (

@@ -64,6 +64,8 @@ fn a_clone_that_is_written_by_hand_is_not_taken_for_a_copy() {
     let by_hand = edited(&cloning, &[("Clone, Debug", "Debug")])
         + "impl Clone for Term { fn clone(&self) -> Term { Term::Var(0) } }";
     assert!(matches!(proofs::prove(&by_hand), Err(proofs::Error::Negative(_))));
+    let inherent = cloning.clone() + "impl Term { fn clone(&self) -> Term { Term::Var(0) } }";
+    assert!(matches!(proofs::prove(&inherent), Err(proofs::Error::Negative(_))));
     let with_state = edited(&cloning, &[("    Var(usize),", "    Var(std::cell::Cell<usize>),")]);
     assert!(matches!(proofs::prove(&with_state), Err(proofs::Error::Negative(_))));
 }
