@@ -9,8 +9,6 @@ use crate::family::{Proved, initial};
 
 pub struct Table {
     pub title: String,
-    /// How many instances there are, shown or not.
-    pub total: usize,
     pub columns: Vec<Column>,
     pub legend: String,
 }
@@ -68,7 +66,7 @@ impl Table {
                 .then(|| format!(" {} are shown; `--all` lists every one.", cases.len())),
         );
         let title: String = format!("The {}", instances::count(all.len(), "instance"));
-        Table { title, total: all.len(), columns, legend }
+        Table { title, columns, legend }
     }
 
     pub fn rows(&self) -> usize {

@@ -31,11 +31,11 @@ pub fn equations(Report { equations, cases, table, .. }: &Report) -> String {
         format!("<option value=\"{}\"{selected}>{}</option>\n", escape(&case.id), escape(&label))
     };
     format!(
-        "<p>The two sides coincide when these equations hold. Pick one of the {} instances to see \
+        "<p>The two sides coincide when these equations hold. Pick one of these {} instances to see \
          them with its values.</p>\n<div class=picker>\n<div class=picked>\n\
          <select aria-label=Instance>\n{}</select>\n{cards}</div>\n<div>\n{}<p class=legend>{}</p>\n\
          </div>\n</div>\n",
-        table.total,
+        cases.len(),
         cases.iter().map(option).collect::<String>(),
         grid(table, cases),
         prose(&table.legend)
