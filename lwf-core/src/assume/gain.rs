@@ -102,7 +102,12 @@ fn kept_by_pair(subject: &Subject, producer: &Link, consumer: &Link) -> Vec<(Spa
     let builds = |name: &Name| {
         let result = source.get(name).ok().and_then(|it| it.signature.result());
         let mut names = result.into_iter().flat_map(types::parts).filter_map(types::name);
+        // A loop that fills a `Vec` has no written type.
+        let fills = |it: &Function| {
+            code(&[it]).into_iter().flat_map(built).any(|it| it.name.starts_with(LIST))
+        };
         names.any(|it| subject.intermediate.types.contains(&it))
+            || source.get(name).is_ok_and(|it| fills(it))
     };
     let mut producers: BTreeSet<Name> = recursion(source, producer.name());
     producers.retain(builds);

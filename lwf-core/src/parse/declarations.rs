@@ -36,8 +36,10 @@ impl Declarations {
     }
 }
 
-/// Gives `read` each item's keyword, the tokens after that, and the same of the item around it.
-pub fn for_each_item(source: TokenStream, read: &mut dyn FnMut(&str, &[TokenTree], &[TokenTree])) {
+/// Takes an item's keyword, the tokens after that, and the same of the item around it.
+type ItemReader<'a> = dyn FnMut(&str, &[TokenTree], &[TokenTree]) + 'a;
+
+pub fn for_each_item(source: TokenStream, read: &mut ItemReader) {
     const KEYWORDS: &str = "macro_rules struct enum union type fn trait impl use mod const static";
     let is_last = |it: &TokenTree| {
         is_punct(it, ';')

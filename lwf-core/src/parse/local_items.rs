@@ -61,8 +61,8 @@ fn can_move(item: &Item, owner: &Ident, content: &[Item]) -> bool {
             };
             let imports: Vec<Import> = flatten(None, &it.tree);
             let is_variant = |import: &Import| !variants(import, content).is_empty();
-            return !imports.iter().filter_map(|it| it.name.as_ref()).any(is_stage)
-                && !(is_conditional(&it.attrs) && imports.iter().any(is_variant));
+            let is_in_doubt: bool = is_conditional(&it.attrs) && imports.iter().any(is_variant);
+            return !is_in_doubt && !imports.iter().filter_map(|it| it.name.as_ref()).any(is_stage);
         }
         Item::Const(it) => &it.ident,
         Item::Type(it) => &it.ident,

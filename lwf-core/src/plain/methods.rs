@@ -272,7 +272,7 @@ impl VisitMut for OwnType<'_> {
 /// `expr_kind` for `ExprKind`, and for any type, something like its name.
 pub fn snake_case(ty: &Type) -> String {
     let mentioned: Vec<Ident> = syntax::mentions(ty.to_token_stream());
-    let name = mentioned.iter().find(|it| syntax::is_capitalised(it)).or(mentioned.last());
+    let name = mentioned.iter().find(syntax::is_capitalised).or(mentioned.last());
     let mut text: String = String::new();
     for letter in name.map_or("own".into(), Ident::to_string).chars() {
         text.extend((letter.is_uppercase() && !text.is_empty()).then_some('_'));

@@ -69,3 +69,15 @@ fn a_guard_between_pushes() {
     }";
     check(held, "total(&held(3))", "may have a destructor");
 }
+
+#[test]
+fn children_that_are_kept_beside_some_that_are_not() {
+    let kept = "enum Tree { Node(Vec<Tree>), Quote(Vec<Tree>) }
+    fn tree(n: i64) -> Tree {
+        if n % 2 == 0 { Tree::Node((0..n).map(tree).collect()) } else { Tree::Quote((0..n).map(tree).collect()) }
+    }
+    fn size(tree: Tree) -> i64 {
+        match tree { Tree::Node(all) => all.into_iter().map(size).sum(), Tree::Quote(all) => keep(all) }
+    }";
+    check(kept, "size(tree(4))", "fused only in part");
+}

@@ -69,7 +69,13 @@ fn in_the_derivations_that_are_compiled() {
         let span = proc_macro2::Span::call_site();
         let found = search::fuse(
             &program,
-            &Composition { name: dsl::entry(strategy).into(), span, commute: true, machine: true },
+            &Composition {
+                name: dsl::entry(strategy).into(),
+                span,
+                commute: true,
+                machine: true,
+                is_translated: false,
+            },
         )
         .unwrap();
         assert_eq!(

@@ -61,7 +61,7 @@ pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Compositio
         let text = format!(
             "{}. Its stages run one after the other, as machines. {}",
             stuck.message,
-            super::PARTIAL
+            super::warning::PARTIAL
         );
         fused.warnings.push(syn::Error::new(stuck.span, text));
     }

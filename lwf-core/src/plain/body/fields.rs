@@ -44,7 +44,8 @@ impl Body<'_> {
 
     /// Starts `scope` by taking apart those variables, from number `first` on, whose fields it reads.
     pub(super) fn open_structs(&mut self, first: usize, scope: &mut Vec<Stmt>) {
-        for variable in self.scope.variables[first..].to_vec() {
+        let variables: Vec<_> = self.scope.variables[first..].to_vec();
+        for variable in variables {
             self.open_counted(&variable, scope);
             let is_node: bool = self.is_node_struct(variable.ty.target().0);
             if is_node
