@@ -40,6 +40,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use syn::{Attribute, Ident, Item, ItemFn, parse_quote};
 use variables::{Fresh, words};
 
+/// How the name of every type that the translation makes up begins.
+pub const GENERATED: &str = "Lwf";
 /// The enum that stands for a `Vec` in the core.
 pub const LIST: &str = "LwfList";
 /// The enum that pairs a list with its length.

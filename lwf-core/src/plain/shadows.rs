@@ -50,7 +50,7 @@ impl Renamer<'_> {
 
     fn renamed(&self, ident: &Ident) -> Option<Ident> {
         let (old, new) = self.scope.iter().rev().find(|(old, _)| same_ident(old, ident))?;
-        (old != new).then(|| Ident::new(&new.to_string(), ident.span()))
+        (old != new).then(|| quote::format_ident!("{new}", span = ident.span()))
     }
 
     fn rename_captures(&self, text: &syn::LitStr) -> syn::LitStr {

@@ -22,9 +22,10 @@ pub struct Fresh(pub BTreeSet<String>);
 
 impl Fresh {
     pub fn name(&mut self, stem: &str, span: Span) -> Ident {
-        let stem: &str = stem.trim_start_matches("r#");
+        // Without its `r#`, a raw name may be a keyword until it has a number.
+        let (is_raw, stem): (bool, String) = (stem.starts_with("r#"), stem.replace("r#", ""));
         let numbered = (2..).map(|number: usize| format!("{stem}_{number}"));
-        let mut all = std::iter::once(stem.to_string()).chain(numbered);
+        let mut all = (!is_raw).then(|| stem.clone()).into_iter().chain(numbered);
         Ident::new(&all.find(|it| self.0.insert(it.clone())).unwrap_or_default(), span)
     }
 

@@ -1,8 +1,11 @@
 //! Unfolding a consumer where something is known about its argument.
 
 use super::{Search, Stage};
-use crate::ir::{Call, Link, Name, Place};
+use crate::ir::{Call, Expr, Link, Name, Place};
 use crate::kernel::shapes::{Lemmas, NodeId, World};
+
+/// The size of a function, in expressions, past which its arms are simplified one by one.
+const CROWDED: usize = 1200;
 
 impl Search {
     /// Unfolds consumers on known constructors: as deep as the producer nests them, and after
@@ -14,9 +17,13 @@ impl Search {
         for round in 0.. {
             let before: usize = self.found.stages.len();
             // Last first, so that the places of the others stay as they are.
+            let mut cut_down: Option<Place> = None;
             for known in self.known_arguments(name).into_iter().rev() {
-                if known.is_first_unfolding || known.depth > 0 && round < depth {
-                    self.inline(&known.at);
+                let has_moved: bool =
+                    cut_down.as_ref().is_some_and(|arm| known.at.path.starts_with(&arm.path));
+                let is_due: bool = known.is_first_unfolding || known.depth > 0 && round < depth;
+                if is_due && !has_moved && self.inline(&known.at) {
+                    cut_down = self.cut_down_arm(&known.at).or(cut_down);
                 }
             }
             if self.found.stages.len() == before {
@@ -24,6 +31,19 @@ impl Search {
             }
             self.simplify(name);
         }
+    }
+
+    /// Each unfolding copies the whole consumer. In a function that has grown large, as over an
+    /// enum of many constructors, this simplifies the arm around `at` before the next, and gives it.
+    fn cut_down_arm(&mut self, at: &Place) -> Option<Place> {
+        let body: &Expr = self.body(&at.function);
+        let is_arm = |&end: &usize| matches!(body.at(&at.path[..end]), Some(Expr::Match(_)));
+        let end: usize = (0..at.path.len()).rfind(is_arm)?;
+        let arm = Place { function: at.function.clone(), path: at.path[..=end].to_vec() };
+        (body.descendants().len() > CROWDED).then(|| {
+            self.simplify_at(&arm);
+            arm
+        })
     }
 
     fn known_arguments(&self, name: &Name) -> Vec<Known> {

@@ -4,7 +4,7 @@ use super::{Search, Stage};
 use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
 
-/// Past this many expressions, a function's continuations are no longer copied into branches.
+/// Past this many expressions, only a continuation that is one call is copied into branches.
 const LARGEST_BODY: usize = 600;
 
 impl Search {
@@ -12,7 +12,7 @@ impl Search {
         self.simplify_at(&Place::top(function));
     }
 
-    fn simplify_at(&mut self, at: &Place) {
+    pub(super) fn simplify_at(&mut self, at: &Place) {
         loop {
             while self.simplify_here(at) {}
             let before: usize = self.found.stages.len();
@@ -46,7 +46,8 @@ impl Search {
                     Step::Associate { at }
                 }
                 Expr::Match(branch)
-                    if self.body(&at.function).descendants().len() < LARGEST_BODY =>
+                    if matches!(**rest, Expr::Call(_))
+                        || self.body(&at.function).descendants().len() < LARGEST_BODY =>
                 {
                     if let Scrutinee::Op(op) = &branch.scrutinee
                         && op.guards

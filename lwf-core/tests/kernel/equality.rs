@@ -161,3 +161,9 @@ fn templates_are_the_same_only_with_the_same_evaluators() {
     with("fixed(g, xs)", "calls(g, xs)").refuses(unify("k"), "stands where");
     with("one(f, xs)", "one(g, xs)").refuses(unify("k"), "`f` and `g` are different");
 }
+
+#[test]
+fn returning_something_else_fixes_no_type() {
+    let body = "let x = zero(); show(&x); 0";
+    two(body, body).refuses(identify("a", "b"), "`x` is not given the same type");
+}

@@ -64,3 +64,14 @@ fn what_is_matched_must_not_change() {
         .then(step("inline", "h"))
         .refuses(hoist(json!([])), "what is matched may change");
 }
+
+#[test]
+fn an_unfolding_in_the_last_arm_is_not_to_the_credit_of_the_others() {
+    let proof = start(&format!(
+        "{P} fn w(xs: L) -> L {{ f(p(xs)) }} fn h(xs: L, ys: L) -> L {{ match xs {{ L::Nil => ys, _ => w(xs) }} }}"
+    ))
+    .then(step("inline", "h.1"));
+    let step = found(&proof);
+    let proof = proof.then(step);
+    assert!(proof.0.program().get("h").unwrap().code().unwrap().links()[0].credit.is_empty());
+}

@@ -165,3 +165,13 @@ fn a_parameter_has_only_the_credit_that_all_its_places_have() {
         .then(extrude("h", "t"))
         .refuses(add("e", 0, &["t.0", "t.1"]), "of the same origin");
 }
+
+#[test]
+fn a_copy_of_an_instance_takes_no_evaluators() {
+    let original =
+        json!({ "function": "then", "evaluators": [[{ "function": "f" }], [{ "function": "g" }]] });
+    start(&format!("{ARBITRARY} fn h(xs: L) -> L {{ then(f, g, xs) }}"))
+        .then(json!({ "rule": "specialise", "original": original, "name": "known", "subject": 0, "shape": anything() }))
+        .then(redirect("h", "known"))
+        .gives("h", "h = known");
+}

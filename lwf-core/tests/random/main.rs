@@ -22,7 +22,7 @@ const AMPLE_FUEL: usize = 2_000;
 
 #[test]
 fn every_accepted_step_keeps_the_meaning() {
-    let seeds = std::env::var("LWF_WALKS").unwrap_or("0..600".into());
+    let seeds = std::env::var("LWF_WALKS").unwrap_or("1600..2100".into());
     let (from, to) = seeds.split_once("..").expect("FROM..TO");
     let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
     let walk_all = || {

@@ -9,7 +9,7 @@ case!(map_then_fold_by_reference: Fewer {
 case!(closures_by_value: Fewer {
     fn map<A, B>(xs: &Seq<A>, f: impl Fn(&A) -> B) -> Seq<B> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: f(head), tail: Box::new(map(tail, f)) } } }
     fn fold<A, B>(xs: Seq<A>, acc: B, mut f: impl FnMut(B, A) -> B) -> B { match xs { Seq::End => acc, Seq::Item { head, tail } => fold(*tail, f(acc, head), f) } }
-    #[fuse(commute)] fn run(xs: &Seq<String>, k: usize) -> usize { fold(map(xs, |word| word.len() + k), 1, |acc, n| acc * n) }
+    #[fuse(trust, commute)] fn run(xs: &Seq<String>, k: usize) -> usize { fold(map(xs, |word| word.len() + k), 1, |acc, n| acc * n) }
 } run(&seq(["a".to_string(), "bcd".into()]), 2));
 
 case!(three_generic_stages: Fewer {

@@ -4,7 +4,7 @@ use super::warning::TRUST;
 use crate::assume::{Probe, Probed, Question, Sight};
 use crate::ir::{Name, types};
 use crate::parse::syntax;
-use crate::plain::LIST;
+use crate::plain::GENERATED;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
@@ -133,7 +133,7 @@ fn named_types<'s>(sight: &'s Sight, stages: &[&ItemFn]) -> Vec<(syn::Path, &'s 
                 (end == 0 || self.sight.is_local(path)) && !syntax::is_in(types::STANDARD, &name);
             if is_ours
                 && !has_bounds
-                && name != LIST
+                && !name.starts_with(GENERATED)
                 && !self.sight.is_variant(&name)
                 && self.hidden.insert(name)
             {

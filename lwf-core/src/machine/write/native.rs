@@ -72,11 +72,11 @@ pub fn copy(group: &Group, member: usize, items: &[Item]) -> ItemFn {
 
 /// What the copies call in place of `routine`.
 fn called(routine: &Routine) -> Ident {
-    format_ident!("__lwf_{}", routine.name())
+    format_ident!("__lwf_{}", routine.name().to_string().replace("r#", ""))
 }
 
 fn body_of(head: &Routine) -> Ident {
-    format_ident!("__lwf_{}_as_written", head.name())
+    format_ident!("__lwf_{}_as_written", head.name().to_string().replace("r#", ""))
 }
 
 fn here() -> TokenStream {

@@ -68,7 +68,7 @@ impl Body<'_> {
             self.found.notes.push(obstacle.clone());
             return None;
         }
-        Some(Ident::new(&function.name().to_string(), at.span()))
+        Some(quote::format_ident!("{}", function.name().to_string(), span = at.span()))
     }
 
     pub(super) fn call(&mut self, call: &mut ExprCall, wanted: &Ty) {

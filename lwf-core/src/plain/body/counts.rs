@@ -208,5 +208,9 @@ fn asks_length(call: &ExprMethodCall) -> Option<&Ident> {
 
 /// The variable that holds the length of the variable `list`.
 fn count_of(list: &Ident) -> Ident {
-    format_ident!("lwf_length_of_{list}", span = proc_macro2::Span::call_site())
+    format_ident!(
+        "lwf_length_of_{}",
+        list.to_string().trim_start_matches("r#"),
+        span = proc_macro2::Span::call_site()
+    )
 }
