@@ -12,7 +12,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 /// A later format gets a higher number, and this one must still open.
-pub const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 2;
+
+/// The fields that a certificate of each kind must have from version 2 on, and cannot have before.
+const SINCE_VERSION_2: [(&str, &str); 4] = [
+    ("theorem", "listed"),
+    ("instance", "parameters"),
+    ("fusion", "assumptions"),
+    ("fusion", "constructors"),
+];
 
 #[derive(Serialize)]
 pub struct Versioned {
@@ -71,13 +79,23 @@ pub fn read(text: &str) -> Result<Vec<Versioned>, String> {
 fn versioned(mut value: Value) -> Result<Versioned, String> {
     let stated = value.as_object_mut().and_then(|fields| fields.remove("format_version"));
     match stated.and_then(|it| it.as_u64()) {
-        Some(format_version @ 1..=FORMAT_VERSION) => strict::read(&value)
+        Some(format_version @ 1..=FORMAT_VERSION) => fits_version(&value, format_version)
+            .and_then(|()| strict::read(&value))
             .map(|certificate| Versioned { format_version, certificate })
             .map_err(|error| format!("this is not a certificate: {error}")),
         Some(newer) if newer > FORMAT_VERSION => Err(format!(
             "format version {newer} is newer than this lwf reads (up to {FORMAT_VERSION}); upgrade lwf"
         )),
         _ => Err("this is not a certificate: it has no valid `format_version`".into()),
+    }
+}
+
+fn fits_version(certificate: &Value, version: u64) -> Result<(), String> {
+    let mut own = SINCE_VERSION_2.iter().filter(|(kind, _)| certificate["kind"] == *kind);
+    match own.find(|(_, field)| certificate[field].is_null() == (version >= 2)) {
+        Some((_, field)) if version >= 2 => Err(format!("missing field `{field}`")),
+        Some((_, field)) => Err(format!("format version {version} has no field `{field}`")),
+        None => Ok(()),
     }
 }
 

@@ -169,6 +169,12 @@ fn what_is_no_certificate_is_bad_input() {
     check("[]").fails(2, "format_version");
     check(&"[".repeat(100_000)).fails(2, "not JSON");
     lwf(&["check", "no-such-file"]).fails(2, "cannot read");
+    let mut older = certificate.clone();
+    older["format_version"] = json!(1);
+    check(&older.to_string()).fails(2, "version 1 has no field `parameters`");
+    older["format_version"] = json!(2);
+    older.as_object_mut().unwrap().remove("parameters");
+    check(&older.to_string()).fails(2, "missing field `parameters`");
     certificate["unchecked"] = json!("claim");
     check(&certificate.to_string()).fails(2, "unknown field `unchecked`");
     certificate["format_version"] = json!(99);
