@@ -28,6 +28,17 @@ fn console_blocks_show_what_lwf_prints() {
 }
 
 #[test]
+fn the_family_in_the_readme_is_from_the_tutorial() {
+    let read = |path: &str| fs::read_to_string(project_root().join(path)).unwrap();
+    let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    let (readme, example) = (read("README.md"), unindented(&read("proofs/examples/tutorial.rs")));
+    let family = readme.split("```rust,ignore\n").nth(1).unwrap().split("```").next().unwrap();
+    for item in unindented(family).split("\n\n") {
+        assert!(example.contains(item), "{item}");
+    }
+}
+
+#[test]
 fn an_ellipsis_stands_for_any_lines_and_nothing_else_does() {
     assert!(matches(&["a", "...", "d"], &["a", "b", "c", "d"]));
     assert!(matches(&["...", "a", "..."], &["a"]));
