@@ -2,6 +2,7 @@
 //! `harness` explains `case!`.
 
 #![deny(warnings)]
+#![allow(clippy::collapsible_if, clippy::vec_box, reason = "the programs are inputs")]
 
 #[macro_use]
 mod harness;

@@ -92,7 +92,12 @@ const TUTORIAL: &str = "proofs/examples/tutorial.rs";
 
 #[test]
 fn the_paper_is_the_default_family() {
-    let certificate = lwf(&["replay", "--family", "paper", "--format", "json"]).json();
+    let mut certificate = lwf(&["replay", "--family", "paper", "--format", "json"]).json();
+    // Naming the family also asks for the search for witnesses.
+    for list in ["instances", "rejected"] {
+        let rows = certificate[list].as_array_mut().unwrap().iter_mut();
+        assert!(rows.filter_map(|row| row.as_object_mut().unwrap().remove("witness")).count() > 0);
+    }
     assert_eq!(certificate, lwf(&["--format", "json"]).json());
     assert_eq!(certificate["instances"][0]["parameters"].as_object().unwrap().len(), 10);
     assert_eq!(certificate["rejected"].as_array().unwrap().len(), 128 - 22);

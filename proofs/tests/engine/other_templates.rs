@@ -141,11 +141,17 @@ fn a_pair_constructor() {
 }
 
 #[test]
-fn a_readback_that_does_not_match_eval_is_stuck() {
+fn a_readback_in_another_order_than_eval_is_exact_only_where_it_is_silent() {
     let source = edited(&[(
         "let m = gen_readback(la, ar2, m, run)?; let n = ar2(n, run)?;",
         "let n = ar2(n, run)?; let m = gen_readback(la, ar2, m, run)?;",
     )]);
+    assert_eq!(inexact(&source, false).len(), 18);
+}
+
+#[test]
+fn a_readback_that_does_not_match_eval_is_stuck() {
+    let source = edited(&[("let m = gen_readback(la, ar2, m, run)?;", "")]);
     assert!(matches!(general(&source), Err(Unproved::Differs(_))));
 }
 
