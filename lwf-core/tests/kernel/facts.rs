@@ -127,3 +127,14 @@ fn too_many_cases_are_refused_rather_than_explored() {
     start(&format!("fn h(xs: L) -> u8 {{ {branches} match xs {{ L::Nil => 0, _ => 1 }} }}"))
         .refuses(prune(&format!("h{}", ".1".repeat(11)), json!([])), "too many cases");
 }
+
+#[test]
+fn a_guard_that_may_run_is_an_effect() {
+    let with = |arms: &str| {
+        start(&format!(
+            "fn p(xs: L) -> L {{ match xs {{ {arms} }} }} fn h(a: L) -> L {{ let x = p(a); effect(); x }}"
+        ))
+    };
+    with("L::Nil if toss() => xs, _ => xs").refuses(swap(silent("p")), "it may run opaque code");
+    with("L::Nil => xs, L::Nil if toss() => xs, _ => xs").then(swap(silent("p")));
+}

@@ -175,3 +175,23 @@ fn a_copy_of_an_instance_takes_no_evaluators() {
         .then(redirect("h", "known"))
         .gives("h", "h = known");
 }
+
+#[test]
+fn a_rebase_forgets_credit_that_every_call_has() {
+    start("fn w(xs: L) -> L { f(g(xs)) } fn h(xs: L) -> L { w(xs) }")
+        .then(step("inline", "h"))
+        .then(rebase())
+        .refuses(promote("h", "h"), "`h = h`");
+}
+
+#[test]
+fn a_tie_passes_the_parameters_on() {
+    start("fn down(xs: L) -> L { match xs { L::Cons(_, r) => down(*r), L::Nil => L::Nil } } fn h(xs: L) -> L { f(down(xs)) }")
+        .then(step("inline", "h.0"))
+        .then(step("push", "h"))
+        .then(promote("h.0", "h"))
+        .then(extrude("h", "t"))
+        .then(add("e", 0, &["t.1.1"]))
+        .then(step("tie", "t.0"))
+        .gives("t", "t e xs = case xs of Cons _ r -> this r; Nil -> do xs' <- return Nil; e xs'; where this = t e");
+}

@@ -2,6 +2,7 @@
 
 #![deny(warnings)]
 #![allow(clippy::possible_missing_else, clippy::only_used_in_recursion)]
+#![allow(clippy::redundant_locals, clippy::unnecessary_literal_unwrap)]
 
 #[macro_use]
 mod harness;
