@@ -104,7 +104,12 @@ fn generic_calls_are_not_taken_for_one_another() {
         .then(extrude("b", "t"))
         .refuses(add("e", 0, &["t.0"]), "at different types")
         .then(step_with("define", "a", json!({ "name": "k" })))
-        .then(promote("t", "k"));
+        .then(promote("t", "k"))
+        .then(step("compose", "a"))
+        .refuses(
+            json!({ "rule": "promote-composition", "function": "a", "target": "k" }),
+            "would be lost",
+        );
 }
 
 #[test]

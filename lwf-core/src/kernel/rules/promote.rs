@@ -102,6 +102,7 @@ pub fn promote_composition(state: &mut State, function: &Name, target: &Name) ->
         && pair.producer.args.iter().zip(&definition.params).all(|(arg, param)| arg.is(param));
     let composition: Chain = (pair.as_chain().filter(|_| passes_on && pair.then.is_none()))
         .ok_or_else(|| format!("`{target}` is not defined as a Kleisli composition"))?;
+    require(!state.is_generic(&composition), "the type arguments of the stages would be lost")?;
     let mut payments: Vec<Checked> = Vec::new();
     let mut body: Expr = state.body_mut(function)?.clone();
     body.for_each_call(&mut |call| {
