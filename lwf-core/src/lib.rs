@@ -5,7 +5,7 @@
 //!
 //! Data passes through the modules in this order: `plain` (Rust to its core), `parse` (to `ir`),
 //! `search` (which drives the `kernel`), `assume` (what a derivation takes for granted), then
-//! `emit` (back to Rust) or `text`.
+//! `emit` (back to Rust) or `text`. All but the kernel read syntax through `rust`.
 
 #![forbid(unsafe_code)]
 
@@ -25,6 +25,8 @@ pub mod machine;
 pub mod parse;
 #[doc(hidden)]
 pub mod plain;
+#[doc(hidden)]
+pub mod rust;
 #[doc(hidden)]
 pub mod search;
 #[cfg(feature = "inspect")]

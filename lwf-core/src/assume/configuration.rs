@@ -2,8 +2,8 @@
 //! live on inside opaque code, the fused body is compiled only if the condition holds.
 
 use super::Subject;
-use crate::ir::{Assumption, Expr, Op, Role, excerpt};
-use crate::parse::syntax;
+use crate::ir::{Expr, Op, Role};
+use crate::rust::{Assumption, excerpt, syntax};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::punctuated::Punctuated;

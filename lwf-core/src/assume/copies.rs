@@ -3,9 +3,10 @@
 
 use super::gain::free_names;
 use super::{Sight, Subject, code};
-use crate::ir::{Assumption, Expr, Op, Program};
-use crate::parse::syntax::{self, is_capitalised, is_in};
+use crate::ir::{Expr, Op, Program};
 use crate::parse::{self, Import, LocalItem};
+use crate::rust::Assumption;
+use crate::rust::syntax::{self, is_capitalised, is_in};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;

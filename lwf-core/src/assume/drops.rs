@@ -12,9 +12,9 @@ use super::typing::Typing;
 use super::{Subject, pointers, temporaries};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
-    Scrutinee, Value, Var, Wrapper, types,
+    Scrutinee, Value, Var, Wrapper,
 };
-use crate::parse::syntax;
+use crate::rust::{syntax, types};
 use proc_macro2::Span;
 use std::collections::BTreeSet;
 

@@ -4,11 +4,10 @@ use super::drops::is_wrapper;
 use super::{Subject, at_place, code, steps};
 use crate::ir::{
     Constructor, Expr, Function, Link, Name, Op, Pattern, Program, Role, Value, Var, are_siblings,
-    types,
 };
 use crate::kernel::{Derivation, Pair, Step};
-use crate::parse::syntax;
 use crate::plain::LIST;
+use crate::rust::{syntax, types};
 use proc_macro2::Span;
 use quote::ToTokens;
 use std::collections::BTreeSet;

@@ -5,8 +5,9 @@ use super::moves::{Fate, Moves};
 use super::pins::may_lend;
 use super::typing::Typing;
 use super::{Sight, Subject, code};
-use crate::ir::{Body, Destructor, Expr, Op, Program, Role, Scrutinee, Value, Var, types};
-use crate::parse::syntax::{self, bare, is_in};
+use crate::ir::{Body, Destructor, Expr, Op, Program, Role, Scrutinee, Value, Var};
+use crate::rust::syntax::{self, bare, is_in};
+use crate::rust::types;
 use std::rc::Rc;
 
 /// `program`, marked so that the kernel makes no such guard last longer.

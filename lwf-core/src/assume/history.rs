@@ -5,7 +5,7 @@ use super::typing::Typing;
 use super::{Subject, at_place, pointers, steps};
 use crate::ir::{Constructor, Expr, Op, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
-use crate::parse::syntax;
+use crate::rust::syntax;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -27,9 +27,10 @@ pub use pins::pinned;
 pub use probes::{Probe, Probed, Question};
 pub use sight::Sight;
 
-use crate::ir::{Assumption, CallGraph, Expr, Function, Name, Place, Program, spelling};
+use crate::ir::{CallGraph, Expr, Function, Name, Place, Program, spelling};
 use crate::kernel::{Derivation, Step};
 use crate::parse::Module;
+use crate::rust::Assumption;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! What is left of a variable, to be dropped, when its scope ends.
 
 use crate::ir::{Arm, Call, Constructor, Expr, Op, Pattern, Role, Scrutinee, Value, Var, Wrapper};
-use crate::parse::syntax::{self, bare, is_in};
+use crate::rust::syntax::{self, bare, is_in};
 use quote::ToTokens;
 use syn::{Ident, Stmt};
 

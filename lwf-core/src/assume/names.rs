@@ -3,10 +3,9 @@
 
 use super::drops::is_wrapper;
 use super::{Sight, Subject, code};
-use crate::ir::{
-    Assumption, Basis, Constructor, Expr, Function, Pattern, Role, Value, Wrapper, types, variant,
-};
-use crate::parse::syntax::{self, is_in};
+use crate::ir::{Constructor, Expr, Function, Pattern, Role, Value, Wrapper, variant};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::{Assumption, Basis, types};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::visit::Visit;

@@ -5,7 +5,7 @@ use super::Sight;
 use super::moves::{Fate, Moves};
 use super::typing::Typing;
 use crate::ir::{Body, CallGraph, Destructor, Expr, Program, Role, Scrutinee, Var};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use std::rc::Rc;
 
 /// Copies of `program` in which the kernel will not open the inner blocks that may hold a guard:

@@ -4,10 +4,9 @@
 use super::probes::{Probe, Probed, Question};
 use super::typing::Typing;
 use super::{Subject, code};
-use crate::ir::{
-    Ascription, Assumption, Expr, Field, Function, Name, Program, Value, Wrapper, types,
-};
-use crate::parse::syntax::{self, is_in};
+use crate::ir::{Ascription, Expr, Field, Function, Name, Program, Value, Wrapper};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::{Assumption, types};
 use quote::quote;
 use std::collections::BTreeSet;
 use syn::Type;

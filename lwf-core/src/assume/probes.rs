@@ -3,7 +3,8 @@
 //! A probe ties a slot to the type of a value, and the function's end asks about the slot, when
 //! inference is done. `emit` writes the questions; a doubtful answer is a warning.
 
-use crate::ir::{Assumption, Basis, Exit, Expr, Function, Name, Op, Program, Role, Var, Variable};
+use crate::ir::{Exit, Expr, Function, Name, Op, Program, Role, Var, Variable};
+use crate::rust::{Assumption, Basis};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeMap;

@@ -1,8 +1,9 @@
 //! What the module and its file declare, and what is evident from that.
 
-use crate::ir::{Constructor, TypeArguments, types, variant};
-use crate::parse::syntax::{self, is_in, is_punct, is_word};
+use crate::ir::{Constructor, TypeArguments, variant};
 use crate::parse::{self, Declarations, Import};
+use crate::rust::syntax::{self, is_in, is_punct, is_word};
+use crate::rust::types;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::cell::RefCell;

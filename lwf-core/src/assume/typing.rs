@@ -1,8 +1,9 @@
 //! The types of a function's variables, as far as they follow from what is written.
 
 use super::Sight;
-use crate::ir::{Ascription, Expr, Function, Op, Pattern, Scrutinee, Value, Var, Wrapper, types};
-use crate::parse::syntax::{self, is_in};
+use crate::ir::{Ascription, Expr, Function, Op, Pattern, Scrutinee, Value, Var, Wrapper};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::types;
 use quote::ToTokens;
 use std::collections::BTreeMap;
 use syn::{Type, parse_quote};

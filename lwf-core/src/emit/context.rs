@@ -4,7 +4,7 @@ use super::code::Code;
 use super::{Names, checks};
 use crate::assume::Probe;
 use crate::ir::{Expr, Function, Link, Name, Program, Signature};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};

@@ -3,8 +3,8 @@
 use super::readable::Surroundings;
 use crate::assume::Condition;
 use crate::ir::{CallGraph, Function, Program, spelling};
-use crate::parse::syntax::{self, is_in};
 use crate::parse::{Accepted, LocalItem, Module};
+use crate::rust::syntax::{self, is_in};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit::Visit;

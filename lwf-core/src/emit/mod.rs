@@ -22,8 +22,9 @@ pub use opaque::{respell, respell_pattern};
 pub use warning::warning;
 
 use crate::assume::{self, Account, Probed, Sight, Subject};
-use crate::ir::{Basis, Function, Name, Program};
-use crate::parse::{Accepted, Composition, Module, syntax};
+use crate::ir::{Function, Name, Program};
+use crate::parse::{Accepted, Composition, Module};
+use crate::rust::{Basis, syntax};
 use crate::search::{self, Found};
 use context::{Context, definition, item};
 use proc_macro2::TokenStream;

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::ir::{Expr, Op, Var};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use quote::{ToTokens, format_ident};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::Ident;

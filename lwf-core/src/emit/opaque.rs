@@ -1,8 +1,8 @@
 //! Giving the variables in opaque code their chosen names.
 
 use super::Names;
-use crate::ir::{Op, Var, one_line, same_ident};
-use crate::parse::syntax;
+use crate::ir::{Op, Var};
+use crate::rust::{one_line, same_ident, syntax};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, parse_quote};

@@ -6,10 +6,10 @@
 use super::loops::{Variables, builds_list, is_piece, unit};
 use crate::ir::{
     Ascription, Body, Call, Exit, Expr, Failure, Function, Head, Name, Program, Role, Signature,
-    Value, Var, Wrapper, types,
+    Value, Var, Wrapper,
 };
-use crate::parse::syntax;
 use crate::plain::{COUNTED, LIST, Plain};
+use crate::rust::{syntax, types};
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

@@ -1,8 +1,9 @@
 //! Warnings. A macro cannot give one on stable Rust, so it uses something that is deprecated.
 
 use crate::assume::Account;
-use crate::ir::{Basis, Name};
+use crate::ir::Name;
 use crate::parse::Accepted;
+use crate::rust::Basis;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 

@@ -2,7 +2,8 @@
 
 use super::declaration::{Declaration, content_mut, functions, is_family, is_fuse};
 use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances, read};
-use crate::{emit, parse};
+use crate::emit;
+use crate::parse;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Item, ItemMod, parse_quote};
@@ -16,7 +17,7 @@ pub fn expand(
     item: &TokenStream,
     file: &dyn Fn() -> Option<String>,
 ) -> Option<TokenStream> {
-    let named: Vec<syn::Ident> = parse::syntax::mentions(item.clone());
+    let named: Vec<syn::Ident> = crate::rust::syntax::mentions(item.clone());
     named.iter().find(|it| *it == "equals" || *it == "instance")?;
     let written: ItemMod = syn::parse2(item.clone()).ok().filter(is_family)?;
     let declaration: Declaration = match Declaration::read(&written) {

@@ -5,7 +5,7 @@
 use super::declaration::{Declaration, Instantiation, content_mut, functions, has_option, is_fuse};
 use super::names::{for_each_free_name, mentions};
 use super::{Side, Theorem, Values};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use quote::format_ident;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Ident, Item, ItemFn, ItemMod, parse_quote};

@@ -3,8 +3,7 @@
 
 use super::declaration::functions;
 use super::trees::inputs;
-use crate::ir::types;
-use crate::parse::syntax;
+use crate::rust::{syntax, types};
 use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, ItemFn, ItemMod, Type};

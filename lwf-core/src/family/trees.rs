@@ -4,8 +4,8 @@
 use super::declaration::{content, content_mut, functions};
 use super::order;
 use super::scope::{self, declared};
-use crate::ir::types;
-use crate::parse::syntax::{self, is_capitalised, is_in};
+use crate::rust::syntax::{self, is_capitalised, is_in};
+use crate::rust::types;
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};

@@ -10,16 +10,11 @@ pub struct CallGraph<'a>(BTreeMap<&'a str, BTreeSet<&'a Name>>);
 
 impl<'a> CallGraph<'a> {
     pub fn new(program: &'a Program) -> CallGraph<'a> {
-        CallGraph::of_links(program, |_| true)
-    }
-
-    /// The graph of only those calls that `keep` accepts.
-    pub fn of_links(program: &'a Program, keep: impl Fn(&Link) -> bool) -> CallGraph<'a> {
         let mut graph: BTreeMap<&str, BTreeSet<&Name>> = BTreeMap::new();
         for (name, function) in &program.functions {
             let callees: BTreeSet<&Name> = match &function.body {
                 Body::Defined(body) => (body.links().into_iter())
-                    .filter(|link| matches!(link.head, Head::Function(_)) && keep(link))
+                    .filter(|link| matches!(link.head, Head::Function(_)))
                     .map(Link::name)
                     .collect(),
                 Body::Arbitrary(values) => values.iter().collect(),

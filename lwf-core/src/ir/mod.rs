@@ -3,35 +3,24 @@
 //! [`Value`]s are silent and never change; everything that may have an effect is an
 //! [`Expr`], and `Let` fixes the order. Rust types ride along for the emitter's sake.
 
-mod assumption;
 mod callee;
 mod generics;
 mod graph;
-mod lifetimes;
 mod opaque;
 mod program;
-mod signature;
-mod spacing;
-pub mod types;
 mod variable;
 mod walk;
 
-pub use assumption::{Assumption, Basis};
+pub use crate::rust::{Failure, Name, Signature, TypeArguments};
 pub use callee::{Chain, Head, Link, Origin};
-pub use generics::TypeArguments;
 pub use graph::CallGraph;
-pub use opaque::{Exit, Op, excerpt, same_ident};
-pub use program::{Body, Function, Program, Unfolding, spelling};
-pub use signature::{Failure, Signature};
-pub use spacing::one_line;
+pub use opaque::{Exit, Op};
+pub use program::{Body, Function, Program, Unfolding, is_identifier, spelling};
 pub use variable::{Ascription, Destructor, Role, Var, Variable};
 pub use walk::Place;
 
 use proc_macro2::Span;
 use std::rc::Rc;
-
-/// The name of a function, an evaluator parameter, a constructor or a field.
-pub type Name = Rc<str>;
 
 /// A computation in the monad of Rust's effects and `?`.
 #[derive(Clone, Debug)]
@@ -153,6 +142,16 @@ impl Expr {
 }
 
 impl Call {
+    /// A call that stands nowhere in the source.
+    pub fn new(chain: Chain, args: Vec<Value>) -> Call {
+        Call { chain, args, span: Span::call_site() }
+    }
+
+    pub fn type_arguments(&self) -> Vec<&syn::Type> {
+        let given = self.chain.all_links().into_iter().flat_map(|link| &link.types);
+        given.flat_map(|types| &types.0).map(|(_, ty)| ty).collect()
+    }
+
     /// The function called, unless this is a composition.
     pub fn link(&self) -> Option<&Link> {
         match self.chain.links() {
@@ -214,7 +213,32 @@ impl Value {
     }
 }
 
+impl Wrapper {
+    /// `.clone()`
+    pub fn cloning() -> Wrapper {
+        Wrapper::Method(quote::format_ident!("clone"))
+    }
+
+    /// Whether it makes a second handle on the value.
+    pub fn clones(&self) -> bool {
+        match self {
+            Wrapper::Method(_) => true,
+            Wrapper::Pointer(path) => path.segments.iter().any(|it| it.ident == "clone"),
+            _ => false,
+        }
+    }
+}
+
 impl Constructor {
+    pub fn has_type_arguments_of(&self, other: &Constructor) -> bool {
+        self.turbofish() == other.turbofish()
+    }
+
+    fn turbofish(&self) -> Vec<&syn::PathArguments> {
+        let segments = self.path.iter().flat_map(|path| &path.segments);
+        segments.map(|segment| &segment.arguments).filter(|it| !it.is_none()).collect()
+    }
+
     pub fn tuple() -> Rc<Constructor> {
         Rc::new(Constructor { name: "".into(), path: None, style: Style::Positional })
     }

@@ -1,6 +1,7 @@
 //! Rust that the engine does not understand.
 
 use super::Var;
+use crate::rust::excerpt;
 use proc_macro2::Span;
 use std::rc::Rc;
 use syn::spanned::Spanned;
@@ -59,8 +60,22 @@ impl Op {
         Some((function.path.get_ident()?.to_string(), args))
     }
 
+    pub fn is_call(&self) -> bool {
+        self.call().is_some()
+    }
+
+    /// Whether the two are spelt alike, and so do the same at the same types.
+    pub fn reads_as(&self, other: &Op) -> bool {
+        self.is_copy_of(other) || self.code == other.code
+    }
+
+    /// Whether the two are one piece of the source.
+    pub fn is_copy_of(&self, other: &Op) -> bool {
+        Rc::ptr_eq(&self.code, &other.code)
+    }
+
     /// The call that this operation consists of, with or without `?`.
-    pub fn call(&self) -> Option<&syn::ExprCall> {
+    fn call(&self) -> Option<&syn::ExprCall> {
         let code: &syn::Expr = match &*self.code {
             syn::Expr::Try(tried) => &tried.expr,
             other => other,
@@ -72,13 +87,6 @@ impl Op {
     }
 }
 
-/// The start of some code, for a message.
-pub fn excerpt(code: &impl quote::ToTokens) -> String {
-    const LONGEST: usize = 48;
-    let code: String = super::one_line(code.to_token_stream());
-    code.char_indices().nth(LONGEST).map_or(code.clone(), |(end, _)| format!("{}…", &code[..end]))
-}
-
 /// Spells each variable by its own name, where the code has another for it.
 struct NameTemporaries<'a>(&'a Op);
 
@@ -88,10 +96,4 @@ impl VisitMut for NameTemporaries<'_> {
             path.path = var.ident.clone().into();
         }
     }
-}
-
-/// Whether two identifiers name the same local: `macro_rules!` keeps equal spellings apart.
-pub fn same_ident(a: &syn::Ident, b: &syn::Ident) -> bool {
-    // Spans cannot be compared, but at one location they print alike only if their hygiene agrees.
-    a == b && format!("{:?}", a.span().located_at(b.span())) == format!("{:?}", b.span())
 }

@@ -43,6 +43,11 @@ pub fn spelling(name: &str) -> &str {
     name[raw..].find('#').map_or(name, |end| &name[..raw + end])
 }
 
+/// Whether a function may be called `name`.
+pub fn is_identifier(name: &str) -> bool {
+    syn::parse_str::<syn::Ident>(name).is_ok_and(|ident| ident == name)
+}
+
 fn is_version(suffix: &str) -> bool {
     suffix == "#value" || suffix.strip_prefix("#into").is_some_and(|it| it.parse::<u32>().is_ok())
 }

@@ -1,6 +1,7 @@
 //! Variables, and what Rust needs to know about them.
 
 use super::{Constructor, Name};
+use crate::rust::{same_ident, types};
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -91,11 +92,23 @@ impl Var {
 }
 
 impl Variable {
+    /// One that the source does not have.
+    pub fn named(name: &str, role: Role) -> Variable {
+        Variable::new(quote::format_ident!("{name}"), role, None)
+    }
+
+    /// A new one, spelt as this.
+    pub fn namesake(&self, role: Role, ty: Option<Ascription>) -> Variable {
+        Variable::new(self.ident.clone(), role, ty)
+    }
+
+    pub fn is_spelt_as(&self, other: &Variable) -> bool {
+        same_ident(&self.ident, &other.ident)
+    }
+
     pub fn new(ident: syn::Ident, role: Role, ty: Option<Ascription>) -> Variable {
         let (volatile, shared): (bool, bool) = match &ty {
-            Some(Ascription::Type(ty)) => {
-                (super::types::holds_mut(ty), super::types::is_shared(ty))
-            }
+            Some(Ascription::Type(ty)) => (types::holds_mut(ty), types::is_shared(ty)),
             _ => (false, false),
         };
         let destructor: Destructor = Destructor::InPlace;
@@ -113,7 +126,7 @@ impl Ascription {
 
     /// `ty` as it can be written on a `let`, if it can.
     pub fn of(ty: &syn::Type) -> Option<Ascription> {
-        super::types::for_let(ty).map(|ty| Ascription::Type(Rc::new(ty)))
+        types::for_let(ty).map(|ty| Ascription::Type(Rc::new(ty)))
     }
 }
 

@@ -6,10 +6,8 @@
 
 use super::Checked;
 use crate::ir::{
-    Arm, Ascription, Call, Chain, Constructor, Expr, Function, Op, Pattern, Role, Scrutinee, Value,
-    Var, Wrapper,
+    Arm, Ascription, Chain, Expr, Function, Op, Pattern, Role, Scrutinee, Value, Var, Wrapper,
 };
-use std::rc::Rc;
 
 /// If two functions differ only in what they call, the chains that stand in the same places.
 pub fn same_code<'a>(a: &'a Function, b: &'a Function) -> Option<Vec<(&'a Chain, &'a Chain)>> {
@@ -56,8 +54,8 @@ impl<'a> Renaming<'a> {
             (Expr::Return(a), Expr::Return(b)) => self.value(a, b),
             (Expr::Op(a), Expr::Op(b)) => self.op(a, b),
             (Expr::Call(a), Expr::Call(b)) => {
-                self.lookalikes += type_arguments(a).len();
-                type_arguments(a) == type_arguments(b)
+                self.lookalikes += a.type_arguments().len();
+                a.type_arguments() == b.type_arguments()
                     && pairwise(&a.args, &b.args, |a, b| self.value(a, b))
             }
             (Expr::Let(x, a, first), Expr::Let(y, b, second)) => {
@@ -121,7 +119,7 @@ impl<'a> Renaming<'a> {
             (Value::Wrap(v, a), Value::Wrap(w, b)) => v == w && self.value(a, b),
             (Value::Con(c, a), Value::Con(d, b)) => {
                 c == d
-                    && turbofish(c) == turbofish(d)
+                    && c.has_type_arguments_of(d)
                     && pairwise(a, b, |a, b| a.name == b.name && self.value(&a.value, &b.value))
             }
             _ => false,
@@ -130,8 +128,8 @@ impl<'a> Renaming<'a> {
     }
 
     fn op(&mut self, a: &Op, b: &Op) -> bool {
-        self.lookalikes += usize::from(!Rc::ptr_eq(&a.code, &b.code));
-        a.code == b.code && pairwise(&a.uses, &b.uses, |a, b| a.0 == b.0 && self.var(&a.1, &b.1))
+        self.lookalikes += usize::from(!a.is_copy_of(b));
+        a.reads_as(b) && pairwise(&a.uses, &b.uses, |a, b| a.0 == b.0 && self.var(&a.1, &b.1))
     }
 
     fn var(&self, x: &Var, y: &Var) -> bool {
@@ -148,7 +146,7 @@ impl<'a> Renaming<'a> {
 
 /// Whether a signature fixes the type of `var`, whatever else the function once said of it.
 fn is_handed_on(var: &Var, scope: &Expr) -> bool {
-    let mut calls = scope.calls().into_iter().filter(|call| type_arguments(call).is_empty());
+    let mut calls = scope.calls().into_iter().filter(|call| call.type_arguments().is_empty());
     let mut last: Vec<&Expr> = vec![scope];
     while let Some(expr) = last.pop() {
         match expr {
@@ -172,14 +170,4 @@ fn ascriptions(mut value: &Value) -> Vec<&Ascription> {
         value = inner;
     }
     found
-}
-
-fn type_arguments(call: &Call) -> Vec<&syn::Type> {
-    let given = call.chain.all_links().into_iter().flat_map(|link| &link.types);
-    given.flat_map(|types| &types.0).map(|(_, ty)| ty).collect()
-}
-
-fn turbofish(constructor: &Constructor) -> Vec<&syn::PathArguments> {
-    let segments = constructor.path.iter().flat_map(|path| &path.segments);
-    segments.map(|segment| &segment.arguments).filter(|it| !it.is_none()).collect()
 }

@@ -23,7 +23,7 @@ pub use rules::pair::Pair;
 pub use rules::unify::{Equation, Unifier};
 pub use step::{Evidence, Step};
 
-use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program};
+use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program, is_identifier};
 use progress::Ledger;
 use shapes::Shape;
 use std::collections::{BTreeMap, BTreeSet};
@@ -212,8 +212,7 @@ impl State {
 
     /// Takes a name that no function has ever had.
     fn claim_name(&mut self, name: &Name) -> Checked {
-        let is_name: bool = syn::parse_str::<syn::Ident>(name).is_ok_and(|ident| ident == **name);
-        require(is_name, format!("`{name}` is not a name"))?;
+        require(is_identifier(name), format!("`{name}` is not a name"))?;
         require(self.names.insert(name.clone()), format!("the name `{name}` is taken"))
     }
 

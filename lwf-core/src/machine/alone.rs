@@ -1,42 +1,11 @@
 //! A function, a method or an `impl` with no module around it, and what the file shows of its place.
 
 use super::syntax::{self, name};
+use crate::parse::is_enclosure;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::visit::{self, Visit};
 use syn::{ImplItem, Item, ItemFn, ItemImpl, ItemMod, Stmt, parse_quote};
-
-const ENCLOSURE: &str = "__lwf_alone";
-
-/// A module of its own for `item`, if that asks for a machine and needs none.
-pub fn enclose(item: &Item, arguments: &TokenStream) -> Option<ItemMod> {
-    let name = quote::format_ident!("{ENCLOSURE}");
-    let is_asked: bool = syntax::is_mentioned("machine", arguments);
-    match item {
-        Item::Fn(_) if is_asked => Some(parse_quote!(mod #name { #[fuse] #item })),
-        Item::Impl(_)
-            if is_asked || !super::marks(std::slice::from_ref(item), false).is_empty() =>
-        {
-            Some(parse_quote!(mod #name { #item }))
-        }
-        _ => None,
-    }
-}
-
-/// The same for an item that still has its attribute, with the attribute's arguments.
-pub fn enclose_marked(item: &Item) -> Option<(TokenStream, ItemMod)> {
-    let mut item: Item = item.clone();
-    let (Item::Fn(ItemFn { attrs, .. }) | Item::Impl(ItemImpl { attrs, .. })) = &mut item else {
-        return None;
-    };
-    let own: usize = attrs.iter().position(|it| syntax::last(it.path()) == "fuse")?;
-    let arguments: TokenStream = attrs.remove(own).parse_args().unwrap_or_default();
-    enclose(&item, &arguments).map(|module| (arguments, module))
-}
-
-pub fn is_enclosure(module: &ItemMod) -> bool {
-    module.ident == ENCLOSURE
-}
 
 /// `module`, or what was enclosed in it, with the items `more`.
 pub fn disclose(module: ItemMod, more: TokenStream) -> TokenStream {

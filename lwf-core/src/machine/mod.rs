@@ -11,24 +11,17 @@ mod survey;
 mod syntax;
 mod write;
 
-pub use alone::{disclose, enclose, enclose_marked, is_enclosure};
+pub use alone::disclose;
 
+use crate::parse::{Mark, is_enclosure};
 use alone::Surroundings;
 use plan::{Graph, Group};
 use proc_macro2::{Span, TokenStream};
 use survey::{Address, Routine, World};
-use syn::{Ident, ImplItem, Item, ItemMod, Type};
+use syn::{Ident, ItemMod};
 use write::Target;
 
 const PARTIAL: &str = "To accept this, write `#[fuse(machine, partial)]`.";
-
-/// A function or a method that is to be a machine.
-#[derive(Clone, Debug)]
-pub struct Mark {
-    pub ident: Ident,
-    /// The type of the `impl` around it, and the trait.
-    pub owner: Option<(Type, Option<syn::Path>)>,
-}
 
 /// What the user has to be told.
 #[derive(Debug, Default)]
@@ -38,41 +31,6 @@ pub struct Report {
     pub left: Vec<syn::Error>,
     /// Macros that are copied unseen.
     pub copied: Vec<syn::Error>,
-}
-
-impl Mark {
-    pub fn of(function: &Ident) -> Mark {
-        Mark { ident: function.clone(), owner: None }
-    }
-}
-
-/// The functions and methods among `items` that ask for a machine. With `always`, `#[fuse]` does.
-pub fn marks(items: &[Item], always: bool) -> Vec<Mark> {
-    let asks = |attrs: &[syn::Attribute]| {
-        let mut own = attrs.iter().filter(|it| syntax::last(it.path()) == "fuse");
-        own.any(|it| {
-            (always || syntax::is_mentioned("machine", it)) && !syntax::is_mentioned("one_of", it)
-        })
-    };
-    let mut marks: Vec<Mark> = Vec::new();
-    for item in items {
-        match item {
-            Item::Fn(function) if asks(&function.attrs) => {
-                marks.push(Mark::of(&function.sig.ident))
-            }
-            Item::Impl(block) => {
-                let owner = Some(((*block.self_ty).clone(), block.trait_.clone().map(|it| it.0)));
-                marks.extend(block.items.iter().filter_map(|member| match member {
-                    ImplItem::Fn(own) if asks(&own.attrs) => {
-                        Some(Mark { ident: own.sig.ident.clone(), owner: owner.clone() })
-                    }
-                    _ => None,
-                }));
-            }
-            _ => {}
-        }
-    }
-    marks
 }
 
 /// Makes a machine of every recursion in `module` that `marks` lead to. `file` is around it.

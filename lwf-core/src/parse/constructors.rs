@@ -4,8 +4,9 @@
 //! is in `UpperCamelCase`, and a constant is not.
 
 use super::items::expand_aliases;
-use super::syntax::{self, is_capitalised};
-use crate::ir::{Ascription, Constructor, Name, Style, TypeArguments, types, variant};
+use crate::ir::{Ascription, Constructor, Name, Style, TypeArguments, variant};
+use crate::rust::syntax::{self, is_capitalised};
+use crate::rust::types;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use syn::visit::Visit;

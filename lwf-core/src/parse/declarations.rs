@@ -3,8 +3,8 @@
 //! This reads tokens, not syntax trees, so that it sees inside `macro_rules!` too. It knows no
 //! scopes: everything of one name is taken together.
 
-use super::syntax::{groups, is_in, is_punct, is_word};
-use crate::ir::types;
+use crate::rust::syntax::{groups, is_in, is_punct, is_word};
+use crate::rust::types;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};

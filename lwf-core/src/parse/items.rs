@@ -3,8 +3,9 @@
 use super::Surroundings;
 use super::constructors::Constructors;
 use super::declarations::Declarations;
-use super::syntax::{self, is_in};
-use crate::ir::{Failure, Signature, TypeArguments, types};
+use crate::ir::{Failure, Signature, TypeArguments};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::types;
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::cell::OnceCell;

@@ -4,7 +4,7 @@
 //! full. The other items move to the top of the generated code.
 
 use super::items::is_conditional;
-use super::syntax::{self, is_capitalised, is_in, is_punct};
+use crate::rust::syntax::{self, is_capitalised, is_in, is_punct};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit::Visit;

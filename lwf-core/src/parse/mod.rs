@@ -6,19 +6,20 @@ mod declarations;
 mod items;
 mod local_items;
 mod lower;
+mod machines;
 mod shorthand;
-pub mod syntax;
 mod tokens;
 
 pub use arguments::imports_fuse;
 pub(crate) use declarations::{Declarations, for_each_item};
 pub use local_items::LocalItem;
 pub(crate) use local_items::{Import, flatten};
+pub use machines::{Mark, is_enclosure};
 pub use tokens::MOST_NESTING;
 
-use crate::ir::{Assumption, Name, Program};
-use crate::machine::{self, Mark};
+use crate::ir::{Name, Program};
 use crate::plain::Plain;
+use crate::rust::Assumption;
 use arguments::{Arguments, Options};
 use items::Items;
 use proc_macro2::{Span, TokenStream};
@@ -82,7 +83,7 @@ pub fn module(
     tokens::check_nesting(&item)?;
     let mut syntax: ItemMod = match syn::parse2(tokens::prepare(item))? {
         Item::Mod(inline) if inline.content.is_some() => inline,
-        other => machine::enclose(&other, &arguments).ok_or_else(|| misplaced(&other))?,
+        other => machines::enclose(&other, &arguments).ok_or_else(|| misplaced(&other))?,
     };
     let mut errors: Vec<syn::Error> = Vec::new();
     let arguments: Arguments = syn::parse2(arguments).unwrap_or_else(|error| {
@@ -93,7 +94,7 @@ pub fn module(
     let content: &mut Vec<Item> =
         syntax.content.as_mut().map(|(_, items)| items).expect("an inline module");
     content.retain(|item| !matches!(item, Item::Use(import) if imports_fuse(import)));
-    let mut machines: Vec<Mark> = machine::marks(content, arguments.options.machine);
+    let mut machines: Vec<Mark> = machines::marks(content, arguments.options.machine);
     let mut plain = Plain::new(content, arguments::is_fuse);
     let mut marked: Vec<(syn::Ident, Options)> = arguments::take_from(content, &mut errors);
     for shorthand in &arguments.shorthands {
@@ -207,7 +208,7 @@ impl Marked {
     pub fn of_item(item: &Item) -> Option<Marked> {
         match item {
             Item::Mod(module) => Marked::new(module),
-            other => machine::enclose_marked(other)
+            other => machines::enclose_marked(other)
                 .map(|(arguments, module)| Marked { arguments, module }),
         }
     }

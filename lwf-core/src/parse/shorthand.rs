@@ -2,7 +2,8 @@
 
 use super::arguments::Shorthand;
 use super::items::Items;
-use crate::ir::{Signature, types};
+use crate::ir::Signature;
+use crate::rust::types;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::{Ident, Item, ItemFn};

@@ -1,6 +1,6 @@
 //! What has to be done to tokens before they are parsed.
 
-use super::syntax;
+use crate::rust::syntax;
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use std::collections::BTreeSet;
 use syn::{Expr, Ident};

@@ -2,7 +2,7 @@
 
 use super::ty::{Head, Parameters, Standard, Ty};
 use super::variables::words;
-use crate::parse::syntax::{self, is_in};
+use crate::rust::syntax::{self, is_in};
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeMap;
 use syn::{Fields, GenericArgument, Generics, Item, Path, Type, UseTree, parse_quote};

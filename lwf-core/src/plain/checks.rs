@@ -92,5 +92,5 @@ impl Check {
 }
 
 pub fn text(ty: &Type) -> String {
-    crate::ir::one_line(quote!(#ty)).replace(" < ", "<").replace(" >", ">")
+    crate::rust::one_line(quote!(#ty)).replace(" < ", "<").replace(" >", ">")
 }

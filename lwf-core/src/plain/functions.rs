@@ -3,7 +3,7 @@
 use super::catalogue::{self, Catalogue};
 use super::methods::Method;
 use super::ty::{Head, Ty};
-use crate::parse::syntax::{self, is_in};
+use crate::rust::syntax::{self, is_in};
 use syn::{Expr, FnArg, Ident, Item, ItemFn, Path, ReturnType, parse_quote};
 
 /// The methods that the standard library gives to pointers, which come before those of the pointee.

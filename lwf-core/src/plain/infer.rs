@@ -4,7 +4,7 @@ use super::catalogue;
 use super::functions::Function;
 use super::scope::Scope;
 use super::ty::{Head, Parameters, Ty};
-use crate::parse::syntax::{self, bare, is_in};
+use crate::rust::syntax::{self, bare, is_in};
 use syn::{BinOp, Block, Expr, ExprMethodCall, Lit, Stmt, UnOp};
 
 /// By convention, these give an iterator whatever they are called on.

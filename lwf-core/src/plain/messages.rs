@@ -3,7 +3,7 @@
 use super::Plain;
 use super::methods::Method;
 use super::variables::{Each, words};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item};

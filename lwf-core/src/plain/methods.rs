@@ -2,7 +2,7 @@
 
 use super::catalogue::without_arguments;
 use super::variables::{Fresh, visit_arguments, words};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};

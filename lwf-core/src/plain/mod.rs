@@ -28,7 +28,7 @@ mod variables;
 
 pub use variables::Each;
 
-use crate::ir::{Assumption, Name};
+use crate::rust::{Assumption, Name};
 use body::{Context, Translated};
 use catalogue::Catalogue;
 use functions::Functions;

@@ -4,7 +4,7 @@ use super::COUNTED;
 use super::catalogue::{self, Catalogue, Import};
 use super::functions::{Function, Functions};
 use super::ty::{Head, Parameters, Ty};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use syn::punctuated::Punctuated;
 use syn::{Expr, Ident, Pat, Path, Type, parse_quote};
 

@@ -4,8 +4,7 @@
 //! capturing anything.
 
 use super::variables::{Fresh, visit_arguments, words};
-use crate::ir::same_ident;
-use crate::parse::syntax;
+use crate::rust::{same_ident, syntax};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::BTreeSet;

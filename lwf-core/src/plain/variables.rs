@@ -1,6 +1,6 @@
 //! Variables in syntax, inside standard macros too.
 
-use crate::parse::syntax;
+use crate::rust::syntax;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
@@ -64,8 +64,10 @@ pub fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr)) -> bo
         }
         // The message still quotes the test as it was written.
         ("assert" | "debug_assert", [test]) => {
-            let text: String =
-                format!("assertion failed: {}", crate::ir::one_line(written[0].to_token_stream()));
+            let text: String = format!(
+                "assertion failed: {}",
+                crate::rust::one_line(written[0].to_token_stream())
+            );
             let text: String = text.replace('{', "{{").replace('}', "}}");
             quote!(#test, #text)
         }

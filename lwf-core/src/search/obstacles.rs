@@ -2,10 +2,10 @@
 
 use super::{Search, Stuck, flow};
 use crate::ir::{
-    Body, Call, Destructor, Expr, Function, Link, Name, Op, Program, Value, Var, Wrapper, types,
+    Body, Call, Destructor, Expr, Function, Link, Name, Op, Program, Value, Var, Wrapper,
 };
 use crate::kernel::{Pair, same_value};
-use crate::parse::syntax;
+use crate::rust::{syntax, types};
 use quote::ToTokens;
 use syn::Type;
 

@@ -6,7 +6,8 @@
 //! past the consumer.
 
 use super::{Search, Stuck};
-use crate::ir::{Expr, Name, Origin, Place, Role, Var, types};
+use crate::ir::{Expr, Name, Origin, Place, Role, Var};
+use crate::rust::types;
 
 /// How much care is taken.
 #[derive(Clone, Copy, PartialEq)]

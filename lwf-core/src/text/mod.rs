@@ -9,8 +9,9 @@ pub use rust::{expression, source};
 use crate::emit::Names;
 use crate::ir::{
     Body, Call, Chain, Constructor, Expr, Function, Link, Name, Op, Pattern, Role, Scrutinee,
-    Style, Value, Var, types, variant,
+    Style, Value, Var, variant,
 };
+use crate::rust::types;
 use pretty::RcDoc;
 use quote::format_ident;
 

@@ -8,7 +8,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use lwf_core::ir::{Ascription, Body, Chain, Exit, Expr, Head, Link, Name, Op, Pattern, Program};
-use lwf_core::ir::{Scrutinee, Value, Wrapper, types};
+use lwf_core::ir::{Scrutinee, Value, Wrapper};
+use lwf_core::rust::types;
 
 const MOST_EFFECTS: usize = 12;
 const LARGEST_TREE: usize = 40;

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use lwf_core::assume::{Account, Gain, Sight, Subject};
-use lwf_core::ir::{Assumption, Body, CallGraph, Name, Program};
+use lwf_core::ir::{Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
 use lwf_core::parse::{Composition, Module};
+use lwf_core::rust::Assumption;
 use lwf_core::search::Found;
 use lwf_core::text::{self, Layout};
 use proc_macro2::Span;

@@ -4,8 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use lwf_core::assume::Account;
-use lwf_core::ir::{Assumption, Basis, Name};
+use lwf_core::ir::Name;
 use lwf_core::parse::Composition;
+use lwf_core::rust::{Assumption, Basis};
 use lwf_core::search::Found;
 
 use crate::certificate::{self, Versioned};

@@ -2,9 +2,9 @@
 
 use super::warning::TRUST;
 use crate::assume::{Probe, Probed, Question, Sight};
-use crate::ir::{Name, types};
-use crate::parse::syntax;
+use crate::ir::Name;
 use crate::plain::GENERATED;
+use crate::rust::{syntax, types};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;

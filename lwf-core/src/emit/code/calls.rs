@@ -1,8 +1,8 @@
 //! Calls.
 
 use super::Code;
-use crate::ir::{Call, Link, Signature, types};
-use crate::parse::syntax;
+use crate::ir::{Call, Link, Signature};
+use crate::rust::{syntax, types};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Ident;

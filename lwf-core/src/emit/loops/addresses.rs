@@ -1,9 +1,9 @@
 //! Using a variable again where a piece had its address.
 
 use super::is_named;
-use crate::ir::{Expr, Op, Value, Var, Wrapper, types};
-use crate::parse::syntax;
+use crate::ir::{Expr, Op, Value, Var, Wrapper};
 use crate::plain::{Each, PLACE};
+use crate::rust::{syntax, types};
 use std::rc::Rc;
 use syn::visit_mut::VisitMut;
 

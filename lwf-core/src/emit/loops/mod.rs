@@ -8,11 +8,11 @@ mod lists;
 
 use crate::ir::{
     Arm, Ascription, Body, Call, Constructor, Exit, Expr, Function, Name, Op, Pattern, Program,
-    Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling, types,
+    Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling,
 };
 use crate::kernel::same_value;
-use crate::parse::syntax;
 use crate::plain::{CURSOR, LOOP, PLACE, Plain};
+use crate::rust::{syntax, types};
 use proc_macro2::Span;
 use quote::{ToTokens, format_ident};
 use std::cell::RefCell;

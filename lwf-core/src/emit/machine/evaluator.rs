@@ -3,8 +3,9 @@
 use super::reach::Reach;
 use super::refusal;
 use crate::ir::{Call, CallGraph, Exit, Expr, Function, Link, Match, Program, Scrutinee};
-use crate::ir::{Unfolding, Value, Var, Wrapper, types};
+use crate::ir::{Unfolding, Value, Var, Wrapper};
 use crate::kernel::{associate, push};
+use crate::rust::types;
 use proc_macro2::Span;
 use std::rc::Rc;
 

@@ -12,8 +12,8 @@ pub use evaluator::{Frame, Machine, Routine};
 
 use super::{Context, Fused};
 use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
-use crate::machine::{self, Mark, Report};
-use crate::parse::{Accepted, Composition, Module};
+use crate::machine::{self, Report};
+use crate::parse::{Accepted, Composition, Mark, Module, is_enclosure};
 use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -40,8 +40,7 @@ pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Compositio
     let attempt = |reading: &Module| {
         let own = reading.compositions.iter().find(|it| it.name == *root)?;
         // A recursive method is marked for its depth, and is left as it was written.
-        let is_wanted: bool =
-            !(own.is_translated && is_recursive || machine::is_enclosure(&module.syntax));
+        let is_wanted: bool = !(own.is_translated && is_recursive || is_enclosure(&module.syntax));
         is_wanted.then(|| search::fuse(&reading.program, own))
     };
     let gains = |stage: &Stage| matches!(stage, Stage::Promote | Stage::Shortcut);

@@ -1,7 +1,8 @@
 //! The types of the fields of enums whose declarations can be seen.
 
-use crate::ir::{Arm, Ascription, Constructor, Pattern, TypeArguments, types, variant};
-use crate::parse::syntax::{self, is_in};
+use crate::ir::{Arm, Ascription, Constructor, Pattern, TypeArguments, variant};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::types;
 use std::collections::BTreeSet;
 use syn::{ItemEnum, Type};
 

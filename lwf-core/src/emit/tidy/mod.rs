@@ -12,8 +12,9 @@ pub use fields::FieldTypes;
 
 use crate::ir::{
     Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value, Var,
-    Wrapper, types,
+    Wrapper,
 };
+use crate::rust::types;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

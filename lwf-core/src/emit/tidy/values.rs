@@ -1,8 +1,8 @@
 //! Simpler spellings of a value, and what is known of its type.
 
 use super::{Tidy, fields};
-use crate::ir::{Ascription, Field, Value, Wrapper, types};
-use crate::parse::syntax;
+use crate::ir::{Ascription, Field, Value, Wrapper};
+use crate::rust::{syntax, types};
 use syn::{Type, parse_quote};
 
 impl Tidy<'_> {

@@ -6,7 +6,6 @@ use crate::ir::{
     Var, Variable, Wrapper, are_siblings,
 };
 use crate::kernel::{Checked, State, require};
-use quote::format_ident;
 
 /// `match C(v, w) { D(..) => a, C(p, y) => b }`  =  `match v { p => y <- return w; b }`
 ///
@@ -131,7 +130,7 @@ fn bind(state: &mut State, column: &Field, index: usize, rows: &mut [Row]) -> bo
             }
             // Still bound, because its type may decide the types of earlier literals.
             _ => {
-                let unused = Variable::new(format_ident!("_unused"), Role::Discarded, None);
+                let unused = Variable::named("_unused", Role::Discarded);
                 (Var::new(state.fresh_variable(), unused), value, column.ty.clone())
             }
         };

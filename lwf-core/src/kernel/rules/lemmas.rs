@@ -4,11 +4,10 @@ use super::obligations::{Claim, justify};
 use super::pair::view_of;
 use crate::ir::{
     Call, Expr, Function, Link, Name, Origin, Pattern, Place, Program, Role, Scrutinee, Signature,
-    Value, Var, Variable, Wrapper, types,
+    Value, Var, Variable, Wrapper,
 };
 use crate::kernel::shapes::{Fact, Lemmas, NodeId, World};
 use crate::kernel::{Checked, Evidence, State, expr_at, require};
-use quote::format_ident;
 
 /// `f v`  =  `x <- g v; f x`, if `g` is a silent identity on `v`.
 ///
@@ -98,8 +97,8 @@ pub fn skip(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
     let mut value: Value =
         call.args[0].clone().typed(signature.outside(&signature.inputs[0]).as_ref());
     if borrows {
-        require(types::is_shared(&signature.inputs[0]), "the result would have to be copied")?;
-        value = value.wrap(Wrapper::Method(format_ident!("clone")));
+        require(signature.takes_shared(0), "the result would have to be copied")?;
+        value = value.wrap(Wrapper::cloning());
     }
     let lemmas: Lemmas = Lemmas::check(&state.program, facts)?;
     for mut world in lemmas.worlds_at(at, state.precondition(&at.function))? {
@@ -143,20 +142,16 @@ pub fn idempotent(state: &mut State, function: &Name, facts: &[Fact]) -> Checked
 
 /// A new variable for the result of a function with `signature` on `argument`.
 fn result_for(state: &mut State, argument: &Value, signature: &Signature) -> Var {
-    let name: syn::Ident = argument.root().map_or(format_ident!("value"), |it| it.ident.clone());
     let ty = signature.result().and_then(|ty| signature.outside(ty));
-    Var::new(state.fresh_variable(), Variable::new(name, Role::Temporary, ty))
+    let unnamed = Variable::named("value", Role::Temporary);
+    let model: &Variable = argument.root().map_or(&unnamed, |it| it);
+    Var::new(state.fresh_variable(), model.namesake(Role::Temporary, ty))
 }
 
 /// Whether a function takes a reference to its own result type, rather than that type itself.
 fn takes_own_result(signature: &Signature) -> Checked<bool> {
-    match (signature.inputs.first(), signature.result()) {
-        (Some(input), Some(result)) if types::bare(input) == types::bare(result) => Ok(false),
-        (Some(input), Some(result)) if types::referent(input) == Some(types::bare(result)) => {
-            Ok(true)
-        }
-        _ => Err("the function does not return the type that it takes".into()),
-    }
+    require(signature.takes_own_result(), "the function does not return the type that it takes")?;
+    Ok(signature.borrows_own_result())
 }
 
 pub fn call_at<'a>(program: &'a Program, at: &Place) -> Checked<&'a Call> {

@@ -2,7 +2,7 @@
 //! and operations, on the same values and in the same order, so no cost changes either. No binder
 //! hides another, so a scope that grows captures nothing.
 
-use crate::ir::{Destructor, Expr, Op, Scrutinee, Value, Var, Wrapper, same_ident};
+use crate::ir::{Destructor, Expr, Op, Scrutinee, Value, Var};
 use crate::kernel::{Checked, require};
 
 /// `x <- (y <- a; b); c`  =  `y <- a; x <- b; c`, if `y` may live longer.
@@ -89,18 +89,12 @@ pub fn binding(expr: Expr) -> Checked<(Var, Expr, Expr)> {
 /// Whether `y` can take the place of `x` even inside macros that look at spelling.
 pub fn can_rename(body: &Expr, x: &Var, y: &Var) -> bool {
     let spells_x = |op: &&Op| op.verbatim && op.variables().contains(&x);
-    !body.ops().iter().any(spells_x) || same_ident(&x.ident, &y.ident)
+    !body.ops().iter().any(spells_x) || x.is_spelt_as(y)
 }
 
 /// Whether `value` takes something from behind the pointer that `var` holds.
 pub fn copies(value: &Value, var: &Var) -> bool {
-    let clones = |part: &&Value| match part {
-        Value::Wrap(Wrapper::Method(_), _) => true,
-        Value::Wrap(Wrapper::Pointer(path), _) => {
-            path.segments.iter().any(|it| it.ident == "clone")
-        }
-        _ => false,
-    };
+    let clones = |part: &&Value| matches!(part, Value::Wrap(wrapper, _) if wrapper.clones());
     value.reads_through(var)
         || value.parts().into_iter().filter(clones).any(|it| it.root() == Some(var))
 }

@@ -7,7 +7,7 @@ use super::obligations::Claim;
 use super::pair::{Pair, view_of};
 use crate::ir::{
     Ascription, Body, Call, Chain, Expr, Function, Link, Name, Origin, Place, Role, Signature,
-    TypeArguments, Value, Var, Variable, types,
+    TypeArguments, Value, Var,
 };
 use crate::kernel::progress::{Ledger, forget_history};
 use crate::kernel::{Checked, State, require, same_value};
@@ -34,7 +34,7 @@ pub fn define(state: &mut State, at: &Place, name: &Name) -> Checked {
         (state.baseline.callee(g)?.clone(), state.baseline.callee(f)?.clone());
     let shared = |index: usize| -> Option<usize> {
         let same = |own: &usize| {
-            types::is_mut_reference(&producer.signature.inputs[*own])
+            producer.signature.takes_mut(*own)
                 && same_value(&pair.producer.args[*own], &pair.consumer.args[index])
         };
         (0..producer.params.len()).find(same)
@@ -45,16 +45,15 @@ pub fn define(state: &mut State, at: &Place, name: &Name) -> Checked {
     let (signature, [first, second]) =
         Signature::fused(&producer.signature, &consumer.signature, pair.position, &shared)?;
 
-    let mut variable = |ident: &syn::Ident, role: Role, ty: Option<syn::Type>| -> Var {
-        let ty: Option<Ascription> = ty.as_ref().and_then(Ascription::of);
-        Var::new(state.fresh_variable(), Variable::new(ident.clone(), role, ty))
+    let mut variable = |model: &Var, role: Role, ty: Option<Ascription>| -> Var {
+        Var::new(state.fresh_variable(), model.namesake(role, ty))
     };
     let originals = producer.params.iter().chain(kept.iter().map(|&index| &consumer.params[index]));
     let params: Vec<Var> = (originals.zip(&signature.inputs))
-        .map(|(param, ty)| variable(&param.ident, Role::Given, Some(ty.clone())))
+        .map(|(param, ty)| variable(param, Role::Given, Ascription::of(ty)))
         .collect();
-    let result = producer.signature.result().map(|ty| first.of_type(ty));
-    let x: Var = variable(&consumer.params[pair.position].ident, Role::Temporary, result);
+    let result = producer.signature.result().and_then(|ty| Ascription::of(&first.of_type(ty)));
+    let x: Var = variable(&consumer.params[pair.position], Role::Temporary, result);
     let (given, extra): (&[Var], &[Var]) = params.split_at(producer.params.len());
     let argument = |index: usize| match (kept.iter().position(|&it| it == index), shared(index)) {
         (Some(own), _) => Value::Var(extra[own].clone()),

@@ -2,9 +2,8 @@
 
 use super::monad::binding;
 use super::obligations::{Claim, justify};
-use crate::ir::{Call, Destructor, Exit, Expr, Place, Program, Role, Value, Var, Variable, types};
+use crate::ir::{Call, Destructor, Exit, Expr, Place, Program, Role, Value, Var, Variable};
 use crate::kernel::{Checked, Evidence, State, require};
-use quote::format_ident;
 
 /// `x <- a; y <- b; c`  =  `y <- b; x <- a; c`
 ///
@@ -25,7 +24,7 @@ pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
     require(can_move, "only a call can be moved, or opaque code that carries on")?;
     require(x.destructor != Destructor::Guard, "the order of destructors would change")?;
     if let Expr::Call(_) | Expr::Op(_) = rest {
-        let result = Variable::new(format_ident!("result"), Role::Temporary, None);
+        let result = Variable::named("result", Role::Temporary);
         let y = Var::new(state.fresh_variable(), result);
         rest = Expr::bind(y.clone(), rest, Expr::Return(Value::Var(y)));
     }
@@ -64,9 +63,9 @@ fn is_independent(program: &Program, call: &Call, var: &Var, rest: &Expr) -> boo
         let fits = |(index, arg): (usize, &Value)| -> bool {
             let mut callees = call.chain.links().iter().map(|link| program.callee(link));
             callees.all(|callee| {
-                callee.is_ok_and(|callee| match &callee.signature.inputs[index] {
-                    ty if types::is_mut_reference(ty) => allow_mut,
-                    ty => !types::is_reference(ty) && arg.is(var),
+                callee.is_ok_and(|callee| match &callee.signature {
+                    own if own.takes_mut(index) => allow_mut,
+                    own => !own.takes_reference(index) && arg.is(var),
                 })
             })
         };
@@ -75,7 +74,7 @@ fn is_independent(program: &Program, call: &Call, var: &Var, rest: &Expr) -> boo
     let only_acts: bool = match rest {
         Expr::Let(y, second, _) => match &**second {
             Expr::Call(other) => lent(other, true),
-            Expr::Op(op) => y.role == Role::Discarded || op.call().is_some(),
+            Expr::Op(op) => y.role == Role::Discarded || op.is_call(),
             other => matches!(other, Expr::Return(_)) || y.role == Role::Discarded,
         },
         _ => false,

@@ -5,7 +5,6 @@ use crate::ir::{
 };
 use crate::kernel::progress::folded_into;
 use crate::kernel::{Checked, State, require};
-use proc_macro2::Span;
 use std::collections::BTreeMap;
 
 /// `h x = body`  becomes  `h x = template x` and `template x = body`. The template costs
@@ -16,7 +15,7 @@ pub fn extrude(state: &mut State, function: &Name, name: &Name) -> Checked {
     require(!original.is_template(), "the function is a template already")?;
     require(!original.signature.is_generic(), "the function is generic")?;
     let args: Vec<Value> = original.params.iter().cloned().map(Value::Var).collect();
-    let call = Call { chain: Link::folded(name).into(), args, span: Span::call_site() };
+    let call = Call::new(Link::folded(name).into(), args);
     state.program.insert(Function { name: name.clone(), ..original });
     state.replace(&Place::top(function), Expr::Call(call))
 }

@@ -233,7 +233,7 @@ impl<'a> Lemmas<'a> {
 pub fn may_return(program: &Program, op: &Op) -> bool {
     let is_sealed = || {
         let bodies = program.functions.values().filter_map(|function| function.code().ok());
-        bodies.flat_map(Expr::ops).any(|other| other.exit == Exit::Sealed && other.code == op.code)
+        bodies.flat_map(Expr::ops).any(|other| other.exit == Exit::Sealed && other.reads_as(op))
     };
     op.exit == Exit::Returns || op.exit == Exit::Hidden && !is_sealed()
 }

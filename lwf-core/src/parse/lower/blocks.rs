@@ -4,7 +4,7 @@ use super::temporaries::{outlast, split};
 use super::{Bindings, Lower, Lowered, Unsupported, Want, bind_all};
 use crate::ir::{Arm, Ascription, Constructor, Expr, Pattern, Role, Scrutinee, Value, Var};
 use crate::parse::items;
-use crate::parse::syntax::{self, bare};
+use crate::rust::syntax::{self, bare};
 use quote::{ToTokens, format_ident};
 use syn::spanned::Spanned;
 use syn::{Stmt, parse_quote, parse_quote_spanned};

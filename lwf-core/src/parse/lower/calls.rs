@@ -3,7 +3,7 @@
 use super::{Bindings, Lower, Lowered, Version, conversions};
 use crate::ir::{Call, Chain, Failure, Head, Link, Origin, Signature, TypeArguments, Value};
 use crate::parse::items::Declared;
-use crate::parse::syntax::{self, bare};
+use crate::rust::syntax::{self, bare};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Type, parse_quote};

@@ -5,7 +5,7 @@ use super::temporaries::{outlast, split};
 use super::{Bindings, Lower, Lowered, Want, bind_all};
 use crate::ir::{Arm, Expr, Op, Pattern, Role, Scrutinee, Value, Var};
 use crate::parse::items;
-use crate::parse::syntax::bare;
+use crate::rust::syntax::bare;
 use quote::format_ident;
 use syn::parse_quote;
 

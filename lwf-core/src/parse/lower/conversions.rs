@@ -4,8 +4,8 @@
 //! converts wherever it fails, so that both stages fail in one way.
 
 use super::{Lower, Lowered, Unsupported};
-use crate::ir::{Exit, Failure, Op, Signature, types};
-use crate::parse::syntax;
+use crate::ir::{Exit, Failure, Op, Signature};
+use crate::rust::{syntax, types};
 use std::rc::Rc;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Type, parse_quote};

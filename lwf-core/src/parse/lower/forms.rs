@@ -1,8 +1,9 @@
 //! Recognising the expressions that are values.
 
 use super::Lower;
-use crate::ir::{Ascription, Constructor, Name, Style, Var, Wrapper, types};
-use crate::parse::syntax::{self, bare, is_in};
+use crate::ir::{Ascription, Constructor, Name, Style, Var, Wrapper};
+use crate::rust::syntax::{self, bare, is_in};
+use crate::rust::types;
 use std::rc::Rc;
 use syn::{Expr, Type};
 

@@ -2,7 +2,7 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::Exit;
-use crate::parse::syntax::{self, groups, is_word};
+use crate::rust::syntax::{self, groups, is_word};
 use proc_macro2::{TokenStream, TokenTree};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident};

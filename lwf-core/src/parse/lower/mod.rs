@@ -19,8 +19,9 @@ use super::arguments::Options;
 use super::items::{Declared, Items};
 use crate::ir::{
     Arm, Ascription, Body, Expr, Function, Name, Program, Role, Scrutinee, Signature, Value, Var,
-    Variable, same_ident,
+    Variable,
 };
+use crate::rust::same_ident;
 use proc_macro2::Span;
 use quote::format_ident;
 use std::collections::BTreeSet;

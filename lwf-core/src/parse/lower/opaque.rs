@@ -1,8 +1,9 @@
 //! What can be said about code that is passed through: what it mentions, and how it may leave.
 
 use super::{Lower, Lowered, Unsupported};
-use crate::ir::{Exit, Op, Var, same_ident};
-use crate::parse::syntax::{self, bare};
+use crate::ir::{Exit, Op, Var};
+use crate::rust::same_ident;
+use crate::rust::syntax::{self, bare};
 
 use quote::ToTokens;
 use std::rc::Rc;

@@ -2,7 +2,7 @@
 
 use super::{Bindings, Lower, Lowered};
 use crate::ir::Var;
-use crate::parse::syntax::{self, bare};
+use crate::rust::syntax::{self, bare};
 use quote::ToTokens;
 use syn::{BinOp, Expr};
 

@@ -2,9 +2,9 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::{
-    Arm, Constructor, Expr, Name, Op, Pattern, Role, Scrutinee, Style, Value, Var, Wrapper, types,
+    Arm, Constructor, Expr, Name, Op, Pattern, Role, Scrutinee, Style, Value, Var, Wrapper,
 };
-use crate::parse::syntax;
+use crate::rust::{syntax, types};
 use std::rc::Rc;
 use syn::Pat;
 use syn::punctuated::Punctuated;

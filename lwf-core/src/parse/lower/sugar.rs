@@ -2,7 +2,7 @@
 
 use super::{Lower, Want};
 use crate::ir::Failure;
-use crate::parse::syntax::{self, bare};
+use crate::rust::syntax::{self, bare};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Expr, parse_quote, parse_quote_spanned};

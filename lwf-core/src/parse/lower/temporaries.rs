@@ -1,7 +1,8 @@
 //! Naming intermediate results.
 
 use super::{Bindings, Lower, Lowered, Want};
-use crate::ir::{Ascription, Expr, Match, Role, Scrutinee, Signature, Value, Var, types};
+use crate::ir::{Ascription, Expr, Match, Role, Scrutinee, Signature, Value, Var};
+use crate::rust::types;
 use proc_macro2::Span;
 use quote::format_ident;
 use syn::{Ident, parse_quote};

@@ -2,8 +2,8 @@
 
 use super::forms::Form;
 use super::{Bindings, Lower, Lowered, Want};
-use crate::ir::{Ascription, Constructor, Expr, Field, Name, Value, Wrapper, are_siblings, types};
-use crate::parse::syntax;
+use crate::ir::{Ascription, Constructor, Expr, Field, Name, Value, Wrapper, are_siblings};
+use crate::rust::{syntax, types};
 use std::rc::Rc;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote, parse_quote_spanned};

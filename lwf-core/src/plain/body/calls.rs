@@ -2,12 +2,12 @@
 
 use super::chains::ADAPTERS;
 use super::{Body, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::catalogue;
 use crate::plain::checks::Check;
 use crate::plain::functions::{Function, Reached};
 use crate::plain::ty::{Head, Parameters, Ty};
 use crate::plain::variables::contains;
+use crate::rust::syntax::{self, bare};
 use syn::{Expr, ExprCall, ExprMethodCall, Ident, Pat, Path, Stmt, parse_quote};
 
 impl Body<'_> {

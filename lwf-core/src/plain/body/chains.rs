@@ -5,9 +5,9 @@
 use super::Body;
 use super::calls::borrowed;
 use super::closures::bindings;
-use crate::parse::syntax::{self, bare};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::contains;
+use crate::rust::syntax::{self, bare};
 use syn::{Expr, ExprMethodCall, Ident, Stmt, parse_quote};
 
 pub(super) const ADAPTERS: &str = "map filter filter_map take_while enumerate zip skip take";

@@ -4,9 +4,9 @@
 //! one, of a function that does nothing, and which the search unfolds at once.
 
 use super::{Body, Want, as_block, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::ty::Ty;
 use crate::plain::variables::uses;
+use crate::rust::syntax::{self, bare};
 use proc_macro2::Span;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote};
 

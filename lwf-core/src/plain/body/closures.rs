@@ -1,8 +1,8 @@
 //! Writing out the call of a function that is given to a method.
 
 use super::{Body, as_block};
-use crate::parse::syntax::{self, bare};
 use crate::plain::variables::uses;
+use crate::rust::syntax::{self, bare};
 use syn::spanned::Spanned;
 use syn::{Expr, Pat, Stmt, parse_quote, parse_quote_spanned};
 

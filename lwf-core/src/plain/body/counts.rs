@@ -7,11 +7,11 @@
 use super::chains::is_view;
 use super::options::subject;
 use super::{Body, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::COUNTED;
 use crate::plain::scope::{Field, Variable};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, uses};
+use crate::rust::syntax::{self, bare};
 use quote::format_ident;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};

@@ -2,9 +2,9 @@
 
 use super::closures::without_return_type;
 use super::{Body, Want, for_each_tail, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, uses};
+use crate::rust::syntax::{self, bare};
 use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Pat, Stmt, Type, parse_quote};
 
@@ -51,7 +51,7 @@ impl Body<'_> {
     }
 
     fn pin(&self) -> Option<Expr> {
-        let output: Type = crate::ir::types::for_let(&self.failing_with(parse_quote!(_)).0)?;
+        let output: Type = crate::rust::types::for_let(&self.failing_with(parse_quote!(_)).0)?;
         Some(parse_quote!(::core::convert::identity::<#output>))
     }
 
@@ -61,7 +61,7 @@ impl Body<'_> {
             syn::ReturnType::Type(_, ty) => self.context.catalogue.expand(ty).clone(),
             syn::ReturnType::Default => parse_quote!(()),
         };
-        crate::ir::types::with_first_argument(&output, result)
+        crate::rust::types::with_first_argument(&output, result)
             .map_or((output, false), |it| (it, true))
     }
 

@@ -1,11 +1,11 @@
 //! A struct that is a node is an enum with one variant, and reading a field is matching on it.
 
 use super::{Body, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::catalogue::without_arguments;
 use crate::plain::scope::Variable;
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, uses};
+use crate::rust::syntax::{self, bare};
 use quote::{ToTokens, format_ident};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, Member, Pat, Path, Stmt, parse_quote};

@@ -2,10 +2,10 @@
 
 use super::pieces::{Piece, Targets};
 use super::{Body, as_block, jumps, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::LIST;
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{contains, uses};
+use crate::rust::syntax::{self, bare};
 use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, Type, parse_quote};

@@ -28,7 +28,7 @@ use super::scope::{Field, Scope};
 use super::shadows;
 use super::ty::Ty;
 use super::variables::{Each, Fresh, visit_arguments, words};
-use crate::parse::syntax;
+use crate::rust::syntax;
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};

@@ -3,9 +3,9 @@
 use super::calls::borrowed;
 use super::fields::behind_pointers;
 use super::{Body, Want, as_block, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::contains;
+use crate::rust::syntax::{self, bare};
 use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
 
 impl Body<'_> {

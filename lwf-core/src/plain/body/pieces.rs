@@ -5,11 +5,11 @@
 //! is put back in its place when the fused code is emitted.
 
 use super::{Body, Want, items, jumps};
-use crate::parse::syntax;
 use crate::plain::scope::Variable;
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, uses, words};
 use crate::plain::{CURSOR, FLOW, PLACE};
+use crate::rust::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;

@@ -6,9 +6,9 @@
 use super::lists::{Builder, Then, growth, mentions, nil};
 use super::pieces::Piece;
 use super::{Body, Want, as_block, jumps, together};
-use crate::parse::syntax::{self, bare};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{contains, uses};
+use crate::rust::syntax::{self, bare};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote};
 

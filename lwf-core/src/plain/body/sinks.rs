@@ -3,9 +3,9 @@
 use super::Body;
 use super::chains::{Chain, Pipeline, is_view, keep_leading_adapters};
 use super::closures::without_return_type;
-use crate::parse::syntax;
 use crate::plain::catalogue::types_among;
 use crate::plain::ty::{Head, Ty};
+use crate::rust::syntax;
 use syn::{Expr, ExprMethodCall, Ident, Stmt, Type, parse_quote};
 
 const SINKS: &str = "collect sum product fold try_fold for_each try_for_each all any find_map \

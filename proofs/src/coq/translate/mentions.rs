@@ -3,7 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use lwf_core::ir::{self, Expr, Name, Op, Pattern, Program, Value};
+use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value};
+use lwf_core::rust::one_line;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
@@ -112,9 +113,9 @@ pub fn label(op: &Op) -> String {
         each.collect()
     }
     let names: Vec<&Ident> = op.uses.iter().map(|(name, _)| name).collect();
-    ir::one_line(numbered(op.code.to_token_stream(), &names)).replace(NUMBER, "#")
+    one_line(numbered(op.code.to_token_stream(), &names)).replace(NUMBER, "#")
 }
 
 pub fn pattern_text(pattern: &syn::Pat) -> String {
-    ir::one_line(pattern.to_token_stream())
+    one_line(pattern.to_token_stream())
 }

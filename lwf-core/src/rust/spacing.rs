@@ -64,6 +64,13 @@ pub fn one_line(tokens: TokenStream) -> String {
     line
 }
 
+/// The start of some code, for a message.
+pub fn excerpt(code: &impl quote::ToTokens) -> String {
+    const LONGEST: usize = 48;
+    let code: String = one_line(code.to_token_stream());
+    code.char_indices().nth(LONGEST).map_or(code.clone(), |(end, _)| format!("{}…", &code[..end]))
+}
+
 fn is_operator(text: &str, open_angles: usize) -> bool {
     let all = ":: .. ..= -> => == != <= >= && || << >> += -= *= /= %= ^= &= |= <<= >>=";
     all.split(' ').any(|it| it == text) && !(open_angles > 0 && text.starts_with('>'))

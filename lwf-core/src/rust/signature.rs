@@ -1,6 +1,6 @@
 //! A function's Rust signature, and the signature of two functions fused.
 
-use super::{Ascription, TypeArguments, lifetimes, types};
+use super::{TypeArguments, lifetimes, types};
 use quote::format_ident;
 
 use syn::{GenericParam, Type, WherePredicate, parse_quote};
@@ -29,19 +29,34 @@ impl Signature {
         self.generics.params.iter().any(|param| !matches!(param, GenericParam::Lifetime(_)))
     }
 
-    pub fn result(&self) -> Option<&Type> {
-        self.failure.as_ref().map_or(Some(&self.output), |failure| failure.result.as_ref())
+    pub fn takes_reference(&self, position: usize) -> bool {
+        types::is_reference(&self.inputs[position])
     }
 
-    /// `ty`, from this signature, as a caller may write it.
-    pub fn outside(&self, ty: &Type) -> Option<Ascription> {
-        let own: Vec<syn::Ident> = self.parameters();
-        let is_own = |part: &&Type| match part {
-            Type::Path(path) => own.contains(&path.path.segments[0].ident),
-            Type::Array(_) => self.generics.const_params().next().is_some(),
-            _ => false,
-        };
-        Ascription::of(ty).filter(|_| !types::parts(ty).iter().any(is_own))
+    pub fn takes_mut(&self, position: usize) -> bool {
+        types::is_mut_reference(&self.inputs[position])
+    }
+
+    /// Whether the input at `position` is an `Rc` or `Arc`, or a reference to one.
+    pub fn takes_shared(&self, position: usize) -> bool {
+        types::is_shared(&self.inputs[position])
+    }
+
+    /// Whether the first input is the result's type, or a shared reference to it.
+    pub fn takes_own_result(&self) -> bool {
+        self.inputs.first().zip(self.result().map(types::bare)).is_some_and(|(input, result)| {
+            types::bare(input) == result || types::referent(input) == Some(result)
+        })
+    }
+
+    /// Whether the first input is a shared reference to the result's type.
+    pub fn borrows_own_result(&self) -> bool {
+        self.takes_own_result()
+            && types::referent(&self.inputs[0]) == self.result().map(types::bare)
+    }
+
+    pub fn result(&self) -> Option<&Type> {
+        self.failure.as_ref().map_or(Some(&self.output), |failure| failure.result.as_ref())
     }
 
     /// The type and constant parameters, in order.

@@ -1,6 +1,6 @@
 //! Small questions about Rust syntax, shared by the front end and the emitter.
 
-use crate::ir::Name;
+use super::Name;
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
@@ -67,6 +67,12 @@ pub fn declared_by(keywords: &str, tokens: TokenStream) -> Vec<TokenTree> {
 pub fn is_reserved(name: &str) -> bool {
     !is_in("_ self Self super crate", &name)
         && (name == "gen" || syn::parse_str::<Ident>(name).is_err())
+}
+
+/// Whether two identifiers name the same local: `macro_rules!` keeps equal spellings apart.
+pub fn same_ident(a: &Ident, b: &Ident) -> bool {
+    // Spans cannot be compared, but at one location they print alike only if their hygiene agrees.
+    a == b && format!("{:?}", a.span().located_at(b.span())) == format!("{:?}", b.span())
 }
 
 pub fn is_capitalised(name: &impl ToString) -> bool {

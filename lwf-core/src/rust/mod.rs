@@ -1,0 +1,19 @@
+//! Rust as it is written: what can be read off its code, types and signatures without resolving a name.
+
+mod assumption;
+mod generics;
+mod lifetimes;
+mod signature;
+mod spacing;
+pub mod syntax;
+pub mod types;
+
+pub use assumption::{Assumption, Basis};
+pub(crate) use generics::Substitute;
+pub use generics::TypeArguments;
+pub use signature::{Failure, Signature};
+pub use spacing::{excerpt, one_line};
+pub use syntax::same_ident;
+
+/// The name of a function, an evaluator parameter, a constructor or a field.
+pub type Name = std::rc::Rc<str>;
