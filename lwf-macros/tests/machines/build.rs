@@ -8,52 +8,115 @@ use std::process::Command;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, ImplItem, Item};
 
+/// Programs that are built together.
 #[derive(Default)]
 pub struct Comparison {
-    modules: String,
-    names: Vec<String>,
+    /// The name of each, and one line with both its forms.
+    programs: Vec<(String, String)>,
+    /// If set, machines with the same support code share one copy of it, which saves rustc's time.
+    support: Option<Vec<String>>,
 }
 
 impl Comparison {
+    pub fn sharing_support() -> Comparison {
+        Comparison { programs: Vec::new(), support: Some(Vec::new()) }
+    }
+
     /// `text` has a `pub fn observe(depth: usize) -> String`. The error is what the macro says.
     pub fn add(&mut self, name: &str, text: &str) -> Result<(), String> {
-        let (plain, machine) = (expand(text, false), expand(text, true));
+        let plain = expand(text, false);
+        let mut machine =
+            std::panic::catch_unwind(|| expand(text, true)).or(Err("the macro panics"))?;
         for complaint in ["compile_error", "deprecated"] {
             if let Some((_, rest)) = machine.split_once(complaint) {
                 return Err(rest.split('"').nth(1).unwrap().into());
             }
         }
-        writeln!(self.modules, "mod {name}_plain {{ {plain} }}\nmod {name} {{ {machine} }}")
-            .unwrap();
-        self.names.push(name.into());
+        if let Some(support) = &mut self.support {
+            machine = share_support(&machine, support);
+        }
+        let both = format!("mod {name}_plain {{ {plain} }} mod {name} {{ {machine} }}");
+        self.programs.push((name.into(), both.replace('\n', " ")));
         Ok(())
     }
 
-    pub fn run(&self, binary: &str, edition: &str, depths: &[usize]) {
-        assert!(!self.names.is_empty());
-        let compare =
-            |it| format!("compare({it:?}, &{depths:?}, {it}_plain::observe, {it}::observe)");
-        let all = self.names.iter().map(compare).collect::<Vec<_>>().join(" & ");
-        let (prelude, modules) = (include_str!("prelude.rs"), &self.modules);
-        let source = format!("{prelude}\n{modules}\nfn main() {{ assert!({all}); }}");
-        succeed(&mut Command::new(compile(binary, &source, &["--edition", edition])));
+    /// What is wrong with each program that does not build quietly, or does not behave the same.
+    pub fn faults(mut self, binary: &str, edition: &str, depths: &[usize]) -> Vec<String> {
+        let options = ["--edition", edition, "-Cdebug-assertions=off", "-Coverflow-checks=on"];
+        let mut faults = Vec::new();
+        let binary = loop {
+            let messages = match compile(binary, &self.source(depths), &options) {
+                Ok(binary) => break binary,
+                Err(messages) => messages,
+            };
+            let (known, mut line) = (faults.len(), 0);
+            self.programs.retain(|(name, _)| {
+                line += 1;
+                let own = messages.lines().find(|it| it.contains(&format!(".rs:{line}:")));
+                faults.extend(own.map(|it| format!("{name}: {it}")));
+                own.is_none()
+            });
+            assert!(faults.len() > known, "{messages}");
+        };
+        // Each has a process of its own, because a stack overflow ends it.
+        for (name, _) in &self.programs {
+            let ran = quietly(Command::new(&binary).arg(name));
+            faults.extend(ran.err().map(|why| format!("{name}: {why}")));
+        }
+        if faults.is_empty() {
+            std::fs::remove_file(binary.with_extension("rs")).unwrap();
+            std::fs::remove_file(binary).unwrap();
+        }
+        faults
+    }
+
+    fn source(&self, depths: &[usize]) -> String {
+        let (mut source, mut all) = (String::new(), String::new());
+        for (name, both) in &self.programs {
+            writeln!(source, "{both}").unwrap();
+            write!(all, "({name:?}, {name}_plain::observe, {name}::observe),").unwrap();
+        }
+        for (index, items) in self.support.iter().flatten().enumerate() {
+            writeln!(source, "#[allow(unused)] mod support{index} {items}").unwrap();
+        }
+        let prelude = include_str!("prelude.rs");
+        format!("{source}{prelude}\nfn main() {{ compare(&[{all}], &{depths:?}) }}")
     }
 }
 
-/// `source` must build without a warning.
-pub fn compile(name: &str, source: &str, options: &[&str]) -> PathBuf {
+/// `code`, with each support module moved to `shared`.
+fn share_support(code: &str, shared: &mut Vec<String>) -> String {
+    let Some((before, rest)) = code.split_once("mod __lwf ") else { return code.into() };
+    let mut depth = 0;
+    let end = rest.find(|it| {
+        depth += i32::from(it == '{') - i32::from(it == '}');
+        depth == 0
+    });
+    let (items, after) = rest.split_at(end.unwrap() + 1);
+    let index = shared.iter().position(|it| it == items).unwrap_or_else(|| {
+        shared.push(items.into());
+        shared.len() - 1
+    });
+    format!("{before}use crate::support{index} as __lwf;{}", share_support(after, shared))
+}
+
+/// A warning is a failure too.
+pub fn compile(name: &str, source: &str, options: &[&str]) -> Result<PathBuf, String> {
     let output = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let file = output.with_extension("rs");
     std::fs::write(&file, source).unwrap();
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    succeed(rustc.arg("--error-format=short").args(options).arg(&file).arg("-o").arg(&output));
-    output
+    quietly(rustc.arg("--error-format=short").args(options).arg(&file).arg("-o").arg(&output))?;
+    Ok(output)
 }
 
-fn succeed(command: &mut Command) {
+fn quietly(command: &mut Command) -> Result<(), String> {
     let ran = command.output().unwrap();
     let messages = String::from_utf8_lossy(&ran.stderr);
-    assert!(ran.status.success() && messages.is_empty(), "{messages}");
+    if ran.status.success() && messages.is_empty() {
+        return Ok(());
+    }
+    Err(format!("{} ({})", messages.trim(), ran.status))
 }
 
 pub fn expand(text: &str, fusing: bool) -> String {

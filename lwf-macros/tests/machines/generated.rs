@@ -222,7 +222,7 @@ impl Generator {
                 "{{ let longer = {value}.to_string(); for leaf in &node.leaves {{ total += {}; }} note(longer); }}",
                 self.leaf().replace("path", "&longer")
             ),
-_ => format!("total += {value};"),
+            _ => format!("total += {value};"),
         }
     }
 }

@@ -14,26 +14,32 @@ fn programs_behave_as_written_at_any_depth() {
             let name = file.file_stem().unwrap().to_str().unwrap();
             comparison.add(name, &std::fs::read_to_string(&file).unwrap()).unwrap();
         }
-        comparison.run(&format!("machines_{edition}"), edition, &[3, 10_000]);
+        let faults = comparison.faults(&format!("machines_{edition}"), edition, &[3, 10_000]);
+        assert!(faults.is_empty(), "{}", faults.join("\n"));
     }
 }
 
-/// `LWF_MACHINES=FROM..TO` chooses the seeds.
+/// `LWF_MACHINES=FROM..TO` chooses the seeds. A batch that fails leaves its files in `target/tmp`.
 #[test]
 fn no_generated_machine_behaves_differently() {
     let seeds = std::env::var("LWF_MACHINES").unwrap_or("0..10".into());
     let (from, to) = seeds.split_once("..").expect("FROM..TO");
     let seeds: Vec<u64> = (from.parse().unwrap()..to.parse().unwrap()).collect();
-    for (batch, edition) in seeds.chunks(100).zip(["2024", "2021"].into_iter().cycle()) {
-        let mut comparison = Comparison::default();
+    assert!(!seeds.is_empty());
+    let mut failures = 0;
+    for batch in seeds.chunk_by(|one, other| one / 100 == other / 100) {
+        let (mut comparison, mut faults) = (Comparison::sharing_support(), Vec::new());
         for &seed in batch {
-            let text = generated::program(seed);
-            comparison
-                .add(&format!("p{seed}"), &text)
-                .unwrap_or_else(|why| panic!("{why}\n{text}"));
+            let added = comparison.add(&format!("p{seed}"), &generated::program(seed));
+            faults.extend(added.err().map(|why| format!("p{seed}: {why}")));
         }
-        comparison.run("generated_machines", edition, &[4, 1500]);
+        let name = format!("generated_machines_{}_{}", batch[0], batch.len());
+        let edition = if batch[0] / 100 % 2 == 0 { "2024" } else { "2021" };
+        faults.extend(comparison.faults(&name, edition, &[4, 1500]));
+        faults.iter().for_each(|it| eprintln!("{it}"));
+        failures += faults.len();
     }
+    assert!(failures == 0, "{failures} of {} programs fail", seeds.len());
 }
 
 #[test]
@@ -48,7 +54,7 @@ fn machines_need_only_alloc() {
             }
         }";
     let options = ["--edition=2021", "--crate-type=lib", "--emit=metadata"];
-    build::compile("no_std_machine", &build::expand(text, true), &options);
+    build::compile("no_std_machine", &build::expand(text, true), &options).unwrap();
 }
 
 #[test]

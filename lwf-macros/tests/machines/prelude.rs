@@ -27,22 +27,23 @@ impl Drop for Noisy {
 
 type Program = fn(usize) -> String;
 
-/// The machine gets a stack that the plain program would overflow.
-fn compare(name: &str, depths: &[usize], plain: Program, machine: Program) -> bool {
+/// Runs the program that the command line names, and reports what differs. The machine gets a
+/// stack that the plain program would overflow.
+fn compare(programs: &[(&str, Program, Program)], depths: &[usize]) {
+    let name = std::env::args().nth(1).unwrap();
+    let &(_, plain, machine) = programs.iter().find(|it| it.0 == name).unwrap();
     std::panic::set_hook(Box::new(|_| {}));
     let run = |program: Program, depth: usize, stack: usize| {
-        let thread = std::thread::Builder::new().name(name.into()).stack_size(stack);
         let observe = move || (std::panic::catch_unwind(|| program(depth)).ok(), EFFECTS.take());
-        thread.spawn(observe).unwrap().join().unwrap()
+        std::thread::Builder::new().stack_size(stack).spawn(observe).unwrap().join().unwrap()
     };
-    depths.iter().all(|&depth| {
+    for &depth in depths {
         let (expected, found) = (run(plain, depth, 1 << 30), run(machine, depth, 256 << 10));
         if expected.0.is_none() {
-            eprintln!("{name} panics at depth {depth}");
+            eprintln!("panics at depth {depth}");
         } else if found != expected {
             let effect = expected.1.iter().zip(&found.1).position(|(ours, theirs)| ours != theirs);
-            eprintln!("{name} differs at depth {depth}; the first other effect is {effect:?}");
+            eprintln!("differs at depth {depth}; the first other effect is {effect:?}");
         }
-        expected.0.is_some() && found == expected
-    })
+    }
 }
