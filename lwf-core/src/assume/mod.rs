@@ -8,6 +8,7 @@
 mod configuration;
 mod copies;
 mod drops;
+mod exits;
 mod gain;
 mod guards;
 mod history;
@@ -84,6 +85,7 @@ impl<'a> Subject<'a> {
         let mut assumptions: Vec<Assumption> = read.map(|(_, it)| it.clone()).collect();
         assumptions.extend(conditions.iter().map(Condition::assumption));
         assumptions.extend(copies::assumptions(self, program));
+        assumptions.extend(exits::assumptions(self));
         assumptions.extend(names::assumptions(self));
         assumptions.extend(self.probed(program).assumptions);
         let mut seen: BTreeSet<String> = BTreeSet::new();

@@ -18,7 +18,7 @@ const STANDARD_TRAITS: &str = "Fn FnMut FnOnce Clone Copy Debug Display Default 
     FromIterator FromStr ToString ToOwned Sum Product Write Read BufRead Error Send Sync Sized";
 
 /// The inherent methods of numbers, strings and collections that a trait is apt to repeat.
-const STANDARD_METHODS: &str = "abs pow powi powf sqrt signum min max clamp floor ceil round log \
+pub const STANDARD_METHODS: &str = "abs pow powi powf sqrt signum min max clamp floor ceil round log \
     exp recip len is_empty get first last push pop insert remove contains clear iter reverse sort \
     join concat repeat split trim parse find replace chars lines bytes new";
 

@@ -127,6 +127,16 @@ impl Sight {
         self.implementations.contains(&(name.into(), ty.into()))
     }
 
+    /// Whether the file implements one of these `traits` by hand.
+    pub(super) fn implements_any(&self, traits: &str) -> bool {
+        self.implementations.iter().any(|(name, _)| is_in(traits, name))
+    }
+
+    /// Whether a trait or a type of the file has a method of this name.
+    pub(super) fn has_method(&self, name: &str) -> bool {
+        self.of_traits.iter().chain(&self.of_types).any(|(_, own)| own == name)
+    }
+
     /// The one declaration that `name` can mean.
     pub fn declaration(&self, name: &str) -> Option<&Item> {
         let [only] = &self.types.get(name)?[..] else { return None };

@@ -98,3 +98,9 @@ case!(a_probed_temporary_is_still_coerced: Same [inside outside] {
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse] fn run(n: i64) -> i64 { sum(path(&1, n)) }
 } run(3));
+
+case!(a_return_from_a_loop_skips_only_idle_work: Fewer [inside outside] {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n.wrapping_mul(3).abs(), Box::new(down(n - 1))) } }
+    fn search(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => { for k in 0..x { if k * k == x { return k } } search(*r) } } }
+    #[fuse(commute)] fn run(n: i64) -> i64 { search(down(n)) }
+} run(5));

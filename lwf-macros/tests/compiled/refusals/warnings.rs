@@ -38,6 +38,10 @@ mod stages {
     fn peek(xs: &List) -> i64 { match xs { Nil => 0, Cons(0, r) => peek(r) * peek(r), Cons(_, r) => peek(r) } }
     #[fuse] fn needed_twice() -> i64 { peek(&down(3)) }
     #[fuse(partial)] fn accepted_in_part() -> i64 { peek(&down(3)) }
+
+    fn search(xs: List) -> i64 { match xs { Nil => 0, Cons(x, r) => { for k in 0..x { if k == 2 { return k } } search(*r) } } }
+    fn loud(n: i64) -> List { println!("{n}"); if n == 0 { Nil } else { Cons(n, Box::new(loud(n - 1))) } }
+    #[fuse] fn effects_skipped() -> i64 { search(loud(3)) }
 }
 
 // The macro cannot see this destructor, as if it were in another file. rustc can.
