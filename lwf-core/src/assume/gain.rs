@@ -39,7 +39,7 @@ impl Intermediate {
                 Step::KnownConstructor { at } => {
                     all.extend(at_place(before, at).into_iter().flat_map(built))
                 }
-                Step::Inline { at } if at.path == [0] => {
+                Step::Inline { at, .. } if at.path == [0] => {
                     let pair = before.get(&at.function).and_then(|it| Pair::at(it.code()?));
                     let first = |call: &crate::ir::Call| call.chain.links()[0].clone();
                     pairs.extend(pair.map(|it| (first(it.producer), first(it.consumer))));

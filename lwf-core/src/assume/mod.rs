@@ -62,7 +62,9 @@ impl<'a> Subject<'a> {
         let mut names: BTreeSet<Name> = BTreeSet::from([derivation.root().clone()]);
         for (step, before) in steps(derivation) {
             let link = match step {
-                Step::Inline { at } => at_place(before, at).and_then(|it| it.calls().pop()?.link()),
+                Step::Inline { at, .. } => {
+                    at_place(before, at).and_then(|it| it.calls().pop()?.link())
+                }
                 Step::Specialise { original, .. } => Some(original),
                 _ => None,
             };

@@ -1,6 +1,8 @@
 //! What is left of a variable, to be dropped, when its scope ends.
 
-use crate::ir::{Arm, Call, Constructor, Expr, Op, Pattern, Role, Scrutinee, Value, Var, Wrapper};
+use crate::ir::{
+    Arm, Call, Constructor, Expr, Op, Pattern, Role, Scrutinee, Shared, Value, Var, Wrapper,
+};
 use crate::rust::syntax::{self, bare, is_in};
 use quote::ToTokens;
 use syn::{Ident, Stmt};
@@ -63,7 +65,7 @@ impl Moves<'_> {
                         _ => in_op(var, op).min(Fate::Opened),
                     },
                 };
-                let in_arm = |(index, arm): (usize, &Arm)| {
+                let in_arm = |(index, arm): (usize, &Shared<Arm>)| {
                     let taken: bool = leaves_nothing(&branch.arms, index);
                     self.fate(var, &arm.body).max(if taken { tested } else { Fate::Kept })
                 };
@@ -95,7 +97,7 @@ impl Moves<'_> {
 }
 
 /// Whether the arm at `index` takes every part of what it matches.
-pub fn leaves_nothing(arms: &[Arm], index: usize) -> bool {
+pub fn leaves_nothing(arms: &[Shared<Arm>], index: usize) -> bool {
     fn takes_all(pattern: &Pattern) -> bool {
         match pattern {
             Pattern::Bind { by_ref, .. } => !by_ref,
@@ -104,7 +106,7 @@ pub fn leaves_nothing(arms: &[Arm], index: usize) -> bool {
             Pattern::Wild | Pattern::Ref(_) => false,
         }
     }
-    let leaves_none = |arm: &Arm| {
+    let leaves_none = |arm: &Shared<Arm>| {
         matches!((&arm.pattern, &arm.guard), (Pattern::Con { constructor, fields, .. }, None)
             if &*constructor.name == "Option::Some" && matches!(fields[..], [(_, Pattern::Bind { .. })]))
     };

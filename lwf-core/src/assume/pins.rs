@@ -68,7 +68,7 @@ fn pin(block: &mut Expr, typing: &Typing) -> usize {
                     !op.guards && !op.is_split && syntax::any(&op.code, &|_| true, &mut is_call);
                 (op.guards, count) = (op.guards || is_new, usize::from(is_new));
             }
-            for arm in &mut branch.arms {
+            for arm in branch.arms.iter_mut().map(|arm| &mut **arm) {
                 let binders = arm.pattern.binders_mut().into_iter();
                 count += binders.map(|var| pin_variable(var, &arm.body)).sum::<usize>();
                 count += pin(&mut arm.body, typing);

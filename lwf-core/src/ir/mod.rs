@@ -8,6 +8,7 @@ mod generics;
 mod graph;
 mod opaque;
 mod program;
+mod shared;
 mod variable;
 mod walk;
 
@@ -16,6 +17,7 @@ pub use callee::{Chain, Head, Link, Origin};
 pub use graph::CallGraph;
 pub use opaque::{Exit, Op};
 pub use program::{Body, Function, Program, Unfolding, is_identifier, spelling};
+pub use shared::Shared;
 pub use variable::{Ascription, Destructor, Role, Var, Variable};
 pub use walk::Place;
 
@@ -42,7 +44,7 @@ pub struct Call {
 #[derive(Clone, Debug)]
 pub struct Match {
     pub scrutinee: Scrutinee,
-    pub arms: Vec<Arm>,
+    pub arms: Vec<Shared<Arm>>,
     /// Impossible arms were removed, so rustc can no longer see that the rest is exhaustive.
     pub pruned: bool,
 }
@@ -132,6 +134,7 @@ impl Expr {
     }
 
     pub fn branch(scrutinee: Scrutinee, arms: Vec<Arm>) -> Expr {
+        let arms: Vec<Shared<Arm>> = arms.into_iter().map(Shared::from).collect();
         Expr::Match(Match { scrutinee, arms, pruned: false })
     }
 

@@ -79,7 +79,9 @@ impl Program {
         }
         let this: Link = Link::own_instance(&function.name, &function.evaluators);
         let mut body: Expr = function.code()?.clone();
-        body.for_each_call(&mut |call| instantiate(&mut call.chain, &this, instance, link));
+        if function.is_template() {
+            body.for_each_call(&mut |call| instantiate(&mut call.chain, &this, instance, link));
+        }
         Ok(Unfolding { function: function.clone(), body })
     }
 
@@ -99,6 +101,21 @@ impl Program {
                 body.for_each_call(&mut |call| call.chain.rewrite(change));
             }
         }
+    }
+
+    /// The functions that are not the very ones of `earlier`, each with its namesake there.
+    pub fn changed_since<'a>(
+        &'a self,
+        earlier: &'a Program,
+    ) -> Vec<(&'a Function, Option<&'a Function>)> {
+        // Most stand where they did, and need not be looked up.
+        let beside = earlier.functions.values().map(Some).chain(std::iter::repeat(None));
+        let changed = self.functions.values().zip(beside).filter_map(|(new, beside)| {
+            let is_new = |old: Option<&Rc<Function>>| old.is_none_or(|it| !Rc::ptr_eq(it, new));
+            let old = is_new(beside).then(|| earlier.functions.get(&new.name))?;
+            is_new(old).then(|| (&**new, old.map(|it| &**it)))
+        });
+        changed.collect()
     }
 
     pub fn is_arbitrary(&self, link: &Link) -> bool {

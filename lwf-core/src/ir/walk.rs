@@ -38,21 +38,37 @@ impl Expr {
     }
 
     pub fn at(&self, path: &[usize]) -> Option<&Expr> {
-        path.iter().try_fold(self, |expr, &index| expr.children().into_iter().nth(index))
+        path.iter().try_fold(self, |expr, &index| match (expr, index) {
+            (Expr::Let(_, child, _), 0) | (Expr::Let(_, _, child), 1) => Some(&**child),
+            (Expr::Match(branch), _) => branch.arms.get(index).map(|arm| &arm.body),
+            _ => None,
+        })
     }
 
     pub fn at_mut(&mut self, path: &[usize]) -> Option<&mut Expr> {
-        path.iter().try_fold(self, |expr, &index| expr.children_mut().into_iter().nth(index))
+        path.iter().try_fold(self, |expr, &index| match (expr, index) {
+            (Expr::Let(_, child, _), 0) | (Expr::Let(_, _, child), 1) => Some(&mut **child),
+            (Expr::Match(branch), _) => branch.arms.get_mut(index).map(|arm| &mut arm.body),
+            _ => None,
+        })
     }
 
     /// This expression and all inside it, outermost first.
+    pub fn walk(&self) -> impl Iterator<Item = &Expr> {
+        let (mut last, mut pending): (Option<&Expr>, Vec<&Expr>) = (None, vec![self]);
+        std::iter::from_fn(move || {
+            match last {
+                Some(Expr::Let(_, bound, body)) => pending.extend([&**body, &**bound]),
+                Some(Expr::Match(it)) => pending.extend(it.arms.iter().rev().map(|it| &it.body)),
+                _ => {}
+            }
+            last = pending.pop();
+            last
+        })
+    }
+
     pub fn descendants(&self) -> Vec<&Expr> {
-        let (mut found, mut pending): (Vec<&Expr>, Vec<&Expr>) = (Vec::new(), vec![self]);
-        while let Some(expr) = pending.pop() {
-            found.push(expr);
-            pending.extend(expr.children().into_iter().rev());
-        }
-        found
+        self.walk().collect()
     }
 
     /// The same, each with its place; `top` is the place of this expression.
@@ -81,7 +97,7 @@ impl Expr {
     }
 
     pub fn calls(&self) -> Vec<&Call> {
-        let calls = self.descendants().into_iter().filter_map(|expr| match expr {
+        let calls = self.walk().filter_map(|expr| match expr {
             Expr::Call(call) => Some(call),
             _ => None,
         });
@@ -143,7 +159,7 @@ impl Expr {
     }
 
     pub fn uses(&self) -> Vec<&Var> {
-        self.descendants().into_iter().flat_map(Expr::own_uses).collect()
+        self.walk().flat_map(Expr::own_uses).collect()
     }
 
     /// The variables that this node binds.
@@ -170,7 +186,7 @@ impl Expr {
     }
 
     pub fn mentions(&self, var: &Var) -> bool {
-        self.uses().contains(&var)
+        self.walk().any(|expr| expr.own_uses().contains(&var))
     }
 
     /// Visits every value (inner ones first) and every piece of opaque code.
@@ -256,6 +272,15 @@ impl Arm {
 }
 
 impl Pattern {
+    /// The constructor that this pattern tests first.
+    pub fn constructor(&self) -> Option<&Name> {
+        match self {
+            Pattern::Con { constructor, .. } => Some(&constructor.name),
+            Pattern::Ref(inner) => inner.constructor(),
+            _ => None,
+        }
+    }
+
     pub fn binders(&self) -> Vec<&Var> {
         match self {
             Pattern::Wild => Vec::new(),

@@ -25,7 +25,7 @@ pub use step::{Evidence, Step};
 
 use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program, is_identifier};
 use progress::Ledger;
-use shapes::Shape;
+use shapes::{Proof, Shape};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::rc::Rc;
@@ -67,6 +67,7 @@ struct State {
     may_commute: bool,
     obligations: Vec<Obligation>,
     ledger: Ledger,
+    last_proof: Rc<Proof>,
     specialised: BTreeMap<Name, Specialisation>,
     names: BTreeSet<Name>,
     variables: u32,
@@ -96,6 +97,7 @@ impl Derivation {
             may_commute,
             obligations: Vec::new(),
             ledger: Ledger::default(),
+            last_proof: Rc::default(),
             specialised: BTreeMap::new(),
             names: source.functions.keys().cloned().collect(),
             variables: well_formed::variables_used(&source),

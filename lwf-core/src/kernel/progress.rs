@@ -16,7 +16,6 @@
 use super::{Checked, require};
 use crate::ir::{Expr, Head, Link, Name, Origin, Program};
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
 /// What has happened since the baseline was taken.
 #[derive(Clone, Debug, Default)]
@@ -43,10 +42,9 @@ impl Ledger {
             !self.relied_on.iter().any(|credit| credit.is_subset(&self.spoiled)),
             "no unfolding pays for the call that the lemma inserted",
         )?;
-        for (name, function) in &program.functions {
-            if earlier.functions.get(name).is_none_or(|old| !Rc::ptr_eq(old, function)) {
-                require_no_cycle(program, name)?;
-            }
+        // A new cycle passes through a new call.
+        for (function, old) in program.changed_since(earlier) {
+            require_no_cycle(program, &function.name, function.changes(old).as_ref())?;
         }
         Ok(())
     }
@@ -69,22 +67,24 @@ pub fn forget_history(link: &mut Link) {
     link.evaluators.iter_mut().flat_map(|chain| &mut chain.0).for_each(forget_history);
 }
 
-fn require_no_cycle(program: &Program, start: &Name) -> Checked {
-    let unpaid = |caller: &Name| -> Vec<&Name> {
-        let links = program.get(caller).and_then(|it| it.code()).map(Expr::links);
-        let links = links.unwrap_or_default().into_iter();
-        links
-            .filter(|it| matches!(it.head, Head::Function(_)) && !is_paid(it))
-            .map(Link::name)
-            .collect()
-    };
-    let (mut pending, mut seen): (Vec<&Name>, BTreeSet<&Name>) = (unpaid(start), BTreeSet::new());
+fn unpaid_calls(body: Option<&Expr>) -> Vec<&Name> {
+    let links = body.map(Expr::links).unwrap_or_default().into_iter();
+    links
+        .filter(|it| matches!(it.head, Head::Function(_)) && !is_paid(it))
+        .map(Link::name)
+        .collect()
+}
+
+/// Checks that the unpaid calls in `part` of the function `start` do not lead back to it.
+fn require_no_cycle(program: &Program, start: &Name, part: Option<&Expr>) -> Checked {
+    let (mut pending, mut seen): (Vec<&Name>, BTreeSet<&Name>) =
+        (unpaid_calls(part), BTreeSet::new());
     while let Some(callee) = pending.pop() {
         if callee == start {
             return Err(format!("nothing was unfolded, so this could give `{start} = {start}`"));
         }
         if seen.insert(callee) {
-            pending.extend(unpaid(callee));
+            pending.extend(unpaid_calls(program.get(callee)?.code().ok()));
         }
     }
     Ok(())

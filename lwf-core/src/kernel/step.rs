@@ -9,35 +9,116 @@ use std::collections::BTreeMap;
 #[cfg_attr(feature = "inspect", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "inspect", serde(tag = "rule", rename_all = "kebab-case"))]
 pub enum Step {
-    Inline { at: Place },
-    Associate { at: Place },
-    Push { at: Place },
-    LeftIdentity { at: Place },
-    RightIdentity { at: Place },
-    LeftZero { at: Place },
-    KnownConstructor { at: Place },
-    Prune { at: Place, facts: Vec<Fact> },
-    Swap { at: Place, evidence: Evidence },
-    Lemma { at: Place, function: Name, evidence: Evidence },
-    Hoist { at: Place, facts: Vec<Fact> },
-    Skip { at: Place, facts: Vec<Fact> },
-    Discharge { evidence: Evidence },
-    Idempotent { function: Name, facts: Vec<Fact> },
-    Compose { at: Place },
-    DropIdentity { function: Name },
-    Define { at: Place, name: Name },
-    Promote { at: Place, target: Name },
-    PromoteComposition { function: Name, target: Name },
+    Inline {
+        at: Place,
+        /// Leaves out the arms that the arguments cannot reach.
+        #[cfg_attr(
+            feature = "inspect",
+            serde(default, skip_serializing_if = "std::ops::Not::not")
+        )]
+        narrow: bool,
+    },
+    Associate {
+        at: Place,
+    },
+    Push {
+        at: Place,
+    },
+    LeftIdentity {
+        at: Place,
+    },
+    RightIdentity {
+        at: Place,
+    },
+    LeftZero {
+        at: Place,
+    },
+    KnownConstructor {
+        at: Place,
+    },
+    Prune {
+        at: Place,
+        facts: Vec<Fact>,
+    },
+    Swap {
+        at: Place,
+        evidence: Evidence,
+    },
+    Lemma {
+        at: Place,
+        function: Name,
+        evidence: Evidence,
+    },
+    Hoist {
+        at: Place,
+        facts: Vec<Fact>,
+    },
+    Skip {
+        at: Place,
+        facts: Vec<Fact>,
+    },
+    Discharge {
+        evidence: Evidence,
+    },
+    Idempotent {
+        function: Name,
+        facts: Vec<Fact>,
+    },
+    Compose {
+        at: Place,
+    },
+    DropIdentity {
+        function: Name,
+    },
+    Define {
+        at: Place,
+        name: Name,
+    },
+    Promote {
+        at: Place,
+        target: Name,
+    },
+    PromoteComposition {
+        function: Name,
+        target: Name,
+    },
     Rebase,
-    Extrude { function: Name, name: Name },
-    AddParameter { name: Name, position: usize, places: Vec<Place> },
-    Tie { at: Place },
-    Identify { function: Name, with: Name },
-    DropUnused { functions: Vec<Name> },
-    Specialise { original: Link, name: Name, subject: usize, shape: Shape },
-    Redirect { at: Place, target: Name, facts: Vec<Fact> },
-    Instantiate { values: BTreeMap<Name, Name> },
-    Unify { with: Name },
+    Extrude {
+        function: Name,
+        name: Name,
+    },
+    AddParameter {
+        name: Name,
+        position: usize,
+        places: Vec<Place>,
+    },
+    Tie {
+        at: Place,
+    },
+    Identify {
+        function: Name,
+        with: Name,
+    },
+    DropUnused {
+        functions: Vec<Name>,
+    },
+    Specialise {
+        original: Link,
+        name: Name,
+        subject: usize,
+        shape: Shape,
+    },
+    Redirect {
+        at: Place,
+        target: Name,
+        facts: Vec<Fact>,
+    },
+    Instantiate {
+        values: BTreeMap<Name, Name>,
+    },
+    Unify {
+        with: Name,
+    },
 }
 
 /// Why a side condition holds.
@@ -54,6 +135,10 @@ pub enum Evidence {
 }
 
 impl Step {
+    pub fn inline(at: Place) -> Step {
+        Step::Inline { at, narrow: false }
+    }
+
     pub fn rule(&self) -> &'static str {
         match self {
             Step::Inline { .. } => "inline",

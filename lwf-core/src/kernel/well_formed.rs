@@ -2,24 +2,28 @@
 //! binder hides another (so none can capture), and calls fit what they call.
 
 use super::{Checked, require};
-use crate::ir::{Body, Chain, Expr, Function, Head, Op, Program, Scrutinee, Var};
-use std::rc::Rc;
+use crate::ir::{Body, Chain, Expr, Function, Head, Name, Op, Program, Scrutinee, Var};
 
-/// The most expressions and values in one function. Copying rules could otherwise fill the memory.
+/// The most expressions and values that one step may write. Copying rules could otherwise fill the memory.
 const LARGEST_BODY: usize = 10_000;
 
 /// Checks `program`, given that `earlier` passed.
 pub fn check(program: &Program, earlier: &Program) -> Checked {
-    let callees_stand: bool = earlier.functions.iter().all(|(name, old)| {
-        program.get(name).is_ok_and(|new| new.evaluators.len() == old.evaluators.len())
-    });
-    for (name, function) in &program.functions {
-        if callees_stand && earlier.get(name).is_ok_and(|old| Rc::ptr_eq(old, function)) {
-            continue;
-        }
+    let changed: Vec<(&Function, Option<&Function>)> = program.changed_since(earlier);
+    let added: usize = changed.iter().filter(|(_, old)| old.is_none()).count();
+    let callees_stand: bool = program.functions.len() == earlier.functions.len() + added
+        && changed
+            .iter()
+            .all(|(new, old)| old.is_none_or(|old| new.evaluators.len() == old.evaluators.len()));
+    if !callees_stand {
+        return check(program, &Program::default());
+    }
+    for (function, old) in changed {
+        let (name, changes): (&Name, Option<Expr>) = (&function.name, function.changes(old));
         let mut checker = Checker { program, function, scope: Vec::new(), size: 0 };
         match &function.body {
-            Body::Defined(body) => checker.under(function.params.iter().collect(), None, body),
+            Body::Defined(_) => (changes.iter())
+                .try_for_each(|body| checker.under(function.params.iter().collect(), None, body)),
             Body::Arbitrary(values) => values.iter().try_for_each(|value| {
                 let fits: bool = !program.get(value)?.is_template()
                     && program.get(value)?.signature == function.signature;

@@ -1,11 +1,8 @@
 //! Unfolding a consumer where something is known about its argument.
 
 use super::{Search, Stage};
-use crate::ir::{Call, Expr, Link, Name, Place};
+use crate::ir::{Call, Link, Name, Place, Value};
 use crate::kernel::shapes::{Lemmas, NodeId, World};
-
-/// The size of a function, in expressions, past which its arms are simplified one by one.
-const CROWDED: usize = 1200;
 
 impl Search {
     /// Unfolds consumers on known constructors: as deep as the producer nests them, and after
@@ -17,13 +14,9 @@ impl Search {
         for round in 0.. {
             let before: usize = self.found.stages.len();
             // Last first, so that the places of the others stay as they are.
-            let mut cut_down: Option<Place> = None;
             for known in self.known_arguments(name).into_iter().rev() {
-                let has_moved: bool =
-                    cut_down.as_ref().is_some_and(|arm| known.at.path.starts_with(&arm.path));
-                let is_due: bool = known.is_first_unfolding || known.depth > 0 && round < depth;
-                if is_due && !has_moved && self.inline(&known.at) {
-                    cut_down = self.cut_down_arm(&known.at).or(cut_down);
+                if known.is_first_unfolding || known.depth > 0 && round < depth {
+                    self.inline(&known.at);
                 }
             }
             if self.found.stages.len() == before {
@@ -33,29 +26,17 @@ impl Search {
         }
     }
 
-    /// Each unfolding copies the whole consumer. In a function that has grown large, as over an
-    /// enum of many constructors, this simplifies the arm around `at` before the next, and gives it.
-    fn cut_down_arm(&mut self, at: &Place) -> Option<Place> {
-        let body: &Expr = self.body(&at.function);
-        let is_arm = |&end: &usize| matches!(body.at(&at.path[..end]), Some(Expr::Match(_)));
-        let end: usize = (0..at.path.len()).rfind(is_arm)?;
-        let arm = Place { function: at.function.clone(), path: at.path[..=end].to_vec() };
-        (body.descendants().len() > CROWDED).then(|| {
-            self.simplify_at(&arm);
-            arm
-        })
-    }
-
     fn known_arguments(&self, name: &Name) -> Vec<Known> {
         let Ok(lemmas) = Lemmas::check(self.program(), &[]) else { return Vec::new() };
         let known = |(at, call): (Place, &Call)| -> Option<Known> {
             let link: &Link = call.link()?;
+            let consumed: Vec<&Value> = Some(self.consumed(call)).filter(|it| !it.is_empty())?;
             let unfolded: Name = self.program().unfold(link).ok()?.function.name.clone();
             let mut world: World = lemmas.worlds_at(&at, None).ok()?.pop()?;
-            let depths = self.consumed(call).into_iter().filter_map(|argument| {
+            let depths = consumed.into_iter().filter_map(|argument| {
                 let id: NodeId = world.value(argument);
                 let is_computed: bool =
-                    argument.root().is_some_and(|var| self.binding_call(name, var).is_some());
+                    argument.root().is_some_and(|var| self.binding_call(&at, var).is_some());
                 let is_tested: bool =
                     world.node(id).case.is_some() || !world.node(id).excluded.is_empty();
                 let depth: usize = built_depth(&world, id);

@@ -32,7 +32,7 @@ fn reaches_match(
     seen.push((link.clone(), position));
     let Ok(Unfolding { function, body }) = program.unfold(link) else { return false };
     let mut aliases: Vec<&Var> = function.params.get(position).into_iter().collect();
-    for expr in body.descendants() {
+    for expr in body.walk() {
         let holds = |value: &Value| value.variables().iter().any(|var| aliases.contains(var));
         match expr {
             Expr::Match(branch) if expr.own_values().iter().any(holds) => {

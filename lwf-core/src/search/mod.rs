@@ -12,6 +12,7 @@ mod shortcuts;
 mod simplify;
 pub mod theorem;
 mod unfold;
+mod wide;
 
 use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program};
 use crate::kernel::{Derivation, Pair, Refusal, Step};
@@ -94,6 +95,8 @@ struct Search {
     found: Found,
     stage: Stage,
     is_open: bool,
+    is_wide: bool,
+    silences: wide::Silences,
     /// The functions that may stand first, and second, in a pair.
     producers: BTreeSet<Name>,
     consumers: BTreeSet<Name>,
@@ -126,12 +129,16 @@ impl Search {
 
     fn resume(found: Found) -> Search {
         let is_open: bool = is_open(found.derivation.program(), found.derivation.root());
-        let (producers, consumers, definitions) = Default::default();
+        let is_wide: bool =
+            !is_open && wide::is_wide(found.derivation.program(), found.derivation.root());
+        let (silences, producers, consumers, definitions) = Default::default();
         let stage: Stage = Stage::Define;
         Search {
             found,
             stage,
             is_open,
+            is_wide,
+            silences,
             producers,
             consumers,
             definitions,

@@ -2,7 +2,7 @@
 
 use super::{Search, Stuck, flow};
 use crate::ir::{
-    Body, Call, Destructor, Expr, Function, Link, Name, Op, Program, Value, Var, Wrapper,
+    Body, Call, Destructor, Expr, Function, Link, Name, Op, Place, Program, Value, Var, Wrapper,
 };
 use crate::kernel::{Pair, same_value};
 use crate::rust::{syntax, types};
@@ -90,12 +90,14 @@ impl Search {
                 .into_iter()
                 .find(|it| is_stage(it) && is_free(it))
         };
-        let tried = |op: &&Op| match (&*op.code, &op.variables()[..]) {
-            (syn::Expr::Try(_), [var]) => self.binding_call(root, var),
-            _ => None,
+        let tried = |(at, expr): (Place, &Expr)| {
+            expr.own_effects().into_iter().find_map(|op| match (&*op.code, &op.variables()[..]) {
+                (syn::Expr::Try(_), [var]) => self.binding_call(&at, var),
+                _ => None,
+            })
         };
         let ops: Vec<&Op> = self.body(root).ops();
-        if let Some(call) = ops.iter().find_map(tried) {
+        if let Some(call) = self.body(root).places(Place::top(root)).into_iter().find_map(tried) {
             let message = format!(
                 "the error type of `{}` cannot be seen; write its return type out, or declare the alias in this module",
                 call.chain

@@ -26,14 +26,10 @@ pub(super) enum Dependence {
 }
 
 impl Search {
-    /// The variables that `name` binds.
-    pub(super) fn binders(&self, name: &Name) -> Vec<u32> {
-        self.body(name)
-            .descendants()
-            .into_iter()
-            .flat_map(Expr::own_binders)
-            .map(|it| it.id)
-            .collect()
+    /// Counts what is bound within `at` as the producer's work.
+    pub(super) fn mark_produced(&mut self, at: &Place) {
+        let bound = self.expr(at).walk().flat_map(Expr::own_binders).map(|it| it.id);
+        self.produced.extend(bound.collect::<Vec<u32>>());
     }
 
     /// Whether `rest` starts with work of the producer's that may depend on `call` having run.

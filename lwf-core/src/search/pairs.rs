@@ -7,7 +7,7 @@ use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var};
 use crate::kernel::{Evidence, Pair, Step};
 use proc_macro2::Span;
 
-/// The most functions that one composition may give rise to.
+/// How many more functions one composition may give rise to than its module has.
 const MOST_DEFINITIONS: usize = 48;
 
 /// What to do with a pair once it is adjacent. Says whether it was folded.
@@ -19,14 +19,15 @@ impl Search {
         let (earlier, mut fused): (Search, bool) = (self.clone(), false);
         self.simplify(root);
         if self.order == Order::Strict {
-            self.produced.extend(self.binders(root));
+            self.mark_produced(&Place::top(root));
         }
         let mut tried: Vec<u32> = Vec::new();
         loop {
             let feeds = |var: &Var, rest: &Expr| {
                 rest.calls().iter().any(|call| flow::position_of(call, var).is_some())
             };
-            let Some((at, var)) = self.last_producer(root, &tried, |var, _, rest| feeds(var, rest))
+            let top: Place = Place::top(root);
+            let Some((at, var)) = self.last_producer(&top, &tried, |var, _, rest| feeds(var, rest))
             else {
                 break;
             };
@@ -34,7 +35,7 @@ impl Search {
             self.stage = Stage::Define;
             if self.pair_up(&at, Search::fold_afresh)? {
                 (fused, self.stage) = (true, Stage::Define);
-            } else if let Some(call) = self.binding_call(root, &var) {
+            } else if let Some(call) = self.binding_call(&at.child(1), &var) {
                 let remainder =
                     format!("In `{root}`, the result of `{}` is still built.", call.chain);
                 self.found.remainders.push(remainder);
@@ -46,15 +47,18 @@ impl Search {
         Ok(fused)
     }
 
-    pub(super) fn fuse_pairs(&mut self, name: &Name) -> Result<(), Stuck> {
-        let mut tried: Vec<u32> = Vec::new();
+    /// Fuses the pairs within `top`, the last first. `tried` has the variables that failed.
+    pub(super) fn fuse_pairs(&mut self, top: &Place, tried: &mut Vec<u32>) -> Result<(), Stuck> {
+        for index in (0..self.expr(top).children().len()).rev() {
+            self.fuse_pairs(&top.child(index), tried)?;
+        }
         loop {
             let wanted = |var: &Var, link: &Link, rest: &Expr| {
                 link.origin == Origin::Source
                     && self.producers.contains(link.name())
                     && self.is_consumed(var, rest)
             };
-            let Some((at, _)) = self.last_producer(name, &tried, wanted) else { return Ok(()) };
+            let Some((at, _)) = self.last_producer(top, tried, wanted) else { return Ok(()) };
             self.stage = Stage::Rearrange;
             let Expr::Let(var, ..) = self.expr(&at).clone() else { return Ok(()) };
             if !self.pair_up(&at, Search::fold)? {
@@ -79,7 +83,7 @@ impl Search {
             let Expr::Call(call) = self.expr(&at) else { continue };
             let evidence: Option<Evidence> = if self.is_open {
                 let source: Option<&Call> =
-                    call.args[0].root().and_then(|var| self.binding_call(name, var));
+                    call.args[0].root().and_then(|var| self.binding_call(&at, var));
                 source.filter(|it| it.chain == producer.chain).map(|_| Evidence::Deferred)
             } else {
                 Analysis::new(self.program()).identity_at(&at, None, function).map(Evidence::Facts)
@@ -97,12 +101,11 @@ impl Search {
     /// The last binding of a call that `wanted` accepts. Moving the last first needs the fewest swaps.
     fn last_producer(
         &self,
-        name: &Name,
+        top: &Place,
         tried: &[u32],
         wanted: impl Fn(&Var, &Link, &Expr) -> bool,
     ) -> Option<(Place, Var)> {
-        self.body(name).places(Place::top(name)).into_iter().rev().find_map(|(at, expr)| match expr
-        {
+        self.expr(top).places(top.clone()).into_iter().rev().find_map(|(at, expr)| match expr {
             Expr::Let(var, bound, rest)
                 if let Expr::Call(call) = &**bound
                     && !tried.contains(&var.id) =>
@@ -174,7 +177,11 @@ impl Search {
     /// Moves what is bound at `at` past what follows it. Says whether the kernel allows that.
     pub(super) fn swap(&mut self, at: &Place) -> Result<bool, Stuck> {
         let Expr::Let(_, first, rest) = self.expr(at).clone() else { return Ok(false) };
-        let evidence: Evidence = match Analysis::new(self.program()).swap_at(at) {
+        let facts = self.is_wide.then(|| self.silence_anywhere(&first, &rest)).flatten();
+        // Shapes take long to infer over many constructors, so a permission is used first.
+        let needs_shapes: bool = !(self.is_wide && self.found.derivation.may_commute());
+        let by_shapes = || needs_shapes.then(|| Analysis::new(self.program()).swap_at(at))?;
+        let evidence: Evidence = match facts.or_else(by_shapes) {
             Some(facts) => Evidence::Facts(facts),
             None if self.is_open => Evidence::Deferred,
             None => Evidence::Permission,
@@ -229,7 +236,14 @@ impl Search {
             self.attempt(Step::Compose { at: at.clone() }).is_ok()
         } else {
             let stage: Stage = std::mem::replace(&mut self.stage, Stage::Promote);
-            let definitions: Vec<Name> = self.definitions.clone();
+            let pair: Option<Pair> = Pair::at(self.expr(at)).ok();
+            let fits = |name: &&Name| {
+                let definition = self.found.derivation.baseline().get(name).ok();
+                pair.as_ref()
+                    .zip(definition)
+                    .is_some_and(|(pair, it)| pair.instance_of(it).is_some())
+            };
+            let definitions: Vec<Name> = self.definitions.iter().filter(fits).cloned().collect();
             let promote =
                 |target: Name| self.attempt(Step::Promote { at: at.clone(), target }).is_ok();
             let promoted: bool = definitions.into_iter().any(promote);
@@ -241,8 +255,8 @@ impl Search {
     }
 
     fn define(&mut self, at: &Place) -> Option<Name> {
-        let pair: Pair =
-            Pair::at(self.expr(at)).ok().filter(|_| self.definitions.len() < MOST_DEFINITIONS)?;
+        let most: usize = MOST_DEFINITIONS + self.found.derivation.source().functions.len();
+        let pair: Pair = Pair::at(self.expr(at)).ok().filter(|_| self.definitions.len() < most)?;
         let spelling =
             |call: &Call| self.function(call.chain.links()[0].name()).spelling().replace("r#", "");
         let (span, name) = (

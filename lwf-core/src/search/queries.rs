@@ -47,9 +47,10 @@ impl Search {
             .any(|call| self.consumed(call).iter().any(|arg| arg.root() == Some(var)))
     }
 
-    /// The call whose result `var` is.
-    pub(super) fn binding_call(&self, function: &Name, var: &Var) -> Option<&Call> {
-        self.body(function).descendants().into_iter().find_map(|expr| match expr {
+    /// The call whose result `var` is, where it is in scope at `at`.
+    pub(super) fn binding_call(&self, at: &Place, var: &Var) -> Option<&Call> {
+        let body: &Expr = self.body(&at.function);
+        (0..at.path.len()).find_map(|depth| match body.at(&at.path[..depth])? {
             Expr::Let(own, bound, _)
                 if own == var
                     && let Expr::Call(call) = &**bound =>

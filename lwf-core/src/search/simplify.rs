@@ -12,7 +12,7 @@ impl Search {
         self.simplify_at(&Place::top(function));
     }
 
-    pub(super) fn simplify_at(&mut self, at: &Place) {
+    fn simplify_at(&mut self, at: &Place) {
         loop {
             while self.simplify_here(at) {}
             let before: usize = self.found.stages.len();
@@ -47,7 +47,7 @@ impl Search {
                 }
                 Expr::Match(branch)
                     if matches!(**rest, Expr::Call(_))
-                        || self.body(&at.function).descendants().len() < LARGEST_BODY =>
+                        || self.body(&at.function).walk().nth(LARGEST_BODY - 1).is_none() =>
                 {
                     if let Scrutinee::Op(op) = &branch.scrutinee
                         && op.guards

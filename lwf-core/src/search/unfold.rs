@@ -49,7 +49,7 @@ impl Search {
     /// Says whether a constructor was cancelled.
     pub(super) fn unfold_and_fold(&mut self, name: &Name) -> Result<bool, Stuck> {
         let cancelled: usize = self.cancelled;
-        self.produced.extend(self.binders(name));
+        self.mark_produced(&Place::top(name));
         let Ok(pair) = Pair::at(self.body(name)) else { return Ok(false) };
         if let Err(obstacle) = obstacles::check_stages(self.program(), &pair) {
             self.note(obstacle.span, obstacle.message);
@@ -64,13 +64,18 @@ impl Search {
             self.simplify(name);
             self.inline_consumers(name);
             self.stage = Stage::Rearrange;
-            let next: Option<Place> =
-                self.helper_call(name).or_else(|| self.awaited_producer(name));
-            if !next.is_some_and(|at| self.inline(&at)) {
+            let mut next: Vec<Place> = self.helper_calls(name);
+            if next.is_empty() {
+                next = self.awaited_producers(name);
+            }
+            if !self.is_wide {
+                next.truncate(1);
+            }
+            if next.iter().filter(|at| self.inline(at)).count() == 0 {
                 break;
             }
         }
-        self.fuse_pairs(name)?;
+        self.fuse_pairs(&Place::top(name), &mut Vec::new())?;
         self.reuse_results(name);
         self.list_remainders(name);
         Ok(self.cancelled > cancelled)
@@ -88,10 +93,12 @@ impl Search {
         {
             return false;
         }
-        let before: Vec<u32> = self.binders(&at.function);
-        let Err(refusal) = self.attempt(Step::Inline { at: at.clone() }) else {
-            let new = self.binders(&at.function).into_iter().filter(|it| !before.contains(it));
-            self.produced.extend(new.filter(|_| self.stage != Stage::InlineConsumer));
+        let is_consumer: bool = self.stage == Stage::InlineConsumer;
+        let step = Step::Inline { at: at.clone(), narrow: self.is_wide && is_consumer };
+        let Err(refusal) = self.attempt(step) else {
+            if !is_consumer {
+                self.mark_produced(at);
+            }
             return true;
         };
         let unfolding = self.program().unfold(link).ok();
@@ -104,8 +111,8 @@ impl Search {
         false
     }
 
-    /// A call to an identity, or to a producer that is not recursive, whose result is consumed.
-    fn helper_call(&self, name: &Name) -> Option<Place> {
+    /// The calls to an identity, or to a producer that is not recursive, whose result is consumed.
+    fn helper_calls(&self, name: &Name) -> Vec<Place> {
         let graph = CallGraph::new(self.program());
         let is_helper = |(at, call): &(Place, &Call)| -> bool {
             let Some((link, Ok(callee))) =
@@ -113,20 +120,22 @@ impl Search {
             else {
                 return false;
             };
-            let is_small: bool = callee.code().is_ok()
-                && callee.instance().is_none()
-                && !graph.is_recursive(link.name());
+            let is_small = || {
+                callee.code().is_ok()
+                    && callee.instance().is_none()
+                    && !graph.is_recursive(link.name())
+            };
             let is_driven: bool =
                 self.stages_of(name).is_some_and(|(producer, _)| producer.chain == call.chain);
             let is_consumed: bool =
                 self.binding_at(at).is_some_and(|(var, rest)| self.reaches_consumer(var, rest));
             let helps: bool =
-                is_small && is_consumed && !is_driven && self.producers.contains(link.name());
+                is_consumed && !is_driven && self.producers.contains(link.name()) && is_small();
             link.origin == Origin::Source
                 && (!callee.signature.is_generic() || link.types.is_some())
                 && (callee.is_identity() || helps)
         };
-        self.calls_in(name).into_iter().find(is_helper).map(|(at, _)| at)
+        self.calls_in(name).into_iter().filter(is_helper).map(|(at, _)| at).collect()
     }
 
     /// Whether `var` goes to a consumer, or to a `match` of one that has been unfolded.
@@ -134,8 +143,8 @@ impl Search {
         self.is_consumed(var, rest) || self.lookahead > 0 && is_only_matched(var, rest)
     }
 
-    /// A call of a producer whose result the consumer goes on to match itself.
-    fn awaited_producer(&mut self, name: &Name) -> Option<Place> {
+    /// The calls of a producer whose result the consumer goes on to match itself.
+    fn awaited_producers(&mut self, name: &Name) -> Vec<Place> {
         let looks_ahead: bool = self.lookahead > 0;
         self.lookahead = self.lookahead.saturating_sub(1);
         // A struct is often made by a function of its own, and read in place.
@@ -148,7 +157,8 @@ impl Search {
                 })
                 && self.binding_at(at).is_some_and(|(var, rest)| is_only_matched(var, rest))
         };
-        self.calls_in(name).into_iter().find(is_awaited).map(|(at, _)| at)
+        let awaited = self.calls_in(name).into_iter().filter(is_awaited).map(|(at, _)| at);
+        awaited.take(if looks_ahead { 1 } else { usize::MAX }).collect()
     }
 
     /// The variable that the expression at `at` is bound to, and its scope.
@@ -161,11 +171,11 @@ impl Search {
 
     fn list_remainders(&mut self, name: &Name) {
         let mut remainders: Vec<String> = Vec::new();
-        for (_, call) in self.calls_in(name) {
+        for (at, call) in self.calls_in(name) {
             for argument in self.consumed(call).into_iter().filter(|_| !self.is_open) {
                 let source: String = match argument
                     .root()
-                    .map(|var| (var, self.binding_call(name, var)))
+                    .map(|var| (var, self.binding_call(&at, var)))
                 {
                     Some((_, Some(producer))) => {
                         format!("a result of `{}`, which is needed whole", producer.chain)

@@ -75,7 +75,9 @@ impl Proposer {
         let binding = place(|it| matches!(it, Expr::Let(..)));
         let branch = place(|it| matches!(it, Expr::Match(_)));
         Some(match rule {
-            "inline" => Step::Inline { at: call? },
+            "inline" => {
+                Step::Inline { at: call?, narrow: self.random.get_seed().is_multiple_of(2) }
+            }
             "associate" => Step::Associate { at: binding? },
             "push" => Step::Push { at: binding? },
             "left-identity" => Step::LeftIdentity { at: binding? },

@@ -15,6 +15,10 @@ pub struct Rule {
 /// The rule that `step` applied to the program `before`.
 pub fn rule(step: &Step, before: &Program) -> Rule {
     let (equation, condition): (&str, &str) = match step {
+        Step::Inline { narrow: true, .. } => (
+            "f v  =  x <- return v; b",
+            "b is the body of f x without the arms that v cannot reach, and the source program makes this call",
+        ),
         Step::Inline { .. } => (
             "f v  =  x <- return v; b",
             "b is the body of f x, and the source program makes this call",
@@ -100,7 +104,7 @@ pub fn arguments(step: &Step) -> String {
         Evidence::Deferred => "with its condition deferred",
     };
     match step {
-        Step::Inline { at }
+        Step::Inline { at, .. }
         | Step::Associate { at }
         | Step::Push { at }
         | Step::LeftIdentity { at }

@@ -117,7 +117,7 @@ fn tell(stage: search::Stage, steps: &[&Step], before: &Program, root: &Name) ->
     let callee = |at: &Place| Some(rules::code_at(at, before)?.calls().first()?.chain.to_string());
     let inlined = steps
         .iter()
-        .find_map(|step| if let Step::Inline { at } = step { callee(at) } else { None });
+        .find_map(|step| if let Step::Inline { at, .. } = step { callee(at) } else { None });
     let inline: String = inlined.map_or("Simplify".into(), |name| format!("Inline `{name}`"));
     let added = steps.iter().filter_map(|step| {
         if let Step::AddParameter { name, .. } = step { Some(format!("`{name}`")) } else { None }

@@ -63,7 +63,7 @@ fn propose(derivation: &Derivation, random: &mut Rng) -> Option<Step> {
     let (at, expr) = random.choice(places)?;
     let (known, mut analysis) = (derivation.precondition(&function), Analysis::new(program));
     Some(match (expr, random.u8(..10)) {
-        (Expr::Call(_), 0..=2) if is_small => Step::Inline { at },
+        (Expr::Call(_), 0..=2) if is_small => Step::inline(at),
         (Expr::Call(_), 3) => Step::Lemma {
             evidence: Evidence::Facts(analysis.identity_at(&at, known, &Link::function(&other))?),
             at,

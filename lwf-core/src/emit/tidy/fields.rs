@@ -1,6 +1,6 @@
 //! The types of the fields of enums whose declarations can be seen.
 
-use crate::ir::{Arm, Ascription, Constructor, Pattern, TypeArguments, variant};
+use crate::ir::{Arm, Ascription, Constructor, Pattern, Shared, TypeArguments, variant};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::types;
 use std::collections::BTreeSet;
@@ -33,7 +33,7 @@ impl FieldTypes {
     }
 
     /// Whether `arms` have a case for every variant of one enum.
-    pub(super) fn are_all_covered(&self, arms: &[Arm]) -> bool {
+    pub(super) fn are_all_covered(&self, arms: &[Shared<Arm>]) -> bool {
         let only_names =
             |(_, part): &(_, Pattern)| matches!(part, Pattern::Wild | Pattern::Bind { .. });
         let covered = arms.iter().filter_map(|arm| match (&arm.pattern, &arm.guard) {

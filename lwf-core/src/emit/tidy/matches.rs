@@ -9,9 +9,8 @@ pub fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {
     let Expr::Match(Match { scrutinee: Scrutinee::Value(again), arms, .. }) = &arm.body else {
         return;
     };
-    let ([Arm { pattern: inner, guard: None, body }], None) = (&arms[..], &arm.guard) else {
-        return;
-    };
+    let [only] = &arms[..] else { return };
+    let (Arm { pattern: inner, guard: None, body }, None) = (&**only, &arm.guard) else { return };
     let (
         Pattern::Con { constructor: a, fields: outer, .. },
         Pattern::Con { constructor: b, fields, .. },
@@ -35,7 +34,7 @@ pub fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {
 /// `_ => match v { arms }`  becomes  `arms`, at the end of a match on the reference `v`.
 pub fn continue_in_last_arm(outer: &mut Match) {
     if let Some(Arm { pattern: Pattern::Wild, guard: None, body: Expr::Match(inner) }) =
-        outer.arms.last().cloned()
+        outer.arms.last().map(|arm| Arm::clone(arm))
         && let (Scrutinee::Value(first), Scrutinee::Value(again)) =
             (&outer.scrutinee, &inner.scrutinee)
         && is_reference(first)

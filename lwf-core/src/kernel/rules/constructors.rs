@@ -2,8 +2,8 @@
 
 use super::monad::copies;
 use crate::ir::{
-    Arm, Ascription, Constructor, Expr, Field, Match, Name, Pattern, Place, Role, Scrutinee, Value,
-    Var, Variable, Wrapper, are_siblings,
+    Arm, Ascription, Constructor, Expr, Field, Match, Name, Pattern, Place, Role, Scrutinee,
+    Shared, Value, Var, Variable, Wrapper, are_siblings,
 };
 use crate::kernel::{Checked, State, require};
 
@@ -19,7 +19,8 @@ pub fn known_constructor(state: &mut State, at: &Place) -> Checked {
     else {
         return Err("there is no match on a value here".into());
     };
-    let mut rows: Vec<Row> = arms.into_iter().map(|arm| (vec![arm.pattern.clone()], arm)).collect();
+    let mut rows: Vec<Row> =
+        arms.iter().map(|arm| (vec![arm.pattern.clone()], Arm::clone(arm))).collect();
     if let [(patterns, Arm { pattern, guard: None, body })] = &mut rows[..]
         && pattern.binders().iter().all(|var| !body.mentions(var))
     {
@@ -160,7 +161,7 @@ fn rebuild(mut columns: Vec<Field>, mut rows: Vec<Row>, pruned: bool) -> Expr {
         };
         Arm { pattern, ..arm }
     };
-    let arms: Vec<Arm> = rows.into_iter().map(arm).collect();
+    let arms = rows.into_iter().map(arm).map(Shared::from).collect();
     let value: Value = match columns.len() {
         1 => columns.remove(0).value,
         _ => Value::Con(Constructor::tuple(), columns),

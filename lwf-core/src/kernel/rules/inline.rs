@@ -1,7 +1,11 @@
 //! Unfolding a call.
 
 use super::monad::can_rename;
-use crate::ir::{Exit, Expr, Function, Link, Origin, Place, Role, Unfolding, Value, Var};
+use crate::ir::{
+    Arm, Exit, Expr, Function, Link, Match, Name, Origin, Place, Role, Scrutinee, Shared,
+    Unfolding, Value, Var, are_siblings,
+};
+use crate::kernel::shapes::{Lemmas, World};
 use crate::kernel::{Checked, State, require};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -11,13 +15,20 @@ use std::collections::BTreeMap;
 /// The baseline's `f` means what the current one does. Only a call that the baseline makes may
 /// be unfolded, because only its cost is known to include the entry of `f`, with which the calls
 /// in `body` are credited. A `return` inside opaque code must still leave the same computation.
-pub fn inline(state: &mut State, at: &Place) -> Checked {
+/// With `narrow`, arms that are not reached are left out, as `prune` would do next.
+pub fn inline(state: &mut State, at: &Place, narrow: bool) -> Checked {
     let Expr::Call(call) = state.expr(at)?.clone() else {
         return Err("there is no call here".into());
     };
     let link: &Link = call.link().ok_or("the call is a composition")?;
     require(link.origin == Origin::Source, "the call was not made by the source program")?;
     let Unfolding { function, mut body } = state.baseline.unfold(link)?;
+    if narrow {
+        let lemmas: Lemmas = Lemmas::check(&state.program, &[])?;
+        let mut worlds: Vec<World> = lemmas.worlds_at(at, None)?;
+        worlds.iter_mut().for_each(|world| world.pass(&call.args, &function.params));
+        leave_out_arms(&lemmas, worlds, &mut body)?;
+    }
     let types_known: bool = !function.signature.is_generic() || link.types.is_some();
     require(types_known, format!("the type arguments of `{link}` are not known here"))?;
     link.types.iter().for_each(|types| types.of_body(&mut body));
@@ -44,6 +55,28 @@ pub fn inline(state: &mut State, at: &Place) -> Checked {
         }
     }
     state.replace(at, body)
+}
+
+/// Drops the arms for other constructors than the one that a value has in all of `worlds`.
+fn leave_out_arms(lemmas: &Lemmas, mut worlds: Vec<World>, expr: &mut Expr) -> Checked {
+    if let Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned }) = expr {
+        let known: Vec<Option<Name>> = worlds.iter_mut().map(|it| it.constructor(value)).collect();
+        let may_fit = |arm: &&Shared<Arm>| {
+            known.iter().any(|known| match (known, arm.pattern.constructor()) {
+                (Some(known), Some(tested)) => known == tested || !are_siblings(known, tested),
+                _ => true,
+            })
+        };
+        let kept: Vec<Shared<Arm>> = arms.iter().filter(may_fit).cloned().collect();
+        if (1..arms.len()).contains(&kept.len()) {
+            (*arms, *pruned) = (kept, true);
+        }
+    }
+    for index in 0..expr.children().len() {
+        let inside: Vec<World> = lemmas.reach(&worlds, expr, &[index])?;
+        leave_out_arms(lemmas, inside, expr.at_mut(&[index]).ok_or("there is no such place")?)?;
+    }
+    Ok(())
 }
 
 /// Whether a result of `callee` at this place is the result of the function that holds it.

@@ -18,7 +18,7 @@ use crate::ir::{Expr, Place};
 
 pub(super) fn apply(state: &mut State, step: &Step) -> Checked {
     match step {
-        Step::Inline { at } => inline::inline(state, at),
+        Step::Inline { at, narrow } => inline::inline(state, at, *narrow),
         Step::Associate { at } => rewrite(state, at, monad::associate),
         Step::Push { at } => rewrite(state, at, monad::push),
         Step::LeftIdentity { at } => rewrite(state, at, monad::left_identity),

@@ -1,7 +1,7 @@
 //! Side conditions that rest on facts, and so may have to wait for the values of parameters.
 
 use crate::ir::{Expr, Link, Name, Place, Program};
-use crate::kernel::shapes::{Fact, Lemmas, Shape};
+use crate::kernel::shapes::{Lemmas, Shape};
 use crate::kernel::{Checked, Evidence, State, expr_at, require};
 use std::collections::BTreeSet;
 
@@ -41,7 +41,10 @@ pub fn justify(state: &mut State, at: &Place, claim: Claim, evidence: &Evidence)
 
 fn settle(state: &mut State, obligation: Obligation, evidence: &Evidence) -> Checked {
     match evidence {
-        Evidence::Facts(facts) => state.ledger.spoiled.extend(obligation.check(facts)?),
+        Evidence::Facts(facts) => {
+            let lemmas = Lemmas::check_after(&mut state.last_proof, &obligation.program, facts)?;
+            state.ledger.spoiled.extend(obligation.check(&lemmas)?);
+        }
         Evidence::Deferred => state.obligations.push(obligation),
         Evidence::Permission => {
             require(
@@ -57,8 +60,7 @@ fn settle(state: &mut State, obligation: Obligation, evidence: &Evidence) -> Che
 
 impl Obligation {
     /// Gives the functions that an inserted call enters.
-    fn check(&self, facts: &[Fact]) -> Checked<BTreeSet<Name>> {
-        let lemmas: Lemmas = Lemmas::check(&self.program, facts)?;
+    fn check(&self, lemmas: &Lemmas) -> Checked<BTreeSet<Name>> {
         let precondition = self.precondition.as_ref().map(|(index, shape)| (*index, shape));
         let mut entered: BTreeSet<Name> = BTreeSet::new();
         for mut world in lemmas.worlds_at(&self.at, precondition)? {

@@ -13,8 +13,9 @@ use crate::kernel::{Checked, Evidence, State, require};
 ///
 /// `a` is a call, or opaque code that returns from no function. What it passes must not use `x`,
 /// nor change or read data that `a` is given. The swap is exact if one side is silent; otherwise
-/// it needs permission, and weakens the conclusion. A run that returns makes the same calls as
-/// before. One that fails may now make a silent call first, which returns, and so ends.
+/// it needs permission, and weakens the conclusion. A run that leaves early, by a failure or from
+/// opaque code, may now leave before `a`, or make a silent call first, which returns. Any other
+/// makes the same calls as before.
 pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
     let (x, first, mut rest) = binding(state.expr(at)?.clone())?;
     let can_move: bool = match &first {

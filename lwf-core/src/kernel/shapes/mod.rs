@@ -7,8 +7,9 @@ pub use grammar::{Fields, Nonterminal, Shape};
 pub use world::{Calls, Node, NodeId, World};
 
 use super::{Checked, require};
-use crate::ir::{Exit, Expr, Link, Name, Op, Place, Program, Unfolding, Value, Var};
+use crate::ir::{Exit, Expr, Function, Link, Name, Op, Place, Program, Unfolding, Value, Var};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// What `function` does whenever its argument number `subject` is in `input`.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,12 +36,26 @@ pub enum Behaviour {
     Settles,
 }
 
+impl Behaviour {
+    fn is_silence(&self) -> bool {
+        matches!(self, Behaviour::Silent | Behaviour::Identity)
+    }
+}
+
 /// Facts that have been proved of a program.
 #[derive(Debug)]
 pub struct Lemmas<'a> {
     program: &'a Program,
     facts: &'a [Fact],
     /// For each fact, the facts that it takes the silence of its calls from.
+    premises: Vec<BTreeSet<Premise>>,
+}
+
+/// Facts of silence that were proved, and the functions that the proof read.
+#[derive(Debug, Default)]
+pub struct Proof {
+    facts: Vec<Fact>,
+    read: Vec<Rc<Function>>,
     premises: Vec<BTreeSet<Premise>>,
 }
 
@@ -76,6 +91,31 @@ impl<'a> Lemmas<'a> {
         Ok(lemmas)
     }
 
+    /// As `check`, but does not repeat the `last` proof while what it read stays as it is.
+    pub fn check_after(
+        last: &mut Rc<Proof>,
+        program: &'a Program,
+        facts: &'a [Fact],
+    ) -> Checked<Lemmas<'a>> {
+        // What a function returns also depends on where its macros are sealed.
+        let reads = |fact: &Fact| {
+            let function: &Rc<Function> = program.callee(&fact.function).ok()?;
+            (fact.claim.is_silence() && function.instance().is_none()).then(|| function.clone())
+        };
+        let Some(read) = facts.iter().map(reads).collect::<Option<Vec<Rc<Function>>>>() else {
+            return Lemmas::check(program, facts);
+        };
+        if last.facts == facts && read.iter().zip(&last.read).all(|(a, b)| Rc::ptr_eq(a, b)) {
+            return Ok(Lemmas { program, facts, premises: last.premises.clone() });
+        }
+        let lemmas: Lemmas = Lemmas::check(program, facts)?;
+        if !facts.is_empty() {
+            *last =
+                Rc::new(Proof { facts: facts.to_vec(), read, premises: lemmas.premises.clone() });
+        }
+        Ok(lemmas)
+    }
+
     /// Everything that may hold when control reaches `at`.
     pub fn worlds_at(
         &self,
@@ -84,8 +124,13 @@ impl<'a> Lemmas<'a> {
     ) -> Checked<Vec<World>> {
         let function = self.program.get(&at.function)?;
         let (world, _) = World::entering(&function.params, precondition);
+        self.reach(&[world], function.code()?, &at.path)
+    }
+
+    /// Everything that may hold at `path`, if one of `worlds` does at the start of `expr`.
+    pub fn reach(&self, worlds: &[World], expr: &Expr, path: &[usize]) -> Checked<Vec<World>> {
         let mut assume = Assume { settles: true, ..Assume::new(self, Goal::Reaching) };
-        world.reach(function.code()?, &at.path, &mut assume)
+        World::reach_from(worlds.to_vec(), expr, path, &mut assume)
     }
 
     /// What is known about the result of a call.
@@ -293,13 +338,10 @@ impl Calls for Assume<'_> {
             self.premises.insert(Premise { fact: index, is_smaller: true });
             return Ok(args[self.lemmas.facts[index].subject]);
         } else if self.goal == Goal::Silence {
-            let is_silent = |(_, fact): &(usize, &Fact)| {
-                matches!(fact.claim, Behaviour::Silent | Behaviour::Identity)
-            };
             let (index, fact) = self
                 .lemmas
                 .about(world, link, args)
-                .find(is_silent)
+                .find(|(_, fact)| fact.claim.is_silence())
                 .ok_or_else(|| not_silent(link))?;
             let is_smaller: bool = world.node(args[fact.subject]).is_part_of_input;
             self.premises.insert(Premise { fact: index, is_smaller });

@@ -64,6 +64,19 @@ impl World {
         self
     }
 
+    /// Goes on to the start of a call with `args` for its `params`.
+    pub fn pass(&mut self, args: &[Value], params: &[Var]) {
+        let args: Vec<NodeId> = args.iter().map(|arg| self.value(arg)).collect();
+        self.variables.clear();
+        params.iter().zip(args).for_each(|(param, arg)| self.bind(param, arg));
+    }
+
+    /// The constructor that `value` is known to have.
+    pub fn constructor(&mut self, value: &Value) -> Option<Name> {
+        let id: NodeId = self.value(value);
+        self.node(id).case.as_ref().map(|(name, _)| name.clone())
+    }
+
     pub fn settle(&mut self, id: NodeId, fact: usize) {
         self.nodes[id.0].settled_by.insert(fact);
     }
@@ -172,9 +185,18 @@ impl World {
             }
             _ => vec![self],
         };
+        World::reach_from(worlds, child, rest, calls)
+    }
+
+    pub fn reach_from(
+        worlds: Vec<World>,
+        expr: &Expr,
+        path: &[usize],
+        calls: &mut dyn Calls,
+    ) -> Checked<Vec<World>> {
         let mut reached: Vec<World> = Vec::new();
         for world in worlds {
-            reached.extend(world.reach(child, rest, calls)?);
+            reached.extend(world.reach(expr, path, calls)?);
             require(reached.len() <= MOST_WORLDS, "there are too many cases")?;
         }
         Ok(reached)
@@ -252,11 +274,18 @@ impl World {
             }
         };
         let mut worlds: Vec<World> = vec![self];
-        for arm in branch.arms[..index].iter().filter(|arm| arm.guard.is_none()) {
+        let Arm { pattern, guard, .. } = &*branch.arms[index];
+        let own: Option<&Name> = pattern.constructor();
+        for arm in &branch.arms[..index] {
+            // That an arm for another constructor failed says nothing new.
+            if arm.guard.is_some()
+                || own.zip(arm.pattern.constructor()).is_some_and(|(a, b)| a != b)
+            {
+                continue;
+            }
             worlds = worlds.into_iter().flat_map(|world| world.split(id, &arm.pattern).1).collect();
             require(worlds.len() <= MOST_WORLDS, "there are too many cases")?;
         }
-        let Arm { pattern, guard, .. } = &branch.arms[index];
         worlds = worlds.into_iter().flat_map(|world| world.split(id, pattern).0).collect();
         guard.iter().filter(|_| !worlds.is_empty()).try_for_each(|op| calls.effect(op))?;
         Ok(worlds)

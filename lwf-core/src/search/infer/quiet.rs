@@ -13,6 +13,11 @@ impl Analysis<'_> {
         world.clone().run(expr, &mut Quiet { analysis: self, assumed: Vec::new() }).is_ok()
     }
 
+    /// Facts that make `link` silent on every argument.
+    pub fn silence_of(&mut self, link: &Link) -> Option<Vec<Fact>> {
+        self.establish(self.fact(link, &Shape::any(), Behaviour::Silent)).then(|| self.facts())
+    }
+
     fn establish(&mut self, fact: Fact) -> bool {
         if self.facts.contains(&fact)
             || self.refuted.contains(&fact)

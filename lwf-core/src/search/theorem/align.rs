@@ -27,7 +27,7 @@ impl Search {
                     |call: &Call| call.link().is_some_and(|it| helpers.contains(it.name()));
                 let calls = self.calls_in(name).into_iter().filter(|it| calls_helper(it.1));
                 let places: Vec<Place> = calls.map(|it| it.0).collect();
-                if !places.into_iter().any(|at| self.attempt(Step::Inline { at }).is_ok()) {
+                if !places.into_iter().any(|at| self.attempt(Step::inline(at)).is_ok()) {
                     break;
                 }
             }

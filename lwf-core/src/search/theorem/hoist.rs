@@ -40,7 +40,7 @@ impl Search {
         if let Some(original) = self.function(name).instance().cloned() {
             let copy: Name = self.fresh_name(name);
             let (subject, shape): (usize, Shape) = (0, Shape::any());
-            self.attempt(Step::Inline { at: Place::top(name) }).ok()?;
+            self.attempt(Step::inline(Place::top(name))).ok()?;
             self.attempt(Step::Specialise {
                 original: original.clone(),
                 name: copy.clone(),
@@ -69,7 +69,7 @@ impl Search {
         let is_identity =
             |link: &Link| self.program().callee(link).is_ok_and(|it| it.is_identity());
         for at in self.calls_that(name, is_identity) {
-            self.attempt(Step::Inline { at }).ok();
+            self.attempt(Step::inline(at)).ok();
         }
         self.normalise(name);
     }

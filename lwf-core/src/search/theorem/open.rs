@@ -40,7 +40,7 @@ impl Search {
         self.prepare(&[root, with]);
 
         self.stage = Stage::InlineProducer;
-        self.attempt(Step::Inline { at: Place::top(root).child(0) }).map_err(at(&producer))?;
+        self.attempt(Step::inline(Place::top(root).child(0))).map_err(at(&producer))?;
         self.simplify(root);
         let binders = self.body(root).descendants().into_iter().flat_map(Expr::own_binders);
         let produced: Produced = binders.map(|var| var.id).collect();
@@ -91,7 +91,7 @@ impl Search {
                 let link = call.link().filter(|_| plan.skips && source == Source::Given);
                 match link.and_then(|it| Analysis::new(self.program()).identity_at(&at, None, it)) {
                     Some(facts) => self.attempt(Step::Skip { at, facts })?,
-                    None => self.attempt(Step::Inline { at })?,
+                    None => self.attempt(Step::inline(at))?,
                 }
             }
             self.simplify(root);
@@ -138,7 +138,7 @@ impl Search {
                     callee.is_some_and(|it| it.is_identity())
                 };
                 if self.expr(&at).calls().first().is_some_and(is_identity) {
-                    self.attempt(Step::Inline { at: at.child(0) }).ok();
+                    self.attempt(Step::inline(at.child(0))).ok();
                 }
             }
             self.simplify(root);

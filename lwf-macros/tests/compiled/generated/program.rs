@@ -18,6 +18,8 @@ pub struct Style {
     pub optional: bool,
     /// Stages are then apt to keep their work after their recursion, and to build only lists.
     pub keeps_order: bool,
+    /// Variants that nothing builds. The search treats a wide enum in its own way.
+    pub spare_variants: usize,
 }
 
 pub fn ordinary(seed: u64) -> Case {
@@ -44,6 +46,7 @@ fn draw(rng: &mut Rng, hazards: Vec<Hazard>) -> Case {
         counts: rng.u8(..3) == 0,
         optional: rng.bool(),
         keeps_order: !options.contains("commute"),
+        spare_variants: if rng.get_seed().is_multiple_of(5) { 10 } else { 0 },
         hazards,
     };
     let middle = (rng.u8(..4) == 0).then_some(("alter", Kind::Transformer));
@@ -101,6 +104,7 @@ impl Style {
         let child = &*format!("{}<Data>", self.pointer);
         let variants = [("Leaf", &["i64"][..]), ("One", &["i64", child]), ("Two", &[child, child])];
         let variants = variants.map(|(name, fields)| self.variant(name, fields));
-        format!("#[allow(dead_code)] pub enum Data {{ {} }}\n", variants.join(", "))
+        let spare: String = (0..self.spare_variants).map(|it| format!("Spare{it}, ")).collect();
+        format!("#[allow(dead_code)] pub enum Data {{ {spare} {} }}\n", variants.join(", "))
     }
 }

@@ -138,7 +138,11 @@ impl Body<'_> {
         };
         let (leaf, end, step) =
             (style.variant("Data::Leaf", &["item"]), self.branch(&[]), self.branch(&[right]));
-        format!("match data {{ {leaf} => {{ {end} }} {guarded} {one} => {{ {step} }} {two} }}")
+        let spare = |index: usize| format!("Data::Spare{index} => unreachable!(),");
+        let spare: String = (0..style.spare_variants).map(spare).collect();
+        format!(
+            "match data {{ {spare} {leaf} => {{ {end} }} {guarded} {one} => {{ {step} }} {two} }}"
+        )
     }
 
     /// The statements and the output of one branch, which can recurse on these inputs.

@@ -159,7 +159,8 @@ impl<'a, 'b> Scope<'a, 'b> {
                 let fields: Vec<String> = constructor.fields.iter().map(name).collect();
                 let is_fallback =
                     |arm: &ir::Arm| arm.guard.is_none() && admits_any(&arm.pattern, path);
-                let names_all: bool = !branch.pruned && !branch.arms.iter().any(is_fallback);
+                let names_all: bool =
+                    !branch.pruned && !branch.arms.iter().any(|it| is_fallback(it));
                 let own = Condition::Is {
                     subject,
                     constructor: constructor.clone(),

@@ -1,0 +1,60 @@
+//! What successive versions of a program have in common. A step changes one arm of a match that
+//! may have hundreds, and should cost only what it changes.
+
+use super::{Arm, Expr, Function, Match};
+use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
+
+/// A value that is copied only when it is changed.
+#[derive(Clone, Debug)]
+pub struct Shared<T>(Rc<T>);
+
+impl<T> From<T> for Shared<T> {
+    fn from(value: T) -> Shared<T> {
+        Shared(Rc::new(value))
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T: Clone> DerefMut for Shared<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        Rc::make_mut(&mut self.0)
+    }
+}
+
+impl Function {
+    /// The body, less the arms that `earlier` has in the same place and the same scope.
+    pub fn changes(&self, earlier: Option<&Function>) -> Option<Expr> {
+        let earlier = earlier.filter(|it| it.params == self.params);
+        let earlier = earlier.filter(|it| it.evaluators == self.evaluators);
+        Some(changes(self.code().ok()?, earlier.and_then(|it| it.code().ok())))
+    }
+}
+
+fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
+    match (expr, earlier) {
+        (Expr::Let(x, a, b), Some(Expr::Let(y, c, d))) if x == y => {
+            Expr::bind(x.clone(), changes(a, Some(c)), changes(b, Some(d)))
+        }
+        (Expr::Match(new), Some(Expr::Match(old))) if new.arms.len() == old.arms.len() => {
+            let mut arms: Vec<Shared<Arm>> = Vec::new();
+            for (new, old) in new.arms.iter().zip(&old.arms) {
+                if !Rc::ptr_eq(&new.0, &old.0) {
+                    let has_same_scope: bool = new.pattern.binders() == old.pattern.binders();
+                    let body: Expr = changes(&new.body, has_same_scope.then_some(&old.body));
+                    let (pattern, guard) = (new.pattern.clone(), new.guard.clone());
+                    arms.push(Arm { pattern, guard, body }.into());
+                }
+            }
+            Expr::Match(Match { scrutinee: new.scrutinee.clone(), arms, pruned: new.pruned })
+        }
+        _ => expr.clone(),
+    }
+}

@@ -1,0 +1,49 @@
+//! Economies for enums of many constructors. Each arm takes a few steps, so a step that looks at
+//! every arm makes the search quadratic.
+
+use super::Search;
+use super::infer::Analysis;
+use crate::ir::{Expr, Link, Name, Origin, Program};
+use crate::kernel::shapes::Fact;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// The most arms of a match that is not wide.
+const MOST_ARMS: usize = 10;
+
+/// For each function that has been asked about, the facts that make it silent on every argument.
+pub(super) type Silences = Rc<RefCell<BTreeMap<Name, Option<Vec<Fact>>>>>;
+
+/// Whether `root` leads to a match of many arms.
+pub(super) fn is_wide(program: &Program, root: &str) -> bool {
+    let is_wide = |expr: &Expr| matches!(expr, Expr::Match(it) if it.arms.len() > MOST_ARMS);
+    let reached = crate::ir::CallGraph::new(program).reachable(root);
+    let mut bodies = reached.iter().filter_map(|name| program.get(name).ok()?.code().ok());
+    bodies.any(|body| body.walk().any(is_wide))
+}
+
+impl Search {
+    /// Facts that make one side of `first; rest` silent, wherever it stands.
+    pub(super) fn silence_anywhere(&self, first: &Expr, rest: &Expr) -> Option<Vec<Fact>> {
+        let second: &Expr = if let Expr::Let(_, second, _) = rest { second } else { rest };
+        let is_idle: bool = matches!(rest, Expr::Match(_)) && rest.own_effects().is_empty();
+        if is_idle || matches!(second, Expr::Return(_)) {
+            return Some(Vec::new());
+        }
+        [first, second].into_iter().find_map(|side| match side {
+            Expr::Call(call) => self.silence_of(call.link()?),
+            _ => None,
+        })
+    }
+
+    fn silence_of(&self, link: &Link) -> Option<Vec<Fact>> {
+        if link.origin != Origin::Source || !link.evaluators.is_empty() {
+            return None;
+        }
+        // The answer is kept, so it must not rest on code that the search rewrites.
+        let root: &Name = self.found.derivation.root();
+        let infer = || Analysis::new(self.program()).ignoring_callers_of(root).silence_of(link);
+        self.silences.borrow_mut().entry(link.name().clone()).or_insert_with(infer).clone()
+    }
+}
