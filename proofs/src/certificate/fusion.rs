@@ -5,11 +5,12 @@ use std::rc::Rc;
 use lwf_core::assume::{Account, Gain, Sight, Subject};
 use lwf_core::ir::{Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
-use lwf_core::parse::{Composition, Module};
+use lwf_core::parse::{self, Composition, Module};
 use lwf_core::rust::Assumption;
 use lwf_core::search::Found;
 use lwf_core::text::{self, Layout};
 use proc_macro2::Span;
+use quote::ToTokens;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -21,9 +22,10 @@ use crate::theorem::Verdict;
 #[serde(deny_unknown_fields)]
 pub struct Fusion {
     function: Name,
-    /// Whether the steps are about the source in its plain core, not as it is written.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    translated: bool,
+    /// The source in its plain core, if the steps are about that. It is stored so that they keep
+    /// their meaning when a later release translates the source otherwise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    core: Option<String>,
     verdict: Value,
     result: Vec<String>,
     /// Absent from the first certificates. What is stated must be what the steps give.
@@ -58,7 +60,7 @@ pub fn of_fusion(
 ) -> Result<Versioned, String> {
     let mut fusion = Fusion {
         function: found.derivation.root().clone(),
-        translated: composition.is_translated,
+        core: composition.is_translated.then(|| read(source).map(|it| core(&it))).transpose()?,
         verdict: json(Verdict::of(found.derivation.conditional_conclusion())),
         result: result(&found.derivation),
         constructors: None,
@@ -74,16 +76,13 @@ pub fn of_fusion(
 
 impl Fusion {
     fn replayed(&self) -> Result<(Module, Derivation), String> {
-        let Fusion { function, translated, result, steps, source, .. } = self;
+        let Fusion { function, result, steps, source, .. } = self;
         let mut module: Module = read(source)?;
-        match module.as_written.take() {
-            Some(as_written) if !translated => module = *as_written,
-            None if *translated => {
-                return Err(
-                    "`translated` is set, but the source is in the plain core already".into()
-                );
-            }
-            _ => {}
+        match (&self.core, module.as_written.take()) {
+            (None, None) => {}
+            (None, Some(as_written)) => module = *as_written,
+            (Some(stated), Some(_)) if is_same_rust(stated, &core(&module)) => {}
+            (Some(_), _) => return Err("`core` is not the translation of `source`".into()),
         }
         // It is always sound not to look into a function, and what is looked into depends on the
         // release, and on the file around the module.
@@ -143,6 +142,14 @@ impl Fusion {
         );
         Ok(Proved { statement, conditions })
     }
+}
+
+fn core(module: &Module) -> String {
+    module.syntax.to_token_stream().to_string()
+}
+
+fn is_same_rust(a: &str, b: &str) -> bool {
+    parse::file(a).is_ok_and(|a| parse::file(b).is_ok_and(|b| a == b))
 }
 
 fn account(module: &Module, derivation: &Derivation) -> (Constructors, Vec<Stated>) {

@@ -1,3 +1,4 @@
+use lwf_core::kernel::Derivation;
 use serde_json::{Value, json};
 
 use crate::support::{Ran, lwf, lwf_with_stdin, project_root};
@@ -51,6 +52,25 @@ fn stored_certificates_of_every_format_version_stay_valid() {
     assert!(!stored.is_empty());
     for file in stored {
         lwf(&["check", file.unwrap().path().to_str().unwrap()]).exits(0);
+    }
+}
+
+#[test]
+fn a_translated_fusion_replays_from_its_core_alone() {
+    let example = project_root().join("lwf-macros/examples/formulas/passes.rs");
+    let original = lwf(&["fuse", example.to_str().unwrap(), "--format", "json"]).json();
+    let text = |field: &str| original[field].as_str().unwrap();
+    let program = lwf_core::parse::text(&format!("#[fuse] {}", text("core"))).unwrap().program;
+    let mut derivation = Derivation::new(program, &text("function").into(), true).unwrap();
+    for step in original["steps"].as_array().unwrap() {
+        derivation.apply(serde_json::from_value(step.clone()).unwrap()).unwrap();
+    }
+    assert!(derivation.conclusion().unwrap().commuted);
+
+    for field in ["core", "source"] {
+        rejected(&original, "`core` is not the translation of `source`", |it| {
+            it[field] = json!(text(field).replace("Subtract", "Minus"))
+        });
     }
 }
 
