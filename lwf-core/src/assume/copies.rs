@@ -7,14 +7,10 @@ use crate::ir::{Expr, Op, Program};
 use crate::parse::{self, Import, LocalItem};
 use crate::rust::Assumption;
 use crate::rust::syntax::{self, is_capitalised, is_in};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Ident, Item};
-
-/// The standard macros that lowering has no need to know.
-const STATELESS: &str = "module_path include_str include_bytes option_env compile_error addr_of \
-    addr_of_mut offset_of pin cfg_select assert_matches";
 
 const PRELUDE: &str =
     "drop size_of Box Vec String Option Result Some None Ok Err Default From Into";
@@ -31,6 +27,7 @@ pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
             let otherwise = "the fused function sees a copy of its own (a `static` in the module is not copied)";
             found.push(Assumption::warned(name.span(), claim, otherwise));
         }
+        found.extend(of_type_names(tokens.clone(), subject.sight));
         for path in syntax::macros_called(tokens) {
             found.extend(of_macro(&path, subject));
         }
@@ -94,6 +91,27 @@ fn is_used_apart(name: &Ident, body: &Expr, own: &Op) -> bool {
     others.flat_map(free_names).any(|it| it == *name)
 }
 
+/// A closure or an item has the name of the function around it in the name of its type.
+fn of_type_names(tokens: TokenStream, sight: &Sight) -> Option<Assumption> {
+    if !sight.reads_type_names {
+        return None;
+    }
+    let declares = |code: &TokenStream| syntax::declared_by("fn struct enum", code.clone());
+    let mut span: Option<Span> = declares(&tokens).first().map(TokenTree::span);
+    for path in syntax::macros_called(tokens.clone()) {
+        let mut rules = sight.macros.get(&syntax::last(&path).to_string()).into_iter().flatten();
+        span = span.or(rules.any(|it| !declares(it).is_empty()).then(|| path.span()));
+    }
+    if let Ok(code) = syn::parse2(tokens) {
+        syntax::any(&code, &|_| true, &mut |part| {
+            span = span.or(matches!(part, syn::Expr::Closure(_)).then(|| part.span()));
+            span.is_some()
+        });
+    }
+    let claim = "nothing reads the name of the type that this declares";
+    Some(Assumption::warned(span?, claim, "it names the fused function in place of the stage"))
+}
+
 fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
     let name: String = syntax::last(path).to_string();
     let in_module = |item: &Item| matches!(item, Item::Macro(it) if it.ident.as_ref().is_some_and(|it| *it == name));
@@ -117,8 +135,7 @@ fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
 
 fn is_standard(path: &syn::Path, sight: &Sight) -> bool {
     let name: String = syntax::last(path).to_string();
-    let is_named: bool =
-        syntax::is_standard(&syn::parse_quote!(#path!())) || is_in(STATELESS, &name);
+    let is_named: bool = syntax::is_standard(&syn::parse_quote!(#path!()));
     let is_shadowed: bool = path.segments.len() == 1 && sight.macros.contains_key(&name);
     is_named && !is_shadowed && sight.standard_name(path).is_some()
 }
@@ -157,17 +174,30 @@ fn of_import(owner: &Ident, import: &Import, subject: &Subject) -> Option<Assump
         }
     };
     let all: Vec<(&Ident, Import)> = imports(subject);
+    // A trait brings in its methods too. A standard one is named after its method, as `Borrow` is.
+    let original: String = syntax::last(path).to_string();
+    let is_method = |method: String| {
+        sight.of_traits.contains(&(original.clone(), method.clone()))
+            || is_in("Borrow BorrowMut", &original) && method.starts_with("borrow")
+    };
+    let is_affected = |op: &Op| {
+        let words: Vec<Ident> = syntax::mentions(op.code.to_token_stream());
+        !has_one_meaning && words.iter().any(|word| name.as_ref().is_none_or(|it| it == word))
+            || syntax::any(
+                &op.code,
+                &|_| true,
+                &mut |part| matches!(part, syn::Expr::MethodCall(it) if is_method(it.method.to_string())),
+            )
+    };
     let other = subject.unfolded.iter().find(|function| {
-        let ops = code(&[function]).into_iter().flat_map(Expr::own_effects);
-        let mut words = ops.flat_map(|op| syntax::mentions(op.code.to_token_stream()));
         !all.iter().any(|(own, it)| **own == function.spelling() && is_same(it))
-            && words.any(|word| name.as_ref().is_none_or(|it| *it == word))
+            && code(&[function]).into_iter().flat_map(Expr::own_effects).any(is_affected)
     })?;
     let claim: String =
         format!("what `{owner}` imports here hides nothing that `{}` uses", other.spelling());
     let otherwise = "a name changes its meaning there (an import in the module serves both)";
     let span = name.as_ref().map_or(path.span(), Ident::span);
-    (!is_everywhere && !has_one_meaning).then(|| Assumption::warned(span, claim, otherwise))
+    (!is_everywhere).then(|| Assumption::warned(span, claim, otherwise))
 }
 
 fn local_items<'a>(subject: &Subject<'a>) -> Vec<&'a LocalItem> {

@@ -8,15 +8,23 @@
 use super::history::{History, captured, history};
 use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
+use super::temporaries::extends;
 use super::typing::Typing;
-use super::{Subject, pointers, temporaries};
+use super::{Subject, names, pointers, temporaries};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper,
 };
-use crate::rust::{syntax, types};
+use crate::rust::{excerpt, syntax, types};
 use proc_macro2::Span;
 use std::collections::BTreeSet;
+use syn::spanned::Spanned;
+
+/// The methods that make an iterator of another. rustc is not asked about their functions.
+const WITH_FUNCTION: &str =
+    "map filter filter_map flat_map take_while skip_while map_while inspect";
+const ADAPTORS: &str =
+    "enumerate rev skip take step_by cloned copied zip chain peekable flatten fuse";
 
 pub fn probe(subject: &Subject, program: &Program) -> Probed {
     let history: History = history(subject);
@@ -76,12 +84,8 @@ impl Walk<'_> {
             Expr::Let(var, bound, rest) => {
                 let written: Expr = (**bound).clone();
                 self.expr(bound);
-                if let Expr::Op(op) = &mut **bound
-                    && var.destructor == Destructor::Delayed
-                    && !op.is_split
-                    && extends(&op.code)
-                {
-                    self.temporaries(op, None);
+                if var.destructor == Destructor::Delayed {
+                    self.extended(bound);
                 }
                 if written.ops().iter().any(|op| self.has_closure(op))
                     || written.uses().iter().any(|it| self.closures.contains(&it.id))
@@ -100,6 +104,15 @@ impl Walk<'_> {
                 let Expr::Match(branch) = expr else { return };
                 self.branch(branch);
             }
+        }
+    }
+
+    /// Probes the temporaries that a `let` of `bound` keeps for as long as its variable.
+    fn extended(&mut self, bound: &mut Expr) {
+        match bound {
+            Expr::Op(op) if !op.is_split && extends(&op.code) => self.temporaries(op, None),
+            Expr::Let(_, _, rest) => self.extended(rest),
+            other => other.children_mut().into_iter().for_each(|arm| self.extended(arm)),
         }
     }
 
@@ -183,6 +196,22 @@ impl Walk<'_> {
         {
             if !self.harmless.contains(&captured.id) && !self.typing.is_plain(&captured) {
                 ties.push(self.tie(&captured, None, Question::Kept));
+            }
+        }
+        let adapted = last.into_iter().flat_map(Expr::ops).filter(|_| question == Question::Kept);
+        for (op, function) in
+            adapted.flat_map(|op| adaptors(op).into_iter().map(move |it| (op, it)))
+        {
+            let named = op.uses.iter().find(|it| syntax::ident(&function) == Some(&it.0));
+            match named.map(|it| &it.1).filter(|it| scope_has(bound, it)) {
+                Some(own) if self.closures.contains(&own.id) || self.harmless.contains(&own.id) => {
+                }
+                Some(own) => ties.push(self.tie(own, None, Question::Kept)),
+                None if syntax::path(&function).is_some() => {}
+                None => self
+                    .probes
+                    .assumptions
+                    .push(names::dropping(function.span(), &excerpt(&function))),
             }
         }
         if !last.is_some_and(is_closure) {
@@ -278,22 +307,22 @@ pub fn is_wrapper(constructor: &Constructor) -> bool {
         || ["Option::", "Result::"].iter().any(|it| constructor.name.starts_with(it))
 }
 
-/// Whether a `let` of `code` may keep a temporary for as long as its variable.
-fn extends(code: &syn::Expr) -> bool {
-    use syn::Expr::*;
-    let is_passed = |it: &syn::Expr| match it {
-        Call(call) => {
-            syntax::path(&call.func).is_some_and(|it| syntax::is_capitalised(syntax::last(it)))
-        }
-        other => matches!(
-            other,
-            Paren(_) | Group(_) | Struct(_) | Tuple(_) | Array(_) | Cast(_) | Block(_)
-        ),
-    };
-    syntax::any(code, &is_passed, &mut |it| matches!(it, Reference(_)))
+/// The functions that the iterator `op` makes would own, other than closures written on the spot.
+fn adaptors(op: &Op) -> Vec<syn::Expr> {
+    let (mut found, mut chain): (Vec<syn::Expr>, &syn::Expr) = (Vec::new(), &op.code);
+    while let syn::Expr::MethodCall(call) = syntax::bare(chain)
+        && [WITH_FUNCTION, ADAPTORS].iter().any(|it| syntax::is_in(it, &call.method))
+    {
+        let is_made =
+            |it: &&syn::Expr| !matches!(it, syn::Expr::Closure(_) | syn::Expr::Reference(_));
+        let takes_function: bool = syntax::is_in(WITH_FUNCTION, &call.method);
+        found.extend(call.args.last().filter(is_made).filter(|_| takes_function).cloned());
+        chain = &call.receiver;
+    }
+    found
 }
 
-fn is_closure(expr: &Expr) -> bool {
+pub fn is_closure(expr: &Expr) -> bool {
     let is_one = |op: &Op| matches!(syntax::bare(&op.code), syn::Expr::Closure(_));
     match expr {
         Expr::Return(value) => matches!(value.untyped(), Value::Constant(op) if is_one(op)),

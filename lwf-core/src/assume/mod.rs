@@ -12,6 +12,7 @@ mod exits;
 mod gain;
 mod guards;
 mod history;
+mod inference;
 mod moves;
 mod names;
 mod pins;
@@ -20,6 +21,7 @@ mod probes;
 mod sight;
 mod temporaries;
 mod typing;
+mod witness;
 
 pub use configuration::Condition;
 pub use gain::Gain;
@@ -89,6 +91,7 @@ impl<'a> Subject<'a> {
         assumptions.extend(copies::assumptions(self, program));
         assumptions.extend(exits::assumptions(self));
         assumptions.extend(names::assumptions(self));
+        assumptions.extend(pointers::assumptions(self));
         assumptions.extend(self.probed(program).assumptions);
         let mut seen: BTreeSet<String> = BTreeSet::new();
         assumptions.retain(|it| seen.insert(format!("{} {:?}", it.claim, it.span)));
@@ -101,7 +104,9 @@ impl<'a> Subject<'a> {
 
     /// `program`, with its probes.
     pub fn probed(&self, program: &Program) -> Probed {
-        drops::probe(self, program)
+        let probed: Probed = drops::probe(self, program);
+        let (program, doubts) = inference::tie(self, &probed.program);
+        Probed { program, assumptions: [probed.assumptions, doubts].concat(), ..probed }
     }
 
     /// Refuses what is seen to be false.

@@ -51,6 +51,7 @@ impl Moves<'_> {
             }
             Expr::Let(own, bound, rest) => match **bound {
                 Expr::Return(_) if own.role == Role::Discarded => self.fate(var, rest),
+                _ if is_refilled(var, rest) => self.fate(var, rest),
                 _ => self.fate(var, bound).max(self.fate(var, rest)),
             },
             Expr::Match(branch) => {
@@ -58,7 +59,7 @@ impl Moves<'_> {
                     Scrutinee::Value(value) => self.in_value(var, value).min(Fate::Opened),
                     Scrutinee::Op(op) | Scrutinee::Condition(op) => match bare(&op.code) {
                         syn::Expr::Call(_) | syn::Expr::MethodCall(_) | syn::Expr::Try(_)
-                            if in_op(var, op) > Fate::Kept =>
+                            if in_op(var, op) > Fate::Kept && !is_refilled(var, scope) =>
                         {
                             return in_op(var, op);
                         }
@@ -66,7 +67,8 @@ impl Moves<'_> {
                     },
                 };
                 let in_arm = |(index, arm): (usize, &Shared<Arm>)| {
-                    let taken: bool = leaves_nothing(&branch.arms, index);
+                    let taken: bool =
+                        leaves_nothing(&branch.arms, index) && !is_refilled(var, &arm.body);
                     self.fate(var, &arm.body).max(if taken { tested } else { Fate::Kept })
                 };
                 branch.arms.iter().enumerate().map(in_arm).min().unwrap_or(Fate::Gone)
@@ -117,7 +119,28 @@ pub fn is_consuming(method: &Ident) -> bool {
     is_in(CONSUMING, method)
 }
 
+/// Whether `scope` may give `var` a new value, after the old one has been moved away.
+fn is_refilled(var: &Var, scope: &Expr) -> bool {
+    var.mutable && scope.ops().into_iter().any(|op| assigns(var, op))
+}
+
+fn assigns(var: &Var, op: &Op) -> bool {
+    let is_it = |target: &syn::Expr| {
+        let names: Vec<Ident> = syntax::mentions(target.to_token_stream());
+        op.uses.iter().any(|(name, own)| own == var && names.contains(name))
+    };
+    var.mutable
+        && syntax::any(
+            &op.code,
+            &|_| true,
+            &mut |part| matches!(part, syn::Expr::Assign(it) if is_it(&it.left)),
+        )
+}
+
 fn in_op(var: &Var, op: &Op) -> Fate {
+    if assigns(var, op) {
+        return Fate::Kept;
+    }
     let is_hidden = |name: &Ident| {
         syntax::binders(|visit| visit.visit_expr(&op.code)).iter().any(|it| it.ident == *name)
     };

@@ -61,6 +61,14 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
         found.extend(of_methods(function, subject));
     }
+    // Lowering keeps no trace of these where they mean success or failure.
+    let words = subject.stages().into_iter().flat_map(|it| syntax::mentions(quote::quote!(#it)));
+    for word in words.filter(|it| is_in("Ok Err Some None", it)) {
+        if subject.sight.declares("fn const static", &word.to_string()) {
+            let claim: String = format!("`{word}` is the standard library's");
+            found.push(Assumption::warned(word.span(), claim, "a call is left out"));
+        }
+    }
     found
 }
 
@@ -142,10 +150,10 @@ fn of_built(value: &Value, subject: &Subject) -> Option<Assumption> {
         }
         _ => return None,
     };
-    subject.sight.implements(&ty, "Drop").then(|| dropping(span, &ty))
+    subject.sight.has_destructor(&ty).then(|| dropping(span, &ty))
 }
 
-fn dropping(span: Span, name: &str) -> Assumption {
+pub fn dropping(span: Span, name: &str) -> Assumption {
     let claim: String = format!("dropping `{name}` only frees memory");
     Assumption::warned(span, claim, "its destructor runs at another time, or never")
 }
@@ -222,6 +230,7 @@ fn of_methods(function: &Function, subject: &Subject) -> Vec<Assumption> {
         };
         let is_inherent: bool = is_among(&sight.of_types) || is_in(STANDARD_METHODS, method);
         is_among(&sight.of_traits) && is_inherent
+            || sight.is_implemented_abroad(&method.to_string())
             || found.traits.iter().any(is_unseen)
             || is_among(&sight.of_types) && is_in("clone cmp eq next default to_string", method)
     };

@@ -3,10 +3,10 @@
 
 use super::probes::{Probe, Probed, Question};
 use super::typing::Typing;
-use super::{Subject, code};
-use crate::ir::{Ascription, Expr, Field, Function, Name, Program, Value, Wrapper};
+use super::{Sight, Subject, code};
+use crate::ir::{Ascription, Expr, Field, Function, Name, Op, Program, Value, Wrapper};
 use crate::rust::syntax::{self, is_in};
-use crate::rust::{Assumption, types};
+use crate::rust::{Assumption, excerpt, types};
 use quote::quote;
 use std::collections::BTreeSet;
 use syn::Type;
@@ -53,6 +53,50 @@ pub fn followed(
         }
     }
     doubted.into_iter().filter_map(Value::root).map(|var| var.id).collect()
+}
+
+/// `&x.field` and `&*STATIC` are taken for addresses, though each may follow a pointer.
+pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
+    let (mut found, sight): (Vec<Assumption>, &Sight) = (Vec::new(), subject.sight);
+    for &function in &subject.unfolded {
+        for (op, place) in addresses(function) {
+            let (syn::Expr::Field(syn::ExprField { base, .. })
+            | syn::Expr::Unary(syn::ExprUnary { expr: base, .. })) = syntax::bare(place)
+            else {
+                continue;
+            };
+            let is_direct = || {
+                let ty: Option<Type> = Typing::new(function, sight).of_code(base, op);
+                let name: Option<String> = ty.and_then(|it| types::name(types::data(&it)));
+                name.is_some_and(|it| sight.declares_type(&it) && !sight.implements(&it, "Deref"))
+            };
+            let is_lazy: bool = op.uses.is_empty() && matches!(place, syn::Expr::Unary(_));
+            if is_lazy || sight.implements_any("Deref") && !is_direct() {
+                let claim: String =
+                    format!("following `{}` as a pointer has no effect", excerpt(base));
+                found.push(Assumption::warned(
+                    op.span(),
+                    claim,
+                    "its `Deref` runs at another time, or never",
+                ));
+            }
+        }
+    }
+    found
+}
+
+/// The addresses of parts of things that `function` puts in a constructor, with those parts.
+fn addresses(function: &Function) -> Vec<(&Op, &syn::Expr)> {
+    let values = code(&[function]).into_iter().flat_map(Expr::own_values).flat_map(Value::parts);
+    let inside = values.filter(|it| matches!(it, Value::Con(..))).flat_map(Value::parts);
+    let found = inside.filter_map(|value| match value {
+        Value::Constant(op) => match syntax::bare(&op.code) {
+            syn::Expr::Reference(it) if syntax::path(&it.expr).is_none() => Some((op, &*it.expr)),
+            _ => None,
+        },
+        _ => None,
+    });
+    found.collect()
 }
 
 /// Doubts each field that a stage fills by `.into()`, unless it is seen to be a standard pointer.

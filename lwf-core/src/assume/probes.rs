@@ -23,6 +23,8 @@ pub enum Question {
     Followed,
     /// Is it a `Box`, an `Rc` or an `Arc`?
     Boxed,
+    /// Is it the standard library's type of that name?
+    Standard,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +66,7 @@ impl Probe {
             Question::Opened => format!("{what} has no destructor of its own"),
             Question::Followed => format!("following {what} as a pointer has no effect"),
             Question::Boxed => format!("{what} is a `Box`, an `Rc` or an `Arc`"),
+            Question::Standard => format!("{what} is the standard library's"),
         };
         Assumption { span: self.span, claim, basis: Basis::Checked }
     }
@@ -88,7 +91,7 @@ impl Probed {
         let all: &mut Vec<Probe> = self.probes.entry(name.clone()).or_default();
         let slot: Ident = Probe::slot(all.len());
         let code: TokenStream = tie(quote!(lwf_checks::tie(#slot, lwf_value)));
-        Probes::prepend(vec![op(unreached(code), Vec::new())], body);
+        Probes::prepend(vec![unreached_op(code, Vec::new())], body);
         self.assumptions.push(probe.assumption());
         all.push(probe);
     }
@@ -124,7 +127,11 @@ fn unreached(code: TokenStream) -> syn::Expr {
     parse_quote!(if false { loop {} #code; })
 }
 
-fn op(code: syn::Expr, uses: Vec<(Ident, Var)>) -> Op {
+pub fn unreached_op(code: TokenStream, uses: Vec<(Ident, Var)>) -> Op {
+    op(unreached(code), uses)
+}
+
+pub fn op(code: syn::Expr, uses: Vec<(Ident, Var)>) -> Op {
     let code: Rc<syn::Expr> = Rc::new(code);
     Op {
         code,

@@ -30,6 +30,11 @@ pub struct Sight {
     pub(super) macros: BTreeMap<String, Vec<TokenStream>>,
     /// Whether the crate is seen to link `std`.
     pub has_std: bool,
+    /// Whether a `use …::*` may bring in names from another file.
+    pub has_unseen_glob: bool,
+    pub(super) reads_type_names: bool,
+    /// The type of each `const`.
+    constants: Vec<(String, Type)>,
     /// The types that were found plain for want of an `impl Drop`, which another file may hold.
     relied_on: RefCell<BTreeSet<String>>,
 }
@@ -60,6 +65,7 @@ impl Sight {
         let words: Vec<Ident> = syntax::mentions(quote!(#module #file));
         let has = |wanted: &str| words.iter().any(|it| is_in(wanted, it));
         sight.has_std = has("std") && !has("no_std alloc");
+        sight.reads_type_names = has("type_name type_name_of_val");
         sight
     }
 
@@ -82,6 +88,10 @@ impl Sight {
                 let imports = syn::parse2::<syn::ItemUse>(quote!(use #tree;));
                 let imports = imports.iter().flat_map(|it| parse::flatten(None, &it.tree));
                 for Import { path, name } in imports {
+                    let is_seen: bool = is_of_std(&path)
+                        || syntax::is_capitalised(syntax::last(&path))
+                        || path.is_ident("super") && !around.is_empty();
+                    self.has_unseen_glob |= name.is_none() && !is_seen;
                     let name: String = name.map_or("*".into(), |it| it.to_string());
                     self.imports.entry(name).or_default().push(path);
                 }
@@ -98,6 +108,10 @@ impl Sight {
                         .entry(name.clone())
                         .or_default()
                         .push(quote!(fn #(#signature)*));
+                }
+                if let ("const", [_, _, typed @ ..]) = (keyword, rest) {
+                    let ty = typed.iter().take_while(|it| !is_punct(it, '=')).cloned().collect();
+                    self.constants.extend(syn::parse2(ty).map(|ty| (name.clone(), ty)));
                 }
                 self.items.insert((keyword.into(), name));
             }
@@ -125,6 +139,23 @@ impl Sight {
 
     pub(super) fn implements(&self, ty: &str, name: &str) -> bool {
         self.implementations.contains(&(name.into(), ty.into()))
+    }
+
+    /// Whether `name` is a type with a destructor in sight, or a constant that may hold one.
+    pub(super) fn has_destructor(&self, name: &str) -> bool {
+        let mut types = self.constants.iter().filter(|it| it.0 == name).map(|it| &it.1);
+        self.implements(name, "Drop")
+            || self.implements_any("Drop") && types.any(|ty| !self.is_plain(ty))
+    }
+
+    /// Whether a trait of the file with this `method` is implemented for a type of another file.
+    pub(super) fn is_implemented_abroad(&self, method: &str) -> bool {
+        self.implementations.iter().any(|(name, ty)| {
+            self.of_traits.contains(&(name.clone(), method.into()))
+                && !(self.declares_type(ty)
+                    || types::is_primitive(ty)
+                    || is_in(types::STANDARD, ty))
+        })
     }
 
     /// Whether the file implements one of these `traits` by hand.
@@ -159,7 +190,7 @@ impl Sight {
     }
 
     /// Whether `name` can only mean what it does in the standard library.
-    pub(super) fn is_standard(&self, name: &str) -> bool {
+    pub fn is_standard(&self, name: &str) -> bool {
         let imports: &[syn::Path] = self.imports.get(name).map_or(&[], Vec::as_slice);
         let is_alias = |item: &Item| matches!(item, Item::Type(it) if types::name(&it.ty).is_some_and(|it| it == name));
         let declared: &[Item] = self.types.get(name).map_or(&[], Vec::as_slice);

@@ -2,6 +2,7 @@
 
 use super::Sight;
 use super::moves::is_consuming;
+use super::names::dropping;
 use super::probes::{Probe, Probes, Question};
 use super::typing::Typing;
 use crate::ir::Op;
@@ -32,6 +33,30 @@ pub fn probe(
     }
 }
 
+/// Whether a `let` of `code` may keep a temporary for as long as its variable.
+pub fn extends(code: &Expr) -> bool {
+    let last = |block: &syn::Block| matches!(block.stmts.last(), Some(Stmt::Expr(it, None)) if extends(it));
+    match syntax::bare(code) {
+        Expr::Reference(_) => true,
+        Expr::Macro(it) => syntax::last(&it.mac.path) == "format_args",
+        Expr::Call(it) => {
+            syntax::path(&it.func).is_some_and(|it| syntax::is_capitalised(syntax::last(it)))
+                && it.args.iter().any(extends)
+        }
+        Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+            elems.iter().any(extends)
+        }
+        Expr::Struct(it) => it.fields.iter().any(|it| extends(&it.expr)),
+        Expr::Cast(it) => extends(&it.expr),
+        Expr::Block(syn::ExprBlock { block, .. }) | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
+            last(block)
+        }
+        Expr::If(it) => last(&it.then_branch) || it.else_branch.iter().any(|it| extends(&it.1)),
+        Expr::Match(it) => it.arms.iter().any(|arm| extends(&arm.body)),
+        _ => false,
+    }
+}
+
 struct Temporaries<'a> {
     op: &'a Op,
     has_closure: bool,
@@ -42,6 +67,10 @@ struct Temporaries<'a> {
 
 impl Temporaries<'_> {
     fn borrowed(&mut self, expr: &mut Expr, question: Question) {
+        // In a probe it would lose the temporaries that a `let` keeps for it, so its parts are asked.
+        if !self.op.is_split && extends(expr) && self.parts(expr) {
+            return;
+        }
         let is_evident: bool = !self.makes_something(expr)
             || self.typing.of_code(expr, self.op).is_some_and(|ty| self.sight.is_plain(&ty));
         let (span, what) = (expr.span(), format!("`{}`", excerpt(expr)));
@@ -52,11 +81,37 @@ impl Temporaries<'_> {
         }
     }
 
+    /// Probes the parts of `expr`, if it only puts them together.
+    fn parts(&mut self, expr: &mut Expr) -> bool {
+        let (path, parts): (Option<&syn::Path>, Vec<&mut Expr>) = match expr {
+            Expr::Struct(it) => {
+                (Some(&it.path), it.fields.iter_mut().map(|it| &mut it.expr).collect())
+            }
+            Expr::Call(it) => (syntax::path(&it.func), it.args.iter_mut().collect()),
+            Expr::Tuple(syn::ExprTuple { elems, .. })
+            | Expr::Array(syn::ExprArray { elems, .. }) => (None, elems.iter_mut().collect()),
+            Expr::Reference(_) | Expr::Macro(_) => {
+                self.visit_expr_mut(expr);
+                return true;
+            }
+            _ => return false,
+        };
+        for name in path.iter().flat_map(|it| &it.segments).map(|it| &it.ident) {
+            let doubt = self
+                .sight
+                .has_destructor(&name.to_string())
+                .then(|| dropping(name.span(), &name.to_string()));
+            self.probes.assumptions.extend(doubt);
+        }
+        parts.into_iter().for_each(|part| self.borrowed(part, Question::Kept));
+        true
+    }
+
     /// Whether `expr` is neither a place nor a constant that rustc may keep for ever.
     fn makes_something(&self, expr: &Expr) -> bool {
         let has_destructor = |path: &syn::Path| {
             let mut names = path.segments.iter().map(|it| it.ident.to_string());
-            names.any(|it| self.sight.implements(&it, "Drop"))
+            names.any(|it| self.sight.has_destructor(&it))
         };
         let is_variable =
             |it: &Expr| syntax::place_root(it, true).is_some_and(|it| !syntax::is_capitalised(it));
@@ -127,6 +182,17 @@ fn calls(tokens: TokenStream, methods_only: bool) -> bool {
 
 impl VisitMut for Temporaries<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let branches: Vec<&mut Expr> = match expr {
+            Expr::Match(it) => it.arms.iter_mut().map(|arm| &mut *arm.body).collect(),
+            Expr::If(syn::ExprIf { then_branch, else_branch: Some((_, otherwise)), .. }) => {
+                match then_branch.stmts.last_mut() {
+                    Some(Stmt::Expr(tail, None)) => vec![tail, otherwise],
+                    _ => vec![otherwise],
+                }
+            }
+            _ => Vec::new(),
+        };
+        branches.into_iter().filter(|it| extends(it)).for_each(|it| self.visit_expr_mut(it));
         match expr {
             Expr::MethodCall(it) => {
                 let is_taken: bool = is_consuming(&it.method);

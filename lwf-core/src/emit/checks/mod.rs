@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use syn::visit::Visit;
 use syn::{Generics, Item, ItemFn};
 
-const NOTES: [(&str, &str); 3] = [
+const NOTES: [(&str, &str); 4] = [
     (
         "DROPPED",
         "once fused, this may be dropped at another time, and its type is not known to free only \
@@ -22,6 +22,7 @@ const NOTES: [(&str, &str); 3] = [
         "BOXED",
         "once fused, this `From` is left out, as if it only made a `Box`, an `Rc` or an `Arc`.",
     ),
+    ("STANDARD", "this is fused as the standard library's type of that name, which it is not."),
 ];
 
 /// `body`, with its slots before it and the questions about them after it, where they never run.
@@ -32,7 +33,9 @@ pub fn around(body: TokenStream, probes: &[Probe]) -> TokenStream {
     let slots = (0..probes.len()).map(Probe::slot);
     let questions = probes.iter().enumerate().map(|(index, probe)| {
         let (slot, at) = (Probe::slot(index), Span::call_site().located_at(probe.span));
-        let rung: TokenStream = if probe.has_closure || probe.question == Question::Followed {
+        let rung: TokenStream = if probe.has_closure
+            || matches!(probe.question, Question::Followed | Question::Standard)
+        {
             quote!(1)
         } else {
             quote!(0)
@@ -42,6 +45,7 @@ pub fn around(body: TokenStream, probes: &[Probe]) -> TokenStream {
             Question::Emptied => quote_spanned!(at=> emptied()),
             Question::Opened => quote_spanned!(at=> opened()),
             Question::Boxed => quote_spanned!(at=> boxed()),
+            Question::Standard => quote_spanned!(at=> standard()),
             Question::Followed => quote_spanned!(at=> peel().peel().peel().peel().followed()),
         };
         quote!(lwf_checks::ask::<_, #rung>(#slot).#methods;)
@@ -66,7 +70,21 @@ pub fn complete(
 ) -> TokenStream {
     let is_asked = |probed: &Probed| probed.probes.values().any(|it| !it.is_empty());
     let (may_be_asked, mut answers): (bool, Vec<TokenStream>) = (is_asked(probed), Vec::new());
-    for (path, generics) in named_types(sight, stages) {
+    let Named { found, standard, .. } = named_types(sight, stages);
+    let mut ask = |question: Question, name: &syn::Ident, sample: &syn::Type| {
+        let probe =
+            Probe { question, span: name.span(), what: format!("`{name}`"), has_closure: false };
+        probed.add_closed(
+            root,
+            probe,
+            |tie| quote!(let lwf_value: &#sample = lwf_checks::any(); #tie),
+        );
+    };
+    for name in standard.iter().filter(|_| other_files && sight.has_unseen_glob) {
+        let argument: Option<TokenStream> = (name != "String").then(|| quote!(<()>));
+        ask(Question::Standard, name, &syn::parse_quote!(#name #argument));
+    }
+    for (path, generics) in found {
         let parameters = generics.type_params().map(|_| quote!(()));
         let sample: syn::Type = syn::parse_quote!(#path<#(#parameters),*>);
         if may_be_asked && sight.is_plain(&sample) {
@@ -79,13 +97,7 @@ pub fn complete(
             && sight.is_relied_on(&name.to_string())
             && generics.const_params().count() == 0
         {
-            let (question, what) = (Question::Opened, format!("`{name}`"));
-            let probe = Probe { question, span: name.span(), what, has_closure: false };
-            probed.add_closed(
-                root,
-                probe,
-                |tie| quote!(let lwf_value: &#sample = lwf_checks::any(); #tie),
-            );
+            ask(Question::Opened, name, &sample);
         }
     }
     let support: Option<TokenStream> = is_asked(probed).then(|| support(sight));
@@ -107,43 +119,69 @@ fn bounded(generics: &Generics) -> Generics {
     generics
 }
 
-/// The structs and enums in sight that `stages` name, by the paths that they use.
-fn named_types<'s>(sight: &'s Sight, stages: &[&ItemFn]) -> Vec<(syn::Path, &'s Generics)> {
-    struct Named<'s> {
-        sight: &'s Sight,
-        hidden: BTreeSet<String>,
-        found: Vec<(syn::Path, &'s Generics)>,
-    }
-    impl<'s> Visit<'_> for Named<'s> {
-        fn visit_path(&mut self, path: &syn::Path) {
-            syn::visit::visit_path(self, path);
-            let Some(end) = path.segments.iter().position(|it| syntax::is_capitalised(&it.ident))
-            else {
-                return;
-            };
-            let name: String = path.segments[end].ident.to_string();
-            let (Some(Item::Struct(syn::ItemStruct { generics, .. }))
-            | Some(Item::Enum(syn::ItemEnum { generics, .. }))) = self.sight.declaration(&name)
-            else {
-                return;
-            };
-            let has_bounds: bool = generics.where_clause.is_some()
-                || generics.type_params().any(|it| !it.bounds.is_empty());
-            let is_ours: bool =
-                (end == 0 || self.sight.is_local(path)) && !syntax::is_in(types::STANDARD, &name);
-            if is_ours
-                && !has_bounds
-                && !name.starts_with(GENERATED)
-                && !self.sight.is_variant(&name)
-                && self.hidden.insert(name)
-            {
-                let names = path.segments.iter().take(end + 1).map(|it| &it.ident);
-                self.found.push((syn::parse_quote!(#(#names)::*), generics));
-            }
+/// The types that some stages name.
+struct Named<'s> {
+    sight: &'s Sight,
+    hidden: BTreeSet<String>,
+    /// The structs and enums in sight, by the paths that the stages use.
+    found: Vec<(syn::Path, &'s Generics)>,
+    /// The names that are taken for the standard library's.
+    standard: Vec<syn::Ident>,
+}
+
+impl Named<'_> {
+    fn note_standard(&mut self, path: &syn::Path) {
+        let name: &syn::Ident = &path.segments[0].ident;
+        if syntax::is_in("Box Rc Arc Vec String Option", name)
+            && self.sight.is_standard(&name.to_string())
+            && self.hidden.insert(name.to_string())
+        {
+            self.standard.push(name.clone());
         }
-        fn visit_attribute(&mut self, _: &syn::Attribute) {}
     }
-    let mut named = Named { sight, hidden: BTreeSet::new(), found: Vec::new() };
+}
+
+impl Visit<'_> for Named<'_> {
+    fn visit_type_path(&mut self, ty: &syn::TypePath) {
+        self.note_standard(&ty.path);
+        syn::visit::visit_type_path(self, ty);
+    }
+
+    fn visit_path(&mut self, path: &syn::Path) {
+        syn::visit::visit_path(self, path);
+        if path.segments.len() > 1 {
+            self.note_standard(path);
+        }
+        let Some(end) = path.segments.iter().position(|it| syntax::is_capitalised(&it.ident))
+        else {
+            return;
+        };
+        let name: String = path.segments[end].ident.to_string();
+        let (Some(Item::Struct(syn::ItemStruct { generics, .. }))
+        | Some(Item::Enum(syn::ItemEnum { generics, .. }))) = self.sight.declaration(&name)
+        else {
+            return;
+        };
+        let has_bounds: bool = generics.where_clause.is_some()
+            || generics.type_params().any(|it| !it.bounds.is_empty());
+        let is_ours: bool =
+            (end == 0 || self.sight.is_local(path)) && !syntax::is_in(types::STANDARD, &name);
+        if is_ours
+            && !has_bounds
+            && !name.starts_with(GENERATED)
+            && !self.sight.is_variant(&name)
+            && self.hidden.insert(name)
+        {
+            let names = path.segments.iter().take(end + 1).map(|it| &it.ident);
+            self.found.push((syn::parse_quote!(#(#names)::*), generics));
+        }
+    }
+    fn visit_attribute(&mut self, _: &syn::Attribute) {}
+}
+
+fn named_types<'s>(sight: &'s Sight, stages: &[&ItemFn]) -> Named<'s> {
+    let mut named =
+        Named { sight, hidden: BTreeSet::new(), found: Vec::new(), standard: Vec::new() };
     for stage in stages {
         // A name may be out of scope in the composition, or configured out.
         let tokens: TokenStream = quote!(#stage);
@@ -164,5 +202,5 @@ fn named_types<'s>(sight: &'s Sight, stages: &[&ItemFn]) -> Vec<(syn::Path, &'s 
             false => named.visit_item_fn(stage),
         }
     }
-    named.found
+    named
 }

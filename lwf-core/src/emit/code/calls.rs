@@ -4,7 +4,7 @@ use super::Code;
 use crate::ir::{Call, Link, Signature};
 use crate::rust::{syntax, types};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{quote, quote_spanned};
 use syn::Ident;
 
 impl Code<'_> {
@@ -29,7 +29,9 @@ impl Code<'_> {
             .zip(&callee.inputs)
             .map(|(arg, ty)| self.value_at(arg, callee.outside(ty).as_ref()));
         let types: Option<TokenStream> = self.turbofish(link, callee);
-        (quote!(#function #types (#(#evaluators,)* #(#args),*)), callee.failure.is_some())
+        // `Location::caller` is the user's call only if its parentheses are too.
+        let args: TokenStream = quote!(#(#evaluators,)* #(#args),*);
+        (quote_spanned!(call.span=> #function #types (#args)), callee.failure.is_some())
     }
 
     /// The type arguments of a call, unless they are ours passed on, which the arguments show.

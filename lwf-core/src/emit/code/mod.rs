@@ -11,6 +11,10 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::Result;
 
+/// The common methods whose results borrow from their receivers.
+const LENDING: &str =
+    "as_str as_slice as_ref as_deref as_bytes trim chars lines split iter to_string_lossy";
+
 /// Writes the code of one function.
 pub(super) struct Code<'a> {
     context: &'a Context<'a>,
@@ -180,27 +184,35 @@ fn is_statement(op: &Op) -> bool {
 }
 
 fn may_borrow_temporary(op: &Op, var: &Var) -> bool {
+    use syn::Expr::*;
+    let written: Option<String> = var.rust_type().map(|ty| quote!(#ty).to_string());
+    // A type such as `Cow<str>` hides its lifetime. It is taken to borrow only what is handed to it.
+    let seems_owned: bool = written.is_some_and(|it| !it.contains(['&', '\'']));
     let is_made = |it: &syn::Expr| {
-        syntax::place_root(it, true).is_none() && !matches!(syntax::bare(it), syn::Expr::Lit(_))
+        syntax::place_root(it, true).is_none() && !matches!(syntax::bare(it), Lit(_))
     };
     let mut lends = |part: &syn::Expr| match part {
-        syn::Expr::MethodCall(call) => is_made(&call.receiver),
+        MethodCall(call) => {
+            is_made(&call.receiver) && (!seems_owned || syntax::is_in(LENDING, &call.method))
+        }
         // A `let` keeps what it refers to directly.
-        syn::Expr::Reference(address) => is_made(&address.expr) && !std::ptr::eq(part, &*op.code),
+        Reference(address) => is_made(&address.expr) && !std::ptr::eq(part, &*op.code),
+        Macro(it) => syntax::last(&it.mac.path) == "format_args",
         _ => false,
     };
-    let is_owned: bool =
-        var.rust_type().is_some_and(|ty| !quote!(#ty).to_string().contains(['&', '\'']));
-    let is_operand = |it: &syn::Expr| {
-        matches!(
-            it,
-            syn::Expr::Call(_)
-                | syn::Expr::MethodCall(_)
-                | syn::Expr::Try(_)
-                | syn::Expr::Reference(_)
-                | syn::Expr::Index(_)
-                | syn::Expr::Paren(_)
-        )
+    let is_operand = |it: &syn::Expr| match it {
+        Call(_) | Try(_) | Paren(_) | Group(_) | Struct(_) | Tuple(_) | Array(_) => true,
+        Macro(it) => it.mac.path.is_ident("vec"),
+        _ if seems_owned => false,
+        Unary(it) => matches!(it.op, syn::UnOp::Deref(_)),
+        Cast(it) => types::is_reference(&it.ty),
+        other => matches!(other, MethodCall(_) | Reference(_) | Index(_) | Field(_) | Match(_)),
     };
-    op.is_split && !is_owned && syntax::any(&op.code, &is_operand, &mut lends)
+    let is_known = |name: String| {
+        types::is_primitive(&name) || name != "Cow" && syntax::is_in(types::STANDARD, &name)
+    };
+    let mut names = var.rust_type().into_iter().flat_map(types::parts).filter_map(types::name);
+    op.is_split
+        && !(seems_owned && names.all(is_known))
+        && syntax::any(&op.code, &is_operand, &mut lends)
 }

@@ -25,11 +25,15 @@ impl<'a> Lower<'a> {
         bindings: &mut Bindings,
     ) -> Var {
         split(bindings);
-        let hint: Option<&Ident> = match &bound {
-            Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| &var.ident),
+        let hint: Option<Ident> = match &bound {
+            Expr::Call(call) => call.args.first().and_then(Value::root).map(|var| {
+                let mut ident: Ident = var.ident.clone();
+                ident.set_span(ident.span().located_at(call.span));
+                ident
+            }),
             _ => None,
         };
-        let ident: Ident = hint.cloned().unwrap_or_else(|| match last(&bound) {
+        let ident: Ident = hint.unwrap_or_else(|| match last(&bound) {
             Expr::Op(op) => Ident::new("value", Span::call_site().located_at(op.span())),
             Expr::Call(call) => Ident::new("value", Span::call_site().located_at(call.span)),
             _ => format_ident!("value"),
