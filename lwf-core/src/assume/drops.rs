@@ -10,7 +10,7 @@ use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
 use super::temporaries::extends;
 use super::typing::Typing;
-use super::{Subject, names, pointers, temporaries};
+use super::{Sight, Subject, names, pointers, temporaries};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper,
@@ -119,6 +119,7 @@ impl Walk<'_> {
     fn branch(&mut self, branch: &mut Match) {
         let is_payload: bool =
             matches!(&branch.scrutinee, Scrutinee::Value(it) if self.holds_nothing(it, false));
+        let is_whole: bool = self.copies_from_a_guard(branch);
         if let Scrutinee::Op(op) = &mut branch.scrutinee
             && (op.is_split || self.history.prolonged.contains(&op.code))
         {
@@ -128,7 +129,7 @@ impl Walk<'_> {
                 _ => true,
             };
             let own: Option<Question> =
-                match (0..arms.len()).all(|it| moves::leaves_nothing(arms, it)) {
+                match !is_whole && (0..arms.len()).all(|it| moves::leaves_nothing(arms, it)) {
                     true if arms.iter().all(|arm| is_standard(&arm.pattern)) => None,
                     true => Some(Question::Opened),
                     false => Some(Question::Kept),
@@ -183,6 +184,9 @@ impl Walk<'_> {
         let question: Question = match Moves::All(&|call, at| self.takes(call, at)).fate(var, scope)
         {
             Fate::Kept => Question::Kept,
+            _ if scope.descendants().iter().any(|it| self.only_seems_to_take(var, it)) => {
+                Question::Kept
+            }
             Fate::Emptied => Question::Emptied,
             Fate::Opened => Question::Opened,
             // If a stage fails, a helper drops its parameters, where the plain caller would.
@@ -220,6 +224,33 @@ impl Walk<'_> {
         ties
     }
 
+    /// Whether `expr` looks as if it took `var` apart, but the file's own code may leave it whole.
+    fn only_seems_to_take(&self, var: &Var, expr: &Expr) -> bool {
+        let is_namesake = |op: &Op| {
+            let is_it = |it: &syn::Expr| {
+                syntax::ident(it).is_some_and(|it| op.uses.contains(&(it.clone(), var.clone())))
+            };
+            syntax::any(&op.code, &|_| true, &mut |part| {
+                matches!(part, syn::Expr::MethodCall(it) if is_it(&it.receiver)
+                    && moves::is_consuming(&it.method)
+                    && self.subject.sight.has_method(&it.method.to_string()))
+            })
+        };
+        expr.own_uses().contains(&var)
+            && (expr.own_effects().into_iter().any(is_namesake)
+                || matches!(expr, Expr::Match(it) if self.copies_from_a_guard(it)))
+    }
+
+    /// Whether a pattern looks into a part that has a destructor, from which it cannot move.
+    fn copies_from_a_guard(&self, branch: &Match) -> bool {
+        fn inside(pattern: &Pattern, sight: &Sight, is_part: bool) -> bool {
+            let Pattern::Con { constructor, fields, .. } = pattern else { return false };
+            is_part && constructor.name.split("::").any(|it| sight.has_destructor(it))
+                || fields.iter().any(|it| inside(&it.1, sight, true))
+        }
+        branch.arms.iter().any(|arm| inside(&arm.pattern, self.subject.sight, false))
+    }
+
     fn tie(&mut self, var: &Var, bound: Option<&Expr>, question: Question) -> Op {
         let made: Option<(Span, String)> = match bound.filter(|_| var.role == Role::Temporary) {
             Some(Expr::Op(op)) => Some((op.span(), format!("`{}`", op.excerpt()))),
@@ -235,7 +266,9 @@ impl Walk<'_> {
     fn is_intermediate(&self, var: &Var, bound: Option<&Expr>) -> bool {
         let name: Option<String> = self.typing.of(var).and_then(|it| types::name(types::data(it)));
         match (bound, name.filter(|it| self.subject.intermediate.types.contains(it))) {
-            (Some(Expr::Return(value)), _) if self.holds_nothing(value, true) => true,
+            (Some(Expr::Return(value)), _) if !var.mutable && self.holds_nothing(value, true) => {
+                true
+            }
             (Some(Expr::Call(_)), Some(_)) => true,
             (_, name) => name.is_some_and(|it| !self.subject.sight.declares_type(&it)),
         }

@@ -3,14 +3,15 @@
 use super::drops::is_wrapper;
 use super::{Subject, at_place, code, steps};
 use crate::ir::{
-    Constructor, Expr, Function, Link, Name, Op, Pattern, Program, Role, Value, Var, are_siblings,
+    Call, Constructor, Expr, Function, Link, Name, Op, Pattern, Program, Role, Value, Var,
+    are_siblings, variant,
 };
 use crate::kernel::{Derivation, Pair, Step};
 use crate::plain::LIST;
 use crate::rust::{syntax, types};
 use proc_macro2::Span;
 use quote::ToTokens;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug, Default)]
 pub struct Gain {
@@ -41,7 +42,7 @@ impl Intermediate {
                 }
                 Step::Inline { at, .. } if at.path == [0] => {
                     let pair = before.get(&at.function).and_then(|it| Pair::at(it.code()?));
-                    let first = |call: &crate::ir::Call| call.chain.links()[0].clone();
+                    let first = |call: &Call| call.chain.links()[0].clone();
                     pairs.extend(pair.map(|it| (first(it.producer), first(it.consumer))));
                 }
                 _ => {}
@@ -72,7 +73,8 @@ impl Intermediate {
 
 pub fn gain(subject: &Subject) -> Gain {
     let (program, intermediate) = (subject.derivation.program(), &subject.intermediate);
-    let remaining: Vec<&Function> = (reached(program, subject.derivation.root()).iter())
+    let (calls, root): (Calls, &Name) = (Calls::new(program), subject.derivation.root());
+    let remaining: Vec<&Function> = (beyond(&calls.callees, root).iter().chain([root]))
         .filter_map(|name| Some(&**program.get(name).ok()?))
         .collect();
     let constructors =
@@ -80,11 +82,8 @@ pub fn gain(subject: &Subject) -> Gain {
     let written = |name: &Name| if name.starts_with(LIST) { "Vec".into() } else { name.clone() };
     let still_built: BTreeSet<Name> = constructors.map(|it| written(&it.name)).collect();
     let cancelled: BTreeSet<Name> = intermediate.cancelled.iter().map(written).collect();
-    let mut kept: Vec<(Span, String)> = Vec::new();
-    for (producer, consumer) in &intermediate.pairs {
-        kept.extend(kept_by_pair(subject, producer, consumer));
-    }
-    kept.extend(unfused_pairs(subject));
+    let mut kept: Vec<(Span, String)> = kept_by_pairs(subject, &calls);
+    kept.extend(unfused_pairs(subject, &calls));
     let mut seen: BTreeSet<String> = BTreeSet::new();
     kept.retain(|(span, how)| seen.insert(format!("{span:?} {how}")));
     Gain {
@@ -94,61 +93,97 @@ pub fn gain(subject: &Subject) -> Gain {
     }
 }
 
-fn kept_by_pair(subject: &Subject, producer: &Link, consumer: &Link) -> Vec<(Span, String)> {
+/// Where derived code still calls the producer or the consumer of a pair.
+fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)> {
     let (source, program) = (subject.derivation.source(), subject.derivation.program());
-    let derived: Vec<&Function> = subject.derived(program);
-    let is_tied: bool = derived.iter().any(|it| recursion(program, &it.name).contains(&it.name));
-    let builds = |name: &Name| {
-        let result = source.get(name).ok().and_then(|it| it.signature.result());
-        let mut names = result.into_iter().flat_map(types::parts).filter_map(types::name);
+    let (calls, derived): (Calls, Vec<&Function>) = (Calls::new(source), subject.derived(program));
+    let is_tied: bool = derived.iter().any(|it| !derived_calls.recursion(&it.name).is_empty());
+    let builds = |function: &Function| {
+        let result = function.signature.result().into_iter().flat_map(types::parts);
         // A loop that fills a `Vec` has no written type.
-        let fills = |it: &Function| {
-            code(&[it]).into_iter().flat_map(built).any(|it| it.name.starts_with(LIST))
-        };
-        names.any(|it| subject.intermediate.types.contains(&it))
-            || source.get(name).is_ok_and(|it| fills(it))
+        result.filter_map(types::name).any(|it| subject.intermediate.types.contains(&it))
+            || code(&[function]).into_iter().flat_map(built).any(|it| it.name.starts_with(LIST))
     };
-    let mut producers: BTreeSet<Name> = recursion(source, producer.name());
-    producers.retain(builds);
-    // An evaluator needs its own results whole, whatever is done with the last.
-    if is_tied && is_evaluator(source, producer, &producers) {
-        return Vec::new();
+    let builders: BTreeSet<&Name> =
+        source.functions.values().filter(|it| builds(it)).map(|it| &it.name).collect();
+    // The functions that may not be hidden in opaque code, and those whose results may not be kept.
+    let (mut unseen, mut needed): (BTreeSet<Name>, BTreeSet<Name>) = Default::default();
+    let mut evaluators: BTreeMap<BTreeSet<Name>, bool> = BTreeMap::new();
+    for (producer, consumer) in &subject.intermediate.pairs {
+        let mut producers: BTreeSet<Name> = calls.recursion(producer.name());
+        producers.retain(|it| builders.contains(it));
+        // An evaluator needs its own results whole, whatever is done with the last.
+        let mut is_evaluator = || {
+            let mut own = producers.iter().map(Link::function);
+            let of_all = evaluators.entry(producers.clone());
+            *of_all.or_insert_with(|| own.any(|it| evaluates(source, &it, &producers)))
+                || evaluates(source, producer, &producers)
+        };
+        if is_tied && is_evaluator() {
+            continue;
+        }
+        needed.extend(producers.iter().filter(|it| *it != consumer.name()).cloned());
+        if !is_tied {
+            unseen.extend(calls.recursion(consumer.name()));
+        }
+        if !is_tied || producer.name() != consumer.name() {
+            unseen.extend(producers);
+        }
     }
-    let mut consumers: BTreeSet<Name> = recursion(source, consumer.name());
-    consumers.retain(|_| !is_tied);
     let mut kept: Vec<(Span, String)> = Vec::new();
     for expr in code(&derived) {
         for op in expr.own_effects() {
-            let hidden = |among: &BTreeSet<Name>| {
-                free_names(op).into_iter().find(|it| among.contains(&*it.to_string()))
-            };
-            let is_consumer: bool = producer.name() == consumer.name();
-            let name = hidden(&producers)
-                .filter(|_| !is_consumer || !is_tied)
-                .or_else(|| hidden(&consumers));
+            let name = free_names(op).into_iter().find(|it| unseen.contains(&*it.to_string()));
             kept.extend(name.map(|it| {
                 (it.span(), format!("this call of `{it}` is in code that fusion cannot see into"))
             }));
         }
-        if let Expr::Let(var, bound, rest) = expr
-            && let Expr::Call(call) = &**bound
-            && call
-                .link()
-                .is_some_and(|it| producers.contains(it.name()) && it.name() != consumer.name())
+        let Expr::Let(var, bound, rest) = expr else { continue };
+        if let Expr::Call(call) = &**bound
+            && call.link().is_some_and(|it| needed.contains(it.name()))
             && let Some(span) = first_use(var, rest, call.span)
         {
             kept.push((span, format!("this needs a result of `{}` whole", call.chain)));
+        }
+        let is_consumed = |call: &&Call| {
+            let mut consumers = subject.intermediate.pairs.iter().map(|it| &it.1);
+            call.args.iter().any(|it| it.root() == Some(var))
+                && call.link().is_some_and(|own| consumers.any(|it| it.name() == own.name()))
+        };
+        if let Expr::Op(op) = &**bound
+            && !needed.is_empty()
+            && builds_unseen(op, subject)
+            && rest.calls().iter().any(is_consumed)
+        {
+            kept.push((op.span(), "this part is built where fusion cannot see".into()));
         }
     }
     kept
 }
 
+/// Whether the value of `op` is seen to be made by a function, a macro, a loop or a closure.
+fn builds_unseen(op: &Op, subject: &Subject) -> bool {
+    let is_variant =
+        |name: &syn::Ident| subject.intermediate.cancelled.iter().any(|it| name == variant(it));
+    let has_variant: bool = free_names(op).iter().any(is_variant);
+    let is_lent = |ty: syn::Type| types::is_reference(&ty) || types::is_shared(&ty);
+    match syntax::bare(&op.code) {
+        syn::Expr::Call(call) => syntax::ident(&call.func).is_some_and(|name| {
+            !syntax::is_capitalised(name)
+                && !subject.sight.result(&name.to_string()).is_some_and(is_lent)
+        }),
+        syn::Expr::Macro(it) => !syntax::is_standard(&it.mac),
+        syn::Expr::Path(_) => op.variables().iter().any(|it| it.mutable),
+        _ => has_variant,
+    }
+}
+
 /// The results that the composition still builds in one stage, and takes apart in the next.
-fn unfused_pairs(subject: &Subject) -> Vec<(Span, String)> {
+fn unfused_pairs(subject: &Subject, calls: &Calls) -> Vec<(Span, String)> {
     let (source, program) = (subject.derivation.source(), subject.derivation.program());
-    let stage = |call: &crate::ir::Call| -> Option<Vec<&Expr>> {
+    let stage = |call: &Call| -> Option<Vec<&Expr>> {
         let link: &Link = call.link().filter(|it| it.credit.is_empty())?;
-        let is_recursive: bool = !recursion(program, link.name()).is_empty();
+        let is_recursive: bool = !calls.recursion(link.name()).is_empty();
         Some(code(&[program.callee(link).ok().filter(|_| is_recursive)?]))
     };
     let root = program
@@ -208,7 +243,7 @@ fn first_use(var: &Var, scope: &Expr, otherwise: Span) -> Option<Span> {
 }
 
 /// Whether `producer` recurs on something that its own recursion gave it, or decides by that whether to.
-fn is_evaluator(source: &Program, producer: &Link, own: &BTreeSet<Name>) -> bool {
+fn evaluates(source: &Program, producer: &Link, own: &BTreeSet<Name>) -> bool {
     fn feeds_back(expr: &Expr, own: &BTreeSet<Name>, results: &mut Vec<u32>) -> bool {
         let recurs = |it: &Expr| {
             it.links().iter().any(|it| own.contains(it.name()))
@@ -232,40 +267,49 @@ fn is_evaluator(source: &Program, producer: &Link, own: &BTreeSet<Name>) -> bool
             leaf => recurs(leaf) && uses(leaf.uses(), results),
         }
     }
-    let bodies = own
-        .iter()
-        .map(Link::function)
-        .chain([producer.clone()])
-        .filter_map(|it| source.unfold(&it).ok());
-    bodies
-        .into_iter()
-        .any(|it| it.function.is_template() || feeds_back(&it.body, own, &mut Vec::new()))
+    source
+        .unfold(producer)
+        .is_ok_and(|it| it.function.is_template() || feeds_back(&it.body, own, &mut Vec::new()))
 }
 
-/// The functions that `name` leads to, and that lead back to it.
-fn recursion(program: &Program, name: &Name) -> BTreeSet<Name> {
-    let leads_back =
-        |it: &Name| callees(program, it).iter().any(|next| reached(program, next).contains(name));
-    reached(program, name).into_iter().filter(leads_back).collect()
+/// Who calls whom, also from inside opaque code.
+struct Calls {
+    callees: Edges,
+    callers: Edges,
 }
 
-/// `name` and the functions that it leads to, also from inside opaque code.
-fn reached(program: &Program, name: &Name) -> BTreeSet<Name> {
-    let (mut found, mut pending): (BTreeSet<Name>, Vec<Name>) =
-        (BTreeSet::new(), vec![name.clone()]);
-    while let Some(name) = pending.pop() {
-        if found.insert(name.clone()) {
-            pending.extend(callees(program, &name));
+type Edges = BTreeMap<Name, BTreeSet<Name>>;
+
+impl Calls {
+    fn new(program: &Program) -> Calls {
+        let (mut callees, mut callers): (Edges, Edges) = Default::default();
+        for (name, function) in &program.functions {
+            let Ok(body) = function.code() else { continue };
+            let hidden =
+                body.ops().into_iter().flat_map(free_names).map(|it| it.to_string().into());
+            let all = body.links().into_iter().map(|it| it.name().clone()).chain(hidden);
+            for callee in all.filter(|it| program.functions.contains_key(it)) {
+                callers.entry(callee.clone()).or_default().insert(name.clone());
+                callees.entry(name.clone()).or_default().insert(callee);
+            }
         }
+        Calls { callees, callers }
+    }
+
+    /// The functions that `name` leads to, and that lead back to it.
+    fn recursion(&self, name: &Name) -> BTreeSet<Name> {
+        &beyond(&self.callees, name) & &beyond(&self.callers, name)
+    }
+}
+
+/// Where one or more `edges` lead from `start`.
+fn beyond(edges: &Edges, start: &Name) -> BTreeSet<Name> {
+    let (mut found, mut pending): (BTreeSet<Name>, Vec<&Name>) = (BTreeSet::new(), vec![start]);
+    while let Some(name) = pending.pop() {
+        pending
+            .extend(edges.get(name).into_iter().flatten().filter(|it| found.insert((*it).clone())));
     }
     found
-}
-
-fn callees(program: &Program, name: &Name) -> BTreeSet<Name> {
-    let Ok(body) = program.get(name).and_then(|it| it.code()) else { return BTreeSet::new() };
-    let hidden = body.ops().into_iter().flat_map(free_names).map(|it| Name::from(it.to_string()));
-    let all = body.links().into_iter().map(|it| it.name().clone()).chain(hidden);
-    all.filter(|it| program.get(it).is_ok()).collect()
 }
 
 /// The names in `op` that are not its variables.

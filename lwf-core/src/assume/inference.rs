@@ -4,20 +4,24 @@
 use super::drops::is_closure;
 use super::probes::{self, Probes};
 use super::{Subject, code, witness};
-use crate::ir::{Body, Expr, Function, Op, Program, Role, Value, Var, Variable};
+use crate::ir::{
+    Body, Expr, Function, Match, Name, Op, Pattern, Program, Role, Scrutinee, Value, Var, Variable,
+};
 use crate::rust::Assumption;
 use crate::rust::syntax::{self, is_in};
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident};
 use std::collections::BTreeMap;
+use std::ops::RangeFrom;
 use syn::parse_quote;
 
 /// Above the numbers that lowering gives, and below those that the emitter does.
 const FIRST_NUMBER: u32 = u32::MAX / 2;
 
-/// A `let` of the source whose type is not fixed by its own code.
+/// A variable of the source whose type is not fixed by its own code.
 struct Open<'a> {
     var: &'a Var,
-    bound: &'a Expr,
+    bound: Expr,
     scope: &'a Expr,
     /// For a closure, how many parameters it has. It is their types that are open.
     arity: Option<usize>,
@@ -25,93 +29,133 @@ struct Open<'a> {
 
 /// `program` with those ties, and a doubt for each number that could not be tied.
 pub fn tie(subject: &Subject, program: &Program) -> (Program, Vec<Assumption>) {
-    let (mut tied, mut doubts): (Program, Vec<Assumption>) = (program.clone(), Vec::new());
-    let all: BTreeMap<u32, Open> = open_bindings(subject);
-    let mut numbers = FIRST_NUMBER..;
-    let mut variable = |name: syn::Ident| {
-        Var::new(numbers.next().unwrap_or_default(), Variable::new(name, Role::Local, None))
-    };
-    for function in subject.derived(program) {
+    let (open, mut tied): (BTreeMap<u32, Open>, Program) =
+        (open_variables(subject), program.clone());
+    let (slots, doubts) = Default::default();
+    let mut ties = Ties { subject, open: &open, slots, doubts, numbers: FIRST_NUMBER.. };
+    for function in subject.derived(program).into_iter().filter(|_| !open.is_empty()) {
         let Ok(mut body) = function.code().cloned() else { continue };
-        let mut slots: BTreeMap<u32, Option<(Var, Op)>> = BTreeMap::new();
-        let mut changes = |expr: &mut Expr| {
-            let Expr::Let(var, bound, rest) = expr else { return };
-            let open = var.origin.and_then(|it| all.get(&it)).filter(|_| var.ty.is_none());
-            let Some(open) = open.filter(|it| it.has_lost_code(var, bound, rest)) else { return };
-            let slot = slots.entry(open.var.id).or_insert_with(|| {
-                let slot: Var = variable(format_ident!("lwf_type{}", open.var.id));
-                let tie = witness::tie(&slot.ident, &open.var.ident, open.arity);
-                let code = witness::of(&open.var.ident, &tie, subject.module)?;
-                let stage = Op { verbatim: true, ..probes::unreached_op(code, uses(&[&slot])) };
-                Some((slot, stage)).filter(|_| open.var.role == Role::Local)
-            });
-            match (slot, open.arity) {
-                (Some((slot, _)), Some(_)) => {
-                    let tie = witness::tie(&slot.ident, &var.ident, open.arity);
-                    Probes::prepend(vec![probes::unreached_op(tie, uses(&[slot, var]))], rest);
-                }
-                (Some((slot, _)), None) => {
-                    // The arms of an `if` are coerced to one type, as those of the source were.
-                    let value: Var = variable(format_ident!("lwf_untyped"));
-                    let (from, name) = (&slot.ident, &value.ident);
-                    let typed = quote!(if false { loop {} #from.unwrap() } else { #name });
-                    let typed: Op = probes::op(parse_quote!(#typed), uses(&[slot, &value]));
-                    let own: Var = var.with(|it| it.origin = None);
-                    **rest = Expr::bind(own, Expr::Op(typed), (**rest).clone());
-                    *var = value;
-                }
-                (None, None) if open.may_default(var, bound, rest) => {
-                    let claim = "this number is inferred to have the type that it had";
-                    let otherwise = "it becomes an `i32` or an `f64` (write its type)";
-                    let span = bound.ops().last().map_or(var.ident.span(), |it| it.span());
-                    doubts.push(Assumption::warned(span, claim, otherwise));
-                }
-                (None, _) => {}
-            }
-        };
-        body.for_each(&mut changes);
-        for (slot, stage) in slots.into_values().flatten() {
+        body.for_each(&mut |expr| ties.expr(expr));
+        for (slot, stage) in std::mem::take(&mut ties.slots).into_values().flatten() {
             Probes::prepend(vec![stage], &mut body);
             let empty: Op = probes::op(parse_quote!(::core::option::Option::None), Vec::new());
             body = Expr::bind(slot, Expr::Op(empty), body);
-            tied.insert(Function { body: Body::Defined(body.clone()), ..function.clone() });
+        }
+        tied.insert(Function { body: Body::Defined(body), ..function.clone() });
+    }
+    (tied, ties.doubts)
+}
+
+struct Ties<'a> {
+    subject: &'a Subject<'a>,
+    open: &'a BTreeMap<u32, Open<'a>>,
+    /// For each open variable that the function at hand has a copy of, its slot and its witness.
+    slots: BTreeMap<u32, Option<(Var, Op)>>,
+    doubts: Vec<Assumption>,
+    numbers: RangeFrom<u32>,
+}
+
+impl<'a> Ties<'a> {
+    fn expr(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Let(var, bound, rest) => self.binding(var, bound, rest),
+            Expr::Match(branch) => {
+                for arm in &mut branch.arms {
+                    for var in arm.pattern.binders().into_iter().cloned().collect::<Vec<Var>>() {
+                        let open =
+                            self.original(&var).filter(|it| it.has_lost_uses(&var, &arm.body));
+                        if let Some(slot) = open.and_then(|it| self.slot(it)) {
+                            tie_before(&mut arm.body, &slot, &var, None);
+                        }
+                    }
+                }
+            }
+            _ => {}
         }
     }
-    (tied, doubts)
+
+    fn binding(&mut self, var: &mut Var, bound: &Expr, rest: &mut Expr) {
+        let has_lost = |it: &&Open| {
+            results(bound).len() < results(&it.bound).len() || it.has_lost_uses(var, rest)
+        };
+        let Some(open) = self.original(var).filter(has_lost) else { return };
+        match (self.slot(open), open.arity) {
+            (Some(slot), Some(_)) => tie_before(rest, &slot, var, open.arity),
+            (Some(slot), None) => {
+                // The arms of an `if` are coerced to one type, as those of the source were.
+                let value: Var = self.variable(format_ident!("lwf_untyped"));
+                let (from, name) = (&slot.ident, &value.ident);
+                let typed = parse_quote!(if false { loop {} #from.unwrap() } else { #name });
+                let typed = Expr::Op(probes::op(typed, uses(&[&slot, &value])));
+                *rest = Expr::bind(var.with(|it| it.origin = None), typed, rest.clone());
+                *var = value;
+            }
+            (None, None) if open.may_default(var, bound, rest) => {
+                let claim = "this number is inferred to have the type that it had";
+                let otherwise = "it becomes an `i32` or an `f64` (write its type)";
+                let span = bound.ops().last().map_or(var.ident.span(), |it| it.span());
+                self.doubts.push(Assumption::warned(span, claim, otherwise));
+            }
+            (None, _) => {}
+        }
+    }
+
+    fn original(&self, var: &Var) -> Option<&'a Open<'a>> {
+        self.open.get(&var.origin?).filter(|_| var.ty.is_none())
+    }
+
+    fn slot(&mut self, Open { var, arity, .. }: &Open) -> Option<Var> {
+        if !self.slots.contains_key(&var.id) && var.role != Role::Temporary {
+            let slot: Var = self.variable(format_ident!("lwf_type{}", var.id));
+            let tie: TokenStream = witness::tie(&slot.ident, &var.ident, *arity);
+            let stage = witness::of(&var.ident, &tie, self.subject.module)
+                .map(|code| Op { verbatim: true, ..probes::unreached_op(code, uses(&[&slot])) });
+            self.slots.insert(var.id, Some(slot).zip(stage));
+        }
+        Some(self.slots.get(&var.id)?.as_ref()?.0.clone())
+    }
+
+    fn variable(&mut self, name: syn::Ident) -> Var {
+        Var::new(self.numbers.next().unwrap_or_default(), Variable::new(name, Role::Local, None))
+    }
+}
+
+fn tie_before(scope: &mut Expr, slot: &Var, var: &Var, arity: Option<usize>) {
+    let tie: TokenStream = witness::tie(&slot.ident, &var.ident, arity);
+    Probes::prepend(vec![probes::unreached_op(tie, uses(&[slot, var]))], scope);
 }
 
 impl Open<'_> {
-    /// Whether the copy `let var = bound; scope` lacks some of the source's code.
-    fn has_lost_code(&self, var: &Var, bound: &Expr, scope: &Expr) -> bool {
+    /// Whether the `scope` of its copy `var` lacks some of the source's code.
+    fn has_lost_uses(&self, var: &Var, scope: &Expr) -> bool {
         let count =
             |var: &Var, code: &Expr| code.uses().into_iter().filter(|it| *it == var).count();
         let kept: Vec<&Op> = scope.ops();
-        results(bound).len() < results(self.bound).len()
-            || count(var, scope) < count(self.var, self.scope)
+        count(var, scope) < count(self.var, self.scope)
             || self.scope.ops().iter().any(|op| !kept.iter().any(|it| it.reads_as(op)))
     }
 
-    /// Whether that copy is a number that rustc may give another type, without a word.
+    /// Whether its copy is a number that rustc may give another type, without a word.
     fn may_default(&self, var: &Var, bound: &Expr, scope: &Expr) -> bool {
         let is_number = |code: &Expr| {
             results(code).iter().all(|it| matches!(it.ops()[..], [op] if is_bare_number(&op.code)))
         };
         is_number(bound)
-            && !(self.var.role == Role::Temporary && is_number(self.bound))
+            && !(self.var.role == Role::Temporary && is_number(&self.bound))
             && !is_settled(var, scope)
     }
 }
 
-/// By the numbers of their variables.
-fn open_bindings<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
+/// By their numbers.
+fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
     let written: Vec<&Expr> = code(&subject.unfolded);
     let names_closure: bool =
         written.iter().any(|it| matches!(it, Expr::Let(_, bound, _) if is_closure(bound)));
-    let open = |expr: &'a Expr| {
-        let Expr::Let(var, bound, scope) = expr else { return None };
+    let open = |var: &'a Var, bound: &Expr, scope: &'a Expr| {
         let (ends, mut arity): (Vec<&Expr>, Option<usize>) = (results(bound), None);
-        let is_open: bool = if let ([op], true) = (&bound.ops()[..], is_closure(bound))
-            && let syn::Expr::Closure(closure) = syntax::bare(&op.code)
+        let is_open: bool = if is_closure(bound)
+            && let Some(syn::Expr::Closure(closure)) =
+                bound.ops().pop().map(|it| syntax::bare(&it.code))
         {
             arity = Some(closure.inputs.len());
             closure.inputs.iter().any(|it| !matches!(it, syn::Pat::Type(_)))
@@ -123,9 +167,47 @@ fn open_bindings<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
             ends.iter().any(|it| is_open(it, ends.len() > 1)) && !ends.iter().any(holds_closure)
         };
         let is_inferred: bool = var.ty.is_none() && var.role != Role::Discarded;
-        (is_open && is_inferred).then_some((var.id, Open { var, bound, scope, arity }))
+        (is_open && is_inferred).then(|| (var.id, Open { var, bound: bound.clone(), scope, arity }))
     };
-    written.iter().copied().filter_map(open).collect()
+    let mut found: BTreeMap<u32, Open> = BTreeMap::new();
+    for expr in written {
+        match expr {
+            Expr::Let(var, bound, scope) => found.extend(open(var, bound, scope)),
+            Expr::Match(Match { scrutinee: Scrutinee::Value(whole), arms, .. }) => {
+                for arm in arms {
+                    for (var, part) in parts(&arm.pattern, whole) {
+                        let named = part
+                            .root()
+                            .and_then(|it| found.get(&it.id))
+                            .filter(|it| it.arity.is_none());
+                        let bound: Expr =
+                            named.map_or(Expr::Return(part.clone()), |it| it.bound.clone());
+                        found.extend(open(var, &bound, &arm.body));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+/// Each variable of `pattern`, with the smallest part of `value` that it is seen to come from.
+fn parts<'a>(pattern: &'a Pattern, value: &'a Value) -> Vec<(&'a Var, &'a Value)> {
+    match (pattern, value) {
+        (Pattern::Con { constructor, fields, .. }, Value::Con(own, values))
+            if constructor == own =>
+        {
+            let part = |(name, inner): &'a (Name, Pattern)| {
+                values
+                    .iter()
+                    .filter(move |it| it.name == *name)
+                    .flat_map(move |it| parts(inner, &it.value))
+            };
+            fields.iter().flat_map(part).collect()
+        }
+        _ => pattern.binders().into_iter().map(|var| (var, value)).collect(),
+    }
 }
 
 /// The expressions that may give `expr` its value.

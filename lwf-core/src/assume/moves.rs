@@ -155,6 +155,8 @@ fn in_code(name: &Ident, code: &syn::Expr) -> Fate {
     let receiver = |it: &syn::Expr| {
         if syntax::place_root(it, true).is_none() { part(it) } else { Fate::Kept }
     };
+    let is_deref =
+        |it: &syn::Expr| matches!(bare(it), Unary(it) if matches!(it.op, syn::UnOp::Deref(_)));
     match bare(code) {
         Path(it) if it.path.is_ident(name) => Fate::Gone,
         Call(syn::ExprCall { args: parts, .. })
@@ -170,6 +172,10 @@ fn in_code(name: &Ident, code: &syn::Expr) -> Fate {
         Binary(it) if is_in("+ - * / % ^ & | << >>", &it.op.to_token_stream()) => {
             part(&it.left).max(part(&it.right))
         }
+        // Only the outer pointer is asked whether it gives up its contents.
+        Unary(it) if is_deref(code) && is_deref(&it.expr) => Fate::Kept,
+        // `_ = x` moves nothing.
+        Assign(it) if matches!(bare(&it.left), Infer(_) | Tuple(_)) => Fate::Kept,
         Unary(it) => part(&it.expr).min(Fate::Emptied),
         Try(syn::ExprTry { expr, .. })
         | Assign(syn::ExprAssign { right: expr, .. })

@@ -32,6 +32,8 @@ pub struct Sight {
     pub has_std: bool,
     /// Whether a `use …::*` may bring in names from another file.
     pub has_unseen_glob: bool,
+    /// Whether a macro implements `Drop` for whatever type it is given.
+    has_macro_for_drop: bool,
     pub(super) reads_type_names: bool,
     /// The type of each `const`.
     constants: Vec<(String, Type)>,
@@ -64,7 +66,7 @@ impl Sight {
         sight.macros = Declarations::new(quote!(#module #file)).macros;
         let words: Vec<Ident> = syntax::mentions(quote!(#module #file));
         let has = |wanted: &str| words.iter().any(|it| is_in(wanted, it));
-        sight.has_std = has("std") && !has("no_std alloc");
+        sight.has_std = has("std") && !has("no_std") && !names_alloc(quote!(#module #file));
         sight.reads_type_names = has("type_name type_name_of_val");
         sight
     }
@@ -73,7 +75,10 @@ impl Sight {
         let name: String = rest.iter().find(|it| !is_word(it, "mut")).to_token_stream().to_string();
         match (keyword, around) {
             ("impl", _) => {
-                self.implementations.extend(header(rest).0.map(|it| (it, header(rest).1)))
+                let (Some(implemented), ty) = header(rest) else { return };
+                self.has_macro_for_drop |=
+                    implemented == "Drop" && rest.iter().any(|it| is_punct(it, '$'));
+                self.implementations.insert((implemented, ty));
             }
             (_, [outer, own, ..]) if is_word(outer, "trait") => {
                 self.of_traits.insert((own.to_string(), name));
@@ -258,7 +263,9 @@ impl Sight {
         };
         let defaults = generics.type_params().filter_map(|it| Some(&it.default.as_ref()?.1));
         let mut parts = parts.into_iter().chain(defaults);
-        !self.implements(&name, "Drop")
+        // rustc is asked about the types that a stage names, but not about their parts.
+        let is_new_part: bool = !assumed.is_empty() && !assumed.contains(&name);
+        !(self.implements(&name, "Drop") || is_new_part && self.has_macro_for_drop)
             && (!assumed.insert(name) || parts.all(|it| self.is_plain_given(it, generics, assumed)))
     }
 
@@ -308,6 +315,13 @@ fn is_namesake_apart(rest: &[TokenTree], around: &[TokenTree], ours: &Ident) -> 
             .any(|it| is_word(it, &ours.to_string()))
     };
     matches!((rest, around), ([TokenTree::Ident(name), ..], [_, _, ..]) if is_in(types::STANDARD, name) && !holds_ours())
+}
+
+/// Whether `tokens` name the crate `alloc`, as one without `std` would.
+fn names_alloc(tokens: TokenStream) -> bool {
+    let text: String = tokens.to_string().replace(" ::", "::").replace(":: ", "::");
+    text.contains("crate alloc")
+        || text.matches("alloc::").count() > text.matches("std::alloc::").count()
 }
 
 fn is_of_std(path: &syn::Path) -> bool {

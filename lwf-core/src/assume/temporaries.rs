@@ -195,7 +195,8 @@ impl VisitMut for Temporaries<'_> {
         branches.into_iter().filter(|it| extends(it)).for_each(|it| self.visit_expr_mut(it));
         match expr {
             Expr::MethodCall(it) => {
-                let is_taken: bool = is_consuming(&it.method);
+                let is_taken: bool =
+                    is_consuming(&it.method) && !self.sight.has_method(&it.method.to_string());
                 self.borrowed(
                     &mut it.receiver,
                     if is_taken { Question::Emptied } else { Question::Kept },
@@ -213,8 +214,15 @@ impl VisitMut for Temporaries<'_> {
             | Expr::Let(syn::ExprLet { expr: inner, .. }) => self.borrowed(inner, Question::Kept),
             Expr::Binary(it) if is_in("== != < <= > >=", &it.op.to_token_stream()) => {
                 self.borrowed(&mut it.left, Question::Kept);
-                // It may take its type from the left, so it stays an operand.
-                self.visit_expr_mut(&mut it.right);
+                // Where it may take its type from the left, it stays an operand.
+                let mut names = syntax::mentions(it.right.to_token_stream()).into_iter();
+                if self.typing.of_code(&it.right, self.op).is_some()
+                    || names.any(|name| self.sight.has_destructor(&name.to_string()))
+                {
+                    self.borrowed(&mut it.right, Question::Kept);
+                } else {
+                    self.visit_expr_mut(&mut it.right);
+                }
             }
             // Before edition 2024 these hand their temporaries to the statement around them.
             Expr::If(it) if matches!(*it.cond, Expr::Let(_)) => self.visit_expr_mut(&mut it.cond),

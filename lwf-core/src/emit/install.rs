@@ -154,7 +154,8 @@ fn conditional(
 fn allowances(stages: &[&ItemFn], is_kept: bool) -> Attribute {
     let mut lints: Vec<syn::Path> = vec![parse_quote!(unused)];
     if !is_kept {
-        let more = "unused_qualifications non_snake_case clippy::all clippy::pedantic";
+        let more = "unused_qualifications non_snake_case unconditional_panic arithmetic_overflow \
+                    clippy::all clippy::pedantic";
         lints.extend(more.split(' ').filter_map(|lint| syn::parse_str(lint).ok()));
     }
     let attributes =

@@ -56,6 +56,14 @@ pub fn imports_fuse(item: &syn::ItemUse) -> bool {
 pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident, Options)> {
     let mut marked: Vec<(Ident, Options)> = Vec::new();
     for item in items {
+        let members = if let Item::Trait(own) = item { &mut own.items[..] } else { &mut [] };
+        for member in members {
+            if let syn::TraitItem::Fn(method) = member {
+                let why = "cannot fuse a trait's default method; move it to an `impl`";
+                let found = method.attrs.extract_if(.., |it| is_fuse(it));
+                errors.extend(found.map(|it| syn::Error::new_spanned(it, why)));
+            }
+        }
         let Item::Fn(function) = item else { continue };
         let found: Vec<Attribute> = function.attrs.extract_if(.., |it| is_fuse(it)).collect();
         match &found[..] {
