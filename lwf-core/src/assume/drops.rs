@@ -265,8 +265,12 @@ impl Walk<'_> {
     /// Whether `var` is an intermediate value, or holds only parts of one.
     fn is_intermediate(&self, var: &Var, bound: Option<&Expr>) -> bool {
         let name: Option<String> = self.typing.of(var).and_then(|it| types::name(types::data(it)));
+        // What is empty or `None` at first may be filled later.
+        let may_stay_empty = |value: &Value| !var.mutable || value.root().is_some();
         match (bound, name.filter(|it| self.subject.intermediate.types.contains(it))) {
-            (Some(Expr::Return(value)), _) if !var.mutable && self.holds_nothing(value, true) => {
+            (Some(Expr::Return(value)), _)
+                if may_stay_empty(value) && self.holds_nothing(value, true) =>
+            {
                 true
             }
             (Some(Expr::Call(_)), Some(_)) => true,

@@ -152,7 +152,7 @@ fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)
         };
         if let Expr::Op(op) = &**bound
             && !needed.is_empty()
-            && builds_unseen(op, subject)
+            && builds_unseen(&op.code, op, subject)
             && rest.calls().iter().any(is_consumed)
         {
             kept.push((op.span(), "this part is built where fusion cannot see".into()));
@@ -161,20 +161,26 @@ fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)
     kept
 }
 
-/// Whether the value of `op` is seen to be made by a function, a macro, a loop or a closure.
-fn builds_unseen(op: &Op, subject: &Subject) -> bool {
-    let is_variant =
-        |name: &syn::Ident| subject.intermediate.cancelled.iter().any(|it| name == variant(it));
-    let has_variant: bool = free_names(op).iter().any(is_variant);
+/// Whether the value of `code`, a part of `op`, is made by a function, a macro, a loop or a closure.
+fn builds_unseen(code: &syn::Expr, op: &Op, subject: &Subject) -> bool {
+    let builds = |name: syn::Ident| {
+        subject.intermediate.cancelled.iter().any(|it| name == variant(it))
+            || subject.unfolded.iter().any(|it| name == it.spelling())
+    };
     let is_lent = |ty: syn::Type| types::is_reference(&ty) || types::is_shared(&ty);
-    match syntax::bare(&op.code) {
-        syn::Expr::Call(call) => syntax::ident(&call.func).is_some_and(|name| {
-            !syntax::is_capitalised(name)
-                && !subject.sight.result(&name.to_string()).is_some_and(is_lent)
-        }),
-        syn::Expr::Macro(it) => !syntax::is_standard(&it.mac),
+    match syntax::bare(code) {
+        syn::Expr::Call(call) => {
+            match syntax::ident(&call.func).filter(|it| !syntax::is_capitalised(it)) {
+                Some(name) => !subject.sight.result(&name.to_string()).is_some_and(is_lent),
+                None => call.args.len() == 1 && builds_unseen(&call.args[0], op, subject),
+            }
+        }
+        syn::Expr::Macro(it) => {
+            let rules = subject.sight.macros.get(&syntax::last(&it.mac.path).to_string());
+            rules.into_iter().flatten().cloned().flat_map(syntax::mentions).any(builds)
+        }
         syn::Expr::Path(_) => op.variables().iter().any(|it| it.mutable),
-        _ => has_variant,
+        _ => free_names(op).into_iter().any(builds),
     }
 }
 

@@ -173,13 +173,22 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
     for expr in written {
         match expr {
             Expr::Let(var, bound, scope) => found.extend(open(var, bound, scope)),
-            Expr::Match(Match { scrutinee: Scrutinee::Value(whole), arms, .. }) => {
+            Expr::Match(Match { scrutinee, arms, .. }) => {
+                let whole: Value = match scrutinee {
+                    Scrutinee::Value(value) => value.clone(),
+                    Scrutinee::Op(op)
+                        if let (Some(_), [(_, var)]) = (syntax::ident(&op.code), &op.uses[..]) =>
+                    {
+                        Value::Var(var.clone())
+                    }
+                    Scrutinee::Op(_) | Scrutinee::Condition(_) => continue,
+                };
                 for arm in arms {
-                    for (var, part) in parts(&arm.pattern, whole) {
+                    for (var, part) in parts(&arm.pattern, &whole) {
                         let named = part
                             .root()
                             .and_then(|it| found.get(&it.id))
-                            .filter(|it| it.arity.is_none());
+                            .filter(|it| it.var.role == Role::Temporary && it.arity.is_none());
                         let bound: Expr =
                             named.map_or(Expr::Return(part.clone()), |it| it.bound.clone());
                         found.extend(open(var, &bound, &arm.body));
@@ -193,7 +202,7 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
 }
 
 /// Each variable of `pattern`, with the smallest part of `value` that it is seen to come from.
-fn parts<'a>(pattern: &'a Pattern, value: &'a Value) -> Vec<(&'a Var, &'a Value)> {
+fn parts<'a, 'v>(pattern: &'a Pattern, value: &'v Value) -> Vec<(&'a Var, &'v Value)> {
     match (pattern, value) {
         (Pattern::Con { constructor, fields, .. }, Value::Con(own, values))
             if constructor == own =>

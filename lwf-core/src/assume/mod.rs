@@ -109,6 +109,11 @@ impl<'a> Subject<'a> {
         Probed { program, assumptions: [probed.assumptions, doubts].concat(), ..probed }
     }
 
+    /// `program` with its types kept, which [`Self::probed`] does too.
+    pub fn typed(&self, program: &Program) -> Program {
+        inference::tie(self, program).0
+    }
+
     /// Refuses what is seen to be false.
     pub fn check(&self) -> syn::Result<()> {
         names::check(self).and_then(|()| copies::check(self)).and_then(|()| guards::check(self))

@@ -1,5 +1,6 @@
 //! Tests that run the compiler.
 
+mod doubts;
 mod generated;
 mod rustc;
 

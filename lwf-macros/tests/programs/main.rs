@@ -13,6 +13,7 @@ mod data;
 mod effects;
 mod failure;
 mod generics;
+mod inference;
 mod machine;
 mod names;
 mod pipelines;

@@ -104,3 +104,17 @@ case!(a_return_from_a_loop_skips_only_idle_work: Fewer [inside outside] {
     fn search(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => { for k in 0..x { if k * k == x { return k } } search(*r) } } }
     #[fuse(commute)] fn run(n: i64) -> i64 { search(down(n)) }
 } run(5));
+
+case!(less_common_iterators_and_wrappers: Same [inside outside] {
+    use std::collections::{BTreeMap, BinaryHeap};
+    fn down(n: i64, text: &str) -> List {
+        let (mut two, mut words) = (text.splitn(2, ' '), text.split(char::is_whitespace));
+        let mut pairs = (0..n).flat_map(|k| 0..k).chain(std::iter::once(n));
+        let heap: BinaryHeap<_> = (0..n).map(std::cmp::Reverse).collect();
+        let mut owned = BTreeMap::from([(n, text.to_string())]).into_iter();
+        let all = (two.next(), words.next(), pairs.next(), heap.len(), owned.next());
+        if n == 0 { List::Nil } else { List::Cons(format!("{all:?}").len() as i64, Box::new(down(n - 1, text))) }
+    }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(n: i64) -> i64 { sum(down(n, "a b")) }
+} run(3));

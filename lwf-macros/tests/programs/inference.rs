@@ -1,0 +1,67 @@
+//! What rustc works out from the whole of a stage still holds for each fused part of it.
+
+case!(a_literal_is_typed_by_another_arm: Fewer [inside outside] {
+    fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
+    fn sum(xs: Seq<u8>) -> i64 {
+        let (mut one, third) = (1, 0.3);
+        let (large, mut seen) = (1_000_000_007_000, Vec::new());
+        let rest = match xs {
+            Seq::End => 0,
+            Seq::Item { head, tail } => { one += head; seen.push(f32::from(head) * third); sum(*tail) % large }
+        };
+        note((!one, format!("{third:.10}"), seen.len(), large > 1));
+        rest
+    }
+    #[fuse(commute)] fn run(n: i64) -> i64 { sum(down(n)) }
+} run(9));
+
+case!(arms_are_typed_and_coerced_by_each_other: Fewer [inside outside] {
+    fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
+    fn number(xs: Seq<u8>) -> u8 { let k = match xs { Seq::End => 0, Seq::Item { head, tail } => head + number(*tail) }; note(!k); 1 }
+    fn option(xs: Seq<u8>) -> bool { let k = match xs { Seq::End => None, Seq::Item { tail, .. } => Some(option(*tail)) }; k.is_some() }
+    fn text(xs: Seq<u8>, own: &Box<str>) { let k = match xs { Seq::End => "end", Seq::Item { tail, .. } => { text(*tail, own); own } }; note(size_of_val(k)); }
+    #[fuse(commute)] fn run(n: i64) -> (u8, bool) { text(down(n), &"a".into()); (number(down(n)), option(down(n))) }
+} run(9));
+
+case!(closures_and_patterns_are_typed_by_another_arm: Same [inside outside] {
+    fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
+    fn sum(xs: Seq<u8>) -> u8 {
+        let same = |k| k;
+        let Ok(least) = "7".parse() else { return 0 };
+        match xs { Seq::End => { note(!same(1)); 0 } Seq::Item { head, tail } => u8::max(same(head), least) + sum(*tail) }
+    }
+    #[fuse(commute)] fn run(n: i64) -> u8 { sum(down(n)) }
+} run(3));
+
+case!(a_method_keeps_its_types: Fewer [inside outside] {
+    struct Pass(i64);
+    impl Pass {
+        fn down(&self, n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(Self::down(self, n - 1))) } }
+        fn sum(&self, xs: List) -> i64 { let k = 1; note(size_of_val(&k)); match xs { List::Nil => self.0, List::Cons(x, r) => x * k + self.sum(*r) } }
+    }
+    #[fuse(commute)] fn run(pass: &Pass, n: i64) -> i64 { pass.sum(pass.down(n)) }
+} run(&Pass(1), 9));
+
+case!(a_constant_that_meets_its_use_is_no_error: Fewer {
+    fn zeros(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(0, Box::new(zeros(n - 1))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => { let s = sum(*r); if s > 99 { s / x + (1 << (x - 1)) } else { s + 1 } } } }
+    #[fuse] fn run(n: i64) -> i64 { sum(zeros(n)) }
+} run(9));
+
+case!(temporaries_last_as_long_as_they_are_borrowed: Same [inside outside] {
+    use std::borrow::Cow;
+    struct Named<'a> { name: &'a str, n: i64 }
+    fn down(from: Named, more: Cow<str>, all: &[&str], shown: &dyn std::fmt::Display) -> List {
+        let own = &Named { name: &shown.to_string(), n: from.n.abs() };
+        let pinned = std::pin::pin!(own.name.len() + from.name.len() + more.len() + all.len());
+        if own.n == 0 { return List::Nil }
+        List::Cons(*pinned as i64, Box::new(down(
+            Named { name: format!("{}a", from.name).as_str(), n: own.n - 1 },
+            Cow::Borrowed(more.to_uppercase().as_str()),
+            &[own.n.to_string().as_str()],
+            &format_args!("{}", own.n + 1),
+        )))
+    }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(n: i64) -> i64 { sum(down(Named { name: "", n }, "x".into(), &[], &n)) }
+} run(3));
