@@ -5,9 +5,10 @@ use super::variables::words;
 use crate::rust::syntax::{self, is_in};
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeMap;
-use syn::{Fields, GenericArgument, Generics, Item, Path, Type, UseTree, parse_quote};
+use syn::{Fields, GenericArgument, Generics, Ident, Item, Path, Type, UseTree, parse_quote};
 
-const STANDARD: &str = "Box Rc Arc Vec Option Result String VecDeque HashMap HashSet";
+const STANDARD: &str =
+    "Box Rc Arc Vec Option Result String VecDeque HashMap HashSet BTreeMap BTreeSet";
 const PRIMITIVE: &str = "bool char str f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
 
 /// How many aliases may stand for one another. One that mentions itself is rustc's to report.
@@ -106,14 +107,24 @@ impl<'a> Catalogue<'a> {
 
     /// `ty` as a signature could have it, unless that takes lifetimes or something unknown.
     pub fn write(&self, ty: &Ty) -> Option<Type> {
-        let inner = |ty: &Ty| self.write(ty).filter(|_| !ty.is_reference());
-        let arguments: Vec<Type> = ty.arguments.iter().map(inner).collect::<Option<_>>()?;
+        let has_lifetime = |it: &&Ty| match &it.head {
+            Head::Own(name) => self.generics(name).is_some_and(|it| it.lifetimes().count() > 0),
+            _ => it.arguments.iter().any(Ty::is_reference),
+        };
+        self.write_elided(ty).filter(|_| !ty.parts().iter().any(has_lifetime))
+    }
+
+    /// `ty` as a `let` could have it, with its lifetimes left to rustc.
+    pub fn write_elided(&self, ty: &Ty) -> Option<Type> {
+        let arguments = ty.arguments.iter().map(|it| self.write_elided(it));
+        let arguments: Vec<Type> = arguments.collect::<Option<_>>()?;
+        let arity = |it: &Generics| it.params.len() - it.lifetimes().count();
         let path: Path = match &ty.head {
             Head::Ref => return Some(parse_quote!(&#(#arguments)*)),
             Head::Mut => return Some(parse_quote!(&mut #(#arguments)*)),
             Head::Slice => return Some(parse_quote!([#(#arguments)*])),
             Head::Tuple => return Some(parse_quote!((#(#arguments,)*))),
-            Head::Own(name) if self.generics(name)?.params.len() != arguments.len() => return None,
+            Head::Own(name) if arity(self.generics(name)?) != arguments.len() => return None,
             Head::Primitive(name) | Head::Own(name) | Head::Parameter(name) => {
                 format_ident!("{name}").into()
             }
@@ -148,42 +159,79 @@ impl<'a> Catalogue<'a> {
         }
     }
 
+    /// Whether `ty` is a primitive, or a type of the module without parameters that derives `Copy`.
+    pub fn is_copy(&self, ty: &Ty) -> bool {
+        let Head::Own(name) = &ty.head else { return ty.is_primitive() };
+        let (
+            Some(
+                Item::Struct(syn::ItemStruct { attrs, .. })
+                | Item::Enum(syn::ItemEnum { attrs, .. }),
+            ),
+            true,
+        ) = (self.declaration(name), ty.arguments.is_empty())
+        else {
+            return false;
+        };
+        attrs
+            .iter()
+            .any(|it| it.path().is_ident("derive") && words(it.to_token_stream()).contains("Copy"))
+    }
+
     pub fn is_struct(&self, ty: &Ty) -> bool {
         matches!(&ty.head, Head::Own(name) if matches!(self.declaration(name), Some(Item::Struct(_))))
     }
 
-    /// The named fields of each variant of `ty`. A struct has one variant, with no name.
-    pub fn variants(&self, ty: &Ty) -> Vec<(String, Vec<(String, Ty)>)> {
-        let first = |index: usize| vec![("0".to_string(), ty.argument(index))];
-        let name: &String = match &ty.head {
-            Head::Own(name) => name,
-            _ if ty.is("Option") => {
-                return vec![("Some".into(), first(0)), ("None".into(), vec![])];
-            }
-            _ if ty.is("Result") => return vec![("Ok".into(), first(0)), ("Err".into(), first(1))],
-            _ => return Vec::new(),
-        };
-        let mut given = self.generics(name).map(|it| bind(it, &ty.arguments)).unwrap_or_default();
-        given.insert("Self".into(), ty.clone());
-        let read = |fields: &Fields| -> Vec<(String, Ty)> {
-            let names = fields.members().map(|it| syntax::member(&it).to_string());
-            names.zip(fields.iter().map(|it| self.read(&it.ty, &given))).collect()
-        };
+    /// The variants of a type of the module. A struct has one, with no name.
+    fn variants(&self, ty: &Ty) -> Vec<(Option<&'a Ident>, &'a Fields)> {
+        let Head::Own(name) = &ty.head else { return Vec::new() };
         match self.declaration(name) {
-            Some(Item::Struct(it)) => vec![(String::new(), read(&it.fields))],
+            Some(Item::Struct(it)) => vec![(None, &it.fields)],
             Some(Item::Enum(it)) => {
-                it.variants.iter().map(|it| (it.ident.to_string(), read(&it.fields))).collect()
+                it.variants.iter().map(|it| (Some(&it.ident), &it.fields)).collect()
             }
             _ => Vec::new(),
         }
+    }
+
+    /// The fields that the module declares for `variant`, which is empty for a struct.
+    pub fn declared(&self, ty: &Ty, variant: &str) -> Option<&'a Fields> {
+        let is_it = |name: Option<&Ident>| name.map_or(variant.is_empty(), |it| it == variant);
+        self.variants(ty).into_iter().find(|(name, _)| is_it(*name)).map(|(_, fields)| fields)
+    }
+
+    pub fn has_variant(&self, ty: &Ty, variant: &str) -> bool {
+        match variant {
+            "Some" | "None" if ty.is("Option") => true,
+            "Ok" | "Err" if ty.is("Result") => true,
+            _ => self.declared(ty, variant).is_some(),
+        }
+    }
+
+    /// The types of the fields of all variants.
+    pub fn fields(&self, ty: &Ty) -> Vec<Ty> {
+        let (given, all) = (self.given(ty), self.variants(ty).into_iter());
+        all.flat_map(|(_, fields)| fields).map(|it| self.read(&it.ty, &given)).collect()
     }
 
     pub fn field(&self, ty: &Ty, variant: &str, member: &str) -> Option<Ty> {
         if ty.head == Head::Tuple {
             return ty.arguments.get(member.parse::<usize>().ok()?).cloned();
         }
-        let (_, fields) = self.variants(ty).into_iter().find(|(name, _)| name == variant)?;
-        fields.into_iter().find(|(name, _)| name == member).map(|(_, ty)| ty)
+        if ty.is_fallible() {
+            let has_it: bool = self.has_variant(ty, variant) && member == "0";
+            return has_it.then(|| ty.argument(usize::from(variant == "Err")));
+        }
+        let fields: &Fields = self.declared(ty, variant)?;
+        let (_, own) = fields.members().zip(fields).find(|it| *syntax::member(&it.0) == *member)?;
+        Some(self.read(&own.ty, &self.given(ty)))
+    }
+
+    /// What the parameters in the declaration of `ty` stand for.
+    fn given(&self, ty: &Ty) -> Parameters {
+        let generics = if let Head::Own(name) = &ty.head { self.generics(name) } else { None };
+        let mut given: Parameters = generics.map(|it| bind(it, &ty.arguments)).unwrap_or_default();
+        given.insert("Self".into(), ty.clone());
+        given
     }
 }
 

@@ -14,6 +14,8 @@ const ITERATING: &str = "iter iter_mut into_iter drain chars char_indices bytes 
 const SELECTING: &str =
     "rev skip take filter take_while skip_while step_by chain inspect peekable fuse by_ref";
 
+pub const MAPS: &str = "HashMap BTreeMap";
+
 impl Scope<'_> {
     pub fn type_of(&mut self, expr: &Expr) -> Ty {
         match bare(expr) {
@@ -66,6 +68,7 @@ impl Scope<'_> {
             Expr::Array(_) => Ty::default().inside(Head::Slice),
             Expr::Lit(it) => literal(&it.lit),
             Expr::Macro(it) if it.mac.path.is_ident("format") => Ty::standard("String", []),
+            Expr::Macro(it) if it.mac.path.is_ident("matches") => Ty::primitive("bool"),
             Expr::Macro(it) if it.mac.path.is_ident("vec") => {
                 let first = syntax::plain_arguments(&it.mac).and_then(|it| it.into_iter().next());
                 Ty::standard("Vec", [first.map(|it| self.type_of(&it)).unwrap_or_default()])
@@ -152,9 +155,11 @@ impl Scope<'_> {
     fn constructed(&self, path: &syn::Path, arguments: &[Ty]) -> Option<Ty> {
         let (ty, variant): (Ty, String) = self.constructor(path, &Ty::default())?;
         let first: Ty = arguments.first().cloned().unwrap_or_default();
+        let error: Ty =
+            catalogue::type_arguments(path).get(1).map(|it| self.read(it)).unwrap_or_default();
         Some(match variant.as_str() {
             _ if ty.is("Option") => ty.holding(first),
-            "Ok" if ty.is("Result") => Ty::new(ty.head, [first, Ty::default()]),
+            "Ok" if ty.is("Result") => Ty::new(ty.head, [first, error]),
             "Err" if ty.is("Result") => Ty::new(ty.head, [Ty::default(), first]),
             _ => ty,
         })
@@ -179,9 +184,18 @@ impl Scope<'_> {
 
     /// The items of a `for` loop over a value of type `ty`.
     pub fn item(&self, ty: &Ty) -> Ty {
+        let (target, pointers): (&Ty, usize) = ty.target();
+        let (key, value): (Ty, Ty) = (target.argument(0), target.argument(1));
         match ty.pointee().and_then(Ty::element) {
+            _ if target.is(MAPS) && pointers == 0 => Ty::new(Head::Tuple, [key, value]),
+            _ if target.is(MAPS) && pointers == 1 && ty.is_reference() => {
+                Ty::new(Head::Tuple, [key.inside(Head::Ref), value.inside(ty.head.clone())])
+            }
+            _ if target.is("VecDeque Option") && pointers == 1 && ty.is_reference() => {
+                key.inside(ty.head.clone())
+            }
             Some(element) if ty.is_reference() => element.clone().inside(ty.head.clone()),
-            _ if ty.head == Head::Iterator || ty.is("Vec Option") => ty.argument(0),
+            _ if ty.head == Head::Iterator || ty.is("Vec VecDeque Option") => key,
             _ => Ty::default(),
         }
     }
@@ -204,6 +218,11 @@ impl Scope<'_> {
         match name.as_str() {
             "map" if is_iterator || target.is_fallible() => target.holding(mapped()),
             "filter_map" if is_iterator => target.holding(mapped().argument(0)),
+            "flat_map" if is_iterator => {
+                let inner: Ty = mapped();
+                target.holding(self.item(&inner))
+            }
+            "flatten" if is_iterator => target.holding(self.item(&content)),
             "enumerate" if is_iterator => {
                 target.holding(Ty::new(Head::Tuple, [Ty::primitive("usize"), content]))
             }
@@ -214,7 +233,9 @@ impl Scope<'_> {
             "copied" | "cloned" if is_iterator || target.is("Option") => {
                 target.holding(content.argument(0))
             }
-            "next" | "max" | "min" | "find" if is_iterator => optional(content),
+            _ if is_iterator && is_in("next find last reduce max min max_by min_by", &name) => {
+                optional(content)
+            }
             "all" | "any" if is_iterator => Ty::primitive("bool"),
             "count" if is_iterator => Ty::primitive("usize"),
             "sum" | "product" if is_iterator => given,
@@ -232,9 +253,18 @@ impl Scope<'_> {
             {
                 Ty::default()
             }
-            "iter" if target.element().is_some() || target.is("Option") => {
-                content.inside(Head::Ref).inside(Head::Iterator)
+            "iter"
+                if target.element().is_some()
+                    || target.is("Option VecDeque")
+                    || target.is(MAPS) =>
+            {
+                self.item(&target.clone().inside(Head::Ref)).inside(Head::Iterator)
             }
+            "values" if target.is(MAPS) => {
+                target.argument(1).inside(Head::Ref).inside(Head::Iterator)
+            }
+            "into_values" if target.is(MAPS) => target.argument(1).inside(Head::Iterator),
+            "get" if target.is(MAPS) => optional(target.argument(1).inside(Head::Ref)),
             "into_iter" => self.item(receiver).inside(Head::Iterator),
             _ if is_in(ITERATING, &name) => Ty::default().inside(Head::Iterator),
             "as_slice" if target.is("Vec") => content.inside(Head::Slice).inside(Head::Ref),
@@ -248,9 +278,16 @@ impl Scope<'_> {
             "as_deref" if referent.is("Option") => {
                 optional(content.pointee().cloned().unwrap_or_default().inside(Head::Ref))
             }
-            "unwrap" | "expect" | "unwrap_or" | "unwrap_or_else" if target.is_fallible() => content,
+            "unwrap" | "expect" | "unwrap_or" | "unwrap_or_else" | "unwrap_or_default"
+                if target.is_fallible() =>
+            {
+                content
+            }
+            "filter" if target.is("Option") => target.clone(),
             "map_or" | "map_or_else" | "and_then" if target.is_fallible() => mapped(),
-            "is_some_and" | "is_none_or" if target.is("Option") => Ty::primitive("bool"),
+            "is_some" | "is_none" | "is_some_and" | "is_none_or" if target.is("Option") => {
+                Ty::primitive("bool")
+            }
             "ok_or" | "ok_or_else" if target.is("Option") => {
                 Ty::standard("Result", [content, Ty::default()])
             }

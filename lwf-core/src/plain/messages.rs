@@ -22,7 +22,7 @@ impl Plain {
     /// `message`, with each method and loop named as the user knows it.
     pub fn in_written_names(&self, message: &syn::Error) -> syn::Error {
         let mut text: String = message.to_string();
-        for piece in &self.pieces {
+        for piece in self.pieces.iter().filter(|it| !self.workers.contains_key(*it)) {
             let Some(owner) = self
                 .reached
                 .keys()
@@ -31,11 +31,17 @@ impl Plain {
             else {
                 continue;
             };
-            let kind: &str =
-                if piece[owner.len()..].starts_with("_cases") { "a `match`" } else { "a loop" };
+            let kind: &str = match piece[owner.len() + 1..].split('_').next() {
+                Some("cases") => "a `match`",
+                Some("step") => "a step",
+                _ => "a loop",
+            };
             text = text
                 .replace(&format!("call of `{piece}`"), &format!("run of `{piece}`"))
                 .replace(&format!("`{piece}`"), &format!("{kind} in `{owner}`"));
+        }
+        for (worker, helper) in &self.workers {
+            text = text.replace(&format!("`{worker}`"), &format!("`{helper}`"));
         }
         for Method { name, ident, owner, .. } in &self.methods {
             text = text.replace(
@@ -58,8 +64,9 @@ impl Plain {
         refusal: Option<syn::Error>,
         (is_reported, has_remainder): (bool, bool),
     ) -> Option<syn::Error> {
+        let kept = self.reached_from(composition).into_iter().flat_map(|it| &it.kept).next();
         let hidden: Option<syn::Error> =
-            self.hidden_producer(composition).filter(|_| has_remainder);
+            kept.cloned().or(self.hidden_producer(composition).filter(|_| has_remainder));
         if !is_reported && hidden.is_none() {
             return None;
         }
@@ -80,7 +87,10 @@ impl Plain {
 
     /// How to write the first thing that `composition` reaches and the core could not take.
     fn advice(&self, composition: &str) -> Option<&syn::Error> {
-        self.reached_from(composition).into_iter().flat_map(|it| &it.notes).next()
+        self.reached_from(composition)
+            .into_iter()
+            .flat_map(|it| it.kept.iter().chain(&it.notes))
+            .next()
     }
 
     /// A call of a method that builds nodes, which `composition` reaches in a place that stayed opaque.

@@ -98,7 +98,7 @@ fn lift_one(
     let (mut owner, mut generics): (Type, syn::Generics) =
         ((*block.self_ty).clone(), block.generics.clone());
     let mut number = 0..;
-    Elided(|| declare(&mut generics, &format!("'owner{}", number.next().unwrap_or(0))))
+    Elided(&mut || declare(&mut generics, &format!("'owner{}", number.next().unwrap_or(0))))
         .visit_type_mut(&mut owner);
     let receiver: Option<(Ident, Ident)> = take_receiver(&mut sig, this);
     add_generics(&mut sig.generics, &generics);
@@ -107,7 +107,8 @@ fn lift_one(
     let mut lifted: ItemFn = parse_quote!(#(#attrs)* #sig #body);
     let mut own = OwnType { owner: &owner, block, error: None };
     own.visit_item_fn_mut(&mut lifted);
-    let renamed = super::shadows::unshadow(&mut lifted, receiver.clone(), content, fresh);
+    let renamed =
+        super::shadows::unshadow(&mut lifted, Vec::from_iter(receiver.clone()), content, fresh);
     let obstacle: Option<syn::Error> = own.error.or(renamed.err());
     if obstacle.is_some() {
         *lifted.block = opaque(&body);
@@ -138,9 +139,9 @@ fn take_receiver(signature: &mut Signature, this: &Ident) -> Option<(Ident, Iden
     if let Type::Reference(reference) = &mut ty {
         let generics: &mut syn::Generics = &mut signature.generics;
         reference.lifetime.take_if(|it| it.ident == "_");
-        let named =
+        let mut named =
             || reference.lifetime.get_or_insert_with(|| declare(generics, "'receiver")).clone();
-        Elided(named).visit_return_type_mut(&mut signature.output);
+        Elided(&mut named).visit_return_type_mut(&mut signature.output);
     }
     let this = Ident::new(&this.to_string(), self_token.span);
     signature.inputs[0] = parse_quote!(#(#attrs)* #mutability #this: #ty);
@@ -164,9 +165,9 @@ fn add_generics(own: &mut syn::Generics, outer: &syn::Generics) {
 }
 
 /// Gives each elided lifetime the name that the function makes.
-struct Elided<F>(F);
+struct Elided<'a>(&'a mut dyn FnMut() -> Lifetime);
 
-impl<F: FnMut() -> Lifetime> VisitMut for Elided<F> {
+impl VisitMut for Elided<'_> {
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
         if lifetime.ident == "_" {
             *lifetime = (self.0)();

@@ -29,7 +29,7 @@ mod variables;
 pub use variables::Each;
 
 use crate::rust::{Assumption, Name};
-use body::{Context, Translated};
+use body::{Context, Translated, Worker};
 use catalogue::Catalogue;
 use functions::Functions;
 use methods::Method;
@@ -67,6 +67,8 @@ pub struct Plain {
     reached: BTreeMap<String, Reached>,
     /// The functions that loops and the like have become. The user's module does not have them.
     pub pieces: BTreeSet<String>,
+    /// The helper that each worker is a copy of.
+    workers: BTreeMap<String, String>,
     /// The types of the module that intermediate values are made of.
     pub nodes: BTreeSet<String>,
 }
@@ -75,6 +77,7 @@ pub struct Plain {
 struct Reached {
     callees: Vec<Ident>,
     notes: Vec<syn::Error>,
+    kept: Vec<syn::Error>,
     /// The names in its method calls that have stayed method calls.
     hidden: Vec<Ident>,
     checks: Vec<checks::Check>,
@@ -100,15 +103,24 @@ impl Plain {
 
     /// Translates what `compositions` reach in `content`.
     pub fn translate(&mut self, content: &mut Vec<Item>, compositions: &[Ident]) {
-        let mut translated: BTreeMap<String, Translated> = self.follow(content, compositions, None);
+        let (nodes, workers): (Nodes, Vec<Worker>) = self.prepare(content, compositions);
+        self.nodes = nodes.names();
+        self.workers = workers
+            .iter()
+            .map(|it| (it.item.sig.ident.to_string(), it.helper.to_string()))
+            .collect();
+        content.extend(workers.iter().map(|it| Item::Fn(it.item.clone())));
+        let follow = |counted| self.follow(content, (compositions, &nodes, &workers), counted);
+        let mut translated: BTreeMap<String, Translated> = follow(None);
         let is_changed: bool = translated.values().any(|it| it.function.is_some());
+        let counted: Vec<Field> = translated.values().flat_map(|it| it.counted.clone()).collect();
         if is_changed {
             // The second reading goes further, which a module that is in the core is spared.
-            let counted: Vec<Field> =
-                translated.values().flat_map(|it| it.counted.clone()).collect();
-            translated = self.follow(content, compositions, Some(&counted));
+            translated = follow(Some(&counted));
         }
-        let lifted: Vec<Item> = content.extract_if(.., |it| self.method_of(it).is_some()).collect();
+        let is_worker = |it: &Item| name_of(it).is_some_and(|it| self.workers.contains_key(&it));
+        let lifted: Vec<Item> =
+            content.extract_if(.., |it| self.method_of(it).is_some() || is_worker(it)).collect();
         self.written = content.clone();
         content.extend(
             lifted
@@ -123,8 +135,8 @@ impl Plain {
                 let hidden: Vec<Ident> =
                     own_pieces.iter().chain([&*item]).flat_map(messages::method_calls).collect();
                 pieces.extend(own_pieces);
-                let Translated { callees, notes, checks, .. } = own;
-                self.reached.insert(name, Reached { callees, notes, hidden, checks });
+                let Translated { callees, notes, kept, checks, .. } = own;
+                self.reached.insert(name, Reached { callees, notes, kept, hidden, checks });
             } else if let Item::Struct(node) = item
                 && is_changed
                 && self.nodes.contains(&node.ident.to_string())
@@ -137,6 +149,8 @@ impl Plain {
             }
         }
         self.pieces = pieces.iter().filter_map(name_of).collect();
+        self.pieces
+            .extend(self.workers.keys().filter(|it| self.reached.contains_key(*it)).cloned());
         content.extend(pieces);
         if is_changed {
             let [list, counted, flow] = [LIST, COUNTED, FLOW].map(|it| format_ident!("{it}"));
@@ -147,22 +161,28 @@ impl Plain {
         self.core = content.clone();
     }
 
+    fn prepare(&self, content: &[Item], compositions: &[Ident]) -> (Nodes, Vec<Worker>) {
+        let catalogue = Catalogue::new(content);
+        let functions = Functions::new(&catalogue, &self.methods);
+        let nodes = Nodes::new(&catalogue, &functions, compositions);
+        let context = Context::new(&catalogue, &functions, &nodes, compositions);
+        let workers = body::workers(&context, &mut Fresh(words(quote!(#(#content)*))));
+        (nodes, workers)
+    }
+
     fn follow(
-        &mut self,
+        &self,
         content: &[Item],
-        compositions: &[Ident],
+        (compositions, nodes, workers): (&[Ident], &Nodes, &[Worker]),
         counted: Option<&[Field]>,
     ) -> BTreeMap<String, Translated> {
         let catalogue = Catalogue::new(content);
         let functions = Functions::new(&catalogue, &self.methods);
-        let nodes = Nodes::new(&catalogue, &functions, compositions);
         let context = Context {
-            catalogue: &catalogue,
-            functions: &functions,
-            nodes: &nodes,
-            compositions,
             reveals: counted.is_some(),
             counted: counted.unwrap_or_default(),
+            workers,
+            ..Context::new(&catalogue, &functions, nodes, compositions)
         };
         let mut fresh = Fresh(words(quote!(#(#content)*)));
         let (mut translated, mut pending): (BTreeMap<String, Translated>, Vec<Ident>) =
@@ -177,7 +197,6 @@ impl Plain {
                 translated.insert(name.to_string(), own);
             }
         }
-        self.nodes = nodes.names();
         translated
     }
 

@@ -17,13 +17,15 @@ pub struct Nodes {
     pub has_optional_trees: bool,
     /// Whether some function that is no producer takes a list of them.
     pub has_forests: bool,
+    /// Whether only constructor functions take nodes by value.
+    pub are_only_lent: bool,
 }
 
 impl Nodes {
     pub fn new(catalogue: &Catalogue, functions: &Functions, compositions: &[Ident]) -> Nodes {
         let mut nodes = Nodes::default();
         for composition in compositions.iter().filter_map(|it| functions.named(it)) {
-            for root in handed_over(composition, functions) {
+            for root in handed_over(composition, catalogue, functions) {
                 let reached: Vec<Ty> = reach(catalogue, &root);
                 let is_recursive =
                     |ty: &Ty| below(catalogue, ty).iter().any(|it| it.head == ty.head);
@@ -48,6 +50,11 @@ impl Nodes {
             !nodes.is_within(&it.output) && it.inputs.iter().any(|it| nodes.is_list(it))
         };
         nodes.has_forests = functions.0.iter().any(takes_list);
+        let only_borrows = |it: &Function| {
+            matches!(it.item.block.stmts[..], [syn::Stmt::Expr(syn::Expr::Struct(_), None)])
+                || it.inputs.iter().all(|it| it.head == Head::Ref || !nodes.is_within(it))
+        };
+        nodes.are_only_lent = functions.0.iter().all(only_borrows);
         nodes
     }
 
@@ -86,8 +93,9 @@ impl Nodes {
     }
 }
 
-/// The results of the functions that `composition` names, if one of them also takes such a value.
-fn handed_over(composition: &Function, functions: &Functions) -> Vec<Ty> {
+/// The results of the functions that `composition` names, if one of them also takes such a value
+/// or, failing that, a part of one.
+fn handed_over(composition: &Function, catalogue: &Catalogue, functions: &Functions) -> Vec<Ty> {
     let mut named: BTreeSet<String> = words(composition.item.block.to_token_stream());
     named.extend(named.contains("into").then(|| "from".to_string()));
     let is_named = |it: &&Function| {
@@ -95,16 +103,20 @@ fn handed_over(composition: &Function, functions: &Functions) -> Vec<Ty> {
         named.contains(&name.to_string()) && it.name() != composition.name()
     };
     let stages: Vec<&Function> = functions.0.iter().filter(is_named).collect();
-    let is_taken = |result: &Ty| {
-        let mut inputs = stages.iter().flat_map(|it| &it.inputs).filter(|it| it.head != Head::Mut);
-        inputs.any(|input| {
-            data(input).iter().any(|it| data(result).iter().any(|own| own.head == it.head))
-        })
+    let is_taken = |offered: Vec<Ty>| {
+        let inputs = stages.iter().flat_map(|it| &it.inputs).filter(|it| it.head != Head::Mut);
+        inputs.flat_map(data).any(|it| offered.iter().any(|own| own.head == it.head))
     };
     let result = |it: &&Function| {
         if it.output.is_fallible() { it.output.argument(0) } else { it.output.clone() }
     };
-    stages.iter().map(result).filter(is_taken).collect()
+    let results = stages.iter().map(result);
+    let whole: Vec<Ty> = results.clone().filter(|it| is_taken(data(it))).collect();
+    if whole.is_empty() {
+        results.filter(|it| is_taken(reach(catalogue, it))).collect()
+    } else {
+        whole
+    }
 }
 
 /// The user's types that a value of type `ty` holds through pointers, `Option`, `Vec` and tuples.
@@ -116,12 +128,8 @@ fn data(ty: &Ty) -> Vec<Ty> {
     }
 }
 
-fn fields(catalogue: &Catalogue, ty: &Ty) -> Vec<Ty> {
-    catalogue.variants(ty).into_iter().flat_map(|(_, fields)| fields).map(|(_, ty)| ty).collect()
-}
-
 fn below(catalogue: &Catalogue, ty: &Ty) -> Vec<Ty> {
-    reach(catalogue, &Ty::new(Head::Tuple, fields(catalogue, ty)))
+    reach(catalogue, &Ty::new(Head::Tuple, catalogue.fields(ty)))
 }
 
 /// The user's types in a value of type `root`, at any depth.
@@ -129,7 +137,7 @@ fn reach(catalogue: &Catalogue, root: &Ty) -> Vec<Ty> {
     let (mut found, mut pending): (Vec<Ty>, Vec<Ty>) = (Vec::new(), data(root));
     while let Some(ty) = pending.pop() {
         if found.iter().all(|it| it.head != ty.head) {
-            pending.extend(fields(catalogue, &ty).iter().flat_map(data));
+            pending.extend(catalogue.fields(&ty).iter().flat_map(data));
             found.push(ty);
         }
     }
@@ -137,6 +145,6 @@ fn reach(catalogue: &Catalogue, root: &Ty) -> Vec<Ty> {
 }
 
 fn holds_list(catalogue: &Catalogue, root: &Ty, reached: &[Ty]) -> bool {
-    let mut all = reached.iter().flat_map(|it| fields(catalogue, it)).chain([root.clone()]);
+    let mut all = reached.iter().flat_map(|it| catalogue.fields(it)).chain([root.clone()]);
     all.any(|ty| ty.is("Vec") && !data(&ty).is_empty())
 }

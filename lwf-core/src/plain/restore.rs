@@ -8,7 +8,7 @@ use crate::rust::syntax::{self, bare};
 use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
 use quote::quote;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Block, Expr, FnArg, ImplItem, Item, ItemFn, ItemMod, Pat, Path, Signature, Type,
@@ -22,6 +22,11 @@ impl Plain {
             return;
         };
         let fused: Vec<Item> = std::mem::replace(content, self.written.clone());
+        let replaced = self.core.iter().zip(&fused).filter_map(|items| match items {
+            (Item::Fn(core), Item::Fn(fused)) if core.block != fused.block => Some(&core.sig.ident),
+            _ => None,
+        });
+        let opened: BTreeSet<String> = replaced.flat_map(|it| self.words_with_pieces(it)).collect();
         for (index, item) in fused.into_iter().enumerate() {
             match (self.core.get(index), item) {
                 (Some(core), item) if *core == item => {}
@@ -42,6 +47,27 @@ impl Plain {
                 }
             }
         }
+        for item in content {
+            // Nothing but a composition may have read its fields.
+            if let Item::Struct(node) = item
+                && [&self.nodes, &opened].iter().all(|it| it.contains(&node.ident.to_string()))
+            {
+                node.attrs.push(parse_quote!(#[allow(dead_code)]));
+            }
+        }
+    }
+
+    /// The words in the bodies of `function` and its pieces.
+    fn words_with_pieces(&self, function: &syn::Ident) -> BTreeSet<String> {
+        let is_part = |name: String| {
+            *function == name
+                || self.pieces.contains(&name) && name.starts_with(&format!("{function}_"))
+        };
+        let bodies = self.core.iter().filter_map(|item| match item {
+            Item::Fn(it) if is_part(it.sig.ident.to_string()) => Some(&it.block),
+            _ => None,
+        });
+        words(quote!(#(#bodies)*))
     }
 
     fn restore_method(&self, method: &Method, core: &ItemFn, fused: ItemFn, content: &mut [Item]) {
@@ -134,14 +160,9 @@ impl Written<'_> {
         );
         let at = |ty: &Type| types::for_let(&outer.of_type(ty));
         let (owner, own): (Type, Vec<Type>) = (at(&method.owner)?, given.collect());
-        let (name, own) = (
-            syn::Ident::new(
-                method.ident.to_string().trim_start_matches("r#"),
-                syntax::last(path).span(),
-            ),
-            (!own.is_empty()).then(|| quote!(::<#(#own),*>)),
-        );
-        let name: syn::Ident = if method.ident == name { name } else { method.ident.clone() };
+        let own: Option<TokenStream> = (!own.is_empty()).then(|| quote!(::<#(#own),*>));
+        let mut name: syn::Ident = method.ident.clone();
+        name.set_span(syntax::last(path).span());
         Some(match &method.of_trait {
             Some(of_trait) => {
                 let of_trait: Type = at(&parse_quote!(#of_trait))?;

@@ -91,9 +91,8 @@ impl<'a> Scope<'a> {
         candidates.sort_by_key(|(is_glob, ..)| *is_glob);
         let prelude = ["Option", "Result"].map(|it| (true, Ty::standard(it, []), name.clone()));
         candidates.extend(prelude.into_iter().filter(|_| path.segments.len() == 1));
-        let has_variant = |(_, ty, variant): &(bool, Ty, String)| {
-            self.catalogue.variants(ty).iter().any(|(own, _)| own == variant)
-        };
+        let has_variant =
+            |(_, ty, variant): &(bool, Ty, String)| self.catalogue.has_variant(ty, variant);
         candidates
             .into_iter()
             .find(has_variant)

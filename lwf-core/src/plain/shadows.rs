@@ -11,14 +11,13 @@ use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, ItemFn, Macro, Pat, parse_quote};
 
-/// Renames each variable of `function` that hides another, and `self` to `receiver`.
+/// Renames each variable of `function` that hides another. `scope` has those outside it, with their new names.
 pub fn unshadow(
     function: &mut ItemFn,
-    receiver: Option<(Ident, Ident)>,
+    scope: Vec<(Ident, Ident)>,
     content: &[Item],
     fresh: &mut Fresh,
 ) -> syn::Result<()> {
-    let scope: Vec<(Ident, Ident)> = receiver.into_iter().collect();
     let mut renamer = Renamer { scope, pattern: None, content, fresh, error: None };
     for input in &mut function.sig.inputs {
         if let syn::FnArg::Typed(typed) = input {

@@ -81,9 +81,9 @@ fn is_list(tokens: &TokenStream) -> bool {
 }
 
 /// Calls `visit` on every expression, outermost first. It says whether to go inside.
-pub struct Each<F>(pub F);
+pub struct Each<'a>(pub &'a mut dyn FnMut(&mut Expr) -> bool);
 
-impl<F: FnMut(&mut Expr) -> bool> VisitMut for Each<F> {
+impl VisitMut for Each<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         if (self.0)(expr) {
             visit_mut::visit_expr_mut(self, expr);
@@ -118,12 +118,24 @@ impl<F: FnMut(&mut Expr) -> bool> VisitMut for Each<F> {
 /// Whether `test` holds of anything in `expr`, closures included.
 pub fn contains(expr: &Expr, mut test: impl FnMut(&Expr) -> bool) -> bool {
     let mut found: bool = false;
-    let mut each = Each(|it: &mut Expr| {
+    Each(&mut |it: &mut Expr| {
         found = found || test(it);
         !found
-    });
-    each.visit_expr_mut(&mut expr.clone());
+    })
+    .visit_expr_mut(&mut expr.clone());
     found
+}
+
+/// Puts `new` for the variable `old`. Says whether no macro is left that may use `old`.
+pub fn rename(code: &mut Expr, old: &Ident, new: &Ident) -> bool {
+    Each(&mut |expr: &mut Expr| {
+        if matches!(expr, Expr::Path(it) if it.path.is_ident(old)) {
+            *expr = syn::parse_quote!(#new);
+        }
+        true
+    })
+    .visit_expr_mut(code);
+    !uses(code).contains(&old.to_string())
 }
 
 /// The names that `expr` may use as variables, once for each use.

@@ -43,7 +43,7 @@ fn children_that_are_changed() {
 
 #[test]
 fn a_child_read_and_handed_on() {
-    let both = "fn both(node: &Node) -> i64 { let mut n = 0; for child in &node.children { n += child.at * both(child); } n }";
+    let both = "fn both(node: &Node) -> i64 { let mut n = outside(); for child in &node.children { n.add(child.at * both(child)); } n.0 }";
     check(both, "both(&grow(3))", "let the function that it goes to read the field");
 }
 
@@ -80,4 +80,39 @@ fn children_that_are_kept_beside_some_that_are_not() {
         match tree { Tree::Node(all) => all.into_iter().map(size).sum(), Tree::Quote(all) => keep(all) }
     }";
     check(kept, "size(tree(4))", "fused only in part");
+}
+
+#[test]
+fn an_iterator_that_is_kept() {
+    let kept =
+        "fn later(node: &Node) -> i64 { let all = node.children.iter().map(later); all.sum() }";
+    check(kept, "later(&grow(3))", "end its chain in the same expression");
+}
+
+#[test]
+fn a_length_that_is_not_known_ahead() {
+    let stages = "fn odd(n: i64) -> Node { Node { at: n, children: (0..n).filter(|it| it % 2 == 1).map(odd).collect() } }
+    fn wide(node: &Node) -> i64 { node.children.len() as i64 + node.children.iter().map(wide).sum::<i64>() }";
+    check(stages, "wide(&odd(5))", "count them in its loop");
+}
+
+#[test]
+fn a_producer_that_may_make_no_child() {
+    let pruned = "fn pruned(n: i64) -> Option<Node> {
+        if n == 2 { return None; }
+        Some(Node { at: n, children: (0..n).filter_map(pruned).collect() })
+    }";
+    check(pruned, "pruned(4).map_or(0, |it| total(&it))", "test each item first");
+}
+
+#[test]
+fn children_in_a_map() {
+    let stages = "enum Json { List(Vec<Json>), Object(BTreeMap<i64, Json>) }
+    fn json(n: i64) -> Json {
+        if n > 2 { Json::List((0..n).map(json).collect()) } else { Json::Object((0..n).map(|it| (it, json(it))).collect()) }
+    }
+    fn size(json: &Json) -> i64 {
+        match json { Json::List(all) => all.iter().map(size).sum(), Json::Object(all) => all.values().map(size).sum() }
+    }";
+    check(stages, "size(&json(4))", "not in a `Vec`");
 }

@@ -328,3 +328,58 @@ case!(a_struct_made_by_a_helper_is_read_in_place: All {
     #[fuse(commute)]
     fn run(source: &Rose) -> Option<i64> { Some(total(&grow(source, true)?)) }
 } (0..10).map(rose).map(|source| measured(|| run(&source))).collect::<Vec<_>>());
+
+case!(guards_that_count_children: All {
+    enum Tree { Leaf(i64), Node(i64, Vec<Tree>) }
+    fn grow(n: i64) -> Tree { if n == 0 { Tree::Leaf(2) } else { Tree::Node(note('p', n), (0..n).map(grow).collect()) } }
+    fn walk(tree: &Tree) -> i64 {
+        match tree {
+            Tree::Node(_, children) if children.len() == 1 => note('c', -1),
+            Tree::Leaf(n) => *n,
+            Tree::Node(label, _) if note('c', *label) == 5 => 0,
+            Tree::Node(own, all) => own + all.iter().map(walk).sum::<i64>(),
+        }
+    }
+    #[fuse(commute)]
+    fn run(n: i64) -> i64 { walk(&grow(n)) }
+} (0..8).map(|n| measured(|| run(n))).collect::<Vec<_>>());
+
+consumer!(sinks_that_keep_one_item: All -> i64 {
+    fn walk(tree: &Tree) -> i64 {
+        let kept = match tree {
+            Tree::Leaf(n) => Some(*n),
+            Tree::Node(1 | 5, children) => children.iter().map(walk).reduce(|a, b| note('c', a * 2 - b)),
+            Tree::Node(4, children) => children.iter().map(walk).last(),
+            Tree::Node(2, children) => children.iter().map(walk).find(|it| note('c', *it) > 0),
+            Tree::Node(_, children) => children.iter().map(walk).max_by(|a, b| (a % 2).cmp(&(b % 2))),
+        };
+        note('c', kept.unwrap_or(3) + 1)
+    }
+});
+
+consumer!(flat_map_extend_and_sorted_collections: Some -> Vec<i64> {
+    fn walk(tree: &Tree) -> Vec<i64> {
+        match tree {
+            Tree::Leaf(n) => vec![note('c', *n)],
+            Tree::Node(4, children) => children.iter().flat_map(walk).collect::<std::collections::BTreeSet<_>>().into_iter().collect(),
+            Tree::Node(label, children) => {
+                let mut all = Vec::with_capacity(64);
+                all.extend(children.iter().flat_map(walk).filter(|it| note('c', *it) != 4));
+                all.push(*label);
+                all
+            }
+        }
+    }
+});
+
+consumer!(a_child_tested_and_then_handed_on: All -> i64 {
+    fn walk(tree: &Tree) -> i64 {
+        let Tree::Node(label, children) = tree else { return 1 };
+        let mut total: i64 = *label;
+        for child in children {
+            if matches!(child, Tree::Leaf(0)) { continue; }
+            total += note('c', walk(child));
+        }
+        total
+    }
+});

@@ -2,7 +2,12 @@
 //! `harness` explains `case!`.
 
 #![deny(warnings)]
-#![allow(clippy::collapsible_if, clippy::vec_box, reason = "the programs are inputs")]
+#![allow(
+    clippy::collapsible_if,
+    clippy::double_ended_iterator_last,
+    clippy::vec_box,
+    reason = "the programs are inputs"
+)]
 
 #[macro_use]
 mod harness;
@@ -17,3 +22,4 @@ mod options;
 mod producers;
 mod programs;
 mod state;
+mod structs;

@@ -18,9 +18,18 @@ impl Body<'_> {
     /// Translates the first of `rest`, or rewrites the start of `rest` to be tried again.
     pub(super) fn statement(&mut self, rest: &mut Vec<Stmt>, want: &Want) -> Option<Stmt> {
         if !self.is_attributed(&rest[0])
-            && (self.try_at_once(rest) || self.count_ahead(rest) || self.let_else_as_match(rest))
+            && (self.try_at_once(rest)
+                || self.fill_by_fields(rest)
+                || self.assign_at_once(rest, &want.ty)
+                || self.count_ahead(rest)
+                || self.let_else_as_match(rest))
         {
             return None;
+        }
+        if !self.is_attributed(&rest[0])
+            && let Some(call) = self.lift_glances(rest, want)
+        {
+            return Some(call);
         }
         let mut statement: Stmt = rest.remove(0);
         let is_attributed: bool = self.is_attributed(&statement);
@@ -48,13 +57,16 @@ impl Body<'_> {
         Some(statement)
     }
 
+    /// The type that a `let` gives `pattern`, or else that its uses in `rest` do.
+    pub(super) fn expected_of(&mut self, pattern: &syn::Pat, rest: &[Stmt], of_block: &Ty) -> Ty {
+        let (pattern, written) = super::declared(pattern);
+        let written: Ty = written.map(|it| self.scope.read(it)).unwrap_or_default();
+        written.or(&self.wanted_later(pattern, rest, of_block))
+    }
+
     /// Says whether `local` stays here.
     fn local(&mut self, local: &mut syn::Local, rest: &mut Vec<Stmt>, want: &Want) -> bool {
-        let (pattern, written): (&syn::Pat, Ty) = match &local.pat {
-            syn::Pat::Type(typed) => (&typed.pat, self.scope.read(&typed.ty)),
-            other => (other, Ty::default()),
-        };
-        let mut ty: Ty = written.or(&self.wanted_later(pattern, rest, &want.ty));
+        let mut ty: Ty = self.expected_of(&local.pat, rest, &want.ty);
         self.annotate(local, &mut ty);
         let is_pushed_to: bool = local.attrs.is_empty() && self.gather_pushes(local, &ty, rest);
         if is_pushed_to {
@@ -62,6 +74,7 @@ impl Body<'_> {
         }
         if let Some(init) = &mut local.init {
             let found: Ty = self.scope.type_of(&init.expr);
+            self.note_iterator(&init.expr);
             if !self.as_built(&mut init.expr, &ty) {
                 self.expr(&mut init.expr, &ty.clone().into());
             }

@@ -1,6 +1,5 @@
 //! Calls of methods as calls of free functions, and what calls expect of their arguments.
 
-use super::chains::ADAPTERS;
 use super::{Body, together};
 use crate::plain::catalogue;
 use crate::plain::checks::Check;
@@ -8,7 +7,7 @@ use crate::plain::functions::{Function, Reached};
 use crate::plain::ty::{Head, Parameters, Ty};
 use crate::plain::variables::contains;
 use crate::rust::syntax::{self, bare};
-use syn::{Expr, ExprCall, ExprMethodCall, Ident, Pat, Path, Stmt, parse_quote};
+use syn::{Expr, ExprCall, Ident, Pat, Path, Stmt, parse_quote};
 
 impl Body<'_> {
     /// `receiver.method(…)` or `Type::method(…)` as a call of the method's free function.
@@ -35,7 +34,7 @@ impl Body<'_> {
                 let name: Ident = self.stage(reached.function, &call.method)?;
                 self.found.checks.extend(Check::of_call(
                     self.context.catalogue,
-                    &ty,
+                    (&ty, &self.function.item.sig.generics),
                     &reached,
                     call,
                 ));
@@ -182,41 +181,6 @@ impl Body<'_> {
             Ty::default()
         } else {
             found
-        }
-    }
-
-    /// Says why a call that stays a method call may stand in the way.
-    pub(super) fn note_method(&mut self, call: &ExprMethodCall) {
-        self.note_count(call);
-        let (ty, name): (Ty, &Ident) = (self.scope.type_of(&call.receiver), &call.method);
-        let stage =
-            self.context.functions.methods_named(name).find(|it| self.context.nodes.concern(it));
-        if let Some(method) = stage
-            .and_then(|it| it.method)
-            .filter(|it| it.receiver.is_some() && !ty.target().0.is_known())
-        {
-            let owner: String = crate::plain::checks::text(&method.owner);
-            self.note(name.span(), format!("the module does not show what `{name}` is called on; write `{owner}::{name}(…)`, or declare the type in this module"));
-        } else if self.context.nodes.is_list(&ty) && !syntax::is_in("iter into_iter", name) {
-            self.note(name.span(), format!("`{name}` needs all the children at once; walk them once, from the first, with `for` or `iter()`; ask for their number where their node is matched"));
-        } else if ty.head == Head::Iterator && self.chain(&call.receiver).is_list && name == "rev" {
-            self.note(
-                name.span(),
-                "children can only be walked from the first; build them in the other order",
-            );
-        } else if ty.head == Head::Iterator
-            && self.chain(&call.receiver).is_list
-            && !syntax::is_in(ADAPTERS, name)
-        {
-            self.note(name.span(), format!("this use of `{name}` on children is not understood; write a `for` loop, or give the type of the result, as in `sum::<u32>()` or `collect::<Vec<_>>()`"));
-        }
-    }
-
-    pub(super) fn note_index(&mut self, expr: &Expr) {
-        if let Expr::Index(indexed) = expr
-            && self.context.nodes.is_list(&self.scope.type_of(&indexed.expr))
-        {
-            self.note(indexed.bracket_token.span.open(), "indexing needs all the children at once; walk them with `for`, or give each a field of its own");
         }
     }
 }

@@ -2,15 +2,21 @@
 //!
 //! Each item goes through all the adapters before the next is taken, as it does in the chain.
 
-use super::Body;
 use super::calls::borrowed;
 use super::closures::bindings;
+use super::{Body, jumps, together};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::contains;
 use crate::rust::syntax::{self, bare};
-use syn::{Expr, ExprMethodCall, Ident, Stmt, parse_quote};
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+use syn::{Expr, ExprMethodCall, Ident, Stmt, parse_quote, parse_quote_spanned};
 
-pub(super) const ADAPTERS: &str = "map filter filter_map take_while enumerate zip skip take";
+pub(super) const ADAPTERS: &str =
+    "map filter filter_map flat_map take_while enumerate zip skip take";
+
+/// To extend one of these is to add each item in turn.
+const COLLECTIONS: &str = "Vec VecDeque String HashMap HashSet BTreeMap BTreeSet";
 
 /// A source of items, and the adapters after it.
 pub(super) struct Chain {
@@ -29,16 +35,38 @@ pub(super) struct Pipeline {
     source: Ident,
     /// The current item: a variable, or a tuple of such.
     pub item: Expr,
+    /// For each `flat_map`, where in `body` its own loop starts, with that loop's variable and source.
+    inner: Vec<(usize, Ident, Expr)>,
 }
 
 impl Pipeline {
-    pub fn looping(self, chain: &Chain, label: Option<&syn::Label>, after: Option<&Expr>) -> Expr {
-        let (Pipeline { before, body, first, source, .. }, given) = (self, &chain.source);
-        // The source is evaluated first, unless it is a view of a variable, which can wait.
-        if before.is_empty() || chain.is_list || is_view(given) {
-            return parse_quote!({ #(#before)* #label for #first in (#given) { #(#body)* } #after });
+    /// The loop, unless a `break` would have to leave that of a `flat_map` too.
+    pub fn looping(
+        self,
+        chain: &Chain,
+        label: Option<&syn::Label>,
+        after: Option<&Expr>,
+    ) -> Option<Expr> {
+        let (Pipeline { before, mut body, first, source, inner, .. }, given) =
+            (self, &chain.source);
+        let here: Span = Span::call_site().located_at(given.span());
+        for (start, item, items) in inner.into_iter().rev() {
+            let each: Vec<Stmt> = body.split_off(start);
+            let leaves = |it: &Expr| match it {
+                Expr::Continue(it) => it.label.is_some(),
+                other => matches!(other, Expr::Break(_) | Expr::Return(_) | Expr::Macro(_)),
+            };
+            if jumps::all(&together(&each)).iter().any(leaves) {
+                return None;
+            }
+            body.push(parse_quote_spanned!(here=> for #item in (#items) { #(#each)* }));
         }
-        parse_quote!(match (#given) { #source => { #(#before)* #label for #first in #source { #(#body)* } #after } })
+        // The source is evaluated first, unless it is a view of a variable, which can wait.
+        Some(if before.is_empty() || chain.is_list || is_view(given) {
+            parse_quote_spanned!(here=> { #(#before)* #label for #first in (#given) { #(#body)* } #after })
+        } else {
+            parse_quote_spanned!(here=> match (#given) { #source => { #(#before)* #label for #first in #source { #(#body)* } #after } })
+        })
     }
 }
 
@@ -115,6 +143,20 @@ impl Body<'_> {
         Some((list, element.inside(Head::Ref)))
     }
 
+    /// `results.extend(chain)`, where the chain starts from children, as a loop.
+    pub(super) fn extending(&mut self, expr: &Expr) -> Option<Expr> {
+        let Expr::MethodCall(call) = expr else { return None };
+        let (results, all): (&Expr, &Expr) =
+            (&call.receiver, call.args.first().filter(|_| call.method == "extend")?);
+        let (ty, item): (Ty, Ident) = (self.scope.type_of(results), self.fresh.temporary("item"));
+        let is_standard: bool = ty.target().0.is(COLLECTIONS)
+            && syntax::place_root(results, false).is_some()
+            && self.context.functions.methods_named(&call.method).next().is_none();
+        let is_walk: bool = self.chain(all).is_list && !self.context.nodes.is_within(&ty);
+        (is_standard && is_walk)
+            .then(|| parse_quote!(for #item in (#all) { #results.extend([#item]); }))
+    }
+
     /// `for x in chain { … }` as a loop over the chain's source.
     pub(super) fn unchained(&mut self, expr: &Expr, builds: bool) -> Option<Expr> {
         let Expr::ForLoop(looping) = expr else { return None };
@@ -127,7 +169,7 @@ impl Body<'_> {
         let mut pipeline: Pipeline = self.pipeline(&chain)?;
         pipeline.body.extend(bindings(&looping.pat, &pipeline.item));
         pipeline.body.extend(looping.body.stmts.clone());
-        Some(pipeline.looping(&chain, looping.label.as_ref(), None))
+        pipeline.looping(&chain, looping.label.as_ref(), None)
     }
 
     pub(super) fn pipeline(&mut self, chain: &Chain) -> Option<Pipeline> {
@@ -138,11 +180,12 @@ impl Body<'_> {
             item: parse_quote!(#first),
             first,
             source,
+            inner: Vec::new(),
         };
         let mut runs_code: bool = !chain.is_list;
         for adapter in &chain.adapters {
             let takes_function: bool =
-                syntax::is_in("map filter filter_map take_while", &adapter.method);
+                syntax::is_in("map filter filter_map flat_map take_while", &adapter.method);
             // These do not always take an item that they then leave, so nothing may notice that.
             let looks_ahead: bool = syntax::is_in("zip skip take", &adapter.method);
             if takes_function && !self.can_apply(adapter.args.first()?, false)
@@ -170,6 +213,16 @@ impl Body<'_> {
                 }
                 pipeline.item = parse_quote!(#next);
                 (Vec::new(), parse_quote!(let #next = #result;))
+            }
+            "flat_map" => {
+                let (items, state) = (
+                    self.apply(argument?, &[item]),
+                    Ident::new(&state.to_string(), state.span().located_at(adapter.method.span())),
+                );
+                pipeline.body.push(parse_quote!(let #state = #items;));
+                pipeline.item = parse_quote!(#next);
+                pipeline.inner.push((pipeline.body.len(), next, parse_quote!(#state)));
+                Default::default()
             }
             "filter" | "take_while" => {
                 let test: Expr = self.apply(argument?, &[borrowed(&item)]);

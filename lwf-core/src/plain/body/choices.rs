@@ -3,7 +3,7 @@
 //! The core leaves control flow opaque unless there is a call in it. So such a branch is given
 //! one, of a function that does nothing, and which the search unfolds at once.
 
-use super::{Body, Want, as_block, together};
+use super::{Body, Want, as_block, ascribe, together};
 use crate::plain::ty::Ty;
 use crate::plain::variables::uses;
 use crate::rust::syntax::{self, bare};
@@ -35,6 +35,17 @@ impl Body<'_> {
         else {
             return;
         };
+        // A payload may then be lent to a loop that runs later, unless a consumer could have moved it.
+        let nodes = self.context.nodes;
+        let stays: bool =
+            self.context.catalogue.is_copy(ty) || nodes.are_only_lent && self.holds_nothing(ty);
+        let is_payload: bool =
+            stays && !nodes.is_within(ty) && nodes.is_within(&self.function.output);
+        if let Some(written) =
+            self.context.catalogue.write(ty).filter(|_| is_payload && self.context.reveals)
+        {
+            return ascribe(local, written);
+        }
         let is_built: bool = match bare(&init.expr) {
             Expr::Call(it) => syntax::path(&it.func)
                 .is_some_and(|it| self.scope.function(it, &Ty::default()).is_none()),
@@ -53,13 +64,7 @@ impl Body<'_> {
             .write(&found)
             .filter(|_| self.context.nodes.is_within(&found) && !found.is_reference())
         {
-            let (pat, colon_token) = (Box::new(local.pat.clone()), Default::default());
-            local.pat = Pat::Type(syn::PatType {
-                attrs: Vec::new(),
-                pat,
-                colon_token,
-                ty: Box::new(written),
-            });
+            ascribe(local, written);
             *ty = found;
         }
     }

@@ -41,6 +41,7 @@ impl Body<'_> {
         let (count, list) =
             (self.fresh.temporary("count"), self.fresh.name(&ident.to_string(), ident.span()));
         let mut opened: Vec<Stmt> = scope.clone();
+        let pair: Ident = format_ident!("{COUNTED}");
         let mut split = |expr: &mut Expr| {
             // Matched through a reference, the number is one too. `clone` takes either.
             *expr = match &*expr {
@@ -52,6 +53,17 @@ impl Body<'_> {
                 Expr::MethodCall(call) if asks_length(call) == Some(ident) => {
                     parse_quote!((#count.clone() == 0))
                 }
+                // A worker's parameter is the field itself, and may be asked again.
+                Expr::Call(call)
+                    if let Some(index) =
+                        call.args.iter().position(|it| subject(it) == Some(ident))
+                        && self.takes_field(&call.func, index) =>
+                {
+                    let mut call: syn::ExprCall = call.clone();
+                    call.args[index] = parse_quote!(#pair::Counted(#count.clone(), #list));
+                    *expr = Expr::Call(call);
+                    return true;
+                }
                 Expr::Path(it) if it.path.is_ident(ident) => parse_quote!(#list),
                 _ => return true,
             };
@@ -59,7 +71,6 @@ impl Body<'_> {
         };
         opened.iter_mut().for_each(|it| Each(&mut split).visit_stmt_mut(it));
         if opened != *scope && !uses(&together(&opened)).contains(&ident.to_string()) {
-            let pair: Ident = format_ident!("{COUNTED}");
             *scope = opened;
             scope.insert(0, parse_quote!(let #pair::Counted(#count, #list) = #ident;));
         }
@@ -67,8 +78,11 @@ impl Body<'_> {
 
     /// Translates `value`, which a constructor takes as `field`.
     pub(super) fn field_value(&mut self, value: &mut Expr, ty: Ty, field: Option<Field>) {
-        let count: Option<Expr> =
-            field.filter(|it| self.context.counted.contains(it)).and_then(|_| self.count(value));
+        let is_counted: bool = field.as_ref().is_some_and(|it| self.context.counted.contains(it));
+        let count: Option<Expr> = is_counted.then(|| self.count(value)).flatten();
+        if field.is_some() {
+            self.note_children(value, &ty, is_counted && count.is_none());
+        }
         self.expr(value, &ty.into());
         if let Some(count) = count {
             let pair: Ident = format_ident!("{COUNTED}");
@@ -82,15 +96,13 @@ impl Body<'_> {
         let [Stmt::Local(syn::Local { pat, init: Some(init), .. }), later @ ..] = &rest[..] else {
             return false;
         };
-        let pattern: &Pat = if let Pat::Type(typed) = pat { &typed.pat } else { pat };
+        let (pattern, _) = super::declared(pat);
         let Pat::Ident(binder @ syn::PatIdent { by_ref: None, .. }) = pattern else { return false };
         let name: Ident = count_of(&binder.ident);
         if self.context.counted.is_empty() || self.scope.get(&name.to_string()).is_some() {
             return false;
         }
-        let written: Ty =
-            if let Pat::Type(typed) = pat { self.scope.read(&typed.ty) } else { Ty::default() };
-        let ty: Ty = written.or(&self.wanted_later(pattern, later, &Ty::default()));
+        let ty: Ty = self.expected_of(pat, later, &Ty::default());
         let count: Option<Expr> = match binder.mutability {
             _ if !ty.is("Vec") || !self.context.nodes.is_list(&ty) => None,
             None => self.count(&init.expr),
@@ -202,7 +214,7 @@ impl Body<'_> {
 }
 
 /// The `x` of `x.len()` or `x.is_empty()`.
-fn asks_length(call: &ExprMethodCall) -> Option<&Ident> {
+pub(super) fn asks_length(call: &ExprMethodCall) -> Option<&Ident> {
     subject(&call.receiver).filter(|_| syntax::is_in("len is_empty", &call.method))
 }
 

@@ -167,10 +167,7 @@ impl Body<'_> {
     /// `let all: Result<T, E> = ….collect(); f(all?)` as `let all: T = ….collect::<Result<T, E>>()?; f(all)`.
     pub(super) fn try_at_once(&mut self, rest: &mut [Stmt]) -> bool {
         let [Stmt::Local(local), next, later @ ..] = rest else { return false };
-        let (pattern, written): (&Pat, Option<&Type>) = match &local.pat {
-            Pat::Type(typed) => (&typed.pat, Some(&typed.ty)),
-            other => (other, None),
-        };
+        let (pattern, written): (&Pat, Option<&Type>) = super::declared(&local.pat);
         let (Pat::Ident(binder), Some(syn::LocalInit { expr, diverge: None, .. })) =
             (pattern, &local.init)
         else {
@@ -193,7 +190,7 @@ impl Body<'_> {
         }
         call.turbofish = call.turbofish.or(written.map(|ty| parse_quote!(::<#ty>)));
         let ident: syn::Ident = binder.ident.clone();
-        Each(|expr: &mut Expr| {
+        Each(&mut |expr: &mut Expr| {
             if matches!(expr, Expr::Try(it) if syntax::ident(&it.expr) == Some(&ident)) {
                 *expr = parse_quote!(#ident);
             }

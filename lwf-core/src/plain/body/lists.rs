@@ -86,10 +86,7 @@ impl Body<'_> {
         ty: &Ty,
         rest: &mut Vec<Stmt>,
     ) -> bool {
-        let (pattern, written): (&Pat, Option<&Type>) = match &local.pat {
-            Pat::Type(typed) => (&typed.pat, Some(&typed.ty)),
-            other => (other, None),
-        };
+        let (pattern, written): (&Pat, Option<&Type>) = super::declared(&local.pat);
         let (Pat::Ident(syn::PatIdent { ident, mutability: Some(_), .. }), Some(init)) =
             (pattern, &local.init)
         else {

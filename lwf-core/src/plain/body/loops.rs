@@ -47,6 +47,7 @@ impl Body<'_> {
         builder: &Builder,
         done: &Then,
     ) -> syn::Result<Expr> {
+        self.note_filling(looping);
         let piece: Piece = self.building_piece("loop", &repeated(looping), builder, done)?;
         self.repeat(looping, &piece, builder, done)
     }
@@ -84,6 +85,9 @@ impl Body<'_> {
         let (code, start): (Expr, Option<Expr>) = match looping {
             Expr::ForLoop(it) => {
                 self.check_temporaries(&it.expr, done)?;
+                if builder.list.is_some() {
+                    self.note_splice(&it.expr);
+                }
                 let (start, item, is_sequence): (Expr, Ty, bool) = self.source(&it.expr);
                 let mut statements: Vec<Stmt> = body.stmts.clone();
                 let mut first: Pat = (*it.pat).clone();

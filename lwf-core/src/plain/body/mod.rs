@@ -3,6 +3,7 @@
 //! The walk goes only where the core sees structure: not into closures, nor into loops that stay
 //! loops. What it does not recognise stays as it is written.
 
+mod advice;
 mod blocks;
 mod calls;
 mod chains;
@@ -12,6 +13,10 @@ mod counts;
 mod exits;
 mod failures;
 mod fields;
+mod filling;
+mod glances;
+mod guards;
+mod inference;
 mod jumps;
 mod lists;
 mod loops;
@@ -19,6 +24,9 @@ mod options;
 mod pieces;
 mod pushes;
 mod sinks;
+mod workers;
+
+pub use workers::{Worker, workers};
 
 use super::catalogue::{self, Catalogue};
 use super::checks::Check;
@@ -32,7 +40,7 @@ use crate::rust::syntax;
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr, Ident, Item, ItemFn, Stmt, parse_quote};
+use syn::{Block, Expr, Ident, Item, ItemFn, Pat, Stmt, parse_quote};
 
 /// A function in the core, and what came of translating it.
 #[derive(Default)]
@@ -44,11 +52,14 @@ pub struct Translated {
     pub callees: Vec<Ident>,
     /// What had to stay out of the core, and how to write it instead.
     pub notes: Vec<syn::Error>,
+    /// The children that are built whatever the search finds.
+    pub kept: Vec<syn::Error>,
     pub checks: Vec<Check>,
     /// The fields whose lengths it asks for.
     pub counted: Vec<Field>,
 }
 
+#[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub catalogue: &'a Catalogue<'a>,
     pub functions: &'a Functions<'a>,
@@ -58,45 +69,35 @@ pub struct Context<'a> {
     pub reveals: bool,
     /// The fields whose lengths some consumer asks for.
     pub counted: &'a [Field],
+    pub workers: &'a [Worker],
 }
 
-pub fn translate(function: &Function, context: &Context, mut fresh: Fresh) -> Translated {
-    let mut item: ItemFn = function.item.clone();
-    let readable: syn::Result<()> = match function.method {
-        Some(method) => method.obstacle.clone().map_or(Ok(()), Err),
-        None => shadows::unshadow(&mut item, None, context.catalogue.content, &mut fresh),
-    };
-    if let Err(note) = readable.and_then(|()| check_items(&item, context)) {
-        return Translated { notes: vec![note], ..Translated::default() };
-    }
-    let local = items(&item.block).flat_map(catalogue::imports);
-    let scope = Scope {
-        catalogue: context.catalogue,
-        functions: context.functions,
-        imports: local.chain(context.catalogue.imports.clone()).collect(),
-        parameters: catalogue::parameters(&item.sig.generics),
-        variables: Vec::new(),
-    };
-    let has_attributes: bool = item.block.to_token_stream().to_string().contains('#');
-    let (found, subjects, planned, obstacle) = Default::default();
-    let mut body = Body {
-        scope,
-        context,
-        function,
-        fresh,
-        found,
-        subjects,
-        planned,
-        obstacle,
-        has_attributes,
-    };
-    let unchanged: Block = (*item.block).clone();
-    for (input, ty) in item.sig.inputs.iter().zip(&function.inputs) {
-        if let syn::FnArg::Typed(typed) = input {
-            body.scope.bind(&typed.pat, ty);
+impl<'a> Context<'a> {
+    /// That of the first reading.
+    pub fn new(
+        catalogue: &'a Catalogue,
+        functions: &'a Functions,
+        nodes: &'a Nodes,
+        compositions: &'a [Ident],
+    ) -> Context<'a> {
+        Context {
+            catalogue,
+            functions,
+            nodes,
+            compositions,
+            reveals: false,
+            counted: &[],
+            workers: &[],
         }
     }
-    body.subjects = body.scope.variables.iter().map(|it| it.ident.clone()).collect();
+}
+
+pub fn translate(function: &Function, context: &Context, fresh: Fresh) -> Translated {
+    let (mut body, mut item) = match Body::new(function, context, fresh) {
+        Ok(started) => started,
+        Err(note) => return Translated { notes: vec![note], ..Translated::default() },
+    };
+    let unchanged: Block = (*item.block).clone();
     body.block_after(0, &mut item.block, &body.output());
     if let Some(note) = body.obstacle {
         return Translated {
@@ -127,7 +128,7 @@ fn check_items(function: &ItemFn, context: &Context) -> syn::Result<()> {
         _ => false,
     };
     let mut nested: Option<Item> = None;
-    Each(|expr: &mut Expr| {
+    Each(&mut |expr: &mut Expr| {
         if let Expr::Block(it) = expr {
             nested = nested.take().or(items(&it.block).find(|it| !is_harmless(it)).cloned());
         }
@@ -161,6 +162,8 @@ struct Body<'a> {
     found: Translated,
     /// The variables that the function, or the piece of it being translated, is given.
     subjects: Vec<Ident>,
+    /// The children that are looked at and also handed on.
+    glanced: Vec<Ident>,
     /// The names of the pieces, some of which are still being translated.
     planned: Vec<Ident>,
     /// Why the function has to stay as it is after all.
@@ -168,7 +171,58 @@ struct Body<'a> {
     has_attributes: bool,
 }
 
-impl Body<'_> {
+impl<'a> Body<'a> {
+    /// The start of the translation, and `function` with no variable that hides another.
+    fn new(
+        function: &'a Function,
+        context: &'a Context,
+        mut fresh: Fresh,
+    ) -> syn::Result<(Body<'a>, ItemFn)> {
+        let mut item: ItemFn = function.item.clone();
+        match function.method {
+            Some(method) => method.obstacle.clone().map_or(Ok(()), Err)?,
+            None => {
+                shadows::unshadow(&mut item, Vec::new(), context.catalogue.content, &mut fresh)?
+            }
+        }
+        check_items(&item, context)?;
+        let local = items(&item.block).flat_map(catalogue::imports);
+        let mut scope = Scope {
+            catalogue: context.catalogue,
+            functions: context.functions,
+            imports: local.chain(context.catalogue.imports.clone()).collect(),
+            parameters: catalogue::parameters(&item.sig.generics),
+            variables: Vec::new(),
+        };
+        let worker = context.workers.iter().find(|it| it.item.sig.ident == item.sig.ident);
+        for (index, (input, ty)) in item.sig.inputs.iter().zip(&function.inputs).enumerate() {
+            if let syn::FnArg::Typed(typed) = input {
+                scope.bind(&typed.pat, ty);
+            }
+            if let (Some(field), Some(own)) =
+                (worker.and_then(|it| it.field(index)), scope.variables.last_mut())
+            {
+                own.field = Some(field);
+            }
+        }
+        let subjects: Vec<Ident> = scope.variables.iter().map(|it| it.ident.clone()).collect();
+        let has_attributes: bool = item.block.to_token_stream().to_string().contains('#');
+        let (found, glanced, planned, obstacle) = Default::default();
+        let body = Body {
+            scope,
+            context,
+            function,
+            fresh,
+            found,
+            subjects,
+            glanced,
+            planned,
+            obstacle,
+            has_attributes,
+        };
+        Ok((body, item))
+    }
+
     fn expr(&mut self, expr: &mut Expr, want: &Want) {
         if self.is_attributed(expr) || self.lift_cases(expr, want) {
             return;
@@ -186,6 +240,7 @@ impl Body<'_> {
 
     fn parts(&mut self, expr: &mut Expr, want: &Want) {
         let outside: usize = self.scope.variables.len();
+        self.note_glance(expr);
         match expr {
             Expr::Paren(it) => self.expr(&mut it.expr, want),
             Expr::Group(it) => self.expr(&mut it.expr, want),
@@ -198,6 +253,7 @@ impl Body<'_> {
             Expr::Match(it) => {
                 let matched: Ty = self.operand(&mut it.expr);
                 for arm in &mut it.arms {
+                    self.note_guard(&arm.pat, &matched);
                     self.pattern(&mut arm.pat, &matched);
                     let mut block: Block = as_block(&arm.body);
                     self.block_after(outside, &mut block, want);
@@ -226,6 +282,7 @@ impl Body<'_> {
             }
             Expr::Assign(it) => {
                 let ty: Ty = self.scope.type_of(&it.left);
+                self.note_assignment(&it.left, &ty);
                 self.expr(&mut it.right, &ty.into());
             }
             Expr::Array(_)
@@ -250,8 +307,11 @@ impl Body<'_> {
             .or_else(|| self.name_optional_tree(expr))
             .or_else(|| self.as_match(expr, &want.ty))
             .or_else(|| self.as_loop(expr, &want.ty, None))
+            .or_else(|| self.guard_as_if(expr))
+            .or_else(|| self.extending(expr))
             .or_else(|| self.unchained(expr, false))
             .or_else(|| self.as_list(expr, &want.ty))
+            .or_else(|| self.name_base(expr))
     }
 
     /// Translates an expression that nothing is expected of, and gives its type.
@@ -321,6 +381,20 @@ fn as_block(expr: &Expr) -> Block {
         other => {
             Block { brace_token: Default::default(), stmts: vec![Stmt::Expr(other.clone(), None)] }
         }
+    }
+}
+
+fn ascribe(local: &mut syn::Local, ty: syn::Type) {
+    let (attrs, colon_token) = Default::default();
+    let (pat, ty) = (Box::new(local.pat.clone()), Box::new(ty));
+    local.pat = Pat::Type(syn::PatType { attrs, pat, colon_token, ty });
+}
+
+/// The pattern of a `let`, and the type that it is given.
+fn declared(pattern: &Pat) -> (&Pat, Option<&syn::Type>) {
+    match pattern {
+        Pat::Type(typed) => (&typed.pat, Some(&typed.ty)),
+        other => (other, None),
     }
 }
 

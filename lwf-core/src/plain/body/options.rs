@@ -11,7 +11,22 @@ use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
 impl Body<'_> {
     pub(super) fn as_match(&mut self, expr: &Expr, wanted: &Ty) -> Option<Expr> {
         match expr {
-            Expr::MethodCall(call) => self.pointee(call).or_else(|| self.combinator(call, wanted)),
+            Expr::MethodCall(call) => (self.pointee(call))
+                .or_else(|| self.presence(call))
+                .or_else(|| self.merged(call, wanted))
+                .or_else(|| self.combinator(call, wanted)),
+            Expr::Try(tried) if self.context.reveals && self.function.output.is("Option") => {
+                subject(&tried.expr).and(self.viewed(&tried.expr))?;
+                let value: Ident = self.fresh.temporary("value");
+                let leave: Expr = parse_quote!(return ::core::option::Option::None);
+                Some(cases(&tried.expr, &value, &parse_quote!(#value), &leave))
+            }
+            Expr::Macro(test) if self.context.reveals && test.mac.path.is_ident("matches") => {
+                let cases: Expr = syntax::tested_expressions(&test.mac)?.pop()?;
+                let Expr::Match(syn::ExprMatch { expr: matched, .. }) = &cases else { return None };
+                let is_node: bool = self.context.nodes.is_within(&self.scope.type_of(matched));
+                (is_node && !self.macro_has(&test.mac, &["expr", "tt"])).then_some(cases)
+            }
             Expr::Match(cases) => {
                 let mut cases: syn::ExprMatch = cases.clone();
                 let (optional, follows): (Expr, bool) = self.viewed(&cases.expr)?;
@@ -137,6 +152,38 @@ impl Body<'_> {
         Some(cases(view, &value, &Expr::Call(some), &Expr::Call(none)))
     }
 
+    /// `child.is_some()` or `child.is_none()`.
+    fn presence(&mut self, call: &ExprMethodCall) -> Option<Expr> {
+        let asks: bool = self.context.reveals && syntax::is_in("is_some is_none", &call.method);
+        subject(&call.receiver).filter(|_| asks)?;
+        let (mut view, is_some): (ExprMethodCall, bool) = (call.clone(), call.method == "is_some");
+        view.method = Ident::new("as_ref", call.method.span());
+        let (optional, _) = self.viewed(&Expr::MethodCall(view))?;
+        let is_none: bool = !is_some;
+        Some(parse_quote!(match #optional {
+            ::core::option::Option::Some(_) => #is_some,
+            ::core::option::Option::None => #is_none,
+        }))
+    }
+
+    /// `x.map(f).map(g)` as one `map`, so that no optional node stands between the two.
+    fn merged(&mut self, call: &ExprMethodCall, wanted: &Ty) -> Option<Expr> {
+        let Expr::MethodCall(first) = bare(&call.receiver) else { return None };
+        if first.method != "map" || !syntax::is_in("map and_then", &call.method) {
+            return None;
+        }
+        let (f, g): (&Expr, &Expr) = (first.args.first()?, call.args.first()?);
+        let between: Ty =
+            Some(self.scope.type_of(&call.receiver)).filter(Ty::is_known).unwrap_or(wanted.clone());
+        let is_child: bool = between.is("Option") && self.context.nodes.is_optional(&between);
+        (is_child && self.can_apply(f, false) && self.can_apply(g, false)).then_some(())?;
+        let (given, made) = (self.fresh.temporary("value"), self.fresh.temporary("value"));
+        let (f, g) =
+            (self.apply(f, &[parse_quote!(#given)]), self.apply(g, &[parse_quote!(#made)]));
+        let (optional, method) = (&first.receiver, &call.method);
+        Some(parse_quote!(#optional.#method(|#given| { let #made = #f; #g })))
+    }
+
     fn combinator(&mut self, call: &ExprMethodCall, wanted: &Ty) -> Option<Expr> {
         let name: String = call.method.to_string();
         if !syntax::is_in("map and_then map_or map_or_else is_some_and is_none_or then", &name) {
@@ -172,6 +219,14 @@ impl Body<'_> {
         let first: &Expr = &call.args[0];
         Some(match name.as_str() {
             "map" => {
+                let (ty, none) = match nodes.is_within(&result) {
+                    true => (None, none),
+                    false => self.typed_as(&Expr::MethodCall(call.clone()), None, none),
+                };
+                let none: Expr = match ty {
+                    Some(ty) => parse_quote!(::core::convert::identity::<#ty>(#none)),
+                    None => none,
+                };
                 cases(optional, &value, &parse_quote!(::core::option::Option::Some(#some)), &none)
             }
             "and_then" => cases(optional, &value, &some, &none),
@@ -248,7 +303,7 @@ impl Body<'_> {
         };
         let moves: bool = behind_pointers(matched).is_some();
         self.subjects.push(child.clone());
-        let lifted: syn::Result<Expr> = self.lift(expr, want, moves.then_some(&child));
+        let lifted: syn::Result<Expr> = self.lift("cases", expr, want, moves.then_some(&child));
         match lifted {
             Ok(call) => *expr = call,
             Err(note) => {

@@ -136,8 +136,8 @@ impl Body<'_> {
         let may_change: bool =
             *mutable || ty.parts().iter().any(|it| matches!(it.head, Head::Unknown | Head::Mut));
         let (mutability, place) = (may_change.then(|| quote!(mut)), format_ident!("{PLACE}"));
-        let is_only_lent: bool =
-            ty.is_primitive() || stand_alone.is_some() && is_only_lent(ident, code);
+        let is_only_lent: bool = self.context.catalogue.is_copy(ty)
+            || stand_alone.is_some() && self.is_only_lent(ident, ty, code);
         let pointee: Type = written
             .filter(|_| stand_alone.is_some() && is_only_lent)
             .unwrap_or(parse_quote!(#place));
@@ -218,6 +218,7 @@ impl Body<'_> {
     /// Makes a function of `code`, and gives its call. It takes `moved` by value.
     pub(super) fn lift(
         &mut self,
+        kind: &str,
         code: &Expr,
         want: &Want,
         moved: Option<&Ident>,
@@ -228,7 +229,7 @@ impl Body<'_> {
                 "this macro may leave the `match` on an optional child; move the `match` to a function that takes the `Option`",
             ));
         }
-        let mut piece: Piece = self.piece(("cases", code.span()), code, None, Some(moved))?;
+        let mut piece: Piece = self.piece((kind, code.span()), code, None, Some(moved))?;
         let (ty, mut body): (Ty, Expr) = (self.scope.type_of(code).or(&want.ty), code.clone());
         let leaves_loop = |it: &Expr| matches!(it, Expr::Break(_) | Expr::Continue(_));
         if let (true, syn::ReturnType::Type(_, output)) = (
@@ -250,21 +251,31 @@ impl Body<'_> {
         self.define(&piece, None, body, self.result_type(&ty), &[])?;
         Ok(self.follow_exits(&piece, piece.call(None)))
     }
-}
 
-/// Whether every use of `name` borrows it, as far as can be seen.
-fn is_only_lent(name: &Ident, code: &Expr) -> bool {
-    let mut lent: usize = 0;
-    contains(code, |expr| {
-        lent += usize::from(match expr {
-            Expr::Reference(it) => syntax::ident(&it.expr) == Some(name),
-            Expr::MethodCall(it) => {
-                syntax::ident(&it.receiver) == Some(name)
-                    && !it.method.to_string().starts_with("into")
+    /// Whether every use of `name`, of type `ty`, borrows it, as far as can be seen.
+    fn is_only_lent(&self, name: &Ident, ty: &Ty, code: &Expr) -> bool {
+        let (is_it, mut lent) = (|it: &Expr| syntax::ident(it) == Some(name), 0);
+        let borrows = |method: &Ident| match self.context.functions.method(ty, method) {
+            Some(reached) => reached.function.inputs[0].is_reference(),
+            None if ty.is_fallible() => {
+                ["as_", "is_", "clone", "take"].iter().any(|it| method.to_string().starts_with(it))
             }
-            _ => false,
+            None => !method.to_string().starts_with("into"),
+        };
+        contains(code, |expr| {
+            lent += usize::from(match expr {
+                Expr::Reference(it) => is_it(&it.expr),
+                Expr::Assign(it) => is_it(&it.left),
+                Expr::Binary(it) => matches!(it.op, syn::BinOp::AddAssign(_)) && is_it(&it.left),
+                Expr::Macro(it) if syntax::format_position(&it.mac) == Some(1) => {
+                    syntax::plain_arguments(&it.mac)
+                        .is_some_and(|all| all.first().is_some_and(is_it))
+                }
+                Expr::MethodCall(it) => is_it(&it.receiver) && borrows(&it.method),
+                _ => false,
+            });
+            false
         });
-        false
-    });
-    lent == uses(code).iter().filter(|it| name == it).count()
+        lent == uses(code).iter().filter(|it| name == it).count()
+    }
 }

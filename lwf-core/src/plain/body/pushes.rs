@@ -46,6 +46,8 @@ impl Body<'_> {
             {
                 *semi_token = Some(Default::default());
             }
+            // No function can be made of statements that push.
+            self.glanced.retain(|_| builder.list.is_none());
             done.extend(self.statement(&mut rest, &Want::default()));
         }
         if let Some(held) =
@@ -233,11 +235,11 @@ impl Body<'_> {
     }
 
     /// Whether dropping a `ty` can only free memory, or drop nodes.
-    fn holds_nothing(&self, ty: &Ty) -> bool {
+    pub(super) fn holds_nothing(&self, ty: &Ty) -> bool {
         match ty.head {
             Head::Ref | Head::Mut | Head::Primitive(_) => true,
             Head::Standard(_) | Head::Tuple => ty.arguments.iter().all(|it| self.holds_nothing(it)),
-            _ => self.context.nodes.has(ty),
+            _ => self.context.nodes.has(ty) || self.context.catalogue.is_copy(ty),
         }
     }
 }

@@ -1,15 +1,22 @@
 //! The method that ends a chain of iterator adapters, as a `for` loop.
 
-use super::Body;
+use super::calls::borrowed;
 use super::chains::{Chain, Pipeline, is_view, keep_leading_adapters};
 use super::closures::without_return_type;
+use super::{Body, ascribe};
 use crate::plain::catalogue::types_among;
-use crate::plain::ty::{Head, Ty};
+use crate::plain::ty::{Head, Standard, Ty};
+use crate::plain::variables::words;
 use crate::rust::syntax;
-use syn::{Expr, ExprMethodCall, Ident, Stmt, Type, parse_quote};
+use proc_macro2::Span;
+use quote::quote;
+use syn::{Expr, ExprMethodCall, Ident, Stmt, Type, parse_quote, parse_quote_spanned};
 
 const SINKS: &str = "collect sum product fold try_fold for_each try_for_each all any find_map \
-    max min count";
+    find max min max_by min_by reduce last count";
+
+/// These keep one of two items at a time, so they do to all the items what they do to two.
+const PAIRWISE: &str = "max min max_by min_by reduce last";
 
 /// How a result is gathered: its first value, and what is done with each item.
 struct Sink {
@@ -64,6 +71,22 @@ impl Body<'_> {
         if !chain.is_list && !builds {
             return None;
         }
+        // The library too gathers these in a `Vec` first.
+        if let Head::Standard(Standard { path, .. }) = &result.head
+            && result.is("BTreeMap BTreeSet")
+            && call.method == "collect"
+        {
+            let (items, holes) = (&call.receiver, result.arguments.iter().map(|_| quote!(_)));
+            let all: Expr = parse_quote!(#items.collect::<Vec<_>>());
+            let sorted: Type = self
+                .context
+                .catalogue
+                .write_elided(&result)
+                .unwrap_or(parse_quote!(#path<#(#holes),*>));
+            return tried.is_none().then(
+                || parse_quote!(<#sorted as ::core::iter::FromIterator<_>>::from_iter(#all)),
+            );
+        }
         let last: Option<ExprMethodCall> =
             chain.adapters.pop_if(|it| items_fail && it.method == "map");
         keep_leading_adapters(&mut chain, last.is_some());
@@ -81,7 +104,7 @@ impl Body<'_> {
             self.annotate_item(&mut pipeline, &result.argument(0));
         }
         let total: Ident = self.fresh.temporary("total");
-        let Sink { ty, start, step } =
+        let Sink { mut ty, mut start, step } =
             self.sink(call, (&total, &result), (&pipeline.item, &item), is_exact)?;
         // What starts a `fold` is computed after the source.
         if !is_view(&chain.source)
@@ -92,15 +115,22 @@ impl Body<'_> {
             return None;
         }
         pipeline.body.extend(step);
-        let ty = ty.map(|ty| quote::quote!(: #ty));
-        let declaration: Stmt = parse_quote!(let mut #total #ty = #start;);
+        if ty.as_ref().is_none_or(|it| words(quote!(#it)).contains("_"))
+            && !builds
+            && tried.is_none()
+        {
+            (ty, start) = self.typed_as(expr, ty, start);
+        }
+        let (ty, here) =
+            (ty.map(|ty| quote!(: #ty)), Span::call_site().located_at(call.method.span()));
+        let declaration: Stmt = parse_quote_spanned!(here=> let mut #total #ty = #start;);
         let after: Expr = parse_quote!(#total);
         if builds {
-            let looping: Expr = pipeline.looping(&chain, None, None);
+            let looping: Expr = pipeline.looping(&chain, None, None)?;
             return Some(parse_quote!({ #declaration #looping; #after }));
         }
         pipeline.before.push(declaration);
-        Some(pipeline.looping(&chain, None, Some(&after)))
+        pipeline.looping(&chain, None, Some(&after))
     }
 
     /// Says that the last item computed is a `ty`, which may settle a `collect` inside it.
@@ -109,13 +139,7 @@ impl Body<'_> {
             && let (Some(Stmt::Local(local)), item) = (pipeline.body.last_mut(), &pipeline.item)
             && matches!(&local.pat, syn::Pat::Ident(it) if syntax::ident(item) == Some(&it.ident))
         {
-            let (pattern, colon_token) = (Box::new(local.pat.clone()), Default::default());
-            local.pat = syn::Pat::Type(syn::PatType {
-                attrs: Vec::new(),
-                pat: pattern,
-                colon_token,
-                ty: Box::new(ty),
-            });
+            ascribe(local, ty);
         }
     }
 
@@ -137,9 +161,15 @@ impl Body<'_> {
     ) -> Option<Sink> {
         let (name, function): (String, Option<&Expr>) = (call.method.to_string(), call.args.last());
         let so_far: Expr = parse_quote!(#total);
-        let arguments: Vec<Expr> =
-            name.ends_with("fold").then_some(so_far).into_iter().chain([item.clone()]).collect();
+        let arguments: Vec<Expr> = match name.as_str() {
+            "fold" | "try_fold" => vec![so_far, item.clone()],
+            "find" => vec![borrowed(syntax::ident(item).and(Some(item))?)],
+            _ => vec![item.clone()],
+        };
         let applied: Option<Expr> = match function {
+            Some(function) if syntax::is_in(PAIRWISE, &name) => {
+                Some(self.can_apply(function, false).then(|| function.clone())?)
+            }
             Some(function) if name.starts_with("try_") => {
                 let given: [Ty; 2] = [result.clone(), item_type.clone()];
                 let own: Ty = self.scope.result_of(function, &given[2 - arguments.len()..]);
@@ -157,20 +187,28 @@ impl Body<'_> {
         let number: Option<Type> =
             self.context.catalogue.write(result).filter(|_| result.is_number());
         let (value, method): (Ident, &Ident) = (self.fresh.temporary("value"), &call.method);
+        let here: Span = Span::call_site().located_at(method.span());
         let (some, none): (Expr, Expr) = (
             parse_quote!(::core::option::Option::Some),
             parse_quote!(::core::option::Option::None),
         );
         let (ty, start, step): (Option<Type>, Expr, Vec<Stmt>) = match name.as_str() {
-            "collect" => return self.collection((total, result), item),
+            "collect" => return self.collection((total, result), (item, item_type)),
             "sum" | "product" => {
                 // For numbers, the library adds from the left, and checks overflow as `+` does.
                 let operand: &Ty =
                     item_type.pointee().filter(|_| item_type.is_reference()).unwrap_or(item_type);
                 let ty: Type = number.filter(|_| operand == result || !operand.is_known())?;
-                let start: Expr = parse_quote!(::core::iter::Iterator::#method::<#ty>(::core::iter::empty::<#ty>()));
+                let start: Expr = match name.as_str() {
+                    // The sign of an empty sum's zero is the library's to choose.
+                    _ if matches!(&result.head, Head::Primitive(it) if it.starts_with('f')) => {
+                        parse_quote_spanned!(here=> ::core::iter::Iterator::#method::<#ty>(::core::iter::empty::<#ty>()))
+                    }
+                    "sum" => parse_quote_spanned!(here=> 0),
+                    _ => parse_quote_spanned!(here=> 1),
+                };
                 let step: Stmt = if name == "sum" {
-                    parse_quote!(#total += #item;)
+                    parse_quote_spanned!(here=> #total += #item;)
                 } else {
                     parse_quote!(#total *= #item;)
                 };
@@ -202,9 +240,15 @@ impl Body<'_> {
                 parse_quote!(0),
                 parse_quote!(let #value = #item; #total += 1;),
             ),
-            "max" | "min" => {
+            "find" => (
+                None,
+                none,
+                parse_quote!(let #value: bool = #applied; if #value { #total = #some(#item); break; }),
+            ),
+            _ if syntax::is_in(PAIRWISE, &name) => {
+                let applied = applied.iter();
                 let step = parse_quote!(#total = match #total {
-                    #some(#value) => ::core::iter::Iterator::#method(::core::iter::IntoIterator::into_iter([#value, #item])),
+                    #some(#value) => ::core::iter::Iterator::#method(::core::iter::IntoIterator::into_iter([#value, #item]) #(, #applied)*),
                     #none => #some(#item),
                 };);
                 (None, none, vec![step])
@@ -215,7 +259,11 @@ impl Body<'_> {
     }
 
     /// For these collections, to collect is to start empty and add each item.
-    fn collection(&mut self, (total, result): (&Ident, &Ty), item: &Expr) -> Option<Sink> {
+    fn collection(
+        &mut self,
+        (total, result): (&Ident, &Ty),
+        (item, item_type): (&Expr, &Ty),
+    ) -> Option<Sink> {
         let Head::Standard(collection) = &result.head else { return None };
         let path: &syn::Path = &collection.path;
         let element: Type = self
@@ -226,6 +274,11 @@ impl Body<'_> {
             .unwrap_or(parse_quote!(_));
         let (ty, step): (Type, Stmt) = match collection.name.as_str() {
             "Vec" => (parse_quote!(#path<#element>), parse_quote!(#total.push(#item);)),
+            // As in the library, the first string is kept and not copied.
+            "String" if item_type.is("String") => (
+                parse_quote!(#path),
+                parse_quote!(if #total.is_empty() { #total = #item; } else { #total.push_str(&#item); }),
+            ),
             "String" => (
                 parse_quote!(#path),
                 parse_quote!(::core::iter::Extend::extend(&mut #total, [#item]);),

@@ -31,7 +31,7 @@ impl Draw {
             "{ Leaf(i64), One(i64, Box<Node>), Maybe(Option<Box<Node>>), Many(i64, Vec<Node>) }";
         let nodes = match self.structs {
             true => format!(
-                "struct Node {{ at: i64, kind: Kind }} enum Kind {kinds} impl Node {{ fn new(at: i64, kind: Kind) -> Self {{ Self {{ at, kind }} }} }}"
+                "struct Node {{ at: i64, kind: Kind }} enum Kind {kinds} impl Node {{ fn new(at: i64, kind: Kind) -> Self {{ Self {{ at, kind }} }} fn weigh(&self, by: i64) -> i64 {{ mix(self.at, by) }} }}"
             ),
             false => format!("enum Node {kinds} type Kind = Node;"),
         };
@@ -152,13 +152,7 @@ impl Draw {
                 "{family}::Leaf(n) => this.stir({})",
                 self.effect(&format!("{star}n"), self.reading_fails)
             ),
-            format!(
-                "{family}::One(n, child) => {}",
-                self.pick(&[
-                    "mix(STARn, CHILD(UNBOXchild))",
-                    "if this.stir(STARn) % 2 == 0 { CHILD(UNBOXchild) } else { 0 }"
-                ])
-            ),
+            format!("{family}::One(n, child) => {}", self.single()),
             format!("{family}::Maybe(child) => {}", self.rng.choice(optional).unwrap()),
             format!("{family}::Many(n, children) => {{ let n: i64 = {star}n; {} }}", self.walk()),
         ];
@@ -177,6 +171,20 @@ impl Draw {
         )
     }
 
+    /// An expression that reads `child`.
+    fn single(&mut self) -> String {
+        let plain = [
+            "mix(STARn, CHILD(UNBOXchild))",
+            "if this.stir(STARn) % 2 == 0 { CHILD(UNBOXchild) } else { 0 }",
+        ];
+        let glancing = [
+            "{ let value = CHILD(child); mix(value, this.stir(child.at)) }",
+            "if child.at % 3 == *n % 2 { node.weigh(1) } else { child.weigh(CHILD(child)) }",
+        ];
+        let count = if self.structs && !self.owned { 4 } else { 2 };
+        self.pick(&[plain, glancing].concat()[..count])
+    }
+
     /// An expression that walks `children`.
     fn walk(&mut self) -> String {
         let all = if self.owned { "children.into_iter()" } else { "children.iter()" };
@@ -190,8 +198,12 @@ impl Draw {
             ".take_while(|v| v % 5 != 0)",
             ".filter_map(|v| (v % 4 != 0).then_some(v / 2))",
         ]);
+        let glance = if self.structs { "it.at" } else { "n" };
         let values = format!("{all}.map(|it| CALL(it))");
         let walks = [
+            format!(
+                "let mut total: i64 = n; for it in {all} {{ let at = {glance}; if at % 3 == 1 {{ {exit}; }} total = mix(CHILD(it), total + at); }} total"
+            ),
             format!(
                 "let mut total = n; for it in {all} {{ let value = CHILD(it); if {test} % 3 == 0 {{ {exit}; }} total = mix(total, value); }} total"
             ),
@@ -212,6 +224,19 @@ impl Draw {
                 self.pick(&["all", "any"])
             ),
             format!("{values}{adapter}.count() as i64"),
+            format!(
+                "{values}{adapter}.{}.unwrap_or_default()",
+                self.pick(&[
+                    "reduce(mix)",
+                    "last()",
+                    "find(|v| tick(97, *v) % 2 == 0)",
+                    "max_by(|a, b| (a % 3).cmp(&(b % 3)))"
+                ])
+            ),
+            format!("{values}{adapter}.flat_map(|v| [v, tick(98, v + 1)]).fold(n, mix)"),
+            format!(
+                "let mut seen = vec![n]; seen.extend({values}{adapter}); seen.into_iter().fold(1, mix)"
+            ),
             format!("{all}.find_map(|it| Some(CALL(it)).filter(|v| v % 2 == 0)).unwrap_or(1)"),
             format!("{values}{adapter}.collect::<Vec<_>>().into_iter().rev().fold(n, mix)"),
         ];
