@@ -57,6 +57,7 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
             }
         }
     }
+    check_macro_scopes(subject)?;
     let all: Vec<(&Ident, Import)> = imports(subject);
     for (index, (_, import)) in all.iter().enumerate() {
         let clashes = |it: &&(&Ident, Import)| it.1.name == import.name && it.1.path != import.path;
@@ -65,6 +66,31 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
         {
             let why: String = format!("`{other}` imports another `{name}`; rename one with `as`");
             return Err(syn::Error::new(name.span(), format!("cannot fuse: {why}")));
+        }
+    }
+    Ok(())
+}
+
+/// A macro's name means the last definition before it, so it must not be copied across one.
+fn check_macro_scopes(subject: &Subject) -> syn::Result<()> {
+    let written = subject.module.as_written.as_deref().unwrap_or(subject.module);
+    let items: &[Item] = written.syntax.content.as_ref().map_or(&[], |it| &it.1);
+    let place =
+        |name: &str| items.iter().position(|it| matches!(it, Item::Fn(it) if it.sig.ident == name));
+    let Some(root) = place(subject.derivation.root()) else { return Ok(()) };
+    for stage in subject.unfolded.iter().filter_map(|it| place(it.spelling())) {
+        for item in &items[root.min(stage)..root.max(stage)] {
+            if let Item::Macro(syn::ItemMacro { ident: Some(name), .. }) = item
+                && syntax::macros_called(items[stage].to_token_stream())
+                    .iter()
+                    .any(|it| it.is_ident(name))
+            {
+                let why = "this macro is defined between a stage that calls it and the composition";
+                return Err(syn::Error::new(
+                    name.span(),
+                    format!("cannot fuse: {why}; move the composition beside that stage"),
+                ));
+            }
         }
     }
     Ok(())

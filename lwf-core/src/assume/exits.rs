@@ -13,9 +13,10 @@ use std::collections::BTreeSet;
 use syn::spanned::Spanned;
 
 /// More standard methods, and starts of their names, that change nothing but a `&mut` receiver.
-const QUIET: &str = "clone into cmp to_string to_owned to_vec as_ref as_str starts_with ends_with \
-    all any contains_key rem_euclid div_euclid is_some is_none push_str";
-const QUIET_FAMILIES: [&str; 4] = ["wrapping_", "checked_", "saturating_", "is_ascii"];
+const QUIET: &str = "clone into cmp starts_with ends_with \
+    all any contains_key rem_euclid div_euclid push_str";
+const QUIET_FAMILIES: [&str; 9] =
+    ["wrapping_", "checked_", "saturating_", "is_", "to_", "as_", "split", "trim", "strip_"];
 
 /// The traits whose code runs with no call to show it, or under a standard method's name.
 const IMPLICIT: &str = "Add Sub Mul Div Rem Neg Not AddAssign SubAssign MulAssign BitAnd BitOr \

@@ -108,7 +108,9 @@ impl<'a> Ties<'a> {
         if !self.slots.contains_key(&var.id) && var.role != Role::Temporary {
             let slot: Var = self.variable(format_ident!("lwf_type{}", var.id));
             let tie: TokenStream = witness::tie(&slot.ident, &var.ident, *arity);
-            let stage = witness::of(&var.ident, &tie, self.subject.module)
+            let Subject { module, derivation, .. } = self.subject;
+            let around: &[Var] = &derivation.source().functions[derivation.root()].params;
+            let stage = witness::of(&var.ident, &tie, module, around)
                 .map(|code| Op { verbatim: true, ..probes::unreached_op(code, uses(&[&slot])) });
             self.slots.insert(var.id, Some(slot).zip(stage));
         }
@@ -149,8 +151,18 @@ impl Open<'_> {
 /// By their numbers.
 fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
     let written: Vec<&Expr> = code(&subject.unfolded);
-    let names_closure: bool =
-        written.iter().any(|it| matches!(it, Expr::Let(_, bound, _) if is_closure(bound)));
+    let closures = written.iter().filter_map(|expr| match expr {
+        Expr::Let(var, bound, _) if bound.ops().iter().any(|it| keeps_closure(&it.code)) => {
+            Some(&var.ident)
+        }
+        _ => None,
+    });
+    // A closure has another type wherever it is written, so nothing that may hold one is tied.
+    let closures: Vec<&syn::Ident> = closures.collect();
+    let holds_closure = |code: &syn::Expr| {
+        keeps_closure(code)
+            || syntax::mentions(code.to_token_stream()).iter().any(|it| closures.contains(&it))
+    };
     let open = |var: &'a Var, bound: &Expr, scope: &'a Expr| {
         let (ends, mut arity): (Vec<&Expr>, Option<usize>) = (results(bound), None);
         let is_open: bool = if is_closure(bound)
@@ -158,14 +170,22 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
                 bound.ops().pop().map(|it| syntax::bare(&it.code))
         {
             arity = Some(closure.inputs.len());
-            closure.inputs.iter().any(|it| !matches!(it, syn::Pat::Type(_)))
+            let may_fail = syntax::mentions(closure.body.to_token_stream())
+                .iter()
+                .any(|it| is_in("Ok Err None", it));
+            (may_fail || closure.inputs.iter().any(|it| !matches!(it, syn::Pat::Type(_))))
+                && !holds_closure(&closure.body)
         } else {
-            // A closure has another type wherever it is written.
-            let holds_closure = |end: &&Expr| {
-                names_closure && !end.uses().is_empty() || end.ops().into_iter().any(keeps_closure)
+            let holds_one = |end: &&Expr| {
+                end.uses().iter().any(|it| {
+                    closures.contains(&&it.ident)
+                        || it.role == Role::Temporary && !closures.is_empty()
+                }) || end.ops().iter().any(|it| holds_closure(&it.code))
             };
-            ends.iter().any(|it| is_open(it, ends.len() > 1)) && !ends.iter().any(holds_closure)
+            ends.iter().any(|it| is_open(it, ends.len() > 1)) && !ends.iter().any(holds_one)
         };
+        let is_open: bool =
+            is_open && !scope.ops().iter().any(|op| is_given(var, op, &holds_closure));
         let is_inferred: bool = var.ty.is_none() && var.role != Role::Discarded;
         (is_open && is_inferred).then(|| (var.id, Open { var, bound: bound.clone(), scope, arity }))
     };
@@ -265,9 +285,24 @@ fn is_open(result: &Expr, is_arm: bool) -> bool {
                 .any(|op| syntax::any(&op.code, &passes_type_on, &mut leaves_type_open)))
 }
 
-fn keeps_closure(op: &Op) -> bool {
-    let is_kept = |it: &syn::Expr| !matches!(it, syn::Expr::MethodCall(it) if is_in("collect sum product count", &it.method));
-    syntax::any(&op.code, &is_kept, &mut |it| matches!(it, syn::Expr::Closure(_)))
+/// Whether `op` stores in `var`, or calls it with, something that passes the `test`.
+fn is_given(var: &Var, op: &Op, test: &dyn Fn(&syn::Expr) -> bool) -> bool {
+    const STORING: &str = "push push_back push_front insert extend replace set or_insert";
+    let is_it = |it: &syn::Expr| syntax::mentions(it.to_token_stream()).contains(&var.ident);
+    op.variables().contains(&var)
+        && syntax::any(&op.code, &|_| true, &mut |part| match part {
+            syn::Expr::Assign(it) => is_it(&it.left) && test(&it.right),
+            syn::Expr::Call(it) => is_it(&it.func) && it.args.iter().any(test),
+            syn::Expr::MethodCall(it) => {
+                is_in(STORING, &it.method) && is_it(&it.receiver) && it.args.iter().any(test)
+            }
+            _ => false,
+        })
+}
+
+fn keeps_closure(code: &syn::Expr) -> bool {
+    let is_kept = |it: &syn::Expr| !matches!(it, syn::Expr::MethodCall(it) if is_in("collect sum product count any all position", &it.method));
+    syntax::any(code, &is_kept, &mut |it| matches!(it, syn::Expr::Closure(_)))
 }
 
 fn is_bare_number(expr: &syn::Expr) -> bool {

@@ -13,6 +13,7 @@ mod gain;
 mod guards;
 mod history;
 mod inference;
+mod loans;
 mod moves;
 mod names;
 mod pins;
@@ -116,7 +117,9 @@ impl<'a> Subject<'a> {
 
     /// Refuses what is seen to be false.
     pub fn check(&self) -> syn::Result<()> {
-        names::check(self).and_then(|()| copies::check(self)).and_then(|()| guards::check(self))
+        [names::check, copies::check, guards::check, loans::check]
+            .iter()
+            .try_for_each(|it| it(self))
     }
 
     /// The functions of `program` that are emitted: those that the root needs, if they are new.

@@ -1,6 +1,7 @@
 //! A copy of a stage as it was written, which never runs. rustc infers its types as in the stage,
 //! and leaves one of them in a *slot*: an `Option` that stays `None`.
 
+use crate::ir::Var;
 use crate::parse::Module;
 use crate::rust::{syntax, types};
 use proc_macro2::{Group, TokenStream, TokenTree};
@@ -8,18 +9,24 @@ use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{FnArg, Ident, ImplItem, Item, parse_quote};
 
-/// Gives `slot` the type of `variable`; or of its parameters, if it is a closure of that `arity`.
+/// Gives `slot` the type of `variable`; or of its parameters and result, if it is a closure of that `arity`.
 pub fn tie(slot: &Ident, variable: &Ident, arity: Option<usize>) -> TokenStream {
     let Some(arity) = arity else {
         return quote!([#slot, ::core::option::Option::Some(#variable)]);
     };
     let names: Vec<Ident> = (0..arity).map(|index| format_ident!("lwf_given{index}")).collect();
-    quote!(if let ::core::option::Option::Some((#(#names,)*)) = #slot { #variable(#(#names),*); })
+    quote!(if let ::core::option::Option::Some((#(#names,)* lwf_result,)) = #slot { [lwf_result, #variable(#(#names),*)]; })
 }
 
 /// The function that declares `variable`, as a closure with `tie` after that `let`. A generic one
-/// cannot be written so, and a machine has no place for it.
-pub fn of(variable: &Ident, tie: &TokenStream, read: &Module) -> Option<TokenStream> {
+/// cannot be written so, and a machine has no place for it. Nor may it name an item that is hidden by
+/// one of the parameters `around` it.
+pub fn of(
+    variable: &Ident,
+    tie: &TokenStream,
+    read: &Module,
+    around: &[Var],
+) -> Option<TokenStream> {
     let module = read.as_written.as_deref().unwrap_or(read);
     let mut functions: Vec<(&syn::Signature, &syn::Block, Option<&syn::Type>)> = Vec::new();
     for item in module.syntax.content.iter().flat_map(|it| &it.1) {
@@ -42,7 +49,16 @@ pub fn of(variable: &Ident, tie: &TokenStream, read: &Module) -> Option<TokenStr
     });
     let (signature, block, owner) = found.next().filter(|_| found.next().is_none())?;
     let text: String = block.to_token_stream().to_string();
+    let own = syntax::binders(|visit| {
+        visit.visit_signature(signature);
+        visit.visit_block(&block)
+    });
+    let is_hidden = |name: &Ident| {
+        around.iter().any(|it| it.ident == *name) && own.iter().all(|it| it.ident != *name)
+    };
     let is_unfit: bool = tying.count > 1
+        || syntax::mentions(block.to_token_stream()).iter().any(is_hidden)
+        || block.stmts.iter().any(|it| matches!(it, syn::Stmt::Item(Item::Fn(_))))
         || !read.machines.is_empty()
         || signature.generics.params.len() > signature.generics.lifetimes().count()
         || signature.generics.lifetimes().any(|it| text.contains(&it.lifetime.to_string()))

@@ -11,8 +11,10 @@ pub fn made_explicit(signature: &Signature, taken: &[Lifetime]) -> Signature {
     let mut used: Vec<Lifetime> = [taken, &declared(&signature)].concat();
     for old in declared(&signature).iter().filter(|it| taken.contains(it)) {
         let new: Lifetime = fresh(&mut used);
-        let mut rename =
-            Each(|it: &mut Lifetime| *it = if it == old { new.clone() } else { it.clone() }, true);
+        let mut rename = Each(
+            &mut |it: &mut Lifetime| *it = if it == old { new.clone() } else { it.clone() },
+            true,
+        );
         rename.visit_generics_mut(&mut signature.generics);
         signature.types_mut().for_each(|ty| rename.visit_type_mut(ty));
     }
@@ -24,7 +26,7 @@ pub fn made_explicit(signature: &Signature, taken: &[Lifetime]) -> Signature {
             signature.generics.params.insert(0, parse_quote!(#name));
         }
         let mut fill = Each(
-            |it: &mut Lifetime| *it = if is_elided(it) { name.clone() } else { it.clone() },
+            &mut |it: &mut Lifetime| *it = if is_elided(it) { name.clone() } else { it.clone() },
             false,
         );
         signature.types_mut().for_each(|ty| fill.visit_type_mut(ty));
@@ -40,13 +42,13 @@ pub fn name_in_input(signature: &mut Signature, position: usize, taken: &[Lifeti
         Type::Reference(outer) => &mut outer.elem,
         other => other,
     };
-    let name = |it: &mut Lifetime| {
+    let mut name = |it: &mut Lifetime| {
         if is_elided(it) {
             *it = fresh(&mut used);
             generics.params.insert(0, parse_quote!(#it));
         }
     };
-    Each(name, false).visit_type_mut(data);
+    Each(&mut name, false).visit_type_mut(data);
 }
 
 pub fn declared(signature: &Signature) -> Vec<Lifetime> {
@@ -56,7 +58,7 @@ pub fn declared(signature: &Signature) -> Vec<Lifetime> {
 /// The lifetimes in `ty`, with `'_` for a bare `&`.
 pub fn of(ty: &Type) -> Vec<Lifetime> {
     let mut found: Vec<Lifetime> = Vec::new();
-    Each(|it: &mut Lifetime| found.push(it.clone()), false).visit_type_mut(&mut ty.clone());
+    Each(&mut |it: &mut Lifetime| found.push(it.clone()), false).visit_type_mut(&mut ty.clone());
     found
 }
 
@@ -104,9 +106,9 @@ fn fresh(used: &mut Vec<Lifetime>) -> Lifetime {
 }
 
 /// Visits lifetimes. Function types and bounds elide their own, so they are entered only if asked.
-struct Each<F>(F, bool);
+struct Each<'a>(&'a mut dyn FnMut(&mut Lifetime), bool);
 
-impl<F: FnMut(&mut Lifetime)> VisitMut for Each<F> {
+impl VisitMut for Each<'_> {
     fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
         self.0(lifetime);
     }

@@ -82,6 +82,36 @@ fn parts_that_are_built_out_of_sight() {
     }
 }
 
+#[test]
+fn a_macro_is_not_copied_across_another_of_its_name() {
+    let module = "mod stages {
+        macro_rules! step { () => { 1 } }
+        fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(step!(), Box::new(down(n - 1))) } }
+        fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => x + sum(*rest) } }
+        macro_rules! step { () => { 2 } }
+        #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    }";
+    let fused = lwf_core::expand(Default::default(), module.parse().unwrap(), &|| None);
+    assert!(fused.to_string().contains("cannot fuse: this macro is defined between"));
+}
+
+#[test]
+fn a_borrow_is_not_moved_to_after_its_value_is_taken() {
+    let module = "mod stages {
+        enum Paths { End, Step(String, Box<Paths>) }
+        fn walk(n: u8, up: &str) -> Paths {
+            if n == 0 { return Paths::End }
+            let path: String = format!(\"{up}/{n}\");
+            let rest = walk(n - 1, &path);
+            Paths::Step(path, Box::new(rest))
+        }
+        fn keep(all: Paths, out: &mut Vec<String>) { if let Paths::Step(path, rest) = all { out.push(path); keep(*rest, out) } }
+        #[fuse(commute)] fn run(n: u8, out: &mut Vec<String>) { keep(walk(n, \"\"), out) }
+    }";
+    let fused = lwf_core::expand(Default::default(), module.parse().unwrap(), &|| None);
+    assert!(fused.to_string().contains("borrowed after the consumer has taken it"));
+}
+
 #[track_caller]
 fn check(Case { elsewhere, outside, producing, consuming, rest }: Case, reason: &str) {
     let arm: String =

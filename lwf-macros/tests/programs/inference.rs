@@ -65,3 +65,21 @@ case!(temporaries_last_as_long_as_they_are_borrowed: Same [inside outside] {
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse] fn run(n: i64) -> i64 { sum(down(Named { name: "", n }, "x".into(), &[], &n)) }
 } run(3));
+
+case!(what_holds_a_closure_or_a_local_function_is_left_untied: Fewer [inside outside] {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn sum(xs: List) -> Result<i64, String> {
+        let keep = |f| Some(f);
+        let mut last = None;
+        let fail = |why: &str| Err(why.to_string());
+        let one = keep(|| 1).map_or(0, |f| f());
+        last.replace(|| 2);
+        match xs { List::Nil => Ok(one), List::Cons(99, _) => fail("large"), List::Cons(x, r) => Ok(x + sum(*r)?) }
+    }
+    fn count(xs: List) -> i64 {
+        fn next(k: i64) -> i64 { k + 1 }
+        let pair = (next, 0);
+        match xs { List::Nil => pair.1, List::Cons(_, r) => pair.0(count(*r)) }
+    }
+    #[fuse(commute)] fn run(n: i64) -> Result<i64, String> { Ok(count(down(n)) + sum(down(n))?) }
+} run(9));
