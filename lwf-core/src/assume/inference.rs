@@ -152,7 +152,9 @@ impl Open<'_> {
 fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
     let written: Vec<&Expr> = code(&subject.unfolded);
     let closures = written.iter().filter_map(|expr| match expr {
-        Expr::Let(var, bound, _) if bound.ops().iter().any(|it| keeps_closure(&it.code)) => {
+        Expr::Let(var, bound, _)
+            if results(bound).into_iter().flat_map(Expr::ops).any(|it| keeps_closure(&it.code)) =>
+        {
             Some(&var.ident)
         }
         _ => None,
