@@ -19,7 +19,7 @@ case!(arms_are_typed_and_coerced_by_each_other: Fewer [inside outside] {
     fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
     fn number(xs: Seq<u8>) -> u8 { let k = match xs { Seq::End => 0, Seq::Item { head, tail } => head + number(*tail) }; note(!k); 1 }
     fn option(xs: Seq<u8>) -> bool { let k = match xs { Seq::End => None, Seq::Item { tail, .. } => Some(option(*tail)) }; k.is_some() }
-    fn text(xs: Seq<u8>, own: &Box<str>) { let k = match xs { Seq::End => "end", Seq::Item { tail, .. } => { text(*tail, own); std::convert::identity(own) } }; note(size_of_val(k)); }
+    fn text(xs: Seq<u8>, own: &Rc<str>) { let k = match xs { Seq::End => "end", Seq::Item { tail, .. } => { text(*tail, own); std::convert::identity(own) } }; note(size_of_val(k)); }
     #[fuse(commute)] fn run(n: i64) -> (u8, bool) { text(down(n), &"a".into()); (number(down(n)), option(down(n))) }
 } run(9));
 
