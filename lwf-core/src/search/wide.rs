@@ -3,7 +3,7 @@
 
 use super::Search;
 use super::infer::Analysis;
-use crate::ir::{Expr, Link, Name, Origin, Program};
+use crate::ir::{CallGraph, Expr, Link, Name, Origin, Program};
 use crate::kernel::shapes::Fact;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -18,7 +18,7 @@ pub(super) type Silences = Rc<RefCell<BTreeMap<Name, Option<Vec<Fact>>>>>;
 /// Whether `root` leads to a match of many arms.
 pub(super) fn is_wide(program: &Program, root: &str) -> bool {
     let is_wide = |expr: &Expr| matches!(expr, Expr::Match(it) if it.arms.len() > MOST_ARMS);
-    let reached = crate::ir::CallGraph::new(program).reachable(root);
+    let reached = CallGraph::new(program).reachable(root);
     let mut bodies = reached.iter().filter_map(|name| program.get(name).ok()?.code().ok());
     bodies.any(|body| body.walk().any(is_wide))
 }
@@ -40,6 +40,10 @@ impl Search {
     fn silence_of(&self, link: &Link) -> Option<Vec<Fact>> {
         if link.origin != Origin::Source || !link.evaluators.is_empty() {
             return None;
+        }
+        // After one swap by permission, proving the others exact would not help the conclusion.
+        if self.found.derivation.conditional_conclusion().commuted {
+            return self.silences.borrow().get(link.name())?.clone();
         }
         // The answer is kept, so it must not rest on code that the search rewrites.
         let root: &Name = self.found.derivation.root();
