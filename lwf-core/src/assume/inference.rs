@@ -303,7 +303,10 @@ fn is_given(var: &Var, op: &Op, test: &dyn Fn(&syn::Expr) -> bool) -> bool {
 }
 
 fn keeps_closure(code: &syn::Expr) -> bool {
-    let is_kept = |it: &syn::Expr| !matches!(it, syn::Expr::MethodCall(it) if is_in("collect sum product count any all position", &it.method));
+    const ENDING: &str = "collect sum product count any all position find find_map for_each \
+        min_by min_by_key max_by max_by_key is_some_and is_none_or is_ok_and";
+    let is_kept =
+        |it: &syn::Expr| !matches!(it, syn::Expr::MethodCall(it) if is_in(ENDING, &it.method));
     syntax::any(code, &is_kept, &mut |it| matches!(it, syn::Expr::Closure(_)))
 }
 

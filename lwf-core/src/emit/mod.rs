@@ -133,7 +133,10 @@ fn fuse_one(
     let has_instances: bool = composition.machine && machine::uses_templates(source, name);
     // An abstract machine over a viewed term has no place for probes.
     let has_view: bool = account.assumptions.iter().any(|it| it.basis == Basis::Stated);
-    if !(accepted.trust || has_instances && has_view) {
+    let can_probe: bool = !(has_instances && has_view);
+    if can_probe && accepted.trust {
+        probed.program = subject.typed(&probed.program);
+    } else if can_probe {
         probed = subject.probed(&probed.program);
         support = checks::complete(&mut probed, name, sight, &subject.stages(), file.is_none());
     }

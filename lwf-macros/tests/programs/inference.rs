@@ -15,6 +15,29 @@ case!(a_literal_is_typed_by_another_arm: Fewer [inside outside] {
     #[fuse(commute)] fn run(n: i64) -> i64 { sum(down(n)) }
 } run(9));
 
+case!(trust_keeps_the_types_too: Fewer [inside outside] {
+    fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
+    fn sum(xs: Seq<u8>) -> u8 {
+        let k = 1;
+        note(!k);
+        match xs { Seq::End => 0, Seq::Item { head, tail } => head * k + sum(*tail) }
+    }
+    #[fuse(commute, trust)] fn run(n: i64) -> u8 { sum(down(n)) }
+} run(3));
+
+case!(a_closure_that_fails_is_typed_by_another_arm: Fewer [inside outside] {
+    fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
+    fn sum(xs: Seq<u8>, known: &[u8]) -> Result<u8, String> {
+        let fail = |why| Err(format!("bad {why}"));
+        let head = match xs {
+            Seq::End => Ok(0),
+            Seq::Item { head, tail } => match known.iter().find(|it| **it == head) { Some(it) => Ok(it + sum(*tail, known)?), None => fail(head) },
+        };
+        note(head)
+    }
+    #[fuse(commute)] fn run(n: i64) -> Result<u8, String> { sum(down(n), &[1]) }
+} run(3));
+
 case!(arms_are_typed_and_coerced_by_each_other: Fewer [inside outside] {
     fn down(n: i64) -> Seq<u8> { if n == 0 { Seq::End } else { Seq::Item { head: 1, tail: Box::new(down(n - 1)) } } }
     fn number(xs: Seq<u8>) -> u8 { let k = match xs { Seq::End => 0, Seq::Item { head, tail } => head + number(*tail) }; note(!k); 1 }
