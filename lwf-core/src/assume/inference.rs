@@ -326,7 +326,10 @@ fn is_settled(var: &Var, scope: &Expr) -> bool {
             syntax::ident(it).is_some_and(|name| op.uses.contains(&(name.clone(), var.clone())))
         };
         let is_typed = |it: &syn::Expr| !syntax::mentions(it.to_token_stream()).is_empty();
+        let is_handed_on =
+            |it: &syn::Block| matches!(&it.stmts[..], [syn::Stmt::Expr(only, None)] if is_it(only));
         is_it(&op.code)
+            || matches!(&*op.code, syn::Expr::Block(it) if is_handed_on(&it.block))
             || syntax::any(&op.code, &|_| true, &mut |part| match part {
                 syn::Expr::Binary(syn::ExprBinary { left, right, .. })
                 | syn::Expr::Assign(syn::ExprAssign { left, right, .. }) => {
