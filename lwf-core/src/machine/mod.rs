@@ -116,6 +116,6 @@ impl Maker<'_> {
     }
 }
 
-fn refusal(span: Span, why: impl std::fmt::Display) -> syn::Error {
+pub(crate) fn refusal(span: Span, why: impl std::fmt::Display) -> syn::Error {
     syn::Error::new(span, format!("cannot make a machine: {why}"))
 }

@@ -1,5 +1,9 @@
-//! Small questions about Rust syntax.
+//! Small questions about Rust syntax that only machines ask. Names here have no `r#`.
 
+pub use crate::rust::syntax::{bare, captures, ident, is_capitalised, is_in, macros_called};
+
+use crate::rust::syntax::{is_punct, is_standard};
+use crate::rust::types;
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
@@ -7,17 +11,9 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Expr, FnArg, Ident, Pat, ReceiverKind, Token, Type, parse_quote};
 
-/// The standard macros whose arguments are expressions.
-const EVALUATING: &str = "format format_args print println eprint eprintln write writeln panic \
-    unreachable todo unimplemented assert assert_eq assert_ne debug_assert debug_assert_eq \
-    debug_assert_ne dbg vec matches";
+/// The standard macros whose arguments are not evaluated.
 const CONSTANT: &str = "cfg concat stringify line column file module_path env option_env \
     include_str include_bytes";
-
-/// Whether `word` is among the space-separated `words`.
-pub fn is_in(words: &str, word: &str) -> bool {
-    words.split_whitespace().any(|it| it == word)
-}
 
 pub fn name(ident: &Ident) -> String {
     ident.unraw().to_string()
@@ -34,35 +30,9 @@ pub fn member(member: &syn::Member) -> String {
     }
 }
 
-/// `expr` without parentheses, visible or not.
-pub fn bare(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
-            bare(expr)
-        }
-        other => other,
-    }
-}
-
-pub fn bare_type(ty: &Type) -> &Type {
-    match ty {
-        Type::Paren(syn::TypeParen { elem, .. }) | Type::Group(syn::TypeGroup { elem, .. }) => {
-            bare_type(elem)
-        }
-        other => other,
-    }
-}
-
 pub fn reference(ty: &Type) -> Option<&syn::TypeReference> {
-    match bare_type(ty) {
+    match types::bare(ty) {
         Type::Reference(reference) => Some(reference),
-        _ => None,
-    }
-}
-
-pub fn variable(expr: &Expr) -> Option<&Ident> {
-    match bare(expr) {
-        Expr::Path(path) if path.qself.is_none() => path.path.get_ident(),
         _ => None,
     }
 }
@@ -71,7 +41,7 @@ pub fn variable(expr: &Expr) -> Option<&Ident> {
 pub fn is_field_path(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Field(field) => is_field_path(&field.base),
-        other => variable(other).is_some(),
+        other => ident(other).is_some(),
     }
 }
 
@@ -144,17 +114,16 @@ pub struct Word<'t> {
 
 impl Word<'_> {
     pub fn follows(&self, mark: char) -> bool {
-        matches!(self.before.last(), Some(TokenTree::Punct(own)) if own.as_char() == mark)
+        self.before.last().is_some_and(|it| is_punct(it, mark))
     }
 
-    pub fn precedes(&self, mark: char) -> bool {
-        matches!(self.after.first(), Some(TokenTree::Punct(own)) if own.as_char() == mark)
+    fn precedes(&self, mark: char) -> bool {
+        self.after.first().is_some_and(|it| is_punct(it, mark))
     }
 
     /// Whether `::` comes next.
     pub fn is_qualifier(&self) -> bool {
-        self.precedes(':')
-            && matches!(self.after.get(1), Some(TokenTree::Punct(own)) if own.as_char() == ':')
+        self.precedes(':') && self.after.get(1).is_some_and(|it| is_punct(it, ':'))
     }
 }
 
@@ -193,29 +162,19 @@ pub fn substitute(
     (0..trees.len()).map(|it| at(it).unwrap_or_else(|| trees[it].to_token_stream())).collect()
 }
 
-pub fn macros_called(tokens: TokenStream) -> Vec<Ident> {
-    words(tokens, &|word| {
-        let is_call: bool =
-            word.precedes('!') && matches!(word.after.get(1), Some(TokenTree::Group(_)));
-        let is_keyword: bool = is_in("if while match return break in", &name(word.ident));
-        (is_call && !is_keyword).then(|| word.ident.clone())
-    })
-}
-
 /// The identifiers that are not evidently fields, and whether each is evidently a method.
 pub fn possible_callees(tokens: TokenStream) -> Vec<(Ident, bool)> {
     words(tokens, &|word| {
         let is_called: bool =
             matches!(word.after.first(), Some(TokenTree::Group(_))) || word.is_qualifier();
-        let is_range: bool =
-            matches!(word.before, [.., TokenTree::Punct(own), _] if own.as_char() == '.');
+        let is_range: bool = matches!(word.before, [.., own, _] if is_punct(own, '.'));
         let is_member: bool = word.follows('.') && !is_range;
         (is_called || !is_member).then(|| (word.ident.clone(), is_member))
     })
 }
 
-pub fn is_standard_macro(name: &str) -> bool {
-    is_in(EVALUATING, name) || is_in(CONSTANT, name)
+pub fn is_standard_macro(path: &syn::Path) -> bool {
+    is_in(CONSTANT, &last(path)) || is_standard(&parse_quote!(#path!()))
 }
 
 /// The arguments of a standard macro: expressions, and then the rest, such as a pattern.
@@ -238,10 +197,8 @@ impl MacroArguments {
             }
             Ok(MacroArguments { expressions, rest: input.parse()? })
         };
-        let is_standard: bool = is_in(EVALUATING, &called)
-            && (call.path.segments.len() == 1
-                || is_in("std core alloc", &name(&call.path.segments[0].ident)));
-        is_standard.then(|| parse.parse2(call.tokens.clone()).ok())?
+        (is_standard(call) && !is_in(CONSTANT, &called))
+            .then(|| parse.parse2(call.tokens.clone()).ok())?
     }
 }
 

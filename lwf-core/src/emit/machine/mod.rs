@@ -12,7 +12,7 @@ pub use evaluator::{Frame, Machine, Routine};
 
 use super::{Context, Fused};
 use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
-use crate::machine::{self, Report};
+use crate::machine::{self, Report, refusal};
 use crate::parse::{Accepted, Composition, Mark, Module, is_enclosure};
 use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
@@ -122,8 +122,4 @@ pub(super) fn make(fused: &mut Fused, module: &Module) {
         fused.warnings.extend(left.into_iter().filter(|_| !accepted.iter().any(|it| it.partial)));
         fused.warnings.extend(copied.into_iter().filter(|_| !accepted.iter().any(|it| it.trust)));
     }
-}
-
-fn refusal(span: Span, why: String) -> syn::Error {
-    syn::Error::new(span, format!("cannot make a machine: {why}"))
 }

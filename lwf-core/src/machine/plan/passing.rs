@@ -167,11 +167,11 @@ impl Solver<'_, '_> {
         let is_unique: bool = is_unique(world, target);
         let pointer: Ty =
             if referent.name() == "Option" { referent.argument(0) } else { (**referent).clone() };
-        if !is_unique && is_in("Rc Arc", pointer.name()) && world.types.is_standard(&pointer) {
+        if !is_unique && is_in("Rc Arc", &pointer.name()) && world.types.is_standard(&pointer) {
             return Ok(Passing::Counted);
         }
         let is_shared = |own: usize| !is_unique && self.get((caller, own)) == Passing::Shared;
-        let is_sized: bool = **referent != Ty::Generic && !is_in("[] str", referent.name());
+        let is_sized: bool = **referent != Ty::Generic && !is_in("[] str", &referent.name());
         match &site.arguments[index].form {
             Form::Variable(_, Some(why)) => Err(why.clone()),
             Form::Parameter(_)

@@ -7,9 +7,10 @@ use super::types::Ty;
 use super::values::{Loan, Place, Route, Value};
 use super::walk::Walk;
 use crate::machine::syntax::{self, is_in, name};
+use crate::rust::types::is_primitive;
 use quote::format_ident;
 use syn::spanned::Spanned;
-use syn::{Expr, Ident, Type, parse_quote_spanned};
+use syn::{Expr, Ident, parse_quote_spanned};
 
 impl Walk<'_> {
     /// A path that is neither a variable nor called.
@@ -29,8 +30,7 @@ impl Walk<'_> {
     }
 
     pub fn call(&mut self, call: &mut syn::ExprCall, is_tail: bool) -> Value {
-        let is_local =
-            syntax::variable(&call.func).and_then(|it| self.look_up(&name(it))).is_some();
+        let is_local = syntax::ident(&call.func).and_then(|it| self.look_up(&name(it))).is_some();
         if !is_local && let Expr::Path(path) = syntax::bare(&call.func) {
             *call.func = Expr::Path(path.clone());
         }
@@ -59,11 +59,10 @@ impl Walk<'_> {
     fn constructed(&self, path: &syn::Path, arguments: &[Value]) -> Value {
         let names: Vec<String> = path.segments.iter().rev().map(|it| name(&it.ident)).collect();
         let first: Value = arguments.first().cloned().unwrap_or_default();
-        let is_capital = |it: &str| it.starts_with(char::is_uppercase);
         let ty: Ty = match (names[0].as_str(), names.get(1).map_or("", String::as_str)) {
             ("Some", _) => Ty::named("Option", first.ty),
             ("Ok", _) => Ty::Named("Result".into(), vec![first.ty, Ty::Unknown]),
-            ("new", pointer) if is_in("Box Rc Arc", pointer) => Ty::named(pointer, first.ty),
+            ("new", pointer) if is_in("Box Rc Arc", &pointer) => Ty::named(pointer, first.ty),
             ("clone", "Rc" | "Arc") | ("take" | "replace", "mem") => {
                 return first.copied(if let Ty::Ref(own) = first.ty.clone() {
                     *own
@@ -73,11 +72,11 @@ impl Walk<'_> {
             }
             (_, "String") => Ty::Named("String".into(), Vec::new()),
             ("new" | "with_capacity", "Vec") => Ty::named("Vec", Ty::Unknown),
-            ("from", number) if self.read(&type_named(number)) == Ty::Plain => Ty::Plain,
-            (own, _) if is_capital(own) => {
+            ("from", number) if is_primitive(number) => Ty::Plain,
+            (own, _) if syntax::is_capitalised(&own) => {
                 self.types.built_by(path, &self.bindings).unwrap_or(Ty::Owned)
             }
-            (_, owner) if is_capital(owner) && arguments.is_empty() => Ty::Owned,
+            (_, owner) if syntax::is_capitalised(&owner) && arguments.is_empty() => Ty::Owned,
             _ => return passed_on(arguments),
         };
         Value::holding(ty, arguments)
@@ -185,8 +184,4 @@ fn passed_on(arguments: &[Value]) -> Value {
     value.near.retain(|it| !matches!(it, Loan::Of(_)));
     value.far.retain(|it| !matches!(it, Loan::Of(_)));
     value
-}
-
-fn type_named(name: &str) -> Type {
-    syn::parse_str(name).unwrap_or(syn::parse_quote!(_))
 }

@@ -138,13 +138,13 @@ impl Walk<'_> {
         match syntax::bare(expr) {
             Expr::Field(_) | Expr::Index(_) => true,
             Expr::Unary(own) => matches!(own.op, UnOp::Deref(_)),
-            other => syntax::variable(other).is_some_and(|it| self.look_up(&name(it)).is_some()),
+            other => syntax::ident(other).is_some_and(|it| self.look_up(&name(it)).is_some()),
         }
     }
 
     /// The place that `expr` is, or the temporary that its value is put in.
     pub fn place(&mut self, expr: &mut Expr) -> Place {
-        if let Some(variable) = syntax::variable(expr).and_then(|it| self.look_up(&name(it))) {
+        if let Some(variable) = syntax::ident(expr).and_then(|it| self.look_up(&name(it))) {
             return self.place_of(variable);
         }
         match expr {
@@ -204,7 +204,7 @@ impl Walk<'_> {
     fn assign(&mut self, assignment: &mut syn::ExprAssign) {
         let value: Value = self.value(&mut assignment.right);
         let target: Place = self.place(&mut assignment.left);
-        if syntax::variable(&assignment.left).is_none() {
+        if syntax::ident(&assignment.left).is_none() {
             self.touch(&target);
         }
         self.store(&target, &value);

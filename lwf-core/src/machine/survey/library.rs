@@ -26,20 +26,20 @@ const BORROWING: &str = "as_bytes as_path chars char_indices bytes lines split s
 pub fn item(ty: &Ty) -> Ty {
     match ty {
         Ty::Ref(inner) if inner.name() == "Iterator" => item(inner),
-        Ty::Ref(inner) if is_in(MAPS, inner.name()) => {
+        Ty::Ref(inner) if is_in(MAPS, &inner.name()) => {
             Ty::Tuple(vec![inner.argument(0).borrowed(), inner.argument(1).borrowed()])
         }
-        Ty::Ref(inner) if is_in(SEQUENCES, inner.name()) => item(inner).borrowed(),
+        Ty::Ref(inner) if is_in(SEQUENCES, &inner.name()) => item(inner).borrowed(),
         Ty::Ref(inner) if inner.name() == "Box" => item(&inner.argument(0).borrowed()),
-        _ if is_in(MAPS, ty.name()) => Ty::Tuple(vec![ty.argument(0), ty.argument(1)]),
-        _ if is_in(SEQUENCES, ty.name()) => ty.argument(0),
+        _ if is_in(MAPS, &ty.name()) => Ty::Tuple(vec![ty.argument(0), ty.argument(1)]),
+        _ if is_in(SEQUENCES, &ty.name()) => ty.argument(0),
         _ => Ty::Unknown,
     }
 }
 
 /// What indexing gives.
 pub fn element(ty: &Ty) -> Ty {
-    if is_in(MAPS, ty.name()) { ty.argument(1) } else { item(ty) }
+    if is_in(MAPS, &ty.name()) { ty.argument(1) } else { item(ty) }
 }
 
 /// The parameters of a closure with `count` of them that is passed to `method`.
@@ -66,7 +66,7 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
     let (items, maybe) = (|ty: Ty| Ty::named("Iterator", ty), |ty: Ty| Ty::named("Option", ty));
     let borrowing = |ty: Ty| inner.borrow().retyped(ty);
     let slice = || Ty::named("[]", item(ty)).borrowed();
-    let is_carrier: bool = is_in("Option Result", outer.value.ty.name());
+    let is_carrier: bool = is_in("Option Result", &outer.value.ty.name());
     let like_receiver = |item: Ty| match ty {
         Ty::Named(name, own) => {
             Ty::Named(name.clone(), [item].into_iter().chain(own.iter().skip(1).cloned()).collect())
@@ -75,10 +75,10 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
     };
     let owned = |ty: Ty| ty.or(Ty::Owned);
     Some(match method {
-        _ if *ty == Ty::Plain && is_in(ARITHMETIC, method.split('_').next()?) => {
+        _ if *ty == Ty::Plain && is_in(ARITHMETIC, &method.split('_').next()?) => {
             Value::of(if method.starts_with("checked_") { maybe(Ty::Plain) } else { Ty::Plain })
         }
-        _ if is_in(COUNTING, method) => Value::of(Ty::Plain),
+        _ if is_in(COUNTING, &method) => Value::of(Ty::Plain),
         "iter" | "iter_mut" => {
             borrowing(items(item(&ty.clone().borrowed()).or(Ty::Unknown.borrowed())))
         }
@@ -96,7 +96,7 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
         "get" | "get_mut" | "first" | "first_mut" | "last" | "last_mut" | "front" | "back" => {
             borrowing(maybe(element(ty).borrowed()))
         }
-        "entry" if is_in(MAPS, ty.name()) => borrowing(maybe(element(ty).borrowed())),
+        "entry" if is_in(MAPS, &ty.name()) => borrowing(maybe(element(ty).borrowed())),
         "peek" if ty.name() == "Iterator" => borrowing(maybe(item(ty).borrowed())),
         "split_first" | "split_last" | "split_first_mut" | "split_last_mut" => {
             borrowing(maybe(Ty::Tuple(vec![item(ty).borrowed(), slice()])))
@@ -108,7 +108,7 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
         "as_ref" | "as_mut" if steps.len() > 1 => steps[1].borrow(),
         "as_ref" | "as_mut" => borrowing(Ty::Unknown),
         "as_deref" | "as_deref_mut" => match item(ty) {
-            pointer if is_in("Box Rc Arc", pointer.name()) => {
+            pointer if is_in("Box Rc Arc", &pointer.name()) => {
                 borrowing(maybe(pointer.argument(0).borrowed()))
             }
             _ => borrowing(maybe(Ty::Unknown.borrowed())),
@@ -116,8 +116,10 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
         "borrow" | "borrow_mut" if ty.name() == "RefCell" => {
             borrowing(Ty::named("Guard", ty.argument(0)))
         }
-        _ if is_in(BORROWING_TEXT, method) => borrowing(Ty::Named("str".into(), vec![]).borrowed()),
-        _ if is_in(BORROWING, method) => borrowing(Ty::Unknown),
+        _ if is_in(BORROWING_TEXT, &method) => {
+            borrowing(Ty::Named("str".into(), vec![]).borrowed())
+        }
+        _ if is_in(BORROWING, &method) => borrowing(Ty::Unknown),
         "clone" => outer.value.retyped(owned(outer.value.ty.clone())),
         "to_vec" => own.retyped(Ty::named("Vec", item(ty))),
         "to_string" => Value::of(Ty::Named("String".into(), Vec::new())),
@@ -140,9 +142,9 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
         "sum" | "product" => Value::of(Ty::Owned),
         "max" | "min" if arguments.is_empty() => own.retyped(maybe(item(ty))),
         "chain" | "or" | "or_else" => Value::holding(ty.clone(), [own, &last]),
-        _ if is_in(KEEPING, method) => own.retyped(ty.clone()),
-        _ if is_in(OPENING, method) => Value::holding(item(ty).or(last.ty.clone()), [own, &last]),
-        _ if is_in(TAKING, method) => own.retyped(maybe(item(ty))),
+        _ if is_in(KEEPING, &method) => own.retyped(ty.clone()),
+        _ if is_in(OPENING, &method) => Value::holding(item(ty).or(last.ty.clone()), [own, &last]),
+        _ if is_in(TAKING, &method) => own.retyped(maybe(item(ty))),
         _ => return None,
     })
 }
@@ -153,15 +155,15 @@ pub fn takes_closure(method: &str) -> bool {
         fold try_fold for_each try_for_each all any find find_map position reduce max_by min_by \
         max_by_key min_by_key and_then map_or map_or_else is_some_and is_ok_and is_none_or \
         unwrap_or_else or_else then";
-    is_in(TAKING_CLOSURES, method)
+    is_in(TAKING_CLOSURES, &method)
 }
 
 /// Whether `method` keeps an argument in its receiver.
 pub fn stores(method: &str) -> bool {
-    is_in("push push_back push_front insert extend", method)
+    is_in("push push_back push_front insert extend", &method)
 }
 
 /// Whether `method` takes a receiver that is not behind a reference by value.
 pub fn consumes(method: &str) -> bool {
-    is_in(OPENING, method) || is_in("into_iter ok ok_or ok_or_else map_err map and_then", method)
+    is_in(OPENING, &method) || is_in("into_iter ok ok_or ok_or_else map_err map and_then", &method)
 }

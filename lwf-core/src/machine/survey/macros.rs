@@ -50,9 +50,11 @@ impl Walk<'_> {
         let places: Vec<Place> = match argument {
             Expr::Assign(named) => vec![self.place(&mut named.right)],
             Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => {
-                let captured = |rest: &str| self.look_up(rest.split(['}', ':']).next()?);
-                let text: String = text.value();
-                text.split('{').skip(1).filter_map(captured).map(|it| self.place_of(it)).collect()
+                let captured = syntax::captures(text).into_iter();
+                captured
+                    .filter_map(|it| self.look_up(&name(&it)))
+                    .map(|it| self.place_of(it))
+                    .collect()
             }
             other => vec![self.place(other)],
         };

@@ -4,7 +4,7 @@ use super::library;
 use super::types::Ty;
 use super::values::{Place, Value};
 use super::walk::Walk;
-use crate::machine::syntax::{self, name};
+use crate::machine::syntax;
 use syn::Pat;
 use syn::punctuated::Punctuated;
 
@@ -28,7 +28,7 @@ impl Walk<'_> {
         let (inner, is_behind): (Place, bool) = place.behind_references(self.types);
         let ty: &Ty = &inner.value.ty;
         let parts: Vec<(&mut Pat, Place)> = match pattern {
-            Pat::Ident(own) if name(&own.ident).starts_with(char::is_uppercase) => return,
+            Pat::Ident(own) if syntax::is_capitalised(&own.ident) => return,
             Pat::Ident(own) => {
                 let value: Value =
                     if borrowing || own.by_ref.is_some() { place.borrow() } else { place.read() };

@@ -2,7 +2,7 @@
 //! mut x) => .. }` it does so only in that one, which can then pass `x` down for good.
 
 use super::walk::Walk;
-use crate::machine::syntax::{self, name};
+use crate::machine::syntax;
 use syn::{Expr, Pat};
 
 impl Walk<'_> {
@@ -38,7 +38,7 @@ impl Walk<'_> {
 }
 
 fn is_flat(pattern: &Pat) -> bool {
-    let is_constant = |it: &syn::PatIdent| name(&it.ident).starts_with(char::is_uppercase);
+    let is_constant = |it: &syn::PatIdent| syntax::is_capitalised(&it.ident);
     let is_name = |field: &Pat| match field {
         Pat::Ident(own) => {
             syntax::sole_binding(field).is_some() && own.mutability.is_none() && !is_constant(own)

@@ -52,7 +52,7 @@ impl Walk<'_> {
                 let inner = inner.into_iter().filter(|it| !own.contains(it)).collect();
                 vec![inner, own, outside]
             }
-            (_, Some(last)) if last.starts_with(char::is_uppercase) => {
+            (_, Some(last)) if syntax::is_capitalised(last) => {
                 let mut prefix: syn::Path = path.path.clone();
                 prefix.segments = prefix.segments.into_iter().take(qualifiers.len()).collect();
                 let ty: Ty = self.read(&syn::parse_quote!(#prefix));

@@ -70,9 +70,9 @@ impl Walk<'_> {
         };
         let variable = &self.variables[route.variable];
         let parameters: usize = self.world.routines[self.routine].signature.inputs.len();
-        let is_itself: bool = syntax::variable(expr).is_some();
+        let is_itself: bool = syntax::ident(expr).is_some();
         let is_reborrowed =
-            matches!(syntax::bare(expr), Expr::Unary(own) if syntax::variable(&own.expr).is_some());
+            matches!(syntax::bare(expr), Expr::Unary(own) if syntax::ident(&own.expr).is_some());
         match &variable.ident {
             Some(_) if route.variable < parameters && variable.value.is_reference() => {
                 if is_itself || is_reborrowed {

@@ -1,11 +1,11 @@
 //! As much of a value's type as follows from the declarations in the file.
 
 use crate::machine::syntax::{self, is_in, name};
+use crate::rust::types;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
-use syn::{Fields, GenericArgument, Generics, Item, PathArguments, Type};
+use syn::{Fields, Generics, Item, Type};
 
-const PLAIN: &str = "bool char i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64";
 /// Standard types that own their arguments and nothing else but memory.
 const CONTAINERS: &str = "[] str String Path PathBuf Option Result Box Rc Arc Vec VecDeque \
     BinaryHeap HashSet BTreeSet HashMap BTreeMap Cell RefCell Range Duration";
@@ -130,7 +130,7 @@ impl Types {
 
     fn read_within(&self, ty: &Type, bindings: &Bindings, depth: usize) -> Ty {
         let read = |ty: &Type| self.read_within(ty, bindings, depth);
-        let path: &syn::Path = match syntax::bare_type(ty) {
+        let path: &syn::Path = match types::bare(ty) {
             Type::Reference(own) => return read(&own.elem).borrowed(),
             Type::Slice(own) => return Ty::named("[]", read(&own.elem)),
             Type::Array(own) => return Ty::named("[]", read(&own.elem)),
@@ -144,13 +144,13 @@ impl Types {
             return if path.segments.len() == 1 { bound.clone() } else { Ty::Unknown };
         }
         let (last, arguments): (String, Vec<Ty>) =
-            (syntax::last(path), type_arguments(path).map(read).collect());
+            (syntax::last(path), types::arguments(ty).into_iter().map(read).collect());
         match self.aliases.get(&last) {
             // `type Result<T> = std::result::Result<T, Error>` is no cycle.
             Some((generics, meaning)) if last != "Result" || path.segments.len() == 1 => {
                 self.read_within(meaning, &bind(generics, &arguments), depth - 1)
             }
-            _ if is_in(PLAIN, &last) => Ty::Plain,
+            _ if types::is_primitive(&last) && last != "str" => Ty::Plain,
             // An alias from elsewhere, such as `io::Result`.
             _ if last == "Result" && arguments.len() < 2 => {
                 Ty::Named(last, vec![arguments.first().cloned().unwrap_or_default(), Ty::Owned])
@@ -168,8 +168,8 @@ impl Types {
     }
 
     pub fn is_standard(&self, ty: &Ty) -> bool {
-        let is_ours: bool = is_in("Iterator Guard", ty.name());
-        !self.is_declared(ty) && (is_ours || is_in(CONTAINERS, ty.name()))
+        let is_ours: bool = is_in("Iterator Guard", &ty.name());
+        !self.is_declared(ty) && (is_ours || is_in(CONTAINERS, &ty.name()))
     }
 
     /// What a smart pointer points to.
@@ -178,7 +178,7 @@ impl Types {
             (Some((generics, target)), Ty::Named(_, arguments)) => {
                 Some(self.read(target, &bind(generics, arguments))).filter(|it| it != ty)
             }
-            _ => (is_in(POINTERS, ty.name()) && !self.is_declared(ty)).then(|| ty.argument(0)),
+            _ => (is_in(POINTERS, &ty.name()) && !self.is_declared(ty)).then(|| ty.argument(0)),
         }
     }
 
@@ -286,17 +286,6 @@ impl Types {
         syn::visit::Visit::visit_type(&mut found, ty);
         found.1
     }
-}
-
-pub fn type_arguments(path: &syn::Path) -> impl Iterator<Item = &Type> {
-    let lists = path.segments.last().into_iter().filter_map(|it| match &it.arguments {
-        PathArguments::AngleBracketed(list) => Some(&list.args),
-        _ => None,
-    });
-    lists.flatten().filter_map(|argument| match argument {
-        GenericArgument::Type(ty) => Some(ty),
-        _ => None,
-    })
 }
 
 fn bind(generics: &Generics, arguments: &[Ty]) -> Bindings {

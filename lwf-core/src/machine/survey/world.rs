@@ -137,17 +137,18 @@ impl World {
 
     /// `tokens`, and the definitions of the macros that they lead to. Also those that have none.
     pub fn with_macros(&self, tokens: TokenStream) -> (TokenStream, Vec<Ident>) {
-        let mut waiting: Vec<Ident> = syntax::macros_called(tokens.clone());
+        let mut waiting: Vec<syn::Path> = syntax::macros_called(tokens.clone());
         let (mut all, mut unknown, mut seen) = (tokens, Vec::new(), BTreeSet::new());
         while let Some(called) = waiting.pop() {
-            match self.macros.get(&name(&called)) {
-                _ if !seen.insert(name(&called)) => {}
-                Some(definition) => {
+            match self.macros.get(&syntax::last(&called)) {
+                Some(definition) if seen.insert(syntax::last(&called)) => {
                     waiting.extend(syntax::macros_called(definition.clone()));
                     definition.to_tokens(&mut all);
                 }
-                None if syntax::is_standard_macro(&name(&called)) => {}
-                None => unknown.push(called),
+                None if !syntax::is_standard_macro(&called) => {
+                    unknown.extend(called.segments.last().map(|it| it.ident.clone()));
+                }
+                _ => {}
             }
         }
         (all, unknown)

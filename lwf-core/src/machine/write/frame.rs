@@ -150,11 +150,7 @@ impl VisitMut for Frame<'_> {
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        if let Some(mut arguments) = MacroArguments::of(call).filter(|_| renaming::has_marks(call))
-        {
-            arguments.expressions.iter_mut().for_each(|it| self.visit_expr_mut(it));
-            call.tokens = arguments.to_token_stream();
-        }
+        renaming::visit_arguments(self, call);
     }
 
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}

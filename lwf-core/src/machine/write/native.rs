@@ -7,7 +7,7 @@ use super::heap::Heap;
 use super::{allowances, attributes, parameter_names, renaming};
 use crate::machine::plan::Group;
 use crate::machine::survey::{Routine, Site, Survey};
-use crate::machine::syntax::{self, MacroArguments};
+use crate::machine::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
@@ -72,11 +72,11 @@ pub fn copy(group: &Group, member: usize, items: &[Item]) -> ItemFn {
 
 /// What the copies call in place of `routine`.
 fn called(routine: &Routine) -> Ident {
-    format_ident!("__lwf_{}", routine.name().to_string().replace("r#", ""))
+    format_ident!("__lwf_{}", routine.name())
 }
 
 fn body_of(head: &Routine) -> Ident {
-    format_ident!("__lwf_{}_as_written", head.name().to_string().replace("r#", ""))
+    format_ident!("__lwf_{}_as_written", head.name())
 }
 
 fn here() -> TokenStream {
@@ -142,10 +142,6 @@ impl VisitMut for Redirect<'_> {
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        if let Some(mut arguments) = MacroArguments::of(call).filter(|_| renaming::has_marks(call))
-        {
-            arguments.expressions.iter_mut().for_each(|it| self.visit_expr_mut(it));
-            call.tokens = arguments.to_token_stream();
-        }
+        renaming::visit_arguments(self, call);
     }
 }

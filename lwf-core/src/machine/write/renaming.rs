@@ -2,7 +2,7 @@
 
 use crate::machine::refusal;
 use crate::machine::survey::{Routine, Survey};
-use crate::machine::syntax::{self, Word, name};
+use crate::machine::syntax::{self, MacroArguments, Word, name};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
@@ -13,8 +13,15 @@ use syn::{Block, Ident, Item, LitStr, Type, parse_quote};
 /// `self` cannot be bound by `let`.
 const SELF: &str = "__lwf_self";
 
-pub fn has_marks(code: &impl ToTokens) -> bool {
-    syntax::mentions(code.to_token_stream()).iter().any(|it| Survey::marked(it).is_some())
+/// Visits the arguments of a standard macro, if a call is marked in them.
+pub fn visit_arguments(visitor: &mut impl VisitMut, call: &mut syn::Macro) {
+    let words: Vec<Ident> = syntax::mentions(call.tokens.clone());
+    if words.iter().any(|it| Survey::marked(it).is_some())
+        && let Some(mut arguments) = MacroArguments::of(call)
+    {
+        arguments.expressions.iter_mut().for_each(|it| visitor.visit_expr_mut(it));
+        call.tokens = arguments.to_token_stream();
+    }
 }
 
 /// `code`, with the calls that are still marked as they were written.
