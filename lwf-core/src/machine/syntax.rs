@@ -1,10 +1,13 @@
 //! Small questions about Rust syntax that only machines ask. Names here have no `r#`.
 
-pub use crate::rust::syntax::{bare, captures, ident, is_capitalised, is_in, macros_called};
+pub use crate::rust::syntax::{
+    bare, captures, format_position, ident, is_capitalised, is_in, macros_called, path,
+    tested_expressions,
+};
 
 use crate::rust::syntax::{is_punct, is_standard};
 use crate::rust::types;
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
@@ -160,6 +163,14 @@ pub fn substitute(
         _ => None,
     };
     (0..trees.len()).map(|it| at(it).unwrap_or_else(|| trees[it].to_token_stream())).collect()
+}
+
+/// The names that `tokens` call, other than as methods.
+pub fn functions_called(tokens: TokenStream) -> Vec<String> {
+    words(tokens, &|word| {
+        let is_called: bool = matches!(word.after.first(), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
+        (is_called && !word.follows('.')).then(|| name(word.ident))
+    })
 }
 
 /// The identifiers that are not evidently fields, and whether each is evidently a method.

@@ -13,12 +13,19 @@ pub struct Graph<'w> {
 
 impl<'w> Graph<'w> {
     pub fn new(world: &'w World, roots: &[usize]) -> Graph<'w> {
+        let all = Graph::with(world, roots, &|_, _| true);
+        Graph::with(world, roots, &|caller, callee| all.reaches(callee, caller))
+    }
+
+    /// `counts` says of an implied call, by its caller and its callee, whether it is kept.
+    fn with(world: &'w World, roots: &[usize], counts: &dyn Fn(usize, usize) -> bool) -> Graph<'w> {
         let mut graph =
             Graph { world, roots: roots.into(), surveys: BTreeMap::new(), reach: BTreeMap::new() };
         let mut waiting: Vec<usize> = roots.into();
         while let Some(routine) = waiting.pop() {
             graph.surveys.entry(routine).or_insert_with(|| {
-                let survey = Survey::of(world, routine);
+                let mut survey = Survey::of(world, routine);
+                survey.obstacles.retain(|it| !it.is_implied || counts(routine, it.callee));
                 waiting.extend(survey.callees());
                 survey
             });

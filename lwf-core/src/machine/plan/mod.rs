@@ -25,6 +25,8 @@ pub struct Group<'g> {
     pub starts_natively: bool,
     /// For each member, how each of its parameters travels.
     pub passing: BTreeMap<usize, Vec<Passing>>,
+    /// The arguments for which a stand-in travels.
+    stood_in_for: Vec<&'g Argument>,
     pub warnings: Vec<syn::Error>,
 }
 
@@ -40,6 +42,7 @@ impl<'g> Group<'g> {
             home: None,
             starts_natively: false,
             passing: BTreeMap::new(),
+            stood_in_for: Vec::new(),
             warnings: Vec::new(),
         };
         checks::reach(&group)?;
@@ -109,6 +112,10 @@ impl<'g> Group<'g> {
         let own: usize = self.forwarded(caller, site, index)?;
         let ends = [self.passing[&caller][own], self.passing[&site.callee][index]];
         ends.into_iter().all(Passing::is_returned).then_some(own)
+    }
+
+    pub fn needs_stand_in(&self, argument: &Argument) -> bool {
+        self.stood_in_for.iter().any(|it| std::ptr::eq(*it, argument))
     }
 
     fn arguments(&self) -> Vec<(usize, &'g Site, usize, &'g Argument)> {

@@ -2,7 +2,7 @@
 
 use super::Group;
 use crate::machine::refusal;
-use crate::machine::survey::{Argument, Form, Loan, Loans, Site, Ty, World};
+use crate::machine::survey::{Argument, Form, Loan, Loans, Site, StandIn, Ty, World};
 use crate::machine::syntax::{self, is_in};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
@@ -20,6 +20,8 @@ pub enum Passing {
     /// A `&` to an `Rc` or an `Arc`, perhaps in an `Option`, as a clone.
     Counted,
 }
+
+const WHOLE: &str = "take a `&mut` to all of the value that holds the `&mut`, and pass that on";
 
 /// A routine and the position of one of its parameters.
 type Parameter = (usize, usize);
@@ -124,13 +126,32 @@ impl Solver<'_, '_> {
                 return Err(refusal(cause, format!("a recursive call is lent {what} {why}")));
             }
             if let Some((cause, what)) = local(&argument.near) {
-                let passing = self.lending(caller, site, index).map_err(|why| {
-                    refusal(cause, format!("a recursive call is lent {what}, but {why}"))
-                })?;
+                let passing: Passing = match self.lending(caller, site, index) {
+                    Ok(passing) => passing,
+                    Err(_) if self.can_stand_in(caller, argument, target) => {
+                        self.group.stood_in_for.push(argument);
+                        Passing::Shared
+                    }
+                    Err(why) => {
+                        return Err(refusal(
+                            cause,
+                            format!("a recursive call is lent {what}, but {why}"),
+                        ));
+                    }
+                };
                 changed |= self.accept(target, passing, cause);
             }
         }
         Ok(changed)
+    }
+
+    /// Ever shorter parts of one parameter are not copied: that would take quadratic time.
+    fn can_stand_in(&self, caller: usize, argument: &Argument, target: Parameter) -> bool {
+        let is_lent = |loan: &Loan| matches!(loan, Loan::Through(own, _) if self.causes.contains_key(&(caller, *own)));
+        !is_tied(self.group.world, target)
+            && argument
+                .stand_in
+                .is_some_and(|it| it == StandIn::Pointer || !argument.near.iter().any(is_lent))
     }
 
     fn accept(&mut self, parameter: Parameter, passing: Passing, cause: Span) -> bool {
@@ -159,7 +180,8 @@ impl Solver<'_, '_> {
         const INSTEAD: &str = "take it by value, or behind an `Rc`";
         let (world, target): (&World, Parameter) = (self.group.world, (site.callee, index));
         let Ty::Ref(referent) = &world.parameter_types(site.callee)[index] else {
-            return Err(format!("no frame can hold a borrow of another; {INSTEAD}"));
+            let instead: &str = if site.arguments[index].is_unique { WHOLE } else { INSTEAD };
+            return Err(format!("no frame can hold a borrow of another; {instead}"));
         };
         if is_tied(world, target) {
             return Err(format!("the callee may keep a borrow of it; {INSTEAD}"));
@@ -174,6 +196,7 @@ impl Solver<'_, '_> {
         let is_sized: bool = **referent != Ty::Generic && !is_in("[] str", &referent.name());
         match &site.arguments[index].form {
             Form::Variable(_, Some(why)) => Err(why.clone()),
+            Form::Guarded => Err("it guards a `RefCell` or a lock; pass a `&Rc` or a `&Arc` of that, and borrow from it in the callee".into()),
             Form::Parameter(_)
                 if self.group.forwarded(caller, site, index).is_some_and(is_shared) =>
             {
@@ -197,15 +220,36 @@ impl Solver<'_, '_> {
                 && !is_lent
                 && self.round_trip(caller, site, index).is_none()
             {
+                let instead: &str = self.way_back(caller, site, index);
                 let why = format!(
                     "`{used}` is used again after this `&mut` is taken from it, and a call can hand \
-                     back only a whole parameter; pass the part by value and return it, or borrow \
-                     it last, in a branch of its own and behind no guard"
+                     back only a whole parameter; {instead}"
                 );
                 return Err(refusal(argument.span, why));
             }
         }
         Ok(())
+    }
+
+    /// What to write so that this argument is not needed again, or comes back.
+    fn way_back(&self, caller: usize, site: &Site, index: usize) -> &'static str {
+        let (world, target): (&World, Parameter) = (self.group.world, (site.callee, index));
+        match (&world.parameter_types(site.callee)[index], &site.arguments[index].form) {
+            (Ty::Ref(_), _) if is_tied(world, target) => {
+                "return a value that does not borrow from it, such as a clone or an index"
+            }
+            (_, &Form::Parameter(own)) if !is_constant(world, (caller, own)) => {
+                "do not declare the parameter `mut`"
+            }
+            (Ty::Ref(referent), _) if referent.name() == "[]" => {
+                "divide it with `split_at_mut`, or pass all of it and a range"
+            }
+            (Ty::Ref(_), _) => {
+                "move each part to a local, as with `mem::take`, lend that and put it back; or \
+                 borrow the parts last, with `iter_mut` or in a branch with no guard"
+            }
+            _ => WHOLE,
+        }
     }
 }
 

@@ -1,6 +1,7 @@
-// `Option` and `Result`, where the macro cannot tell which it has.
+// `Option`, `Result` and `ControlFlow`, where the macro cannot tell which it has.
 
 use core::marker::PhantomData;
+use core::ops::ControlFlow;
 
 #[diagnostic::on_unimplemented(
     message = "cannot fuse: `machine` cannot follow a recursive call into this closure on a `{Self}`",
@@ -53,6 +54,23 @@ impl<T, E> Carrier for Result<T, E> {
 
     fn close<U>(opened: Result<U, E>) -> Result<U, E> {
         opened
+    }
+}
+
+impl<B, C> Carrier for ControlFlow<B, C> {
+    type Value = C;
+    type Failure = B;
+    type With<U> = ControlFlow<B, U>;
+
+    fn open(self) -> Result<C, B> {
+        match self {
+            ControlFlow::Continue(value) => Ok(value),
+            ControlFlow::Break(failure) => Err(failure),
+        }
+    }
+
+    fn close<U>(opened: Result<U, B>) -> ControlFlow<B, U> {
+        opened.map_or_else(ControlFlow::Break, ControlFlow::Continue)
     }
 }
 

@@ -35,7 +35,7 @@ pub(super) trait Gather<How, I>: Sized {
     fn start() -> Self::Partial;
     // `Some` is the whole result: no more items are asked for.
     fn add(partial: &mut Self::Partial, item: I) -> Option<Self>;
-fn finish(partial: Self::Partial) -> Self;
+    fn finish(partial: Self::Partial) -> Self;
 }
 
 // It has no bounds of its own, so that rustc reports a missing one only once.
@@ -54,7 +54,7 @@ impl<B, I, P> Gathering<B, I, P> {
         (self.add)(&mut self.partial, item)
     }
 
-pub(super) fn finish(self) -> B {
+    pub(super) fn finish(self) -> B {
         (self.finish)(self.partial)
     }
 }

@@ -3,7 +3,7 @@
 use core::borrow::Borrow;
 use core::ops::{Deref, DerefMut};
 
-pub(super) use alloc::rc::Rc;
+pub(super) use alloc::{borrow::ToOwned, rc::Rc};
 
 pub(super) enum Shared<'m, T: ?Sized> {
     Borrowed(&'m T),
@@ -27,6 +27,12 @@ impl<T: ?Sized, O: Borrow<T>> Lend<T> for O {
         O: 'm,
     {
         Shared::Lent(Rc::<O>::clone(owner))
+    }
+}
+
+impl<'m, T: ?Sized> Shared<'m, T> {
+    pub(super) fn of(owner: impl Lend<T> + 'm) -> Self {
+        Lend::lend(&Rc::new(owner))
     }
 }
 
@@ -55,15 +61,44 @@ pub(super) enum Unique<'m, T> {
     Lent(Box<T>),
 }
 
-impl<T> Unique<'_, T> {
-    pub(super) fn lend(value: T) -> Self {
-        Unique::Lent(Box::new(value))
+#[diagnostic::on_unimplemented(
+    message = "cannot fuse: a machine cannot lend this `{Self}` to a call as a `&mut {T}`",
+    label = "bind a `{T}` with `let`, and lend that"
+)]
+pub(super) trait Owner<T> {
+    fn boxed(self) -> Box<T>;
+    fn unboxed(value: Box<T>) -> Self;
+}
+
+impl<T> Owner<T> for T {
+    fn boxed(self) -> Box<T> {
+        Box::new(self)
     }
 
-    pub(super) fn take_back(self) -> T {
+    fn unboxed(value: Box<T>) -> T {
+        *value
+    }
+}
+
+impl<T> Owner<T> for Box<T> {
+    fn boxed(self) -> Box<T> {
+        self
+    }
+
+    fn unboxed(value: Box<T>) -> Box<T> {
+        value
+    }
+}
+
+impl<T> Unique<'_, T> {
+    pub(super) fn lend(value: impl Owner<T>) -> Self {
+        Unique::Lent(value.boxed())
+    }
+
+    pub(super) fn take_back<O: Owner<T>>(self) -> O {
         match self {
             Unique::Borrowed(_) => never(),
-            Unique::Lent(value) => *value,
+            Unique::Lent(value) => O::unboxed(value),
         }
     }
 }

@@ -16,14 +16,15 @@ impl Walk<'_> {
     /// A path that is neither a variable nor called.
     pub fn mention(&mut self, path: &syn::ExprPath) -> Value {
         let called: String = syntax::last(&path.path);
-        let why =
-            format!("`{called}` is used as a value here, which a machine cannot follow; call it");
+        let why = format!(
+            "`{called}` is used as a value here, which a machine cannot follow; call it by name, if need be in a `match` on an enum that stands for it"
+        );
         match self.resolve_path(path) {
             Callee::Known(only) | Callee::Guessed(only) => {
                 self.obstruct(&[only], path.span(), &why)
             }
             Callee::Unclear(all, _) => self.obstruct(&all, path.span(), &why),
-            Callee::Foreign => {}
+            Callee::Foreign => self.imply_distant(&path.path),
         }
         let built: Option<Ty> = self.types.built_by(&path.path, &self.bindings);
         Value::of(built.unwrap_or(if called == "PhantomData" { Ty::Plain } else { Ty::Unknown }))
@@ -49,7 +50,7 @@ impl Walk<'_> {
                 return self.site(site, &mut last.ident, None, call.args.iter_mut());
             }
             Callee::Unclear(all, why) => self.obstruct(&all, path.span(), &why),
-            _ => {}
+            _ => self.imply_distant(&path.path),
         }
         let arguments: Vec<Value> = call.args.iter_mut().map(|it| self.value(it)).collect();
         self.constructed(&path.path, &arguments)
@@ -70,6 +71,9 @@ impl Walk<'_> {
                     Ty::Owned
                 });
             }
+            ("new", "Path") | ("from_ref", "slice") => Ty::Unknown.borrowed(),
+            ("from_utf8", "str") => Ty::named("Result", Ty::Unknown.borrowed()),
+            ("from_utf8_lossy", "String") => Ty::Owned,
             (_, "String") => Ty::Named("String".into(), Vec::new()),
             ("new" | "with_capacity", "Vec") => Ty::named("Vec", Ty::Unknown),
             ("from", number) if is_primitive(number) => Ty::Plain,
@@ -99,6 +103,7 @@ impl Walk<'_> {
             Callee::Foreign => {}
         }
         let (method, inner): (String, &Place) = (name(&call.method), &steps[steps.len() - 1]);
+        self.imply(&method, &steps[0].value.ty, call.method.span());
         let arguments: Vec<Value> = call
             .args
             .iter_mut()
@@ -172,6 +177,10 @@ impl Walk<'_> {
                     closure.capture = None;
                 }
                 result
+            }
+            Expr::Path(path) if library::takes_closure(method) => {
+                self.imply(&syntax::last(&path.path), &receiver.ty, path.span());
+                self.value(argument)
             }
             other => self.value(other),
         }

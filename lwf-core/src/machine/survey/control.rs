@@ -47,6 +47,7 @@ impl Walk<'_> {
                 let Some(init) = &mut local.init else {
                     return self.bind(&mut local.pat, &Place::default());
                 };
+                self.borrow_after_test(&local.pat, init);
                 let place: Place = self.place(&mut init.expr);
                 self.touch(&place);
                 if let Some((_, otherwise)) = &mut init.diverge {
@@ -113,7 +114,6 @@ impl Walk<'_> {
     }
 
     pub fn arms(&mut self, branch: &mut syn::ExprMatch, is_tail: bool) -> Value {
-        self.borrow_in_arms(&mut branch.expr, branch.arms.iter_mut().map(|it| &mut it.pat));
         let subject: Place = self.place(&mut branch.expr);
         self.touch(&subject);
         let mut before: Flow = self.flow.clone();

@@ -6,7 +6,9 @@ use super::walk::{Flow, Walk};
 use super::{library, patterns};
 use crate::machine::syntax::{self, name};
 use quote::ToTokens;
-use syn::{BinOp, Expr, Lit, UnOp};
+use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, Lit, Token, UnOp};
 
 impl Walk<'_> {
     pub fn value(&mut self, expr: &mut Expr) -> Value {
@@ -15,6 +17,8 @@ impl Walk<'_> {
 
     pub fn value_at(&mut self, expr: &mut Expr, is_tail: bool) -> Value {
         use Expr::{Block, ForLoop, Group, If, Loop, Match, Paren, Return, While};
+        self.open_guard(expr);
+        self.borrow_in_arms(expr);
         let is_control: bool = matches!(
             expr,
             Block(_)
@@ -72,7 +76,6 @@ impl Walk<'_> {
                 unit()
             }
             Expr::Let(own) => {
-                self.borrow_in_arms(&mut own.expr, [&mut *own.pat].into_iter());
                 let place: Place = self.place(&mut own.expr);
                 self.touch(&place);
                 self.bind(&mut own.pat, &place);
@@ -173,14 +176,29 @@ impl Walk<'_> {
                 value if self.types.has_destructor(&value.ty) => self.temporary(value),
                 value => Place { value, ..Place::default() },
             },
-            Expr::Lit(_) => Place { value: self.value(expr), ..Place::default() },
-            Expr::Array(own) if own.elems.iter().all(|it| matches!(it, Expr::Lit(_))) => {
-                Place { value: self.value(expr), ..Place::default() }
+            other @ (Expr::Lit(_) | Expr::Array(_)) if self.is_constant(other) => {
+                Place { value: self.value(other), ..Place::default() }
             }
             other => {
                 let value: Value = self.value(other);
                 self.temporary(value)
             }
+        }
+    }
+
+    /// Whether rustc keeps the value of `expr` for the whole run, if it is borrowed.
+    pub fn is_constant(&self, expr: &Expr) -> bool {
+        let all = |parts: &Punctuated<Expr, Token![,]>| parts.iter().all(|it| self.is_constant(it));
+        let is_inert = |path: &syn::Path| {
+            let built: Option<Ty> = self.types.built_by(path, &self.bindings);
+            syntax::is_capitalised(&syntax::last(path))
+                && built.is_some_and(|it| !self.types.has_destructor(&it))
+        };
+        match expr {
+            Expr::Lit(_) => true,
+            Expr::Array(own) => all(&own.elems),
+            Expr::Call(own) => syntax::path(&own.func).is_some_and(is_inert) && all(&own.args),
+            _ => false,
         }
     }
 
@@ -237,6 +255,7 @@ impl Walk<'_> {
             for operand in [&mut binary.left, &mut binary.right] {
                 let place: Place = self.place(operand);
                 self.touch(&place);
+                self.imply(&operator, &place.value.ty, binary.op.span());
             }
         } else if operator.ends_with('=') {
             self.value(&mut binary.right);

@@ -17,10 +17,11 @@ const COUNTING: &str = "len is_empty count is_some is_none is_ok is_err contains
     starts_with ends_with all any is_some_and is_none_or is_ok_and";
 /// The first words of the methods of numbers.
 const ARITHMETIC: &str = "checked wrapping saturating pow abs signum min max clamp div rem is cmp";
-const BORROWING_TEXT: &str = "as_str trim trim_start trim_end";
-/// They borrow the receiver, for a result whose type is of no interest.
-const BORROWING: &str = "as_bytes as_path chars char_indices bytes lines split split_whitespace \
-    split_once strip_prefix strip_suffix";
+const BORROWING_TEXT: &str =
+    "as_str trim trim_start trim_end trim_matches trim_start_matches trim_end_matches";
+const MAKING_TEXT: &str =
+    "to_lowercase to_uppercase to_ascii_lowercase to_ascii_uppercase replace replacen repeat";
+const SPLITTING: &str = "lines split rsplit splitn split_terminator split_whitespace";
 
 /// The items that `for` takes from a value of this type.
 pub fn item(ty: &Ty) -> Ty {
@@ -47,7 +48,11 @@ pub fn closure_parameters(method: &str, receiver: &Value, count: usize) -> Vec<V
     let item: Value = receiver.retyped(item(&receiver.ty));
     match (method, count) {
         ("fold" | "try_fold", 2) => vec![Value::default(), item],
-        ("filter" | "find" | "take_while" | "inspect" | "max_by_key" | "min_by_key", 1) => {
+        (
+            "filter" | "find" | "take_while" | "skip_while" | "partition" | "inspect"
+            | "max_by_key" | "min_by_key",
+            1,
+        ) => {
             vec![item.retyped(item.ty.clone().borrowed())]
         }
         ("or_else" | "unwrap_or_else" | "map_err", 1) => {
@@ -66,6 +71,8 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
     let (items, maybe) = (|ty: Ty| Ty::named("Iterator", ty), |ty: Ty| Ty::named("Option", ty));
     let borrowing = |ty: Ty| inner.borrow().retyped(ty);
     let slice = || Ty::named("[]", item(ty)).borrowed();
+    let text = || Ty::Named("str".into(), Vec::new()).borrowed();
+    let is_text: bool = is_in("str String", &ty.name());
     let is_carrier: bool = is_in("Option Result", &outer.value.ty.name());
     let like_receiver = |item: Ty| match ty {
         Ty::Named(name, own) => {
@@ -116,13 +123,29 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
         "borrow" | "borrow_mut" if ty.name() == "RefCell" => {
             borrowing(Ty::named("Guard", ty.argument(0)))
         }
-        _ if is_in(BORROWING_TEXT, &method) => {
-            borrowing(Ty::Named("str".into(), vec![]).borrowed())
+        "lock" | "read" | "write" if is_in("Mutex RwLock", &ty.name()) => {
+            borrowing(Ty::named("Result", Ty::named("Guard", ty.argument(0))))
         }
-        _ if is_in(BORROWING, &method) => borrowing(Ty::Unknown),
+        "upgrade" if ty.name() == "Weak" => own.retyped(maybe(Ty::named("Rc", ty.argument(0)))),
+        _ if is_in(BORROWING_TEXT, &method) => borrowing(text()),
+        "chars" | "bytes" => borrowing(items(Ty::Plain)),
+        "char_indices" => borrowing(items(Ty::Tuple(vec![Ty::Plain, Ty::Plain]))),
+        "as_bytes" => borrowing(Ty::named("[]", Ty::Plain).borrowed()),
+        "split_once" => borrowing(maybe(Ty::Tuple(vec![text(), text()]))),
+        "strip_prefix" | "strip_suffix" if is_text => borrowing(maybe(text())),
+        _ if is_in(SPLITTING, &method) && is_text => borrowing(items(text())),
+        _ if is_in(SPLITTING, &method) || is_in("as_path strip_prefix strip_suffix", &method) => {
+            borrowing(Ty::Unknown)
+        }
         "clone" => outer.value.retyped(owned(outer.value.ty.clone())),
         "to_vec" => own.retyped(Ty::named("Vec", item(ty))),
         "to_string" => Value::of(Ty::Named("String".into(), Vec::new())),
+        _ if is_text && is_in(MAKING_TEXT, &method) => {
+            Value::of(Ty::Named("String".into(), Vec::new()))
+        }
+        "remove" if is_in(MAPS, &ty.name()) => own.retyped(maybe(element(ty))),
+        "remove" | "swap_remove" if ty.name() == "Vec" => own.retyped(item(ty)),
+        "split_off" => own.retyped(ty.clone()),
         "to_owned" | "join" | "concat" | "to_path_buf" => Value::of(Ty::Owned),
         "cloned" | "copied" => match item(ty) {
             Ty::Ref(item) if method == "cloned" => own.copied(like_receiver(owned(*item))),
@@ -151,7 +174,7 @@ pub fn result(method: &str, steps: &[Place], arguments: &[Value]) -> Option<Valu
 
 /// Whether a function that is passed to `method` is called by it, or by the iterator that it gives.
 pub fn takes_closure(method: &str) -> bool {
-    const TAKING_CLOSURES: &str = "map filter filter_map flat_map take_while map_while inspect \
+    const TAKING_CLOSURES: &str = "map filter filter_map flat_map take_while skip_while map_while inspect partition \
         fold try_fold for_each try_for_each all any find find_map position reduce max_by min_by \
         max_by_key min_by_key and_then map_or map_or_else is_some_and is_ok_and is_none_or \
         unwrap_or_else or_else then";

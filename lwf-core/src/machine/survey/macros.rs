@@ -20,7 +20,7 @@ impl Walk<'_> {
         let value: Value = if called == "vec" {
             self.sequence("Vec", &mut arguments.expressions)
         } else {
-            arguments.expressions.iter_mut().for_each(|it| self.formatted(it));
+            self.formatted(call, &mut arguments);
             Value::of(match called.as_str() {
                 "format" => Ty::Named("String".into(), Vec::new()),
                 "matches" => Ty::Plain,
@@ -44,39 +44,47 @@ impl Walk<'_> {
         value
     }
 
-    /// An argument that a macro takes by reference.
-    fn formatted(&mut self, argument: &mut Expr) {
-        let span: Span = syn::spanned::Spanned::span(argument);
-        let places: Vec<Place> = match argument {
-            Expr::Assign(named) => vec![self.place(&mut named.right)],
-            Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => {
-                let captured = syntax::captures(text).into_iter();
-                captured
-                    .filter_map(|it| self.look_up(&name(&it)))
-                    .map(|it| self.place_of(it))
-                    .collect()
-            }
-            other => vec![self.place(other)],
-        };
-        for place in places {
-            self.touch(&place);
-            self.display(&place, span);
+    /// Writes out a `matches!` whose guard may call a routine.
+    pub fn open_guard(&self, expr: &mut Expr) {
+        if let Expr::Macro(syn::ExprMacro { mac, attrs }) = expr
+            && attrs.is_empty()
+            && syntax::last(&mac.path) == "matches"
+            && !self.world.defines_macro("matches")
+            && let Some(MacroArguments { rest, .. }) = MacroArguments::of(mac)
+            && syntax::mentions(rest).iter().any(|it| !self.world.named(&name(it)).is_empty())
+            && let Some(Expr::Match(mut test)) =
+                syntax::tested_expressions(mac).and_then(|mut it| it.pop())
+        {
+            *test.expr = syntax::bare(&test.expr).clone();
+            *expr = Expr::Match(test);
         }
     }
 
-    /// In `fmt`, formatting a part of the value may call `fmt` again.
-    fn display(&mut self, place: &Place, span: Span) {
-        if self.world.routines[self.routine].name() != "fmt" {
-            return;
+    /// The arguments of a macro that takes them by reference.
+    fn formatted(&mut self, call: &syn::Macro, arguments: &mut MacroArguments) {
+        let template: Option<usize> = syntax::format_position(call);
+        let mut styles: Vec<&str> = Vec::new();
+        for (index, argument) in arguments.expressions.iter_mut().enumerate() {
+            let span: Span = syn::spanned::Spanned::span(argument);
+            let places: Vec<Place> = match argument {
+                Expr::Assign(named) => vec![self.place(&mut named.right)],
+                Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. })
+                    if template == Some(index) =>
+                {
+                    styles = styles_in(&text.value());
+                    let captured = syntax::captures(text).into_iter();
+                    captured
+                        .filter_map(|it| self.look_up(&name(&it)))
+                        .map(|it| self.place_of(it))
+                        .collect()
+                }
+                other => vec![self.place(other)],
+            };
+            for place in places {
+                self.touch(&place);
+                styles.iter().for_each(|it| self.imply(it, &place.value.ty, span));
+            }
         }
-        let is_shown = |callee: &usize| {
-            let owner: String = self.owner_of(*callee).name().into();
-            place.value.ty.contains(&|it| it.name() == owner)
-        };
-        let callees: Vec<usize> = self.world.named("fmt").into_iter().filter(is_shown).collect();
-        let why = "formatting this calls `fmt` again, out of sight; write the text with an \
-            inherent method that calls itself, and make that the machine";
-        self.obstruct(&callees, span, why);
     }
 
     /// Code that is only tokens. Any routine that it seems to call is out of reach.
@@ -101,4 +109,11 @@ impl Walk<'_> {
         }
         value
     }
+}
+
+/// Whether each hole of a format string is a `{}` or a `{:?}`.
+fn styles_in(template: &str) -> Vec<&'static str> {
+    let style =
+        |hole: &str| Some(if hole.split_once('}')?.0.ends_with('?') { "{:?}" } else { "{}" });
+    template.replace("{{", "").split('{').skip(1).filter_map(style).collect()
 }

@@ -6,6 +6,7 @@
 mod calls;
 mod control;
 mod expressions;
+mod implied;
 mod library;
 mod macros;
 mod patterns;
@@ -60,8 +61,19 @@ pub struct Argument {
     pub far: Loans,
     /// Whether it holds a `&mut`.
     pub is_unique: bool,
+    /// How a stand-in for it can be made, if it is a `&`.
+    pub stand_in: Option<StandIn>,
     /// The first later use of something that it was borrowed from.
     pub later_use: Option<Ident>,
+}
+
+/// A value that only its address tells from what an argument points to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StandIn {
+    /// A clone of the `Rc` or the `Arc` that the call looks through.
+    Pointer,
+    /// A copy of text, numbers and the like.
+    Contents,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,6 +84,10 @@ pub enum Form {
     Variable(Ident, Option<String>),
     /// A reference to a value computed for the call.
     Temporary,
+    /// A reference to the contents of a `RefCell` or a lock.
+    Guarded,
+    /// A receiver that is moved out of its `Box`.
+    Unboxed,
     Other,
 }
 
@@ -80,6 +96,8 @@ pub struct Obstacle {
     pub callee: usize,
     pub span: Span,
     pub why: String,
+    /// Whether the call is not written here. It then counts only if it closes a cycle.
+    pub is_implied: bool,
 }
 
 pub struct Variable {
@@ -87,6 +105,8 @@ pub struct Variable {
     value: values::Value,
     /// Whether it is all of its pattern.
     is_alone: bool,
+    /// Whether it evidently takes its value, and would also with `mut` before it.
+    is_by_value: bool,
     is_mutable: bool,
     /// The first use, after it is bound, of something that it borrows from.
     rival: Option<Ident>,
@@ -102,7 +122,18 @@ impl Survey {
         ident.to_string().strip_prefix(MARK)?.parse().ok()
     }
 
+    /// Whether a variable of this name is lent, and every such one may be declared `mut`.
+    pub fn is_lent(&self, ident: &Ident, is_alone: bool) -> bool {
+        let mut arguments = self.sites.iter().flat_map(|it| &it.arguments);
+        arguments.any(|it| matches!(&it.form, Form::Variable(own, _) if own == ident))
+            && (is_alone || are_by_value(&self.variables, ident))
+    }
+
     pub fn callees(&self) -> impl Iterator<Item = usize> {
         self.sites.iter().map(|it| it.callee).chain(self.obstacles.iter().map(|it| it.callee))
     }
+}
+
+fn are_by_value(variables: &[Variable], ident: &Ident) -> bool {
+    variables.iter().all(|it| it.is_by_value || it.ident.as_ref() != Some(ident))
 }

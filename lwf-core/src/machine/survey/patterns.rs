@@ -33,6 +33,8 @@ impl Walk<'_> {
                 let value: Value =
                     if borrowing || own.by_ref.is_some() { place.borrow() } else { place.read() };
                 self.declare(Some(own.ident.clone()), value, false);
+                let is_by_value: bool = !borrowing && own.by_ref.is_none() && own.subpat.is_none();
+                self.variables.last_mut().into_iter().for_each(|it| it.is_by_value = is_by_value);
                 self.note_mutability(Some(own));
                 return own.subpat.iter_mut().for_each(|it| self.bind(&mut it.1, place));
             }
@@ -49,7 +51,9 @@ impl Walk<'_> {
             }
             Pat::Guard(guarded) => {
                 self.bind_within(&mut guarded.pat, place, borrowing);
-                return drop(self.value(&mut guarded.guard));
+                self.guards += 1;
+                self.value(&mut guarded.guard);
+                return self.guards -= 1;
             }
             Pat::Paren(own) => return self.bind_within(&mut own.pat, place, borrowing),
             Pat::Or(own) => {

@@ -1,53 +1,135 @@
-//! `match &mut place { Some(x) => .. }` borrows the place in every arm. As `match place { Some(ref
-//! mut x) => .. }` it does so only in that one, which can then pass `x` down for good.
+//! A `&mut` that goes down for good must be taken only where it is sure to go. `match &mut place`
+//! takes it for every arm, and a guard for all later ones. So the arm is chosen through a `&`, and
+//! then matches again:
+//!
+//! ```text
+//! match &place { PATTERN if GUARD => match &mut place { PATTERN => BODY, _ => unreachable!() }, .. }
+//! ```
 
+use super::types::Ty;
 use super::walk::Walk;
-use crate::machine::syntax;
-use syn::{Expr, Pat};
+use crate::machine::syntax::{self, name};
+use crate::rust::types;
+use syn::visit::{self, Visit};
+use syn::{Arm, Expr, Pat, parse_quote};
 
 impl Walk<'_> {
-    /// Moves the borrow of `subject` into `patterns`, if they are simple enough for that.
-    pub fn borrow_in_arms<'p>(
-        &mut self,
-        subject: &mut Expr,
-        patterns: impl Iterator<Item = &'p mut Pat>,
-    ) {
-        let Expr::Reference(syn::ExprReference { mutability: Some(_), expr: place, .. }) = subject
-        else {
-            return;
+    /// Rewrites a `match` or an `if let` in that way, if it may gain by it.
+    pub fn borrow_in_arms(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Match(own) => {
+                let patterns: Vec<&Pat> = own.arms.iter().map(|it| &it.pat).collect();
+                let Some(shared) = self.shared(&own.expr, &patterns) else { return };
+                own.arms.iter_mut().for_each(|arm| match_again(arm, &own.expr));
+                *own.expr = shared;
+            }
+            Expr::If(syn::ExprIf { attrs, cond, then_branch, else_branch, .. }) => {
+                let Expr::Let(syn::ExprLet { pat, expr: subject, .. }) = &**cond else { return };
+                let Some(shared) = self.shared(subject, &[pat]) else { return };
+                let mut arm: Arm = parse_quote!(#pat => #then_branch,);
+                match_again(&mut arm, subject);
+                let otherwise: Expr = else_branch.take().map_or(parse_quote!({}), |it| *it.1);
+                *expr = parse_quote!(#(#attrs)* match #shared { #arm _ => #otherwise });
+            }
+            _ => {}
+        }
+    }
+
+    /// The same for `let .. else`.
+    pub fn borrow_after_test(&mut self, pattern: &Pat, init: &mut syn::LocalInit) {
+        let (subject, Some((_, otherwise))) = (&mut *init.expr, &mut init.diverge) else { return };
+        let Some(shared) = self.shared(subject, &[pattern]) else { return };
+        *subject = parse_quote! {
+            (match #shared { #[allow(unused_variables)] #pattern => #subject, _ => #otherwise })
         };
-        let mut patterns: Vec<&mut Pat> = patterns.collect();
-        if !syntax::is_field_path(place) || !patterns.iter().all(|it| is_flat(it)) {
-            return;
+        **otherwise = parse_quote!({ ::core::unreachable!() });
+    }
+
+    /// `subject` as a shared borrow, if it is a unique one that has no effect and `patterns` fit both.
+    fn shared(&mut self, subject: &Expr, patterns: &[&Pat]) -> Option<Expr> {
+        let shapes: Vec<Shape> = patterns.iter().map(|it| Shape::of(it)).collect();
+        if shapes.iter().any(Shape::is_delicate) || !shapes.iter().any(|it| it.binds) {
+            return None;
         }
-        let ty = self.place(place).value.ty;
-        if ty.name() != "Option" && !self.types.is_declared(&ty) {
-            return;
-        }
-        for pattern in &mut patterns {
-            let Pat::TupleStruct(own) = pattern else { continue };
-            for field in &mut own.elems {
-                if let Pat::Ident(binding) = field {
-                    (binding.by_ref, binding.mutability) =
-                        (Some(Default::default()), Some(Default::default()));
+        match subject {
+            Expr::Reference(syn::ExprReference { mutability: Some(_), expr: place, .. }) => {
+                self.type_of(place).map(|_| parse_quote!(&#place))
+            }
+            Expr::MethodCall(syn::ExprMethodCall { receiver, method, .. }) => {
+                let ty: Ty = self.type_of(receiver)?;
+                let ty: &Ty = if let Ty::Ref(inner) = &ty { inner } else { &ty };
+                match (ty.name(), ty.argument(0).name(), name(method).as_str()) {
+                    _ if !self.types.is_standard(ty) => None,
+                    ("Option", _, "as_mut") => Some(parse_quote!(#receiver.as_ref())),
+                    ("Option", "Box", "as_deref_mut") => Some(parse_quote!(#receiver.as_deref())),
+                    _ => None,
                 }
             }
+            Expr::Path(own) if shapes.iter().any(|it| it.is_guarded) => {
+                let variable: usize = self.look_up(&name(own.path.get_ident()?))?;
+                let parameters = syntax::parameters(&self.world.routines[self.routine].signature);
+                types::is_mut_reference(&parameters.get(variable)?.1).then(|| parse_quote!(&*#own))
+            }
+            _ => None,
         }
-        *subject = (**place).clone();
+    }
+
+    /// The type of a variable or of a field of one.
+    fn type_of(&mut self, place: &Expr) -> Option<Ty> {
+        syntax::is_field_path(place).then(|| self.place(&mut place.clone()).value.ty)
     }
 }
 
-fn is_flat(pattern: &Pat) -> bool {
-    let is_constant = |it: &syn::PatIdent| syntax::is_capitalised(&it.ident);
-    let is_name = |field: &Pat| match field {
-        Pat::Ident(own) => {
-            syntax::sole_binding(field).is_some() && own.mutability.is_none() && !is_constant(own)
+/// The parentheses keep the inner `match` from being rewritten in its turn.
+fn match_again(arm: &mut Arm, subject: &Expr) {
+    let pattern: &Pat = if let Pat::Guard(own) = &arm.pat { &own.pat } else { &arm.pat };
+    if Shape::of(pattern).binds {
+        let body: &Expr = &arm.body;
+        *arm.body =
+            parse_quote!(match (#subject) { #pattern => #body, _ => ::core::unreachable!() });
+        arm.attrs
+            .push(parse_quote!(#[allow(unused_variables, unused_parens, unreachable_patterns)]));
+    }
+}
+
+#[derive(Default)]
+struct Shape {
+    binds: bool,
+    is_guarded: bool,
+    has_choice: bool,
+    /// Whether it says how it borrows, or its guard binds.
+    is_explicit: bool,
+}
+
+impl Shape {
+    fn of(pattern: &Pat) -> Shape {
+        let mut shape = Shape::default();
+        shape.visit_pat(pattern);
+        shape
+    }
+
+    /// A guard may pass for a later choice than the first that matches.
+    fn is_delicate(&self) -> bool {
+        self.is_explicit || self.is_guarded && self.has_choice
+    }
+}
+
+impl Visit<'_> for Shape {
+    fn visit_pat(&mut self, pattern: &Pat) {
+        match pattern {
+            Pat::Guard(own) => {
+                self.is_guarded = true;
+                self.is_explicit |= syntax::is_mentioned("let", &own.guard);
+                return self.visit_pat(&own.pat);
+            }
+            Pat::Ident(own) => {
+                self.binds |= !syntax::is_capitalised(&own.ident);
+                self.is_explicit |= own.by_ref.is_some() || own.mutability.is_some();
+            }
+            Pat::Or(_) => self.has_choice = true,
+            Pat::Reference(_) | Pat::Macro(_) | Pat::Type(_) => self.is_explicit = true,
+            _ => {}
         }
-        other => matches!(other, Pat::Wild(_) | Pat::Rest(_)),
-    };
-    match pattern {
-        Pat::Ident(own) => is_constant(own),
-        Pat::TupleStruct(own) => own.elems.iter().all(is_name),
-        other => matches!(other, Pat::Wild(_) | Pat::Path(_)),
+        visit::visit_pat(self, pattern);
     }
 }

@@ -77,9 +77,7 @@ impl Walk<'_> {
     /// `Type::called` or `Trait::called`.
     fn of_type(&self, ty: &Ty, methods: Vec<usize>, called: &str) -> Callee {
         let by_trait = |&it: &usize| {
-            let implements =
-                self.world.routines[it].owner.as_ref().and_then(|it| it.implements.as_ref());
-            implements.is_some_and(|path| syntax::last(path) == ty.name())
+            self.world.routines[it].implements(ty.name())
                 || self.owner_of(it).name() == "Self" && !self.types.is_standard(ty)
         };
         match self.own_methods(ty, &methods) {
@@ -97,9 +95,13 @@ impl Walk<'_> {
         let called: String = name(&call.method);
         let fits = |&it: &usize| {
             let signature: &syn::Signature = &self.world.routines[it].signature;
-            signature.receiver().is_some() && signature.inputs.len() == call.args.len() + 1
+            signature.receiver().is_some()
+                && signature.inputs.len() == call.args.len() + 1
+                && (call.turbofish.is_none() || !signature.generics.params.is_empty())
         };
         let methods: Vec<usize> = self.world.named(&called).into_iter().filter(fits).collect();
+        let implemented =
+            |it: usize| self.world.routines[it].owner.as_ref().map(|it| &it.implements);
         for (index, step) in steps.iter().enumerate() {
             let own: Vec<usize> = self.own_methods(&step.value.ty, &methods);
             let is_forwarded: bool = index > 0 && is_in(FORWARDED, &called);
@@ -107,6 +109,13 @@ impl Walk<'_> {
                 [] => continue,
                 _ if is_forwarded && called == "clone" && steps[0].value.ty.name() != "Box" => {
                     return (Callee::Foreign, 0);
+                }
+                // These do just what the target's do, and an `impl` has its own trait in scope.
+                [only]
+                    if is_in("fmt hash", &called)
+                        && implemented(only) == implemented(self.routine) =>
+                {
+                    return (Callee::Known(only), index);
                 }
                 [only] if is_forwarded && !self.world.routines[only].is_inherent() => {
                     let why = format!("this is the pointer's `{called}`; call it on `(**pointer)`");

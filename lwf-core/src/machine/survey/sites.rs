@@ -3,7 +3,7 @@
 use super::types::{Bindings, Ty};
 use super::values::{Loan, Loans, Place, Value};
 use super::walk::{self, Walk};
-use super::{Argument, Form, MARK, Site};
+use super::{Argument, Form, MARK, Site, StandIn};
 use crate::machine::syntax;
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -25,21 +25,37 @@ impl Walk<'_> {
             if place.value.ty == step.value.ty {
                 self.consume(place);
             }
-            return Passed { span: expr.span(), form: Form::Other, value: step.value.clone() };
+            let is_boxed: bool = place.value.ty == Ty::named("Box", step.value.ty.clone())
+                && *ty == syn::parse_quote!(Self);
+            let form: Form = if is_boxed { Form::Unboxed } else { Form::Other };
+            return Passed {
+                span: expr.span(),
+                form,
+                value: step.value.clone(),
+                written: Ty::Unknown,
+            };
         }
         let form: Form = self.form(expr, place, !place.value.is_reference());
-        Passed { span: expr.span(), form, value: step.borrow() }
+        Passed { span: expr.span(), form, value: step.borrow(), written: place.value.ty.clone() }
     }
 
     fn argument(&mut self, expr: &mut Expr, ty: &Type) -> Passed {
         let span: Span = expr.span();
         let Some(expected) = syntax::reference(ty) else {
-            return Passed { span, form: Form::Other, value: self.value(expr) };
+            return Passed {
+                span,
+                form: Form::Other,
+                value: self.value(expr),
+                written: Ty::Unknown,
+            };
         };
         *expr = syntax::bare(expr).clone();
         let is_borrowed: bool = matches!(expr, Expr::Reference(_));
         let inner: &mut Expr = if let Expr::Reference(own) = expr { &mut own.expr } else { expr };
-        let mut place: Place = self.place(inner);
+        let mut place: Place = match is_borrowed && self.is_constant(inner) {
+            true => Place { value: self.value(inner), ..Place::default() },
+            false => self.place(inner),
+        };
         // A `&mut` to a constant is one to a copy of it.
         if is_borrowed
             && expected.mutability.is_some()
@@ -60,11 +76,16 @@ impl Walk<'_> {
             };
         }
         let is_owned: bool = is_borrowed && !matches!(place.value.ty, Ty::Ref(_));
-        Passed { span, form: self.form(inner, &place, is_owned), value }
+        let written: Ty =
+            if is_borrowed { place.value.ty.clone().borrowed() } else { place.value.ty.clone() };
+        Passed { span, form: self.form(inner, &place, is_owned), value, written }
     }
 
     /// The form of an argument that refers to `expr`, or else to what that refers to.
-    fn form(&self, expr: &Expr, place: &Place, is_owned: bool) -> Form {
+    fn form(&mut self, expr: &Expr, place: &Place, is_owned: bool) -> Form {
+        if place.value.ty.name() == "Guard" {
+            return Form::Guarded;
+        }
         let Some(route) = place.route.as_ref().filter(|it| it.fields.is_empty()) else {
             return Form::Other;
         };
@@ -82,6 +103,8 @@ impl Walk<'_> {
                 }
             }
             Some(ident) if is_owned && is_itself => {
+                self.lent_parts
+                    .extend((!variable.is_alone && !variable.is_mutable).then(|| ident.clone()));
                 Form::Variable(ident.clone(), self.pinned(route.variable))
             }
             None if is_owned && !matches!(syntax::bare(expr), Expr::Unary(_) | Expr::Index(_)) => {
@@ -98,8 +121,9 @@ impl Walk<'_> {
         let describe = |it: usize| {
             self.variables[it].ident.as_ref().map_or("a temporary".into(), |it| format!("`{it}`"))
         };
-        if !self.variables[variable].is_alone {
-            Some("it is part of a pattern; bind it with a `let` of its own".into())
+        let own = &self.variables[variable];
+        if !own.is_by_value || !own.is_alone && self.guards > 0 {
+            Some(walk::IN_PATTERN.into())
         } else if let Some(other) = later().find(borrows) {
             Some(format!("{} borrows from it; end that borrow, or lend a clone", describe(other)))
         } else {
@@ -123,21 +147,33 @@ impl Walk<'_> {
             passed.push(self.argument(expr, ty));
         }
         let result: Value = self.result(callee, &types, &passed);
-        let argument = |(Passed { span, form, value }, ty): (Passed, &Type)| {
+        let argument = |((passed, ty), expected): ((Passed, &Type), Ty)| {
+            let Passed { span, form, value, written } = passed;
             let can_borrow: bool = !self.types.lifetimes(ty).is_empty();
             let Value { near, far, .. } = if can_borrow { value } else { Value::default() };
             let inner: &Type = syntax::reference(ty).map_or(ty, |it| &it.elem);
             let is_flat: bool = self.types.lifetimes(inner).is_empty();
+            let stand_in = self.stand_in(&written, &expected).filter(|_| !self.types.holds_mut(ty));
+            // An owner such as a `Cow` may itself borrow from the frame.
+            let is_doubtful: bool = stand_in == Some(StandIn::Contents)
+                && !far.is_empty()
+                && matches!(form, Form::Variable(..) | Form::Temporary);
             Argument {
                 span,
-                form,
+                form: if is_doubtful { Form::Other } else { form },
                 near,
                 far: if is_flat { Loans::new() } else { far },
-                is_unique: syntax::is_mentioned("mut", ty),
+                is_unique: self.types.holds_mut(ty),
+                stand_in,
                 later_use: None,
             }
         };
-        let arguments: Vec<Argument> = passed.into_iter().zip(&types).map(argument).collect();
+        let arguments: Vec<Argument> = passed
+            .into_iter()
+            .zip(&types)
+            .zip(self.world.parameter_types(callee))
+            .map(argument)
+            .collect();
         let number: usize = self.sites.len();
         let unique = (0..types.len()).filter(|&it| arguments[it].is_unique);
         self.flow.passed.extend(unique.map(|position| (number, position)));
@@ -146,6 +182,18 @@ impl Walk<'_> {
             std::mem::replace(ident, Ident::new(&format!("{MARK}{number}"), ident.span()));
         self.sites.push(Site { callee, ident, arguments, is_guess, is_last, changes_types });
         result
+    }
+
+    fn stand_in(&self, written: &Ty, expected: &Ty) -> Option<StandIn> {
+        let Ty::Ref(referent) = expected else { return None };
+        let pointer: &Ty = if let Ty::Ref(inner) = written { inner } else { written };
+        let is_counted: bool =
+            syntax::is_in("Rc Arc", &pointer.name()) && self.types.is_standard(pointer);
+        if is_counted && pointer.argument(0).name() == referent.name() {
+            Some(StandIn::Pointer)
+        } else {
+            self.types.is_copyable(referent).then_some(StandIn::Contents)
+        }
     }
 
     /// The result of a routine borrows from the arguments whose lifetimes it shares.
@@ -197,4 +245,6 @@ pub struct Passed {
     span: Span,
     form: Form,
     value: Value,
+    /// The type of the expression, before the call converts it.
+    written: Ty,
 }

@@ -7,8 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use syn::{Fields, Generics, Item, Type};
 
 /// Standard types that own their arguments and nothing else but memory.
-const CONTAINERS: &str = "[] str String Path PathBuf Option Result Box Rc Arc Vec VecDeque \
-    BinaryHeap HashSet BTreeSet HashMap BTreeMap Cell RefCell Range Duration";
+const CONTAINERS: &str = "[] str String Path PathBuf Option Result Box Rc Arc Weak Vec \
+    VecDeque BinaryHeap HashSet BTreeSet HashMap BTreeMap Cell RefCell Mutex RwLock Range Duration";
+/// Those of which a copy is as good as the original, if that holds of their arguments.
+const COPYABLE: &str = "[] str String Path PathBuf Option Box Vec";
 /// What `*` goes through. `Guard` is the result of `borrow` or `lock`.
 const POINTERS: &str = "Box Rc Arc Cow Guard";
 /// How far aliases are followed.
@@ -43,6 +45,7 @@ pub struct Types {
 
 struct Declared {
     generics: Generics,
+    derives_clone: bool,
     /// A struct is its own only variant.
     variants: Vec<(String, Fields)>,
 }
@@ -88,13 +91,16 @@ impl Ty {
 impl Types {
     /// The first declaration of a name counts.
     pub fn declare(&mut self, item: &Item) {
-        let (ident, generics, variants) = match item {
-            Item::Struct(own) => {
-                (&own.ident, &own.generics, vec![(name(&own.ident), own.fields.clone())])
-            }
+        let (ident, attrs, generics, variants) = match item {
+            Item::Struct(own) => (
+                &own.ident,
+                &own.attrs,
+                &own.generics,
+                vec![(name(&own.ident), own.fields.clone())],
+            ),
             Item::Enum(own) => {
                 let variants = own.variants.iter().map(|it| (name(&it.ident), it.fields.clone()));
-                (&own.ident, &own.generics, variants.collect())
+                (&own.ident, &own.attrs, &own.generics, variants.collect())
             }
             Item::Type(own) if !self.declared.contains_key(&name(&own.ident)) => {
                 let meaning = (own.generics.clone(), (*own.ty).clone());
@@ -105,7 +111,10 @@ impl Types {
             _ => return,
         };
         if !self.aliases.contains_key(&name(ident)) {
-            let declared = Declared { generics: generics.clone(), variants };
+            let derives_clone: bool = attrs
+                .iter()
+                .any(|it| it.path().is_ident("derive") && syntax::is_mentioned("Clone", it));
+            let declared = Declared { generics: generics.clone(), derives_clone, variants };
             self.declared.entry(name(ident)).or_insert(declared);
         }
     }
@@ -232,6 +241,37 @@ impl Types {
             Some(declared) if declared.generics.lifetimes().next().is_some() => Some(false),
             _ => None,
         })
+    }
+
+    /// Whether a copy of such a value can be made without recursion or effects, and is as good.
+    pub fn is_copyable(&self, ty: &Ty) -> bool {
+        self.is_copyable_within(ty, &[])
+    }
+
+    fn is_copyable_within(&self, ty: &Ty, around: &[&str]) -> bool {
+        match (ty, self.declared.get(ty.name())) {
+            (_, Some(declared)) => {
+                let within: Vec<&str> = [around, &[ty.name()]].concat();
+                let mut fields = declared.variants.iter().flat_map(|(own, _)| self.fields(ty, own));
+                declared.derives_clone
+                    && declared.generics.params.is_empty()
+                    && !self.has_destructor(ty)
+                    && !around.contains(&ty.name())
+                    && fields.all(|(_, it)| self.is_copyable_within(&it, &within))
+            }
+            (Ty::Named(name, _), _) if !is_in(COPYABLE, name) => false,
+            (Ty::Named(_, parts) | Ty::Tuple(parts), _) => {
+                parts.iter().all(|it| self.is_copyable_within(it, around))
+            }
+            _ => *ty == Ty::Plain,
+        }
+    }
+
+    /// Whether `ty` shows a `&mut`, or is declared to have one as a field.
+    pub fn holds_mut(&self, ty: &Type) -> bool {
+        let variants = types::name(ty).and_then(|it| self.declared.get(&it)).map(|it| &it.variants);
+        let mut fields = variants.into_iter().flatten().flat_map(|(_, fields)| fields);
+        types::holds_mut(ty) || fields.any(|it| types::holds_mut(&it.ty))
     }
 
     fn holds_only(&self, ty: &Ty, seen: &mut Vec<Ty>, test: &dyn Fn(&Ty) -> Option<bool>) -> bool {

@@ -3,11 +3,14 @@
 use super::types::{Bindings, Ty, Types};
 use super::values::{Loan, Loans, Place, Route, Value};
 use super::world::{Routine, World};
-use super::{Argument, Obstacle, Site, Survey, Variable};
+use super::{Argument, Form, Obstacle, Site, Survey, Variable};
 use crate::machine::syntax::{self, name};
 use proc_macro2::Span;
 use std::collections::BTreeSet;
 use syn::{Block, Ident, Stmt};
+
+pub const IN_PATTERN: &str =
+    "it is part of a pattern; bind it with a `let` of its own, to a new name";
 
 pub struct Walk<'w> {
     pub world: &'w World,
@@ -21,6 +24,10 @@ pub struct Walk<'w> {
     pub scope: Vec<usize>,
     /// The names that items of inner blocks hide.
     pub hidden: Vec<String>,
+    /// The variables of larger patterns that are lent, and would have to be made `mut`.
+    pub lent_parts: Vec<Ident>,
+    /// How many guards are around this place.
+    pub guards: usize,
     pub flow: Flow,
     /// For each enclosing loop, the flows that leave it by `break`.
     pub exits: Vec<Vec<Flow>>,
@@ -68,6 +75,8 @@ impl<'w> Walk<'w> {
             variables: Vec::new(),
             scope: Vec::new(),
             hidden: Vec::new(),
+            lent_parts: Vec::new(),
+            guards: 0,
             flow: Flow::default(),
             exits: Vec::new(),
             uses: Vec::new(),
@@ -101,6 +110,15 @@ impl<'w> Walk<'w> {
             };
             argument.later_use = argument.later_use.take().or(argument.near.iter().find_map(rival));
         }
+        // Only now are all the variables of one name known.
+        for argument in walk.sites.iter_mut().flat_map(|it| &mut it.arguments) {
+            if let Form::Variable(ident, why) = &mut argument.form
+                && walk.lent_parts.contains(ident)
+                && !super::are_by_value(&walk.variables, ident)
+            {
+                *why = Some(IN_PATTERN.into());
+            }
+        }
         Survey { block, sites: walk.sites, obstacles: walk.obstacles, variables: walk.variables }
     }
 
@@ -112,7 +130,14 @@ impl<'w> Walk<'w> {
         let value: Value = value.checked(self.types);
         self.scope.push(self.variables.len());
         self.flow.borrowing.extend((!value.near.is_empty()).then_some(self.variables.len()));
-        self.variables.push(Variable { ident, value, is_alone, is_mutable: false, rival: None });
+        self.variables.push(Variable {
+            ident,
+            value,
+            is_alone,
+            is_by_value: is_alone,
+            is_mutable: false,
+            rival: None,
+        });
         self.place_of(self.variables.len() - 1)
     }
 
@@ -187,7 +212,8 @@ impl<'w> Walk<'w> {
     }
 
     pub fn obstruct(&mut self, callees: &[usize], span: Span, why: &str) {
-        let obstacle = |&callee: &usize| Obstacle { callee, span, why: why.into() };
+        let obstacle =
+            |&callee: &usize| Obstacle { callee, span, why: why.into(), is_implied: false };
         self.obstacles.extend(callees.iter().map(obstacle));
     }
 }

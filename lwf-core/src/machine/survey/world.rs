@@ -15,6 +15,8 @@ pub struct World {
     pub routines: Vec<Routine>,
     pub types: Types,
     macros: BTreeMap<String, TokenStream>,
+    /// The functions of the file's other modules, each after the name of its module.
+    distant: Vec<(String, syn::ItemFn)>,
 }
 
 /// A function or a method.
@@ -107,7 +109,18 @@ impl World {
                     });
                 }
             }
+            Item::Mod(module) => self.add_distant(module),
             _ => {}
+        }
+    }
+
+    fn add_distant(&mut self, module: &syn::ItemMod) {
+        for item in module.content.iter().flat_map(|(_, items)| items) {
+            match item {
+                Item::Fn(own) => self.distant.push((name(&module.ident), own.clone())),
+                Item::Mod(inner) => self.add_distant(inner),
+                _ => {}
+            }
         }
     }
 
@@ -154,6 +167,31 @@ impl World {
         (all, unknown)
     }
 
+    /// The functions here that `path` leads to, if it is a function of another module.
+    pub fn called_by_distant(&self, path: &syn::Path) -> Vec<usize> {
+        let qualifier: Option<String> = path.segments.iter().nth_back(1).map(|it| name(&it.ident));
+        let mut waiting: Vec<(Option<String>, String)> = vec![(qualifier, syntax::last(path))];
+        let (mut unseen, mut found) = (Vec::from_iter(&self.distant), Vec::new());
+        while let Some((module, called)) = waiting.pop() {
+            let is_it = |(home, own): &mut &(String, syn::ItemFn)| {
+                module.as_ref().is_none_or(|it| it == home) && name(&own.sig.ident) == called
+            };
+            for (home, function) in unseen.extract_if(.., is_it) {
+                for callee in syntax::functions_called(function.block.to_token_stream()) {
+                    let is_beside = |it: &(String, syn::ItemFn)| {
+                        it.0 == *home && name(&it.1.sig.ident) == callee
+                    };
+                    match self.distant.iter().any(is_beside) {
+                        true => waiting.push((Some(home.clone()), callee)),
+                        false => found.extend(self.named(&callee)),
+                    }
+                }
+            }
+        }
+        found.retain(|&it| self.routines[it].owner.is_none());
+        found
+    }
+
     pub fn defines_macro(&self, called: &str) -> bool {
         self.macros.contains_key(called)
     }
@@ -178,6 +216,12 @@ impl Routine {
     /// The type that it is a method of.
     pub fn self_type(&self) -> Option<&Type> {
         self.owner.as_ref()?.ty.as_ref()
+    }
+
+    /// Whether it is a method of the trait with that name.
+    pub fn implements(&self, wanted: &str) -> bool {
+        let path = self.owner.as_ref().and_then(|it| it.implements.as_ref());
+        path.is_some_and(|it| syntax::last(it) == wanted)
     }
 
     pub fn is_inherent(&self) -> bool {

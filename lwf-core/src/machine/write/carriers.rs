@@ -44,6 +44,10 @@ impl Frame<'_> {
             ("map_or_else", 2) if matches!(call.args[0], Expr::Closure(_)) => {
                 (result, apply(self, &call.args[0]).0)
             }
+            ("map_or_else", 2) if matches!(call.args[0], Expr::Path(_)) => {
+                let default: &Expr = &call.args[0];
+                (result, quote!(#failure.map_or_else(#default, |#value| #value)))
+            }
             ("map_or", 2) => {
                 bound.push((format_ident!("__lwf_default"), self.rewritten(&call.args[0])));
                 (result, quote!(__lwf_default))

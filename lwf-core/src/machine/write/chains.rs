@@ -9,17 +9,43 @@ use crate::machine::syntax::{self, is_in, name};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::visit_mut::VisitMut;
-use syn::{Expr, ExprMethodCall, Ident};
+use syn::{Expr, ExprMethodCall, Ident, parse_quote};
 
-const STAGES: &str = "map filter filter_map take_while map_while inspect enumerate cloned copied";
-/// Stages that need a loop of their own.
-const NESTING: &str = "flat_map flatten";
+const STAGES: &str =
+    "map filter filter_map take_while skip_while map_while inspect enumerate cloned copied";
+/// Stages that the `break` and the `continue` of a `for` loop would upset.
+const NESTING: &str = "flat_map flatten take";
 /// The last calls that leave the rest of the iterator to its owner.
-const BORROWING: &str = "all any find find_map position try_fold try_for_each";
+const BORROWING: &str = "next all any find find_map position try_fold try_for_each";
 
 struct Chain<'e> {
     source: &'e Expr,
     stages: Vec<&'e ExprMethodCall>,
+}
+
+impl<'e> Chain<'e> {
+    /// All the stages at the end of `expr`.
+    fn of(expr: &'e Expr, nesting: bool) -> Chain<'e> {
+        let mut chain = Chain { source: expr, stages: Vec::new() };
+        while let Expr::MethodCall(call) = syntax::bare(chain.source)
+            && (is_in(STAGES, &call.method) || nesting && is_in(NESTING, &call.method))
+            && call.args.len()
+                == usize::from(!is_in("enumerate cloned copied flatten", &call.method))
+        {
+            chain.stages.insert(0, call);
+            chain.source = &call.receiver;
+        }
+        chain
+    }
+}
+
+/// How an iterator is taken by what comes after it.
+#[derive(Clone, Copy, PartialEq)]
+enum Taking {
+    Whole,
+    Borrowed,
+    /// By `into_iter`.
+    Converted,
 }
 
 /// The values that are computed once, before the loop, last first.
@@ -27,38 +53,34 @@ pub type Bound = Vec<(Ident, Expr)>;
 
 impl Frame<'_> {
     pub fn chain(&mut self, last: &ExprMethodCall) -> Option<TokenStream> {
-        let method: String = name(&last.method);
-        if method == "extend" && last.args.len() == 1 && syntax::is_field_path(&last.receiver) {
-            let chain: Chain =
-                Some(self.split(&last.args[0], true)).filter(|it| !it.stages.is_empty())?;
-            let (target, span) = (&last.receiver, at(last));
-            let step = quote_spanned!(span=> __lwf::Grow::grow(#target.__lwf_mut(), __lwf_item););
-            return Some(self.run(
-                &[chain],
-                Sink { step, ..Sink::default() },
-                Vec::new(),
-                false,
-                span,
-            ));
-        }
+        let (method, span, mut bound) = (name(&last.method), at(last), Bound::new());
         let borrows: bool = is_in(BORROWING, &method);
-        let mut chains: Vec<Chain> = vec![self.split(&last.receiver, true)];
-        if let Expr::MethodCall(both) = syntax::bare(&last.receiver)
-            && both.method == "chain"
-            && both.args.len() == 1
-            && !borrows
+        let (items, Sink { start, step, finish }): (&Expr, Sink) = if method == "extend"
+            && last.args.len() == 1
+            && syntax::is_field_path(&last.receiver)
         {
-            let halves = [&*both.receiver, &both.args[0]].map(|it| self.split(it, true));
-            if halves.iter().any(|it| !it.stages.is_empty()) {
-                chains = halves.into();
-            }
-        }
-        if chains.iter().all(|it| it.stages.is_empty()) && !self.recurses_in_closure(last) {
+            let target: &Expr = &last.receiver;
+            let step = quote_spanned!(span=> __lwf::Grow::grow(#target.__lwf_mut(), __lwf_item););
+            (
+                last.args.first().filter(|it| self.is_followed(it, true))?,
+                Sink { step, ..Sink::default() },
+            )
+        } else if self.is_followed(&last.receiver, !borrows) || self.recurses_in_closure(last) {
+            (&last.receiver, self.sink(last, &mut bound)?)
+        } else {
             return None;
-        }
-        let mut bound: Bound = Vec::new();
-        let sink: Sink = self.sink(last, &mut bound)?;
-        Some(self.run(&chains, sink, bound, borrows, at(last)))
+        };
+        let loops: TokenStream = self.feed(
+            items,
+            step,
+            if borrows { Taking::Borrowed } else { Taking::Whole },
+            span,
+            &mut bound,
+        );
+        let (names, values): (Vec<Ident>, Vec<Expr>) = bound.into_iter().rev().unzip();
+        Some(
+            quote!(match (#(#values,)*) { (#(mut #names,)*) => '__lwf_done: { #start #loops #finish } }),
+        )
     }
 
     pub fn for_chain(&mut self, each: &syn::ExprForLoop) -> Option<TokenStream> {
@@ -68,7 +90,7 @@ impl Frame<'_> {
         self.make_movable(&mut pattern);
         self.visit_block_mut(&mut body);
         let (mut bound, label): (Bound, _) = (Vec::new(), &each.label);
-        let stages = self.stages(
+        let (_, stages) = self.stages(
             &chain.stages,
             quote!(let #pattern = __lwf_item; #body),
             &quote!(break),
@@ -85,72 +107,91 @@ impl Frame<'_> {
     }
 
     /// The stages at the end of `expr`, from the first that recurses.
-    fn split<'e>(&self, mut expr: &'e Expr, nesting: bool) -> Chain<'e> {
-        let mut chain = Chain { source: expr, stages: Vec::new() };
-        let mut later: Vec<&ExprMethodCall> = Vec::new();
-        while let Expr::MethodCall(call) = syntax::bare(expr)
-            && (is_in(STAGES, &name(&call.method))
-                || nesting && is_in(NESTING, &name(&call.method)))
-            && call.args.len()
-                == usize::from(!is_in("enumerate cloned copied flatten", &name(&call.method)))
-        {
-            later.insert(0, call);
-            expr = &call.receiver;
-            if self.recurses_in_closure(call) {
-                chain = Chain { source: expr, stages: later.clone() };
-            }
-        }
-        chain
+    fn split<'e>(&self, expr: &'e Expr, nesting: bool) -> Chain<'e> {
+        let mut stages: Vec<&ExprMethodCall> = Chain::of(expr, nesting).stages;
+        stages.drain(..stages.iter().take_while(|it| !self.recurses_in_closure(it)).count());
+        Chain { source: stages.first().map_or(expr, |it| &it.receiver), stages }
     }
 
-    /// Runs each of `chains` in turn into `sink`.
-    fn run(
+    /// The halves of `source`, if it is a `chain` of which a stage recurses.
+    fn halves<'e>(&self, source: &'e Expr) -> Option<[&'e Expr; 2]> {
+        let Expr::MethodCall(both) = syntax::bare(source) else { return None };
+        let halves: [&Expr; 2] = [&both.receiver, both.args.first()?];
+        (both.method == "chain" && halves.iter().any(|it| self.is_followed(it, true)))
+            .then_some(halves)
+    }
+
+    /// Whether `expr` ends in stages of which one recurses. With `joined`, also before a `chain`.
+    fn is_followed(&self, expr: &Expr, joined: bool) -> bool {
+        let Chain { source, stages } = Chain::of(expr, true);
+        stages.iter().any(|it| self.recurses_in_closure(it))
+            || joined && self.halves(source).is_some()
+    }
+
+    /// The loops that run `step` on each item of `expr`.
+    fn feed(
         &mut self,
-        chains: &[Chain],
-        sink: Sink,
-        mut bound: Bound,
-        borrows: bool,
+        expr: &Expr,
+        step: TokenStream,
+        taking: Taking,
         span: Span,
+        bound: &mut Bound,
     ) -> TokenStream {
-        let Sink { start, step, finish } = sink;
-        let mut loops: Vec<TokenStream> = Vec::new();
-        for (index, chain) in chains.iter().enumerate().rev() {
-            let stages =
-                self.stages(&chain.stages, step.clone(), &quote!(break '__lwf_items), &mut bound);
+        let all = Chain::of(expr, true);
+        let halves = self.halves(all.source).filter(|_| taking != Taking::Borrowed);
+        let chain: Chain = if halves.is_some() { all } else { self.split(expr, true) };
+        self.chains += 1;
+        let label = syn::Lifetime::new(&format!("'__lwf_items{}", self.chains), Span::call_site());
+        let (wanted, step) = self.stages(&chain.stages, step, &quote!(break #label), bound);
+        let loops: TokenStream = if let Some([first, second]) = halves {
+            let second: TokenStream =
+                self.feed(second, step.clone(), Taking::Converted, span, bound);
+            let first: TokenStream = self.feed(first, step, Taking::Whole, span, bound);
+            quote!({ #first #second })
+        } else {
             let (items, source) =
-                (format_ident!("__lwf_items{index}"), self.rewritten(chain.source));
-            let source: TokenStream = match (borrows, chain.stages.is_empty()) {
-                (true, true) => quote_spanned!(span=> __lwf::Source::items(#source.__lwf_mut())),
-                (true, false) => quote_spanned!(span=> &mut __lwf::Source::items(#source)),
-                (false, true) if index > 0 => {
-                    quote!(::core::iter::IntoIterator::into_iter(#source))
+                (format_ident!("__lwf_items{}", bound.len()), self.rewritten(chain.source));
+            let source: TokenStream = match (taking, chain.stages.is_empty()) {
+                (Taking::Borrowed, true) => {
+                    quote_spanned!(span=> __lwf::Source::items(#source.__lwf_mut()))
                 }
-                (false, _) => quote_spanned!(span=> __lwf::Source::items(#source)),
+                (Taking::Borrowed, false) => {
+                    quote_spanned!(span=> &mut __lwf::Source::items(#source))
+                }
+                (Taking::Converted, true) => quote!(::core::iter::IntoIterator::into_iter(#source)),
+                _ => quote_spanned!(span=> __lwf::Source::items(#source)),
             };
-            loops.insert(0, quote!('__lwf_items: for __lwf_item in #items { #stages }));
-            bound.push((items, Expr::Verbatim(source)));
-        }
-        let (names, values): (Vec<Ident>, Vec<Expr>) = bound.into_iter().rev().unzip();
-        quote!(match (#(#values,)*) { (#(mut #names,)*) => '__lwf_done: { #start #(#loops)* #finish } })
+            bound.push((items.clone(), Expr::Verbatim(source)));
+            quote!(for __lwf_item in #items { #step })
+        };
+        quote!(if #wanted { #label: #loops })
     }
 
-    /// The code that takes one item through `stages` and then runs `rest`. `stop` ends the loop.
+    /// The test of whether `stages` want a first item, and the code that takes one through them and
+    /// then runs `rest`. `stop` ends the loop.
     fn stages(
         &mut self,
         stages: &[&ExprMethodCall],
         mut rest: TokenStream,
         stop: &TokenStream,
         bound: &mut Bound,
-    ) -> TokenStream {
+    ) -> (TokenStream, TokenStream) {
+        let mut wanted: TokenStream = quote!(true);
         let (item, some) = (quote!(__lwf_item), quote!(::core::option::Option::Some));
         for stage in stages.iter().rev() {
             let method: String = name(&stage.method);
-            let given = if is_in("filter take_while inspect", &method) {
+            let given = if is_in("filter take_while skip_while inspect", &method) {
                 quote!(&#item)
             } else {
                 item.clone()
             };
-            let result = stage.args.first().map(|it| self.apply(it, &[given], bound));
+            let function = stage.args.first().filter(|_| method != "take");
+            let result = function.map(|it| self.apply(it, &[given], bound));
+            let mut state = |first: Expr| {
+                let own: Ident = format_ident!("__lwf_state{}", bound.len());
+                bound.push((own.clone(), first));
+                own
+            };
             rest = match method.as_str() {
                 "map" => quote!(let #item = #result; #rest),
                 "filter" => quote!(if #result { #rest }),
@@ -164,20 +205,34 @@ impl Frame<'_> {
                 "flatten" => {
                     quote!(for #item in ::core::iter::IntoIterator::into_iter(#item) { #rest })
                 }
+                "skip_while" => {
+                    let skips: Ident = state(parse_quote!(true));
+                    quote!(#skips = #skips && #result; if !#skips { #rest })
+                }
+                "take" => {
+                    let count: Expr = self.rewritten(&stage.args[0]);
+                    let left: Ident =
+                        state(parse_quote!(::core::convert::identity::<usize>(#count)));
+                    wanted.extend(quote!(&& #left > 0));
+                    quote!(#left -= 1; { #rest } if #left == 0 { #stop; })
+                }
                 "cloned" => quote!(let #item = ::core::clone::Clone::clone(#item); #rest),
                 "copied" => quote!(let #item = *#item; #rest),
                 _ => {
-                    let count: Ident = format_ident!("__lwf_count{}", bound.len());
-                    bound.push((count.clone(), syn::parse_quote!(0usize)));
+                    let count: Ident = state(parse_quote!(0usize));
                     quote!(let #item = (#count, #item); #count += 1; #rest)
                 }
             };
         }
-        rest
+        (wanted, rest)
     }
 }
 
 /// Where rustc is to report what is wrong with the code for `call`.
 pub fn at(call: &ExprMethodCall) -> Span {
     Span::call_site().located_at(call.method.span())
+}
+
+pub fn is_stage(method: &Ident) -> bool {
+    is_in(STAGES, method) || is_in(NESTING, method)
 }

@@ -2,9 +2,9 @@
 //! around one is written out where it would be called.
 
 use super::heap::Heap;
-use super::renaming;
+use super::{chains, renaming};
 use crate::machine::refusal;
-use crate::machine::survey::{Form, Site, Survey};
+use crate::machine::survey::{Site, Survey};
 use crate::machine::syntax::{self, MacroArguments};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -19,12 +19,14 @@ pub struct Frame<'h> {
     pub survey: &'h Survey,
     /// How many closures around this place have become `async` blocks.
     pub blocks: usize,
+    /// How many chains have been given a label.
+    pub chains: usize,
     error: Option<syn::Error>,
 }
 
 impl<'h> Frame<'h> {
     pub fn new(heap: &'h Heap<'h>, member: usize) -> Frame<'h> {
-        Frame { heap, member, survey: heap.group.survey(member), blocks: 0, error: None }
+        Frame { heap, member, survey: heap.group.survey(member), blocks: 0, chains: 0, error: None }
     }
 
     pub fn body(&mut self) -> syn::Result<Block> {
@@ -58,19 +60,44 @@ impl<'h> Frame<'h> {
         expr
     }
 
+    /// Refuses a recursive call in a closure that is an argument of `call`.
+    fn refuse_closures(&mut self, call: &Expr) {
+        let (callee, arguments): (Option<&Ident>, _) = match call {
+            Expr::MethodCall(own) => (Some(&own.method), &own.args),
+            Expr::Call(own) => (syntax::path(&own.func).map(crate::rust::syntax::last), &own.args),
+            _ => return,
+        };
+        let closures = arguments.iter().filter(|it| matches!(it, Expr::Closure(_)));
+        let first: Option<&Site> = closures.flat_map(|it| self.sites_in(it)).next();
+        let Some((site, callee)) = first.zip(callee) else { return };
+        let callee: &Ident =
+            Survey::marked(callee).map_or(callee, |it| &self.survey.sites[it].ident);
+        let instead: String = match chains::is_stage(callee) {
+            true => {
+                "`collect` its items into a `Vec` at once, or use a `for` loop or a `match`".into()
+            }
+            false => format!("write out here what `{callee}` does, with the call in it"),
+        };
+        let why =
+            format!("is in a closure that a machine cannot follow through `{callee}`; {instead}");
+        self.refuse(site.ident.span(), &format!("this recursive call of `{}` {why}", site.ident));
+    }
+
     /// A variable that is lent is moved, and then assigned again.
     pub fn make_movable(&self, pattern: &mut Pat) {
-        let arguments = || self.survey.sites.iter().flat_map(|it| &it.arguments);
-        let is_lent = |own: &Ident| {
-            arguments().any(|it| matches!(&it.form, Form::Variable(it, _) if it == own))
-        };
-        match pattern {
-            Pat::Type(typed) => self.make_movable(&mut typed.pat),
-            Pat::Ident(own) if own.by_ref.is_none() && is_lent(&own.ident) => {
-                own.mutability = Some(Default::default());
+        /// The flag says that the pattern is a name and no more.
+        struct Movable<'s>(&'s Survey, bool);
+        impl VisitMut for Movable<'_> {
+            fn visit_pat_ident_mut(&mut self, own: &mut syn::PatIdent) {
+                if own.by_ref.is_none() && self.0.is_lent(&own.ident, self.1) {
+                    own.mutability = Some(Default::default());
+                }
+                visit_mut::visit_pat_ident_mut(self, own);
             }
-            _ => {}
+
+            fn visit_expr_mut(&mut self, _: &mut Expr) {}
         }
+        Movable(self.survey, syntax::sole_binding(pattern).is_some()).visit_pat_mut(pattern);
     }
 
     /// What `function` gives for `arguments`. One that is no closure is first bound, in `bound`.
@@ -135,13 +162,16 @@ impl VisitMut for Frame<'_> {
                 *expr = parse_quote!(#(#attrs)* #code)
             }
             Some(code) => *expr = parse_quote!(#(#attrs)* (#code)),
-            None => visit_mut::visit_expr_mut(self, expr),
+            None => {
+                self.refuse_closures(expr);
+                visit_mut::visit_expr_mut(self, expr);
+            }
         }
     }
 
     fn visit_expr_closure_mut(&mut self, closure: &mut ExprClosure) {
         if let Some(site) = self.sites_in(closure).first() {
-            let why = "is in a closure that a machine cannot follow; use a `for` loop or a `match`, or make the closure a function";
+            let why = "is in a closure that a machine cannot follow; make the closure a function";
             self.refuse(
                 site.ident.span(),
                 &format!("this recursive call of `{}` {why}", site.ident),
@@ -155,19 +185,11 @@ impl VisitMut for Frame<'_> {
 
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
 
-    fn visit_local_mut(&mut self, local: &mut syn::Local) {
-        self.make_movable(&mut local.pat);
-        visit_mut::visit_local_mut(self, local);
-    }
-
-    fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
-        self.make_movable(&mut arm.pat);
-        visit_mut::visit_arm_mut(self, arm);
-    }
-
-    fn visit_expr_for_loop_mut(&mut self, each: &mut syn::ExprForLoop) {
-        self.make_movable(&mut each.pat);
-        visit_mut::visit_expr_for_loop_mut(self, each);
+    fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        self.make_movable(pattern);
+        if let Pat::Guard(own) = pattern {
+            self.visit_expr_mut(&mut own.guard);
+        }
     }
 }
 

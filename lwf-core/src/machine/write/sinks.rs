@@ -61,6 +61,30 @@ impl Frame<'_> {
                     quote!(#total.finish()),
                 )
             }
+            ("unzip", 0) | ("partition", 1) if last.turbofish.is_none() => {
+                let grow = |half: TokenStream, item: TokenStream| quote_spanned!(span=> __lwf::Grow::grow(&mut #total.#half, #item););
+                let empty = quote!(::core::default::Default::default());
+                let (halves, step) = match apply(&[quote!(&#item)]) {
+                    Some(test) => {
+                        let (left, right) =
+                            (grow(quote!(0), item.clone()), grow(quote!(1), item.clone()));
+                        (
+                            quote!({ let [__lwf_left, __lwf_right] = [#empty, #empty]; (__lwf_left, __lwf_right) }),
+                            quote!(if #test { #left } else { #right }),
+                        )
+                    }
+                    None => {
+                        let (left, right) =
+                            (grow(quote!(0), item.clone()), grow(quote!(1), quote!(__lwf_other)));
+                        (
+                            quote!((#empty, #empty)),
+                            quote!(let (#item, __lwf_other) = #item; #left #right),
+                        )
+                    }
+                };
+                sink(quote!(let mut #total = #halves;), step, total.clone())
+            }
+            ("next", 0) => sink(quote!(), quote!(#done #some(#item);), none.clone()),
             ("count", 0) => {
                 sink(quote!(let mut #total = 0usize;), quote!(#total += 1;), total.clone())
             }

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::heap::{self, Parameter, holder};
 use crate::machine::plan::Passing;
-use crate::machine::survey::{Form, Site, Ty};
+use crate::machine::survey::{Form, Site, StandIn, Ty};
 use crate::machine::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -103,37 +103,56 @@ impl Frame<'_> {
             other => other,
         };
         let lends: bool = matches!(parameter.passing, Passing::Shared | Passing::ReturnedOrLent);
-        if lends && matches!(given.form, Form::Variable(..)) && self.blocks > 0 {
+        let is_stuck: bool = lends && matches!(given.form, Form::Variable(..)) && self.blocks > 0;
+        let lent = Argument { is_lent: true, ..Argument::default() };
+        if let Some(stand_in) =
+            given.stand_in.filter(|_| is_stuck || self.heap.group.needs_stand_in(given))
+        {
+            let copy: TokenStream = match stand_in {
+                StandIn::Pointer => {
+                    quote_spanned!(span=> ::core::clone::Clone::clone((#expr).__lwf_ref()))
+                }
+                StandIn::Contents => {
+                    let value: TokenStream = self.typed(site, index, parameter, expr, is_receiver);
+                    quote_spanned!(span=> <#referent as __lwf::ToOwned>::to_owned(#value))
+                }
+            };
+            let evaluated = Some(quote_spanned!(span=> __lwf::Shared::<#referent>::of(#copy)));
+            return Argument { evaluated, sent: quote!(#name), ..lent };
+        }
+        if is_stuck {
             let why = "a local cannot be lent from a closure that has `?`, `return` or a macro in it; use a `for` loop";
             self.refuse(given.span, why);
         }
-        let lent = Argument { is_lent: true, ..Argument::default() };
+        // A `let _` is for an owner whose type follows only from the parameter's.
         match (parameter.passing, &given.form, shared.map(holder)) {
             (Passing::Shared, _, Some(held)) => Argument {
                 sent: quote!(::core::clone::Clone::clone(&#held)),
                 ..Argument::default()
             },
             (Passing::Shared, Form::Variable(..), _) => Argument {
-                before: quote!(let #name = __lwf::Rc::new(#owned);),
+                before: quote!(let #name = __lwf::Rc::new(#owned); let _: &#referent = &*#name;),
                 sent: quote_spanned!(span=> __lwf::Lend::<#referent>::lend(&#name)),
                 after: quote!(#owned = __lwf::Rc::into_inner(#name).unwrap();),
                 ..lent
             },
             (Passing::Shared, Form::Temporary, _) => Argument {
                 evaluated: Some(quote!(&__lwf::Rc::new(#owned))),
+                before: quote!(let _: &#referent = &**#name;),
                 sent: quote_spanned!(span=> __lwf::Lend::<#referent>::lend(#name)),
                 ..lent
             },
             (Passing::ReturnedOrLent, Form::Variable(..), _) => Argument {
-                sent: quote!(__lwf::Unique::lend(#owned)),
-                after: quote!(#owned = #name.take_back();),
+                before: quote!(let _: &#referent = &#owned;),
+                sent: quote_spanned!(span=> __lwf::Unique::lend(#owned)),
+                after: quote_spanned!(span=> #owned = #name.take_back();),
                 ..lent
             },
             (Passing::ReturnedOrLent, Form::Temporary, _) => {
                 let slot: Ident = format_ident!("__lwf_slot{index}");
                 Argument {
                     evaluated: Some(quote!(&mut ::core::option::Option::Some(#owned))),
-                    before: quote!(let #slot = #name;),
+                    before: quote!(let #slot = #name; let _: &#referent = #slot.as_ref().unwrap();),
                     sent: quote!(__lwf::Unique::lend(#slot.take().unwrap())),
                     after: quote!(*#slot = ::core::option::Option::Some(#name.take_back());),
                     ..lent
@@ -170,6 +189,9 @@ impl Frame<'_> {
         let value: TokenStream = match (is_receiver, is_unique) {
             (false, _) if is_generic => {
                 return quote_spanned!(span=> __lwf::Stays::<#ty>::value(#expr));
+            }
+            (true, None) if site.arguments[index].form == Form::Unboxed => {
+                quote_spanned!(span=> *(#expr))
             }
             (true, None) => return quote_spanned!(span=> __lwf::Becomes::<#ty>::value(#expr)),
             (false, _) => expr.to_token_stream(),

@@ -30,7 +30,7 @@ fn in_a_macro(t: &Tree) -> bool { assert!(in_a_macro(&t.children[0])); true }
 fn odd(n: u64) -> bool { n != 0 && even(n - 1) }
 
 #[fuse(machine)]
-fn lends_a_part(text: &str) -> usize { let own = text.to_string(); lends_a_part(own.trim()) }
+fn lends_a_part(text: &str) -> usize { let own = text.to_string(); lends_a_part(&own) + lends_a_part(&text[1..]) }
 
 #[fuse(machine)]
 fn lends_a_tree(t: &Tree) -> usize { let own = Tree { size: 0, left: None, children: vec![] }; lends_a_tree(&own) + lends_a_tree(&t.children[0]) }
@@ -60,6 +60,48 @@ mod counters {
     #[fuse] pub fn ping(n: u64) -> u64 { if n == 0 { 0 } else { 1 + pong(n - 1) } }
     pub fn pong(n: u64) -> u64 { static CALLS: AtomicU64 = AtomicU64::new(0); CALLS.fetch_add(1, Ordering::Relaxed) + ping(n) }
 }
+
+#[fuse(machine)]
+fn in_a_helper(t: &mut Tree) -> bool { t.children.retain_mut(|it| in_a_helper(it)); t.size > 0 }
+
+#[fuse(machine)]
+fn halves(all: &mut [u8]) { halves(&mut all[..1]); halves(&mut all[1..]) }
+
+struct Output<'a> { text: &'a mut String }
+
+#[fuse(machine)]
+fn wraps_a_borrow(t: &Tree, out: Output<'_>) { for it in &t.children { wraps_a_borrow(it, Output { text: out.text }) } }
+
+struct Shared(Option<std::sync::Arc<std::sync::Mutex<Shared>>>);
+
+#[fuse(machine)]
+fn locks(own: &Shared) -> usize { own.0.as_ref().map_or(0, |it| 1 + locks(&it.lock().unwrap())) }
+
+// These would stay on the stack.
+
+impl std::fmt::Display for Tree {
+    #[fuse(machine)]
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result { self.children[0].fmt(f)?; f.write_str(&self.children[1].to_string()) }
+}
+
+impl Clone for Tree {
+    #[fuse(machine)]
+    fn clone(&self) -> Tree { Tree { size: 0, left: self.left.as_deref().map(|it| Box::new(it.clone())), children: self.children.clone() } }
+}
+
+impl PartialEq for Tree {
+    #[fuse(machine)]
+    fn eq(&self, other: &Tree) -> bool { self.children[0].eq(&other.children[0]) && self.left == other.left }
+}
+
+impl From<Tree> for usize {
+    #[fuse(machine)]
+    fn from(t: Tree) -> usize { t.children.into_iter().map(Into::into).fold(0, usize::max) }
+}
+
+#[fuse(machine)]
+fn leaves_the_module(n: u8) -> u8 { if n > 9 { leaves_the_module(n / 2) } else { apart::back(n) } }
+mod apart { pub fn back(n: u8) -> u8 { super::leaves_the_module(n - 1) } }
 
 // These only rustc can tell.
 

@@ -11,7 +11,7 @@ pub struct Node {
 fn visit(node: &Node, level: usize) -> i64 {
     let (children, next) = (&node.children, level + 1);
     let own = note(node.weight);
-    let result = match level % 24 {
+    let result = match level % 31 {
         0 => children.iter().map(|it| visit(it, next)).sum(),
         1 => children.iter().map(|it| visit(it, next) % 3 + 1).product(),
         2 => children.iter().all(|it| visit(it, next) != 3).into(),
@@ -52,9 +52,36 @@ fn visit(node: &Node, level: usize) -> i64 {
             i64::from(found) + rest.count() as i64
         }
         19 => children.first().map(|it| visit(it, next)).unwrap_or_else(|| own + 1),
-        20 => children.first().is_some_and(|it| matches!(visit(it, next), 0..=4)).into(),
+        20 if level % 2 == 0 => children.first().is_some_and(|it| matches!(visit(it, next), 0..=4)).into(),
+        20 => matches!(children.first(), Some(it) if visit(it, next) < 5).into(),
         21 => std::iter::once(note(own)).chain(children.iter().map(move |it| visit(it, next))).sum(),
         22 => children.iter().map(|it| visit(it, next)).chain([own]).fold(0, |a, b| note(a * 2 + b)),
+        23 => children.iter().flat_map(|it| [visit(it, next), 1]).take(if level % 2 == 0 { 1 + level % 6 } else { 3 * usize::from(own > 3) }).map(note).sum(),
+        24 => children.iter().map(|it| visit(it, next)).skip_while(|it| note(*it) != 3).sum(),
+        25 => children.iter().filter_map(|it| visit(it, next).checked_sub(1)).next().unwrap_or(own),
+        26 => {
+            let (values, weights): (Vec<_>, Vec<_>) = children.iter().map(|it| (visit(it, next), it.weight)).unzip();
+            let (small, large): (Vec<i64>, _) = values.into_iter().partition(|it| *it < 3);
+            note((small, large, weights)).0.len() as i64
+        }
+        27 => {
+            let (odd, even): (Vec<_>, Vec<_>) = children.iter().partition(|it| visit(it, next) % 2 == 1);
+            (odd.len() * 2 + even.len()) as i64
+        }
+        28 => {
+            let (first, rest) = children.split_at(children.len().min(1));
+            let first = first.iter();
+            (first.map(|it| visit(it, next)).chain([own]).chain(rest.iter().map(|it| visit(it, next)).take(2)))
+                .enumerate()
+                .take_while(|it| note(*it) != (2, 3))
+                .map(|it| it.1)
+                .sum()
+        }
+        29 => {
+            use std::ops::ControlFlow::{Break, Continue};
+            let flow = children.iter().try_for_each(|it| if visit(it, next) == 3 { Break(it.weight) } else { Continue(()) });
+            flow.break_value().unwrap_or(own) + children.get(1).map_or_else(i64::default, |it| visit(it, next))
+        }
         _ => (children.iter().map(|it| -> Option<i64> {
             if it.weight == 3 {
                 return None;
