@@ -51,10 +51,15 @@ fn force(term: &Term) -> usize {
     }
 }
 
+struct Counter {
+    left: usize,
+    held: Noisy,
+}
+
 #[fuse(machine)]
-fn count_down(from: &Noisy) -> usize {
-    match from.0.checked_sub(1).map(|it| (Noisy::new(0), Noisy::new(it))) {
-        Some((_first, next)) => note(count_down(&next)) + 1,
+fn count_down(from: &Counter) -> usize {
+    match from.left.checked_sub(1).map(|left| (Noisy::new(0), Counter { left, held: Noisy::new(left) })) {
+        Some((_first, next)) => note(count_down(&next)) + next.held.0,
         None => 0,
     }
 }
@@ -91,6 +96,7 @@ pub fn observe(depth: usize) -> String {
     let mut list = (0..depth).fold(link(None), |next, _| link(Some(next)));
     list.measure();
     let height = Box::leak(Box::new(list.doubled())).height;
-    let (forced, counted) = (force(Box::leak(Box::new(term))), count_down(&Noisy::new(depth)));
+    let forced = force(Box::leak(Box::new(term)));
+    let counted = count_down(&Counter { left: depth, held: Noisy::new(0) });
     format!("{built} {} {} {forced} {counted} {height}", decode("a ", depth), shift(&[1].into(), depth))
 }
