@@ -30,6 +30,7 @@ impl Walk<'_> {
                     let (own, owner) = (routine.name(), self.owner_of(callee));
                     let instead: String = match own.as_str() {
                         "fmt" => "write each part with `part.fmt(f)?`".into(),
+                        _ if owner.name().is_empty() => format!("call `Self::{own}` on each part"),
                         _ => format!("call `{}::{own}` on each part", owner.name()),
                     };
                     let why = format!("`{written}` calls `{own}` again, out of sight; {instead}");
