@@ -8,6 +8,7 @@ use crate::rust::types;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// What lowering needs to know of them.
 #[derive(Default)]
@@ -45,7 +46,7 @@ pub fn for_each_item(source: TokenStream, read: &mut ItemReader) {
         is_punct(it, ';')
             || matches!(it, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace)
     };
-    let mut pending: Vec<(TokenStream, Vec<TokenTree>)> = vec![(source, Vec::new())];
+    let mut pending: Vec<(TokenStream, Rc<[TokenTree]>)> = vec![(source, Rc::default())];
     while let Some((tokens, around)) = pending.pop() {
         let trees: Vec<TokenTree> = tokens.into_iter().collect();
         for item in trees.split_inclusive(is_last) {
@@ -57,8 +58,8 @@ pub fn for_each_item(source: TokenStream, read: &mut ItemReader) {
             if let [keyword, rest @ ..] = own {
                 read(&keyword.to_string(), rest, &around);
             }
-            let whole: &[TokenTree] = if own.is_empty() { item } else { own };
-            pending.extend(groups(item).map(|tokens| (tokens, whole.to_vec())));
+            let whole: Rc<[TokenTree]> = if own.is_empty() { item } else { own }.into();
+            pending.extend(groups(item).map(|tokens| (tokens, whole.clone())));
         }
     }
 }
