@@ -45,9 +45,6 @@ fn stores_a_view(text: String, seen: Vec<&str>) -> usize { let mut seen = seen; 
 fn changes_afterwards(t: &mut Tree) { for child in &mut t.children { changes_afterwards(child) } t.children.pop(); }
 
 #[fuse(machine)]
-fn behind_a_guard(t: &mut Tree) { match &mut t.left { Some(left) if left.size > 0 => behind_a_guard(left), _ => t.left = None } }
-
-#[fuse(machine)]
 mod visitor {
     use super::Tree;
     pub trait Visit { fn visit(&mut self, t: &Tree) { walk(self, t) } }
