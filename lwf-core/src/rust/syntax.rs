@@ -13,8 +13,7 @@ const PANICKING: &str = "panic unreachable todo unimplemented";
 const ASSERTING: &str = "assert debug_assert";
 const COMPARING: &str = "assert_eq assert_ne debug_assert_eq debug_assert_ne";
 const OTHERS: &str = "vec matches dbg stringify concat line column file cfg env module_path \
-    include_str include_bytes option_env compile_error addr_of addr_of_mut offset_of pin cfg_select \
-    assert_matches";
+    include_str include_bytes option_env compile_error addr_of addr_of_mut offset_of pin";
 
 /// Whether `word` is among the space-separated `words`.
 pub fn is_in(words: &str, word: &impl ToString) -> bool {
