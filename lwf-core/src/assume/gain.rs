@@ -38,7 +38,7 @@ impl Intermediate {
         for (step, before) in steps(derivation) {
             match step {
                 Step::KnownConstructor { at } => {
-                    all.extend(at_place(before, at).into_iter().flat_map(built))
+                    all.extend(at_place(before, at).into_iter().flat_map(taken_apart))
                 }
                 Step::Inline { at, .. } if at.path == [0] => {
                     let pair = before.get(&at.function).and_then(|it| Pair::at(it.code()?));
@@ -322,6 +322,22 @@ fn beyond(edges: &Edges, start: &Name) -> BTreeSet<Name> {
 pub fn free_names(op: &Op) -> Vec<syn::Ident> {
     let names = syntax::mentions(op.code.to_token_stream()).into_iter();
     names.filter(|name| op.uses.iter().all(|(own, _)| own != name)).collect()
+}
+
+/// What a match builds on the spot and also tests. The rest only passes through it.
+fn taken_apart(expr: &Expr) -> Vec<&Constructor> {
+    fn tests(pattern: &Pattern, name: &str) -> bool {
+        match pattern {
+            Pattern::Con { constructor, fields, .. } => {
+                are_siblings(&constructor.name, name) || fields.iter().any(|it| tests(&it.1, name))
+            }
+            Pattern::Ref(inner) => tests(inner, name),
+            _ => false,
+        }
+    }
+    let Expr::Match(branch) = expr else { return Vec::new() };
+    let is_tested = |it: &&Constructor| branch.arms.iter().any(|arm| tests(&arm.pattern, &it.name));
+    built(expr).into_iter().filter(is_tested).collect()
 }
 
 fn built(expr: &Expr) -> Vec<&Constructor> {

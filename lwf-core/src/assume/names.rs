@@ -35,10 +35,17 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
             );
         }
         match expr {
-            Expr::Match(branch) => branch
-                .arms
-                .iter()
-                .for_each(|arm| of_pattern(&arm.pattern, subject.sight, &mut found)),
+            Expr::Match(branch) => {
+                let mut parts = expr.own_values().iter().flat_map(Value::parts);
+                let is_doubted: bool =
+                    parts.any(|it| may_be_a_guard(it, subject) && of_built(it, subject).is_none());
+                for arm in &branch.arms {
+                    of_pattern(&arm.pattern, subject.sight, &mut found);
+                    let binders = arm.pattern.binders().into_iter();
+                    let unused = binders.filter(|it| is_doubted && !expr.mentions(it));
+                    found.extend(unused.map(|it| dropping(it.ident.span(), &it.ident.to_string())));
+                }
+            }
             Expr::Let(var, bound, _)
                 if derived
                     .iter()
@@ -145,8 +152,15 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
 fn of_built(value: &Value, subject: &Subject) -> Option<Assumption> {
     let (ty, span): (String, Span) = match value {
         Value::Constant(op) => (syntax::last(syntax::path(&op.code)?).to_string(), op.span()),
-        Value::Con(own, _) if !subject.intermediate.has(own) => {
-            (own.name.split_once("::")?.0.into(), own.path.span())
+        Value::Con(own, _) => {
+            let family: &str = own.name.split_once("::")?.0;
+            // One that a stage builds and matches by itself is not handed to another.
+            let results = subject.unfolded.iter().filter_map(|it| it.signature.result());
+            let mut names = results.flat_map(types::parts).filter_map(types::name);
+            if subject.intermediate.has(own) && names.any(|it| it == family) {
+                return None;
+            }
+            (family.into(), own.path.span())
         }
         _ => return None,
     };

@@ -41,6 +41,22 @@ fn destructors_that_would_run_late() {
 }
 
 #[test]
+fn values_that_a_stage_builds_and_takes_apart() {
+    let mode = "pub enum Mode { On, Off } impl Drop for Mode { fn drop(&mut self) {} }";
+    for consuming in [
+        "let (_guard, k) = (Mode::On, 1);",
+        "let (_, k) = (Mode::On, 1);",
+        "let both = (Mode::On, 1); let (_guard, k) = both;",
+        "let Some(_guard) = Some(Mode::On) else { return 0 };",
+        "if let Mode::Off = Mode::On { return 0 }",
+    ] {
+        check(Case { outside: mode, consuming, ..Case::default() }, "free");
+    }
+    let consuming = "let (_guard, k) = (Mode::On, 1);";
+    check(Case { elsewhere: mode, consuming, ..Case::default() }, "free");
+}
+
+#[test]
 fn names_that_mean_something_else() {
     let elsewhere = "pub struct String; impl Drop for String { fn drop(&mut self) {} }";
     check(
