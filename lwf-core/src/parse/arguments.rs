@@ -5,6 +5,8 @@ use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Ident, Item, Token};
 
+pub const ON_DEFAULT_METHOD: &str = "cannot fuse a trait's default method; move it to an `impl`";
+
 #[derive(Default)]
 pub struct Arguments {
     pub options: Options,
@@ -59,9 +61,8 @@ pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident
         let members = if let Item::Trait(own) = item { &mut own.items[..] } else { &mut [] };
         for member in members {
             if let syn::TraitItem::Fn(method) = member {
-                let why = "cannot fuse a trait's default method; move it to an `impl`";
                 let found = method.attrs.extract_if(.., |it| is_fuse(it));
-                errors.extend(found.map(|it| syn::Error::new_spanned(it, why)));
+                errors.extend(found.map(|it| syn::Error::new_spanned(it, ON_DEFAULT_METHOD)));
             }
         }
         let Item::Fn(function) = item else { continue };

@@ -193,6 +193,8 @@ pub fn text(source: &str) -> syn::Result<Module> {
     let marked = Marked::of_item(only)
         .ok_or_else(|| syn::Error::new(only.span(), "expected `#[fuse]` on the module"))?;
     let mut module: Module = marked.read(&|| None)?;
+    // A certificate of format 1 may hold this mistake, which concerns none of its steps.
+    module.errors.retain(|it| it.to_string() != arguments::ON_DEFAULT_METHOD);
     module.errors.pop().map_or(Ok(module), Err)
 }
 

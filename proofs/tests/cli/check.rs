@@ -75,6 +75,15 @@ fn a_translated_fusion_replays_from_its_core_alone() {
 }
 
 #[test]
+fn a_stray_mark_on_a_default_method_leaves_a_certificate_valid() {
+    let source = LISTS.replace("enum L", "trait T { #[fuse] fn size(&self) {} } enum L");
+    lwf_with_stdin(&["fuse", "-"], source.as_bytes()).fails(2, "a trait's default method");
+    let mut certificate = certificate(&["fuse", "-"]);
+    certificate["source"] = json!(source);
+    assert_eq!(check(&certificate.to_string()).json()["valid"], true);
+}
+
+#[test]
 fn no_needed_step_can_be_removed() {
     for arguments in [&["replay", "byValue"][..], &["fuse", "-"]] {
         let original = certificate(arguments);
