@@ -12,6 +12,8 @@ struct Kind {
     /// The fields of constructor `#`, and its arms in the producer and the consumer.
     parts: [&'static str; 3],
     options: &'static str,
+    /// The most constructors that it is measured with. A function has a largest size.
+    most: usize,
 }
 
 const KINDS: [Kind; 3] = [
@@ -23,6 +25,7 @@ const KINDS: [Kind; 3] = [
             "(n, rest) => eval(rest).wrapping_add(n + #)",
         ],
         options: "",
+        most: 200,
     },
     Kind {
         name: "tree",
@@ -32,6 +35,7 @@ const KINDS: [Kind; 3] = [
             "(a, b) => eval(a).wrapping_mul(#) ^ eval(b)",
         ],
         options: "(commute)",
+        most: 200,
     },
     Kind {
         name: "vec",
@@ -41,6 +45,7 @@ const KINDS: [Kind; 3] = [
             "(all) => all.iter().map(eval).sum::<u64>() ^ #",
         ],
         options: "(commute)",
+        most: 150,
     },
 ];
 
@@ -68,7 +73,7 @@ fn expansion_time(source: &str) -> Duration {
     let expanded: TokenStream = lwf_core::expand(TokenStream::new(), item, &|| Some(source.into()));
     let time: Duration = start.elapsed();
     let text: String = expanded.to_string();
-    let complaint: Option<usize> = text.find("compile_error").or(text.find("still built"));
+    let complaint: Option<usize> = text.find("compile_error").or(text.find("fuse(partial)"));
     assert_eq!(complaint.map(|at| &text[at..]), None, "the stages must fuse whole");
     time
 }
@@ -80,7 +85,7 @@ fn main() {
         sizes = vec![25, 50, 100, 200];
     }
     for kind in KINDS.iter().filter(|it| arguments.first().is_none_or(|name| name == it.name)) {
-        for &size in &sizes {
+        for size in sizes.iter().map(|&it| it.min(kind.most)) {
             let time: Duration = expansion_time(&module(kind, size));
             let each: Duration = time / size as u32;
             println!("{:4} {size:3} constructors: {time:7.2?}, {each:5.1?} each", kind.name);
