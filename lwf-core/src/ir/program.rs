@@ -104,10 +104,10 @@ impl Program {
     }
 
     /// The functions that are not the very ones of `earlier`, each with its namesake there.
-    pub fn changed_since<'a>(
-        &'a self,
-        earlier: &'a Program,
-    ) -> Vec<(&'a Function, Option<&'a Function>)> {
+    pub fn changed_since<'e>(
+        &self,
+        earlier: &'e Program,
+    ) -> Vec<(&Function, Option<&'e Function>)> {
         // Most stand where they did, and need not be looked up.
         let beside = earlier.functions.values().map(Some).chain(std::iter::repeat(None));
         let changed = self.functions.values().zip(beside).filter_map(|(new, beside)| {

@@ -112,7 +112,7 @@ impl Derivation {
         next.conclusion.unifier = None;
         rules::apply(&mut next, &step)
             .and_then(|()| well_formed::check(&next.program, &self.state.program))
-            .and_then(|()| next.ledger.check(&next.program, &self.state.program))
+            .and_then(|new_code| next.ledger.check(&next.program, &new_code))
             .map_err(|reason| Refusal { rule: step.rule(), reason })?;
         self.history.push(Rc::new((step, next.program.clone())));
         self.state = next;

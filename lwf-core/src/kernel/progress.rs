@@ -33,8 +33,8 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// Checks 2 and 3 of `program`, given that they held of `earlier`.
-    pub fn check(&self, program: &Program, earlier: &Program) -> Checked {
+    /// Checks 2 and 3 of `program`, given that they held without its `new_code`.
+    pub fn check(&self, program: &Program, new_code: &[(&Name, Expr)]) -> Checked {
         if let Some(name) = self.spoiled.intersection(&self.rewritten).next() {
             return Err(format!("a lemma relies on `{name}` as it is"));
         }
@@ -43,10 +43,7 @@ impl Ledger {
             "no unfolding pays for the call that the lemma inserted",
         )?;
         // A new cycle passes through a new call.
-        for (function, old) in program.changed_since(earlier) {
-            require_no_cycle(program, &function.name, function.changes(old).as_ref())?;
-        }
-        Ok(())
+        new_code.iter().try_for_each(|(name, part)| require_no_cycle(program, name, part))
     }
 }
 
@@ -76,9 +73,9 @@ fn unpaid_calls(body: Option<&Expr>) -> Vec<&Name> {
 }
 
 /// Checks that the unpaid calls in `part` of the function `start` do not lead back to it.
-fn require_no_cycle(program: &Program, start: &Name, part: Option<&Expr>) -> Checked {
+fn require_no_cycle(program: &Program, start: &Name, part: &Expr) -> Checked {
     let (mut pending, mut seen): (Vec<&Name>, BTreeSet<&Name>) =
-        (unpaid_calls(part), BTreeSet::new());
+        (unpaid_calls(Some(part)), BTreeSet::new());
     while let Some(callee) = pending.pop() {
         if callee == start {
             return Err(format!("nothing was unfolded, so this could give `{start} = {start}`"));

@@ -7,8 +7,8 @@ use crate::ir::{Body, Chain, Expr, Function, Head, Name, Op, Program, Scrutinee,
 /// The most expressions and values that one step may write. Copying rules could otherwise fill the memory.
 const LARGEST_BODY: usize = 10_000;
 
-/// Checks `program`, given that `earlier` passed.
-pub fn check(program: &Program, earlier: &Program) -> Checked {
+/// Checks `program`, given that `earlier` passed, and gives what is new in each body.
+pub fn check<'a>(program: &'a Program, earlier: &Program) -> Checked<Vec<(&'a Name, Expr)>> {
     let changed: Vec<(&Function, Option<&Function>)> = program.changed_since(earlier);
     let added: usize = changed.iter().filter(|(_, old)| old.is_none()).count();
     let callees_stand: bool = program.functions.len() == earlier.functions.len() + added
@@ -18,6 +18,7 @@ pub fn check(program: &Program, earlier: &Program) -> Checked {
     if !callees_stand {
         return check(program, &Program::default());
     }
+    let mut new_code: Vec<(&Name, Expr)> = Vec::new();
     for (function, old) in changed {
         let (name, changes): (&Name, Option<Expr>) = (&function.name, function.changes(old));
         let mut checker = Checker { program, function, scope: Vec::new(), size: 0 };
@@ -32,8 +33,9 @@ pub fn check(program: &Program, earlier: &Program) -> Checked {
             Body::Opaque(..) => Ok(()),
         }
         .map_err(|reason| format!("`{name}` would be ill formed: {reason}"))?;
+        new_code.extend(changes.map(|it| (name, it)));
     }
-    Ok(())
+    Ok(new_code)
 }
 
 /// A number that no variable of `program` exceeds.

@@ -2,7 +2,7 @@
 //! every arm makes the search quadratic.
 
 use super::Search;
-use super::infer::Analysis;
+use super::infer::{Analysis, starts_idly};
 use crate::ir::{CallGraph, Expr, Link, Name, Origin, Program};
 use crate::kernel::shapes::Fact;
 use std::cell::RefCell;
@@ -27,8 +27,7 @@ impl Search {
     /// Facts that make one side of `first; rest` silent, wherever it stands.
     pub(super) fn silence_anywhere(&self, first: &Expr, rest: &Expr) -> Option<Vec<Fact>> {
         let second: &Expr = if let Expr::Let(_, second, _) = rest { second } else { rest };
-        let is_idle: bool = matches!(rest, Expr::Match(_)) && rest.own_effects().is_empty();
-        if is_idle || matches!(second, Expr::Return(_)) {
+        if starts_idly(rest) {
             return Some(Vec::new());
         }
         [first, second].into_iter().find_map(|side| match side {

@@ -74,11 +74,8 @@ impl<'a> Analysis<'a> {
     pub fn swap_at(&mut self, at: &Place) -> Option<Vec<Fact>> {
         let Expr::Let(_, first, rest) = self.expr(at)? else { return None };
         let second: Option<&Expr> = match &**rest {
-            Expr::Let(_, second, _) if matches!(**second, Expr::Return(_)) => {
-                return Some(Vec::new());
-            }
+            _ if starts_idly(rest) => return Some(Vec::new()),
             Expr::Let(_, second, _) => Some(second),
-            Expr::Match(_) if rest.own_effects().is_empty() => return Some(Vec::new()),
             Expr::Match(_) => None,
             last => Some(last),
         };
@@ -229,5 +226,13 @@ impl Calls for Solved<'_, '_> {
 
     fn effect(&mut self, _: &Op) -> Result<(), String> {
         Ok(())
+    }
+}
+
+/// Whether `rest` starts by binding a value, or by a match that runs no code.
+pub fn starts_idly(rest: &Expr) -> bool {
+    match rest {
+        Expr::Let(_, bound, _) => matches!(**bound, Expr::Return(_)),
+        other => matches!(other, Expr::Match(_)) && other.own_effects().is_empty(),
     }
 }
