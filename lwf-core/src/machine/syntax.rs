@@ -124,6 +124,11 @@ impl Word<'_> {
         self.after.first().is_some_and(|it| is_punct(it, mark))
     }
 
+    /// Whether `::` comes before it.
+    pub fn is_qualified(&self) -> bool {
+        matches!(self.before, [.., a, b] if is_punct(a, ':') && is_punct(b, ':'))
+    }
+
     /// Whether `::` comes next.
     pub fn is_qualifier(&self) -> bool {
         self.precedes(':') && self.after.get(1).is_some_and(|it| is_punct(it, ':'))

@@ -2,6 +2,7 @@
 
 use super::Name;
 use proc_macro2::{Spacing, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 use syn::{Expr, Ident, Token};
@@ -74,6 +75,11 @@ pub fn is_reserved(name: &str) -> bool {
 pub fn same_ident(a: &Ident, b: &Ident) -> bool {
     // Spans cannot be compared, but at one location they print alike only if their hygiene agrees.
     a == b && format!("{:?}", a.span().located_at(b.span())) == format!("{:?}", b.span())
+}
+
+/// Whether two identifiers are one token of the source.
+pub fn same_token(a: &Ident, b: &Ident) -> bool {
+    a == b && format!("{:?}", a.span()) == format!("{:?}", b.span())
 }
 
 pub fn is_capitalised(name: &impl ToString) -> bool {
@@ -208,6 +214,13 @@ pub fn tested_expressions(call: &syn::Macro) -> Option<Vec<Expr>> {
     let arguments: MacroArguments = call.parse_body_with(Punctuated::parse_terminated).ok()?;
     (is_named(call, ASSERTING) || is_named(call, COMPARING))
         .then(|| arguments.into_iter().collect())
+}
+
+/// The arguments of an `assert!` of `test`, whose message still quotes the test as it was `written`.
+pub fn assertion(test: &impl ToTokens, written: &impl ToTokens) -> TokenStream {
+    let text: String = format!("assertion failed: {}", super::one_line(written.to_token_stream()));
+    let text: String = text.replace('{', "{{").replace('}', "}}");
+    quote::quote!(#test, #text)
 }
 
 /// Which argument of a macro is its format string.

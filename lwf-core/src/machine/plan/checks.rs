@@ -99,15 +99,21 @@ fn generics(group: &Group, member: usize, head: usize) -> syn::Result<()> {
     let mut missing: Vec<String> = own.generic_names();
     missing.retain(|it| !head.generic_names().contains(it));
     let mentions: Vec<Ident> = syntax::mentions(group.survey(member).block.to_token_stream());
-    match mentions.iter().find(|it| missing.contains(&name(it))) {
-        None => Ok(()),
-        Some(ident) => {
-            let (own, head) = (own.name(), head.name());
-            let why =
-                format!("`{own}` and `{head}` call each other, but only `{own}` has `{ident}`");
-            Err(refusal(ident.span(), format!("{why}; give both the same type parameters")))
-        }
-    }
+    let is_hidden = |word: syntax::Word| {
+        let is_theirs: bool = head.generic_names().contains(&name(word.ident));
+        (is_theirs && !own.generic_names().contains(&name(word.ident)) && !word.is_qualified())
+            .then(|| word.ident.clone())
+    };
+    let hidden: Vec<Ident> =
+        syntax::words(group.survey(member).block.to_token_stream(), &is_hidden);
+    let (own, head): (String, String) = (own.name(), head.name());
+    let (ident, has_it, advice) = match mentions.iter().find(|it| missing.contains(&name(it))) {
+        Some(ident) => (ident, &own, "give both the same type parameters"),
+        None if let Some(ident) = hidden.first() => (ident, &head, "rename that parameter"),
+        None => return Ok(()),
+    };
+    let why = format!("`{own}` and `{head}` call each other, but only `{has_it}` has `{ident}`");
+    Err(refusal(ident.span(), format!("{why}; {advice}")))
 }
 
 /// Whether the members' code is known to hold no state, so that it may be copied. If it is not,
@@ -115,9 +121,12 @@ fn generics(group: &Group, member: usize, head: usize) -> syn::Result<()> {
 pub fn copies(group: &mut Group) -> syn::Result<bool> {
     let routines: &[Routine] = &group.world.routines;
     let (mut statics, mut unknown): (Vec<Span>, Vec<Ident>) = (Vec::new(), Vec::new());
+    let mut has_own_type: bool = false;
     for &member in &group.members {
         let items = items_of(&routines[member].block).filter(|_| group.home != Some(member));
         let mut code: TokenStream = group.survey(member).block.to_token_stream();
+        // A copy of a type is another type.
+        has_own_type |= ["struct", "enum"].iter().any(|it| syntax::is_mentioned(it, &code));
         for item in items {
             statics.extend(matches!(item, Item::Impl(_)).then(|| item.span()));
             item.to_tokens(&mut code);
@@ -147,5 +156,5 @@ pub fn copies(group: &mut Group) -> syn::Result<bool> {
             syn::Error::new(called.span(), text)
         }));
     }
-    Ok(statics.is_empty() && unknown.is_empty())
+    Ok(statics.is_empty() && unknown.is_empty() && !has_own_type)
 }

@@ -62,7 +62,18 @@ impl Walk<'_> {
                 }
             }
             Stmt::Expr(expr, _) => drop(self.value(expr)),
-            Stmt::Macro(call) => drop(self.macro_call(&mut call.mac)),
+            Stmt::Macro(call) => {
+                self.macro_call(&mut call.mac);
+                let (code, unknown) = self.world.with_macros(call.mac.to_token_stream());
+                let is_own: bool = !syntax::is_standard_macro(&call.mac.path)
+                    || self.world.defines_macro(&syntax::last(&call.mac.path));
+                // It may leave a guard behind, as `defer!` does.
+                if is_own && (!unknown.is_empty() || syntax::is_mentioned("let", &code)) {
+                    let called: &syn::Ident = crate::rust::syntax::last(&call.mac.path);
+                    let guard = quote::format_ident!("{called}_guard", span = called.span());
+                    self.declare(Some(guard), Value::default(), true);
+                }
+            }
             Stmt::Item(item) => self.item(item),
         }
         self.end(start, false);
@@ -72,6 +83,7 @@ impl Walk<'_> {
         match item {
             Item::Use(import) => {
                 self.hidden.extend(syntax::mentions(import.to_token_stream()).iter().map(name));
+                self.hidden.extend(self.world.globbed(import));
             }
             Item::Macro(definition) if definition.ident.is_some() => {}
             _ => {

@@ -177,7 +177,9 @@ impl Walk<'_> {
         let number: usize = self.sites.len();
         let unique = (0..types.len()).filter(|&it| arguments[it].is_unique);
         self.flow.passed.extend(unique.map(|position| (number, position)));
-        let is_last: bool = is_tail && !self.scope.iter().any(|&it| self.ends_visibly(it));
+        let is_last: bool = is_tail
+            && !self.scope.iter().any(|&it| self.ends_visibly(it))
+            && !self.world.routines[self.routine].may_leak_address();
         let ident: Ident =
             std::mem::replace(ident, Ident::new(&format!("{MARK}{number}"), ident.span()));
         self.sites.push(Site { callee, ident, arguments, is_guess, is_last, changes_types });

@@ -1,7 +1,8 @@
 //! As much of a value's type as follows from the declarations in the file.
 
 use crate::machine::syntax::{self, is_in, name};
-use crate::rust::types;
+use crate::rust::{TypeArguments, types};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Fields, Generics, Item, Type};
@@ -41,6 +42,10 @@ pub struct Types {
     aliases: BTreeMap<String, (Generics, Type)>,
     targets: BTreeMap<String, (Generics, Type)>,
     with_destructor: BTreeSet<String>,
+    /// Whether `Drop` is implemented by a macro or under another name, for who knows which type.
+    has_unseen_destructor: bool,
+    /// Whether a `Weak` may notice the end of an `Rc`.
+    has_weak: bool,
 }
 
 struct Declared {
@@ -91,6 +96,15 @@ impl Ty {
 impl Types {
     /// The first declaration of a name counts.
     pub fn declare(&mut self, item: &Item) {
+        let mentions = |word: &str| syntax::is_mentioned(word, item);
+        match item {
+            Item::Macro(own) => {
+                self.has_unseen_destructor |= own.mac.tokens.to_string().contains("Drop for $")
+            }
+            Item::Use(_) => self.has_unseen_destructor |= mentions("Drop") && mentions("as"),
+            Item::Struct(_) | Item::Enum(_) | Item::Type(_) => self.has_weak |= mentions("Weak"),
+            _ => {}
+        }
         let (ident, attrs, generics, variants) = match item {
             Item::Struct(own) => (
                 &own.ident,
@@ -168,12 +182,41 @@ impl Types {
         }
     }
 
+    /// The reference that `ty` stands for, if it is an alias of one.
+    pub fn as_reference(&self, ty: &Type) -> Option<Type> {
+        let Type::Path(syn::TypePath { path, qself: None, .. }) = ty else { return None };
+        let (generics, meaning) = self.aliases.get(&syntax::last(path))?;
+        syntax::reference(meaning).filter(|_| generics.const_params().next().is_none())?;
+        let given: Vec<syn::Lifetime> = match &path.segments.last()?.arguments {
+            syn::PathArguments::AngleBracketed(all) => {
+                all.args.iter().filter_map(|it| syn::parse2(it.to_token_stream()).ok()).collect()
+            }
+            _ => Vec::new(),
+        };
+        let meaning: TokenStream = syntax::substitute(meaning.to_token_stream(), &|word| {
+            let mut declared = generics.lifetimes().filter(|_| word.follows('\''));
+            let index: usize = declared.position(|it| it.lifetime.ident == *word.ident)?;
+            let elided = syn::Ident::new("_", word.ident.span());
+            Some(given.get(index).map_or(elided, |it| it.ident.clone()).into_token_stream())
+        });
+        let names = generics.type_params().map(|it| it.ident.clone());
+        let arguments =
+            TypeArguments(names.zip(types::arguments(ty).into_iter().cloned()).collect());
+        Some(arguments.of_type(&syn::parse2(meaning).ok()?))
+    }
+
     pub fn is_declared(&self, ty: &Ty) -> bool {
         self.declared.contains_key(ty.name())
     }
 
     pub fn has_destructor(&self, ty: &Ty) -> bool {
-        self.with_destructor.contains(ty.name())
+        let is_alias_of_it = |own: &String| {
+            let meaning: Option<Ty> =
+                self.aliases.get(own).map(|it| self.read(&it.1, &Bindings::new()));
+            meaning.is_some_and(|it| it.name() == ty.name())
+        };
+        self.has_unseen_destructor && self.is_declared(ty)
+            || self.with_destructor.iter().any(|it| it == ty.name() || is_alias_of_it(it))
     }
 
     pub fn is_standard(&self, ty: &Ty) -> bool {
@@ -230,6 +273,7 @@ impl Types {
     pub fn is_harmless(&self, ty: &Ty) -> bool {
         self.holds_only(ty, &mut Vec::new(), &|part| match part {
             Ty::Ref(_) => Some(true),
+            _ if self.has_weak && is_in("Rc Arc", &part.name()) => Some(false),
             _ => self.has_destructor(part).then_some(false),
         })
     }

@@ -2,6 +2,8 @@
 
 use super::types::{Ty, Types};
 use crate::machine::syntax::{self, name};
+use crate::parse;
+use crate::rust::types;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
@@ -63,7 +65,34 @@ impl World {
                 world.macros.entry(name(ident)).or_default().extend(mac.tokens.clone());
             }
         }
+        world.write_out_references(own);
         world
+    }
+
+    /// How a reference travels follows from its type, so that must be no alias. What the alias
+    /// names has to be in scope among the items `own`.
+    fn write_out_references(&mut self, own: &[Item]) {
+        let code: TokenStream = quote::quote!(#(#own)*);
+        let imports =
+            own.iter().filter_map(|it| if let Item::Use(it) = it { Some(it) } else { None });
+        let sees_all: bool = self.module.is_none()
+            || (imports.flat_map(|it| parse::flatten(None, &it.tree)))
+                .any(|it| it.name.is_none() && it.path.is_ident("super"));
+        let is_in_scope = |ty: &Type| {
+            types::parts(ty).into_iter().filter_map(types::name).all(|it| {
+                sees_all
+                    || types::is_primitive(&it)
+                    || syntax::is_in("Box Option String Vec", &it)
+                    || syntax::is_mentioned(&it, &code)
+            })
+        };
+        for input in self.routines.iter_mut().flat_map(|it| &mut it.signature.inputs) {
+            if let syn::FnArg::Typed(typed) = input
+                && let Some(reference) = self.types.as_reference(&typed.ty).filter(is_in_scope)
+            {
+                *typed.ty = reference;
+            }
+        }
     }
 
     fn add(&mut self, item: &Item, index: Option<usize>) {
@@ -192,6 +221,14 @@ impl World {
         found
     }
 
+    /// The functions of the file's other modules that `import` may bring in with a `*`.
+    pub fn globbed(&self, import: &syn::ItemUse) -> Vec<String> {
+        let globs = parse::flatten(None, &import.tree).into_iter().filter(|it| it.name.is_none());
+        let homes: Vec<String> = globs.map(|it| syntax::last(&it.path)).collect();
+        let inside = self.distant.iter().filter(|(home, _)| homes.contains(home));
+        inside.map(|(_, it)| name(&it.sig.ident)).collect()
+    }
+
     pub fn defines_macro(&self, called: &str) -> bool {
         self.macros.contains_key(called)
     }
@@ -239,6 +276,17 @@ impl Routine {
             "_" => index == 0 || !by_receiver,
             named => own.lifetime.as_ref().is_some_and(|own| own.ident == named),
         })
+    }
+
+    /// Whether it may hand on a pointer to one of its locals that is no borrow.
+    pub fn may_leak_address(&self) -> bool {
+        const WORDS: &str = "unsafe raw as_ptr as_mut_ptr addr_of addr_of_mut NonNull downgrade";
+        let is_one = |word: syntax::Word| {
+            let is_pointer: bool = word.follows('*') && syntax::is_in("const mut", word.ident);
+            (is_pointer || syntax::is_in(WORDS, word.ident)).then_some(())
+        };
+        let Routine { signature, block, .. } = self;
+        !syntax::words(quote::quote!(#signature #block), &is_one).is_empty()
     }
 
     /// The type and constant parameters in scope.

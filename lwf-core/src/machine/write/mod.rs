@@ -49,7 +49,7 @@ impl Target<'_> {
             let routine: &Routine = &self.world.routines[head];
             let is_alone: bool = group.starts_natively || group.members.len() == 1;
             let heap = Heap::new(group, head, &own_items, self.has_hashing);
-            let entry: Signature = native::with_names(&routine.signature, is_alone);
+            let entry: Signature = native::with_names(self.definition(head).signature, is_alone);
             let body: TokenStream = if group.starts_natively {
                 added.push((head, native::guard(routine, &heap)?));
                 native::start(routine, &entry)

@@ -55,7 +55,11 @@ impl Renaming<'_> {
                 item.span(),
                 "this item has a `self` of its own; move it out of the method",
             )),
-            None => syn::parse2(self.code(block.to_token_stream())),
+            None => {
+                let mut block: Block = block.clone();
+                Assertions.visit_block_mut(&mut block);
+                syn::parse2(self.code(block.to_token_stream()))
+            }
         }
     }
 
@@ -136,6 +140,20 @@ impl Renaming<'_> {
             _ if word.is_qualifier() && !is_path => quote!(<#ty>),
             _ => ty,
         })
+    }
+}
+
+/// Gives each assertion about `self` the message that it would have had.
+struct Assertions;
+
+impl VisitMut for Assertions {
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        if syntax::is_in("assert debug_assert", &syntax::last(&call.path))
+            && let Some([test]) = syntax::tested_expressions(call).as_deref()
+            && ["self", "Self"].iter().any(|it| syntax::is_mentioned(it, test))
+        {
+            call.tokens = crate::rust::syntax::assertion(test, test);
+        }
     }
 }
 

@@ -119,4 +119,16 @@ impl Tree {
 #[fuse(machine)]
 fn converts(path: impl AsRef<str>) -> usize { 1 + converts(path.as_ref().to_string()) }
 
+#[fuse]
+mod hidden {
+    struct Item(u64);
+    #[fuse(machine)]
+    fn even<Item>(n: u8, it: &Item) -> usize { if n == 0 { 0 } else { odd(n - 1, it) } }
+    fn odd<Other>(n: u8, it: &Other) -> usize { even(n - 1, it) + size_of::<Item>() }
+}
+
+#[fuse(machine)]
+fn imports(n: u8) -> u8 { if n == 0 { 0 } else { use namesakes::*; imports(n) } }
+mod namesakes { pub fn imports(n: u8) -> u8 { n } }
+
 fn main() {}

@@ -111,7 +111,74 @@ fn counts(n: usize) -> usize {
     if n == 0 { own } else { own + counts(n - 1) }
 }
 
+macro_rules! defer {
+    ($number:expr) => {
+        let _deferred = Noisy::new($number);
+    };
+}
+
+#[lwf_macros::fuse(machine)]
+fn defers(n: usize) -> usize {
+    defer!(n);
+    if n == 0 { note(0) } else { defers(n - 1) }
+}
+
+struct Level(usize);
+type Aliased = Level;
+
+impl Drop for Aliased {
+    fn drop(&mut self) {
+        note(self.0);
+    }
+}
+
+#[lwf_macros::fuse(machine)]
+fn leaves_a_level(n: usize) -> usize {
+    let _level = Level(n);
+    if n == 0 { note(0) } else { leaves_a_level(n - 1) }
+}
+
+/// The callee reaches a local of its caller, which it does not borrow.
+#[lwf_macros::fuse(machine)]
+fn points_up(n: usize, parent: std::rc::Weak<usize>) -> Option<usize> {
+    let own = std::rc::Rc::new(n);
+    if n == 0 { parent.upgrade().map(|it| *it) } else { points_up(n - 1, std::rc::Rc::downgrade(&own)) }
+}
+
+#[lwf_macros::fuse(machine)]
+fn has_one_type(n: usize) -> Box<dyn std::any::Any> {
+    if n == 0 {
+        Box::new(())
+    } else {
+        struct Count(usize);
+        let below = has_one_type(n - 1).downcast_ref::<Count>().map_or(0, |it| it.0);
+        Box::new(Count(note(below) + 1))
+    }
+}
+
+impl Level {
+    #[lwf_macros::fuse(machine)]
+    fn fails_below(&self, n: usize) -> usize {
+        assert!(self.0 < n);
+        self.fails_below(n - 1) + 1
+    }
+}
+
+type Log<'a, T> = &'a mut Vec<T>;
+
+#[lwf_macros::fuse(machine)]
+fn logs(n: usize, log: Log<Noisy>) {
+    if n > 0 {
+        logs(n - 1, log);
+        log.push(Noisy::new(n));
+    }
+}
+
 pub fn observe(depth: usize) -> String {
+    logs(depth, &mut Vec::new());
+    note((defers(depth), leaves_a_level(depth), points_up(depth, std::rc::Weak::new())));
+    has_one_type(depth);
+    note(std::panic::catch_unwind(|| Level(0).fails_below(depth)).unwrap_err().downcast_ref::<&str>());
     let cells = vec![RefCell::new(0); depth];
     let panicked = std::panic::catch_unwind(|| unwinds(depth, &Noisy::new(0))).is_err();
     note(constants(depth, &Token, &mut 0));
