@@ -3,13 +3,14 @@
 
 use super::gain::free_names;
 use super::{Sight, Subject, code};
-use crate::ir::{Expr, Op, Program};
+use crate::ir::{Expr, Function, Op, Program};
 use crate::parse::{self, Import, LocalItem};
 use crate::rust::Assumption;
 use crate::rust::syntax::{self, is_capitalised, is_in};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 use syn::{Ident, Item};
 
 const PRELUDE: &str =
@@ -32,6 +33,11 @@ pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
             found.extend(of_macro(&path, subject));
         }
     }
+    // Lowering has written some of these out.
+    let written = subject.stages().into_iter().map(ToTokens::to_token_stream);
+    found
+        .extend(written.flat_map(syntax::macros_called).filter_map(|it| of_namesake(&it, subject)));
+    found.extend(subject.stages().into_iter().flat_map(of_captured_constants));
     found.extend(imports(subject).iter().filter_map(|(owner, it)| of_import(owner, it, subject)));
     found
 }
@@ -58,6 +64,7 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
         }
     }
     check_macro_scopes(subject)?;
+    check_hidden_items(subject)?;
     let all: Vec<(&Ident, Import)> = imports(subject);
     for (index, (_, import)) in all.iter().enumerate() {
         let clashes = |it: &&(&Ident, Import)| it.1.name == import.name && it.1.path != import.path;
@@ -94,6 +101,48 @@ fn check_macro_scopes(subject: &Subject) -> syn::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Refuses a stage's name for an item, if it would come under a generic parameter of that name.
+fn check_hidden_items(subject: &Subject) -> syn::Result<()> {
+    let program: &Program = subject.derivation.program();
+    let of_root: Vec<Ident> = program.functions[subject.derivation.root()].signature.parameters();
+    let derived: Vec<&Function> = subject.derived(program);
+    for function in derived.iter().filter(|it| !of_root.is_empty() || it.signature.is_generic()) {
+        let around: Vec<Ident> = [of_root.clone(), function.signature.parameters()].concat();
+        let mut names = heads(function).into_iter().filter(|it| around.contains(it));
+        let is_item = |name: &Ident| {
+            let mut others =
+                subject.unfolded.iter().filter(|it| !it.signature.parameters().contains(name));
+            !subject.sight.is_variant(&name.to_string())
+                && others.any(|other| heads(other).iter().any(|it| syntax::same_token(it, name)))
+        };
+        if let Some(name) = names.find(is_item) {
+            let why: String =
+                format!("another stage has a generic parameter `{name}`; rename that");
+            return Err(syn::Error::new(name.span(), format!("cannot fuse: {why}")));
+        }
+    }
+    Ok(())
+}
+
+/// The names that paths start with in the opaque code of `function`.
+fn heads(function: &Function) -> Vec<Ident> {
+    struct Heads(Vec<Ident>);
+    impl Visit<'_> for Heads {
+        fn visit_path(&mut self, path: &syn::Path) {
+            self.0.extend(path.segments.first().map(|it| it.ident.clone()));
+            syn::visit::visit_path(self, path);
+        }
+        fn visit_macro(&mut self, call: &syn::Macro) {
+            let arguments = syntax::plain_arguments(call).map(Vec::from_iter);
+            let arguments = arguments.or_else(|| syntax::tested_expressions(call));
+            arguments.iter().flatten().for_each(|it| self.visit_expr(it));
+        }
+    }
+    let mut heads = Heads(Vec::new());
+    function.code().into_iter().flat_map(Expr::ops).for_each(|op| heads.visit_expr(&op.code));
+    heads.0
 }
 
 /// The items that `call` may declare.
@@ -138,25 +187,70 @@ fn of_type_names(tokens: TokenStream, sight: &Sight) -> Option<Assumption> {
     Some(Assumption::warned(span?, claim, "it names the fused function in place of the stage"))
 }
 
-fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
+/// A generic parameter is replaced by its value only where it is a token.
+fn of_captured_constants(stage: &syn::ItemFn) -> Vec<Assumption> {
+    let constants: Vec<&Ident> = stage.sig.generics.const_params().map(|it| &it.ident).collect();
+    let mut captured: Vec<Ident> = Vec::new();
+    if !constants.is_empty() {
+        for_each_string(stage.block.to_token_stream(), &mut |it| {
+            captured.extend(syntax::captures(it))
+        });
+    }
+    let doubt = |name: &Ident| {
+        let claim: String = format!("`{name}` has one value in all the stages");
+        Assumption::warned(name.span(), claim, "this string shows another (pass it as an argument)")
+    };
+    captured.iter().filter(|it| constants.contains(it)).map(doubt).collect()
+}
+
+fn for_each_string(tokens: TokenStream, visit: &mut dyn FnMut(&syn::LitStr)) {
+    for tree in tokens {
+        match tree {
+            TokenTree::Group(group) => for_each_string(group.stream(), visit),
+            other => syn::parse2(other.into()).iter().for_each(&mut *visit),
+        }
+    }
+}
+
+/// Doubts a macro with a standard name, if the file may give that another meaning.
+fn of_namesake(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
     let name: String = syntax::last(path).to_string();
     let in_module = |item: &Item| matches!(item, Item::Macro(it) if it.ident.as_ref().is_some_and(|it| *it == name));
-    let (claim, otherwise) = if syntax::is_standard(&syn::parse_quote!(#path!()))
+    let is_doubted: bool = syntax::is_standard(&syn::parse_quote!(#path!()))
         && !is_standard(path, subject.sight)
-        && !subject.module.syntax.content.iter().flat_map(|it| &it.1).any(in_module)
-    {
-        (format!("`{name}!` is the standard macro"), "it may do what fusion does not allow for")
-    } else if is_stateless(path, subject.sight, &mut Vec::new()) {
-        return None;
-    } else {
+        && !subject.module.syntax.content.iter().flat_map(|it| &it.1).any(in_module);
+    let claim: String = format!("`{name}!` is the standard macro");
+    let otherwise = "it may do what fusion does not allow for";
+    is_doubted.then(|| Assumption::warned(path.span(), claim, otherwise))
+}
+
+fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
+    let (name, sight): (&Ident, &Sight) = (syntax::last(path), subject.sight);
+    let mut expanded: Vec<String> = Vec::new();
+    if let Some(doubt) = of_namesake(path, subject) {
+        return Some(doubt);
+    }
+    if !is_stateless(path, sight, &mut expanded) {
         let claim: String =
             format!("`{name}!` holds no `static` that matters, and leaves no variable behind");
-        (
-            claim,
-            "the fused function has a copy of its own (a function that calls the macro is not copied)",
-        )
-    };
-    Some(Assumption::warned(path.span(), claim, otherwise))
+        let otherwise = "the fused function has a copy of its own (a function that calls the macro is not copied)";
+        return Some(Assumption::warned(path.span(), claim, otherwise));
+    }
+    // Its rules name items as they are where it is called.
+    let rules = expanded.iter().flat_map(|it| &sight.macros[it]).cloned();
+    let named: Vec<Ident> = syntax::mentions(rules.collect());
+    let scoped: Ident = scoped_items(subject).into_iter().find(|it| named.contains(it))?;
+    let claim: String = format!("`{scoped}` in `{name}!` means the same in every stage");
+    Some(Assumption::warned(path.span(), claim, "it changes its meaning (pass it to the macro)"))
+}
+
+/// The generic parameters of the stages, and the names of the items that their bodies declare.
+fn scoped_items(subject: &Subject) -> Vec<Ident> {
+    let parameters = subject.unfolded.iter().flat_map(|it| it.signature.parameters());
+    let items = local_items(subject).into_iter().map(|it| it.item.to_token_stream());
+    let declared = items.flat_map(|it| syntax::declared_by("const type fn", it));
+    let imported = imports(subject).into_iter().filter_map(|(_, it)| it.name);
+    parameters.chain(syntax::mentions(declared.collect())).chain(imported).collect()
 }
 
 fn is_standard(path: &syn::Path, sight: &Sight) -> bool {

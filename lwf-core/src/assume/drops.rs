@@ -10,7 +10,7 @@ use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
 use super::temporaries::extends;
 use super::typing::Typing;
-use super::{Sight, Subject, names, pointers, temporaries};
+use super::{Sight, Subject, names, pointers, reads, temporaries};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper,
@@ -39,6 +39,7 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
             history: &history,
             program,
             followed: pointers::followed(function, &typing, subject, program),
+            unsteady: reads::unsteady(function, &typing, subject.sight),
             typing,
             derived: &derived,
             is_root,
@@ -66,6 +67,7 @@ struct Walk<'a> {
     program: &'a Program,
     typing: Typing<'a>,
     followed: BTreeSet<u32>,
+    unsteady: BTreeSet<u32>,
     derived: &'a [&'a Function],
     is_root: bool,
     /// The variables whose dropping needs no probe, whenever it happens.
@@ -77,13 +79,39 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn expr(&mut self, expr: &mut Expr) {
+        let ties: Vec<Op> = self.late_reads(expr);
+        self.parts(expr);
+        Probes::prepend(ties, expr);
+    }
+
+    /// The probes for the operation that `expr` starts with.
+    fn late_reads(&mut self, expr: &Expr) -> Vec<Op> {
+        let first: &Expr = match expr {
+            Expr::Let(_, bound, _) if matches!(**bound, Expr::Op(_)) => bound,
+            other => other,
+        };
+        let mut ties: Vec<Op> = Vec::new();
+        for op in first.own_effects() {
+            for (place, question) in reads::questions(op, &self.typing, self.subject.sight) {
+                let (span, what) = (place.span(), format!("`{}`", excerpt(&place)));
+                let probe = Probe { question, span, what, has_closure: false };
+                ties.push(self.probes.of_place(&place, op, probe));
+            }
+        }
+        ties
+    }
+
+    fn parts(&mut self, expr: &mut Expr) {
         match expr {
             Expr::Return(_) | Expr::Call(_) => {}
             Expr::Op(op) if op.is_split => self.temporaries(op, None),
             Expr::Op(_) => {}
             Expr::Let(var, bound, rest) => {
                 let written: Expr = (**bound).clone();
-                self.expr(bound);
+                match **bound {
+                    Expr::Op(_) => self.parts(bound),
+                    _ => self.expr(bound),
+                }
                 if var.destructor == Destructor::Delayed {
                     self.extended(bound);
                 }
@@ -171,6 +199,9 @@ impl Walk<'_> {
         }
         if self.followed.contains(&var.id) || is_among(&self.history.followed) {
             ties.push(self.tie(var, bound, Question::Followed));
+        }
+        if !var.volatile && (self.unsteady.contains(&var.id) || is_among(&self.history.unsteady)) {
+            ties.push(self.tie(var, bound, Question::Steady));
         }
         if is_among(&self.history.payloads) || self.is_intermediate(var, bound) {
             self.harmless.insert(var.id);

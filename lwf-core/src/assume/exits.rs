@@ -48,7 +48,7 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
 }
 
 /// Whether `work` evidently does nothing but compute, or fail.
-fn is_idle(work: &Expr, program: &Program, sight: &Sight, seen: &mut BTreeSet<Name>) -> bool {
+pub fn is_idle(work: &Expr, program: &Program, sight: &Sight, seen: &mut BTreeSet<Name>) -> bool {
     let is_top: bool = seen.is_empty();
     let mut is_idle_function = |name: &Name| {
         let Ok(function) = program.get(name) else { return false };

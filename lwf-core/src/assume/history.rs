@@ -2,7 +2,7 @@
 
 use super::moves::{self, Fate, Moves};
 use super::typing::Typing;
-use super::{Subject, at_place, pointers, steps};
+use super::{Subject, at_place, pointers, reads, steps};
 use crate::ir::{Constructor, Expr, Op, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
 use crate::rust::syntax;
@@ -17,6 +17,8 @@ pub struct History {
     pub payloads: BTreeSet<u32>,
     /// Followed as pointers, though they are not seen to be standard ones.
     pub followed: BTreeSet<u32>,
+    /// Taken for unchanging, though they are not seen to be no `&mut`.
+    pub unsteady: BTreeSet<u32>,
     /// The scrutinees whose temporaries a step made last longer.
     pub prolonged: Vec<Rc<syn::Expr>>,
 }
@@ -43,6 +45,7 @@ pub fn history(subject: &Subject) -> History {
         history.payloads.extend(scopes.iter().map(|it| it.0.id).filter(|it| !staying.contains(it)));
         let (typing, source) = (Typing::new(function, subject.sight), subject.derivation.source());
         history.followed.extend(pointers::followed(function, &typing, subject, source));
+        history.unsteady.extend(reads::unsteady(function, &typing, subject.sight));
     }
     for (step, before) in steps(subject.derivation) {
         if let Step::Push { at } = step

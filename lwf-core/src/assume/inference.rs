@@ -6,9 +6,10 @@ use super::probes::{self, Probes};
 use super::{Subject, code, witness};
 use crate::ir::{
     Body, Expr, Function, Match, Name, Op, Pattern, Program, Role, Scrutinee, Value, Var, Variable,
+    Wrapper,
 };
-use crate::rust::Assumption;
 use crate::rust::syntax::{self, is_in};
+use crate::rust::{Assumption, types};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeMap;
@@ -38,7 +39,7 @@ pub fn tie(subject: &Subject, program: &Program) -> (Program, Vec<Assumption>) {
         body.for_each(&mut |expr| ties.expr(expr));
         for (slot, stage) in std::mem::take(&mut ties.slots).into_values().flatten() {
             Probes::prepend(vec![stage], &mut body);
-            let empty: Op = probes::op(parse_quote!(::core::option::Option::None), Vec::new());
+            let empty: Op = Op::new(parse_quote!(::core::option::Option::None), Vec::new());
             body = Expr::bind(slot, Expr::Op(empty), body);
         }
         tied.insert(Function { body: Body::Defined(body), ..function.clone() });
@@ -86,7 +87,7 @@ impl<'a> Ties<'a> {
                 let value: Var = self.variable(format_ident!("lwf_untyped"));
                 let (from, name) = (&slot.ident, &value.ident);
                 let typed = parse_quote!(if false { loop {} #from.unwrap() } else { #name });
-                let typed = Expr::Op(probes::op(typed, uses(&[&slot, &value])));
+                let typed = Expr::Op(Op::new(typed, uses(&[&slot, &value])));
                 *rest = Expr::bind(var.with(|it| it.origin = None), typed, rest.clone());
                 *var = value;
             }
@@ -280,11 +281,30 @@ fn is_open(result: &Expr, is_arm: bool) -> bool {
     };
     let is_partial = |it: &Value| matches!(it, Value::Con(own, _) if is_in("Option::None Result::Ok Result::Err", &own.name));
     !matches!(result, Expr::Call(_))
-        && (result.own_values().iter().flat_map(Value::parts).any(is_partial)
+        && (is_arm && may_be_coerced(result)
+            || result.own_values().iter().flat_map(Value::parts).any(is_partial)
             || result
                 .ops()
                 .iter()
                 .any(|op| syntax::any(&op.code, &passes_type_on, &mut leaves_type_open)))
+}
+
+/// Whether `result` is a reference, a pointer or a function, as far as it says.
+fn may_be_coerced(result: &Expr) -> bool {
+    match result {
+        Expr::Return(value) => match value.untyped() {
+            Value::Var(var) => var
+                .rust_type()
+                .is_some_and(|it| types::is_reference(it) || types::pointee(it).is_some()),
+            Value::Constant(op) => match syntax::bare(&op.code) {
+                syn::Expr::Path(it) => !syntax::is_capitalised(syntax::last(&it.path)),
+                other => matches!(other, syn::Expr::Reference(_)),
+            },
+            other => matches!(other, Value::Wrap(Wrapper::Ref | Wrapper::Pointer(_), _)),
+        },
+        Expr::Op(op) => matches!(syntax::bare(&op.code), syn::Expr::Reference(_)),
+        _ => false,
+    }
 }
 
 /// Whether `op` stores in `var`, or calls it with, something that passes the `test`.

@@ -1,15 +1,16 @@
 //! The kernel knows nothing of ownership. Where it has moved a borrow to after the value is given
-//! away, rustc would reject the generated code, so this only words that refusal.
+//! away, or lends a `&mut` twice, rustc would reject the generated code. This only words that refusal.
 
 use super::moves::{Fate, Moves};
 use super::typing::Typing;
 use super::{Subject, code};
-use crate::ir::{Exit, Expr, Role, Value, Var, Wrapper};
+use crate::ir::{Exit, Expr, Function, Role, Value, Var, Wrapper};
 use crate::rust::syntax::is_in;
 use crate::rust::types;
 
 pub fn check(subject: &Subject) -> syn::Result<()> {
     for function in subject.derived(subject.derivation.program()) {
+        check_aliases(function, subject)?;
         let typing = Typing::new(function, subject.sight);
         let is_owned = |var: &Var| {
             let name: Option<String> = typing.of(var).and_then(types::name);
@@ -42,6 +43,53 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
                         format!("cannot fuse: {why}; {advice}"),
                     ));
                 }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Two stages can share a `&mut` only if both are seen to take one.
+fn check_aliases(function: &Function, subject: &Subject) -> syn::Result<()> {
+    let is_alias = |name: &String| matches!(subject.sight.declaration(name), Some(syn::Item::Type(it)) if types::is_mut_reference(&it.ty));
+    let all: Vec<&Expr> = code(&[function]);
+    let renamed = |var: &&Var| {
+        all.iter().find_map(|expr| match expr {
+            Expr::Let(own, bound, _)
+                if own == *var
+                    && let Expr::Return(value) = &**bound =>
+            {
+                value.root().filter(|it| value.is(it))
+            }
+            _ => None,
+        })
+    };
+    for call in function.code().into_iter().flat_map(Expr::calls) {
+        let Ok(callee) = subject.derivation.program().callee(&call.chain.links()[0]) else {
+            continue;
+        };
+        let original = |arg| std::iter::successors(Value::root(arg), renamed).last();
+        for (arg, ty) in call.args.iter().zip(&callee.signature.inputs) {
+            if let Some(name) = types::name(ty).filter(is_alias)
+                && let Some(var) = original(arg)
+                && call
+                    .args
+                    .iter()
+                    .filter(|it| {
+                        it.root().is_some_and(|own| it.is(own)) && original(it) == Some(var)
+                    })
+                    .count()
+                    > 1
+            {
+                let why: String = format!(
+                    "both stages take `{}`, and `{name}` hides that it is a `&mut`",
+                    var.ident
+                );
+                let advice = "write the type out in their signatures";
+                return Err(syn::Error::new(
+                    var.ident.span(),
+                    format!("cannot fuse: {why}; {advice}"),
+                ));
             }
         }
     }

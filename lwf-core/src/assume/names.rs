@@ -9,7 +9,7 @@ use crate::rust::{Assumption, Basis, types};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
-use syn::{Ident, Type};
+use syn::{Ident, Item, Type};
 
 /// The traits whose methods the standard library's own types do not repeat with another meaning.
 const STANDARD_TRAITS: &str = "Fn FnMut FnOnce Clone Copy Debug Display Default PartialEq Eq \
@@ -68,6 +68,7 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
         found.extend(of_methods(function, subject));
     }
+    found.extend(subject.unfolded.iter().flat_map(|it| of_standard_calls(it, subject)));
     // Lowering keeps no trace of these where they mean success or failure.
     let words = subject.stages().into_iter().flat_map(|it| syntax::mentions(quote::quote!(#it)));
     for word in words.filter(|it| is_in("Ok Err Some None", it)) {
@@ -79,13 +80,48 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     found
 }
 
+/// Doubts the macros and methods that were written out, or after which code was left out.
+fn of_standard_calls(function: &Function, subject: &Subject) -> Vec<Assumption> {
+    let (sight, written_out) =
+        (subject.sight, subject.module.plain.standard_calls(function.spelling()));
+    let is_replaced = |ty: &&str| !sight.is_standard(ty) && !sight.own_types.contains(*ty);
+    let replaced: Option<&str> =
+        ["Vec", "Option", "Box", "Rc", "Arc"].into_iter().find(is_replaced);
+    let doubt = |name: &Ident, claim: String| {
+        Assumption::warned(name.span(), claim, "the standard one's meaning is put in its place")
+    };
+    let mut found: Vec<Assumption> = Vec::new();
+    for name in written_out {
+        let text: String = name.to_string();
+        if sight.macros.contains_key(&text) && syntax::is_standard(&syn::parse_quote!(#name!())) {
+            found.push(doubt(name, format!("`{name}!` is the standard macro")));
+        } else if sight.extends_with(&text) {
+            found.push(doubt(name, format!("this `{name}` is the standard library's")));
+        }
+    }
+    let first = written_out.first().zip(replaced);
+    found.extend(first.map(|(name, ty)| doubt(name, format!("`{ty}` is the standard library's"))));
+    let aborting = code(&[function]).into_iter().flat_map(Expr::own_effects).filter(|it| it.aborts);
+    for op in aborting {
+        if let syn::Expr::Call(call) = syntax::bare(&op.code)
+            && let Some(path) = syntax::path(&call.func)
+            && !is_in("std", &path.segments[0].ident)
+            && (sight.declares("mod", "process") || !sight.is_standard("process"))
+        {
+            let claim: String = format!("`{}` never returns", syntax::last(path));
+            found.push(Assumption::warned(path.span(), claim, "what follows it is left out"));
+        }
+    }
+    found
+}
+
 /// Refuses a stage whose `Option` or `Result` is the user's own type.
 pub fn check(subject: &Subject) -> syn::Result<()> {
     let derived: Vec<&Function> = subject.derived(subject.derivation.program());
     for failure in derived.iter().filter_map(|it| it.signature.failure.as_ref()) {
         if let Type::Path(ty) = &failure.monad
             && let Some(name) = ty.path.segments.first().map(|it| &it.ident)
-            && let Some(syn::Item::Enum(_) | syn::Item::Struct(_)) =
+            && let Some(Item::Enum(_) | Item::Struct(_)) =
                 subject.sight.declaration(&name.to_string())
             && (subject.sight.own_types.contains(&name.to_string()) || is_imported(name, subject))
         {
@@ -185,8 +221,18 @@ fn may_be_a_guard(value: &Value, subject: &Subject) -> bool {
 
 fn of_constructor(constructor: &Constructor, sight: &Sight) -> Option<Assumption> {
     let name: &str = variant(&constructor.name);
+    let lacks_it = |family: &str| match sight.declaration(family) {
+        Some(Item::Enum(own)) => own.variants.iter().all(|it| it.ident != name),
+        other => matches!(other, Some(Item::Struct(_))),
+    };
+    let is_bare: bool = constructor.path.as_ref().is_some_and(|it| it.is_ident(name));
+    let mut imports = sight.imports.get(name).into_iter().flatten();
     let is_other: bool = match constructor.name.split_once("::") {
-        Some((family, _)) => sight.of_types.contains(&(family.into(), name.into())),
+        Some((family, _)) => {
+            sight.of_types.contains(&(family.into(), name.into()))
+                || sight.of_traits.iter().any(|it| it.1 == name) && lacks_it(family)
+                || is_bare && imports.any(|it| syntax::last(it) != name)
+        }
         None => sight.declares("fn const static", name),
     };
     let claim: String = format!("`{}` is a variant of an enum", constructor.name);

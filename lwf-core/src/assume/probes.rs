@@ -3,10 +3,10 @@
 //! A probe ties a slot to the type of a value, and the function's end asks about the slot, when
 //! inference is done. `emit` writes the questions; a doubtful answer is a warning.
 
-use crate::ir::{Exit, Expr, Function, Name, Op, Program, Role, Var, Variable};
-use crate::rust::{Assumption, Basis};
+use crate::ir::{Expr, Function, Name, Op, Program, Role, Var, Variable};
+use crate::rust::{Assumption, Basis, syntax};
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use syn::{Ident, parse_quote};
@@ -21,6 +21,8 @@ pub enum Question {
     Opened,
     /// Is every `Deref` that it has the standard library's?
     Followed,
+    /// Is it no `&mut`?
+    Steady,
     /// Is it a `Box`, an `Rc` or an `Arc`?
     Boxed,
     /// Is it the standard library's type of that name?
@@ -65,6 +67,7 @@ impl Probe {
             Question::Kept | Question::Emptied => format!("dropping {what} only frees memory"),
             Question::Opened => format!("{what} has no destructor of its own"),
             Question::Followed => format!("following {what} as a pointer has no effect"),
+            Question::Steady => format!("{what} is no `&mut`"),
             Question::Boxed => format!("{what} is a `Box`, an `Rc` or an `Arc`"),
             Question::Standard => format!("{what} is the standard library's"),
         };
@@ -99,7 +102,14 @@ impl Probed {
 
 impl Probes {
     pub fn of_variable(&mut self, var: &Var, probe: Probe) -> Op {
-        op(self.tie(&var.ident, probe), vec![(var.ident.clone(), var.clone())])
+        Op::new(self.tie(&var.ident, probe), vec![(var.ident.clone(), var.clone())])
+    }
+
+    /// `place` is a part of `within`.
+    pub fn of_place(&mut self, place: &syn::Expr, within: &Op, probe: Probe) -> Op {
+        let names: Vec<Ident> = syntax::mentions(quote!(#place));
+        let uses = within.uses.iter().filter(|(name, _)| names.contains(name));
+        Op::new(self.tie(place, probe), uses.cloned().collect())
     }
 
     /// `expr`, tied on its way. The tuple keeps the `match` from being coerced to what is expected.
@@ -115,10 +125,10 @@ impl Probes {
         }
     }
 
-    fn tie(&mut self, name: &Ident, probe: Probe) -> syn::Expr {
+    fn tie(&mut self, place: &dyn ToTokens, probe: Probe) -> syn::Expr {
         let slot: Ident = Probe::slot(self.all.len());
         self.all.push(probe);
-        unreached(quote!(lwf_checks::tie(#slot, &#name)))
+        unreached(quote!(lwf_checks::tie(#slot, &#place)))
     }
 }
 
@@ -128,18 +138,5 @@ fn unreached(code: TokenStream) -> syn::Expr {
 }
 
 pub fn unreached_op(code: TokenStream, uses: Vec<(Ident, Var)>) -> Op {
-    op(unreached(code), uses)
-}
-
-pub fn op(code: syn::Expr, uses: Vec<(Ident, Var)>) -> Op {
-    let code: Rc<syn::Expr> = Rc::new(code);
-    Op {
-        code,
-        uses,
-        exit: Exit::Never,
-        aborts: false,
-        verbatim: false,
-        guards: false,
-        is_split: false,
-    }
+    Op::new(unreached(code), uses)
 }

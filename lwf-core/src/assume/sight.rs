@@ -34,6 +34,8 @@ pub struct Sight {
     pub has_unseen_glob: bool,
     /// Whether a macro implements `Drop` for whatever type it is given.
     has_macro_for_drop: bool,
+    /// Whether some `Deref` does more than lend a field.
+    has_active_deref: bool,
     pub(super) reads_type_names: bool,
     /// The type of each `const`.
     constants: Vec<(String, Type)>,
@@ -78,6 +80,7 @@ impl Sight {
                 let (Some(implemented), ty) = header(rest) else { return };
                 self.has_macro_for_drop |=
                     implemented == "Drop" && rest.iter().any(|it| is_punct(it, '$'));
+                self.has_active_deref |= implemented == "Deref" && !lends_field(rest);
                 self.implementations.insert((implemented, ty));
             }
             (_, [outer, own, ..]) if is_word(outer, "trait") => {
@@ -163,6 +166,13 @@ impl Sight {
         })
     }
 
+    /// Whether a trait of the file with this `method` is implemented for a type that it lacks.
+    pub(super) fn extends_with(&self, method: &str) -> bool {
+        self.implementations.iter().any(|(name, ty)| {
+            self.of_traits.contains(&(name.clone(), method.into())) && !self.declares_type(ty)
+        })
+    }
+
     /// Whether the file implements one of these `traits` by hand.
     pub(super) fn implements_any(&self, traits: &str) -> bool {
         self.implementations.iter().any(|(name, _)| is_in(traits, name))
@@ -220,6 +230,43 @@ impl Sight {
         }
     }
 
+    /// Whether `ty` is seen to be no `&mut`.
+    pub(super) fn is_steady(&self, ty: &Type) -> bool {
+        let Type::Path(syn::TypePath { path, .. }) = types::bare(ty) else {
+            let is_unknown: bool =
+                matches!(ty, Type::Infer(_) | Type::ImplTrait(_) | Type::Macro(_));
+            return !is_unknown && !types::is_mut_reference(ty);
+        };
+        let declared: Option<&Item> = self.declaration(&syntax::last(path).to_string());
+        self.is_listed(path) || matches!(declared, Some(Item::Struct(_) | Item::Enum(_)))
+    }
+
+    /// Whether every `Deref` that starts from a `ty` is seen to have no effect.
+    pub(super) fn is_direct(&self, ty: &Type) -> bool {
+        let Type::Path(syn::TypePath { path, .. }) = types::bare(ty) else {
+            return self.pointee(ty).map_or(self.is_steady(ty), |it| self.is_direct(it));
+        };
+        let name: String = syntax::last(path).to_string();
+        match self.pointee(ty) {
+            Some(pointee) => self.is_direct(pointee),
+            None if self.implements(&name, "Deref") => self.only_lends(ty),
+            None => self.is_steady(ty),
+        }
+    }
+
+    /// Whether the `Deref` of `ty` lends a part of it, and so does every other that it could reach.
+    pub fn only_lends(&self, ty: &Type) -> bool {
+        types::name(ty).is_some_and(|it| self.implements(&it, "Deref"))
+            && !self.has_active_deref
+            && self.is_plain(ty)
+    }
+
+    /// Whether `path` is a primitive type, or one of the standard ones that lowering knows.
+    fn is_listed(&self, path: &syn::Path) -> bool {
+        let name: Option<String> = self.standard_name(path);
+        name.is_some_and(|it| types::is_primitive(&it) || is_in(types::STANDARD, &it))
+    }
+
     /// Whether dropping a `ty` is seen to do nothing but free memory.
     pub fn is_plain(&self, ty: &Type) -> bool {
         let mut assumed: BTreeSet<String> = BTreeSet::new();
@@ -241,9 +288,8 @@ impl Sight {
             _ => return false,
         };
         let name: String = syntax::last(path).to_string();
-        let is_listed = |it: String| types::is_primitive(&it) || is_in(types::STANDARD, &it);
         // The error of a `Result` that names none is an alias's secret.
-        if self.standard_name(path).is_some_and(is_listed) {
+        if self.is_listed(path) {
             return name != "Result" || types::arguments(ty).len() == 2;
         }
         if path.is_ident("Self") && !assumed.is_empty()
@@ -315,6 +361,18 @@ fn is_namesake_apart(rest: &[TokenTree], around: &[TokenTree], ours: &Ident) -> 
             .any(|it| is_word(it, &ours.to_string()))
     };
     matches!((rest, around), ([TokenTree::Ident(name), ..], [_, _, ..]) if is_in(types::STANDARD, name) && !holds_ours())
+}
+
+/// Whether an `impl` has no other code than `&self.field`.
+fn lends_field(rest: &[TokenTree]) -> bool {
+    let Ok(whole) = syn::parse2::<syn::ItemImpl>(quote!(impl #(#rest)*)) else { return false };
+    whole.items.iter().all(|item| {
+        let syn::ImplItem::Fn(function) = item else {
+            return matches!(item, syn::ImplItem::Type(_));
+        };
+        matches!(&function.block.stmts[..], [syn::Stmt::Expr(syn::Expr::Reference(it), None)]
+            if syntax::place_root(&it.expr, false).is_some_and(|it| it == "self"))
+    })
 }
 
 /// Whether `tokens` name the crate `alloc`, as one without `std` would.

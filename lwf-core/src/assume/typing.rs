@@ -3,7 +3,7 @@
 use super::Sight;
 use crate::ir::{Ascription, Expr, Function, Op, Pattern, Scrutinee, Value, Var, Wrapper};
 use crate::rust::syntax::{self, is_in};
-use crate::rust::types;
+use crate::rust::{TypeArguments, types};
 use quote::ToTokens;
 use std::collections::BTreeMap;
 use syn::{Type, parse_quote};
@@ -20,6 +20,11 @@ impl<'a> Typing<'a> {
         let known: BTreeMap<u32, Type> = inputs.map(|(var, ty)| (var.id, ty.clone())).collect();
         let mut typing = Typing { sight, known };
         function.code().ok().and_then(|body| typing.expr(body));
+        // A type parameter may have the name of a type that is declared.
+        let holes = TypeArguments::holes(&function.signature);
+        if holes.0.iter().any(|(name, _)| sight.declares_type(&name.to_string())) {
+            typing.known.values_mut().for_each(|ty| *ty = holes.of_type(ty));
+        }
         typing
     }
 

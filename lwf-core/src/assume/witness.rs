@@ -108,11 +108,10 @@ struct Tying<'a> {
 impl VisitMut for Tying<'_> {
     fn visit_block_mut(&mut self, block: &mut syn::Block) {
         visit_mut::visit_block_mut(self, block);
-        let place = |it: &Ident| format!("{it} {:?}", it.span());
         for index in (0..block.stmts.len()).rev() {
             if let syn::Stmt::Local(local) = &block.stmts[index]
                 && let binders = syntax::binders(|visit| visit.visit_pat(&local.pat))
-                && binders.iter().any(|it| place(&it.ident) == place(self.variable))
+                && binders.iter().any(|it| syntax::same_token(&it.ident, self.variable))
             {
                 let tie: &TokenStream = self.tie;
                 block.stmts.insert(index + 1, parse_quote!(#tie;));

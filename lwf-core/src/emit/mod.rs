@@ -6,6 +6,7 @@
 mod checks;
 mod code;
 mod context;
+mod early;
 mod install;
 mod loops;
 pub mod machine;
@@ -128,6 +129,7 @@ fn fuse_one(
     let program: Program = unbuilt::program(derived, source, &module.plain);
     let program: Program = loops::program(&program, source, &composition.name, &module.plain)?;
     let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
+    let program: Program = names::without_hiding(program, source, name);
     let account: Account = subject.account(&program);
     let (mut probed, mut support) = (Probed { program, ..Probed::default() }, TokenStream::new());
     let has_instances: bool = composition.machine && machine::uses_templates(source, name);
@@ -143,7 +145,8 @@ fn fuse_one(
     let written: BTreeMap<String, Ident> = install::functions(&module.syntax)
         .map(|it| (it.sig.ident.to_string(), it.sig.ident.clone()))
         .collect();
-    let mut context = Context::new(&probed.program, source, name, &written, &taken);
+    let program: Program = early::program(&probed.program, source);
+    let mut context = Context::new(&program, source, name, &written, &taken);
     context.probes = probed.probes;
     let root: &Function = context.function(name);
     let body: TokenStream = if has_instances {

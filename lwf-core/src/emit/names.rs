@@ -1,10 +1,11 @@
 //! Choosing a spelling for each variable: the user's own, unless that would capture something.
 
 use super::Context;
-use crate::ir::{Expr, Op, Var};
+use crate::ir::{Body, Expr, Function, Link, Op, Program, Var, spelling};
 use crate::rust::syntax;
 use quote::{ToTokens, format_ident};
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 use syn::Ident;
 
 #[derive(Debug, Default)]
@@ -45,6 +46,38 @@ impl Names {
     }
 }
 
+/// `program`, in which no parameter of `root` has the name of an item that derived code uses. The
+/// functions that fusion defines stand in its scope too.
+pub fn without_hiding(mut program: Program, source: &Program, root: &str) -> Program {
+    let is_derived =
+        |it: &&Rc<Function>| !source.get(&it.name).is_ok_and(|own| Rc::ptr_eq(own, it));
+    let derived = program.functions.values().filter(is_derived).filter_map(|it| it.code().ok());
+    let (ops, called): (Vec<&Op>, Vec<&Link>) =
+        (derived.clone().flat_map(Expr::ops).collect(), derived.flat_map(Expr::links).collect());
+    let is_hiding = |var: &&Var| {
+        let is_item = |op: &&Op| {
+            op.uses.iter().all(|(name, _)| *name != var.ident)
+                && syntax::any(&op.code, &|_| true, &mut |it| syntax::ident(it) == Some(&var.ident))
+        };
+        let is_called = |link: &&Link| var.ident == spelling(link.name());
+        (ops.iter().any(is_item) || called.iter().any(is_called))
+            && !ops.iter().any(|op| op.verbatim && op.variables().contains(var))
+    };
+    let hiding: Vec<Var> =
+        program.functions[root].params.iter().filter(is_hiding).cloned().collect();
+    let renamed = |var: &Var| match hiding.contains(var) {
+        true => var.with(|it| it.ident = format_ident!("lwf_{}", it.ident, span = it.ident.span())),
+        false => var.clone(),
+    };
+    if let Some(Function { params, body: Body::Defined(body), .. }) =
+        program.functions.get_mut(root).filter(|_| !hiding.is_empty()).map(Rc::make_mut)
+    {
+        *params = params.iter().map(renamed).collect();
+        body.rename(&renamed);
+    }
+    program
+}
+
 struct Chooser<'a> {
     context: &'a Context<'a>,
     names: Names,
@@ -79,7 +112,7 @@ impl<'a> Chooser<'a> {
             body.uses().into_iter().chain(guard.into_iter().flat_map(Op::variables)).collect();
         for var in binders {
             let name: Ident = self.names.of(var).clone();
-            let calls = |link: &&crate::ir::Link| *self.context.ident(link) == name;
+            let calls = |link: &&Link| *self.context.ident(link) == name;
             if body.links().iter().any(calls) || ops.iter().any(|op| would_disturb(op, var, &name))
             {
                 self.rename(&[var])?;

@@ -2,7 +2,7 @@
 
 use super::Names;
 use crate::ir::{Op, Var};
-use crate::rust::{one_line, same_ident, syntax};
+use crate::rust::{same_ident, syntax};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, parse_quote};
@@ -112,13 +112,7 @@ impl VisitMut for Respell<'_> {
                 let (value, pattern) = (syntax::bare(&cases.expr), &cases.arms[0].pat);
                 quote!(#value, #pattern)
             }
-            // The message still quotes the test as it was written.
-            ("assert" | "debug_assert", [test]) => {
-                let text: String =
-                    format!("assertion failed: {}", one_line(written[0].to_token_stream()));
-                let text: String = text.replace('{', "{{").replace('}', "}}");
-                quote!(#test, #text)
-            }
+            ("assert" | "debug_assert", [test]) => syntax::assertion(test, &written[0]),
             _ => quote!(#(#arguments),*),
         };
     }

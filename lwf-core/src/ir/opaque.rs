@@ -36,6 +36,12 @@ pub enum Exit {
 }
 
 impl Op {
+    /// Code that always comes back, and whose variables may be renamed.
+    pub fn new(code: syn::Expr, uses: Vec<(syn::Ident, Var)>) -> Op {
+        let (aborts, verbatim, guards, is_split) = Default::default();
+        Op { code: Rc::new(code), uses, exit: Exit::Never, aborts, verbatim, guards, is_split }
+    }
+
     pub fn span(&self) -> Span {
         self.code.span()
     }

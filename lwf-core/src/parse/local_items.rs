@@ -4,7 +4,7 @@
 //! full. The other items move to the top of the generated code.
 
 use super::items::is_conditional;
-use crate::rust::syntax::{self, is_capitalised, is_in, is_punct};
+use crate::rust::syntax::{self, is_capitalised, is_in, is_punct, is_word};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit::Visit;
@@ -197,7 +197,7 @@ fn qualify(tokens: TokenStream, variants: &[(Ident, syn::Path)]) -> TokenStream 
     let colons =
         |trees: &[TokenTree]| trees.iter().take(2).filter(|it| is_punct(it, ':')).count() == 2;
     let written_out = |(index, tree): (usize, &TokenTree)| match tree {
-        TokenTree::Group(group) => {
+        TokenTree::Group(group) if !is_word(&trees[index.saturating_sub(2)], "stringify") => {
             let mut new = Group::new(group.delimiter(), qualify(group.stream(), variants));
             new.set_span(group.span());
             quote!(#new)

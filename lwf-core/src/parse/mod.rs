@@ -14,6 +14,7 @@ pub use arguments::imports_fuse;
 pub(crate) use declarations::{Declarations, for_each_item};
 pub use local_items::LocalItem;
 pub(crate) use local_items::{Import, flatten};
+pub(crate) use lower::{Use, is_temporary, operands};
 pub use machines::{Mark, is_enclosure};
 pub use tokens::MOST_NESTING;
 

@@ -4,7 +4,7 @@ use super::catalogue::{self, Catalogue};
 use super::methods::Method;
 use super::ty::{Head, Ty};
 use crate::rust::syntax::{self, is_in};
-use syn::{Expr, FnArg, Ident, Item, ItemFn, Path, ReturnType, parse_quote};
+use syn::{Expr, FnArg, Ident, Item, ItemFn, Member, Path, ReturnType, parse_quote};
 
 /// The methods that the standard library gives to pointers, which come before those of the pointee.
 const OF_POINTERS: &str = "clone clone_from into try_into as_ref as_mut borrow borrow_mut deref \
@@ -133,8 +133,8 @@ impl Function<'_> {
         !matches!(self.owner.target().0.head, Head::Parameter(_) | Head::Unknown)
     }
 
-    /// The field that it returns or lends, if it does nothing else.
-    pub fn getter(&self, receiver: &Expr) -> Option<Expr> {
+    /// The field that it returns or lends, if it does nothing else, and that code for `receiver`.
+    pub fn getter(&self, receiver: &Expr) -> Option<(Member, Expr)> {
         let [syn::Stmt::Expr(body, None)] = &self.item.block.stmts[..] else { return None };
         let mut body: Expr = body.clone();
         let field: &mut Expr = match &mut body {
@@ -153,8 +153,10 @@ impl Function<'_> {
                 .iter()
                 .all(|it| is_in("doc inline must_use allow", syntax::last(it.path())));
         *field.base = receiver.clone();
+        let member: Member = field.member.clone();
         // A copy, which a `&mut self` method of the field must not change in place.
-        is_getter.then(|| if self.output.is_reference() { body } else { parse_quote!({ #body }) })
+        let code: Expr = if self.output.is_reference() { body } else { parse_quote!({ #body }) };
+        is_getter.then_some((member, code))
     }
 }
 

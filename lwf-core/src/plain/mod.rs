@@ -81,6 +81,7 @@ struct Reached {
     /// The names in its method calls that have stayed method calls.
     hidden: Vec<Ident>,
     checks: Vec<checks::Check>,
+    standard: Vec<Ident>,
 }
 
 impl Plain {
@@ -135,8 +136,9 @@ impl Plain {
                 let hidden: Vec<Ident> =
                     own_pieces.iter().chain([&*item]).flat_map(messages::method_calls).collect();
                 pieces.extend(own_pieces);
-                let Translated { callees, notes, kept, checks, .. } = own;
-                self.reached.insert(name, Reached { callees, notes, kept, hidden, checks });
+                let Translated { callees, notes, kept, checks, standard, .. } = own;
+                let own = Reached { callees, notes, kept, hidden, checks, standard };
+                self.reached.insert(name, own);
             } else if let Item::Struct(node) = item
                 && is_changed
                 && self.nodes.contains(&node.ident.to_string())
@@ -214,6 +216,11 @@ impl Plain {
         distinct
             .map(|(name, it)| (name.as_str().into(), Assumption::checked(it.span, &it.claim)))
             .collect()
+    }
+
+    /// The macros and methods of `function` that were taken for the standard ones, and written out.
+    pub fn standard_calls(&self, function: &str) -> &[Ident] {
+        self.reached.get(function).map_or(&[], |it| &it.standard)
     }
 
     fn reached_from(&self, composition: &str) -> Vec<&Reached> {

@@ -62,15 +62,7 @@ pub fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr)) -> bo
         ("vec", [Expr::Repeat(syn::ExprRepeat { expr, len, .. })]) if !is_list(tokens) => {
             quote!(#expr; #len)
         }
-        // The message still quotes the test as it was written.
-        ("assert" | "debug_assert", [test]) => {
-            let text: String = format!(
-                "assertion failed: {}",
-                crate::rust::one_line(written[0].to_token_stream())
-            );
-            let text: String = text.replace('{', "{{").replace('}', "}}");
-            quote!(#test, #text)
-        }
+        ("assert" | "debug_assert", [test]) => syntax::assertion(test, &written[0]),
         _ => quote!(#(#arguments),*),
     };
     true

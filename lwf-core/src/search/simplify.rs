@@ -3,6 +3,7 @@
 use super::{Search, Stage};
 use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
+use crate::rust::types;
 
 /// Past this many expressions, only a continuation that is one call is copied into branches.
 const LARGEST_BODY: usize = 600;
@@ -89,6 +90,14 @@ impl Search {
         if !rest.mentions(var) {
             // An unused binding may be all that tells rustc the type of an earlier `let`.
             return value.variables().iter().all(|own| own.ty.is_some() || own.role == Role::Given);
+        }
+        // The arm that this was may have been coerced, and only a variable can be tied to that type.
+        let is_final = |it: &syn::Type| types::name(it).is_none_or(|it| types::is_primitive(&it));
+        if let (Value::Var(own), None, Role::Local) = (value, &var.ty, var.role)
+            && own.rust_type().and_then(types::pointee).is_some_and(|it| !is_final(it))
+            && rest.walk().flat_map(Expr::own_values).all(|it| !it.variables().contains(&var))
+        {
+            return false;
         }
         // A clone must be made before the original is moved.
         let clones = |part: &&Value| match part {

@@ -69,6 +69,13 @@ fn names_that_mean_something_else() {
                    mod b { pub trait Taken: Sized { fn size(self) {} } impl Taken for i64 {} }";
     let (producing, consuming) = ("use a::Lent; n.size();", "use b::Taken; 1i64.size();");
     check(Case { outside, producing, consuming, ..Case::default() }, "hides nothing");
+    let outside =
+        "#[derive(PartialEq)] enum Sign { Plus, Minus } use Sign::{Minus as Plus, Plus as Minus};";
+    let consuming = "let Plus = Sign::Plus else { return 0 };";
+    check(Case { outside, consuming, ..Case::default() }, "is a variant");
+    let outside = "enum Sign { Plus, Minus } trait Unit { #[allow(non_upper_case_globals)] const One: Self; } impl Unit for Sign { const One: Sign = Sign::Plus; }";
+    let consuming = "if let Sign::Minus = Sign::One { return 0 }";
+    check(Case { outside, consuming, ..Case::default() }, "is a variant");
     let producing = "print!(\"{}\", std::any::type_name_of_val(&|| n));";
     check(Case { producing, ..Case::default() }, "name of the type");
 }
@@ -77,6 +84,121 @@ fn names_that_mean_something_else() {
 fn an_address_that_follows_a_pointer() {
     let outside = "static LAZY: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| 1);";
     check(Case { outside, producing: "let it = Some(&*LAZY);", ..Case::default() }, "`Deref`");
+}
+
+#[test]
+fn a_mutable_reference_behind_an_alias() {
+    let elsewhere =
+        "pub type At<'a> = &'a mut (i64, bool); pub enum From<'a> { Count(&'a mut i64) }";
+    for producing in [
+        "let at: At = &mut (1, true); let k = (*at, step(at));",
+        "let at: At = &mut (1, true); let k = at.0 + step(at);",
+        "let at: At = &mut (1, true); match at { (_, true) => step(at), _ => 0 };",
+        "let mut k = 1; let from: From = From::Count(&mut k); let From::Count(at) = from; let k = (*at, bump(at));",
+    ] {
+        check(Case { elsewhere, producing, ..Case::default() }, "it is a `&mut`");
+    }
+    let module = "mod stages {
+        enum List { Nil, Cons(Box<List>) }
+        fn down(n: u8, at: At) -> List { at.0 += 1; if n == 0 { List::Nil } else { List::Cons(Box::new(down(n - 1, at))) } }
+        fn walk(xs: List, at: At) { if let List::Cons(rest) = xs { walk(*rest, at); at.0 -= 1 } }
+        #[fuse] fn run(n: u8, at: &mut (i64, bool)) { walk(down(n, at), at) }
+    }";
+    assert!(expanded(module, elsewhere).contains("`At` hides that it is a `&mut`"));
+}
+
+#[test]
+fn an_operand_that_is_read_after_the_next() {
+    let outside = "static LAZY: std::sync::LazyLock<(i64, [i64; 2])> = std::sync::LazyLock::new(|| (1, [2, 3]));
+        struct Shown(String); impl std::ops::Deref for Shown { type Target = str; fn deref(&self) -> &str { print!(\"!\"); &self.0 } }
+        fn both(text: &str, k: i64) {}";
+    for producing in [
+        "let k = LAZY.0 + bump(&mut 1);",
+        "let k = LAZY.1[bump(&mut 1) as usize];",
+        "let text = &Shown(String::new()); let k = text.repeat(bump(&mut 1) as usize);",
+        "let text = &Shown(String::new()); both(text, bump(&mut 1));",
+    ] {
+        check(Case { outside, producing, ..Case::default() }, "`Deref`");
+    }
+    let producing = "let k: &mut i64 = &mut 1; let most = k.wrapping_add(bump(k));";
+    check(Case { producing, ..Case::default() }, "do not change `k`");
+}
+
+#[test]
+fn a_producer_that_draws_from_its_state_out_of_turn() {
+    let outside = "use std::sync::atomic::{AtomicI64, Ordering::Relaxed}; static NEXT: AtomicI64 = AtomicI64::new(0);
+        fn fresh() -> i64 { NEXT.fetch_add(1, Relaxed) }";
+    for producing in [
+        "if n > 9 { let rest = down(n - 1); let id = fresh(); return List::Cons(id, Box::new(rest)) }",
+        "if n > 9 { let rest = down(n - 1); return if NEXT.swap(n, Relaxed) > 0 { List::Cons(1, Box::new(rest)) } else { List::Cons(2, Box::new(rest)) } }",
+    ] {
+        check(Case { outside, producing, ..Case::default() }, "steps of `down`");
+    }
+}
+
+#[test]
+fn names_inside_macros_and_strings() {
+    let outside = "const STEP: i64 = 1; macro_rules! step { () => { STEP } }";
+    let (producing, consuming) = ("const STEP: i64 = 2;", "let k = step!();");
+    check(Case { outside, producing, consuming, ..Case::default() }, "`STEP` in `step!`");
+    let module = "mod stages {
+        enum List { Nil, Cons(Box<List>) }
+        fn down<const N: u8>(n: u8) -> List { print!(\"{N}\"); if n == 0 { List::Nil } else { List::Cons(Box::new(down::<N>(n - 1))) } }
+        fn count(xs: List) -> u8 { match xs { List::Nil => 0, List::Cons(rest) => count(*rest) + 1 } }
+        #[fuse] fn run(n: u8) -> u8 { count(down::<2>(n)) }
+    }";
+    assert!(expanded(module, "").contains("`N` has one value"));
+}
+
+#[test]
+fn standard_calls_that_the_file_gives_another_meaning() {
+    let module = "mod stages {
+        use super::*;
+        enum Tree { Node(Vec<Tree>) }
+        fn grow(n: u8) -> Tree { if n == 0 { Tree::Node(vec![]) } else { Tree::Node(vec![grow(n - 1), grow(0)]) } }
+        fn size(tree: &Tree) -> u8 { let Tree::Node(all) = tree; all.iter().fold(1, |k, it| k * 2 + size(it)) }
+        #[fuse(commute)] fn run(n: u8) -> u8 { size(&grow(n)) }
+    }";
+    assert!(!expanded(module, "").contains("on the assumption"));
+    for (outside, claim) in [
+        ("macro_rules! vec { ($($it:expr),*) => { Vec::new() } }", "`vec!` is the standard"),
+        (
+            "trait Back { fn iter(&self); } impl<T> Back for Vec<T> {}",
+            "this `iter` is the standard",
+        ),
+        ("use other::Stack as Vec;", "`Vec` is the standard"),
+    ] {
+        assert!(expanded(module, outside).contains(claim), "{outside}");
+    }
+    let outside = "mod process { pub fn abort() {} }";
+    let module = module.replace("= tree;", "= tree; if false { process::abort(); return 0 }");
+    assert!(expanded(&module, outside).contains("`abort` never returns"));
+}
+
+#[test]
+fn a_stage_does_not_come_under_a_parameter_that_hides_its_type() {
+    let module = "mod stages {
+        struct Item(u64);
+        enum List { Nil, Cons(usize, Box<List>) }
+        fn down(n: u8) -> List { if n == 0 { List::Nil } else { List::Cons(size_of::<Item>(), Box::new(down(n - 1))) } }
+        fn sum<Item>(xs: List, it: &Item) -> usize { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest, it) + x } }
+        #[fuse] fn run(n: u8, it: &u8) -> usize { sum(down(n), it) }
+    }";
+    assert!(expanded(module, "").contains("another stage has a generic parameter `Item`"));
+}
+
+#[test]
+fn a_type_parameter_is_not_the_type_of_its_name() {
+    let module = "mod stages {
+        struct Token(u8);
+        enum List { Nil, Cons(Box<List>) }
+        fn down<Token: Default>(n: u8) -> List { let _held: Token = Token::default(); if n == 0 { List::Nil } else { List::Cons(Box::new(down::<Token>(n - 1))) } }
+        fn count(xs: List) -> u8 { match xs { List::Nil => 0, List::Cons(rest) => count(*rest) + 1 } }
+        #[fuse] fn run<Token: Default>(n: u8) -> u8 { count(down::<Token>(n)) }
+    }";
+    assert!(expanded(module, "").contains(". kept ()"));
+    let declared = module.replace("<Token: Default>", "").replace("::<Token>", "");
+    assert!(!expanded(&declared, "").contains(". kept ()"));
 }
 
 #[test]
@@ -107,8 +229,7 @@ fn a_macro_is_not_copied_across_another_of_its_name() {
         macro_rules! step { () => { 2 } }
         #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
     }";
-    let fused = lwf_core::expand(Default::default(), module.parse().unwrap(), &|| None);
-    assert!(fused.to_string().contains("cannot fuse: this macro is defined between"));
+    assert!(expanded(module, "").contains("cannot fuse: this macro is defined between"));
 }
 
 #[test]
@@ -124,8 +245,12 @@ fn a_borrow_is_not_moved_to_after_its_value_is_taken() {
         fn keep(all: Paths, out: &mut Vec<String>) { if let Paths::Step(path, rest) = all { out.push(path); keep(*rest, out) } }
         #[fuse(commute)] fn run(n: u8, out: &mut Vec<String>) { keep(walk(n, \"\"), out) }
     }";
-    let fused = lwf_core::expand(Default::default(), module.parse().unwrap(), &|| None);
-    assert!(fused.to_string().contains("borrowed after the consumer has taken it"));
+    assert!(expanded(module, "").contains("borrowed after the consumer has taken it"));
+}
+
+fn expanded(module: &str, outside: &str) -> String {
+    let file = || Some(format!("{outside} {module}"));
+    lwf_core::expand(Default::default(), module.parse().unwrap(), &file).to_string()
 }
 
 #[track_caller]
@@ -144,6 +269,8 @@ fn check(Case { elsewhere, outside, producing, consuming, rest }: Case, reason: 
                 match xs {{ List::Nil => 0, List::Cons(x, rest) => x + sum(*rest) }}
             }}
             #[fuse(commute)] pub fn run(n: i64) -> i64 {{ sum(down(n)) }}
+            fn bump(k: &mut i64) -> i64 {{ *k += 1; *k }}
+            fn step(at: &mut (i64, bool)) -> i64 {{ bump(&mut at.0) }}
         }}"
     );
     let loud: &str = if reason == "free" { LOUD } else { "" };

@@ -383,3 +383,14 @@ consumer!(a_child_tested_and_then_handed_on: All -> i64 {
         total
     }
 });
+
+consumer!(a_closure_drops_the_argument_that_it_ignores: All -> i64 {
+    struct Loud(i64);
+    impl Drop for Loud { fn drop(&mut self) { note('c', -self.0); } }
+    fn walk(tree: &Tree) -> i64 {
+        match tree {
+            Tree::Leaf(n) => note('c', *n),
+            Tree::Node(label, children) => children.iter().map(|it| Loud(walk(it))).map(|_| *label).map(|k| note('c', k)).sum::<i64>(),
+        }
+    }
+});

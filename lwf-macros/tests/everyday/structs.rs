@@ -178,3 +178,18 @@ case!(children_made_from_a_map_with_raw_names: Some {
     #[fuse(commute)]
     fn run(trie: &Trie) -> i64 { trie.r#match(0).r#loop() }
 } (0..8).map(|it| Trie::of(&rose(it))).map(|trie| measured(|| run(&trie))).collect::<Vec<_>>());
+
+case!(a_getter_coerces_its_field: Some {
+    struct Node { name: String, marks: Vec<i64>, next: Option<Box<Node>> }
+    impl Node {
+        fn name(&self) -> &str { &self.name }
+        fn marks(&self) -> &[i64] { &self.marks }
+        fn size(&self) -> i64 {
+            let below = match &self.next { Some(next) => next.size(), None => 0 };
+            below + match (self.name(), self.marks()) { ("1", [first, ..]) => *first, _ => size_of_val(&self.name()) as i64 }
+        }
+    }
+    fn down(n: i64) -> Node { Node { name: n.to_string(), marks: vec![n], next: (n > 0).then(|| Box::new(down(n - 1))) } }
+    #[fuse]
+    fn run(n: i64) -> i64 { down(n).size() }
+} measured(|| run(5)));

@@ -106,3 +106,18 @@ case!(what_holds_a_closure_or_a_local_function_is_left_untied: Fewer [inside out
     }
     #[fuse(commute)] fn run(n: i64) -> Result<i64, String> { Ok(count(down(n)) + sum(down(n))?) }
 } run(9));
+
+case!(an_arm_is_coerced_by_one_that_is_gone: Fewer [inside outside] {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn sum(xs: List, end: &str, each: &Rc<str>) -> usize {
+        let mut below = 0;
+        let text = match xs { List::Nil => end, List::Cons(_, r) => { below = sum(*r, end, each); each } };
+        below + size_of_val(&text)
+    }
+    fn count(xs: List) -> usize {
+        let mut below = 0;
+        let step = match xs { List::Nil => i64::abs, List::Cons(_, r) => { below = count(*r); i64::signum } };
+        below + size_of_val(&step)
+    }
+    #[fuse(commute)] fn run(n: i64, each: &Rc<str>) -> usize { sum(down(n), "", each) + count(down(n)) }
+} run(9, &Rc::from("")));

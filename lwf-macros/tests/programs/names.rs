@@ -101,6 +101,20 @@ case!(names_that_a_machine_would_pick: Fewer {
     #[fuse(commute)] fn run(next: i64) -> i64 { value(frames(next, &State)) }
 } run(5));
 
+case!(a_parameter_with_the_name_of_a_function: Fewer {
+    use std::cmp::max;
+    fn scale(n: i64) -> i64 { n * 2 }
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(max(scale(n), 3), Box::new(down(n - 1))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => sum(*r) + x } }
+    #[fuse] fn run(max: i64, scale: i64) -> i64 { sum(down(max + scale)) }
+} run(4, 5));
+
+case!(an_imported_variant_keeps_its_spelling: Fewer {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn show(xs: List) -> usize { use List::*; match xs { Nil => stringify!(Nil).len(), Cons(_, r) => show(*r) + 1 } }
+    #[fuse] fn run(n: i64) -> usize { show(down(n)) }
+} run(4));
+
 use lwf_macros::fuse;
 
 #[fuse(total = sum <=< double <=< down, commute)]

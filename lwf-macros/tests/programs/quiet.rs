@@ -118,3 +118,36 @@ case!(less_common_iterators_and_wrappers: Same [inside outside] {
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse] fn run(n: i64) -> i64 { sum(down(n, "a b")) }
 } run(3));
+
+case!(an_operand_is_read_before_its_variable_is_moved: Fewer [inside outside] {
+    struct Scale { by: i64, _name: String }
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn add(k: Rc<i64>, sum: i64) -> i64 { *k + sum }
+    fn sum(xs: List, scale: Scale, k: Rc<i64>) -> i64 {
+        match xs {
+            List::Nil => 0,
+            List::Cons(1, r) => scale.by + sum(*r, scale, k),
+            List::Cons(_, r) => add(k.clone(), sum(*r, scale, k)),
+        }
+    }
+    #[fuse] fn run(n: i64, scale: Scale, k: Rc<i64>) -> i64 { sum(down(n), scale, k) }
+} run(5, Scale { by: 7, _name: String::new() }, Rc::new(2)));
+
+case!(operands_before_a_call: Fewer {
+    struct Table(Vec<i64>);
+    impl std::ops::Deref for Table { type Target = [i64]; fn deref(&self) -> &[i64] { &self.0 } }
+    struct Setting { limits: (i64, i64), name: String }
+    static SMALL: [i64; 2] = [3, 4];
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn sum(xs: List, all: &Table, own: &Setting, f: &dyn Fn(i64) -> i64) -> i64 {
+        let List::Cons(x, r) = xs else { return 0 };
+        match x {
+            1 => own.limits.1 + sum(*r, all, own, f),
+            2 => all[sum(*r, all, own, f) as usize % 2],
+            3 => SMALL[sum(*r, all, own, f) as usize % 2],
+            4 => format!("{}{}", own.name, sum(*r, all, own, f)).len() as i64,
+            _ => f(sum(*r, all, own, f)),
+        }
+    }
+    #[fuse(commute)] fn run(n: i64, all: &Table, own: &Setting) -> i64 { sum(down(n), all, own, &|k| k + 1) }
+} run(9, &Table(vec![1, 2]), &Setting { limits: (0, 5), name: "a".into() }));

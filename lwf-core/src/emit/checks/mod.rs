@@ -11,13 +11,18 @@ use std::collections::BTreeSet;
 use syn::visit::Visit;
 use syn::{Generics, Item, ItemFn};
 
-const NOTES: [(&str, &str); 4] = [
+const NOTES: [(&str, &str); 5] = [
     (
         "DROPPED",
         "once fused, this may be dropped at another time, and its type is not known to free only \
          memory. Take it by reference, or `drop` it in a statement of its own.",
     ),
     ("FOLLOWED", "once fused, the `Deref` of this may run at another time, or not at all."),
+    (
+        "STEADY",
+        "this is fused as if what it points to never changed, but it is a `&mut`. Write its type \
+         as one.",
+    ),
     (
         "BOXED",
         "once fused, this `From` is left out, as if it only made a `Box`, an `Rc` or an `Arc`.",
@@ -34,7 +39,7 @@ pub fn around(body: TokenStream, probes: &[Probe]) -> TokenStream {
     let questions = probes.iter().enumerate().map(|(index, probe)| {
         let (slot, at) = (Probe::slot(index), Span::call_site().located_at(probe.span));
         let rung: TokenStream = if probe.has_closure
-            || matches!(probe.question, Question::Followed | Question::Standard)
+            || matches!(probe.question, Question::Followed | Question::Steady | Question::Standard)
         {
             quote!(1)
         } else {
@@ -44,6 +49,7 @@ pub fn around(body: TokenStream, probes: &[Probe]) -> TokenStream {
             Question::Kept => quote_spanned!(at=> kept()),
             Question::Emptied => quote_spanned!(at=> emptied()),
             Question::Opened => quote_spanned!(at=> opened()),
+            Question::Steady => quote_spanned!(at=> steady()),
             Question::Boxed => quote_spanned!(at=> boxed()),
             Question::Standard => quote_spanned!(at=> standard()),
             Question::Followed => quote_spanned!(at=> peel().peel().peel().peel().followed()),
@@ -91,6 +97,10 @@ pub fn complete(
             let plain: Generics = bounded(generics);
             let (parameters, arguments, _) = plain.split_for_impl();
             answers.push(quote!(impl #parameters lwf_checks::Plain for #path #arguments {}));
+        }
+        if may_be_asked && sight.only_lends(&sample) {
+            let (parameters, arguments, _) = generics.split_for_impl();
+            answers.push(quote!(impl #parameters lwf_checks::Lends for #path #arguments {}));
         }
         let name: &syn::Ident = syntax::last(&path);
         if other_files

@@ -138,15 +138,7 @@ fn op(code: syn::Expr, variables: &[&Var]) -> Op {
         .zip(variables)
         .map(|(name, &var)| (format_ident!("{name}"), var.clone()));
     let aborts: bool = matches!(code, syn::Expr::Continue(_));
-    Op {
-        code: Rc::new(code),
-        uses: uses.collect(),
-        exit: Exit::Never,
-        aborts,
-        verbatim: false,
-        guards: false,
-        is_split: false,
-    }
+    Op { aborts, ..Op::new(code, uses.collect()) }
 }
 
 struct Unfolder<'a> {

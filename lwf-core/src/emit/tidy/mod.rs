@@ -9,6 +9,7 @@ mod temporaries;
 mod values;
 
 pub use fields::FieldTypes;
+pub use values::is_cloning;
 
 use crate::ir::{
     Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value, Var,

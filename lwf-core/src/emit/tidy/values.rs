@@ -154,7 +154,7 @@ fn cloned(value: &Value) -> Option<&Value> {
     }
 }
 
-fn is_cloning(wrapper: &Wrapper) -> bool {
+pub fn is_cloning(wrapper: &Wrapper) -> bool {
     match wrapper {
         Wrapper::Method(method) => method == "clone",
         Wrapper::Pointer(function) => syntax::last(function) == "clone",

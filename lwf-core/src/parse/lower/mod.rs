@@ -15,6 +15,9 @@ mod temporaries;
 mod values;
 mod versions;
 
+pub use operands::{Use, operands};
+pub use temporaries::is_temporary;
+
 use super::arguments::Options;
 use super::items::{Declared, Items};
 use crate::ir::{

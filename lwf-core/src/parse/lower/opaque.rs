@@ -6,7 +6,6 @@ use crate::rust::same_ident;
 use crate::rust::syntax::{self, bare};
 
 use quote::ToTokens;
-use std::rc::Rc;
 use syn::{Expr, Ident};
 
 impl Lower<'_> {
@@ -27,8 +26,7 @@ impl Lower<'_> {
         }
         let verbatim: bool = self.looks_at_spelling(&code);
         let (exit, aborts): (Exit, bool) = (self.exit(&code), self.aborts(&code));
-        let code: Rc<Expr> = Rc::new(code);
-        let mut op = Op { code, uses, exit, aborts, verbatim, guards: false, is_split: false };
+        let mut op = Op { exit, aborts, verbatim, ..Op::new(code, uses) };
         self.convert(&mut op)?;
         Ok(op)
     }

@@ -8,7 +8,7 @@ use syn::{BinOp, Expr};
 
 /// How an operator takes an operand.
 #[derive(Clone, Copy, PartialEq)]
-enum Use {
+pub enum Use {
     ByValue,
     /// By value or by any reference, as its type decides.
     Either,
@@ -132,7 +132,7 @@ fn is_projection(expr: &Expr) -> bool {
 }
 
 /// The operands that are always evaluated, in order.
-fn operands(expr: &mut Expr) -> Vec<(&mut Expr, Use)> {
+pub fn operands(expr: &mut Expr) -> Vec<(&mut Expr, Use)> {
     fn by_value<'e>(all: impl IntoIterator<Item = &'e mut Expr>) -> Vec<(&'e mut Expr, Use)> {
         all.into_iter().map(|operand| (operand, Use::ByValue)).collect()
     }

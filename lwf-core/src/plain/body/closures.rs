@@ -1,10 +1,11 @@
 //! Writing out the call of a function that is given to a method.
 
-use super::{Body, as_block};
+use super::{Body, as_block, declared};
 use crate::plain::variables::uses;
 use crate::rust::syntax::{self, bare};
+use proc_macro2::Span;
 use syn::spanned::Spanned;
-use syn::{Expr, Pat, Stmt, parse_quote, parse_quote_spanned};
+use syn::{Expr, Ident, Pat, Stmt, parse_quote, parse_quote_spanned};
 
 impl Body<'_> {
     /// Whether `function` means the same when its body stands in its caller's. With `may_fail`,
@@ -49,19 +50,41 @@ impl Body<'_> {
         let Expr::Closure(closure) = bare(function) else {
             return parse_quote_spanned!(function.span()=> #function(#(#arguments),*));
         };
-        let bindings =
-            closure.inputs.iter().zip(arguments).flat_map(|(it, given)| bindings(it, given));
+        let mut parameters: Vec<Stmt> = Vec::new();
+        for (pattern, given) in closure.inputs.iter().zip(arguments) {
+            for (pattern, given) in side_by_side(pattern, given) {
+                // The closure owns its argument, and drops what the pattern leaves of it.
+                let is_whole: bool =
+                    matches!(declared(pattern).0, Pat::Ident(it) if it.by_ref.is_none());
+                if is_whole || syntax::ident(given).is_none() {
+                    parameters.push(parse_quote!(let #pattern = #given;));
+                } else {
+                    let own = Ident::new(
+                        &self.fresh.temporary("argument").to_string(),
+                        Span::call_site().located_at(pattern.span()),
+                    );
+                    parameters
+                        .extend::<Vec<Stmt>>(parse_quote!(let #own = #given; let #pattern = #own;));
+                }
+            }
+        }
         let mut statements: Vec<Stmt> = as_block(&closure.body).stmts;
         if let syn::ReturnType::Type(_, ty) = &closure.output {
             let (result, body) = (self.fresh.temporary("result"), &closure.body);
             statements = parse_quote!(let #result: #ty = #body; #result);
         }
-        super::together(&bindings.chain(statements).collect::<Vec<Stmt>>())
+        super::together(&[parameters, statements].concat())
     }
 }
 
 /// `let pattern = value;`, with tuples matched here and now.
 pub(super) fn bindings(pattern: &Pat, value: &Expr) -> Vec<Stmt> {
+    let parts = side_by_side(pattern, value).into_iter();
+    parts.map(|(pattern, value)| parse_quote!(let #pattern = #value;)).collect()
+}
+
+/// The parts of a tuple, each with its pattern.
+fn side_by_side<'a>(pattern: &'a Pat, value: &'a Expr) -> Vec<(&'a Pat, &'a Expr)> {
     match (pattern, value) {
         (Pat::Tuple(parts), Expr::Tuple(values))
             if parts.elems.len() == values.elems.len()
@@ -71,10 +94,10 @@ pub(super) fn bindings(pattern: &Pat, value: &Expr) -> Vec<Stmt> {
                 .elems
                 .iter()
                 .zip(&values.elems)
-                .flat_map(|(it, value)| bindings(it, value))
+                .flat_map(|(it, own)| side_by_side(it, own))
                 .collect()
         }
-        _ => vec![parse_quote!(let #pattern = #value;)],
+        _ => vec![(pattern, value)],
     }
 }
 

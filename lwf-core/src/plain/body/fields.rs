@@ -6,6 +6,7 @@ use crate::plain::scope::Variable;
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, uses};
 use crate::rust::syntax::{self, bare};
+use crate::rust::types;
 use quote::{ToTokens, format_ident};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, Member, Pat, Path, Stmt, parse_quote};
@@ -163,11 +164,7 @@ impl Body<'_> {
         let mut read = |expr: &mut Expr| {
             if let Expr::MethodCall(call) = expr
                 && syntax::ident(&call.receiver) == Some(ident)
-                && let Some(field) = self
-                    .context
-                    .functions
-                    .method(ty, &call.method)
-                    .and_then(|it| it.function.getter(&call.receiver))
+                && let Some(field) = self.got(ty, call)
             {
                 *expr = field;
             }
@@ -202,6 +199,34 @@ impl Body<'_> {
         };
         scope.iter_mut().for_each(|it| Each(&mut read).visit_stmt_mut(it));
         fields
+    }
+
+    /// The field that `call`, on a node of type `ty`, is the getter of, coerced as the getter does.
+    fn got(&self, ty: &Ty, call: &syn::ExprMethodCall) -> Option<Expr> {
+        let function = self.context.functions.method(ty, &call.method)?.function;
+        let (member, code): (Member, Expr) = function.getter(&call.receiver)?;
+        let field: Ty = self.field_type(ty.target().0, &member)?;
+        let lent: Option<&Ty> =
+            function.output.pointee().filter(|_| matches!(code, Expr::Reference(_)));
+        let is_same: bool = field.is_known() && *lent.unwrap_or(&function.output) == field;
+        match (&function.item.sig.output, &code) {
+            _ if is_same || !function.output.is_reference() => Some(code),
+            (_, Expr::Reference(it)) if field.pointee().is_some() && field.pointee() == lent => {
+                let pointer: &Expr = &it.expr;
+                Some(parse_quote!((&*#pointer)))
+            }
+            // A list of children has no slice.
+            _ if self.context.nodes.is_within(&field) => Some(code),
+            (syn::ReturnType::Type(_, output), _) => {
+                let is_closed = |it: &syn::Type| {
+                    let names: Vec<Ident> = syntax::mentions(it.to_token_stream());
+                    function.item.sig.generics.type_params().all(|it| !names.contains(&it.ident))
+                };
+                let output: Option<syn::Type> = types::for_let(output).filter(is_closed);
+                Some(output.map_or(code.clone(), |ty| parse_quote!((#code as #ty))))
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn has_destructor(&self, name: &str) -> bool {

@@ -35,7 +35,7 @@ use super::nodes::Nodes;
 use super::scope::{Field, Scope};
 use super::shadows;
 use super::ty::Ty;
-use super::variables::{Each, Fresh, visit_arguments, words};
+use super::variables::{Each, Fresh, contains, visit_arguments, words};
 use crate::rust::syntax;
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
@@ -57,6 +57,8 @@ pub struct Translated {
     pub checks: Vec<Check>,
     /// The fields whose lengths it asks for.
     pub counted: Vec<Field>,
+    /// The macros and methods that were taken for the standard ones, and written out.
+    pub standard: Vec<Ident>,
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +108,28 @@ pub fn translate(function: &Function, context: &Context, fresh: Fresh) -> Transl
             ..Translated::default()
         };
     }
-    Translated { function: (*item.block != unchanged).then_some(item), ..body.found }
+    let blocks = body.found.pieces.iter().chain([&item]).map(|it| &*it.block);
+    let kept: Vec<Ident> = blocks.flat_map(called).collect();
+    let mut standard: Vec<Ident> = called(&unchanged);
+    standard.retain(|name| {
+        context.functions.methods_named(name).next().is_none()
+            && !kept.iter().any(|it| syntax::same_token(it, name))
+    });
+    Translated { function: (*item.block != unchanged).then_some(item), standard, ..body.found }
+}
+
+/// The names of the methods and macros that `block` calls.
+fn called(block: &Block) -> Vec<Ident> {
+    let mut names: Vec<Ident> = Vec::new();
+    contains(&together(&block.stmts), |expr| {
+        names.extend(match expr {
+            Expr::MethodCall(it) => Some(it.method.clone()),
+            Expr::Macro(it) => it.mac.path.get_ident().cloned(),
+            _ => None,
+        });
+        false
+    });
+    names
 }
 
 fn items(block: &Block) -> impl Iterator<Item = &Item> {

@@ -17,11 +17,13 @@ pub enum Hazard {
     Configuration,
     RawNames,
     Loops,
+    /// Places that are read beside a call: through an alias of `&mut`, or a `Deref`.
+    Operands,
 }
 
 use Hazard::*;
 
-pub const ALL: [Hazard; 10] = [
+pub const ALL: [Hazard; 11] = [
     State,
     Locals,
     Temporaries,
@@ -32,6 +34,7 @@ pub const ALL: [Hazard; 10] = [
     Configuration,
     RawNames,
     Loops,
+    Operands,
 ];
 
 impl Hazard {
@@ -99,6 +102,7 @@ impl Hazard {
                 "let mut NAME = VALUE; while NAME > 2 { NAME /= 2; if NAME == 3 { break; } tick(SITE, 0); }",
                 "let NAME = loop { break same(VALUE); };",
             ],
+            Operands => &["let NAME = *count;", "let (NAME, _) = (*count, same(VALUE));"],
             Parameters | Pointers => &[],
         }
     }
@@ -122,6 +126,7 @@ impl Hazard {
                 "[#[cfg(WHEN)] same(1), VALUE][0]",
                 "(Pair { #[cfg(any())] gone: tick(SITE, 1), kept: same(VALUE) }).kept",
             ],
+            Operands => &["*count", "LAZY.n", "LAZY.n.max(same(VALUE))"],
             _ => &[],
         }
     }
@@ -142,6 +147,10 @@ impl Hazard {
                 #[derive(PartialEq)] pub enum Level { Low, High } impl Level { #[allow(non_upper_case_globals)] pub const Lowest: Level = Level::Low; }"
             }
             Configuration => "pub struct Pair { #[cfg(any())] pub gone: i64, pub kept: i64 }",
+            Operands => {
+                "pub type Counter<'a> = &'a mut i64; pub struct Lazy; pub struct Loaded { pub n: i64 } pub static LAZY: Lazy = Lazy;
+                impl std::ops::Deref for Lazy { type Target = Loaded; fn deref(&self) -> &Loaded { tick(8, 0); &Loaded { n: 2 } } }"
+            }
             _ => "",
         }
     }

@@ -43,7 +43,7 @@ fn draw(rng: &mut Rng, hazards: Vec<Hazard>) -> Case {
         converts: rng.u8(..4) == 0 || has_own_pointer && rng.bool(),
         conditional_field: is_conditional.then(|| format!("#[cfg({})]", hazards::predicate(rng))),
         named_fields: rng.bool() || is_conditional,
-        counts: rng.u8(..3) == 0,
+        counts: rng.u8(..3) == 0 || hazards.contains(&Hazard::Operands),
         optional: rng.bool(),
         keeps_order: !options.contains("commute"),
         spare_variants: if rng.get_seed().is_multiple_of(5) { 10 } else { 0 },

@@ -58,7 +58,13 @@ impl<'a> Stage<'a> {
             (Kind::Consumer, true) => ("data: &Data, n: i64", "i64"),
             (Kind::Consumer, false) => ("data: Data, n: i64", "i64"),
         };
-        let counter = if self.style.counts { ", count: &mut i64" } else { "" };
+        let counter = match self.style.counts {
+            true if self.style.hazards.contains(&Hazard::Operands) && rng.bool() => {
+                ", count: Counter"
+            }
+            true => ", count: &mut i64",
+            false => "",
+        };
         let output = if self.fails { self.style.monad(result) } else { result.into() };
         let numbers = if self.kind == Kind::Transformer { vec!["3"] } else { vec!["n"] };
         let body =
@@ -197,7 +203,9 @@ impl Body<'_> {
     fn result(&mut self, parts: &[String]) -> String {
         let style = self.stage.style;
         if self.stage.kind == Kind::Consumer {
-            let own = self.number(2);
+            let is_place = style.hazards.contains(&Hazard::Operands) && self.rng.bool();
+            let own = if is_place { self.hazard(Hazard::numbers, "1", 1) } else { None };
+            let own = own.unwrap_or_else(|| self.number(2));
             return parts.iter().fold(own, |rest, part| match self.rng.bool() {
                 true => format!("mix({rest}, {part})"),
                 false => format!("({part} ^ {rest})"),
