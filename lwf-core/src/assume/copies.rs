@@ -135,9 +135,7 @@ fn heads(function: &Function) -> Vec<Ident> {
             syn::visit::visit_path(self, path);
         }
         fn visit_macro(&mut self, call: &syn::Macro) {
-            let arguments = syntax::plain_arguments(call).map(Vec::from_iter);
-            let arguments = arguments.or_else(|| syntax::tested_expressions(call));
-            arguments.iter().flatten().for_each(|it| self.visit_expr(it));
+            syntax::expressions_in(call).iter().flatten().for_each(|it| self.visit_expr(it));
         }
     }
     let mut heads = Heads(Vec::new());

@@ -10,7 +10,7 @@ use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
 use super::temporaries::extends;
 use super::typing::Typing;
-use super::{Sight, Subject, names, pointers, reads, temporaries};
+use super::{Sight, Subject, names, pointers, reads, rounds, temporaries};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper,
@@ -194,7 +194,11 @@ impl Walk<'_> {
         let is_made_up: bool = self.subject.module.plain.is_changed()
             && (name.starts_with("lwf_") && !name.starts_with("lwf_argument")
                 || matches!(var.rust_type(), Some(syn::Type::Infer(_))));
-        if var.role == Role::Discarded || is_made_up {
+        let outlasts: bool =
+            is_among(&self.history.in_rounds) && !rounds::ends_with_round(var, scope);
+        let is_item: bool =
+            syntax::is_in("item value", &name.split('_').nth(1).unwrap_or_default());
+        if var.role == Role::Discarded || is_made_up && !(outlasts && is_item) {
             return ties;
         }
         if self.followed.contains(&var.id) || is_among(&self.history.followed) {
@@ -208,7 +212,7 @@ impl Walk<'_> {
         }
         let is_in_place: bool = var.origin.is_some()
             && var.destructor != Destructor::Delayed
-            && !is_among(&self.history.handed_on);
+            && !(outlasts || is_among(&self.history.handed_on));
         if is_in_place || self.harmless.contains(&var.id) || self.typing.is_plain(var) {
             return ties;
         }

@@ -1,8 +1,8 @@
 //! `commute` lets work change places, but a run that succeeds must still do all of it. A `return`
 //! inside opaque code would skip the work that was moved past it.
 
+use super::methods::STANDARD_METHODS;
 use super::moves::is_consuming;
-use super::names::STANDARD_METHODS;
 use super::{Sight, Subject, at_place, steps};
 use crate::ir::{Exit, Expr, Name, Op, Program};
 use crate::kernel::{Evidence, Step};

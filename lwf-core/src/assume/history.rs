@@ -2,7 +2,7 @@
 
 use super::moves::{self, Fate, Moves};
 use super::typing::Typing;
-use super::{Subject, at_place, pointers, reads, steps};
+use super::{Subject, at_place, pointers, reads, rounds, steps};
 use crate::ir::{Constructor, Expr, Op, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
 use crate::rust::syntax;
@@ -19,6 +19,8 @@ pub struct History {
     pub followed: BTreeSet<u32>,
     /// Taken for unchanging, though they are not seen to be no `&mut`.
     pub unsteady: BTreeSet<u32>,
+    /// Declared in the body of a loop, and in scope when it goes on.
+    pub in_rounds: BTreeSet<u32>,
     /// The scrutinees whose temporaries a step made last longer.
     pub prolonged: Vec<Rc<syn::Expr>>,
 }
@@ -40,6 +42,10 @@ pub fn history(subject: &Subject) -> History {
                 _ => {}
             }
         }
+        let goes_on = |it: &&(&Var, &Expr)| rounds::goes_on(it.1, function, subject);
+        history
+            .in_rounds
+            .extend(scopes[function.params.len()..].iter().filter(goes_on).map(|it| it.0.id));
         let stays = |it: &&(&Var, &Expr)| Moves::Into(&is_data).fate(it.0, it.1) < Fate::Gone;
         let staying: BTreeSet<u32> = scopes.iter().filter(stays).map(|it| it.0.id).collect();
         history.payloads.extend(scopes.iter().map(|it| it.0.id).filter(|it| !staying.contains(it)));

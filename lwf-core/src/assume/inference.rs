@@ -243,7 +243,7 @@ fn parts<'a, 'v>(pattern: &'a Pattern, value: &'v Value) -> Vec<(&'a Var, &'v Va
 }
 
 /// The expressions that may give `expr` its value.
-fn results(expr: &Expr) -> Vec<&Expr> {
+pub fn results(expr: &Expr) -> Vec<&Expr> {
     match expr {
         Expr::Let(_, _, rest) => results(rest),
         Expr::Match(branch) => branch.arms.iter().flat_map(|arm| results(&arm.body)).collect(),

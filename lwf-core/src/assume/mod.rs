@@ -14,6 +14,7 @@ mod guards;
 mod history;
 mod inference;
 mod loans;
+mod methods;
 mod moves;
 mod names;
 mod order;
@@ -21,6 +22,7 @@ mod pins;
 mod pointers;
 mod probes;
 mod reads;
+mod rounds;
 mod sight;
 mod temporaries;
 mod typing;
@@ -34,7 +36,7 @@ pub use probes::{Probe, Probed, Question};
 pub use sight::Sight;
 
 use crate::ir::{CallGraph, Expr, Function, Name, Place, Program, spelling};
-use crate::kernel::{Derivation, Step};
+use crate::kernel::{Derivation, Evidence, Step};
 use crate::parse::Module;
 use crate::rust::Assumption;
 use std::collections::BTreeSet;
@@ -58,6 +60,8 @@ pub struct Subject<'a> {
     reached: Vec<&'a Function>,
     /// Those of them whose code is copied or rewritten.
     unfolded: Vec<&'a Function>,
+    /// The others of them that a step takes for silent.
+    silent: Vec<&'a Function>,
     intermediate: gain::Intermediate,
 }
 
@@ -65,7 +69,13 @@ impl<'a> Subject<'a> {
     pub fn new(module: &'a Module, derivation: &'a Derivation, sight: &'a Sight) -> Subject<'a> {
         let source: &Program = derivation.source();
         let mut names: BTreeSet<Name> = BTreeSet::from([derivation.root().clone()]);
+        let mut in_facts: BTreeSet<&Name> = BTreeSet::new();
         for (step, before) in steps(derivation) {
+            if let Step::Swap { evidence: Evidence::Facts(facts), .. }
+            | Step::Lemma { evidence: Evidence::Facts(facts), .. } = step
+            {
+                in_facts.extend(facts.iter().map(|it| it.function.name()));
+            }
             let link = match step {
                 Step::Inline { at, .. } => {
                     at_place(before, at).and_then(|it| it.calls().pop()?.link())
@@ -79,8 +89,10 @@ impl<'a> Subject<'a> {
         let reached: Vec<&Function> = reachable(source, derivation.root());
         let unfolded: Vec<&Function> =
             reached.iter().copied().filter(|it| names.contains(&it.name)).collect();
+        let is_silent = |it: &&Function| in_facts.contains(&it.name) && !names.contains(&it.name);
+        let silent: Vec<&Function> = reached.iter().copied().filter(is_silent).collect();
         let intermediate = gain::Intermediate::of(derivation, &unfolded);
-        Subject { module, sight, derivation, reached, unfolded, intermediate }
+        Subject { module, sight, derivation, reached, unfolded, silent, intermediate }
     }
 
     /// `program` is the derived one, or what the emitter has made of it.

@@ -1,33 +1,21 @@
-//! Lowering goes by spelling: `Box::new` makes a pointer, `Enum::Variant` is a constructor, a
-//! method is the same at every type. That is doubted wherever a namesake is in sight.
+//! Lowering goes by spelling: `Box::new` makes a pointer, `Enum::Variant` is a constructor, and
+//! `iter` is the standard method. That is doubted wherever a namesake is in sight.
 
 use super::drops::is_wrapper;
-use super::{Sight, Subject, code};
+use super::{Sight, Subject, code, methods};
 use crate::ir::{Constructor, Expr, Function, Pattern, Role, Value, Wrapper, variant};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, Basis, types};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 use syn::{Ident, Item, Type};
-
-/// The traits whose methods the standard library's own types do not repeat with another meaning.
-const STANDARD_TRAITS: &str = "Fn FnMut FnOnce Clone Copy Debug Display Default PartialEq Eq \
-    PartialOrd Ord Hash Add Sub Mul Div Rem Neg Not AddAssign SubAssign MulAssign From Into TryFrom \
-    TryInto AsRef Borrow Iterator IntoIterator DoubleEndedIterator ExactSizeIterator Extend \
-    FromIterator FromStr ToString ToOwned Sum Product Write Read BufRead Error Send Sync Sized";
-
-/// The inherent methods of numbers, strings and collections that a trait is apt to repeat.
-pub const STANDARD_METHODS: &str = "abs pow powi powf sqrt signum min max clamp floor ceil round log \
-    exp recip len is_empty get first last push pop insert remove contains clear iter reverse sort \
-    join concat repeat split trim parse find replace chars lines bytes new";
 
 pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     let mut found: Vec<Assumption> = Vec::new();
     let derived: Vec<&Expr> = code(&subject.derived(subject.derivation.program()));
     // These have a variable in the generated code, which is probed if need be.
     let mut still_bound: Vec<&Value> = Vec::new();
-    for expr in code(&subject.unfolded) {
+    for expr in code(&[&subject.unfolded[..], &subject.silent].concat()) {
         for value in expr.own_values().iter().flat_map(Value::parts) {
             let is_bound: bool = still_bound.iter().any(|it| std::ptr::eq(*it, value));
             found.extend(
@@ -66,9 +54,10 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
         }
     }
     for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
-        found.extend(of_methods(function, subject));
+        found.extend(methods::assumptions(function, subject));
     }
     found.extend(subject.unfolded.iter().flat_map(|it| of_standard_calls(it, subject)));
+    found.extend(subject.stages().into_iter().flat_map(|it| ignored_results(it, subject)));
     // Lowering keeps no trace of these where they mean success or failure.
     let words = subject.stages().into_iter().flat_map(|it| syntax::mentions(quote::quote!(#it)));
     for word in words.filter(|it| is_in("Ok Err Some None", it)) {
@@ -77,6 +66,27 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
             found.push(Assumption::warned(word.span(), claim, "a call is left out"));
         }
     }
+    found
+}
+
+/// `stage(x).map(|_| …)` is lowered as `let _ = stage(x)?`, which drops the result first.
+fn ignored_results(stage: &syn::ItemFn, subject: &Subject) -> Vec<Assumption> {
+    let (block, mut found): (&syn::Block, Vec<Assumption>) = (&stage.block, Vec::new());
+    syntax::any(&syn::parse_quote!(#block), &|_| true, &mut |part| {
+        if let syn::Expr::MethodCall(call) = part
+            && is_in("map and_then", &call.method)
+            && let Some(syn::Expr::Closure(closure)) = call.args.first()
+            && let Some(ignored @ syn::Pat::Wild(_)) = closure.inputs.first()
+            && let syn::Expr::Call(first) = syntax::bare(&call.receiver)
+            && let Some(name) = syntax::ident(&first.func).map(Ident::to_string)
+            && let Ok(callee) = subject.derivation.source().get(&name)
+            && callee.signature.failure.is_some()
+            && !callee.signature.result().is_some_and(|it| subject.sight.is_plain(it))
+        {
+            found.push(dropping(ignored.span(), "_"));
+        }
+        false
+    });
     found
 }
 
@@ -93,9 +103,13 @@ fn of_standard_calls(function: &Function, subject: &Subject) -> Vec<Assumption> 
     let mut found: Vec<Assumption> = Vec::new();
     for name in written_out {
         let text: String = name.to_string();
+        let is_iterable = |(ty, method): &(String, String)| {
+            *method == text
+                && ["Iterator", "IntoIterator"].iter().any(|it| sight.implements(ty, it))
+        };
         if sight.macros.contains_key(&text) && syntax::is_standard(&syn::parse_quote!(#name!())) {
             found.push(doubt(name, format!("`{name}!` is the standard macro")));
-        } else if sight.extends_with(&text) {
+        } else if sight.extends_with(&text) || sight.of_types.iter().any(is_iterable) {
             found.push(doubt(name, format!("this `{name}` is the standard library's")));
         }
     }
@@ -253,53 +267,4 @@ fn of_pattern(pattern: &Pattern, sight: &Sight, found: &mut Vec<Assumption>) {
         Pattern::Ref(inner) => of_pattern(inner, sight, found),
         _ => {}
     }
-}
-
-/// In generic code a method is the trait's. Once fusion puts a type in the place of the
-/// parameter, an inherent method of the same name would win.
-fn of_methods(function: &Function, subject: &Subject) -> Vec<Assumption> {
-    #[derive(Default)]
-    struct Found {
-        traits: Vec<String>,
-        methods: Vec<Ident>,
-    }
-    impl Visit<'_> for Found {
-        fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
-            self.traits.push(syntax::last(&bound.path).to_string());
-        }
-        fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-            self.methods.push(call.method.clone());
-            syn::visit::visit_expr_method_call(self, call);
-        }
-        fn visit_expr_path(&mut self, it: &syn::ExprPath) {
-            let is_generic = |it: &syn::PathSegment| it.ident.to_string().len() <= 2;
-            let owner = it.path.segments.iter().nth_back(1).filter(|it| is_generic(it));
-            self.methods.extend(owner.map(|_| syntax::last(&it.path).clone()));
-        }
-        fn visit_macro(&mut self, call: &syn::Macro) {
-            syntax::plain_arguments(call).iter().flatten().for_each(|it| self.visit_expr(it));
-        }
-    }
-    let (mut found, sight) = (Found::default(), subject.sight);
-    let written = subject.syntax(function).filter(|_| function.signature.is_generic());
-    written.into_iter().for_each(|it| found.visit_item_fn(it));
-    let is_unseen = |name: &String| !is_in(STANDARD_TRAITS, name) && !sight.declares("trait", name);
-    let is_doubted = |method: &&Ident| {
-        let is_among = |all: &std::collections::BTreeSet<(String, String)>| {
-            all.iter().any(|it| **method == it.1)
-        };
-        let is_inherent: bool = is_among(&sight.of_types) || is_in(STANDARD_METHODS, method);
-        is_among(&sight.of_traits) && is_inherent
-            || sight.is_implemented_abroad(&method.to_string())
-            || found.traits.iter().any(is_unseen)
-            || is_among(&sight.of_types) && is_in("clone cmp eq next default to_string", method)
-    };
-    let doubt = |method: &Ident| {
-        let claim: String =
-            format!("no type given to `{}` has an inherent `{method}`", function.spelling());
-        let otherwise: String =
-            format!("that is called in place of the trait's (`Trait::{method}(…)` is exact)");
-        Assumption::warned(method.span(), claim, &otherwise)
-    };
-    found.methods.iter().filter(is_doubted).map(doubt).collect()
 }

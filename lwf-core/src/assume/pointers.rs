@@ -1,13 +1,16 @@
 //! The kernel takes `*x`, `.as_ref()`, `.clone()`, `.into()` and a coercion for changes in how a
 //! value is held. They are, if the pointers are the standard ones.
 
+use super::inference::results;
 use super::probes::{Probe, Probed, Question};
 use super::typing::Typing;
 use super::{Sight, Subject, code};
 use crate::ir::{Ascription, Expr, Field, Function, Name, Op, Program, Value, Wrapper};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, excerpt, types};
+use proc_macro2::Span;
 use quote::quote;
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use syn::Type;
 
@@ -45,51 +48,67 @@ pub fn followed(
     let mut doubted: Vec<&Value> = Vec::new();
     for expr in code(&[function]) {
         doubted.extend(expr.own_values().iter().flat_map(Value::parts).filter(follows_unknown));
-        if let Expr::Call(call) = expr {
-            let callee: &Function =
-                program.callee(&call.chain.links()[0]).map_or(function, |it| it);
-            let arguments = call.args.iter().zip(&callee.signature.inputs);
-            doubted.extend(arguments.filter(may_coerce).map(|(arg, _)| arg));
-        }
+        let wanted: Vec<(&Value, &Type)> = match expr {
+            Expr::Call(call) => {
+                let callee: &Function =
+                    program.callee(&call.chain.links()[0]).map_or(function, |it| it);
+                call.args.iter().zip(&callee.signature.inputs).collect()
+            }
+            Expr::Let(var, bound, _) if var.origin.is_some() => given(bound, var.rust_type()),
+            _ => Vec::new(),
+        };
+        doubted.extend(wanted.into_iter().filter(may_coerce).map(|(value, _)| value));
     }
+    let results = function.code().map(|body| given(body, function.signature.result()));
+    doubted.extend(results.into_iter().flatten().filter(may_coerce).map(|(value, _)| value));
     doubted.into_iter().filter_map(Value::root).map(|var| var.id).collect()
 }
 
-/// `&x.field` and `&*STATIC` are taken for addresses, though each may follow a pointer.
+/// Each value that `code` may end with, beside the type that is `wanted` of it.
+fn given<'a>(code: &'a Expr, wanted: Option<&'a Type>) -> Vec<(&'a Value, &'a Type)> {
+    let values = results(code).into_iter().filter(|it| matches!(it, Expr::Return(_)));
+    values.flat_map(Expr::own_values).filter_map(|it| Some((it, wanted?))).collect()
+}
+
+/// `&x.field` and `&*STATIC` are taken for addresses, though each may follow a pointer. And a
+/// function that is only taken for silent has no place for probes.
 pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     let (mut found, sight): (Vec<Assumption>, &Sight) = (Vec::new(), subject.sight);
-    for &function in &subject.unfolded {
+    let mut doubt = |span: Span, pointer: String| {
+        let claim: String = format!("following `{pointer}` as a pointer has no effect");
+        found.push(Assumption::warned(span, claim, "its `Deref` runs at another time, or never"));
+    };
+    for &function in subject.unfolded.iter().chain(&subject.silent) {
+        let typing = LazyCell::new(|| Typing::new(function, sight));
         for (op, place) in addresses(function) {
             let (syn::Expr::Field(syn::ExprField { base, .. })
             | syn::Expr::Unary(syn::ExprUnary { expr: base, .. })) = syntax::bare(place)
             else {
                 continue;
             };
-            let is_direct = || {
-                let ty: Option<Type> = Typing::new(function, sight).of_code(base, op);
-                let name: Option<String> = ty.and_then(|it| types::name(types::data(&it)));
-                name.is_some_and(|it| sight.declares_type(&it) && !sight.implements(&it, "Deref"))
-            };
+            let is_direct = || typing.of_code(base, op).is_some_and(|it| sight.is_direct(&it));
             let is_lazy: bool = op.uses.is_empty() && matches!(place, syn::Expr::Unary(_));
-            if is_lazy || sight.implements_any("Deref") && !is_direct() {
-                let claim: String =
-                    format!("following `{}` as a pointer has no effect", excerpt(base));
-                found.push(Assumption::warned(
-                    op.span(),
-                    claim,
-                    "its `Deref` runs at another time, or never",
-                ));
+            if is_lazy || sight.has_active_deref && !is_direct() {
+                doubt(op.span(), excerpt(base));
             }
+        }
+    }
+    for &function in subject.silent.iter().filter(|_| sight.has_active_deref) {
+        let (typing, source) = (Typing::new(function, sight), subject.derivation.source());
+        let doubted: BTreeSet<u32> = followed(function, &typing, subject, source);
+        for var in
+            function.code().into_iter().flat_map(Expr::uses).filter(|it| doubted.contains(&it.id))
+        {
+            doubt(var.ident.span(), var.ident.to_string());
         }
     }
     found
 }
 
-/// The addresses of parts of things that `function` puts in a constructor, with those parts.
+/// The addresses of parts of things that `function` takes for values, with those parts.
 fn addresses(function: &Function) -> Vec<(&Op, &syn::Expr)> {
     let values = code(&[function]).into_iter().flat_map(Expr::own_values).flat_map(Value::parts);
-    let inside = values.filter(|it| matches!(it, Value::Con(..))).flat_map(Value::parts);
-    let found = inside.filter_map(|value| match value {
+    let found = values.filter_map(|value| match value {
         Value::Constant(op) => match syntax::bare(&op.code) {
             syn::Expr::Reference(it) if syntax::path(&it.expr).is_none() => Some((op, &*it.expr)),
             _ => None,

@@ -35,7 +35,7 @@ pub struct Sight {
     /// Whether a macro implements `Drop` for whatever type it is given.
     has_macro_for_drop: bool,
     /// Whether some `Deref` does more than lend a field.
-    has_active_deref: bool,
+    pub(super) has_active_deref: bool,
     pub(super) reads_type_names: bool,
     /// The type of each `const`.
     constants: Vec<(String, Type)>,

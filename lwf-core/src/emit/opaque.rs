@@ -103,8 +103,7 @@ impl VisitMut for Respell<'_> {
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
         // In any other macro, variables are pinned to their names.
-        let plain = syntax::plain_arguments(call).map(Vec::from_iter);
-        let Some(written) = plain.or_else(|| syntax::tested_expressions(call)) else { return };
+        let Some(written) = syntax::expressions_in(call) else { return };
         let arguments: Vec<Expr> = self.arguments(written.clone(), syntax::format_position(call));
         call.tokens = match (syntax::last(&call.path).to_string().as_str(), &arguments[..]) {
             _ if arguments == written => return,

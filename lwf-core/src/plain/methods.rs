@@ -19,6 +19,8 @@ pub struct Method {
     pub ident: Ident,
     pub owner: Type,
     pub of_trait: Option<Path>,
+    /// Whether it is the trait's default.
+    pub is_inherited: bool,
     /// The generics of the block, which the free function takes before its own.
     pub generics: syn::Generics,
     /// `self`, and what the free function calls it.
@@ -114,7 +116,22 @@ fn lift_one(
         *lifted.block = opaque(&body);
     }
     let of_trait: Option<Path> = block.trait_.as_ref().map(|(path, _)| path.clone());
-    (Method { name, ident, owner, of_trait, generics, receiver, block: index, obstacle }, lifted)
+    let is_own = |it: &ImplItem| matches!(it, ImplItem::Fn(it) if it.sig.ident == ident);
+    let is_inherited: bool = !block.items.iter().any(is_own);
+    (
+        Method {
+            name,
+            ident,
+            owner,
+            of_trait,
+            is_inherited,
+            generics,
+            receiver,
+            block: index,
+            obstacle,
+        },
+        lifted,
+    )
 }
 
 fn is_outer(attribute: &Attribute) -> bool {

@@ -223,6 +223,11 @@ impl Plain {
         self.reached.get(function).map_or(&[], |it| &it.standard)
     }
 
+    /// The type for which `function` is a copy of a trait's default method, if it is one.
+    pub fn heir(&self, function: &str) -> Option<&syn::Type> {
+        self.methods.iter().find(|it| it.is_inherited && it.name == function).map(|it| &it.owner)
+    }
+
     fn reached_from(&self, composition: &str) -> Vec<&Reached> {
         let mut names: Vec<String> = vec![composition.into()];
         let mut found: Vec<&Reached> = Vec::new();

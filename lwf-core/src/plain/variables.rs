@@ -31,16 +31,20 @@ impl Fresh {
 
     /// A name for a variable that the user never wrote.
     pub fn temporary(&mut self, stem: &str) -> Ident {
-        self.name(&format!("lwf_{stem}"), Span::call_site())
+        self.temporary_at(stem, Span::call_site())
+    }
+
+    /// The same, for one that a message may point at.
+    pub fn temporary_at(&mut self, stem: &str, at: Span) -> Ident {
+        self.name(&format!("lwf_{stem}"), Span::call_site().located_at(at))
     }
 }
 
 /// Lets `visit` change the arguments of a standard macro. Says whether it is one.
 pub fn visit_arguments(call: &mut Macro, mut visit: impl FnMut(&mut Expr)) -> bool {
-    let plain = syntax::plain_arguments(call).map(Vec::from_iter);
     let tokens: &TokenStream = &call.tokens;
     let repeated = || syn::parse2(quote!([#tokens])).ok().filter(|_| call.path.is_ident("vec"));
-    let read = plain.or_else(|| syntax::tested_expressions(call));
+    let read = syntax::expressions_in(call);
     let Some(written) = read.or_else(|| Some(vec![Expr::Repeat(repeated()?)])) else {
         return false;
     };

@@ -216,6 +216,16 @@ pub fn tested_expressions(call: &syn::Macro) -> Option<Vec<Expr>> {
         .then(|| arguments.into_iter().collect())
 }
 
+/// The expressions in a standard macro, whether it evaluates them in order or tests them.
+pub fn expressions_in(call: &syn::Macro) -> Option<Vec<Expr>> {
+    plain_arguments(call).map(Vec::from_iter).or_else(|| tested_expressions(call))
+}
+
+/// Whether a parameter of `closure` has an attribute, which may remove it.
+pub fn has_attributed_input(closure: &syn::ExprClosure) -> bool {
+    closure.inputs.iter().any(|it| !attributes(|visit| visit.visit_pat(it)).is_empty())
+}
+
 /// The arguments of an `assert!` of `test`, whose message still quotes the test as it was `written`.
 pub fn assertion(test: &impl ToTokens, written: &impl ToTokens) -> TokenStream {
     let text: String = format!("assertion failed: {}", super::one_line(written.to_token_stream()));

@@ -166,6 +166,10 @@ fn standard_calls_that_the_file_gives_another_meaning() {
             "trait Back { fn iter(&self); } impl<T> Back for Vec<T> {}",
             "this `iter` is the standard",
         ),
+        (
+            "struct Lazy; impl IntoIterator for Lazy {} impl Lazy { fn fold(self) {} }",
+            "this `fold` is the standard",
+        ),
         ("use other::Stack as Vec;", "`Vec` is the standard"),
     ] {
         assert!(expanded(module, outside).contains(claim), "{outside}");
@@ -199,6 +203,118 @@ fn a_type_parameter_is_not_the_type_of_its_name() {
     assert!(expanded(module, "").contains(". kept ()"));
     let declared = module.replace("<Token: Default>", "").replace("::<Token>", "");
     assert!(!expanded(&declared, "").contains(". kept ()"));
+}
+
+#[test]
+fn a_round_of_a_loop_that_lasts_into_the_next() {
+    let module = |children: &str, walk: &str| {
+        format!("mod stages {{
+            use super::*;
+            struct Node {{ at: i64, kids: Vec<Node> }}
+            fn grow(n: i64) -> Node {{ let mut kids = Vec::new(); {children} Node {{ at: n, kids }} }}
+            fn walk(node: &Node) -> i64 {{ let mut sum = node.at; {walk} sum }}
+            #[fuse(commute, partial)] pub fn run(n: i64) -> i64 {{ walk(&grow(n)) }}
+        }}")
+    };
+    let (two, more) = (
+        "if n > 1 { kids.push(grow(0)); kids.push(grow(1)); }",
+        "if n > 0 { kids.push(grow(0)); } for k in 0..n { kids.push(grow(k)); }",
+    );
+    for (children, walk) in [
+        (more, "for kid in &node.kids { sum += walk(kid); let _held = loud(sum); }"),
+        (two, "for it in node.kids.iter().map(|kid| loud(walk(kid))) { sum += it.0; }"),
+        (two, "sum += node.kids.iter().map(|kid| loud(walk(kid))).count() as i64;"),
+        (
+            "for k in 0..n { kids.push(grow(k)); let _held = loud(k); }",
+            "for kid in &node.kids { sum += walk(kid); }",
+        ),
+    ] {
+        compile(&module(children, walk), ("", ""), "free");
+    }
+}
+
+#[test]
+fn a_method_that_has_a_rival_at_the_type_that_is_put_in() {
+    let outside = "pub struct Own; impl Own { const SIZE: i64 = 1; fn make() -> i64 { 1 } fn neg(self) -> i64 { 1 } }
+        pub trait Measured { const SIZE: i64 = 2; fn make() -> i64 { 2 } fn weight(&self) -> i64 { 2 } } impl Measured for Own {}
+        trait Taken: Sized { fn weight(self) -> i64 { 3 } } impl Taken for Own {}
+        impl std::ops::Neg for Own { type Output = i64; fn neg(self) -> i64 { 2 } }";
+    for used in ["Item::make()", "<Item>::SIZE", "x.neg()", "matches!(x.weight(), 2) as i64"] {
+        let module = format!("mod stages {{
+            use super::*;
+            enum Seq<T> {{ End, More(T, Box<Seq<T>>) }}
+            fn down(n: i64) -> Seq<Own> {{ if n == 0 {{ Seq::End }} else {{ Seq::More(Own, Box::new(down(n - 1))) }} }}
+            fn sum<Item: Measured + std::ops::Neg<Output = i64>>(xs: Seq<Item>) -> i64 {{ match xs {{ Seq::End => 0, Seq::More(x, rest) => sum(*rest) + {used} }} }}
+            #[fuse] pub fn run(n: i64) -> i64 {{ sum(down(n)) }}
+        }}");
+        compile(&module, ("", outside), "given to `sum` has another");
+    }
+    let module = "mod stages {
+        use super::*;
+        pub struct Pass; impl Pass { const STEP: i64 = 1; }
+        trait Walk { const STEP: i64 = 2; fn sum(&self, xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(_, rest) => self.sum(*rest) + Self::STEP } } }
+        impl Walk for Pass {}
+        fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+        #[fuse] pub fn run(pass: &Pass, n: i64) -> i64 { pass.sum(down(n)) }
+    }";
+    compile(module, ("", ""), "has another `STEP`");
+}
+
+#[test]
+fn a_closure_whose_parameter_has_an_attribute_is_not_written_out() {
+    let module = "mod stages {
+        struct Node(Vec<Node>);
+        fn grow(n: u8) -> Node { Node((0..n).map(grow).collect()) }
+        fn size(node: &Node) -> u8 { node.0.iter().fold(1, |#[cfg(any())] gone, k, it| k + size(it)) }
+        #[fuse(commute)] fn run(n: u8) -> u8 { size(&grow(n)) }
+        #[fuse(machine)] fn deep(node: &Node) -> u8 { node.0.iter().map(|#[allow(unused)] it| deep(it)).sum() }
+    }";
+    let said = expanded(&module.replace("#[fuse(machine)]", ""), "");
+    assert!(said.contains("cannot fuse `run`"), "{said}");
+    let machine = module.replace("#[fuse(commute)]", "");
+    assert!(expanded(&machine, "").contains("can have no attributes"));
+}
+
+#[test]
+fn a_helper_that_only_seems_to_be_silent() {
+    let outside = "pub struct Text(String); impl std::ops::Deref for Text { type Target = str; fn deref(&self) -> &str { print!(\"!\"); &self.0 } }
+        pub struct Rc<T>(T); impl<T> Rc<T> { fn new(it: T) -> Rc<T> { Rc(it) } }
+        pub enum Mode { On } impl Drop for Mode { fn drop(&mut self) {} }";
+    for (helper, first, reason) in [
+        ("fn view(text: &Text) -> &str { text }", "first = view(text)", "`Deref`"),
+        (
+            "fn peek(text: &Text) -> u8 { match &**text { \"a\" => 1, _ => 2 } }",
+            "first = peek(text)",
+            "as a pointer",
+        ),
+        ("fn wrap(x: i64) -> Rc<i64> { Rc::new(x) }", "first = wrap(x)", "`Rc` is the standard"),
+        (
+            "fn touch(x: i64) -> i64 { let _mode = Mode::On; x }",
+            "first = touch(x)",
+            "dropping `Mode`",
+        ),
+        ("", "first: &str = text", "`Deref`"),
+    ] {
+        let module = format!("mod stages {{
+            use super::*;
+            {helper}
+            fn down(n: i64) -> List {{ if n == 0 {{ List::Nil }} else {{ List::Cons(n, Box::new(down(n - 1))) }} }}
+            fn sum(xs: List, text: &Text) -> usize {{ match xs {{ List::Nil => 0, List::Cons(x, rest) => {{ let {first}; sum(*rest, text) + size_of_val(&first) }} }} }}
+            #[fuse] pub fn run(n: i64, text: &Text) -> usize {{ sum(down(n), text) }}
+        }}");
+        compile(&module, ("", outside), reason);
+    }
+}
+
+#[test]
+fn a_result_that_a_closure_ignores() {
+    let module = "mod stages {
+        use super::*;
+        fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+        fn last(xs: List) -> Option<Loud> { match xs { List::Nil => some(0), List::Cons(x, rest) => last(*rest).map(|_| loud(x)) } }
+        #[fuse] pub fn run(n: i64) -> Option<Loud> { last(down(n)) }
+    }";
+    compile(module, ("", ""), "free");
 }
 
 #[test]
@@ -273,6 +389,11 @@ fn check(Case { elsewhere, outside, producing, consuming, rest }: Case, reason: 
             fn step(at: &mut (i64, bool)) -> i64 {{ bump(&mut at.0) }}
         }}"
     );
+    compile(&module, (elsewhere, outside), reason);
+}
+
+#[track_caller]
+fn compile(module: &str, (elsewhere, outside): (&str, &str), reason: &str) {
     let loud: &str = if reason == "free" { LOUD } else { "" };
     let around =
         format!("use other::*; pub enum List {{ Nil, Cons(i64, Box<List>) }} {loud} {outside}");
@@ -286,5 +407,5 @@ fn check(Case { elsewhere, outside, producing, consuming, rest }: Case, reason: 
     let ran = rustc.arg("--out-dir").arg(source.parent().unwrap()).arg(&source).output().unwrap();
     let messages = String::from_utf8_lossy(&ran.stderr);
     let is_told: bool = messages.lines().any(|it| it.contains("fuse") && it.contains(reason));
-    assert!(ran.status.success() && is_told, "{producing}{consuming}{arm}\n{messages}");
+    assert!(ran.status.success() && is_told, "{module}\n{messages}");
 }

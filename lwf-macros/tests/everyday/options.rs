@@ -95,3 +95,14 @@ case!(an_optional_branch: All {
         })
     }
 } (0..16).map(sample).map(|sugar| measured(|| run(&sugar))).collect::<Vec<_>>());
+
+case!(what_then_tests_keeps_its_temporaries: Some {
+    struct Loud(i64);
+    impl Drop for Loud { fn drop(&mut self) { note('p', -self.0); } }
+    struct Node { at: i64, next: Option<Box<Node>> }
+    fn loud(n: i64) -> Loud { Loud(n) }
+    fn down(n: i64) -> Node { Node { at: n, next: (loud(n).0 > 0).then(|| Box::new(down(note('p', n - 1)))) } }
+    fn sum(node: &Node) -> i64 { node.next.as_ref().map_or(0, |it| sum(it)) + node.at }
+    #[fuse(commute, trust)]
+    fn run(n: i64) -> i64 { sum(&down(n)) }
+} measured(|| run(4)));

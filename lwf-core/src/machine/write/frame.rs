@@ -116,6 +116,12 @@ impl<'h> Frame<'h> {
             let why = "this closure is beside a recursive call, so it must run in its function's frame; make it a plain closure, without `move`";
             self.refuse(closure.capture.map_or(closure.span(), |it| it.span), why);
         }
+        if crate::rust::syntax::has_attributed_input(closure) {
+            let why =
+                "this closure is beside a recursive call, so its parameters can have no attributes";
+            self.refuse(closure.span(), why);
+            return quote!(());
+        }
         let names: Vec<Ident> =
             (0..arguments.len()).map(|it| format_ident!("__lwf_passed{it}")).collect();
         let mut patterns: Vec<Pat> = closure.inputs.iter().cloned().collect();

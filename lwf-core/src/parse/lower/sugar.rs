@@ -37,7 +37,9 @@ impl Lower<'_> {
         match bare(function) {
             Expr::Path(_) => Some(finish(&parse_quote!(#function(#tried)))),
             Expr::Closure(it)
-                if !syntax::any(&it.body, &|_| true, &mut leaves) && it.capture.is_none() =>
+                if !syntax::any(&it.body, &|_| true, &mut leaves)
+                    && it.capture.is_none()
+                    && !syntax::has_attributed_input(it) =>
             {
                 let (pattern, result): (&syn::Pat, Expr) = (it.inputs.first()?, finish(&it.body));
                 Some(parse_quote!({ let #pattern = #tried; #result }))

@@ -200,8 +200,9 @@ impl Body<'_> {
     }
 
     fn adapt(&mut self, pipeline: &mut Pipeline, adapter: &ExprMethodCall) -> Option<()> {
-        let (item, next, state) =
-            (pipeline.item.clone(), self.fresh.temporary("item"), self.fresh.temporary("state"));
+        let [next, state] =
+            ["item", "state"].map(|it| self.fresh.temporary_at(it, adapter.method.span()));
+        let item: Expr = pipeline.item.clone();
         let (name, argument): (String, Option<&Expr>) =
             (adapter.method.to_string(), adapter.args.first());
         let (before, body): (Vec<Stmt>, Vec<Stmt>) = match name.as_str() {
@@ -215,10 +216,7 @@ impl Body<'_> {
                 (Vec::new(), parse_quote!(let #next = #result;))
             }
             "flat_map" => {
-                let (items, state) = (
-                    self.apply(argument?, &[item]),
-                    Ident::new(&state.to_string(), state.span().located_at(adapter.method.span())),
-                );
+                let items: Expr = self.apply(argument?, &[item]);
                 pipeline.body.push(parse_quote!(let #state = #items;));
                 pipeline.item = parse_quote!(#next);
                 pipeline.inner.push((pipeline.body.len(), next, parse_quote!(#state)));

@@ -3,7 +3,6 @@
 use super::{Body, as_block, declared};
 use crate::plain::variables::uses;
 use crate::rust::syntax::{self, bare};
-use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote, parse_quote_spanned};
 
@@ -12,7 +11,13 @@ impl Body<'_> {
     /// a failure of the function is one of the caller's too.
     pub(super) fn can_apply(&mut self, function: &Expr, may_fail: bool) -> bool {
         let closure: &syn::ExprClosure = match bare(function) {
-            Expr::Closure(it) if it.asyncness.is_none() && !self.is_attributed(it) => it,
+            Expr::Closure(it)
+                if it.asyncness.is_none()
+                    && !self.is_attributed(it)
+                    && !syntax::has_attributed_input(it) =>
+            {
+                it
+            }
             other => return syntax::path(other).is_some() && self.scope.variable(other).is_none(),
         };
         let mut leaves = |expr: &Expr| match expr {
@@ -59,10 +64,7 @@ impl Body<'_> {
                 if is_whole || syntax::ident(given).is_none() {
                     parameters.push(parse_quote!(let #pattern = #given;));
                 } else {
-                    let own = Ident::new(
-                        &self.fresh.temporary("argument").to_string(),
-                        Span::call_site().located_at(pattern.span()),
-                    );
+                    let own: Ident = self.fresh.temporary_at("argument", pattern.span());
                     parameters
                         .extend::<Vec<Stmt>>(parse_quote!(let #own = #given; let #pattern = #own;));
                 }

@@ -210,9 +210,10 @@ impl Body<'_> {
         let (value, optional): (Ident, &Expr) = (self.fresh.temporary("value"), &call.receiver);
         let none: Expr = parse_quote!(::core::option::Option::None);
         if name == "then" {
+            // Unlike an `if`, a `match` keeps the temporaries of what it tests.
             let some: Expr = self.apply(function, &[]);
             return Some(
-                parse_quote!(if (#optional) { ::core::option::Option::Some(#some) } else { #none }),
+                parse_quote!(match (#optional) { true => ::core::option::Option::Some(#some), _ => #none }),
             );
         }
         let some: Expr = self.apply(function, &[parse_quote!(#value)]);

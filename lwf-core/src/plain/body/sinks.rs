@@ -186,7 +186,8 @@ impl Body<'_> {
         };
         let number: Option<Type> =
             self.context.catalogue.write(result).filter(|_| result.is_number());
-        let (value, method): (Ident, &Ident) = (self.fresh.temporary("value"), &call.method);
+        let (value, method): (Ident, &Ident) =
+            (self.fresh.temporary_at("value", call.method.span()), &call.method);
         let here: Span = Span::call_site().located_at(method.span());
         let (some, none): (Expr, Expr) = (
             parse_quote!(::core::option::Option::Some),
