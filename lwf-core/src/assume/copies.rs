@@ -38,6 +38,7 @@ pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
     found
         .extend(written.flat_map(syntax::macros_called).filter_map(|it| of_namesake(&it, subject)));
     found.extend(subject.stages().into_iter().flat_map(of_captured_constants));
+    found.extend(subject.unfolded.iter().filter_map(|it| of_boundary(it, subject)));
     found.extend(imports(subject).iter().filter_map(|(owner, it)| of_import(owner, it, subject)));
     found
 }
@@ -183,6 +184,19 @@ fn of_type_names(tokens: TokenStream, sight: &Sight) -> Option<Assumption> {
     }
     let claim = "nothing reads the name of the type that this declares";
     Some(Assumption::warned(span?, claim, "it names the fused function in place of the stage"))
+}
+
+/// Doubts what happens where `function` is left, which no longer is a place of its own.
+fn of_boundary(function: &Function, subject: &Subject) -> Option<Assumption> {
+    let written: &syn::Signature = &subject.syntax(function)?.sig;
+    let (name, is_root) = (&written.ident, function.name == *subject.derivation.root());
+    if let Some(abi) = written.abi.as_ref().filter(|_| !is_root) {
+        let claim: String = format!("`{name}` never panics");
+        return Some(Assumption::warned(abi.span(), claim, "that unwinds, and does not abort"));
+    }
+    let claim: String = format!("no `From` for the error of `{name}` asks where it is called");
+    (subject.sight.has_tracking_from && function.name.contains("#into"))
+        .then(|| Assumption::warned(name.span(), claim, "it is told another place"))
 }
 
 /// A generic parameter is replaced by its value only where it is a token.

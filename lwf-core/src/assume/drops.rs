@@ -30,6 +30,7 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
     let history: History = history(subject);
     let mut probed = Probed { program: program.clone(), ..Probed::default() };
     let derived: Vec<&Function> = subject.derived(program);
+    let mut asked: BTreeSet<u32> = BTreeSet::new();
     for &function in &derived {
         let Ok(mut body) = function.code().cloned() else { continue };
         let typing = Typing::new(function, subject.sight);
@@ -39,6 +40,7 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
             history: &history,
             program,
             followed: pointers::followed(function, &typing, subject, program),
+            asked: &mut asked,
             unsteady: reads::unsteady(function, &typing, subject.sight),
             typing,
             derived: &derived,
@@ -58,6 +60,7 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
         probed.add(Function { body: Body::Defined(body), ..function.clone() }, walk.probes);
     }
     pointers::conversions(subject, &mut probed);
+    probed.assumptions.extend(pointers::unprobed(subject, &asked));
     probed
 }
 
@@ -67,6 +70,8 @@ struct Walk<'a> {
     program: &'a Program,
     typing: Typing<'a>,
     followed: BTreeSet<u32>,
+    /// The origins of the variables whose `Deref` rustc is asked about.
+    asked: &'a mut BTreeSet<u32>,
     unsteady: BTreeSet<u32>,
     derived: &'a [&'a Function],
     is_root: bool,
@@ -189,11 +194,8 @@ impl Walk<'_> {
     fn binder(&mut self, var: &Var, bound: Option<&Expr>, scope: &Expr) -> Vec<Op> {
         let mut ties: Vec<Op> = Vec::new();
         let is_among = |all: &BTreeSet<u32>| var.origin.is_some_and(|it| all.contains(&it));
-        // The stage that makes code of loops and methods knows the types of its own variables.
-        let name: String = var.ident.to_string();
-        let is_made_up: bool = self.subject.module.plain.is_changed()
-            && (name.starts_with("lwf_") && !name.starts_with("lwf_argument")
-                || matches!(var.rust_type(), Some(syn::Type::Infer(_))));
+        let (name, is_made_up): (String, bool) =
+            (var.ident.to_string(), is_made_up(var, self.subject));
         let outlasts: bool =
             is_among(&self.history.in_rounds) && !rounds::ends_with_round(var, scope);
         let is_item: bool =
@@ -201,10 +203,12 @@ impl Walk<'_> {
         if var.role == Role::Discarded || is_made_up && !(outlasts && is_item) {
             return ties;
         }
-        if self.followed.contains(&var.id) || is_among(&self.history.followed) {
+        if !is_made_up && (self.followed.contains(&var.id) || is_among(&self.history.followed)) {
+            self.asked.extend(var.origin);
             ties.push(self.tie(var, bound, Question::Followed));
         }
-        if !var.volatile && (self.unsteady.contains(&var.id) || is_among(&self.history.unsteady)) {
+        let is_unsteady: bool = self.unsteady.contains(&var.id) || is_among(&self.history.unsteady);
+        if is_unsteady && !var.volatile && !is_made_up {
             ties.push(self.tie(var, bound, Question::Steady));
         }
         if is_among(&self.history.payloads) || self.is_intermediate(var, bound) {
@@ -361,6 +365,14 @@ impl Walk<'_> {
             || op.variables().iter().any(|it| self.closures.contains(&it.id))
             || syntax::any(&op.code, &|_| true, &mut |it| matches!(it, syn::Expr::Closure(_)))
     }
+}
+
+/// Whether `var` is one of the core's own, whose types are known to the stage that makes it.
+pub fn is_made_up(var: &Var, subject: &Subject) -> bool {
+    let name: String = var.ident.to_string();
+    subject.module.plain.is_changed()
+        && (name.starts_with("lwf_") && !name.starts_with("lwf_argument")
+            || matches!(var.rust_type(), Some(syn::Type::Infer(_))))
 }
 
 /// Whether the type of an input is a type parameter, or `impl Trait`.

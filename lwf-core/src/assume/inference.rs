@@ -1,13 +1,14 @@
 //! rustc infers the type of `let k = 1;` from every use of `k`, and that of a `match` from all its
 //! arms, but a fused copy may have only some of them left. So the copy is tied to a [`witness`].
 
-use super::drops::is_closure;
+use super::drops::{is_closure, is_wrapper};
 use super::probes::{self, Probes};
-use super::{Subject, code, witness};
+use super::{Subject, at_place, code, steps, witness};
 use crate::ir::{
-    Body, Expr, Function, Match, Name, Op, Pattern, Program, Role, Scrutinee, Value, Var, Variable,
-    Wrapper,
+    Ascription, Body, Expr, Function, Match, Name, Op, Pattern, Program, Role, Scrutinee, Value,
+    Var, Variable, Wrapper,
 };
+use crate::kernel::Step;
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, types};
 use proc_macro2::TokenStream;
@@ -15,6 +16,7 @@ use quote::{ToTokens, format_ident};
 use std::collections::BTreeMap;
 use std::ops::RangeFrom;
 use syn::parse_quote;
+use syn::spanned::Spanned;
 
 /// Above the numbers that lowering gives, and below those that the emitter does.
 const FIRST_NUMBER: u32 = u32::MAX / 2;
@@ -45,6 +47,50 @@ pub fn tie(subject: &Subject, program: &Program) -> (Program, Vec<Assumption>) {
         tied.insert(Function { body: Body::Defined(body), ..function.clone() });
     }
     (tied, ties.doubts)
+}
+
+/// Doubts each written type that a step took away with a `match`, if it may have fixed another.
+pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
+    let mut lost: Vec<&Ascription> = Vec::new();
+    for (step, before) in steps(subject.derivation) {
+        if let Step::KnownConstructor { at } = step
+            && let Some(Expr::Match(Match { scrutinee: Scrutinee::Value(value), ty, .. })) =
+                at_place(before, at)
+        {
+            lost.extend(ty.as_ref().filter(|_| is_inferred(value)));
+            lost.extend(value.parts().into_iter().filter_map(|part| match part {
+                Value::Wrap(Wrapper::Typed(ty), inner) if hides_number(inner) => Some(ty),
+                _ => None,
+            }));
+        }
+    }
+    let doubt = |ty: &syn::Type| {
+        let claim = "this type is inferred without being written here";
+        Assumption::warned(ty.span(), claim, "another is (write it where the value is made)")
+    };
+    lost.into_iter().filter_map(Ascription::rust_type).map(doubt).collect()
+}
+
+/// Whether `value` is a tuple whose type, an alias, was not passed on to a number in it.
+fn hides_number(value: &Value) -> bool {
+    let Value::Con(own, fields) = value.core() else { return false };
+    let mut open = fields.iter().filter(|it| it.ty.is_none()).map(|it| &it.value);
+    own.path.is_none()
+        && open.any(|it| {
+            matches!(it, Value::Constant(op) if is_bare_number(&op.code)) || hides_number(it)
+        })
+}
+
+/// Whether the type of `value` may follow from its uses.
+fn is_inferred(value: &Value) -> bool {
+    match value {
+        Value::Var(var) => var.ty.is_none() && var.role != Role::Given,
+        Value::Constant(_) => true,
+        Value::Con(own, fields) => {
+            is_wrapper(own) && fields.iter().any(|it| is_inferred(&it.value))
+        }
+        Value::Wrap(wrapper, inner) => !matches!(wrapper, Wrapper::Typed(_)) && is_inferred(inner),
+    }
 }
 
 struct Ties<'a> {

@@ -105,6 +105,7 @@ impl<'a> Subject<'a> {
         assumptions.extend(conditions.iter().map(Condition::assumption));
         assumptions.extend(copies::assumptions(self, program));
         assumptions.extend(exits::assumptions(self));
+        assumptions.extend(inference::assumptions(self));
         assumptions.extend(names::assumptions(self));
         assumptions.extend(order::assumptions(self));
         assumptions.extend(pointers::assumptions(self));

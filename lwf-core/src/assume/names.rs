@@ -5,7 +5,7 @@ use super::drops::is_wrapper;
 use super::{Sight, Subject, code, methods};
 use crate::ir::{Constructor, Expr, Function, Pattern, Role, Value, Wrapper, variant};
 use crate::rust::syntax::{self, is_in};
-use crate::rust::{Assumption, Basis, types};
+use crate::rust::{Assumption, Basis, excerpt, types};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Ident, Item, Type};
@@ -181,8 +181,10 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
         }
         Value::Wrap(Wrapper::AsRef, inner) => {
             let var = inner.root()?;
-            let name: String = types::name(types::data(var.rust_type()?))?;
+            let ty: &Type = types::data(var.rust_type()?);
+            let name: String = types::name(ty).unwrap_or_else(|| excerpt(ty));
             let is_own: bool = sight.implements(&name, "AsRef")
+                || sight.implements_any("AsRef") && !sight.is_steady(ty)
                 || sight.of_types.contains(&(name.clone(), "as_ref".into()));
             let claim: String = format!("`.as_ref()` on `{}` is not that of `{name}`", var.ident);
             return is_own

@@ -42,8 +42,7 @@ pub fn unsteady(function: &Function, typing: &Typing, sight: &Sight) -> BTreeSet
 pub fn questions(op: &Op, typing: &Typing, sight: &Sight) -> Vec<(syn::Expr, Question)> {
     let mut found: Vec<(syn::Expr, Question)> = Vec::new();
     for (pointer, is_read) in late_pointers(op) {
-        let root: Option<&Var> =
-            syntax::place_root(&pointer, false).and_then(|it| variable(op, it));
+        let root: Option<&Var> = syntax::place_root(&pointer, false).and_then(|it| op.variable(it));
         let item = std::iter::successors(Some(&pointer), |it| base(it)).find_map(syntax::path);
         let is_static: bool = item.map(|it| syntax::last(it).to_string()).is_some_and(|name| {
             !name.contains(char::is_lowercase)
@@ -73,7 +72,7 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
         for op in all.iter().flat_map(|it| it.own_effects()) {
             let syn::Expr::MethodCall(call) = bare(&op.code) else { continue };
             let Some(name) = syntax::ident(&call.receiver) else { continue };
-            let Some(receiver) = variable(op, name).filter(|it| it.volatile) else { continue };
+            let Some(receiver) = op.variable(name).filter(|it| it.volatile) else { continue };
             let changes_it = |expr: &&Expr| {
                 let Expr::Let(operand, bound, _) = expr else { return false };
                 let source: &Program = subject.derivation.source();
@@ -138,8 +137,4 @@ fn base(place: &syn::Expr) -> Option<&syn::Expr> {
         syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => Some(bare(expr)),
         _ => None,
     }
-}
-
-fn variable<'o>(op: &'o Op, name: &syn::Ident) -> Option<&'o Var> {
-    op.uses.iter().find(|(own, _)| own == name).map(|(_, var)| var)
 }

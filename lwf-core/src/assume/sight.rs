@@ -10,6 +10,9 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Generics, Ident, Item, Type};
 
+/// Stands for whatever type a macro is given.
+const ANY_TYPE: &str = "$";
+
 /// Everything of one name is taken together, except that the module's own types come first.
 #[derive(Default)]
 pub struct Sight {
@@ -22,7 +25,7 @@ pub struct Sight {
     signatures: BTreeMap<String, Vec<TokenStream>>,
     /// The paths that each name is imported by.
     pub(super) imports: BTreeMap<String, Vec<syn::Path>>,
-    /// Each trait with a type that implements it.
+    /// Each trait with a type that implements it, which may be [`ANY_TYPE`].
     implementations: BTreeSet<(String, String)>,
     /// The functions and constants of each trait, and those of each type's inherent `impl`s.
     pub(super) of_traits: BTreeSet<(String, String)>,
@@ -32,11 +35,11 @@ pub struct Sight {
     pub has_std: bool,
     /// Whether a `use …::*` may bring in names from another file.
     pub has_unseen_glob: bool,
-    /// Whether a macro implements `Drop` for whatever type it is given.
-    has_macro_for_drop: bool,
-    /// Whether some `Deref` does more than lend a field.
+    /// Whether some `Deref` or `DerefMut` does more than lend a field.
     pub(super) has_active_deref: bool,
     pub(super) reads_type_names: bool,
+    /// Whether some `From` asks where it is called.
+    pub(super) has_tracking_from: bool,
     /// The type of each `const`.
     constants: Vec<(String, Type)>,
     /// The types that were found plain for want of an `impl Drop`, which another file may hold.
@@ -65,6 +68,11 @@ impl Sight {
             }
         }
         sight.types.extend(own);
+        parse::for_each_item(quote!(#module #file), &mut |keyword, rest, _| {
+            if keyword == "impl" {
+                sight.read_implementation(rest);
+            }
+        });
         sight.macros = Declarations::new(quote!(#module #file)).macros;
         let words: Vec<Ident> = syntax::mentions(quote!(#module #file));
         let has = |wanted: &str| words.iter().any(|it| is_in(wanted, it));
@@ -76,13 +84,7 @@ impl Sight {
     fn read(&mut self, keyword: &str, rest: &[TokenTree], around: &[TokenTree]) {
         let name: String = rest.iter().find(|it| !is_word(it, "mut")).to_token_stream().to_string();
         match (keyword, around) {
-            ("impl", _) => {
-                let (Some(implemented), ty) = header(rest) else { return };
-                self.has_macro_for_drop |=
-                    implemented == "Drop" && rest.iter().any(|it| is_punct(it, '$'));
-                self.has_active_deref |= implemented == "Deref" && !lends_field(rest);
-                self.implementations.insert((implemented, ty));
-            }
+            ("impl", _) => {}
             (_, [outer, own, ..]) if is_word(outer, "trait") => {
                 self.of_traits.insert((own.to_string(), name));
             }
@@ -123,6 +125,23 @@ impl Sight {
                 }
                 self.items.insert((keyword.into(), name));
             }
+        }
+    }
+
+    /// Needs the imports, since the trait may have been renamed.
+    fn read_implementation(&mut self, rest: &[TokenTree]) {
+        let (Some(written), ty) = header(rest) else { return };
+        let imported = self.imports.get(&written).into_iter().flatten();
+        let mut names: Vec<String> = imported.map(|it| syntax::last(it).to_string()).collect();
+        names.push(written);
+        for name in names {
+            self.has_active_deref |= is_in("Deref DerefMut", &name) && !lends_field(rest);
+            self.has_tracking_from |= name == "From"
+                && syntax::mentions(quote!(#(#rest)*)).iter().any(|it| it == "track_caller");
+            if is_in("Drop Deref", &name) && rest.iter().any(|it| is_punct(it, '$')) {
+                self.implementations.insert((name.clone(), ANY_TYPE.into()));
+            }
+            self.implementations.insert((name, ty.clone()));
         }
     }
 
@@ -250,7 +269,9 @@ impl Sight {
         match self.pointee(ty) {
             Some(pointee) => self.is_direct(pointee),
             None if self.implements(&name, "Deref") => self.only_lends(ty),
-            None => self.is_steady(ty),
+            None => {
+                self.is_steady(ty) && (self.is_listed(path) || !self.implements(ANY_TYPE, "Deref"))
+            }
         }
     }
 
@@ -311,7 +332,7 @@ impl Sight {
         let mut parts = parts.into_iter().chain(defaults);
         // rustc is asked about the types that a stage names, but not about their parts.
         let is_new_part: bool = !assumed.is_empty() && !assumed.contains(&name);
-        !(self.implements(&name, "Drop") || is_new_part && self.has_macro_for_drop)
+        !(self.implements(&name, "Drop") || is_new_part && self.implements(ANY_TYPE, "Drop"))
             && (!assumed.insert(name) || parts.all(|it| self.is_plain_given(it, generics, assumed)))
     }
 

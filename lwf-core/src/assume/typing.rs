@@ -84,7 +84,12 @@ impl<'a> Typing<'a> {
                 let var = op.uses.iter().find(|(spelling, _)| it.path.is_ident(spelling));
                 return self.of(&var?.1).cloned();
             }
-            syn::Expr::Reference(_) => return Some(types::reference_to(&hole())),
+            syn::Expr::Reference(it) => {
+                let var: Option<&Var> = syntax::ident(&it.expr).and_then(|it| op.variable(it));
+                return Some(types::reference_to(
+                    var.and_then(|it| self.of(it)).unwrap_or(&hole()),
+                ));
+            }
             syn::Expr::Call(it) => {
                 let name =
                     syntax::ident(&it.func).filter(|it| op.uses.iter().all(|own| own.0 != **it))?;
@@ -140,6 +145,7 @@ impl<'a> Typing<'a> {
                     Scrutinee::Value(value) => self.of_value(value),
                     Scrutinee::Op(op) | Scrutinee::Condition(op) => self.of_code(&op.code, op),
                 };
+                let ty: Option<Type> = branch.ty.as_ref().and_then(|it| self.ascribed(it)).or(ty);
                 let mut result: Option<Type> = None;
                 for arm in &branch.arms {
                     self.pattern(&arm.pattern, ty.clone());

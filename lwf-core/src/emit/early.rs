@@ -1,7 +1,7 @@
-//! Reading a variable before it is moved away, as the source does.
+//! Reading an operand before the call beside it, as the source does, where rustc insists.
 //!
-//! To the kernel a read has no effect, so `x.field + call(x)` makes the call first. To rustc, `x`
-//! is gone by then.
+//! To the kernel a read has no effect, so `x.field + call(y)` makes the call first. To rustc, `x`
+//! may be gone by then: moved into the call, or borrowed from a `y` that the call changes.
 
 use super::tidy::is_cloning;
 use crate::ir::{Body, Expr, Op, Program, Role, Value, Var, Variable};
@@ -24,26 +24,36 @@ pub fn program(derived: &Program, source: &Program) -> Program {
 }
 
 fn read(expr: &mut Expr, program: &Program, ids: &mut dyn Iterator<Item = u32>) {
-    expr.children_mut().into_iter().for_each(|child| read(child, program, ids));
-    let Expr::Let(result, bound, rest) = expr else { return };
     let mut early: Vec<(Var, Expr)> = Vec::new();
     let mut name = |read: Expr| -> Var {
-        let (id, ident) =
-            (ids.next().unwrap_or_default(), format_ident!("lwf_read{}", early.len()));
-        early.push((Var::new(id, Variable::new(ident, Role::Local, None)), read));
+        let id: u32 = ids.next().unwrap_or_default();
+        let variable = Variable::new(format_ident!("lwf_read{}", early.len()), Role::Local, None);
+        early.push((Var::new(id, variable), read));
         early[early.len() - 1].0.clone()
     };
-    let moved: Vec<&Var> = moved(bound, program);
-    for var in moved.into_iter().filter(|it| rest.mentions(it)).collect::<Vec<&Var>>() {
+    if let Expr::Let(result, bound, rest) = expr {
+        let moved: Vec<&Var> = moved(bound, program);
+        let changes: bool =
+            matches!(**bound, Expr::Call(_)) && bound.uses().iter().any(|it| it.volatile);
+        let is_due = |var: &Var| {
+            let may_borrow: bool = var.volatile && !bound.mentions(var);
+            moved.contains(&var) || changes && may_borrow
+        };
         let mut name_clone = |value: &mut Value| {
-            if matches!(value, Value::Wrap(own, _) if is_cloning(own)) && value.root() == Some(var)
+            if matches!(value, Value::Wrap(own, _) if is_cloning(own))
+                && value.root().is_some_and(|it| moved.contains(&it))
             {
                 *value = Value::Var(name(Expr::Return(value.clone())));
             }
         };
-        rest.rewrite(&mut name_clone, &mut |_| {});
-        rest.rewrite(&mut |_| {}, &mut |op| name_operands(op, (var, result), &mut name));
+        if moved.iter().any(|it| rest.mentions(it)) {
+            rest.rewrite(&mut name_clone, &mut |_| {});
+        }
+        if result.role == Role::Temporary && (changes || !moved.is_empty()) {
+            rest.rewrite(&mut |_| {}, &mut |op| name_operands(op, result, &is_due, &mut name));
+        }
     }
+    expr.children_mut().into_iter().for_each(|child| read(child, program, ids));
     for (var, read) in early.into_iter().rev() {
         *expr = Expr::bind(var, read, expr.clone());
     }
@@ -66,21 +76,26 @@ fn moved<'e>(bound: &'e Expr, program: &Program) -> Vec<&'e Var> {
     taken.filter_map(|(value, _)| value.root().filter(|it| value.is(it))).collect()
 }
 
-/// Names the parts of `var` that `op` takes as operands before `result`.
-fn name_operands(op: &mut Op, (var, result): (&Var, &Var), name: &mut dyn FnMut(Expr) -> Var) {
-    if ![var, result].iter().all(|it| op.variables().contains(it)) {
+/// Names the places that `op` takes as operands before `result`, if their variables are due.
+fn name_operands(
+    op: &mut Op,
+    result: &Var,
+    is_due: &dyn Fn(&Var) -> bool,
+    name: &mut dyn FnMut(Expr) -> Var,
+) {
+    if !op.variables().contains(&result) {
         return;
     }
     let written: Op = op.clone();
-    let is = |name: &syn::Ident, var: &Var| written.uses.contains(&(name.clone(), var.clone()));
     let mut operands: Vec<(&mut syn::Expr, Use)> = parse::operands(Rc::make_mut(&mut op.code));
     let is_result = |it: &syn::Expr| {
-        syntax::ident(it).is_some_and(|it| is(it, result) && parse::is_temporary(it))
+        syntax::ident(it)
+            .is_some_and(|it| written.variable(it) == Some(result) && parse::is_temporary(it))
     };
     operands.truncate(operands.iter().position(|(it, _)| is_result(it)).unwrap_or(0));
     for (operand, _) in operands.into_iter().filter(|(_, usage)| *usage == Use::ByValue) {
         if let (None, Some(root)) = (syntax::ident(operand), syntax::place_root(operand, false))
-            && is(root, var)
+            && let Some(var) = written.variable(root).filter(|it| is_due(it))
         {
             let (code, uses) = (operand.clone(), vec![(root.clone(), var.clone())]);
             let read: Var = name(Expr::Op(Op::new(code, uses)));

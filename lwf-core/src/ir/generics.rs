@@ -67,6 +67,7 @@ impl TypeArguments {
         );
         body.for_each(&mut |expr| {
             let Expr::Match(branch) = expr else { return };
+            branch.ty.iter_mut().for_each(|ty| self.of_ascription(ty));
             for arm in &mut branch.arms {
                 match &mut arm.pattern {
                     Pattern::Other(own, _) => Substitute(self).visit_pat_mut(Rc::make_mut(own)),

@@ -47,6 +47,8 @@ pub struct Match {
     pub arms: Vec<Shared<Arm>>,
     /// Impossible arms were removed, so rustc can no longer see that the rest is exhaustive.
     pub pruned: bool,
+    /// The type in `let pattern: ty = place`, which may coerce the place or fix its type.
+    pub ty: Option<Ascription>,
 }
 
 #[derive(Clone, Debug)]
@@ -135,7 +137,7 @@ impl Expr {
 
     pub fn branch(scrutinee: Scrutinee, arms: Vec<Arm>) -> Expr {
         let arms: Vec<Shared<Arm>> = arms.into_iter().map(Shared::from).collect();
-        Expr::Match(Match { scrutinee, arms, pruned: false })
+        Expr::Match(Match { scrutinee, arms, pruned: false, ty: None })
     }
 
     /// Whether control never comes back from this expression.

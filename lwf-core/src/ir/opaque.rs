@@ -42,6 +42,11 @@ impl Op {
         Op { code: Rc::new(code), uses, exit: Exit::Never, aborts, verbatim, guards, is_split }
     }
 
+    /// The variable that `code` spells so.
+    pub fn variable(&self, spelling: &syn::Ident) -> Option<&Var> {
+        self.uses.iter().find(|(own, _)| own == spelling).map(|(_, var)| var)
+    }
+
     pub fn span(&self) -> Span {
         self.code.span()
     }
@@ -59,8 +64,7 @@ impl Op {
         let syn::Expr::Path(function) = &*call.func else { return None };
         let argument = |arg: &syn::Expr| -> Option<&Var> {
             let syn::Expr::Path(path) = arg else { return None };
-            let ident: &syn::Ident = path.path.get_ident()?;
-            self.uses.iter().find(|(spelling, _)| spelling == ident).map(|(_, var)| var)
+            self.variable(path.path.get_ident()?)
         };
         let args: Vec<&Var> = call.args.iter().map(argument).collect::<Option<_>>()?;
         Some((function.path.get_ident()?.to_string(), args))

@@ -53,7 +53,12 @@ fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
                     arms.push(Arm { pattern, guard, body }.into());
                 }
             }
-            Expr::Match(Match { scrutinee: new.scrutinee.clone(), arms, pruned: new.pruned })
+            Expr::Match(Match {
+                scrutinee: new.scrutinee.clone(),
+                arms,
+                ty: new.ty.clone(),
+                ..*new
+            })
         }
         _ => expr.clone(),
     }

@@ -81,7 +81,7 @@ impl<'a> Renaming<'a> {
                     | (Scrutinee::Condition(a), Scrutinee::Condition(b)) => self.op(a, b),
                     _ => false,
                 };
-                same_scrutinee && pairwise(&a.arms, &b.arms, |a, b| self.arm(a, b))
+                same_scrutinee && a.ty == b.ty && pairwise(&a.arms, &b.arms, |a, b| self.arm(a, b))
             }
             _ => false,
         }

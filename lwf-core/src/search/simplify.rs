@@ -88,8 +88,15 @@ impl Search {
 
     fn is_worth_substituting(&self, var: &Var, value: &Value, rest: &Expr) -> bool {
         if !rest.mentions(var) {
-            // An unused binding may be all that tells rustc the type of an earlier `let`.
-            return value.variables().iter().all(|own| own.ty.is_some() || own.role == Role::Given);
+            // An unused binding may be all that tells rustc the type of an earlier `let`, or of a number.
+            let ascribed = value.parts().into_iter().filter_map(|part| match part {
+                Value::Wrap(Wrapper::Typed(ty), _) => ty.rust_type(),
+                _ => None,
+            });
+            let mut names = ascribed.chain(var.rust_type()).filter_map(types::name);
+            let is_number: bool = names.any(|it| types::is_primitive(&it));
+            let is_settled = |own: &&Var| own.ty.is_some() || own.role == Role::Given && !is_number;
+            return value.variables().iter().all(is_settled);
         }
         // The arm that this was may have been coerced, and only a variable can be tied to that type.
         let is_final = |it: &syn::Type| types::name(it).is_none_or(|it| types::is_primitive(&it));

@@ -87,6 +87,54 @@ fn an_address_that_follows_a_pointer() {
 }
 
 #[test]
+fn a_coercion_that_is_left_out() {
+    let noisy = "impl std::ops::Deref for Wrap { type Target = i64; fn deref(&self) -> &i64 { print!(\"!\"); &self.0 } }";
+    let by_macro = format!(
+        "macro_rules! noisy {{ ($ty:ty) => {{ {} }} }} noisy!(Wrap);",
+        noisy.replace("Wrap", "$ty")
+    );
+    let renamed =
+        format!("use std::ops::Deref as Follow; {}", noisy.replace("std::ops::Deref", "Follow"));
+    let module = |wanted: &str, last: &str| {
+        format!("mod stages {{
+            use super::*;
+            enum Lent<'a> {{ Nil, Cons(&'a i64, Box<Lent<'a>>) }}
+            fn end<'a>(_: {wanted}) -> Lent<'a> {{ Lent::Nil }}
+            fn down(n: i64, wrap: &Wrap) -> Lent<'_> {{ if n == 0 {{ {last} }} else {{ Lent::Cons(&1, Box::new(down(n - 1, wrap))) }} }}
+            fn count(xs: Lent) -> u8 {{ match xs {{ Lent::Nil => 0, Lent::Cons(_, rest) => count(*rest) + 1 }} }}
+            #[fuse] pub fn run(n: i64, wrap: &Wrap) -> u8 {{ count(down(n, wrap)) }}
+        }}")
+    };
+    let types = "pub struct Wrap(i64); static ONE: Wrap = Wrap(1); type Number<'a> = &'a i64;";
+    for (wanted, last, deref) in [
+        ("&i64", "end(wrap)", noisy),
+        ("&i64", "end(wrap)", &by_macro),
+        ("&i64", "end(wrap)", &renamed),
+        ("&i64", "end(&ONE)", noisy),
+        ("Number", "let same = wrap; end(same)", noisy),
+        ("Option<&i64>", "end(Some(wrap))", noisy),
+        ("()", "let _: &i64 = wrap; end(())", noisy),
+        ("()", "Lent::Cons(wrap, Box::new(end(())))", noisy),
+    ] {
+        compile(&module(wanted, last), ("", &format!("{types} {deref}")), "`Deref`");
+    }
+    let lending = format!("{types} {}", noisy.replace("print!(\"!\");", ""));
+    assert!(!expanded(&module("&i64", "end(wrap)"), &lending).contains("on the assumption"));
+}
+
+#[test]
+fn a_type_that_goes_with_its_match() {
+    for producing in [
+        "let both = (1, 2); let (a, b): (u8, u8) = both; print!(\"{}\", !a);",
+        "let k = 1; let ref a: u8 = k; print!(\"{}\", !a);",
+        "let both: Bytes = (1, 2); let (a, b) = both; print!(\"{}\", !a);",
+    ] {
+        let outside = "type Bytes = (u8, u8);";
+        check(Case { outside, producing, ..Case::default() }, "without being written");
+    }
+}
+
+#[test]
 fn a_mutable_reference_behind_an_alias() {
     let elsewhere =
         "pub type At<'a> = &'a mut (i64, bool); pub enum From<'a> { Count(&'a mut i64) }";
@@ -315,6 +363,21 @@ fn a_result_that_a_closure_ignores() {
         #[fuse] pub fn run(n: i64) -> Option<Loud> { last(down(n)) }
     }";
     compile(module, ("", ""), "free");
+}
+
+#[test]
+fn what_happens_where_a_stage_is_left() {
+    let module = "mod stages {
+        fn down(n: i64) -> Result<List, Low> { Ok(if n.checked_neg().ok_or(Low)? == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1)?)) }) }
+        fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x } }
+        #[fuse] fn run(n: i64) -> Result<i64, High> { Ok(sum(down(n)?)) }
+    }";
+    let from = "impl From<Low> for High { fn from(_: Low) -> High { High } }";
+    assert!(!expanded(module, from).contains("on the assumption"));
+    assert!(
+        expanded(module, &from.replace("fn", "#[track_caller] fn")).contains("where it is called")
+    );
+    assert!(expanded(&module.replace("fn sum", "extern fn sum"), from).contains("never panics"));
 }
 
 #[test]

@@ -394,3 +394,20 @@ consumer!(a_closure_drops_the_argument_that_it_ignores: All -> i64 {
         }
     }
 });
+
+case!(a_closure_keeps_the_types_of_what_it_takes_apart_or_ignores: All {
+    enum Tree { Leaf(i64), Node(Vec<Tree>) }
+    fn grow(n: i64) -> Tree {
+        let width = 2;
+        let tree = match n {
+            0 => Tree::Leaf(1),
+            1 => Tree::Node((0..width).map(|_: u8| grow(n - 1)).collect()),
+            _ => Tree::Node([(1, 2)].into_iter().map(|(a, _): (u16, u8)| { note('p', (!a) as i64); grow(n - 1) }).collect()),
+        };
+        note('p', (!width) as i64);
+        tree
+    }
+    fn walk(tree: &Tree) -> i64 { match tree { Tree::Leaf(n) => *n, Tree::Node(all) => all.iter().map(walk).sum() } }
+    #[fuse(commute)]
+    fn run(n: i64) -> i64 { walk(&grow(n)) }
+} vec![measured(|| run(3))]);

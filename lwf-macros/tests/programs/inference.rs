@@ -121,3 +121,15 @@ case!(an_arm_is_coerced_by_one_that_is_gone: Fewer [inside outside] {
     }
     #[fuse(commute)] fn run(n: i64, each: &Rc<str>) -> usize { sum(down(n), "", each) + count(down(n)) }
 } run(9, &Rc::from("")));
+
+case!(a_pattern_keeps_the_type_that_is_written_on_it: Fewer [inside outside] {
+    fn down(n: i64, all: &Vec<i64>, at: &mut (i64, i64)) -> List {
+        let [first, ..]: &[i64] = all else { return List::Nil };
+        let (left, _): &(i64, i64) = at;
+        let (twice, parsed) = (left + left + first, (n * 50).to_string().parse().ok());
+        let Some(small): Option<u8> = parsed else { return List::Nil };
+        List::Cons(twice + i64::from(small), Box::new(down(n + 1, all, at)))
+    }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => x + sum(*rest) } }
+    #[fuse] fn run(n: i64, all: &Vec<i64>) -> i64 { sum(down(n, all, &mut (1, 2))) }
+} run(0, &vec![7]));

@@ -133,6 +133,16 @@ case!(an_operand_is_read_before_its_variable_is_moved: Fewer [inside outside] {
     #[fuse] fn run(n: i64, scale: Scale, k: Rc<i64>) -> i64 { sum(down(n), scale, k) }
 } run(5, Scale { by: 7, _name: String::new() }, Rc::new(2)));
 
+case!(an_operand_is_read_before_what_it_borrows_from_changes: Fewer {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn sum(xs: List, stack: &mut Vec<(i64, i64)>) -> i64 {
+        let List::Cons(x, r) = xs else { return 0 };
+        stack.push((x, -x));
+        match stack.first() { Some(bottom) if x > 2 => bottom.1 + sum(*r, stack), _ => sum(*r, stack) }
+    }
+    #[fuse(commute)] fn run(n: i64, stack: &mut Vec<(i64, i64)>) -> i64 { sum(down(n), stack) }
+} run(5, &mut Vec::new()));
+
 case!(operands_before_a_call: Fewer {
     struct Table(Vec<i64>);
     impl std::ops::Deref for Table { type Target = [i64]; fn deref(&self) -> &[i64] { &self.0 } }

@@ -121,6 +121,12 @@ impl<'a> Code<'a> {
             Scrutinee::Value(value) => self.value(value),
             Scrutinee::Op(op) | Scrutinee::Condition(op) => self.op(op)?,
         };
+        let (tie, scrutinee) = match branch.ty.as_ref().and_then(Ascription::rust_type) {
+            Some(ty) if types::is_reference(ty) => (None, quote!(#scrutinee as #ty)),
+            // A cast would move out of the place.
+            Some(ty) => (Some(quote!(if false { loop {} let _: #ty = #scrutinee; })), scrutinee),
+            None => (None, scrutinee),
+        };
         let needs_parentheses = |expr: syn::Expr| {
             syntax::any(&expr, &|_| true, &mut |it| {
                 matches!(it, syn::Expr::Struct(_) | syn::Expr::Return(_) | syn::Expr::Range(_))
@@ -146,7 +152,8 @@ impl<'a> Code<'a> {
         }
         let impossible: Option<TokenStream> =
             branch.pruned.then(|| quote!(_ => ::core::unreachable!(),));
-        Ok(quote!(match #scrutinee { #(#arms)* #impossible }))
+        let whole: TokenStream = quote!(match #scrutinee { #(#arms)* #impossible });
+        Ok(if tie.is_some() { quote!({ #tie #whole }) } else { whole })
     }
 
     pub fn binder(&self, var: &Var) -> TokenStream {

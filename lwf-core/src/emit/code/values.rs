@@ -21,9 +21,12 @@ impl Code<'_> {
                 opaque::unattributed(opaque::respell(op, &self.names)).into_token_stream()
             }
             Value::Con(constructor, fields) => {
-                let is_declared: bool = constructor.path.is_some();
-                let value =
-                    |it: &Field| self.value_at(&it.value, it.ty.as_ref().filter(|_| is_declared));
+                // The field may be generic, and then says nothing of the numbers in a tuple.
+                let is_tuple = |it: &Value| matches!(it, Value::Con(own, _) if own.path.is_none());
+                let value = |it: &Field| {
+                    let is_fixed: bool = constructor.path.is_some() && !is_tuple(it.value.core());
+                    self.value_at(&it.value, it.ty.as_ref().filter(|_| is_fixed))
+                };
                 construct(
                     constructor,
                     fields.iter().map(|it| (&it.name, value(it))).collect(),

@@ -6,7 +6,8 @@ use crate::rust::types;
 
 /// `C(_) => match v { C(x) => a }`  becomes  `C(x) => a`, in a match on the reference `v`.
 pub fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {
-    let Expr::Match(Match { scrutinee: Scrutinee::Value(again), arms, .. }) = &arm.body else {
+    let Expr::Match(Match { scrutinee: Scrutinee::Value(again), arms, ty: None, .. }) = &arm.body
+    else {
         return;
     };
     let [only] = &arms[..] else { return };
@@ -38,6 +39,7 @@ pub fn continue_in_last_arm(outer: &mut Match) {
         && let (Scrutinee::Value(first), Scrutinee::Value(again)) =
             (&outer.scrutinee, &inner.scrutinee)
         && is_reference(first)
+        && outer.ty == inner.ty
         && same_value(first, again)
     {
         outer.arms.pop();

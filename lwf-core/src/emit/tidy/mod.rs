@@ -111,6 +111,7 @@ impl Tidy<'_> {
             *value = self.value(value);
             (ty, lent) = (self.type_of(value), self.is_lent(value));
         }
+        ty = branch.ty.as_ref().map(fields::as_type).or(ty);
         for arm in &mut branch.arms {
             self.pattern(&arm.pattern, ty.clone(), lent);
             self.expr(&mut arm.body);

@@ -14,7 +14,7 @@ use crate::kernel::{Checked, State, require};
 /// The same guards run in the same order, and the same arm is taken: every match that is reached
 /// has an arm that fits, and building a value is silent.
 pub fn known_constructor(state: &mut State, at: &Place) -> Checked {
-    let Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned }) =
+    let Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned, .. }) =
         state.expr(at)?.clone()
     else {
         return Err("there is no match on a value here".into());
@@ -166,5 +166,5 @@ fn rebuild(mut columns: Vec<Field>, mut rows: Vec<Row>, pruned: bool) -> Expr {
         1 => columns.remove(0).value,
         _ => Value::Con(Constructor::tuple(), columns),
     };
-    Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned })
+    Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned, ty: None })
 }

@@ -59,7 +59,7 @@ pub fn inline(state: &mut State, at: &Place, narrow: bool) -> Checked {
 
 /// Drops the arms for other constructors than the one that a value has in all of `worlds`.
 fn leave_out_arms(lemmas: &Lemmas, mut worlds: Vec<World>, expr: &mut Expr) -> Checked {
-    if let Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned }) = expr {
+    if let Expr::Match(Match { scrutinee: Scrutinee::Value(value), arms, pruned, .. }) = expr {
         let known: Vec<Option<Name>> = worlds.iter_mut().map(|it| it.constructor(value)).collect();
         let may_fit = |arm: &&Shared<Arm>| {
             known.iter().any(|known| match (known, arm.pattern.constructor()) {

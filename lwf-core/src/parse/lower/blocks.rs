@@ -2,7 +2,9 @@
 
 use super::temporaries::{outlast, split};
 use super::{Bindings, Lower, Lowered, Unsupported, Want, bind_all};
-use crate::ir::{Arm, Ascription, Constructor, Expr, Pattern, Role, Scrutinee, Value, Var};
+use crate::ir::{
+    Arm, Ascription, Constructor, Expr, Match, Pattern, Role, Scrutinee, Shared, Value, Var,
+};
 use crate::parse::items;
 use crate::rust::syntax::{self, bare};
 use quote::{ToTokens, format_ident};
@@ -139,6 +141,7 @@ impl Lower<'_> {
         let is_place: bool = syntax::place_root(&init.expr, true).is_some();
         // Unlike a `match`, a `let` drops its temporaries at once.
         let earlier: usize = bindings.len();
+        let ty: Option<Ascription> = written.as_ref().and_then(Ascription::of);
         let mut scrutinee: Scrutinee = if is_place || written.is_none() && self.is_value(&init.expr)
         {
             let scrutinee: Scrutinee = self.scrutinee(&init.expr, bindings)?;
@@ -147,8 +150,7 @@ impl Lower<'_> {
             }
             scrutinee
         } else {
-            let ty: Option<Ascription> = written.as_ref().and_then(Ascription::of);
-            let var: Var = self.temporary(&init.expr, ty, bindings)?;
+            let var: Var = self.temporary(&init.expr, ty.clone(), bindings)?;
             self.scrutinee(&self.spelling(&var), bindings)?
         };
         if let Scrutinee::Op(op) = &mut scrutinee {
@@ -160,7 +162,8 @@ impl Lower<'_> {
             let leaves: Expr = self.block(&[parse_quote!(#otherwise;)], Want::Value(None))?;
             arms.push(Arm::new(Pattern::Wild, self.never_finishing(leaves)?));
         }
-        Ok(Expr::branch(scrutinee, arms))
+        let arms: Vec<Shared<Arm>> = arms.into_iter().map(Shared::from).collect();
+        Ok(Expr::Match(Match { scrutinee, arms, pruned: false, ty: ty.filter(|_| is_place) }))
     }
 
     /// `leaves`, which rustc has seen never to finish.

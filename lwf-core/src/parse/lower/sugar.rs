@@ -39,6 +39,8 @@ impl Lower<'_> {
             Expr::Closure(it)
                 if !syntax::any(&it.body, &|_| true, &mut leaves)
                     && it.capture.is_none()
+                    && (it.output == syn::ReturnType::Default
+                        || self.wanted_type(want).is_some())
                     && !syntax::has_attributed_input(it) =>
             {
                 let (pattern, result): (&syn::Pat, Expr) = (it.inputs.first()?, finish(&it.body));

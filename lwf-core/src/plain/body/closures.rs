@@ -59,14 +59,15 @@ impl Body<'_> {
         for (pattern, given) in closure.inputs.iter().zip(arguments) {
             for (pattern, given) in side_by_side(pattern, given) {
                 // The closure owns its argument, and drops what the pattern leaves of it.
-                let is_whole: bool =
-                    matches!(declared(pattern).0, Pat::Ident(it) if it.by_ref.is_none());
+                let (parts, written) = declared(pattern);
+                let is_whole: bool = matches!(parts, Pat::Ident(it) if it.by_ref.is_none());
                 if is_whole || syntax::ident(given).is_none() {
                     parameters.push(parse_quote!(let #pattern = #given;));
                 } else {
                     let own: Ident = self.fresh.temporary_at("argument", pattern.span());
-                    parameters
-                        .extend::<Vec<Stmt>>(parse_quote!(let #own = #given; let #pattern = #own;));
+                    let ty = written.into_iter();
+                    parameters.push(parse_quote!(let #own #(: #ty)* = #given;));
+                    parameters.push(parse_quote!(let #parts = #own;));
                 }
             }
         }
