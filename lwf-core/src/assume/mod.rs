@@ -5,6 +5,7 @@
 //! in [`Sight`], a [`Probe`] in the generated code makes rustc check it, or the user is warned.
 //! Each part here recognises what is known to be safe, and doubts the rest.
 
+mod capitals;
 mod configuration;
 mod copies;
 mod drops;
@@ -103,6 +104,7 @@ impl<'a> Subject<'a> {
         let read = self.module.assumptions.iter().filter(|(name, _)| is_reached(name));
         let mut assumptions: Vec<Assumption> = read.map(|(_, it)| it.clone()).collect();
         assumptions.extend(conditions.iter().map(Condition::assumption));
+        assumptions.extend(capitals::assumptions(self));
         assumptions.extend(copies::assumptions(self, program));
         assumptions.extend(exits::assumptions(self));
         assumptions.extend(inference::assumptions(self));
@@ -134,7 +136,7 @@ impl<'a> Subject<'a> {
 
     /// Refuses what is seen to be false.
     pub fn check(&self) -> syn::Result<()> {
-        [names::check, copies::check, guards::check, loans::check]
+        [names::check, capitals::check, copies::check, guards::check, loans::check]
             .iter()
             .try_for_each(|it| it(self))
     }

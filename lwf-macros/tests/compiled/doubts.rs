@@ -123,6 +123,24 @@ fn a_coercion_that_is_left_out() {
 }
 
 #[test]
+fn a_variable_that_is_spelt_like_a_constant() {
+    let (producing, consuming) =
+        ("let K = n * 7; bump(&mut { K });", "let K = 1; bump(&mut { K });");
+    check(Case { producing, consuming, ..Case::default() }, "`K` is a constant or a variant");
+    let module = "mod stages {
+        enum List { Nil, Cons(i64, Box<List>) }
+        fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+        fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(M, rest) => sum(*rest) + M } }
+        #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    }";
+    assert!(expanded(module, "").contains("the variable `M` is spelt like a constant"));
+    let constant =
+        module.replace("List::Nil => 0", "List::Cons(M, _) if M > 1 => M, List::Nil => 0");
+    let constant = constant.replace("(M, rest)", "(_, rest)").replace("[fuse]", "[fuse(commute)]");
+    assert!(!expanded(&constant, "const M: i64 = 2;").contains("small letter"));
+}
+
+#[test]
 fn a_type_that_goes_with_its_match() {
     for producing in [
         "let both = (1, 2); let (a, b): (u8, u8) = both; print!(\"{}\", !a);",

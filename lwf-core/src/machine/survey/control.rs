@@ -45,7 +45,9 @@ impl Walk<'_> {
         match statement {
             Stmt::Local(local) => {
                 let Some(init) = &mut local.init else {
-                    return self.bind(&mut local.pat, &Place::default());
+                    self.is_irrefutable = true;
+                    self.bind(&mut local.pat, &Place::default());
+                    return self.is_irrefutable = false;
                 };
                 self.borrow_after_test(&local.pat, init);
                 let place: Place = self.place(&mut init.expr);
@@ -55,7 +57,7 @@ impl Walk<'_> {
                     self.value(otherwise);
                     self.flow = before;
                 }
-                self.bind_all(&mut local.pat, &place);
+                self.bind_let(&mut local.pat, &place, init.diverge.is_none());
                 if matches!(syntax::bare(&init.expr), Expr::Reference(_)) {
                     // What it refers to lives as long as it does.
                     return;

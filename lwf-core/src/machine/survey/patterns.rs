@@ -19,6 +19,18 @@ impl Walk<'_> {
         }
     }
 
+    pub fn bind_let(&mut self, pattern: &mut Pat, place: &Place, is_irrefutable: bool) {
+        self.is_irrefutable = is_irrefutable;
+        self.bind_all(pattern, place);
+        self.is_irrefutable = false;
+        let names = crate::rust::syntax::binders(|visit| visit.visit_pat(pattern)).into_iter();
+        let mut names = names.map(|it| &it.ident).filter(|it| syntax::is_capitalised(it));
+        // Before an `else` it may be a variable or a variant, and so may own a guard.
+        if let Some(name) = names.find(|it| !is_irrefutable && *it != "None") {
+            self.declare(Some(quote::format_ident!("{name}_guard")), Value::default(), true);
+        }
+    }
+
     pub fn bind(&mut self, pattern: &mut Pat, place: &Place) {
         self.bind_within(pattern, place, false);
     }
@@ -28,7 +40,7 @@ impl Walk<'_> {
         let (inner, is_behind): (Place, bool) = place.behind_references(self.types);
         let ty: &Ty = &inner.value.ty;
         let parts: Vec<(&mut Pat, Place)> = match pattern {
-            Pat::Ident(own) if syntax::is_capitalised(&own.ident) => return,
+            Pat::Ident(own) if syntax::is_capitalised(&own.ident) && !self.is_irrefutable => return,
             Pat::Ident(own) => {
                 let value: Value =
                     if borrowing || own.by_ref.is_some() { place.borrow() } else { place.read() };

@@ -28,6 +28,8 @@ pub struct Walk<'w> {
     pub lent_parts: Vec<Ident>,
     /// How many guards are around this place.
     pub guards: usize,
+    /// Whether the pattern at hand cannot fail, so that a capitalised name in it is a variable.
+    pub is_irrefutable: bool,
     pub flow: Flow,
     /// For each enclosing loop, the flows that leave it by `break`.
     pub exits: Vec<Vec<Flow>>,
@@ -77,6 +79,7 @@ impl<'w> Walk<'w> {
             hidden: Vec::new(),
             lent_parts: Vec::new(),
             guards: 0,
+            is_irrefutable: false,
             flow: Flow::default(),
             exits: Vec::new(),
             uses: Vec::new(),

@@ -174,10 +174,22 @@ fn logs(n: usize, log: Log<Noisy>) {
     }
 }
 
+#[allow(non_snake_case, clippy::needless_late_init)]
+#[lwf_macros::fuse(machine)]
+fn names_guards_in_capitals(n: usize) {
+    match n % 3 {
+        _ if n == 0 => {}
+        0 => { let (G, step) = (Noisy::new(n), 1); let _ = &G; names_guards_in_capitals(n - step) }
+        1 => { let Some(G) = n.checked_add(1).map(Noisy::new) else { return }; let _ = &G; names_guards_in_capitals(n - 1) }
+        _ => { let G; G = Noisy::new(n); let _ = &G; names_guards_in_capitals(n - 1) }
+    }
+}
+
 pub fn observe(depth: usize) -> String {
     logs(depth, &mut Vec::new());
     note((defers(depth), leaves_a_level(depth), points_up(depth, std::rc::Weak::new())));
     has_one_type(depth);
+    names_guards_in_capitals(depth);
     note(std::panic::catch_unwind(|| Level(0).fails_below(depth)).unwrap_err().downcast_ref::<&str>());
     let cells = vec![RefCell::new(0); depth];
     let panicked = std::panic::catch_unwind(|| unwinds(depth, &Noisy::new(0))).is_err();
