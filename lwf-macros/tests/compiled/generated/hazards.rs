@@ -95,6 +95,7 @@ impl Hazard {
                 "let r#type = VALUE; let NAME = format!(\"{type}\").len() as i64 + r#type;",
                 "let r#x = VALUE; let NAME = format!(\"{x}\").len() as i64 + x;",
                 "let y = VALUE; let NAME = r#y + 1;",
+                "let K = VALUE; let NAME = same(K) + K;",
             ],
             Loops => &[
                 "let NAME = VALUE; for i in 0..2 { if NAME % 5 == i { return OUTPUT; } }",
@@ -102,7 +103,12 @@ impl Hazard {
                 "let mut NAME = VALUE; while NAME > 2 { NAME /= 2; if NAME == 3 { break; } tick(SITE, 0); }",
                 "let NAME = loop { break same(VALUE); };",
             ],
-            Operands => &["let NAME = *count;", "let (NAME, _) = (*count, same(VALUE));"],
+            Operands => &[
+                "let NAME = *count;",
+                "let (NAME, _) = (*count, same(VALUE));",
+                "let _unread: &Loaded = &LAZY; let NAME = VALUE;",
+                "let lazy = &LAZY; let &Loaded { n: NAME }: &Loaded = lazy;",
+            ],
             Parameters | Pointers => &[],
         }
     }
