@@ -186,7 +186,7 @@ case!(a_getter_coerces_its_field: Some {
         fn marks(&self) -> &[i64] { &self.marks }
         fn size(&self) -> i64 {
             let below = match &self.next { Some(next) => next.size(), None => 0 };
-            below + match (self.name(), self.marks()) { ("1", [first, ..]) => *first, _ => size_of_val(&self.name()) as i64 }
+            below + match (self.name(), self.marks()) { ("1", [first, ..]) => *first, _ => size_of_val(&[self.name()]) as i64 }
         }
     }
     fn down(n: i64) -> Node { Node { name: n.to_string(), marks: vec![n], next: (n > 0).then(|| Box::new(down(n - 1))) } }

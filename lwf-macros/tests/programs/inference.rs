@@ -112,7 +112,7 @@ case!(an_arm_is_coerced_by_one_that_is_gone: Fewer [inside outside] {
     fn sum(xs: List, end: &str, each: &Rc<str>) -> usize {
         let mut below = 0;
         let text = match xs { List::Nil => end, List::Cons(_, r) => { below = sum(*r, end, each); each } };
-        below + size_of_val(&text)
+        below + size_of_val(&[text])
     }
     fn count(xs: List) -> usize {
         let mut below = 0;
