@@ -10,7 +10,7 @@ use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
 use super::temporaries::extends;
 use super::typing::Typing;
-use super::{Sight, Subject, names, pointers, reads, rounds, temporaries};
+use super::{Sight, Subject, pointers, reads, rounds, temporaries, values};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper,
@@ -254,7 +254,7 @@ impl Walk<'_> {
                 None => self
                     .probes
                     .assumptions
-                    .push(names::dropping(function.span(), &excerpt(&function))),
+                    .push(values::dropping(function.span(), &excerpt(&function))),
             }
         }
         if !last.is_some_and(is_closure) {

@@ -10,6 +10,7 @@ mod configuration;
 mod copies;
 mod drops;
 mod exits;
+mod flow;
 mod gain;
 mod guards;
 mod history;
@@ -27,6 +28,7 @@ mod rounds;
 mod sight;
 mod temporaries;
 mod typing;
+mod values;
 mod witness;
 
 pub use configuration::Condition;
@@ -109,6 +111,7 @@ impl<'a> Subject<'a> {
         assumptions.extend(exits::assumptions(self));
         assumptions.extend(inference::assumptions(self));
         assumptions.extend(names::assumptions(self));
+        assumptions.extend(values::assumptions(self));
         assumptions.extend(order::assumptions(self));
         assumptions.extend(pointers::assumptions(self));
         assumptions.extend(reads::assumptions(self));

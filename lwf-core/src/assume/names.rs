@@ -1,63 +1,26 @@
 //! Lowering goes by spelling: `Box::new` makes a pointer, `Enum::Variant` is a constructor, and
 //! `iter` is the standard method. That is doubted wherever a namesake is in sight.
 
-use super::drops::is_wrapper;
 use super::{Sight, Subject, code, methods};
-use crate::ir::{Constructor, Expr, Function, Pattern, Role, Value, Wrapper, variant};
+use crate::ir::{Constructor, Expr, Function, Pattern, Value, Wrapper, variant};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, Basis, excerpt, types};
-use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Ident, Item, Type};
 
 pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     let mut found: Vec<Assumption> = Vec::new();
-    let derived: Vec<&Expr> = code(&subject.derived(subject.derivation.program()));
-    // These have a variable in the generated code, which is probed if need be.
-    let mut still_bound: Vec<&Value> = Vec::new();
     for expr in code(&[&subject.unfolded[..], &subject.silent].concat()) {
-        for value in expr.own_values().iter().flat_map(Value::parts) {
-            let is_bound: bool = still_bound.iter().any(|it| std::ptr::eq(*it, value));
-            found.extend(
-                of_value(value, subject).or_else(|| of_built(value, subject).filter(|_| !is_bound)),
-            );
-        }
-        match expr {
-            Expr::Match(branch) => {
-                let mut parts = expr.own_values().iter().flat_map(Value::parts);
-                let is_doubted: bool =
-                    parts.any(|it| may_be_a_guard(it, subject) && of_built(it, subject).is_none());
-                for arm in &branch.arms {
-                    of_pattern(&arm.pattern, subject.sight, &mut found);
-                    let binders = arm.pattern.binders().into_iter();
-                    let unused = binders.filter(|it| is_doubted && !expr.mentions(it));
-                    found.extend(unused.map(|it| dropping(it.ident.span(), &it.ident.to_string())));
-                }
-            }
-            Expr::Let(var, bound, _)
-                if derived
-                    .iter()
-                    .any(|it| matches!(it, Expr::Let(own, ..) if own.origin == var.origin)) =>
-            {
-                still_bound.extend(bound.own_values());
-            }
-            // Rules drop a value that nothing uses.
-            Expr::Let(var, bound, rest)
-                if let Expr::Return(value) = &**bound
-                    && var.role == Role::Local
-                    && !rest.mentions(var)
-                    && value.parts().iter().any(|it| may_be_a_guard(it, subject)) =>
-            {
-                found.push(dropping(var.ident.span(), &var.ident.to_string()));
-            }
-            _ => {}
+        let values = expr.own_values().iter().flat_map(Value::parts);
+        found.extend(values.filter_map(|it| of_value(it, subject)));
+        if let Expr::Match(branch) = expr {
+            branch.arms.iter().for_each(|arm| of_pattern(&arm.pattern, subject.sight, &mut found));
         }
     }
     for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
         found.extend(methods::assumptions(function, subject));
     }
     found.extend(subject.unfolded.iter().flat_map(|it| of_standard_calls(it, subject)));
-    found.extend(subject.stages().into_iter().flat_map(|it| ignored_results(it, subject)));
     // Lowering keeps no trace of these where they mean success or failure.
     let words = subject.stages().into_iter().flat_map(|it| syntax::mentions(quote::quote!(#it)));
     for word in words.filter(|it| is_in("Ok Err Some None", it)) {
@@ -66,27 +29,6 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
             found.push(Assumption::warned(word.span(), claim, "a call is left out"));
         }
     }
-    found
-}
-
-/// `stage(x).map(|_| …)` is lowered as `let _ = stage(x)?`, which drops the result first.
-fn ignored_results(stage: &syn::ItemFn, subject: &Subject) -> Vec<Assumption> {
-    let (block, mut found): (&syn::Block, Vec<Assumption>) = (&stage.block, Vec::new());
-    syntax::any(&syn::parse_quote!(#block), &|_| true, &mut |part| {
-        if let syn::Expr::MethodCall(call) = part
-            && is_in("map and_then", &call.method)
-            && let Some(syn::Expr::Closure(closure)) = call.args.first()
-            && let Some(ignored @ syn::Pat::Wild(_)) = closure.inputs.first()
-            && let syn::Expr::Call(first) = syntax::bare(&call.receiver)
-            && let Some(name) = syntax::ident(&first.func).map(Ident::to_string)
-            && let Ok(callee) = subject.derivation.source().get(&name)
-            && callee.signature.failure.is_some()
-            && !callee.signature.result().is_some_and(|it| subject.sight.is_plain(it))
-        {
-            found.push(dropping(ignored.span(), "_"));
-        }
-        false
-    });
     found
 }
 
@@ -198,41 +140,6 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
     let otherwise: String =
         format!("its `{}` is left out, or called at another time", syntax::last(function));
     sight.standard_name(&ty).is_none().then(|| Assumption::warned(ty.span(), claim, &otherwise))
-}
-
-/// A value that is built on the spot may never be built, or be dropped at another time.
-fn of_built(value: &Value, subject: &Subject) -> Option<Assumption> {
-    let (ty, span): (String, Span) = match value {
-        Value::Constant(op) => (syntax::last(syntax::path(&op.code)?).to_string(), op.span()),
-        Value::Con(own, _) => {
-            let family: &str = own.name.split_once("::")?.0;
-            // One that a stage builds and matches by itself is not handed to another.
-            let results = subject.unfolded.iter().filter_map(|it| it.signature.result());
-            let mut names = results.flat_map(types::parts).filter_map(types::name);
-            if subject.intermediate.has(own) && names.any(|it| it == family) {
-                return None;
-            }
-            (family.into(), own.path.span())
-        }
-        _ => return None,
-    };
-    subject.sight.has_destructor(&ty).then(|| dropping(span, &ty))
-}
-
-pub fn dropping(span: Span, name: &str) -> Assumption {
-    let claim: String = format!("dropping `{name}` only frees memory");
-    Assumption::warned(span, claim, "its destructor runs at another time, or never")
-}
-
-fn may_be_a_guard(value: &Value, subject: &Subject) -> bool {
-    match value {
-        Value::Constant(op) => matches!(syntax::bare(&op.code), syn::Expr::Path(_)),
-        Value::Con(constructor, _) => {
-            let family = constructor.name.split_once("::").map_or("", |it| it.0);
-            !is_wrapper(constructor) && !subject.sight.declares_type(family)
-        }
-        _ => false,
-    }
 }
 
 fn of_constructor(constructor: &Constructor, sight: &Sight) -> Option<Assumption> {

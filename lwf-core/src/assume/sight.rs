@@ -175,6 +175,11 @@ impl Sight {
             || self.implements_any("Drop") && types.any(|ty| !self.is_plain(ty))
     }
 
+    pub(super) fn is_plain_constant(&self, name: &str) -> bool {
+        let mut types = self.constants.iter().filter(|it| it.0 == name).peekable();
+        types.peek().is_some() && types.all(|it| self.is_plain(&it.1))
+    }
+
     /// Whether a trait of the file with this `method` is implemented for a type of another file.
     pub(super) fn is_implemented_abroad(&self, method: &str) -> bool {
         self.implementations.iter().any(|(name, ty)| {
@@ -238,6 +243,12 @@ impl Sight {
         let name: String = syntax::last(path).to_string();
         let is_bare: bool = path.segments.len() == 1 || self.is_local(path);
         (is_of_std(path) || is_bare && self.is_standard(&name)).then_some(name)
+    }
+
+    /// Whether `path` starts in the standard library, or with a name imported from there.
+    pub(super) fn leads_to_std(&self, path: &syn::Path) -> bool {
+        let imports = self.imports.get(&path.segments[0].ident.to_string());
+        is_of_std(path) || imports.is_some_and(|all| all.iter().all(is_of_std))
     }
 
     /// What `ty` points to, if it is a reference or the standard `Box`, `Rc` or `Arc`.

@@ -2,9 +2,9 @@
 
 use super::Sight;
 use super::moves::is_consuming;
-use super::names::dropping;
 use super::probes::{Probe, Probes, Question};
 use super::typing::Typing;
+use super::values::dropping;
 use crate::ir::Op;
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, excerpt};

@@ -52,8 +52,33 @@ fn values_that_a_stage_builds_and_takes_apart() {
     ] {
         check(Case { outside: mode, consuming, ..Case::default() }, "free");
     }
-    let consuming = "let (_guard, k) = (Mode::On, 1);";
-    check(Case { elsewhere: mode, consuming, ..Case::default() }, "free");
+    for consuming in [
+        "let (_guard, k) = (Mode::On, 1);",
+        "let (_, k) = (Mode::On, 1); dbg!(k);",
+        "let (k, ..) = (1, Mode::On); dbg!(k);",
+        "let mode = Mode::On; let moved = mode;",
+        "let mode = Mode::On; let _ = &mode;",
+        "let mode = Mode::On; let Mode::On = mode else { drop(mode); return 0 };",
+    ] {
+        check(Case { elsewhere: mode, consuming, ..Case::default() }, "free");
+    }
+}
+
+#[test]
+fn structs_that_a_stage_builds_and_takes_apart() {
+    let span = "pub struct Span(pub i64); impl Drop for Span { fn drop(&mut self) {} }";
+    for producing in [
+        "let Span(k) = Span(n); dbg!(k);",
+        "let Span(ref k) = Span(n); dbg!(k);",
+        "let span = Span(n); let Span(k) = span; dbg!(k);",
+        "let (span, j) = (Span(n), 1); let Span(k) = span; dbg!(k, j);",
+    ] {
+        check(Case { outside: span, producing, ..Case::default() }, "free");
+        check(Case { elsewhere: span, producing, ..Case::default() }, "free");
+    }
+    let producing = "let Renamed(k) = Renamed(n); dbg!(k);";
+    let outside = "use Span as Renamed;";
+    check(Case { elsewhere: span, outside, producing, ..Case::default() }, "free");
 }
 
 #[test]

@@ -161,3 +161,16 @@ case!(operands_before_a_call: Fewer {
     }
     #[fuse(commute)] fn run(n: i64, all: &Table, own: &Setting) -> i64 { sum(down(n), all, own, &|k| k + 1) }
 } run(9, &Table(vec![1, 2]), &Setting { limits: (0, 5), name: "a".into() }));
+
+case!(plain_values_that_a_stage_builds_and_takes_apart: Fewer [inside outside] {
+    use std::cmp::Ordering;
+    const STEP: i64 = 1;
+    fn down(n: i64) -> List {
+        let (least, _) = (i64::MIN, i64::MAX);
+        let (_, order) = (STEP, Ordering::Less);
+        let Ordering::Less = order else { return List::Nil };
+        if n == 0 { List::Nil } else { List::Cons(n.max(least), Box::new(down(n - STEP))) }
+    }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
+    #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+} run(9));

@@ -60,6 +60,7 @@ impl Hazard {
                 "let (guard, NAME) = (GUARD, VALUE);",
                 "let (_, NAME) = (GUARD, VALUE);",
                 "let _ = GUARD; let NAME = VALUE;",
+                "let span = Span(SITE); let Span(site) = span; let NAME = VALUE + i64::from(site % 2);",
                 "let NAME = { let guard = GUARD; same(guard.id()) + VALUE };",
                 "let guard = GUARD; let get = move || guard.id(); let NAME = get();",
                 "let get = { let guard = GUARD; move || guard.id() }; let NAME = get();",

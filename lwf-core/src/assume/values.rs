@@ -1,0 +1,123 @@
+//! A constructor or a constant is a value, which rules drop, copy and take apart at will.
+//! That is doubted where it may have a destructor, and no variable is left for rustc to check.
+
+use super::drops::is_wrapper;
+use super::{Sight, Subject, code, flow};
+use crate::ir::{Constructor, Expr, Value};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::{Assumption, types};
+use proc_macro2::Span;
+use std::collections::BTreeSet;
+use syn::Ident;
+use syn::spanned::Spanned;
+
+pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
+    let derived: Vec<&Expr> = code(&subject.derived(subject.derivation.program()));
+    let remaining: BTreeSet<String> =
+        derived.iter().flat_map(|it| parts(it)).filter_map(identity).collect();
+    let is_gone = |value: &Value| identity(value).is_some_and(|it| !remaining.contains(&it));
+    let mut found: Vec<Assumption> = Vec::new();
+    for function in subject.unfolded.iter().chain(&subject.silent) {
+        let passed_on: BTreeSet<*const Value> = flow::passed_on(function);
+        // These have a variable in the generated code, which is probed if need be.
+        let mut still_bound: Vec<*const Value> = Vec::new();
+        for expr in code(&[function]) {
+            for value in parts(expr).filter(|it| !still_bound.contains(&std::ptr::from_ref(it))) {
+                let Some((name, span)) = owner(value).filter(|_| !is_handed_on(value, subject))
+                else {
+                    continue;
+                };
+                let is_lost = || !passed_on.contains(&std::ptr::from_ref(value)) && is_gone(value);
+                if subject.sight.has_destructor(&name)
+                    || is_unseen(value, &name, subject.sight) && is_lost()
+                {
+                    found.push(dropping(span, &name));
+                }
+            }
+            if let Expr::Let(var, bound, _) = expr
+                && derived
+                    .iter()
+                    .any(|it| matches!(it, Expr::Let(own, ..) if own.origin == var.origin))
+            {
+                still_bound.extend(bound.own_values().iter().map(std::ptr::from_ref));
+            }
+        }
+    }
+    found.extend(subject.stages().into_iter().flat_map(|it| ignored_results(it, subject)));
+    found
+}
+
+pub fn dropping(span: Span, name: &str) -> Assumption {
+    let claim: String = format!("dropping `{name}` only frees memory");
+    Assumption::warned(span, claim, "its destructor runs at another time, or never")
+}
+
+fn parts(expr: &Expr) -> impl Iterator<Item = &Value> {
+    expr.own_values().iter().flat_map(Value::parts)
+}
+
+/// The name of a constant or a struct, or that of a variant's enum, and where it stands.
+fn owner(value: &Value) -> Option<(String, Span)> {
+    match value {
+        Value::Constant(op) => Some((syntax::last(syntax::path(&op.code)?).to_string(), op.span())),
+        Value::Con(own, _) => {
+            Some((own.name.split("::").next()?.into(), own.path.as_ref()?.span()))
+        }
+        _ => None,
+    }
+}
+
+/// What all copies of a value of the source have in common.
+fn identity(value: &Value) -> Option<String> {
+    owner(value).map(|it| format!("{it:?}"))
+}
+
+/// Whether `value` is the intermediate one: a stage returns its type, and a step cancelled it.
+fn is_handed_on(value: &Value, subject: &Subject) -> bool {
+    let Value::Con(own, _) = value else { return false };
+    let results = subject.unfolded.iter().filter_map(|it| it.signature.result());
+    let mut names = results.flat_map(types::parts).filter_map(types::name);
+    subject.intermediate.has(own) && names.any(|it| own.name.split("::").next() == Some(&it))
+}
+
+/// Whether the file does not show if `value`, of the [`owner`] `name`, has a destructor.
+fn is_unseen(value: &Value, name: &str, sight: &Sight) -> bool {
+    let is_standard = |path: &syn::Path| {
+        sight.leads_to_std(path) || types::is_primitive(&path.segments[0].ident.to_string())
+    };
+    let is_seen = |own: &Constructor| {
+        is_wrapper(own)
+            || own.path.as_ref().is_some_and(is_standard)
+            || sight.declares_type(name)
+                && !matches!(sight.declaration(name), Some(syn::Item::Type(_)))
+            || *name == *own.name && sight.is_variant(name) && !sight.implements_any("Drop")
+    };
+    match value {
+        Value::Con(own, _) => !is_seen(own),
+        Value::Constant(op) => {
+            !(syntax::path(&op.code).is_some_and(is_standard) || sight.is_plain_constant(name))
+        }
+        _ => false,
+    }
+}
+
+/// `stage(x).map(|_| …)` is lowered as `let _ = stage(x)?`, which drops the result first.
+fn ignored_results(stage: &syn::ItemFn, subject: &Subject) -> Vec<Assumption> {
+    let (block, mut found): (&syn::Block, Vec<Assumption>) = (&stage.block, Vec::new());
+    syntax::any(&syn::parse_quote!(#block), &|_| true, &mut |part| {
+        if let syn::Expr::MethodCall(call) = part
+            && is_in("map and_then", &call.method)
+            && let Some(syn::Expr::Closure(closure)) = call.args.first()
+            && let Some(ignored @ syn::Pat::Wild(_)) = closure.inputs.first()
+            && let syn::Expr::Call(first) = syntax::bare(&call.receiver)
+            && let Some(name) = syntax::ident(&first.func).map(Ident::to_string)
+            && let Ok(callee) = subject.derivation.source().get(&name)
+            && callee.signature.failure.is_some()
+            && !callee.signature.result().is_some_and(|it| subject.sight.is_plain(it))
+        {
+            found.push(dropping(ignored.span(), "_"));
+        }
+        false
+    });
+    found
+}
