@@ -30,19 +30,7 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
 /// The capitalised names that are bound and then used, and that no item in sight has.
 fn variables(subject: &Subject) -> Vec<Ident> {
     let (sight, mut found): (&Sight, Vec<Ident>) = (subject.sight, Vec::new());
-    let globs: &[syn::Path] = sight.imports.get("*").map_or(&[], Vec::as_slice);
-    let enums: Vec<&Ident> =
-        globs.iter().map(syntax::last).filter(syntax::is_capitalised).collect();
-    let sees_all: bool = !sight.has_unseen_glob
-        && (subject.module.file.is_some() || globs.is_empty())
-        && enums.iter().all(|it| sight.declares_type(&it.to_string()));
-    let is_item = |name: &str| {
-        name == "None"
-            || sight.declares("const static", name)
-            || sight.declares_type(name)
-            || sight.imports.contains_key(name)
-            || !enums.is_empty() && sight.is_variant(name)
-    };
+    let sees_all: bool = subject.sees_every_name();
     let functions: Vec<&Function> = [&subject.unfolded[..], &subject.silent].concat();
     for expr in code(&functions) {
         let Expr::Match(branch) = expr else { continue };
@@ -50,7 +38,7 @@ fn variables(subject: &Subject) -> Vec<Ident> {
             // The body of a loop is a function of its own.
             let is_used = |name: &Ident| is_free_in_arm(name, arm) || is_free_in(name, &functions);
             let names = capitals(&arm.pattern).into_iter();
-            found.extend(names.filter(|it| !is_item(&it.to_string()) && is_used(it)));
+            found.extend(names.filter(|it| !sight.has_item(&it.to_string()) && is_used(it)));
         }
     }
     found

@@ -29,6 +29,7 @@ mod sight;
 mod temporaries;
 mod typing;
 mod values;
+mod variants;
 mod witness;
 
 pub use configuration::Condition;
@@ -111,6 +112,7 @@ impl<'a> Subject<'a> {
         assumptions.extend(exits::assumptions(self));
         assumptions.extend(inference::assumptions(self));
         assumptions.extend(names::assumptions(self));
+        assumptions.extend(variants::assumptions(self));
         assumptions.extend(values::assumptions(self));
         assumptions.extend(order::assumptions(self));
         assumptions.extend(pointers::assumptions(self));
@@ -156,6 +158,13 @@ impl<'a> Subject<'a> {
     /// The composition and the functions that it unfolds, as they were written.
     pub fn stages(&self) -> Vec<&'a syn::ItemFn> {
         self.unfolded.iter().filter_map(|it| self.syntax(it)).collect()
+    }
+
+    /// Whether no glob import can bring in a name that is out of sight.
+    fn sees_every_name(&self) -> bool {
+        !self.sight.has_unseen_glob
+            && (self.module.file.is_some() || !self.sight.imports.contains_key("*"))
+            && self.sight.globbed_enums().all(|it| self.sight.declares_type(&it.to_string()))
     }
 
     /// How `function` was written.

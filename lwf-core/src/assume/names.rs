@@ -1,8 +1,8 @@
-//! Lowering goes by spelling: `Box::new` makes a pointer, `Enum::Variant` is a constructor, and
-//! `iter` is the standard method. That is doubted wherever a namesake is in sight.
+//! Lowering goes by spelling: `Box::new` makes a pointer, and `iter` is the standard method.
+//! That is doubted wherever a namesake is in sight.
 
 use super::{Sight, Subject, code, methods};
-use crate::ir::{Constructor, Expr, Function, Pattern, Value, Wrapper, variant};
+use crate::ir::{Expr, Function, Value, Wrapper};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, Basis, excerpt, types};
 use syn::spanned::Spanned;
@@ -13,9 +13,6 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     for expr in code(&[&subject.unfolded[..], &subject.silent].concat()) {
         let values = expr.own_values().iter().flat_map(Value::parts);
         found.extend(values.filter_map(|it| of_value(it, subject)));
-        if let Expr::Match(branch) = expr {
-            branch.arms.iter().for_each(|arm| of_pattern(&arm.pattern, subject.sight, &mut found));
-        }
     }
     for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
         found.extend(methods::assumptions(function, subject));
@@ -100,10 +97,8 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
         Value::Wrap(Wrapper::Pointer(function), _) => function,
         Value::Constant(op) => match syntax::bare(&op.code) {
             syn::Expr::Call(call) => syntax::path(&call.func)?,
-
             _ => return None,
         },
-        Value::Con(constructor, _) => return of_constructor(constructor, sight),
         Value::Wrap(Wrapper::Method(method), _) if !is_in("clone into", method) => {
             let claim: String = format!("`{method}` has no effect, and changes no value");
             return Some(Assumption { span: method.span(), claim, basis: Basis::Stated });
@@ -140,40 +135,4 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
     let otherwise: String =
         format!("its `{}` is left out, or called at another time", syntax::last(function));
     sight.standard_name(&ty).is_none().then(|| Assumption::warned(ty.span(), claim, &otherwise))
-}
-
-fn of_constructor(constructor: &Constructor, sight: &Sight) -> Option<Assumption> {
-    let name: &str = variant(&constructor.name);
-    let lacks_it = |family: &str| match sight.declaration(family) {
-        Some(Item::Enum(own)) => own.variants.iter().all(|it| it.ident != name),
-        other => matches!(other, Some(Item::Struct(_))),
-    };
-    let is_bare: bool = constructor.path.as_ref().is_some_and(|it| it.is_ident(name));
-    let mut imports = sight.imports.get(name).into_iter().flatten();
-    let is_other: bool = match constructor.name.split_once("::") {
-        Some((family, _)) => {
-            sight.of_types.contains(&(family.into(), name.into()))
-                || sight.of_traits.iter().any(|it| it.1 == name) && lacks_it(family)
-                || is_bare && imports.any(|it| syntax::last(it) != name)
-        }
-        None => sight.declares("fn const static", name),
-    };
-    let claim: String = format!("`{}` is a variant of an enum", constructor.name);
-    let otherwise = "another arm may be taken, or a call left out";
-    is_other.then(|| Assumption::warned(constructor.path.span(), claim, otherwise))
-}
-
-fn of_pattern(pattern: &Pattern, sight: &Sight, found: &mut Vec<Assumption>) {
-    match pattern {
-        Pattern::Bind { var, .. } if sight.declares("const", &var.ident.to_string()) => {
-            let claim: String = format!("`{}` is a variable, and not the constant", var.ident);
-            found.push(Assumption::warned(var.ident.span(), claim, "another arm may be taken"));
-        }
-        Pattern::Con { constructor, fields, .. } => {
-            found.extend(of_constructor(constructor, sight));
-            fields.iter().for_each(|(_, part)| of_pattern(part, sight, found));
-        }
-        Pattern::Ref(inner) => of_pattern(inner, sight, found),
-        _ => {}
-    }
 }

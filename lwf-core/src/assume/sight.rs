@@ -155,6 +155,37 @@ impl Sight {
         !self.own_types.contains(name) && self.types.values().flatten().any(has_it)
     }
 
+    /// The enums whose variants a `use …::*` brings in.
+    pub(super) fn globbed_enums(&self) -> impl Iterator<Item = &Ident> {
+        let globs = self.imports.get("*").into_iter().flatten();
+        globs.map(syntax::last).filter(syntax::is_capitalised)
+    }
+
+    /// Whether the capitalised `name` alone is seen to mean a constant, a struct or a variant.
+    pub(super) fn has_item(&self, name: &str) -> bool {
+        name == "None"
+            || self.declares("const static", name)
+            || self.declares_type(name)
+            || self.imports.contains_key(name)
+            || self.globbed_enums().next().is_some() && self.is_variant(name)
+    }
+
+    /// The name that `name` comes from, through the file's `use … as` and `type`.
+    pub(super) fn original(&self, name: &str) -> String {
+        let (mut name, mut seen): (String, BTreeSet<String>) = (name.into(), BTreeSet::new());
+        while seen.insert(name.clone()) {
+            let imports = self.imports.get(&name).into_iter().flatten();
+            let mut imported = imports.map(|it| syntax::last(it).to_string());
+            let earlier: Option<String> = match self.declaration(&name) {
+                Some(Item::Type(alias)) => types::name(&alias.ty),
+                Some(_) => None,
+                None => imported.find(|it| *it != name),
+            };
+            name = earlier.unwrap_or(name);
+        }
+        name
+    }
+
     /// Whether a type of this name was found plain for want of an `impl Drop`.
     pub fn is_relied_on(&self, name: &str) -> bool {
         self.relied_on.borrow().contains(name)

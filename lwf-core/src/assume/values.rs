@@ -23,14 +23,14 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
         let mut still_bound: Vec<*const Value> = Vec::new();
         for expr in code(&[function]) {
             for value in parts(expr).filter(|it| !still_bound.contains(&std::ptr::from_ref(it))) {
-                let Some((name, span)) = owner(value).filter(|_| !is_handed_on(value, subject))
-                else {
-                    continue;
-                };
+                let Some((name, span)) = owner(value) else { continue };
                 let is_lost = || !passed_on.contains(&std::ptr::from_ref(value)) && is_gone(value);
-                if subject.sight.has_destructor(&name)
-                    || is_unseen(value, &name, subject.sight) && is_lost()
-                {
+                let is_own = || !is_handed_on(value, subject);
+                let is_doubted: bool = match subject.sight.has_destructor(&name) {
+                    true => is_own() || is_lost(),
+                    false => is_own() && is_unseen(value, &name, subject.sight) && is_lost(),
+                };
+                if is_doubted {
                     found.push(dropping(span, &name));
                 }
             }

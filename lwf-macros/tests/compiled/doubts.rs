@@ -106,6 +106,51 @@ fn names_that_mean_something_else() {
 }
 
 #[test]
+fn constants_that_are_spelt_like_variants() {
+    let consuming = "if let Sign::Plus = Sign::Up { return 0 }";
+    for outside in [
+        "mod Sign { pub const Plus: u8 = 1; pub const Up: u8 = 1; }",
+        "#[derive(PartialEq)] enum Own { Plus } type Sign = Own; impl Own { const Up: Own = Own::Plus; }",
+        "trait Both { const Plus: u8 = 1; const Up: u8 = 1; } impl Both for u8 {} type Sign = u8;",
+        "struct Sign; macro_rules! ones { ($($name:ident)*) => { impl Sign { $(const $name: u8 = 1;)* } } } ones!(Plus Up);",
+    ] {
+        check(Case { outside, consuming, ..Case::default() }, "is a variant");
+    }
+}
+
+#[test]
+fn two_names_for_one_constructor() {
+    for (outside, consuming) in [
+        (
+            "enum Sign { Plus, Minus } use Sign::{Minus, Plus, Plus as Up};",
+            "match Plus { Up => print!(\"up\"), Plus => {} Minus => {} }",
+        ),
+        (
+            "struct At { x: i64 } type Spot = At; type Place = Spot;",
+            "match (At { x: 0 }) { Place { x: 0 } => print!(\"here\"), At { .. } => {} }",
+        ),
+    ] {
+        check(Case { outside, consuming, ..Case::default() }, "no second name");
+    }
+}
+
+#[test]
+fn a_struct_that_is_a_result_and_a_local_too() {
+    let span = "pub struct Span(pub i64); impl Drop for Span { fn drop(&mut self) {} }";
+    let module = "mod stages {
+        use super::*;
+        enum List { Nil, Cons(i64, Box<List>) }
+        fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+        fn sum(xs: List) -> Span { match xs {
+            List::Nil => Span(0),
+            List::Cons(x, rest) => { let Span(k) = Span(x); let Span(below) = sum(*rest); Span(k + below) }
+        } }
+        #[fuse] pub fn run(n: i64) -> i64 { let Span(k) = sum(down(n)); k }
+    }";
+    compile(module, ("", span), "free");
+}
+
+#[test]
 fn an_address_that_follows_a_pointer() {
     let outside = "static LAZY: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| 1);";
     check(Case { outside, producing: "let it = Some(&*LAZY);", ..Case::default() }, "`Deref`");
