@@ -120,17 +120,31 @@ fn constants_that_are_spelt_like_variants() {
 
 #[test]
 fn two_names_for_one_constructor() {
-    for (outside, consuming) in [
+    for (outside, built, second, first) in [
+        ("enum Tag { Plus, Minus } use Tag::{Plus, Plus as Up};", "Plus", "Up", "Plus"),
         (
-            "enum Sign { Plus, Minus } use Sign::{Minus, Plus, Plus as Up};",
-            "match Plus { Up => print!(\"up\"), Plus => {} Minus => {} }",
-        ),
-        (
-            "struct At { x: i64 } type Spot = At; type Place = Spot;",
-            "match (At { x: 0 }) { Place { x: 0 } => print!(\"here\"), At { .. } => {} }",
+            "struct Tag { x: i64 } type Spot = Tag; type Place = Spot;",
+            "Tag { x: 0 }",
+            "Place { x: 0 }",
+            "Tag { .. }",
         ),
     ] {
-        check(Case { outside, consuming, ..Case::default() }, "no second name");
+        let module = format!(
+            "mod stages {{
+                use super::*;
+                enum List {{ Nil, Cons(Tag, Box<List>) }}
+                fn down(n: i64) -> List {{
+                    if n == 0 {{ List::Nil }} else {{ List::Cons({built}, Box::new(down(n - 1))) }}
+                }}
+                fn sum(xs: List) -> i64 {{ match xs {{
+                    List::Cons({second}, rest) => 1 + sum(*rest),
+                    List::Cons({first}, rest) => 10 + sum(*rest),
+                    _ => 0,
+                }} }}
+                #[fuse] pub fn run(n: i64) -> i64 {{ sum(down(n)) }}
+            }}"
+        );
+        compile(&module, ("", outside), "no second name");
     }
 }
 
