@@ -7,15 +7,25 @@ use crate::ir::{Constructor, Expr, Value};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, types};
 use proc_macro2::Span;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 use syn::Ident;
 use syn::spanned::Spanned;
 
+/// The addresses of the values at each place.
+type Occurrences = BTreeMap<String, BTreeSet<*const ()>>;
+
 pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     let derived: Vec<&Expr> = code(&subject.derived(subject.derivation.program()));
-    let remaining: BTreeSet<String> =
-        derived.iter().flat_map(|it| parts(it)).filter_map(identity).collect();
-    let is_gone = |value: &Value| identity(value).is_some_and(|it| !remaining.contains(&it));
+    let written: Occurrences =
+        occurrences(&code(&[&subject.unfolded[..], &subject.silent].concat()));
+    let remaining: Occurrences = occurrences(&derived);
+    let is_gone = |value: &Value| {
+        let Some((place, address)) = identity(value) else { return false };
+        // What a macro wrote may all be at one place, which then says nothing.
+        let is_shared: bool = written.get(&place).is_some_and(|all| all.len() > 1);
+        remaining.get(&place).is_none_or(|all| is_shared && !all.contains(&address))
+    };
     let mut found: Vec<Assumption> = Vec::new();
     for function in subject.unfolded.iter().chain(&subject.silent) {
         let passed_on: BTreeSet<*const Value> = flow::passed_on(function);
@@ -67,9 +77,22 @@ fn owner(value: &Value) -> Option<(String, Span)> {
     }
 }
 
-/// What all copies of a value of the source have in common.
-fn identity(value: &Value) -> Option<String> {
-    owner(value).map(|it| format!("{it:?}"))
+/// The place of a value of the source, which all its copies have, and its address, which most do.
+fn identity(value: &Value) -> Option<(String, *const ())> {
+    let address: *const () = match value {
+        Value::Con(own, _) => Rc::as_ptr(own).cast(),
+        Value::Constant(op) => Rc::as_ptr(&op.code).cast(),
+        _ => return None,
+    };
+    Some((format!("{:?}", owner(value)?), address))
+}
+
+fn occurrences(exprs: &[&Expr]) -> Occurrences {
+    let mut all = Occurrences::new();
+    for (place, address) in exprs.iter().flat_map(|it| parts(it)).filter_map(identity) {
+        all.entry(place).or_default().insert(address);
+    }
+    all
 }
 
 /// Whether `value` is the intermediate one: a stage returns its type, and a step cancelled it.

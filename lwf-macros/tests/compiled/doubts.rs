@@ -1,5 +1,6 @@
 //! Programs that would differ, or gain little, once fused. Each must be warned of, for its reason.
 
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use std::path::Path;
 use std::process::Command;
 
@@ -162,6 +163,22 @@ fn a_struct_that_is_a_result_and_a_local_too() {
         #[fuse] pub fn run(n: i64) -> i64 { let Span(k) = sum(down(n)); k }
     }";
     compile(module, ("", span), "free");
+
+    let file = || Some(format!("{span} {module}"));
+    let fused = lwf_core::expand(Default::default(), unplaced(module.parse().unwrap()), &file);
+    assert!(fused.to_string().contains("dropping `Span` only frees memory"), "{fused}");
+}
+
+/// The tokens as another procedural macro would write them, all at one place.
+fn unplaced(tokens: TokenStream) -> TokenStream {
+    let moved = |mut tree| {
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), unplaced(group.stream())).into();
+        }
+        tree.set_span(Span::call_site());
+        tree
+    };
+    tokens.into_iter().map(moved).collect()
 }
 
 #[test]
