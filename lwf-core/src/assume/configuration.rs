@@ -28,7 +28,12 @@ pub fn conditions(subject: &Subject) -> Vec<Condition> {
         let (Ok(body), Some(written)) = (function.code(), subject.syntax(function)) else {
             continue;
         };
-        let kept: Vec<String> = kept(body);
+        // Each accounts for one attribute only, since a macro may write several at one place.
+        let mut kept: Vec<String> = kept(body);
+        let mut is_kept = |attribute: &Attribute| {
+            let index: Option<usize> = kept.iter().position(|it| *it == identity(attribute));
+            index.map(|it| kept.swap_remove(it)).is_some()
+        };
         let is_root: bool = function.name == *subject.derivation.root();
         // A function that is only called, and has effects, is whatever rustc makes of it.
         let is_only_called: bool = !subject.unfolded.iter().any(|it| it.name == function.name)
@@ -37,7 +42,7 @@ pub fn conditions(subject: &Subject) -> Vec<Condition> {
             let is_own: bool =
                 is_root && written.attrs.iter().any(|it| std::ptr::eq(it, attribute));
             if let Some(predicate) = predicate(&attribute.meta)
-                && !(is_own || is_only_called || kept.contains(&identity(attribute)))
+                && !(is_own || is_only_called || is_kept(attribute))
             {
                 conditions.push(Condition { span: attribute.pound_token.span, predicate });
             }

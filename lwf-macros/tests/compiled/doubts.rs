@@ -169,6 +169,21 @@ fn a_struct_that_is_a_result_and_a_local_too() {
     assert!(fused.to_string().contains("dropping `Span` only frees memory"), "{fused}");
 }
 
+#[test]
+fn one_condition_twice_at_one_place() {
+    let module = "mod stages {
+        enum List { Nil, Cons(i64, Box<List>) }
+        fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+        fn sum(xs: List) -> i64 { match xs {
+            List::Nil => { let zero = || { #[cfg(any())] print!(\"?\"); 0 }; zero() },
+            List::Cons(x, rest) => { let (k, ..) = (#[cfg(any())] 7, x); k + sum(*rest) }
+        } }
+        #[fuse(commute)] pub fn run(n: i64) -> i64 { sum(down(n)) }
+    }";
+    let fused = lwf_core::expand(Default::default(), unplaced(module.parse().unwrap()), &|| None);
+    assert!(fused.to_string().contains("cfg (all (any ()"), "{fused}");
+}
+
 /// The tokens as another procedural macro would write them, all at one place.
 fn unplaced(tokens: TokenStream) -> TokenStream {
     let moved = |mut tree| {
