@@ -184,6 +184,25 @@ fn one_condition_twice_at_one_place() {
     assert!(fused.to_string().contains("cfg (all (any ()"), "{fused}");
 }
 
+#[test]
+fn a_standard_call_kept_and_written_out_at_one_place() {
+    let module = "mod stages {
+        use super::*;
+        enum Tree { Node(Vec<Tree>) }
+        fn grow(n: u8) -> Tree { if n == 0 { Tree::Node(vec![]) } else { Tree::Node(vec![grow(n - 1), grow(0)]) } }
+        fn size(tree: &Tree) -> u8 {
+            let Tree::Node(all) = tree;
+            let start: u8 = [1, 2].iter().sum();
+            all.iter().fold(start, |k, it| k * 2 + size(it))
+        }
+        #[fuse(commute)] fn run(n: u8) -> u8 { size(&grow(n)) }
+    }";
+    let file =
+        || Some(format!("trait Back {{ fn iter(&self); }} impl<T> Back for Vec<T> {{}} {module}"));
+    let fused = lwf_core::expand(Default::default(), unplaced(module.parse().unwrap()), &file);
+    assert!(fused.to_string().contains("this `iter` is the standard"), "{fused}");
+}
+
 /// The tokens as another procedural macro would write them, all at one place.
 fn unplaced(tokens: TokenStream) -> TokenStream {
     let moved = |mut tree| {

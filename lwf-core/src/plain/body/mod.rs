@@ -109,11 +109,13 @@ pub fn translate(function: &Function, context: &Context, fresh: Fresh) -> Transl
         };
     }
     let blocks = body.found.pieces.iter().chain([&item]).map(|it| &*it.block);
-    let kept: Vec<Ident> = blocks.flat_map(called).collect();
+    let mut kept: Vec<Ident> = blocks.flat_map(called).collect();
     let mut standard: Vec<Ident> = called(&unchanged);
     standard.retain(|name| {
-        context.functions.methods_named(name).next().is_none()
-            && !kept.iter().any(|it| syntax::same_token(it, name))
+        // Each accounts for one call only, since a macro may write several at one place.
+        let index: Option<usize> = kept.iter().position(|it| syntax::same_token(it, name));
+        index.map(|it| kept.swap_remove(it)).is_none()
+            && context.functions.methods_named(name).next().is_none()
     });
     Translated { function: (*item.block != unchanged).then_some(item), standard, ..body.found }
 }
