@@ -30,11 +30,10 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
 /// The capitalised names that are bound and then used, and that no item in sight has.
 fn variables(subject: &Subject) -> Vec<Ident> {
     let (sight, mut found): (&Sight, Vec<Ident>) = (subject.sight, Vec::new());
-    let sees_all: bool = subject.sees_every_name();
     let functions: Vec<&Function> = [&subject.unfolded[..], &subject.silent].concat();
     for expr in code(&functions) {
         let Expr::Match(branch) = expr else { continue };
-        for arm in branch.arms.iter().filter(|_| sees_all || branch.arms.len() == 1) {
+        for arm in branch.arms.iter().filter(|_| sight.sees_every_name || branch.arms.len() == 1) {
             // The body of a loop is a function of its own.
             let is_used = |name: &Ident| is_free_in_arm(name, arm) || is_free_in(name, &functions);
             let names = capitals(&arm.pattern).into_iter();

@@ -160,13 +160,6 @@ impl<'a> Subject<'a> {
         self.unfolded.iter().filter_map(|it| self.syntax(it)).collect()
     }
 
-    /// Whether no glob import can bring in a name that is out of sight.
-    fn sees_every_name(&self) -> bool {
-        !self.sight.has_unseen_glob
-            && (self.module.file.is_some() || !self.sight.imports.contains_key("*"))
-            && self.sight.globbed_enums().all(|it| self.sight.declares_type(&it.to_string()))
-    }
-
     /// How `function` was written.
     fn syntax(&self, function: &Function) -> Option<&'a syn::ItemFn> {
         let mut items = self.module.syntax.content.iter().flat_map(|(_, items)| items);

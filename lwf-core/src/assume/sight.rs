@@ -35,6 +35,8 @@ pub struct Sight {
     pub has_std: bool,
     /// Whether a `use …::*` may bring in names from another file.
     pub has_unseen_glob: bool,
+    /// Whether no glob import can bring in a name that is out of sight.
+    pub(super) sees_every_name: bool,
     /// Whether some `Deref` or `DerefMut` does more than lend a field.
     pub(super) has_active_deref: bool,
     pub(super) reads_type_names: bool,
@@ -78,7 +80,22 @@ impl Sight {
         let has = |wanted: &str| words.iter().any(|it| is_in(wanted, it));
         sight.has_std = has("std") && !has("no_std") && !names_alloc(quote!(#module #file));
         sight.reads_type_names = has("type_name type_name_of_val");
+        sight.sees_every_name = !sight.imports.contains_key("*")
+            || file.is_some()
+                && !sight.has_unseen_glob
+                && sight.globbed_enums().all(|it| sight.declares_type(&it.to_string()))
+                && sight.has_every_type_of(module);
         sight
+    }
+
+    /// If not, the file is only a part of its scope: `include!` or a macro brings in the rest.
+    fn has_every_type_of(&self, module: &syn::ItemMod) -> bool {
+        let names: Vec<&Ident> = syntax::free_types(|visit| visit.visit_item_mod(module));
+        names
+            .iter()
+            .map(ToString::to_string)
+            .filter(syntax::is_capitalised)
+            .all(|name| self.has_item(&name) || is_in("Self String Vec Box Option Result", &name))
     }
 
     fn read(&mut self, keyword: &str, rest: &[TokenTree], around: &[TokenTree]) {
@@ -156,7 +173,7 @@ impl Sight {
     }
 
     /// The enums whose variants a `use …::*` brings in.
-    pub(super) fn globbed_enums(&self) -> impl Iterator<Item = &Ident> {
+    fn globbed_enums(&self) -> impl Iterator<Item = &Ident> {
         let globs = self.imports.get("*").into_iter().flatten();
         globs.map(syntax::last).filter(syntax::is_capitalised)
     }

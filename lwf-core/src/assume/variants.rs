@@ -23,7 +23,7 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
             }
         }
     }
-    found.extend(all.iter().filter(|it| is_something_else(it, subject)).map(|it| {
+    found.extend(all.iter().filter(|it| is_something_else(it, subject.sight)).map(|it| {
         let claim: String = format!("`{}` is a variant of an enum", it.name);
         Assumption::warned(it.path.span(), claim, "another arm may be taken, or a call left out")
     }));
@@ -51,12 +51,12 @@ fn of_pattern<'p>(
     }
 }
 
-fn is_something_else(constructor: &Constructor, subject: &Subject) -> bool {
-    let (sight, name): (&Sight, &str) = (subject.sight, variant(&constructor.name));
+fn is_something_else(constructor: &Constructor, sight: &Sight) -> bool {
+    let name: &str = variant(&constructor.name);
     let Some(path) = &constructor.path else { return false };
     let Some((family, _)) = constructor.name.split_once("::") else {
         return sight.declares("fn const static", name)
-            || path.is_ident(name) && subject.sees_every_name() && !sight.has_item(name);
+            || path.is_ident(name) && sight.sees_every_name && !sight.has_item(name);
     };
     let original: String = sight.original(family);
     let lacks_it: bool = match sight.declaration(&original) {

@@ -315,6 +315,28 @@ pub fn binders<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a syn::PatId
     found.0
 }
 
+/// The types of one word inside `visit`'s subject, except those named like a generic parameter.
+pub fn free_types<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a Ident> {
+    #[derive(Default)]
+    struct Types<'a> {
+        named: Vec<&'a Ident>,
+        parameters: Vec<&'a Ident>,
+    }
+    impl<'a> Visit<'a> for Types<'a> {
+        fn visit_type_path(&mut self, ty: &'a syn::TypePath) {
+            self.named.extend((ty.path.segments.len() == 1).then(|| last(&ty.path)));
+            syn::visit::visit_type_path(self, ty);
+        }
+        fn visit_generics(&mut self, generics: &'a syn::Generics) {
+            self.parameters.extend(generics.type_params().map(|it| &it.ident));
+            self.parameters.extend(generics.const_params().map(|it| &it.ident));
+        }
+    }
+    let mut found = Types::default();
+    visit(&mut found);
+    found.named.into_iter().filter(|it| !found.parameters.contains(it)).collect()
+}
+
 /// The attributes inside `visit`'s subject.
 pub fn attributes<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a syn::Attribute> {
     struct Attributes<'a>(Vec<&'a syn::Attribute>);

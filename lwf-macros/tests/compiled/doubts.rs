@@ -276,6 +276,31 @@ fn a_variable_that_is_spelt_like_a_constant() {
 }
 
 #[test]
+fn variants_that_come_from_around_an_included_file_are_not_doubted() {
+    let module = "mod stages {
+        use super::*;
+        fn double(xs: List) -> List { match xs { Nil => Nil, Cons(x, rest) => Cons(x, Box::new(double(*rest))) } }
+        fn size(xs: List) -> usize { match xs { Nil => 0, Cons(_, rest) => size(*rest) + 1 } }
+        #[fuse] fn run(xs: List) -> usize { size(double(xs)) }
+    }";
+    let code = expanded(module, "");
+    assert!(!code.contains("compile_error") && !code.contains("on the assumption"), "{code}");
+}
+
+#[test]
+fn a_variable_in_capitals_is_still_found_beside_generics_and_a_glob() {
+    let module = "mod stages {
+        use super::*;
+        fn down(n: i64) -> Seq<i64> { if n == 0 { Seq::Nil } else { Seq::Cons(n, Box::new(down(n - 1))) } }
+        fn other<T, const N: usize>(all: Vec<Option<T>>, _: Fixed<N>) -> usize { all.len() }
+        fn sum(xs: Seq<i64>) -> i64 { match xs { Seq::Nil => 0, Seq::Cons(M, rest) => sum(*rest) + M } }
+        #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    }";
+    let outside = "enum Seq<T> { Nil, Cons(T, Box<Seq<T>>) } struct Fixed<const N: usize>;";
+    assert!(expanded(module, outside).contains("the variable `M` is spelt like a constant"));
+}
+
+#[test]
 fn a_type_that_goes_with_its_match() {
     for producing in [
         "let both = (1, 2); let (a, b): (u8, u8) = both; print!(\"{}\", !a);",
