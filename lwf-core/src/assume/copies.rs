@@ -7,10 +7,10 @@ use crate::ir::{Expr, Function, Op, Program};
 use crate::parse::{self, Import, LocalItem};
 use crate::rust::Assumption;
 use crate::rust::syntax::{self, is_capitalised, is_in};
+use crate::rust::visit::{self, Visit};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 use syn::{Ident, Item};
 
 const PRELUDE: &str =
@@ -133,7 +133,7 @@ fn heads(function: &Function) -> Vec<Ident> {
     impl Visit<'_> for Heads {
         fn visit_path(&mut self, path: &syn::Path) {
             self.0.extend(path.segments.first().map(|it| it.ident.clone()));
-            syn::visit::visit_path(self, path);
+            visit::visit_path(self, path);
         }
         fn visit_macro(&mut self, call: &syn::Macro) {
             syntax::expressions_in(call).iter().flatten().for_each(|it| self.visit_expr(it));

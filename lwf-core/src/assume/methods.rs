@@ -5,9 +5,9 @@ use super::{Sight, Subject, at_place, steps};
 use crate::ir::Function;
 use crate::kernel::Step;
 use crate::rust::syntax::{self, is_in};
+use crate::rust::visit::{self, Visit};
 use crate::rust::{Assumption, types};
 use std::collections::BTreeSet;
-use syn::visit::Visit;
 use syn::{Ident, Type};
 
 /// The traits whose methods the standard library's own types do not repeat with another meaning.
@@ -89,7 +89,7 @@ impl Visit<'_> for Found {
 
     fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
         self.methods.push(call.method.clone());
-        syn::visit::visit_expr_method_call(self, call);
+        visit::visit_expr_method_call(self, call);
     }
 
     fn visit_expr_path(&mut self, it: &syn::ExprPath) {

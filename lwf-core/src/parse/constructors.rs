@@ -7,9 +7,9 @@ use super::items::expand_aliases;
 use crate::ir::{Ascription, Constructor, Name, Style, TypeArguments, variant};
 use crate::rust::syntax::{self, is_capitalised};
 use crate::rust::types;
+use crate::rust::visit::{self, Visit};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use syn::visit::Visit;
 use syn::{Item, ItemEnum, Path, Type, UseTree, parse_quote};
 
 pub struct Constructors<'a> {
@@ -209,7 +209,7 @@ impl<'ast> Visit<'ast> for Constructors<'_> {
             }
             _ => false,
         };
-        syn::visit::visit_pat(self, pattern);
+        visit::visit_pat(self, pattern);
     }
 }
 

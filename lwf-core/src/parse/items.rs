@@ -6,11 +6,11 @@ use super::declarations::Declarations;
 use crate::ir::{Failure, Signature, TypeArguments};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::types;
+use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::cell::OnceCell;
 use syn::punctuated::Punctuated;
-use syn::visit_mut::VisitMut;
 use syn::{Ident, Item, ItemFn, Type, parse_quote};
 
 pub struct Items<'a> {
@@ -96,7 +96,7 @@ pub fn expand_aliases(ty: &Type, content: &[Item]) -> Type {
                 _ => None,
             });
             let Some(alias) = alias.filter(|_| self.fuel > 0) else {
-                return syn::visit_mut::visit_type_mut(self, ty);
+                return visit_mut::visit_type_mut(self, ty);
             };
             self.fuel -= 1;
             let parameters = alias.generics.type_params().map(|param| param.ident.clone());

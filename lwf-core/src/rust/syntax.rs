@@ -1,10 +1,10 @@
 //! Small questions about Rust syntax, shared by the front end and the emitter.
 
 use super::Name;
+use super::visit::{self, Visit};
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
-use syn::visit::Visit;
 use syn::{Expr, Ident, Token};
 
 pub type MacroArguments = Punctuated<Expr, Token![,]>;
@@ -307,7 +307,7 @@ pub fn binders<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a syn::PatId
     impl<'a> Visit<'a> for Binders<'a> {
         fn visit_pat_ident(&mut self, binder: &'a syn::PatIdent) {
             self.0.push(binder);
-            syn::visit::visit_pat_ident(self, binder);
+            visit::visit_pat_ident(self, binder);
         }
     }
     let mut found = Binders(Vec::new());
@@ -325,7 +325,7 @@ pub fn free_types<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a Ident> 
     impl<'a> Visit<'a> for Types<'a> {
         fn visit_type_path(&mut self, ty: &'a syn::TypePath) {
             self.named.extend((ty.path.segments.len() == 1).then(|| last(&ty.path)));
-            syn::visit::visit_type_path(self, ty);
+            visit::visit_type_path(self, ty);
         }
         fn visit_generics(&mut self, generics: &'a syn::Generics) {
             self.parameters.extend(generics.type_params().map(|it| &it.ident));
@@ -365,7 +365,7 @@ pub fn any(
         fn visit_expr(&mut self, expr: &'ast Expr) {
             self.found = self.found || (self.test)(expr);
             if !self.found && (self.enter)(expr) {
-                syn::visit::visit_expr(self, expr);
+                visit::visit_expr(self, expr);
             }
         }
         fn visit_stmt_macro(&mut self, statement: &'ast syn::StmtMacro) {

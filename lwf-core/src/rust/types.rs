@@ -1,7 +1,7 @@
 //! What can be read off a Rust type without resolving any name.
 
-use syn::visit::Visit;
-use syn::visit_mut::VisitMut;
+use super::visit::{self, Visit};
+use super::visit_mut::VisitMut;
 use syn::{GenericArgument, PathArguments, Type};
 
 /// `ty` without parentheses, or the invisible ones that `macro_rules!` adds.
@@ -103,7 +103,7 @@ pub fn parts(ty: &Type) -> Vec<&Type> {
     impl<'a> Visit<'a> for Parts<'a> {
         fn visit_type(&mut self, ty: &'a Type) {
             self.0.push(ty);
-            syn::visit::visit_type(self, ty);
+            visit::visit_type(self, ty);
         }
     }
     let mut parts = Parts(Vec::new());

@@ -4,11 +4,11 @@ use super::warning::TRUST;
 use crate::assume::{Probe, Probed, Question, Sight};
 use crate::ir::Name;
 use crate::plain::GENERATED;
+use crate::rust::visit::{self, Visit};
 use crate::rust::{syntax, types};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
-use syn::visit::Visit;
 use syn::{Generics, Item, ItemFn};
 
 const NOTES: [(&str, &str); 5] = [
@@ -154,11 +154,11 @@ impl Named<'_> {
 impl Visit<'_> for Named<'_> {
     fn visit_type_path(&mut self, ty: &syn::TypePath) {
         self.note_standard(&ty.path);
-        syn::visit::visit_type_path(self, ty);
+        visit::visit_type_path(self, ty);
     }
 
     fn visit_path(&mut self, path: &syn::Path) {
-        syn::visit::visit_path(self, path);
+        visit::visit_path(self, path);
         if path.segments.len() > 1 {
             self.note_standard(path);
         }

@@ -5,6 +5,7 @@ use super::values::{Loan, Loans, Place, Value};
 use super::walk::{self, Walk};
 use super::{Argument, Form, MARK, Site, StandIn};
 use crate::machine::syntax;
+use crate::rust::visit::Visit;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -224,13 +225,13 @@ impl Walk<'_> {
     /// The type of an `impl Iterator<Item = ..>`.
     fn promised_items(&self, output: &Type, bindings: &Bindings) -> Ty {
         struct Items<'t>(Option<&'t Type>);
-        impl<'t> syn::visit::Visit<'t> for Items<'t> {
+        impl<'t> Visit<'t> for Items<'t> {
             fn visit_assoc_type(&mut self, binding: &'t syn::AssocType) {
                 self.0 = self.0.or((binding.ident == "Item").then_some(&binding.ty));
             }
         }
         let mut items = Items(None);
-        syn::visit::Visit::visit_type(&mut items, output);
+        items.visit_type(output);
         items.0.map_or(Ty::Generic, |it| Ty::named("Iterator", self.types.read(it, bindings)))
     }
 }

@@ -1,6 +1,7 @@
 //! As much of a value's type as follows from the declarations in the file.
 
 use crate::machine::syntax::{self, is_in, name};
+use crate::rust::visit::{self, Visit};
 use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -339,13 +340,13 @@ impl Types {
     /// The lifetimes that `ty` shows or is declared to have. An elided one is `_`.
     pub fn lifetimes(&self, ty: &Type) -> Vec<String> {
         struct Lifetimes<'a>(&'a Types, Vec<String>);
-        impl syn::visit::Visit<'_> for Lifetimes<'_> {
+        impl Visit<'_> for Lifetimes<'_> {
             fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
                 self.1.extend(Some(name(&lifetime.ident)).filter(|it| it != "static"));
             }
             fn visit_type_reference(&mut self, reference: &syn::TypeReference) {
                 self.1.extend(reference.lifetime.is_none().then(|| "_".into()));
-                syn::visit::visit_type_reference(self, reference);
+                visit::visit_type_reference(self, reference);
             }
             fn visit_path(&mut self, path: &syn::Path) {
                 let last: String = syntax::last(path);
@@ -357,7 +358,7 @@ impl Types {
                 let is_hidden: bool = generics.is_some_and(|it| it.lifetimes().next().is_some())
                     && !path.to_token_stream().to_string().contains('\'');
                 self.1.extend(is_hidden.then(|| "_".into()));
-                syn::visit::visit_path(self, path);
+                visit::visit_path(self, path);
             }
             fn visit_type_fn_ptr(&mut self, _: &syn::TypeFnPtr) {}
             fn visit_parenthesized_generic_arguments(
@@ -367,7 +368,7 @@ impl Types {
             }
         }
         let mut found = Lifetimes(self, Vec::new());
-        syn::visit::Visit::visit_type(&mut found, ty);
+        found.visit_type(ty);
         found.1
     }
 }
