@@ -1,8 +1,7 @@
 //! The generated code is a copy of the stages' code. A copy of a `static` is another `static`,
 //! and an import that moves with one stage is seen by the others.
 
-use super::gain::free_names;
-use super::{Sight, Subject, code};
+use super::{Sight, Subject, code, macros};
 use crate::ir::{Expr, Function, Op, Program};
 use crate::parse::{self, Import, LocalItem};
 use crate::rust::Assumption;
@@ -24,47 +23,25 @@ pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
     let mut found: Vec<Assumption> = Vec::new();
     for tokens in ops.chain(items) {
         for name in syntax::declared_by("static", tokens.clone()) {
-            let claim: String = format!("`{name}` never changes");
+            let name_or_this: String =
+                if syntax::is_word(&name, "static") { "this".into() } else { format!("`{name}`") };
+            let claim: String = format!("{name_or_this} never changes");
             let otherwise = "the fused function sees a copy of its own (a `static` in the module is not copied)";
             found.push(Assumption::warned(name.span(), claim, otherwise));
         }
         found.extend(of_type_names(tokens.clone(), subject.sight));
-        for path in syntax::macros_called(tokens) {
-            found.extend(of_macro(&path, subject));
-        }
+        found.extend(
+            syntax::macros_called(tokens).iter().filter_map(|it| macros::of_copy(it, subject)),
+        );
     }
-    // Lowering has written some of these out.
-    let written = subject.stages().into_iter().map(ToTokens::to_token_stream);
-    found
-        .extend(written.flat_map(syntax::macros_called).filter_map(|it| of_namesake(&it, subject)));
     found.extend(subject.stages().into_iter().flat_map(of_captured_constants));
     found.extend(subject.unfolded.iter().filter_map(|it| of_boundary(it, subject)));
     found.extend(imports(subject).iter().filter_map(|(owner, it)| of_import(owner, it, subject)));
     found
 }
 
-/// Refuses an item that a macro leaves for later statements, since lowering gives the macro a
-/// block of its own; and two imports of one name, which could not stand in one function.
+/// Refuses two imports of one name, which could not stand in one function.
 pub fn check(subject: &Subject) -> syn::Result<()> {
-    for body in subject.unfolded.iter().filter_map(|it| it.code().ok()) {
-        for expr in body.descendants() {
-            if let Expr::Let(_, bound, _) = expr
-                && let Expr::Op(op) = &**bound
-                && let syn::Expr::Block(block) = &*op.code
-                && let [
-                    syn::Stmt::Macro(syn::StmtMacro { mac, .. })
-                    | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _),
-                ] = &block.block.stmts[..]
-                && let Some(item) =
-                    declared(mac, subject.sight).into_iter().find(|it| is_used_apart(it, body, op))
-            {
-                let why: String =
-                    format!("this macro declares `{item}`; move that out to the module");
-                return Err(syn::Error::new(mac.path.span(), format!("cannot fuse: {why}")));
-            }
-        }
-    }
-    check_macro_scopes(subject)?;
     check_hidden_items(subject)?;
     let all: Vec<(&Ident, Import)> = imports(subject);
     for (index, (_, import)) in all.iter().enumerate() {
@@ -74,31 +51,6 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
         {
             let why: String = format!("`{other}` imports another `{name}`; rename one with `as`");
             return Err(syn::Error::new(name.span(), format!("cannot fuse: {why}")));
-        }
-    }
-    Ok(())
-}
-
-/// A macro's name means the last definition before it, so it must not be copied across one.
-fn check_macro_scopes(subject: &Subject) -> syn::Result<()> {
-    let written = subject.module.as_written.as_deref().unwrap_or(subject.module);
-    let items: &[Item] = written.syntax.content.as_ref().map_or(&[], |it| &it.1);
-    let place =
-        |name: &str| items.iter().position(|it| matches!(it, Item::Fn(it) if it.sig.ident == name));
-    let Some(root) = place(subject.derivation.root()) else { return Ok(()) };
-    for stage in subject.unfolded.iter().filter_map(|it| place(it.spelling())) {
-        for item in &items[root.min(stage)..root.max(stage)] {
-            if let Item::Macro(syn::ItemMacro { ident: Some(name), .. }) = item
-                && syntax::macros_called(items[stage].to_token_stream())
-                    .iter()
-                    .any(|it| it.is_ident(name))
-            {
-                let why = "this macro is defined between a stage that calls it and the composition";
-                return Err(syn::Error::new(
-                    name.span(),
-                    format!("cannot fuse: {why}; move the composition beside that stage"),
-                ));
-            }
         }
     }
     Ok(())
@@ -144,28 +96,7 @@ fn heads(function: &Function) -> Vec<Ident> {
     heads.0
 }
 
-/// The items that `call` may declare.
-fn declared(call: &syn::Macro, sight: &Sight) -> Vec<Ident> {
-    let rules = sight.macros.get(&syntax::last(&call.path).to_string()).into_iter().flatten();
-    let items =
-        |code: &TokenStream| syntax::declared_by("static const fn struct enum type", code.clone());
-    let names = |item: TokenTree| {
-        syntax::mentions(if syntax::is_punct(&item, '$') {
-            call.tokens.clone()
-        } else {
-            item.into()
-        })
-    };
-    rules.chain([&call.tokens]).flat_map(items).flat_map(names).collect()
-}
-
-/// Whether code in `body` other than `own` mentions the item `name`.
-fn is_used_apart(name: &Ident, body: &Expr, own: &Op) -> bool {
-    let others = body.ops().into_iter().filter(|it| it.code != own.code);
-    others.flat_map(free_names).any(|it| it == *name)
-}
-
-/// A closure or an item has the name of the function around it in the name of its type.
+/// A copy of a closure or an item is another type, named after the function around it.
 fn of_type_names(tokens: TokenStream, sight: &Sight) -> Option<Assumption> {
     if !sight.reads_type_names {
         return None;
@@ -182,21 +113,16 @@ fn of_type_names(tokens: TokenStream, sight: &Sight) -> Option<Assumption> {
             span.is_some()
         });
     }
-    let claim = "nothing reads the name of the type that this declares";
-    Some(Assumption::warned(span?, claim, "it names the fused function in place of the stage"))
+    let claim = "nothing reads the name of the type that this declares, or its `TypeId`";
+    Some(Assumption::warned(span?, claim, "the fused function has a type of its own"))
 }
 
-/// Doubts what happens where `function` is left, which no longer is a place of its own.
+/// An `extern` function aborts where a panic would leave it, which no longer is a place of its own.
 fn of_boundary(function: &Function, subject: &Subject) -> Option<Assumption> {
     let written: &syn::Signature = &subject.syntax(function)?.sig;
-    let (name, is_root) = (&written.ident, function.name == *subject.derivation.root());
-    if let Some(abi) = written.abi.as_ref().filter(|_| !is_root) {
-        let claim: String = format!("`{name}` never panics");
-        return Some(Assumption::warned(abi.span(), claim, "that unwinds, and does not abort"));
-    }
-    let claim: String = format!("no `From` for the error of `{name}` asks where it is called");
-    (subject.sight.has_tracking_from && function.name.contains("#into"))
-        .then(|| Assumption::warned(name.span(), claim, "it is told another place"))
+    let abi = written.abi.as_ref().filter(|_| function.name != *subject.derivation.root())?;
+    let claim: String = format!("`{}` never panics", written.ident);
+    Some(Assumption::warned(abi.span(), claim, "that unwinds, and does not abort"))
 }
 
 /// A generic parameter is replaced by its value only where it is a token.
@@ -224,64 +150,13 @@ fn for_each_string(tokens: TokenStream, visit: &mut dyn FnMut(&syn::LitStr)) {
     }
 }
 
-/// Doubts a macro with a standard name, if the file may give that another meaning.
-fn of_namesake(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
-    let name: String = syntax::last(path).to_string();
-    let in_module = |item: &Item| matches!(item, Item::Macro(it) if it.ident.as_ref().is_some_and(|it| *it == name));
-    let is_doubted: bool = syntax::is_standard(&syn::parse_quote!(#path!()))
-        && !is_standard(path, subject.sight)
-        && !subject.module.syntax.content.iter().flat_map(|it| &it.1).any(in_module);
-    let claim: String = format!("`{name}!` is the standard macro");
-    let otherwise = "it may do what fusion does not allow for";
-    is_doubted.then(|| Assumption::warned(path.span(), claim, otherwise))
-}
-
-fn of_macro(path: &syn::Path, subject: &Subject) -> Option<Assumption> {
-    let (name, sight): (&Ident, &Sight) = (syntax::last(path), subject.sight);
-    let mut expanded: Vec<String> = Vec::new();
-    if let Some(doubt) = of_namesake(path, subject) {
-        return Some(doubt);
-    }
-    if !is_stateless(path, sight, &mut expanded) {
-        let claim: String =
-            format!("`{name}!` holds no `static` that matters, and leaves no variable behind");
-        let otherwise = "the fused function has a copy of its own (a function that calls the macro is not copied)";
-        return Some(Assumption::warned(path.span(), claim, otherwise));
-    }
-    // Its rules name items as they are where it is called.
-    let rules = expanded.iter().flat_map(|it| &sight.macros[it]).cloned();
-    let named: Vec<Ident> = syntax::mentions(rules.collect());
-    let scoped: Ident = scoped_items(subject).into_iter().find(|it| named.contains(it))?;
-    let claim: String = format!("`{scoped}` in `{name}!` means the same in every stage");
-    Some(Assumption::warned(path.span(), claim, "it changes its meaning (pass it to the macro)"))
-}
-
 /// The generic parameters of the stages, and the names of the items that their bodies declare.
-fn scoped_items(subject: &Subject) -> Vec<Ident> {
+pub fn scoped_items(subject: &Subject) -> Vec<Ident> {
     let parameters = subject.unfolded.iter().flat_map(|it| it.signature.parameters());
     let items = local_items(subject).into_iter().map(|it| it.item.to_token_stream());
     let declared = items.flat_map(|it| syntax::declared_by("const type fn", it));
     let imported = imports(subject).into_iter().filter_map(|(_, it)| it.name);
     parameters.chain(syntax::mentions(declared.collect())).chain(imported).collect()
-}
-
-fn is_standard(path: &syn::Path, sight: &Sight) -> bool {
-    let name: String = syntax::last(path).to_string();
-    let is_named: bool = syntax::is_standard(&syn::parse_quote!(#path!()));
-    let is_shadowed: bool = path.segments.len() == 1 && sight.macros.contains_key(&name);
-    is_named && !is_shadowed && sight.standard_name(path).is_some()
-}
-
-fn is_stateless(path: &syn::Path, sight: &Sight, seen: &mut Vec<String>) -> bool {
-    let name: String = syntax::last(path).to_string();
-    if is_standard(path, sight) || seen.contains(&name) {
-        return true;
-    }
-    let Some(rules) = sight.macros.get(&name) else { return false };
-    seen.push(name);
-    let rules: TokenStream = rules.iter().cloned().collect();
-    syntax::declared_by("static", rules.clone()).is_empty()
-        && syntax::macros_called(rules).iter().all(|it| is_stateless(it, sight, seen))
 }
 
 fn of_import(owner: &Ident, import: &Import, subject: &Subject) -> Option<Assumption> {

@@ -10,7 +10,7 @@ use super::moves::{self, Fate, Moves};
 use super::probes::{Probe, Probed, Probes, Question};
 use super::temporaries::extends;
 use super::typing::Typing;
-use super::{Sight, Subject, pointers, reads, rounds, temporaries, values};
+use super::{Sight, Subject, conversions, pointers, reads, rounds, temporaries, values};
 use crate::ir::{
     Body, Call, Constructor, Destructor, Expr, Function, Match, Op, Pattern, Program, Role,
     Scrutinee, Value, Var, Wrapper,
@@ -47,6 +47,7 @@ pub fn probe(subject: &Subject, program: &Program) -> Probed {
             is_root,
             harmless: BTreeSet::new(),
             closures: BTreeSet::new(),
+            has_guard: false,
             probes: Probes::default(),
         };
         // What a helper's type parameter stands for is probed where the root passes it.
@@ -79,13 +80,19 @@ struct Walk<'a> {
     harmless: BTreeSet<u32>,
     /// Those whose types may hold a closure's.
     closures: BTreeSet<u32>,
+    /// Whether a local in scope [may be a guard](Self::may_be_guard).
+    has_guard: bool,
     probes: Probes,
 }
 
 impl Walk<'_> {
     fn expr(&mut self, expr: &mut Expr) {
         let ties: Vec<Op> = self.late_reads(expr);
-        self.parts(expr);
+        match expr {
+            // Before edition 2024, the temporaries of a block's last expression outlive its locals.
+            Expr::Op(op) if self.has_guard => self.temporaries(op, None),
+            _ => self.parts(expr),
+        }
         Probes::prepend(ties, expr);
     }
 
@@ -109,7 +116,7 @@ impl Walk<'_> {
     fn parts(&mut self, expr: &mut Expr) {
         match expr {
             Expr::Return(_) | Expr::Call(_) => {}
-            Expr::Op(op) if op.is_split => self.temporaries(op, None),
+            Expr::Op(op) if self.ends_elsewhere(op) => self.temporaries(op, None),
             Expr::Op(_) => {}
             Expr::Let(var, bound, rest) => {
                 let written: Expr = (**bound).clone();
@@ -126,7 +133,10 @@ impl Walk<'_> {
                     self.closures.insert(var.id);
                 }
                 let ties: Vec<Op> = self.binder(var, Some(&written), rest);
+                let had_guard: bool = self.has_guard;
+                self.has_guard |= self.may_be_guard(var);
                 self.expr(rest);
+                self.has_guard = had_guard;
                 Probes::prepend(ties, rest);
             }
             Expr::Match(_) => {
@@ -138,6 +148,18 @@ impl Walk<'_> {
                 self.branch(branch);
             }
         }
+    }
+
+    /// Whether the temporaries of `op` may be dropped at another time than in the source.
+    fn ends_elsewhere(&self, op: &Op) -> bool {
+        op.is_split || !self.history.at_conversions.is_empty() && conversions::converts(op)
+    }
+
+    /// Whether `var` is a local that may hold one of the file's destructors.
+    fn may_be_guard(&self, var: &Var) -> bool {
+        self.subject.sight.implements_any("Drop")
+            && !matches!(var.role, Role::Temporary | Role::Discarded)
+            && !(self.harmless.contains(&var.id) || self.typing.is_plain(var))
     }
 
     /// Probes the temporaries that a `let` of `bound` keeps for as long as its variable.
@@ -154,7 +176,7 @@ impl Walk<'_> {
             matches!(&branch.scrutinee, Scrutinee::Value(it) if self.holds_nothing(it, false));
         let is_whole: bool = self.copies_from_a_guard(branch);
         if let Scrutinee::Op(op) = &mut branch.scrutinee
-            && (op.is_split || self.history.prolonged.contains(&op.code))
+            && (self.ends_elsewhere(op) || self.history.prolonged.contains(&op.code))
         {
             let arms = &branch.arms;
             let is_standard = |pattern: &Pattern| match pattern {
@@ -216,7 +238,8 @@ impl Walk<'_> {
         }
         let is_in_place: bool = var.origin.is_some()
             && var.destructor != Destructor::Delayed
-            && !(outlasts || is_among(&self.history.handed_on));
+            && !(outlasts || is_among(&self.history.handed_on))
+            && !is_among(&self.history.at_conversions);
         if is_in_place || self.harmless.contains(&var.id) || self.typing.is_plain(var) {
             return ties;
         }
@@ -332,6 +355,9 @@ impl Walk<'_> {
                     && fields.iter().all(|it| self.holds_nothing(&it.value, true))
             }
             Value::Wrap(Wrapper::Ref | Wrapper::AsRef, _) => true,
+            Value::Wrap(Wrapper::Pointer(_), inner) if self.subject.sight.has_weak => {
+                self.holds_nothing(inner, false)
+            }
             Value::Wrap(_, inner) => self.holds_nothing(inner, or_plain),
         }
     }

@@ -66,7 +66,7 @@ pub fn is_idle(work: &Expr, program: &Program, sight: &Sight, seen: &mut BTreeSe
         })
 }
 
-fn may_act(part: &syn::Expr, sight: &Sight, is_idle: &mut dyn FnMut(&Name) -> bool) -> bool {
+pub fn may_act(part: &syn::Expr, sight: &Sight, is_idle: &mut dyn FnMut(&Name) -> bool) -> bool {
     let is_quiet = |method: &syn::Ident| {
         let name: String = method.to_string();
         let is_known: bool = is_consuming(method)

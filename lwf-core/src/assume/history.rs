@@ -2,8 +2,8 @@
 
 use super::moves::{self, Fate, Moves};
 use super::typing::Typing;
-use super::{Subject, at_place, pointers, reads, rounds, steps};
-use crate::ir::{Constructor, Expr, Op, Scrutinee, Value, Var, Wrapper};
+use super::{Subject, at_place, conversions, pointers, reads, rounds, steps};
+use crate::ir::{Constructor, Expr, Function, Op, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
 use crate::rust::syntax;
 use std::collections::BTreeSet;
@@ -21,6 +21,8 @@ pub struct History {
     pub unsteady: BTreeSet<u32>,
     /// Declared in the body of a loop, and in scope when it goes on.
     pub in_rounds: BTreeSet<u32>,
+    /// Alive where an error is converted, by a `From` that could notice.
+    pub at_conversions: BTreeSet<u32>,
     /// The scrutinees whose temporaries a step made last longer.
     pub prolonged: Vec<Rc<syn::Expr>>,
 }
@@ -28,6 +30,7 @@ pub struct History {
 pub fn history(subject: &Subject) -> History {
     let mut history = History::default();
     let is_data = |constructor: &Constructor| subject.intermediate.has(constructor);
+    let noticing: Vec<&Function> = conversions::noticing(subject);
     for function in &subject.unfolded {
         let Ok(body) = function.code() else { continue };
         let mut scopes: Vec<(&Var, &Expr)> = function.params.iter().map(|it| (it, body)).collect();
@@ -41,6 +44,9 @@ pub fn history(subject: &Subject) -> History {
                 })),
                 _ => {}
             }
+        }
+        if noticing.iter().any(|it| it.name == function.name) {
+            history.at_conversions.extend(scopes.iter().map(|it| it.0.id));
         }
         let goes_on = |it: &&(&Var, &Expr)| rounds::goes_on(it.1, function, subject);
         history

@@ -21,6 +21,10 @@ pub const STANDARD_METHODS: &str = "abs pow powi powf sqrt signum min max clamp 
     exp recip len is_empty get first last push pop insert remove contains clear iter reverse sort \
     join concat repeat split trim parse find replace chars lines bytes new";
 
+/// All the stable inherent methods and constants of the primitive types and of [`types::STANDARD`],
+/// as the documentation of Rust 1.95 lists them.
+const INHERENT: &str = include_str!("inherent.txt");
+
 pub fn assumptions(function: &Function, subject: &Subject) -> Vec<Assumption> {
     let owner: Option<&Type> = subject.module.plain.heir(function.spelling());
     let is_open: bool = function.signature.is_generic() || owner.is_some();
@@ -61,6 +65,7 @@ fn may_be_inherent(method: &Ident, sight: &Sight) -> bool {
     let is_among = |all: &BTreeSet<(String, String)>| all.iter().any(|it| *method == it.1);
     let is_inherent: bool = is_among(&sight.of_types) || is_in(STANDARD_METHODS, method);
     is_among(&sight.of_traits) && is_inherent
+        || sight.extends_with(&method.to_string()) && is_in(INHERENT, method)
         || sight.is_implemented_abroad(&method.to_string())
         || is_among(&sight.of_types) && is_in("clone cmp eq next default to_string", method)
 }

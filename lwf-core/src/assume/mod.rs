@@ -7,6 +7,7 @@
 
 mod capitals;
 mod configuration;
+mod conversions;
 mod copies;
 mod drops;
 mod exits;
@@ -16,6 +17,7 @@ mod guards;
 mod history;
 mod inference;
 mod loans;
+mod macros;
 mod methods;
 mod moves;
 mod names;
@@ -108,9 +110,11 @@ impl<'a> Subject<'a> {
         let mut assumptions: Vec<Assumption> = read.map(|(_, it)| it.clone()).collect();
         assumptions.extend(conditions.iter().map(Condition::assumption));
         assumptions.extend(capitals::assumptions(self));
+        assumptions.extend(conversions::assumptions(self));
         assumptions.extend(copies::assumptions(self, program));
         assumptions.extend(exits::assumptions(self));
         assumptions.extend(inference::assumptions(self));
+        assumptions.extend(macros::assumptions(self));
         assumptions.extend(names::assumptions(self));
         assumptions.extend(variants::assumptions(self));
         assumptions.extend(values::assumptions(self));
@@ -141,7 +145,7 @@ impl<'a> Subject<'a> {
 
     /// Refuses what is seen to be false.
     pub fn check(&self) -> syn::Result<()> {
-        [names::check, capitals::check, copies::check, guards::check, loans::check]
+        [names::check, capitals::check, macros::check, copies::check, guards::check, loans::check]
             .iter()
             .try_for_each(|it| it(self))
     }

@@ -8,6 +8,10 @@ use crate::rust::{Assumption, Basis, excerpt, types};
 use syn::spanned::Spanned;
 use syn::{Ident, Item, Type};
 
+/// The methods that leave their work to a trait, which a user may implement for a standard type.
+const SERVED_BY: [(&str, &str); 4] =
+    [("collect", "FromIterator"), ("extend", "Extend"), ("sum", "Sum"), ("product", "Product")];
+
 pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     let mut found: Vec<Assumption> = Vec::new();
     for expr in code(&[&subject.unfolded[..], &subject.silent].concat()) {
@@ -46,9 +50,13 @@ fn of_standard_calls(function: &Function, subject: &Subject) -> Vec<Assumption> 
             *method == text
                 && ["Iterator", "IntoIterator"].iter().any(|it| sight.implements(ty, it))
         };
+        let is_served = |(method, by): &(&str, &str)| *method == text && sight.extends_by(by);
         if sight.macros.contains_key(&text) && syntax::is_standard(&syn::parse_quote!(#name!())) {
             found.push(doubt(name, format!("`{name}!` is the standard macro")));
-        } else if sight.extends_with(&text) || sight.of_types.iter().any(is_iterable) {
+        } else if sight.extends_with(&text)
+            || SERVED_BY.iter().any(is_served)
+            || sight.of_types.iter().any(is_iterable)
+        {
             found.push(doubt(name, format!("this `{name}` is the standard library's")));
         }
     }

@@ -20,9 +20,9 @@ impl<'a> Typing<'a> {
         let known: BTreeMap<u32, Type> = inputs.map(|(var, ty)| (var.id, ty.clone())).collect();
         let mut typing = Typing { sight, known };
         function.code().ok().and_then(|body| typing.expr(body));
-        // A type parameter may have the name of a type that is declared.
+        // A type parameter may have the name of a type.
         let holes = TypeArguments::holes(&function.signature);
-        if holes.0.iter().any(|(name, _)| sight.declares_type(&name.to_string())) {
+        if holes.0.iter().any(|(name, _)| sight.knows_type(name)) {
             typing.known.values_mut().for_each(|ty| *ty = holes.of_type(ty));
         }
         typing

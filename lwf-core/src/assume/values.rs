@@ -3,7 +3,7 @@
 
 use super::drops::is_wrapper;
 use super::{Sight, Subject, code, flow};
-use crate::ir::{Constructor, Expr, Value};
+use crate::ir::{Constructor, Expr, Function, Value};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::{Assumption, types};
 use proc_macro2::Span;
@@ -53,6 +53,7 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
             }
         }
     }
+    found.extend(subject.unfolded.iter().flat_map(|it| borrowed_constants(it, subject.sight)));
     found.extend(subject.stages().into_iter().flat_map(|it| ignored_results(it, subject)));
     found
 }
@@ -60,6 +61,26 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
 pub fn dropping(span: Span, name: &str) -> Assumption {
     let claim: String = format!("dropping `{name}` only frees memory");
     Assumption::warned(span, claim, "its destructor runs at another time, or never")
+}
+
+/// `&NAME` is taken for an address. For a constant or a unit struct, it makes a new value each time.
+fn borrowed_constants(function: &Function, sight: &Sight) -> Vec<Assumption> {
+    let (mut found, mut seen): (Vec<Assumption>, Vec<&syn::ExprReference>) = Default::default();
+    for value in code(&[function]).into_iter().flat_map(parts) {
+        let Value::Constant(op) = value else { continue };
+        let syn::Expr::Reference(address) = syntax::bare(&op.code) else { continue };
+        let root = syntax::place_root(&address.expr, false).filter(|it| op.variable(it).is_none());
+        let Some(name) = root.map(Ident::to_string) else { continue };
+        if sight.has_destructor(&sight.original(&name)) {
+            found.push(dropping(op.span(), &name));
+        }
+        if address.mutability.is_some() && !sight.declares_type(&name) && seen.contains(&address) {
+            let claim: String = format!("no stage changes its copy of `{name}`");
+            found.push(Assumption::warned(op.span(), claim, "the other stage sees the change"));
+        }
+        seen.push(address);
+    }
+    found
 }
 
 fn parts(expr: &Expr) -> impl Iterator<Item = &Value> {

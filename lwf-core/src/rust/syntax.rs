@@ -30,6 +30,12 @@ pub fn is_word(tree: &TokenTree, wanted: &str) -> bool {
     matches!(tree, TokenTree::Ident(it) if it == wanted)
 }
 
+/// Whether the last of `trees` is the `let` of a statement, and not that of a condition.
+pub fn ends_in_let(trees: &[TokenTree]) -> bool {
+    let [before @ .., last] = trees else { return false };
+    is_word(last, "let") && !before.last().is_some_and(|it| is_in("if while &", it))
+}
+
 /// The contents of each bracket among `trees`.
 pub fn groups(trees: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
     trees.iter().filter_map(|tree| match tree {
@@ -49,19 +55,24 @@ pub fn macros_called(tokens: TokenStream) -> Vec<syn::Path> {
         }
         // A keyword, as in `if !(…)`, does not parse.
         let path = |start: usize| syn::parse2(trees[start..=end].iter().cloned().collect()).ok();
-        is_punct(bang, '!').then(|| path(start).or_else(|| path(end)))?
+        let called: syn::Path =
+            is_punct(bang, '!').then(|| path(start).or_else(|| path(end)))??;
+        // `$name!` is whichever macro is given, and not that of this name.
+        let given = called.get_ident().filter(|_| end > 0 && is_punct(&trees[end - 1], '$'));
+        Some(given.map_or(called.clone(), |it| quote::format_ident!("given_{it}").into()))
     });
     called.chain(groups(&trees).flat_map(macros_called)).collect()
 }
 
-/// The name that follows each of these `keywords`, at any depth: `$` for a macro's parameter.
+/// The name that follows each of these `keywords`, at any depth: `$` for a macro's parameter, and
+/// the keyword itself where a macro is given nothing after it.
 pub fn declared_by(keywords: &str, tokens: TokenStream) -> Vec<TokenTree> {
     let trees: Vec<TokenTree> = tokens.into_iter().filter(|it| !is_word(it, "mut")).collect();
     let declares = |&index: &usize| {
         matches!(&trees[index - 1], TokenTree::Ident(it) if is_in(keywords, it))
             && !(index > 1 && is_punct(&trees[index - 2], '\''))
     };
-    let own = (1..trees.len()).filter(declares).map(|index| trees[index].clone());
+    let own = (1..=trees.len()).filter(declares).map(|it| trees[it.min(trees.len() - 1)].clone());
     own.chain(groups(&trees).flat_map(|it| declared_by(keywords, it))).collect()
 }
 

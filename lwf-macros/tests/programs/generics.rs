@@ -158,3 +158,9 @@ case!(parameter_that_stands_for_a_reference: Fewer {
     fn total(xs: Seq<&String>) -> usize { match xs { Seq::End => 0, Seq::Item { head, tail } => total(*tail) + head.len() } }
     #[fuse] fn run(s: String) -> usize { total(repeat(&s, 3)) }
 } run("abc".into()));
+
+case!(a_type_argument_that_no_argument_shows: Fewer {
+    fn down<T: Copy>(n: i64, first: Option<T>) -> List { if n == 0 { List::Nil } else { List::Cons(i64::from(first.is_some()), Box::new(down::<T>(n - 1, None))) } }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => sum(*r) * 2 + x } }
+    #[fuse] fn run(n: i64) -> i64 { sum(down(n, Some(1u8))) }
+} run(3));

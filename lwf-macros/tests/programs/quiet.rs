@@ -174,3 +174,15 @@ case!(plain_values_that_a_stage_builds_and_takes_apart: Fewer [inside outside] {
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
 } run(9));
+
+case!(paths_and_their_parts: Same {
+    fn names(path: &std::path::Path) -> List {
+        let (name, mut parts) = (path.file_name().map(|it| it.to_string_lossy()), path.components());
+        let mut words = path.as_os_str().as_encoded_bytes().split(|it| *it == b'/');
+        let Some(parent) = path.parent() else { return List::Nil };
+        let size = name.as_ref().map_or(0, |it| it.len()) + usize::from(parts.next().is_some() && words.next().is_some());
+        List::Cons(size as i64, Box::new(names(parent)))
+    }
+    fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => sum(*r) + x } }
+    #[fuse] fn run(path: &std::path::Path) -> i64 { sum(names(path)) }
+} run("a/bb/c".as_ref()));

@@ -86,7 +86,8 @@ pub fn complete(
             |tie| quote!(let lwf_value: &#sample = lwf_checks::any(); #tie),
         );
     };
-    for name in standard.iter().filter(|_| other_files && sight.has_unseen_glob) {
+    let may_be_hidden: bool = sight.has_unseen_glob || sight.has_unnamed_type();
+    for name in standard.iter().filter(|_| other_files && may_be_hidden) {
         let argument: Option<TokenStream> = (name != "String").then(|| quote!(<()>));
         ask(Question::Standard, name, &syn::parse_quote!(#name #argument));
     }
@@ -120,6 +121,7 @@ fn support(sight: &Sight) -> TokenStream {
         text = text.replace(name, &format!("{:?}", format!("{note} {TRUST}")));
     }
     let text: String = text.replace("OF_STD", if sight.has_std { "of_std!();" } else { "" });
+    let text: String = text.replace("COUNTED", if sight.has_weak { "" } else { "counted!();" });
     text.parse().expect("the support module is Rust")
 }
 

@@ -1,7 +1,7 @@
 //! Calls.
 
 use super::Code;
-use crate::ir::{Call, Link, Signature};
+use crate::ir::{Call, Link, Signature, Value};
 use crate::rust::{syntax, types};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -28,16 +28,18 @@ impl Code<'_> {
             .iter()
             .zip(&callee.inputs)
             .map(|(arg, ty)| self.value_at(arg, callee.outside(ty).as_ref()));
-        let types: Option<TokenStream> = self.turbofish(link, callee);
+        let types: Option<TokenStream> = self.turbofish(link, callee, &call.args);
         // `Location::caller` is the user's call only if its parentheses are too.
         let args: TokenStream = quote!(#(#evaluators,)* #(#args),*);
         (quote_spanned!(call.span=> #function #types (#args)), callee.failure.is_some())
     }
 
     /// The type arguments of a call, unless they are ours passed on, which the arguments show.
-    fn turbofish(&self, link: &Link, callee: &Signature) -> Option<TokenStream> {
+    fn turbofish(&self, link: &Link, callee: &Signature, args: &[Value]) -> Option<TokenStream> {
         let (given, ours) = (&link.types.as_ref()?.0, self.signature.parameters());
-        let inputs: &[syn::Type] = &callee.inputs;
+        let is_empty =
+            |arg: &Value| matches!(arg.core(), Value::Con(..)) && arg.variables().is_empty();
+        let inputs = callee.inputs.iter().zip(args).filter(|it| !is_empty(it.1)).map(|it| it.0);
         let shown: Vec<Ident> = syntax::mentions(quote!(#(#inputs)*));
         let is_inferred = |(name, ty): &(Ident, syn::Type)| match ty {
             syn::Type::Path(it) => {

@@ -2,7 +2,7 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::Exit;
-use crate::rust::syntax::{self, groups, is_word};
+use crate::rust::syntax::{self, groups};
 use proc_macro2::{TokenStream, TokenTree};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident};
@@ -47,7 +47,8 @@ impl Lower<'_> {
         let name: String = syntax::last(&call.path).to_string();
         let declares = |rules: &TokenStream| {
             let rules: Vec<TokenTree> = rules.clone().into_iter().collect();
-            groups(&rules).skip(1).step_by(2).flatten().any(|tree| is_word(&tree, "let"))
+            let code: Vec<TokenTree> = groups(&rules).skip(1).step_by(2).flatten().collect();
+            (1..=code.len()).any(|end| syntax::ends_in_let(&code[..end]))
         };
         let rules = self.items.declarations().macros.get(&name);
         if rules.is_some_and(|all| all.iter().any(declares)) {

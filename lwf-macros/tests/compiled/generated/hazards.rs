@@ -48,6 +48,8 @@ impl Hazard {
                 "thread_local!(static CSITE: AtomicI64 = AtomicI64::new(0)); let NAME = CSITE.with(|it| it.fetch_add(1, Relaxed));",
                 "counter!(CSITE); let NAME = CSITE.fetch_add(1, Relaxed);",
                 "let NAME = twice!(VALUE);",
+                "let NAME = VALUE; double!(NAME);",
+                "let NAME = apply!(count);",
             ],
             Locals => &[
                 "let _guard = GUARD; let NAME = VALUE;",
@@ -145,6 +147,9 @@ impl Hazard {
                 "use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
                 macro_rules! counter { ($name:ident) => { static $name: AtomicI64 = AtomicI64::new(0); }; }
                 macro_rules! count { () => {{ counter!(COUNT); COUNT.fetch_add(1, Relaxed) }}; }
+                macro_rules! bind { ($name:ident, $value:expr) => { let $name = $value; }; }
+                macro_rules! double { ($name:ident) => { bind!($name, $name * 2); }; }
+                macro_rules! apply { ($format:ident) => { $format!() }; }
                 macro_rules! twice { ($value:expr) => { $value * 2 }; }"
             }
             Temporaries => "macro_rules! id_of { ($guard:expr) => { $guard.id() }; }",

@@ -1,5 +1,8 @@
 //! Programs that would differ, or gain little, once fused. Each must be warned of, for its reason.
 
+mod destructors;
+mod macros;
+
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use std::path::Path;
 use std::process::Command;
@@ -104,6 +107,8 @@ fn names_that_mean_something_else() {
     check(Case { outside, consuming, ..Case::default() }, "is a variant");
     let producing = "print!(\"{}\", std::any::type_name_of_val(&|| n));";
     check(Case { producing, ..Case::default() }, "name of the type");
+    let producing = "dbg!({ struct Key; std::any::TypeId::of::<Key>() });";
+    check(Case { producing, ..Case::default() }, "`TypeId`");
 }
 
 #[test]
@@ -400,6 +405,9 @@ fn standard_calls_that_the_file_gives_another_meaning() {
     ] {
         assert!(expanded(module, outside).contains(claim), "{outside}");
     }
+    let summing = module.replace("fold(1, |k, it| k * 2 + size(it))", "map(size).sum()");
+    assert!(!expanded(&summing, "struct Own; impl Sum for Own {}").contains("on the assumption"));
+    assert!(expanded(&summing, "impl Sum<Own> for u8 {}").contains("this `sum` is the standard"));
     let outside = "mod process { pub fn abort() {} }";
     let module = module.replace("= tree;", "= tree; if false { process::abort(); return 0 }");
     assert!(expanded(&module, outside).contains("`abort` never returns"));
@@ -484,6 +492,18 @@ fn a_method_that_has_a_rival_at_the_type_that_is_put_in() {
         #[fuse] pub fn run(pass: &Pass, n: i64) -> i64 { pass.sum(down(n)) }
     }";
     compile(module, ("", ""), "has another `STEP`");
+    let outside =
+        "pub trait Spin { fn rotate_left(&self, _: u32) -> i64 { 7 } } impl Spin for i64 {}";
+    let module = "mod stages {
+        use super::*;
+        enum Seq<T> { End, More(T, Box<Seq<T>>) }
+        fn down(n: i64) -> Seq<i64> { if n == 0 { Seq::End } else { Seq::More(n, Box::new(down(n - 1))) } }
+        fn sum<T: Spin>(xs: Seq<T>) -> i64 { match xs { Seq::End => 0, Seq::More(x, rest) => sum(*rest) + x.rotate_left(1) } }
+        #[fuse] pub fn run(n: i64) -> i64 { sum(down(n)) }
+    }";
+    compile(module, ("", outside), "has another `rotate_left`");
+    let renamed = |it: &str| it.replace("rotate_left", "spin");
+    assert!(!expanded(&renamed(module), &renamed(outside)).contains("on the assumption"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
-//! What the module and its file declare, and what is evident from that.
+//! What the module and its file declare.
 
-use crate::ir::{Constructor, TypeArguments, variant};
+mod evident;
+
 use crate::parse::{self, Declarations, Import};
 use crate::rust::syntax::{self, is_in, is_punct, is_word};
 use crate::rust::types;
@@ -8,7 +9,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
-use syn::{Generics, Ident, Item, Type};
+use syn::{Ident, Item, Type};
 
 /// Stands for whatever type a macro is given.
 const ANY_TYPE: &str = "$";
@@ -21,8 +22,10 @@ pub struct Sight {
     pub(super) own_types: BTreeSet<String>,
     /// The keyword and name of every other item that is not in a trait or an `impl`.
     pub(super) items: BTreeSet<(String, String)>,
-    /// The signatures of the functions among those.
+    /// The signatures of the functions among those, unless one is `async`.
     signatures: BTreeMap<String, Vec<TokenStream>>,
+    /// Those of them that stand in the module or around it, and so need no import.
+    near_functions: BTreeSet<String>,
     /// The paths that each name is imported by.
     pub(super) imports: BTreeMap<String, Vec<syn::Path>>,
     /// Each trait with a type that implements it, which may be [`ANY_TYPE`].
@@ -40,8 +43,10 @@ pub struct Sight {
     /// Whether some `Deref` or `DerefMut` does more than lend a field.
     pub(super) has_active_deref: bool,
     pub(super) reads_type_names: bool,
-    /// Whether some `From` asks where it is called.
-    pub(super) has_tracking_from: bool,
+    /// Each `impl From`, after its first word.
+    pub(super) conversions: Vec<TokenStream>,
+    /// Whether a `Weak` may notice when an `Rc` or an `Arc` is dropped.
+    pub has_weak: bool,
     /// The type of each `const`.
     constants: Vec<(String, Type)>,
     /// The types that were found plain for want of an `impl Drop`, which another file may hold.
@@ -70,16 +75,22 @@ impl Sight {
             }
         }
         sight.types.extend(own);
-        parse::for_each_item(quote!(#module #file), &mut |keyword, rest, _| {
-            if keyword == "impl" {
-                sight.read_implementation(rest);
+        parse::for_each_item(quote!(#module #file), &mut |keyword, rest, around| match keyword {
+            "impl" => sight.read_implementation(rest),
+            "fn" if around.is_empty() || holds(around, &module.ident) => {
+                sight.near_functions.extend(rest.first().map(ToString::to_string));
             }
+            _ => {}
         });
         sight.macros = Declarations::new(quote!(#module #file)).macros;
         let words: Vec<Ident> = syntax::mentions(quote!(#module #file));
         let has = |wanted: &str| words.iter().any(|it| is_in(wanted, it));
         sight.has_std = has("std") && !has("no_std") && !names_alloc(quote!(#module #file));
-        sight.reads_type_names = has("type_name type_name_of_val");
+        sight.reads_type_names = has("type_name type_name_of_val TypeId");
+        sight.has_weak = has("downgrade new_cyclic");
+        for postponed in words.windows(3).filter(|it| it[0] == "async" && it[1] == "fn") {
+            sight.signatures.remove(&postponed[2].to_string());
+        }
         sight.sees_every_name = !sight.imports.contains_key("*")
             || file.is_some()
                 && !sight.has_unseen_glob
@@ -145,20 +156,27 @@ impl Sight {
         }
     }
 
-    /// Needs the imports, since the trait may have been renamed.
+    /// Needs the imports and aliases, since the trait and the type may each have another name.
     fn read_implementation(&mut self, rest: &[TokenTree]) {
         let (Some(written), ty) = header(rest) else { return };
         let imported = self.imports.get(&written).into_iter().flatten();
         let mut names: Vec<String> = imported.map(|it| syntax::last(it).to_string()).collect();
         names.push(written);
+        let has_parameter: bool = rest.iter().any(|it| is_punct(it, '$'));
+        // Where a macro is given the trait, its method tells.
+        let methods: Vec<TokenTree> = syntax::declared_by("fn", quote!(#(#rest)*));
+        for (method, name) in [("drop", "Drop"), ("deref", "Deref"), ("from", "From")] {
+            let is_it: bool = has_parameter && methods.iter().any(|it| is_word(it, method));
+            names.extend(is_it.then(|| name.into()));
+        }
+        let original: String = self.original(&ty);
         for name in names {
             self.has_active_deref |= is_in("Deref DerefMut", &name) && !lends_field(rest);
-            self.has_tracking_from |= name == "From"
-                && syntax::mentions(quote!(#(#rest)*)).iter().any(|it| it == "track_caller");
-            if is_in("Drop Deref", &name) && rest.iter().any(|it| is_punct(it, '$')) {
+            self.conversions.extend((name == "From").then(|| quote!(#(#rest)*)));
+            if is_in("Drop Deref", &name) && has_parameter {
                 self.implementations.insert((name.clone(), ANY_TYPE.into()));
             }
-            self.implementations.insert((name, ty.clone()));
+            self.implementations.extend([(name.clone(), original.clone()), (name, ty.clone())]);
         }
     }
 
@@ -245,6 +263,11 @@ impl Sight {
         })
     }
 
+    /// Whether the file implements the trait `name` for a type that it lacks.
+    pub(super) fn extends_by(&self, name: &str) -> bool {
+        self.implementations.iter().any(|(own, ty)| own == name && !self.declares_type(ty))
+    }
+
     /// Whether the file implements one of these `traits` by hand.
     pub(super) fn implements_any(&self, traits: &str) -> bool {
         self.implementations.iter().any(|(name, _)| is_in(traits, name))
@@ -270,10 +293,17 @@ impl Sight {
             let syn::ReturnType::Type(_, ty) = own.output else { return None };
             own.generics.params.is_empty().then_some(*ty)
         });
-        let first: Type = results.next()??;
+        let is_in_scope: bool =
+            self.near_functions.contains(name) || self.imports.contains_key(name);
+        let first: Type = results.next()?.filter(|_| is_in_scope)?;
         let mut imports = self.imports.get(name).into_iter().flatten();
         let is_here = |path: &syn::Path| self.is_local(path) && syntax::last(path) == name;
         (imports.all(is_here) && results.all(|it| it.as_ref() == Some(&first))).then_some(first)
+    }
+
+    /// Whether a macro declares a type, with whatever name it is given.
+    pub fn has_unnamed_type(&self) -> bool {
+        self.declares_type(ANY_TYPE)
     }
 
     /// Whether `name` can only mean what it does in the standard library.
@@ -299,132 +329,6 @@ impl Sight {
         is_of_std(path) || imports.is_some_and(|all| all.iter().all(is_of_std))
     }
 
-    /// What `ty` points to, if it is a reference or the standard `Box`, `Rc` or `Arc`.
-    pub(super) fn pointee<'t>(&self, ty: &'t Type) -> Option<&'t Type> {
-        match types::bare(ty) {
-            Type::Reference(it) => Some(&it.elem),
-            Type::Path(it) => self.standard_name(&it.path).and(types::pointee(ty)),
-            _ => None,
-        }
-    }
-
-    /// Whether `ty` is seen to be no `&mut`.
-    pub(super) fn is_steady(&self, ty: &Type) -> bool {
-        let Type::Path(syn::TypePath { path, .. }) = types::bare(ty) else {
-            let is_unknown: bool =
-                matches!(ty, Type::Infer(_) | Type::ImplTrait(_) | Type::Macro(_));
-            return !is_unknown && !types::is_mut_reference(ty);
-        };
-        let declared: Option<&Item> = self.declaration(&syntax::last(path).to_string());
-        self.is_listed(path) || matches!(declared, Some(Item::Struct(_) | Item::Enum(_)))
-    }
-
-    /// Whether every `Deref` that starts from a `ty` is seen to have no effect.
-    pub(super) fn is_direct(&self, ty: &Type) -> bool {
-        let Type::Path(syn::TypePath { path, .. }) = types::bare(ty) else {
-            return self.pointee(ty).map_or(self.is_steady(ty), |it| self.is_direct(it));
-        };
-        let name: String = syntax::last(path).to_string();
-        match self.pointee(ty) {
-            Some(pointee) => self.is_direct(pointee),
-            None if self.implements(&name, "Deref") => self.only_lends(ty),
-            None => {
-                self.is_steady(ty) && (self.is_listed(path) || !self.implements(ANY_TYPE, "Deref"))
-            }
-        }
-    }
-
-    /// Whether the `Deref` of `ty` lends a part of it, and so does every other that it could reach.
-    pub fn only_lends(&self, ty: &Type) -> bool {
-        types::name(ty).is_some_and(|it| self.implements(&it, "Deref"))
-            && !self.has_active_deref
-            && self.is_plain(ty)
-    }
-
-    /// Whether `path` is a primitive type, or one of the standard ones that lowering knows.
-    fn is_listed(&self, path: &syn::Path) -> bool {
-        let name: Option<String> = self.standard_name(path);
-        name.is_some_and(|it| types::is_primitive(&it) || is_in(types::STANDARD, &it))
-    }
-
-    /// Whether dropping a `ty` is seen to do nothing but free memory.
-    pub fn is_plain(&self, ty: &Type) -> bool {
-        let mut assumed: BTreeSet<String> = BTreeSet::new();
-        let is_plain: bool = self.is_plain_given(ty, &Generics::default(), &mut assumed);
-        self.relied_on.borrow_mut().extend(assumed.into_iter().filter(|_| is_plain));
-        is_plain
-    }
-
-    fn is_plain_given(&self, ty: &Type, own: &Generics, assumed: &mut BTreeSet<String>) -> bool {
-        let mut all =
-            |parts: Vec<&Type>| parts.iter().all(|it| self.is_plain_given(it, own, assumed));
-        let path: &syn::Path = match types::bare(ty) {
-            Type::Reference(_) | Type::Ptr(_) | Type::FnPtr(_) | Type::Never(_) => return true,
-            Type::Tuple(it) => return all(it.elems.iter().collect()),
-            Type::Array(syn::TypeArray { elem, .. }) | Type::Slice(syn::TypeSlice { elem, .. }) => {
-                return all(vec![elem]);
-            }
-            Type::Path(it) if it.qself.is_none() && all(types::arguments(ty)) => &it.path,
-            _ => return false,
-        };
-        let name: String = syntax::last(path).to_string();
-        // The error of a `Result` that names none is an alias's secret.
-        if self.is_listed(path) {
-            return name != "Result" || types::arguments(ty).len() == 2;
-        }
-        if path.is_ident("Self") && !assumed.is_empty()
-            || own.type_params().any(|it| path.is_ident(&it.ident))
-        {
-            return true;
-        }
-        let (generics, parts): (&Generics, Vec<&Type>) = match self.declaration(&name) {
-            _ if path.segments.len() > 1 && !self.is_local(path) => return false,
-            Some(Item::Struct(it)) => (&it.generics, it.fields.iter().map(|it| &it.ty).collect()),
-            Some(Item::Type(it)) => (&it.generics, vec![&it.ty]),
-            Some(Item::Enum(it)) => {
-                let fields = it.variants.iter().flat_map(|it| &it.fields);
-                (&it.generics, fields.map(|it| &it.ty).collect())
-            }
-            _ => return false,
-        };
-        let defaults = generics.type_params().filter_map(|it| Some(&it.default.as_ref()?.1));
-        let mut parts = parts.into_iter().chain(defaults);
-        // rustc is asked about the types that a stage names, but not about their parts.
-        let is_new_part: bool = !assumed.is_empty() && !assumed.contains(&name);
-        !(self.implements(&name, "Drop") || is_new_part && self.implements(ANY_TYPE, "Drop"))
-            && (!assumed.insert(name) || parts.all(|it| self.is_plain_given(it, generics, assumed)))
-    }
-
-    /// The type of `field` in a value of type `whole` that `constructor` built.
-    pub(super) fn field_type(
-        &self,
-        constructor: &Constructor,
-        field: &str,
-        whole: Option<&Type>,
-    ) -> Option<Type> {
-        let family: Option<String> = constructor.name.split_once("::").map(|it| it.0.to_string());
-        let whole: Option<&Type> = whole.filter(|it| family.is_none() || types::name(it) == family);
-        let given: Vec<&Type> = whole.map(types::arguments).unwrap_or_default();
-        let own: &syn::ItemEnum = match (whole.map(types::bare), &*constructor.name) {
-            (Some(Type::Tuple(it)), "") => return it.elems.get(field.parse().ok()?).cloned(),
-            (_, "Option::Some" | "Result::Ok") => return given.first().copied().cloned(),
-            (_, "Result::Err") => return given.get(1).copied().cloned(),
-            _ if let Item::Enum(own) =
-                self.declaration(&family.or_else(|| types::name(whole?))?)? =>
-            {
-                own
-            }
-            _ => return None,
-        };
-        let given = given.into_iter().cloned().chain(std::iter::repeat(syn::parse_quote!(_)));
-        let names = own.generics.type_params().map(|it| it.ident.clone());
-        let mut arguments = TypeArguments(names.zip(given).collect());
-        let (name, actual) = (&own.ident, arguments.0.iter().map(|(_, ty)| ty));
-        let itself: Type = syn::parse_quote!(#name<#(#actual),*>);
-        arguments.0.push((Ident::new("Self", name.span()), itself));
-        Some(arguments.of_type(syntax::field_type(own, variant(&constructor.name), field)?))
-    }
-
     /// Whether `path` starts in this crate.
     pub fn is_local(&self, path: &syn::Path) -> bool {
         let first: String = path.segments[0].ident.to_string();
@@ -435,12 +339,12 @@ impl Sight {
 /// Whether an item has a standard type's name, but is inside something that does not hold `ours`. It
 /// then counts only if something is imported from there.
 fn is_namesake_apart(rest: &[TokenTree], around: &[TokenTree], ours: &Ident) -> bool {
-    let holds_ours = || {
-        syntax::declared_by("mod", quote!(#(#around)*))
-            .iter()
-            .any(|it| is_word(it, &ours.to_string()))
-    };
-    matches!((rest, around), ([TokenTree::Ident(name), ..], [_, _, ..]) if is_in(types::STANDARD, name) && !holds_ours())
+    matches!((rest, around), ([TokenTree::Ident(name), ..], [_, _, ..]) if is_in(types::STANDARD, name) && !holds(around, ours))
+}
+
+/// Whether `item` is the module `ours`, or has it inside.
+fn holds(item: &[TokenTree], ours: &Ident) -> bool {
+    syntax::declared_by("mod", quote!(#(#item)*)).iter().any(|it| is_word(it, &ours.to_string()))
 }
 
 /// Whether an `impl` has no other code than `&self.field`.
