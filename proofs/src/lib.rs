@@ -27,6 +27,7 @@ mod latex;
 mod library;
 mod output;
 mod page;
+mod renew;
 mod report;
 mod rust_file;
 mod space;

@@ -9,19 +9,24 @@ use crate::certificate::{self, Proved, Versioned};
 use crate::failure::Failure;
 use crate::input::{self, Input};
 use crate::output::{Format, Output, OutputOptions};
+use crate::renew::renew;
 
 const MAX_MEBIBYTES: u64 = 64;
 
 const EXAMPLES: &str = "\
 Examples:
   lwf replay -o proof.json && lwf check proof.json
-  lwf fuse interpreter.rs --format json | lwf check -";
+  lwf fuse interpreter.rs --format json | lwf check -
+  lwf check --renew old.json -o new.json";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// A file of one or more certificates, or - for standard input
     certificate: PathBuf,
+    /// Prove the claims again from the source in each, and write certificates of this release
+    #[arg(long)]
+    renew: bool,
 }
 
 pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure> {
@@ -29,6 +34,14 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
     let input: Input = input::read(&arguments.certificate, MAX_MEBIBYTES)?;
     let certificates: Vec<Versioned> = certificate::read(&input.text)
         .map_err(|why| Failure::bad_input(format!("{}: {why}", input.name)))?;
+    if arguments.renew {
+        let failed = |(Failure::Negative(why) | Failure::BadInput(why)): Failure| {
+            Failure::negative(format!("{} cannot be renewed: {why}", input.name))
+        };
+        let renewed: Result<Vec<Versioned>, Failure> = certificates.iter().map(renew).collect();
+        renewed.map_err(failed)?.iter().try_for_each(|it| output.json_line(it))?;
+        return output.finish();
+    }
     let mut first_reason: Option<String> = None;
     for certificate in &certificates {
         let outcome: Result<Proved, String> = certificate.check();
@@ -51,7 +64,8 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
         None => output.finish(),
         Some(reason) => {
             output.flush()?;
-            Err(Failure::negative(format!("{} is rejected: {reason}", input.name)))
+            let advice = "if an earlier release wrote it, `--renew` proves its claims again";
+            Err(Failure::negative(format!("{} is rejected: {reason}\n{advice}", input.name)))
         }
     }
 }

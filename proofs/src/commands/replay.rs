@@ -13,7 +13,6 @@ use crate::family::{Instantiated, Proved};
 use crate::input;
 use crate::output::{Format, Output, OutputOptions};
 use crate::report::{self, Report};
-use crate::space::witness::{Sides, Witnesses};
 use crate::theorem;
 
 const MAX_MEBIBYTES: u64 = 1;
@@ -77,12 +76,8 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     // The search is slower than the proof, so the paper's replay has it only when asked.
     if (arguments.family.is_some() || arguments.all)
         && !matches!(output.format(), Format::Coq | Format::Haskell)
-        && let Some(sides) = Sides::of(&proved)
     {
-        proved.witnesses = match &decided {
-            Some(decided) => Witnesses::search(sides, &decided.instances, &decided.rejected),
-            None => Witnesses::search(sides, single.as_slice(), &[]),
-        };
+        proved.search_witnesses(decided.as_ref(), single.as_ref());
     }
     match (output.format(), &single) {
         (Format::Json, Some(one)) => output.json_line(&certificate::of_instance(&proved, one))?,

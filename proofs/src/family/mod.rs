@@ -14,7 +14,7 @@ use lwf_core::family::{Decided, Family, Instance, Side, Theorem, Values};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::rust_file;
-use crate::space::witness::Witnesses;
+use crate::space::witness::{Sides, Witnesses};
 
 /// A general theorem, with the text that it is about.
 pub struct Proved {
@@ -72,6 +72,15 @@ impl Proved {
         // Those with a name come first, in the order of their names.
         decided.instances.sort_by_cached_key(|it| strategies(it).map(|own| (own.is_none(), own)));
         Ok(Some(decided))
+    }
+
+    /// Looks for witnesses to all that is `decided`, or else to the `single` instance.
+    pub fn search_witnesses(&mut self, decided: Option<&Decided>, single: Option<&Instance>) {
+        let Some(sides) = Sides::of(self) else { return };
+        self.witnesses = match decided {
+            Some(decided) => Witnesses::search(sides, &decided.instances, &decided.rejected),
+            None => Witnesses::search(sides, single.map_or(&[], std::slice::from_ref), &[]),
+        };
     }
 
     /// The values after `--instance`, which include all those of the composition's side.

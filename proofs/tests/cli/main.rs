@@ -10,6 +10,7 @@ mod formats;
 mod fuse;
 mod output;
 mod questions;
+mod renew;
 mod replay;
 mod strategies;
 mod support;

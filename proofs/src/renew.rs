@@ -1,0 +1,108 @@
+//! Proving the claims of a certificate again, from its source alone.
+//!
+//! Nothing that depends on how a release reads Rust is used: not the steps, the core, the result or
+//! the assumptions. Nothing here is trusted either, since what it writes is checked as any other is.
+
+use std::collections::BTreeMap;
+
+use evaluators::dsl;
+use lwf_core::emit::{self, Fused};
+use lwf_core::family::{Decided, Instance, Verdict};
+use lwf_core::parse::{self, Module};
+use serde_json::{Value, json};
+
+use crate::certificate::{self, Versioned};
+use crate::failure::Failure;
+use crate::family::Proved;
+use crate::input::Input;
+use crate::rust_file;
+
+/// The fields that say what a verdict is about.
+const SUBJECT: [&str; 4] = ["function", "parameters", "readback", "hybrid"];
+
+/// A certificate of this release that claims all that `old` does.
+pub fn renew(old: &Versioned) -> Result<Versioned, Failure> {
+    let old: Value = json!(old);
+    let source =
+        Input { name: "source".into(), text: old["source"].as_str().unwrap_or_default().into() };
+    let new: Versioned = match old["function"].as_str() {
+        Some(function) => fusion(&source, function)?,
+        None => theorem(&source, &old)?,
+    };
+    new.check().map_err(Failure::negative)?;
+    keeps_claims(&old, &json!(new)).map_err(Failure::negative)?;
+    Ok(new)
+}
+
+fn fusion(source: &Input, function: &str) -> Result<Versioned, Failure> {
+    let describe = |errors: &[syn::Error]| Failure::negative(rust_file::describe(source, errors));
+    let mut module: Module = parse::text(&source.text).map_err(|error| describe(&[error]))?;
+    module.compositions.retain(|it| *it.name == *function);
+    let Fused { derivations, errors, .. } = emit::fuse(&module);
+    match derivations.first() {
+        Some((composition, found)) => {
+            certificate::of_fusion(&source.text, composition, found).map_err(Failure::negative)
+        }
+        None if errors.is_empty() => {
+            Err(Failure::negative(format!("`{function}` is not under #[fuse] in the source")))
+        }
+        None => Err(describe(&errors)),
+    }
+}
+
+fn theorem(source: &Input, old: &Value) -> Result<Versioned, Failure> {
+    let paper: Option<&str> = (old["format_version"] == 1).then_some(dsl::PAPER.name);
+    let family: Option<&str> = old["family"].as_str().or(paper);
+    let mut proved: Proved = family.map_or_else(|| Proved::of_file(source), Proved::built_in)?;
+    let single: Option<Instance> =
+        (old["kind"] == "instance").then(|| instance(&proved, old)).transpose()?;
+    let decided: Option<Decided> = if single.is_none() { proved.decide_all()? } else { None };
+    let has_witness = |row: &Value| !row["witness"].is_null();
+    if rows(old, "instances").iter().chain(rows(old, "rejected")).any(has_witness) {
+        proved.search_witnesses(decided.as_ref(), single.as_ref());
+    }
+    Ok(match &single {
+        Some(one) => certificate::of_instance(&proved, one),
+        None => certificate::of_theorem(&proved, decided.as_ref()),
+    })
+}
+
+fn instance(proved: &Proved, old: &Value) -> Result<Instance, Failure> {
+    let Some(stated) = old["parameters"].as_object() else {
+        let readback: &str = old["readback"].as_str().unwrap_or_default();
+        return proved.instance_of(readback.parse().map_err(Failure::negative)?);
+    };
+    let pairs = stated.iter().map(|(name, it)| (name.as_str(), it.as_str().unwrap_or_default()));
+    let values = proved.theorem.family.values(pairs).map_err(Failure::negative)?;
+    proved.instance_with(&values).map_err(Failure::negative)
+}
+
+/// A verdict may have become stronger, and a theorem may have gained instances.
+fn keeps_claims(old: &Value, new: &Value) -> Result<(), String> {
+    if old["equations"] != new["equations"] {
+        return Err(format!("the equations are {}, not as stated", new["equations"]));
+    }
+    let claims: &[Value] = rows(old, "instances");
+    let is_stated = |field: &&str| claims.iter().any(|it| !it[field].is_null());
+    let fields: Vec<&str> = SUBJECT.into_iter().filter(is_stated).collect();
+    let subject = |row: &Value| -> String {
+        let stated = fields.iter().filter(|it| !row[it].is_null());
+        Value::from_iter(stated.map(|it| (*it, row[it].clone()))).to_string()
+    };
+    let verdicts: BTreeMap<String, &Value> =
+        rows(new, "instances").iter().map(|it| (subject(it), &it["verdict"])).collect();
+    for claim in claims {
+        let (subject, stated): (String, &Value) = (subject(claim), &claim["verdict"]);
+        match verdicts.get(&subject) {
+            Some(&found) if found == stated || *found == json!(Verdict::OneStep) => {}
+            Some(found) => return Err(format!("{subject} is proved {found}, not {stated}")),
+            None => return Err(format!("could not prove {subject}")),
+        }
+    }
+    Ok(())
+}
+
+/// The rows of a list. A certificate without that list is its own only row.
+fn rows<'a>(certificate: &'a Value, list: &str) -> &'a [Value] {
+    certificate[list].as_array().map_or(std::slice::from_ref(certificate), Vec::as_slice)
+}
