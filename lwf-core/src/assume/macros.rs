@@ -101,7 +101,7 @@ fn leaves_name(statements: TokenStream, sight: &Sight, seen: &mut Vec<syn::Path>
     let trees: Vec<TokenTree> = statements.into_iter().collect();
     (0..trees.len()).any(|end| match &trees[..=end] {
         start if syntax::ends_in_let(start) => true,
-        [.., before, TokenTree::Ident(_)] if is_in("' * :", before) => false,
+        [.., before, TokenTree::Ident(_)] if is_in("' * : $", before) => false,
         [.., TokenTree::Ident(word)] => is_in("use fn const static struct enum type", word),
         [.., dollar, TokenTree::Group(repeated)] if is_punct(dollar, '$') => {
             leaves_name(repeated.stream(), sight, seen)

@@ -16,7 +16,8 @@ const STANDARD_TRAITS: &str = "Fn FnMut FnOnce Clone Copy Debug Display Default 
     TryInto AsRef Borrow Iterator IntoIterator DoubleEndedIterator ExactSizeIterator Extend \
     FromIterator FromStr ToString ToOwned Sum Product Write Read BufRead Error Send Sync Sized";
 
-/// The inherent methods of numbers, strings and collections that a trait is apt to repeat.
+/// The inherent methods of numbers, strings and collections that a trait is apt to repeat, for
+/// when its `impl` is out of sight.
 pub const STANDARD_METHODS: &str = "abs pow powi powf sqrt signum min max clamp floor ceil round log \
     exp recip len is_empty get first last push pop insert remove contains clear iter reverse sort \
     join concat repeat split trim parse find replace chars lines bytes new";
@@ -27,7 +28,10 @@ const INHERENT: &str = include_str!("inherent.txt");
 
 pub fn assumptions(function: &Function, subject: &Subject) -> Vec<Assumption> {
     let owner: Option<&Type> = subject.module.plain.heir(function.spelling());
-    let is_open: bool = function.signature.is_generic() || owner.is_some();
+    let is_root: bool = function.name == *subject.derivation.root();
+    let has_parameters: bool = !is_root && (function.signature.is_generic() || owner.is_some());
+    let is_generic: bool = !is_root && function.signature.is_generic() || hides_types(subject);
+    let is_open: bool = has_parameters || is_generic;
     let Some(written) = subject.syntax(function).filter(|_| is_open) else { return Vec::new() };
     let parameters = function.signature.parameters().into_iter().map(|it| it.to_string());
     let qualifiers: Vec<String> = parameters.chain(owner.and_then(types::name)).collect();
@@ -36,8 +40,8 @@ pub fn assumptions(function: &Function, subject: &Subject) -> Vec<Assumption> {
     let given: Vec<&Type> = arguments(function, subject).into_iter().chain(owner).collect();
     let is_unseen = |name: &String| !is_in(STANDARD_TRAITS, name) && !sight.declares("trait", name);
     let is_doubted = |method: &&Ident| {
-        found.traits.iter().any(is_unseen)
-            || function.signature.is_generic() && may_be_inherent(method, sight)
+        has_parameters && found.traits.iter().any(is_unseen)
+            || is_generic && may_be_inherent(method, sight)
             || given.iter().any(|ty| has_rival(method, ty, sight))
     };
     let doubt = |method: &Ident| {
@@ -48,6 +52,13 @@ pub fn assumptions(function: &Function, subject: &Subject) -> Vec<Assumption> {
         Assumption::warned(method.span(), claim, &otherwise)
     };
     found.methods.iter().filter(is_doubted).map(doubt).collect()
+}
+
+/// Whether a stage has an `impl Trait`, whose type is seen once the stage is unfolded.
+fn hides_types(subject: &Subject) -> bool {
+    let stages = subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root());
+    let written = stages.flat_map(|it| it.signature.inputs.iter().chain([&it.signature.output]));
+    written.flat_map(types::parts).any(|it| matches!(it, Type::ImplTrait(_)))
 }
 
 /// The types that `function` is unfolded at.

@@ -18,9 +18,7 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
         let values = expr.own_values().iter().flat_map(Value::parts);
         found.extend(values.filter_map(|it| of_value(it, subject)));
     }
-    for function in subject.unfolded.iter().filter(|it| it.name != *subject.derivation.root()) {
-        found.extend(methods::assumptions(function, subject));
-    }
+    found.extend(subject.unfolded.iter().flat_map(|it| methods::assumptions(it, subject)));
     found.extend(subject.unfolded.iter().flat_map(|it| of_standard_calls(it, subject)));
     // Lowering keeps no trace of these where they mean success or failure.
     let words = subject.stages().into_iter().flat_map(|it| syntax::mentions(quote::quote!(#it)));
@@ -139,8 +137,13 @@ fn of_value(value: &Value, subject: &Subject) -> Option<Assumption> {
     };
     let mut ty: syn::Path = function.clone();
     ty.segments = function.segments.iter().take(function.segments.len() - 1).cloned().collect();
-    let claim: String = format!("`{}` is the standard library's", syntax::last(&ty));
+    // These have no `new` of their own that takes nothing.
+    let is_extended: bool = matches!(value, Value::Constant(_))
+        && is_in("Box Rc Arc Option Result Ordering Cell RefCell Cow", syntax::last(&ty));
+    let named: &syn::Path = if is_extended { function } else { &ty };
+    let claim: String = format!("`{}` is the standard library's", syntax::last(named));
     let otherwise: String =
         format!("its `{}` is left out, or called at another time", syntax::last(function));
-    sight.standard_name(&ty).is_none().then(|| Assumption::warned(ty.span(), claim, &otherwise))
+    (is_extended || sight.standard_name(&ty).is_none())
+        .then(|| Assumption::warned(ty.span(), claim, &otherwise))
 }

@@ -75,12 +75,18 @@ impl Sight {
             }
         }
         sight.types.extend(own);
-        parse::for_each_item(quote!(#module #file), &mut |keyword, rest, around| match keyword {
-            "impl" => sight.read_implementation(rest),
-            "fn" if around.is_empty() || holds(around, &module.ident) => {
-                sight.near_functions.extend(rest.first().map(ToString::to_string));
+        // A module is read before what is in it.
+        let mut enclosing: Vec<String> = vec![module.ident.to_string()];
+        parse::for_each_item(quote!(#module #file), &mut |keyword, rest, around| {
+            let name = || rest.first().map(ToString::to_string);
+            match keyword {
+                "impl" => sight.read_implementation(rest),
+                "mod" if holds(rest, &module.ident) => enclosing.extend(name()),
+                "fn" if around.get(1).is_none_or(|it| enclosing.contains(&it.to_string())) => {
+                    sight.near_functions.extend(name());
+                }
+                _ => {}
             }
-            _ => {}
         });
         sight.macros = Declarations::new(quote!(#module #file)).macros;
         let words: Vec<Ident> = syntax::mentions(quote!(#module #file));
@@ -342,7 +348,7 @@ fn is_namesake_apart(rest: &[TokenTree], around: &[TokenTree], ours: &Ident) -> 
     matches!((rest, around), ([TokenTree::Ident(name), ..], [_, _, ..]) if is_in(types::STANDARD, name) && !holds(around, ours))
 }
 
-/// Whether `item` is the module `ours`, or has it inside.
+/// Whether the module `ours` is declared among these tokens.
 fn holds(item: &[TokenTree], ours: &Ident) -> bool {
     syntax::declared_by("mod", quote!(#(#item)*)).iter().any(|it| is_word(it, &ours.to_string()))
 }

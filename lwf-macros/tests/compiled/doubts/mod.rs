@@ -92,6 +92,10 @@ fn names_that_mean_something_else() {
         Case { elsewhere, producing: "let it: String = String;", ..Case::default() },
         "standard library's",
     );
+    let outside =
+        "trait New { fn new() -> Self; } impl New for Option<u8> { fn new() -> Self { None } }";
+    let producing = "let it: Option<u8> = Option::new();";
+    check(Case { outside, producing, ..Case::default() }, "`new` is the standard library's");
     let outside = "#[allow(non_snake_case)] fn Some(n: i64) -> i64 { n }";
     check(Case { outside, producing: "Some(n);", ..Case::default() }, "standard library's");
     let outside = "mod a { pub trait Lent { fn size(&self) {} } impl Lent for i64 {} }
@@ -587,14 +591,59 @@ fn a_number_that_cannot_be_tied_to_its_stage() {
 
 #[test]
 fn parts_that_are_built_out_of_sight() {
-    let outside = "fn two() -> List { List::Cons(2, Box::new(List::Nil)) }";
+    let outside = "fn two() -> List { List::Cons(2, Box::new(List::Nil)) }
+        impl From<i64> for List { fn from(_: i64) -> List { two() } }";
     for rest in [
         "two()",
+        "super::two()",
+        "List::from(n)",
+        "(n + 1).into()",
         "(0..n).fold(List::Nil, |all, k| List::Cons(k, Box::new(all)))",
         "{ let mut all = List::Nil; for k in 0..n { all = List::Cons(k, Box::new(all)) } all }",
     ] {
         check(Case { outside, rest: Some(rest), ..Case::default() }, "only in part");
     }
+}
+
+#[test]
+fn an_accumulator_or_a_second_type_that_is_still_built() {
+    let module = "mod stages {
+        use super::*;
+        fn down(n: i64, all: List) -> List {
+            match n { 0 => all, 1 => List::Cons(n, Box::new(down(0, all))), _ => down(n - 1, List::Cons(n, Box::new(all))) }
+        }
+        fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x } }
+        #[fuse] pub fn run(n: i64) -> i64 { sum(down(n, List::Nil)) }
+    }";
+    compile(module, ("", ""), "the accumulator `all`");
+    let module = "mod stages {
+        enum Term { Number(i64), Call(Box<Term>, Operands) }
+        enum Operands { End, More(Box<Term>, Box<Operands>) }
+        fn grow(n: i64) -> Term { if n == 0 { Term::Number(1) } else { Term::Call(Box::new(grow(n - 1)), operands(n)) } }
+        fn operands(n: i64) -> Operands {
+            let mut all = Operands::End;
+            for k in 0..n { all = Operands::More(Box::new(Term::Number(k)), Box::new(all)) }
+            all
+        }
+        fn eval(term: &Term) -> i64 { match term { Term::Number(k) => *k, Term::Call(f, all) => eval(f) + each(all) } }
+        fn each(all: &Operands) -> i64 { match all { Operands::End => 0, Operands::More(term, rest) => eval(term) + each(rest) } }
+        #[fuse(commute)] pub fn run(n: i64) -> i64 { eval(&grow(n)) }
+    }";
+    compile(module, ("", ""), "where fusion cannot see");
+}
+
+#[test]
+fn a_type_that_impl_trait_no_longer_hides() {
+    let outside = "pub trait Named { fn name(&self) -> i64 { 1 } }
+        pub struct Own; impl Named for Own {} impl Own { pub fn name(&self) -> i64 { 2 } }";
+    let module = "mod stages {
+        use super::*;
+        enum Maybe<T> { No, Yes(T) }
+        fn find(n: i64) -> Maybe<impl Named> { if n == 0 { Maybe::No } else { Maybe::Yes(Own) } }
+        fn name(it: Maybe<impl Named>) -> i64 { match it { Maybe::No => 0, Maybe::Yes(x) => x.name() } }
+        #[fuse] pub fn run(n: i64) -> i64 { name(find(n)) }
+    }";
+    compile(module, ("", outside), "has another `name`");
 }
 
 #[test]

@@ -1,100 +1,18 @@
-//! Which constructors fusion did away with, and where the intermediate value is still built.
+//! The places that keep a recursive part of the intermediate value.
 
-use super::drops::is_wrapper;
-use super::{Subject, at_place, code, steps};
+use super::{Calls, built, free_names};
+use crate::assume::drops::is_wrapper;
+use crate::assume::{Subject, code};
 use crate::ir::{
-    Call, Constructor, Expr, Function, Link, Name, Op, Pattern, Program, Role, Value, Var,
-    are_siblings, variant,
+    Call, Constructor, Expr, Function, Link, Name, Op, Pattern, Program, Role, Value, Var, variant,
 };
-use crate::kernel::{Derivation, Pair, Step};
 use crate::plain::LIST;
 use crate::rust::{syntax, types};
 use proc_macro2::Span;
-use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 
-#[derive(Clone, Debug, Default)]
-pub struct Gain {
-    /// The constructors of the intermediate value that the fused function never builds.
-    pub eliminated: Vec<Name>,
-    /// Those that it still builds somewhere, if only for its own result.
-    pub still_built: Vec<Name>,
-    /// Each place that keeps a recursive part of the intermediate value, and how.
-    pub kept: Vec<(Span, String)>,
-}
-
-/// What the stages hand to one another.
-pub struct Intermediate {
-    /// The constructors that met a `match`, and went.
-    cancelled: BTreeSet<Name>,
-    pub types: BTreeSet<String>,
-    /// Each producer, with its consumer.
-    pairs: Vec<(Link, Link)>,
-}
-
-impl Intermediate {
-    pub fn of(derivation: &Derivation, unfolded: &[&Function]) -> Intermediate {
-        let (mut all, mut pairs): (Vec<&Constructor>, Vec<(Link, Link)>) = Default::default();
-        for (step, before) in steps(derivation) {
-            match step {
-                Step::KnownConstructor { at } => {
-                    all.extend(at_place(before, at).into_iter().flat_map(taken_apart))
-                }
-                Step::Inline { at, .. } if at.path == [0] => {
-                    let pair = before.get(&at.function).and_then(|it| Pair::at(it.code()?));
-                    let first = |call: &Call| call.chain.links()[0].clone();
-                    pairs.extend(pair.map(|it| (first(it.producer), first(it.consumer))));
-                }
-                _ => {}
-            }
-        }
-        let has_own: bool = all.iter().any(|it| !is_wrapper(it));
-        let own = all.iter().filter(|it| it.path.is_some() && !(has_own && is_wrapper(it)));
-        let mut found = Intermediate {
-            cancelled: own.map(|it| it.name.clone()).collect(),
-            types: BTreeSet::new(),
-            pairs,
-        };
-        let families = found.cancelled.iter().filter_map(|it| Some(it.split_once("::")?.0.into()));
-        let builders = unfolded
-            .iter()
-            .filter(|it| code(&[it]).into_iter().flat_map(built).any(|it| found.has(it)));
-        let results = builders.filter_map(|it| types::name(types::data(it.signature.result()?)));
-        let types = families.chain(results).filter(|it| !syntax::is_in(types::STANDARD, it));
-        found.types = types.collect();
-        found
-    }
-
-    pub fn has(&self, constructor: &Constructor) -> bool {
-        constructor.path.is_some()
-            && self.cancelled.iter().any(|it| are_siblings(it, &constructor.name))
-    }
-}
-
-pub fn gain(subject: &Subject) -> Gain {
-    let (program, intermediate) = (subject.derivation.program(), &subject.intermediate);
-    let (calls, root): (Calls, &Name) = (Calls::new(program), subject.derivation.root());
-    let remaining: Vec<&Function> = (beyond(&calls.callees, root).iter().chain([root]))
-        .filter_map(|name| Some(&**program.get(name).ok()?))
-        .collect();
-    let constructors =
-        code(&remaining).into_iter().flat_map(built).filter(|it| intermediate.has(it));
-    let written = |name: &Name| if name.starts_with(LIST) { "Vec".into() } else { name.clone() };
-    let still_built: BTreeSet<Name> = constructors.map(|it| written(&it.name)).collect();
-    let cancelled: BTreeSet<Name> = intermediate.cancelled.iter().map(written).collect();
-    let mut kept: Vec<(Span, String)> = kept_by_pairs(subject, &calls);
-    kept.extend(unfused_pairs(subject, &calls));
-    let mut seen: BTreeSet<String> = BTreeSet::new();
-    kept.retain(|(span, how)| seen.insert(format!("{span:?} {how}")));
-    Gain {
-        eliminated: cancelled.difference(&still_built).cloned().collect(),
-        still_built: still_built.into_iter().collect(),
-        kept,
-    }
-}
-
 /// Where derived code still calls the producer or the consumer of a pair.
-fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)> {
+pub(super) fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)> {
     let (source, program) = (subject.derivation.source(), subject.derivation.program());
     let (calls, derived): (Calls, Vec<&Function>) = (Calls::new(source), subject.derived(program));
     let is_tied: bool = derived.iter().any(|it| !derived_calls.recursion(&it.name).is_empty());
@@ -108,8 +26,12 @@ fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)
         source.functions.values().filter(|it| builds(it)).map(|it| &it.name).collect();
     // The functions that may not be hidden in opaque code, and those whose results may not be kept.
     let (mut unseen, mut needed): (BTreeSet<Name>, BTreeSet<Name>) = Default::default();
+    let mut consumers: BTreeSet<Name> = BTreeSet::new();
     let mut evaluators: BTreeMap<BTreeSet<Name>, bool> = BTreeMap::new();
     for (producer, consumer) in &subject.intermediate.pairs {
+        if consumers.insert(consumer.name().clone()) {
+            consumers.extend(calls.recursion(consumer.name()));
+        }
         let mut producers: BTreeSet<Name> = calls.recursion(producer.name());
         producers.retain(|it| builders.contains(it));
         // An evaluator needs its own results whole, whatever is done with the last.
@@ -145,20 +67,67 @@ fn kept_by_pairs(subject: &Subject, derived_calls: &Calls) -> Vec<(Span, String)
         {
             kept.push((span, format!("this needs a result of `{}` whole", call.chain)));
         }
-        let is_consumed = |call: &&Call| {
-            let mut consumers = subject.intermediate.pairs.iter().map(|it| &it.1);
-            call.args.iter().any(|it| it.root() == Some(var))
-                && call.link().is_some_and(|own| consumers.any(|it| it.name() == own.name()))
-        };
-        if let Expr::Op(op) = &**bound
-            && !needed.is_empty()
-            && builds_unseen(&op.code, op, subject)
-            && rest.calls().iter().any(is_consumed)
+        if !needed.is_empty()
+            && let Some(span) = built_unseen(bound, subject)
+            && is_consumed(var, rest, &consumers)
         {
-            kept.push((op.span(), "this part is built where fusion cannot see".into()));
+            kept.push((span, "this part is built where fusion cannot see".into()));
+        }
+    }
+    if !needed.is_empty() {
+        kept.extend(accumulators(subject, &derived, &consumers));
+    }
+    kept
+}
+
+fn is_consumed(var: &Var, scope: &Expr, consumers: &BTreeSet<Name>) -> bool {
+    scope.calls().iter().any(|call| {
+        call.args.iter().any(|it| it.root() == Some(var))
+            && call.link().is_some_and(|it| consumers.contains(it.name()))
+    })
+}
+
+/// Where a node is built around a parameter, and passed on to be consumed whole in the end.
+fn accumulators(
+    subject: &Subject,
+    derived: &[&Function],
+    consumers: &BTreeSet<Name>,
+) -> Vec<(Span, String)> {
+    let mut kept: Vec<(Span, String)> = Vec::new();
+    for function in derived {
+        let Ok(body) = function.code() else { continue };
+        let grown = code(&[function]).into_iter().filter_map(|expr| match expr {
+            Expr::Call(call) if call.link().is_some_and(|it| *it.name() == function.name) => {
+                Some(call.args.iter().zip(&function.params).map(|it| (call.span, it)))
+            }
+            _ => None,
+        });
+        for (span, (arg, param)) in grown.flatten() {
+            if matches!(arg.core(), Value::Con(own, _) if subject.intermediate.has(own))
+                && arg.variables().contains(&param)
+                && is_consumed(param, body, consumers)
+            {
+                kept.push((span, format!("this adds to the accumulator `{}`", param.ident)));
+            }
         }
     }
     kept
+}
+
+/// The place of `bound`, if opaque code in it or in the function that it calls builds its value.
+fn built_unseen(bound: &Expr, subject: &Subject) -> Option<Span> {
+    let call: &Call = match bound {
+        Expr::Op(op) => return builds_unseen(&op.code, op, subject).then(|| op.span()),
+        Expr::Call(call) => call,
+        _ => return None,
+    };
+    let callee: &Function = subject.derivation.source().callee(call.link()?).ok()?;
+    let is_node =
+        |name: syn::Ident| subject.intermediate.cancelled.iter().any(|it| name == variant(it));
+    let mut loops = callee.code().ok()?.ops().into_iter().filter(|op| {
+        matches!(*op.code, syn::Expr::ForLoop(_) | syn::Expr::While(_) | syn::Expr::Loop(_))
+    });
+    loops.any(|op| free_names(op).into_iter().any(is_node)).then_some(call.span)
 }
 
 /// Whether the value of `code`, a part of `op`, is made by a function, a macro, a loop or a closure.
@@ -168,13 +137,27 @@ fn builds_unseen(code: &syn::Expr, op: &Op, subject: &Subject) -> bool {
             || subject.unfolded.iter().any(|it| name == it.spelling())
     };
     let is_lent = |ty: syn::Type| types::is_reference(&ty) || types::is_shared(&ty);
+    let is_converted =
+        || subject.intermediate.types.iter().any(|it| subject.sight.implements(it, "From"));
+    let is_maker = |path: &syn::Path| {
+        let (owner, name) = (&path.segments[0].ident, syntax::last(path));
+        (subject.sight.is_local(path) || subject.intermediate.types.contains(&owner.to_string()))
+            && !(syntax::is_capitalised(name) || syntax::is_in("clone default", name))
+    };
     match syntax::bare(code) {
+        syn::Expr::Call(call)
+            if let Some(path) = syntax::path(&call.func)
+                && is_maker(path) =>
+        {
+            !subject.sight.result(&syntax::last(path).to_string()).is_some_and(is_lent)
+        }
         syn::Expr::Call(call) => {
             match syntax::ident(&call.func).filter(|it| !syntax::is_capitalised(it)) {
                 Some(name) => !subject.sight.result(&name.to_string()).is_some_and(is_lent),
                 None => call.args.len() == 1 && builds_unseen(&call.args[0], op, subject),
             }
         }
+        syn::Expr::MethodCall(call) if call.method == "into" && is_converted() => true,
         syn::Expr::Macro(it) => {
             let rules = subject.sight.macros.get(&syntax::last(&it.mac.path).to_string());
             rules.into_iter().flatten().cloned().flat_map(syntax::mentions).any(builds)
@@ -185,7 +168,7 @@ fn builds_unseen(code: &syn::Expr, op: &Op, subject: &Subject) -> bool {
 }
 
 /// The results that the composition still builds in one stage, and takes apart in the next.
-fn unfused_pairs(subject: &Subject, calls: &Calls) -> Vec<(Span, String)> {
+pub(super) fn unfused_pairs(subject: &Subject, calls: &Calls) -> Vec<(Span, String)> {
     let (source, program) = (subject.derivation.source(), subject.derivation.program());
     let stage = |call: &Call| -> Option<Vec<&Expr>> {
         let link: &Link = call.link().filter(|it| it.credit.is_empty())?;
@@ -276,74 +259,4 @@ fn evaluates(source: &Program, producer: &Link, own: &BTreeSet<Name>) -> bool {
     source
         .unfold(producer)
         .is_ok_and(|it| it.function.is_template() || feeds_back(&it.body, own, &mut Vec::new()))
-}
-
-/// Who calls whom, also from inside opaque code.
-struct Calls {
-    callees: Edges,
-    callers: Edges,
-}
-
-type Edges = BTreeMap<Name, BTreeSet<Name>>;
-
-impl Calls {
-    fn new(program: &Program) -> Calls {
-        let (mut callees, mut callers): (Edges, Edges) = Default::default();
-        for (name, function) in &program.functions {
-            let Ok(body) = function.code() else { continue };
-            let hidden =
-                body.ops().into_iter().flat_map(free_names).map(|it| it.to_string().into());
-            let all = body.links().into_iter().map(|it| it.name().clone()).chain(hidden);
-            for callee in all.filter(|it| program.functions.contains_key(it)) {
-                callers.entry(callee.clone()).or_default().insert(name.clone());
-                callees.entry(name.clone()).or_default().insert(callee);
-            }
-        }
-        Calls { callees, callers }
-    }
-
-    /// The functions that `name` leads to, and that lead back to it.
-    fn recursion(&self, name: &Name) -> BTreeSet<Name> {
-        &beyond(&self.callees, name) & &beyond(&self.callers, name)
-    }
-}
-
-/// Where one or more `edges` lead from `start`.
-fn beyond(edges: &Edges, start: &Name) -> BTreeSet<Name> {
-    let (mut found, mut pending): (BTreeSet<Name>, Vec<&Name>) = (BTreeSet::new(), vec![start]);
-    while let Some(name) = pending.pop() {
-        pending
-            .extend(edges.get(name).into_iter().flatten().filter(|it| found.insert((*it).clone())));
-    }
-    found
-}
-
-/// The names in `op` that are not its variables.
-pub fn free_names(op: &Op) -> Vec<syn::Ident> {
-    let names = syntax::mentions(op.code.to_token_stream()).into_iter();
-    names.filter(|name| op.uses.iter().all(|(own, _)| own != name)).collect()
-}
-
-/// What a match builds on the spot and also tests. The rest only passes through it.
-fn taken_apart(expr: &Expr) -> Vec<&Constructor> {
-    fn tests(pattern: &Pattern, name: &str) -> bool {
-        match pattern {
-            Pattern::Con { constructor, fields, .. } => {
-                are_siblings(&constructor.name, name) || fields.iter().any(|it| tests(&it.1, name))
-            }
-            Pattern::Ref(inner) => tests(inner, name),
-            _ => false,
-        }
-    }
-    let Expr::Match(branch) = expr else { return Vec::new() };
-    let is_tested = |it: &&Constructor| branch.arms.iter().any(|arm| tests(&arm.pattern, &it.name));
-    built(expr).into_iter().filter(is_tested).collect()
-}
-
-fn built(expr: &Expr) -> Vec<&Constructor> {
-    let constructors = expr.own_values().iter().flat_map(Value::parts).filter_map(|it| match it {
-        Value::Con(constructor, _) => Some(&**constructor),
-        _ => None,
-    });
-    constructors.collect()
 }
