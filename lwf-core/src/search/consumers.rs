@@ -3,11 +3,16 @@
 use super::{Search, Stage};
 use crate::ir::{Call, Link, Name, Place, Value};
 use crate::kernel::shapes::{Lemmas, NodeId, World};
+use proc_macro2::Span;
+
+/// The most expressions that unfolding may leave in one function. A consumer that uses a child
+/// twice is copied twice for each constructor that the producer nests.
+const LARGEST_FUSION: usize = 10_000;
 
 impl Search {
     /// Unfolds consumers on known constructors: as deep as the producer nests them, and after
-    /// that only functions not yet unfolded on the way.
-    pub(super) fn inline_consumers(&mut self, name: &Name) {
+    /// that only functions not yet unfolded on the way. Says whether the function stayed small enough.
+    pub(super) fn inline_consumers(&mut self, name: &Name, span: Span) -> bool {
         self.stage = Stage::InlineConsumer;
         let depth: usize =
             self.known_arguments(name).iter().map(|known| known.depth).max().unwrap_or(0);
@@ -20,10 +25,18 @@ impl Search {
                 }
             }
             if self.found.stages.len() == before {
-                return;
+                break;
             }
             self.simplify(name);
+            if self.body(name).walk().nth(LARGEST_FUSION).is_some() {
+                let why: String = format!(
+                    "fused, this would have over {LARGEST_FUSION} expressions; move the larger arms to functions"
+                );
+                self.note(span, why);
+                return false;
+            }
         }
+        true
     }
 
     fn known_arguments(&self, name: &Name) -> Vec<Known> {

@@ -5,6 +5,7 @@ use super::order::Order;
 use super::{Search, Stage, Stuck, obstacles};
 use crate::ir::{Call, CallGraph, Exit, Expr, Link, Name, Origin, Place, Value, Var};
 use crate::kernel::{Pair, Step};
+use proc_macro2::Span;
 
 /// How many more steps of the producer are unfolded for a consumer that looks ahead.
 const MOST_LOOKAHEAD: usize = 4;
@@ -55,6 +56,7 @@ impl Search {
             self.note(obstacle.span, obstacle.message);
             return Ok(false);
         }
+        let span: Span = pair.consumer.span;
         self.definitions.push(name.clone());
         self.stage = Stage::InlineProducer;
         if !self.inline(&Place::top(name).child(0)) {
@@ -62,7 +64,9 @@ impl Search {
         }
         loop {
             self.simplify(name);
-            self.inline_consumers(name);
+            if !self.inline_consumers(name, span) {
+                return Ok(false);
+            }
             self.stage = Stage::Rearrange;
             let mut next: Vec<Place> = self.helper_calls(name);
             if next.is_empty() {

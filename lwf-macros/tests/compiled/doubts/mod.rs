@@ -633,6 +633,18 @@ fn an_accumulator_or_a_second_type_that_is_still_built() {
 }
 
 #[test]
+fn a_consumer_that_would_be_copied_too_often_is_given_up() {
+    let (work, uses) = ("step(x);".repeat(150), ["sum(rest)"; 8].join(" ^ "));
+    let arms: String = (0..5).map(|k| format!("{k} => {{ {work} panic!() }}")).collect();
+    let module = format!("mod stages {{
+        fn down(n: i64) -> List {{ List::Cons(n, Box::new(List::Cons(n, Box::new(down(n - 1))))) }}
+        fn sum(xs: &List) -> i64 {{ match xs {{ List::Nil => 0, List::Cons(x, rest) => match x % 9 {{ {arms} _ => {uses} }} }} }}
+        #[fuse(commute)] fn run(n: i64) -> i64 {{ sum(&down(n)) }}
+    }}");
+    assert!(expanded(&module, "").contains("over 10000 expressions"));
+}
+
+#[test]
 fn a_type_that_impl_trait_no_longer_hides() {
     let outside = "pub trait Named { fn name(&self) -> i64 { 1 } }
         pub struct Own; impl Named for Own {} impl Own { pub fn name(&self) -> i64 { 2 } }";
