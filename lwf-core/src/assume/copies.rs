@@ -6,10 +6,10 @@ use crate::ir::{Expr, Function, Op, Program};
 use crate::parse::{self, Import, LocalItem};
 use crate::rust::Assumption;
 use crate::rust::syntax::{self, is_capitalised, is_in};
-use crate::rust::visit::{self, Visit};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
 use syn::{Ident, Item};
 
 const PRELUDE: &str =

@@ -5,9 +5,9 @@ use super::{Sight, Subject, at_place, steps};
 use crate::ir::Function;
 use crate::kernel::Step;
 use crate::rust::syntax::{self, is_in};
-use crate::rust::visit::{self, Visit};
 use crate::rust::{Assumption, types};
 use std::collections::BTreeSet;
+use syn::visit::{self, Visit};
 use syn::{Ident, Type};
 
 /// The traits whose methods the standard library's own types do not repeat with another meaning.

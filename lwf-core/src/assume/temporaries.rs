@@ -7,13 +7,13 @@ use super::typing::Typing;
 use super::values::dropping;
 use crate::ir::Op;
 use crate::rust::syntax::{self, is_in};
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{Assumption, excerpt};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::rc::Rc;
 use syn::parse::ParseStream;
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Stmt};
 
 /// Probes each value that `op` makes and then only borrows, and with `own` its result too.

@@ -3,10 +3,10 @@
 
 use crate::ir::Var;
 use crate::parse::Module;
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{syntax, types};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{FnArg, Ident, ImplItem, Item, parse_quote};
 
 /// Gives `slot` the type of `variable`; or of its parameters and result, if it is a closure of that `arity`.

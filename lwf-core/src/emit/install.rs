@@ -5,9 +5,9 @@ use crate::assume::Condition;
 use crate::ir::{CallGraph, Function, Program, spelling};
 use crate::parse::{Accepted, LocalItem, Module};
 use crate::rust::syntax::{self, is_in};
-use crate::rust::visit::Visit;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
+use syn::visit::Visit;
 use syn::{Attribute, Ident, Item, ItemFn, ItemMod, parse_quote};
 
 pub fn functions(module: &ItemMod) -> impl Iterator<Item = &ItemFn> {

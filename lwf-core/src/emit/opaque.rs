@@ -2,9 +2,9 @@
 
 use super::Names;
 use crate::ir::{Op, Var};
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{same_ident, syntax};
 use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, parse_quote};
 
 /// The code of `op`, spelling each variable as `names` does.

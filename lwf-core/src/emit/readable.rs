@@ -1,9 +1,9 @@
 //! Making generated code fit to be kept.
 
 use crate::rust::syntax::is_in;
-use crate::rust::visit::{self, Visit};
-use crate::rust::visit_mut::{self, VisitMut};
 use std::collections::BTreeSet;
+use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 
 /// What a whole file declares. A macro's expansion cannot rely on this; a copy of the file can.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! The names in a function that refer to the items of its module.
 
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::{Group, TokenStream, TokenTree};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, ItemFn};
 
 /// The names in the body of `function` that no pattern binds.

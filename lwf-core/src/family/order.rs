@@ -3,9 +3,9 @@
 
 use super::declaration::functions;
 use super::trees::inputs;
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{syntax, types};
 use syn::punctuated::Punctuated;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, ItemFn, ItemMod, Type};
 
 pub fn put_term_first(module: &mut ItemMod, composition: &Ident) {

@@ -6,9 +6,9 @@ use super::order;
 use super::scope::{self, declared};
 use crate::rust::syntax::{self, is_capitalised, is_in};
 use crate::rust::types;
-use crate::rust::visit_mut::{self, VisitMut};
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeSet;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, ItemFn, ItemMod, Pat, Type, parse_quote};
 
 pub const POINTERS: &str = "Box Rc Arc";

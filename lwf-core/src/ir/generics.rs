@@ -1,10 +1,10 @@
 //! Type parameters in the IR.
 
 use super::{Ascription, Call, Expr, Function, Pattern, Value, Wrapper};
-use crate::rust::visit_mut::VisitMut;
 use crate::rust::{Signature, Substitute, TypeArguments, types};
 use std::rc::Rc;
 use syn::Type;
+use syn::visit_mut::VisitMut;
 
 impl Signature {
     /// `ty`, from this signature, as a caller may write it.

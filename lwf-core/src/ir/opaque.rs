@@ -2,10 +2,10 @@
 
 use super::Var;
 use crate::rust::excerpt;
-use crate::rust::visit_mut::VisitMut;
 use proc_macro2::Span;
 use std::rc::Rc;
 use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
 
 /// An opaque operation on its free variables. It may have any effect, or diverge.
 #[derive(Clone, Debug)]

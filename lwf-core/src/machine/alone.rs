@@ -2,9 +2,9 @@
 
 use super::syntax::{self, name};
 use crate::parse::is_enclosure;
-use crate::rust::visit::{self, Visit};
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::visit::{self, Visit};
 use syn::{ImplItem, Item, ItemFn, ItemImpl, ItemMod, Stmt, parse_quote};
 
 /// `module`, or what was enclosed in it, with the items `more`.

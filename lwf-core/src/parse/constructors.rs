@@ -7,9 +7,9 @@ use super::items::expand_aliases;
 use crate::ir::{Ascription, Constructor, Name, Style, TypeArguments, variant};
 use crate::rust::syntax::{self, is_capitalised};
 use crate::rust::types;
-use crate::rust::visit::{self, Visit};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+use syn::visit::{self, Visit};
 use syn::{Item, ItemEnum, Path, Type, UseTree, parse_quote};
 
 pub struct Constructors<'a> {

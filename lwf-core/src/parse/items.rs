@@ -6,11 +6,11 @@ use super::declarations::Declarations;
 use crate::ir::{Failure, Signature, TypeArguments};
 use crate::rust::syntax::{self, is_in};
 use crate::rust::types;
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::cell::OnceCell;
 use syn::punctuated::Punctuated;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Ident, Item, ItemFn, Type, parse_quote};
 
 pub struct Items<'a> {

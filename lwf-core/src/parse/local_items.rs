@@ -5,9 +5,9 @@
 
 use super::items::is_conditional;
 use crate::rust::syntax::{self, is_capitalised, is_in, is_punct, is_word};
-use crate::rust::visit::{self, Visit};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
+use syn::visit::{self, Visit};
 use syn::{Ident, Item, ItemFn, Pat, Stmt, UseTree, parse_quote};
 
 /// An item that was declared in the body of `function`.

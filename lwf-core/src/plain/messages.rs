@@ -4,8 +4,8 @@ use super::Plain;
 use super::methods::Method;
 use super::variables::{Each, words};
 use crate::rust::syntax;
-use crate::rust::visit_mut::VisitMut;
 use quote::ToTokens;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item};
 
 impl Plain {

@@ -3,9 +3,9 @@
 use super::catalogue::without_arguments;
 use super::variables::{Fresh, visit_arguments, words};
 use crate::rust::syntax;
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Block, Ident, ImplItem, ImplItemFn, Item, ItemFn, ItemImpl, Lifetime, Path,
     ReceiverKind, Signature, TraitItem, Type, parse_quote,

@@ -5,11 +5,11 @@ use super::methods::Method;
 use super::variables::{visit_arguments, words};
 use super::{COUNTED, FLOW, LIST, LOOP, Plain};
 use crate::rust::syntax::{self, bare};
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
+use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Block, Expr, FnArg, ImplItem, Item, ItemFn, ItemMod, Pat, Path, Signature, Type,
     parse_quote,

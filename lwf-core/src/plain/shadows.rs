@@ -4,11 +4,11 @@
 //! capturing anything.
 
 use super::variables::{Fresh, visit_arguments, words};
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{same_ident, syntax};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::BTreeSet;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, ItemFn, Macro, Pat, parse_quote};
 
 /// Renames each variable of `function` that hides another. `scope` has those outside it, with their new names.

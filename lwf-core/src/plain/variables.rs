@@ -1,10 +1,10 @@
 //! Variables in syntax, inside standard macros too.
 
 use crate::rust::syntax;
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, Macro};
 
 /// Every identifier in `tokens`, and every name that a string in them might capture.

@@ -1,10 +1,10 @@
 //! Putting types in the place of type parameters.
 
-use super::visit_mut::{self, VisitMut};
 use super::{Signature, types};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::Type;
+use syn::visit_mut::{self, VisitMut};
 
 /// The types that a generic function's parameters stand for at one call.
 #[derive(Clone, Debug, Default)]

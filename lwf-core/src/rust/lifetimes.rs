@@ -1,8 +1,8 @@
 //! The lifetimes of two signatures that are to become one.
 
-use super::visit_mut::{self, VisitMut};
 use super::{Signature, types};
 use quote::format_ident;
+use syn::visit_mut::{self, VisitMut};
 use syn::{GenericArgument, Lifetime, PathArguments, Type, parse_quote};
 
 /// `signature` with the lifetime that its output borrows for written out, and none in `taken`.

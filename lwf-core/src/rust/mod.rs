@@ -7,8 +7,6 @@ mod signature;
 mod spacing;
 pub mod syntax;
 pub mod types;
-pub mod visit;
-pub mod visit_mut;
 
 pub use assumption::{Assumption, Basis};
 pub(crate) use generics::Substitute;

@@ -1,10 +1,10 @@
 //! Small questions about Rust syntax, shared by the front end and the emitter.
 
 use super::Name;
-use super::visit::{self, Visit};
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
+use syn::visit::{self, Visit};
 use syn::{Expr, Ident, Token};
 
 pub type MacroArguments = Punctuated<Expr, Token![,]>;

@@ -1,7 +1,7 @@
 //! What can be read off a Rust type without resolving any name.
 
-use super::visit::{self, Visit};
-use super::visit_mut::VisitMut;
+use syn::visit::{self, Visit};
+use syn::visit_mut::VisitMut;
 use syn::{GenericArgument, PathArguments, Type};
 
 /// `ty` without parentheses, or the invisible ones that `macro_rules!` adds.

@@ -4,11 +4,11 @@ use super::warning::TRUST;
 use crate::assume::{Probe, Probed, Question, Sight};
 use crate::ir::Name;
 use crate::plain::GENERATED;
-use crate::rust::visit::{self, Visit};
 use crate::rust::{syntax, types};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use std::collections::BTreeSet;
+use syn::visit::{self, Visit};
 use syn::{Generics, Item, ItemFn};
 
 const NOTES: [(&str, &str); 5] = [

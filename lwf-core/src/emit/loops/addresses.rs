@@ -3,9 +3,9 @@
 use super::is_named;
 use crate::ir::{Expr, Op, Value, Var, Wrapper};
 use crate::plain::{Each, PLACE};
-use crate::rust::visit_mut::VisitMut;
 use crate::rust::{syntax, types};
 use std::rc::Rc;
+use syn::visit_mut::VisitMut;
 
 /// If `param` is the address of a variable, puts that variable for `*param` in `body`, and says so.
 pub fn substitute(param: &Var, address: &Value, body: &mut Expr) -> bool {

@@ -10,7 +10,7 @@ use super::types::Ty;
 use super::walk::Walk;
 use crate::machine::syntax::{self, name};
 use crate::rust::types;
-use crate::rust::visit::{self, Visit};
+use syn::visit::{self, Visit};
 use syn::{Arm, Expr, Pat, parse_quote};
 
 impl Walk<'_> {

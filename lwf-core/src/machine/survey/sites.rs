@@ -5,10 +5,10 @@ use super::values::{Loan, Loans, Place, Value};
 use super::walk::{self, Walk};
 use super::{Argument, Form, MARK, Site, StandIn};
 use crate::machine::syntax;
-use crate::rust::visit::Visit;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 use syn::{Expr, Ident, Type};
 
 impl Walk<'_> {

@@ -1,11 +1,11 @@
 //! As much of a value's type as follows from the declarations in the file.
 
 use crate::machine::syntax::{self, is_in, name};
-use crate::rust::visit::{self, Visit};
 use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
+use syn::visit::{self, Visit};
 use syn::{Fields, Generics, Item, Type};
 
 /// Standard types that own their arguments and nothing else but memory.

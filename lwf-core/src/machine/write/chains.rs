@@ -6,9 +6,9 @@
 use super::frame::Frame;
 use super::sinks::Sink;
 use crate::machine::syntax::{self, is_in, name};
-use crate::rust::visit_mut::VisitMut;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Ident, parse_quote};
 
 const STAGES: &str =

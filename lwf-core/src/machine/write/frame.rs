@@ -6,11 +6,11 @@ use super::{chains, renaming};
 use crate::machine::refusal;
 use crate::machine::survey::{Site, Survey};
 use crate::machine::syntax::{self, MacroArguments};
-use crate::rust::visit::{self, Visit};
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprClosure, Ident, Pat, parse_quote};
 
 pub struct Frame<'h> {

@@ -8,9 +8,9 @@ use super::{allowances, attributes, parameter_names, renaming};
 use crate::machine::plan::Group;
 use crate::machine::survey::{Routine, Site, Survey};
 use crate::machine::syntax;
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, FnArg, Ident, Item, ItemFn, Signature, Stmt, parse_quote};
 
 /// How much of the native stack one recursion takes before it goes over to the heap.

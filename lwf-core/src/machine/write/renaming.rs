@@ -3,11 +3,11 @@
 use crate::machine::refusal;
 use crate::machine::survey::{Routine, Survey};
 use crate::machine::syntax::{self, MacroArguments, Word, name};
-use crate::rust::visit::Visit;
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
+use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Ident, Item, LitStr, Type, parse_quote};
 
 /// `self` cannot be bound by `let`.

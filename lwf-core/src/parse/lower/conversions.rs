@@ -5,9 +5,9 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::{Exit, Failure, Op, Signature};
-use crate::rust::visit_mut::{self, VisitMut};
 use crate::rust::{syntax, types};
 use std::rc::Rc;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Type, parse_quote};
 
 /// `signature`, failing as `target` does, if `?` can get from the one to the other.

@@ -12,8 +12,8 @@ use crate::plain::scope::{Field, Variable};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, uses};
 use crate::rust::syntax::{self, bare};
-use crate::rust::visit_mut::VisitMut;
 use quote::format_ident;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
 
 impl Body<'_> {

@@ -5,7 +5,7 @@ use super::{Body, Want, for_each_tail, together};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, uses};
 use crate::rust::syntax::{self, bare};
-use crate::rust::visit_mut::VisitMut;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Pat, Stmt, Type, parse_quote};
 
 impl Body<'_> {

@@ -7,8 +7,8 @@ use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, uses};
 use crate::rust::syntax::{self, bare};
 use crate::rust::types;
-use crate::rust::visit_mut::{self, VisitMut};
 use quote::{ToTokens, format_ident};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, Member, Pat, Path, Stmt, parse_quote};
 
 impl Body<'_> {

@@ -6,8 +6,8 @@ use super::{Body, as_block, declared, together};
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, uses, words};
 use crate::rust::syntax::{self, bare};
-use crate::rust::visit_mut::VisitMut;
 use quote::ToTokens;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Member, Pat, Stmt, Type, parse_quote};
 
 impl Body<'_> {

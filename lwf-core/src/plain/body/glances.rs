@@ -11,8 +11,8 @@ use crate::plain::scope::Variable;
 use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, rename, uses, visit_arguments, words};
 use crate::rust::syntax::{self, bare};
-use crate::rust::visit_mut::{self, VisitMut};
 use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Ident, Member, Stmt, Type, parse_quote};
 
 impl Body<'_> {

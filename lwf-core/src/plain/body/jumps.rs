@@ -2,7 +2,7 @@
 
 use crate::plain::variables::visit_arguments;
 use crate::rust::syntax;
-use crate::rust::visit_mut::{self, VisitMut};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Lifetime};
 
 /// Calls `visit` on each `return`, `?`, `break` and `continue` that leaves `expr`, inner ones

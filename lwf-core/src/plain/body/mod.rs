@@ -37,9 +37,9 @@ use super::shadows;
 use super::ty::Ty;
 use super::variables::{Each, Fresh, contains, visit_arguments, words};
 use crate::rust::syntax;
-use crate::rust::visit_mut::{self, VisitMut};
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, ItemFn, Pat, Stmt, parse_quote};
 
 /// A function in the core, and what came of translating it.

@@ -10,11 +10,11 @@ use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, contains, uses, words};
 use crate::plain::{CURSOR, FLOW, PLACE};
 use crate::rust::syntax;
-use crate::rust::visit_mut::VisitMut;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
 use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item, Type, parse_quote};
 
 pub(super) struct Piece {

@@ -11,8 +11,8 @@ use crate::plain::ty::{Head, Ty};
 use crate::plain::variables::{Each, Fresh, contains, uses, words};
 use crate::rust::syntax::{self, bare};
 use crate::rust::types;
-use crate::rust::visit_mut::VisitMut;
 use quote::ToTokens;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, FnArg, Ident, ItemFn, Member, Pat, Stmt, Type, parse_quote};
 
 pub struct Worker {
