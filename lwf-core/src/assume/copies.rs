@@ -44,8 +44,11 @@ pub fn assumptions(subject: &Subject, program: &Program) -> Vec<Assumption> {
 pub fn check(subject: &Subject) -> syn::Result<()> {
     check_hidden_items(subject)?;
     let all: Vec<(&Ident, Import)> = imports(subject);
-    for (index, (_, import)) in all.iter().enumerate() {
-        let clashes = |it: &&(&Ident, Import)| it.1.name == import.name && it.1.path != import.path;
+    for (index, (owner, import)) in all.iter().enumerate() {
+        // Those of one stage stood together already, under `cfg` for instance.
+        let clashes = |it: &&(&Ident, Import)| {
+            it.0 != *owner && it.1.name == import.name && it.1.path != import.path
+        };
         if let Some(name) = import.name.as_ref().filter(|it| *it != "_" && *it != "self")
             && let Some((other, _)) = all[..index].iter().find(clashes)
         {

@@ -645,6 +645,20 @@ fn a_consumer_that_would_be_copied_too_often_is_given_up() {
 }
 
 #[test]
+fn one_name_that_a_stage_imports_in_two_configurations() {
+    let module = "mod stages {
+        fn down(n: i64) -> List {
+            #[cfg(unix)] use a::step;
+            #[cfg(not(unix))] use b::step;
+            if n == 0 { List::Nil } else { List::Cons(step(), Box::new(down(n - 1))) }
+        }
+        fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x } }
+        #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    }";
+    assert!(!expanded(module, "").contains("cannot fuse"));
+}
+
+#[test]
 fn a_type_that_impl_trait_no_longer_hides() {
     let outside = "pub trait Named { fn name(&self) -> i64 { 1 } }
         pub struct Own; impl Named for Own {} impl Own { pub fn name(&self) -> i64 { 2 } }";
