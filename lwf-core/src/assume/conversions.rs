@@ -38,7 +38,9 @@ pub fn noticing<'a>(subject: &Subject<'a>) -> Vec<&'a Function> {
             syntax::any(&syn::parse_quote!(#block), &|_| true, &mut acts)
         })
     };
-    converting(subject).filter(|_| subject.sight.conversions.iter().any(is_active)).collect()
+    let stages: Vec<&Function> = converting(subject).collect();
+    let may_notice: bool = !stages.is_empty() && subject.sight.conversions.iter().any(is_active);
+    if may_notice { stages } else { Vec::new() }
 }
 
 /// Whether `op` may hold a conversion that lowering wrote.

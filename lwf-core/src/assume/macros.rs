@@ -48,6 +48,9 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
 /// In the core, a loop over children is a function, which a `break` inside a macro cannot leave.
 fn check_jumps(subject: &Subject) -> syn::Result<()> {
     use syn::Expr::{Block, ForLoop, Loop, Macro, While};
+    if !subject.module.plain.is_changed() {
+        return Ok(());
+    }
     let is_open = |it: &syn::Expr| {
         !matches!(
             it,
@@ -66,9 +69,7 @@ fn check_jumps(subject: &Subject) -> syn::Result<()> {
         });
     }
     let why = "cannot fuse: this macro may leave the loop; write its `break` or `continue` out";
-    found
-        .filter(|_| subject.module.plain.is_changed())
-        .map_or(Ok(()), |it| Err(syn::Error::new(it, why)))
+    found.map_or(Ok(()), |it| Err(syn::Error::new(it, why)))
 }
 
 /// Whether a macro of the file has a `break` or a `continue`, and nothing of its own to leave.

@@ -9,7 +9,7 @@ use crate::rust::syntax::{self, is_capitalised};
 use crate::rust::types;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use syn::visit::{self, Visit};
+use syn::visit::Visit;
 use syn::{Item, ItemEnum, Path, Type, UseTree, parse_quote};
 
 pub struct Constructors<'a> {
@@ -209,7 +209,7 @@ impl<'ast> Visit<'ast> for Constructors<'_> {
             }
             _ => false,
         };
-        visit::visit_pat(self, pattern);
+        syn::visit::visit_pat(self, pattern);
     }
 }
 

@@ -10,7 +10,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use std::cell::OnceCell;
 use syn::punctuated::Punctuated;
-use syn::visit_mut::{self, VisitMut};
+use syn::visit_mut::VisitMut;
 use syn::{Ident, Item, ItemFn, Type, parse_quote};
 
 pub struct Items<'a> {
@@ -96,7 +96,7 @@ pub fn expand_aliases(ty: &Type, content: &[Item]) -> Type {
                 _ => None,
             });
             let Some(alias) = alias.filter(|_| self.fuel > 0) else {
-                return visit_mut::visit_type_mut(self, ty);
+                return syn::visit_mut::visit_type_mut(self, ty);
             };
             self.fuel -= 1;
             let parameters = alias.generics.type_params().map(|param| param.ident.clone());

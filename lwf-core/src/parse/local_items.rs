@@ -7,7 +7,7 @@ use super::items::is_conditional;
 use crate::rust::syntax::{self, is_capitalised, is_in, is_punct, is_word};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::visit::{self, Visit};
+use syn::visit::Visit;
 use syn::{Ident, Item, ItemFn, Pat, Stmt, UseTree, parse_quote};
 
 /// An item that was declared in the body of `function`.
@@ -129,7 +129,7 @@ fn seen_variants(family: &Ident, content: &[Item]) -> Vec<Ident> {
             if self.imported && cases.arms.len() > 1 {
                 self.names.extend(cases.arms.iter().flat_map(|arm| heads(&arm.pat)));
             }
-            visit::visit_expr_match(self, cases);
+            syn::visit::visit_expr_match(self, cases);
         }
     }
     let mut seen = Seen { family, imported: false, names: Vec::new() };

@@ -4,7 +4,7 @@ use super::{Signature, types};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::Type;
-use syn::visit_mut::{self, VisitMut};
+use syn::visit_mut::VisitMut;
 
 /// The types that a generic function's parameters stand for at one call.
 #[derive(Clone, Debug, Default)]
@@ -117,7 +117,7 @@ impl VisitMut for Substitute<'_> {
         {
             *ty = new;
         } else {
-            visit_mut::visit_type_mut(self, ty);
+            syn::visit_mut::visit_type_mut(self, ty);
         }
     }
 
@@ -127,7 +127,7 @@ impl VisitMut for Substitute<'_> {
         {
             *path = new;
         } else {
-            visit_mut::visit_expr_path_mut(self, path);
+            syn::visit_mut::visit_expr_path_mut(self, path);
         }
     }
 

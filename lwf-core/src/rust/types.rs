@@ -1,6 +1,6 @@
 //! What can be read off a Rust type without resolving any name.
 
-use syn::visit::{self, Visit};
+use syn::visit::Visit;
 use syn::visit_mut::VisitMut;
 use syn::{GenericArgument, PathArguments, Type};
 
@@ -103,7 +103,7 @@ pub fn parts(ty: &Type) -> Vec<&Type> {
     impl<'a> Visit<'a> for Parts<'a> {
         fn visit_type(&mut self, ty: &'a Type) {
             self.0.push(ty);
-            visit::visit_type(self, ty);
+            syn::visit::visit_type(self, ty);
         }
     }
     let mut parts = Parts(Vec::new());

@@ -8,7 +8,6 @@ use crate::machine::syntax;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 use syn::{Expr, Ident, Type};
 
 impl Walk<'_> {
@@ -225,13 +224,13 @@ impl Walk<'_> {
     /// The type of an `impl Iterator<Item = ..>`.
     fn promised_items(&self, output: &Type, bindings: &Bindings) -> Ty {
         struct Items<'t>(Option<&'t Type>);
-        impl<'t> Visit<'t> for Items<'t> {
+        impl<'t> syn::visit::Visit<'t> for Items<'t> {
             fn visit_assoc_type(&mut self, binding: &'t syn::AssocType) {
                 self.0 = self.0.or((binding.ident == "Item").then_some(&binding.ty));
             }
         }
         let mut items = Items(None);
-        items.visit_type(output);
+        syn::visit::Visit::visit_type(&mut items, output);
         items.0.map_or(Ty::Generic, |it| Ty::named("Iterator", self.types.read(it, bindings)))
     }
 }

@@ -5,7 +5,6 @@ use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
-use syn::visit::{self, Visit};
 use syn::{Fields, Generics, Item, Type};
 
 /// Standard types that own their arguments and nothing else but memory.
@@ -340,13 +339,13 @@ impl Types {
     /// The lifetimes that `ty` shows or is declared to have. An elided one is `_`.
     pub fn lifetimes(&self, ty: &Type) -> Vec<String> {
         struct Lifetimes<'a>(&'a Types, Vec<String>);
-        impl Visit<'_> for Lifetimes<'_> {
+        impl syn::visit::Visit<'_> for Lifetimes<'_> {
             fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
                 self.1.extend(Some(name(&lifetime.ident)).filter(|it| it != "static"));
             }
             fn visit_type_reference(&mut self, reference: &syn::TypeReference) {
                 self.1.extend(reference.lifetime.is_none().then(|| "_".into()));
-                visit::visit_type_reference(self, reference);
+                syn::visit::visit_type_reference(self, reference);
             }
             fn visit_path(&mut self, path: &syn::Path) {
                 let last: String = syntax::last(path);
@@ -358,7 +357,7 @@ impl Types {
                 let is_hidden: bool = generics.is_some_and(|it| it.lifetimes().next().is_some())
                     && !path.to_token_stream().to_string().contains('\'');
                 self.1.extend(is_hidden.then(|| "_".into()));
-                visit::visit_path(self, path);
+                syn::visit::visit_path(self, path);
             }
             fn visit_type_fn_ptr(&mut self, _: &syn::TypeFnPtr) {}
             fn visit_parenthesized_generic_arguments(
@@ -368,7 +367,7 @@ impl Types {
             }
         }
         let mut found = Lifetimes(self, Vec::new());
-        found.visit_type(ty);
+        syn::visit::Visit::visit_type(&mut found, ty);
         found.1
     }
 }

@@ -9,7 +9,7 @@ use crate::machine::syntax::{self, MacroArguments};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
-use syn::visit::{self, Visit};
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprClosure, Ident, Pat, parse_quote};
 
@@ -207,7 +207,7 @@ fn may_return(closure: &ExprClosure) -> bool {
             match expr {
                 Expr::Return(_) | Expr::Try(_) => self.0 = true,
                 Expr::Closure(_) => {}
-                other => visit::visit_expr(self, other),
+                other => syn::visit::visit_expr(self, other),
             }
         }
 
