@@ -4,13 +4,11 @@
 //! Its one interface is [`expand`]. The hidden modules serve those two crates, and change with them.
 //!
 //! Data passes through the modules in this order: `plain` (Rust to its core), `parse` (to `ir`),
-//! `search` (which drives the `kernel`), `assume` (what a derivation takes for granted), then
+//! `search` (which drives the `kernel`), `safety` (what a derivation takes for granted), then
 //! `emit` (back to Rust) or `text`. All but the kernel read syntax through `rust`.
 
 #![forbid(unsafe_code)]
 
-#[doc(hidden)]
-pub mod assume;
 #[doc(hidden)]
 pub mod emit;
 #[doc(hidden)]
@@ -26,7 +24,11 @@ pub mod parse;
 #[doc(hidden)]
 pub mod plain;
 #[doc(hidden)]
+pub mod resolve;
+#[doc(hidden)]
 pub mod rust;
+#[doc(hidden)]
+pub mod safety;
 #[doc(hidden)]
 pub mod search;
 #[cfg(feature = "inspect")]

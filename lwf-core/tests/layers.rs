@@ -4,9 +4,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use std::collections::BTreeSet;
 use std::path::Path;
 
-const ORDER: [&str; 11] = [
-    "rust", "plain", "ir", "parse", "kernel", "search", "assume", "machine", "emit", "text",
-    "family",
+const ORDER: [&str; 12] = [
+    "rust", "resolve", "plain", "ir", "parse", "kernel", "search", "safety", "machine", "emit",
+    "text", "family",
 ];
 
 #[test]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use lwf_core::assume::Account;
+use lwf_core::emit::Account;
 use lwf_core::emit::{self, Fused};
 use lwf_core::parse::{self, Composition, Marked, Module};
 use lwf_core::search::Found;

@@ -83,7 +83,7 @@ pub fn compiled(strategy: Strategy) -> (String, &'static str) {
     let (items, start): (String, &str) = match readback_of(strategy) {
         Some(readback) => {
             let composition: String = format!("pub fn {}(", entry(readback));
-            let fused: String = format!("#[fuse(commute, machine)]\n{composition}");
+            let fused: String = format!("#[fuse(commute(run), machine)]\n{composition}");
             (fixed_points(readback).replace(&composition, &fused), entry(readback))
         }
         None => {

@@ -1,8 +1,7 @@
 //! The functions of a derived program, as Rust items.
 
+use super::Names;
 use super::code::Code;
-use super::{Names, checks};
-use crate::assume::Probe;
 use crate::ir::{Expr, Function, Link, Name, Program, Signature};
 use crate::rust::syntax;
 use proc_macro2::TokenStream;
@@ -17,8 +16,6 @@ pub(super) struct Context<'a> {
     idents: BTreeMap<Name, Ident>,
     /// Calls that go to a machine instead.
     pub replaced: Vec<(Link, Ident)>,
-    /// The probes in each function.
-    pub probes: BTreeMap<Name, Vec<Probe>>,
     /// The functions that have to be generated.
     derived: Vec<Name>,
     /// Every identifier of the module and of the generated functions.
@@ -37,7 +34,7 @@ impl<'a> Context<'a> {
             program,
             idents: BTreeMap::new(),
             replaced: Vec::new(),
-            probes: BTreeMap::new(),
+
             derived: Vec::new(),
             taken: taken.clone(),
         };
@@ -122,10 +119,7 @@ impl<'a> Context<'a> {
         );
         Ok((
             function.params.iter().map(|param| code.binder(param)).collect(),
-            checks::around(
-                code.statements(body, true)?,
-                self.probes.get(&function.name).map_or(&[], |it| it),
-            ),
+            code.statements(body, true)?,
         ))
     }
 }

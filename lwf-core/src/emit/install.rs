@@ -1,33 +1,37 @@
 //! Putting derived code into the user's module.
 
 use super::readable::Surroundings;
-use crate::assume::Condition;
 use crate::ir::{CallGraph, Function, Program, spelling};
-use crate::parse::{Accepted, LocalItem, Module};
+use crate::parse::{LocalItem, Module};
 use crate::rust::syntax::{self, is_in};
+use crate::safety::Condition;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit::Visit;
 use syn::{Attribute, Ident, Item, ItemFn, ItemMod, parse_quote};
 
-pub fn functions(module: &ItemMod) -> impl Iterator<Item = &ItemFn> {
-    module.content.iter().flat_map(|(_, items)| items).filter_map(|item| match item {
-        Item::Fn(function) => Some(function),
-        _ => None,
-    })
+/// The new body of a composition.
+pub struct Body<'a> {
+    pub fused: TokenStream,
+    /// The body as the user wrote it, for where `fused` may not run.
+    pub unfused: TokenStream,
+    /// Whether rustc has confirmed what `fused` assumes, if it is asked.
+    pub confirmed: Option<TokenStream>,
+    pub conditions: &'a [Condition],
+    /// Whether the user accepts that a condition may not hold.
+    pub is_quiet: bool,
 }
 
-/// Makes `code` the body of `root` in `target`, a copy of `module`.
+/// Makes `body` that of `root` in `target`, a copy of `module`.
 pub fn install(
     target: &mut ItemMod,
     module: &Module,
     root: &Function,
-    code: TokenStream,
-    (conditions, accepted): (&[Condition], Accepted),
+    body: &Body,
     file: Option<&Surroundings>,
 ) {
     let stages: Vec<&ItemFn> = stages(&module.syntax, &module.program, &root.name);
-    let items: Vec<Item> = needed_items(&stages, &module.local_items, &code);
+    let items: Vec<Item> = needed_items(&stages, &module.local_items, &body.fused);
     for item in target.content.iter_mut().flat_map(|(_, items)| items) {
         if let (Item::Use(import), None) = (&mut *item, file)
             && import.tree == parse_quote!(super::*)
@@ -39,9 +43,7 @@ pub fn install(
         let Item::Fn(function) = item else { continue };
         if function.sig.ident == *root.name {
             let patterns: TokenStream = bind_parameters(function, root);
-            let written: &[syn::Stmt] = &function.block.stmts;
-            let (fused, plain) = (quote!(#(#items)* #code), quote!(#patterns #(#written)*));
-            let body: TokenStream = conditional(fused, plain, conditions, accepted);
+            let body: TokenStream = conditional(body, &items, &patterns);
             function.attrs.retain(|it| !is_allowance(it));
             function.attrs.push(allowances(&stages, file.is_some()));
             function.block.stmts = parse_quote!(#body);
@@ -54,9 +56,9 @@ pub fn install(
 }
 
 /// `root`, and the functions that it leads to.
-fn stages<'a>(module: &'a ItemMod, program: &Program, root: &str) -> Vec<&'a ItemFn> {
+pub fn stages<'a>(module: &'a ItemMod, program: &Program, root: &str) -> Vec<&'a ItemFn> {
     let reached = CallGraph::new(program).reachable(root);
-    functions(module)
+    syntax::functions(module)
         .filter(|it| reached.iter().any(|name| it.sig.ident == spelling(name)))
         .collect()
 }
@@ -65,7 +67,7 @@ fn stages<'a>(module: &'a ItemMod, program: &Program, root: &str) -> Vec<&'a Ite
 fn needed_items(stages: &[&ItemFn], local_items: &[LocalItem], code: &TokenStream) -> Vec<Item> {
     let own =
         local_items.iter().filter(|it| stages.iter().any(|stage| stage.sig.ident == it.function));
-    let formats: bool = code.to_string().replace(' ', "").contains(".fmt(");
+    let formats: bool = syntax::spelt(code.clone()).contains(".fmt");
     let traits = stages.iter().flat_map(|stage| traits_by_path(&stage.sig));
     let is_needed = |path: &syn::Path| !is_in("Debug Display", syntax::last(path)) || formats;
     let imports = traits.filter(is_needed).map(|path| parse_quote!(use #path as _;));
@@ -129,29 +131,31 @@ fn bind_parameters(function: &mut ItemFn, root: &Function) -> TokenStream {
     bindings
 }
 
-/// The `fused` body where all `conditions` hold, and otherwise the `plain` one, with a warning.
-fn conditional(
-    fused: TokenStream,
-    plain: TokenStream,
-    conditions: &[Condition],
-    accepted: Accepted,
-) -> TokenStream {
+/// The fused code where all that it assumes holds, and otherwise the unfused.
+fn conditional(body: &Body, items: &[Item], patterns: &TokenStream) -> TokenStream {
+    let Body { fused, unfused, confirmed, conditions, is_quiet } = body;
+    let unfused: TokenStream =
+        if patterns.is_empty() { unfused.clone() } else { quote!({ #patterns #unfused }) };
+    let fused: TokenStream = match confirmed {
+        Some(confirmed) => quote!(if #confirmed { #(#items)* #fused } else #unfused),
+        None => quote!(#(#items)* #fused),
+    };
     if conditions.is_empty() {
         return fused;
     }
-    let warnings = conditions.iter().filter(|_| !accepted.partial).map(|Condition { span, predicate }| {
+    let warnings = conditions.iter().filter(|_| !is_quiet).map(|Condition { span, predicate }| {
         let text = "this removes code that fusion took for present, so the composition is not fused here: use `if cfg!(…)`";
         let warning: TokenStream = super::warning(&syn::Error::new(*span, format!("{text}. {}", super::warning::PARTIAL)));
         quote!(#[cfg(not(#predicate))] #warning)
     });
     let predicates = conditions.iter().map(|it| &it.predicate);
     let all: TokenStream = quote!(all(#(#predicates),*));
-    quote!(#[cfg(#all)] { #fused } #[cfg(not(#all))] { #(#warnings)* #plain })
+    quote!(#[cfg(#all)] { #fused } #[cfg(not(#all))] { #(#warnings)* #unfused })
 }
 
 /// All that the stages allow, and what generated code may trip. The stages remain the
 /// specification, so rustc still warns about anything real in them.
-fn allowances(stages: &[&ItemFn], is_kept: bool) -> Attribute {
+pub fn allowances(stages: &[&ItemFn], is_kept: bool) -> Attribute {
     let mut lints: Vec<syn::Path> = vec![parse_quote!(unused)];
     if !is_kept {
         let more = "unused_qualifications non_snake_case unconditional_panic arithmetic_overflow \

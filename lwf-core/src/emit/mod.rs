@@ -7,7 +7,9 @@ mod checks;
 mod code;
 mod context;
 mod early;
+mod gain;
 mod install;
+mod loans;
 mod loops;
 pub mod machine;
 mod names;
@@ -15,22 +17,27 @@ mod opaque;
 mod pins;
 mod readable;
 mod tidy;
+mod types;
 mod unbuilt;
 mod warning;
 
+pub use checks::Confirmation;
+pub use gain::Gain;
 pub use names::Names;
 pub use opaque::{respell, respell_pattern};
-pub use warning::warning;
+pub use warning::{of_assumption, warning};
 
-use crate::assume::{self, Account, Probed, Sight, Subject};
 use crate::ir::{Function, Name, Program};
-use crate::parse::{Accepted, Composition, Module};
-use crate::rust::{Basis, syntax};
+use crate::parse::{Composition, Module, Options};
+use crate::resolve::Resolver;
+use crate::rust::{Assumption, syntax};
+use crate::safety::{self, Subject, Verdict};
 use crate::search::{self, Found};
 use context::{Context, definition, item};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use readable::Surroundings;
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Ident, Item, ItemEnum, ItemMod};
 use tidy::FieldTypes;
@@ -45,6 +52,17 @@ pub struct Fused {
     pub accounts: BTreeMap<Name, Account>,
     pub errors: Vec<syn::Error>,
     pub warnings: Vec<syn::Error>,
+    /// The items that have rustc confirm assumptions. They join the module last.
+    checks: Vec<Item>,
+}
+
+/// All that the user should know of a derivation, besides that it is one.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    pub assumptions: Vec<Assumption>,
+    pub gain: Gain,
+    /// Whether the composition is left as it was written, since some assumption is unknown.
+    pub is_unfused: bool,
 }
 
 /// Fuses every composition of `module`, for the compiler to read.
@@ -57,43 +75,46 @@ pub fn fuse_within(module: &Module, file: &syn::File) -> Fused {
     fuse_all(module, Some(&Surroundings::of(file)))
 }
 
+/// What the derivation of `subject` assumes and gains.
+pub fn account(subject: &Subject) -> Account {
+    let Verdict { mut assumptions, .. } = judge(subject);
+    assumptions.extend(types::tie(subject, subject.derivation.program()).1);
+    Account { assumptions, gain: gain::gain(subject), is_unfused: false }
+}
+
+fn judge(subject: &Subject) -> Verdict {
+    let derivation = subject.derivation;
+    let are_trees: bool =
+        subject.module.has_view && machine::is_evaluator(derivation.program(), derivation.root());
+    let mut verdict: Verdict =
+        safety::judge(subject, derivation.conditional_conclusion().commuted, are_trees);
+    verdict.assumptions.extend(types::assumptions(subject));
+    verdict
+}
+
 fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     let (syntax, errors) = (module.syntax.clone(), module.errors.clone());
-    let (derivations, accounts, warnings) = Default::default();
-    let mut fused = Fused { module: syntax, derivations, accounts, errors, warnings };
-    let sight = Sight::new(&module.syntax, module.file.clone());
+    let (derivations, accounts, warnings, checks) = Default::default();
+    let mut fused = Fused { module: syntax, derivations, accounts, errors, warnings, checks };
+    let resolver = LazyCell::new(|| module.resolver());
     for composition in &module.compositions {
         if machine::keeps(&mut fused, module, composition) {
             continue;
         }
-        let mut attempt = |reading: &Module| -> Option<syn::Result<(Composition, Found)>> {
-            let own = reading.compositions.iter().find(|it| it.name == composition.name)?;
-            Some(
-                fuse_one(&mut fused, (reading, &sight), own, file)
-                    .map(|found| (own.clone(), found)),
-            )
-        };
-        let Some(outcome) = attempt(module) else { continue };
+        let mut outcome = fuse_one(&mut fused, (module, &resolver), &composition.name, file);
         let refusal: Option<syn::Error> = outcome.as_ref().err().cloned();
         // What fuses in part without the translation is not refused because of it.
-        match outcome.or_else(|error| {
-            module.as_written.as_deref().and_then(attempt).and_then(Result::ok).ok_or(error)
-        }) {
+        if let (Err(_), Some(written)) = (&outcome, &module.as_written) {
+            outcome = fuse_one(&mut fused, (written, &written.resolver()), &composition.name, file)
+                .or(outcome);
+        }
+        match outcome {
             Ok((own, found)) => {
-                let is_reported: bool =
-                    fused.accounts.get(&own.name).is_some_and(|it| !it.gain.kept.is_empty());
-                if !module.accepted[&own.name].partial {
-                    let partial = (is_reported, !found.remainders.is_empty());
+                let account: Account = fused.accounts.get(&own.name).cloned().unwrap_or_default();
+                if !module.options[&own.name].partial && !account.is_unfused {
+                    let partial = (!account.gain.kept.is_empty(), !found.remainders.is_empty());
                     fused.warnings.extend(module.plain.shortfall(&own.name, refusal, partial));
                 }
-                let reordered = "`#[fuse(commute)]` changes the order of the producer's own work here, \
-                                 on state that it shares; have the consumer take the parts in the order in which they are produced";
-                fused.warnings.extend(
-                    found
-                        .reordered
-                        .filter(|_| !module.accepted[&own.name].trust)
-                        .map(|span| syn::Error::new(span, reordered)),
-                );
                 fused.derivations.push((own, found));
             }
             Err(error) => fused.errors.push(module.plain.explain(&composition.name, error)),
@@ -101,77 +122,168 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     }
     module.plain.restore(&mut fused.module);
     machine::make(&mut fused, module);
+    syntax::content_mut(&mut fused.module).append(&mut fused.checks);
     fused
 }
 
 fn fuse_one(
     fused: &mut Fused,
-    (module, sight): (&Module, &Sight),
-    composition: &Composition,
+    (module, resolver): (&Module, &Resolver),
+    name: &Name,
     file: Option<&Surroundings>,
-) -> syn::Result<Found> {
-    let name: &Name = &composition.name;
+) -> syn::Result<(Composition, Found)> {
+    let composition: &Composition = (module.compositions.iter().find(|it| it.name == *name))
+        .ok_or_else(|| {
+            syn::Error::new(module.syntax.ident.span(), "there is no such composition")
+        })?;
     if search::is_open(&module.program, name) {
         // A theorem about arbitrary parameters has no code to run.
-        return Ok(search::fuse(&module.program, composition)?);
+        return Ok((composition.clone(), search::fuse(&module.program, composition)?));
     }
-    let found: Found = derive(module, sight, composition)?;
-    let (derived, source) = (found.derivation.program(), found.derivation.source());
+    let found: Found = derive(module, resolver, composition)?;
     found.derivation.conclusion().map_err(|reason| syn::Error::new(composition.span, reason))?;
-    let subject = Subject::new(module, &found.derivation, sight);
-    subject.check()?;
-    let accepted: Accepted = module.accepted.get(name).copied().unwrap_or_default();
+    let subject = Subject::new(module, resolver, &found.derivation);
+    loans::check(&subject)?;
+    let (code, subject) = write(subject, composition, file)?;
+    let mut verdict: Verdict = judge(&subject);
+    verdict.assumptions.extend(code.assumptions);
+    verdict.assumptions.extend(found.reordered.map(safety::reordered));
+    let options: Options = subject.options();
+    let is_unfused: bool = !options.trust && verdict.unknown().next().is_some();
+    let account = Account {
+        assumptions: verdict.assumptions.clone(),
+        gain: gain::gain(&subject),
+        is_unfused,
+    };
+    let warnings: Vec<syn::Error> = match is_unfused {
+        true => {
+            verdict.assumptions.iter().filter_map(|it| warning::of_assumption(name, it)).collect()
+        }
+        false if options.partial => Vec::new(),
+        false => warning::of_gain(name, &account.gain),
+    };
+    let has_instances: bool = composition.machine && machine::uses_templates(&module.program, name);
+    let is_needed: bool =
+        is_unfused || !verdict.checks.is_empty() || !verdict.conditions.is_empty();
+    let unfused: TokenStream = match subject.written(&code.root) {
+        Some(written) if !(has_instances && is_needed) => written.block.to_token_stream(),
+        // As written, a template calls its evaluators through pointers, where no machine can follow.
+        _ => {
+            let plain: Found = search::unfused(&module.program, composition)?;
+            let own: TokenStream =
+                write(Subject::new(module, resolver, &plain.derivation), composition, file)?.0.body;
+            quote!({ #own })
+        }
+    };
+    let mut body = install::Body {
+        fused: code.body,
+        unfused,
+        confirmed: None,
+        conditions: &verdict.conditions,
+        is_quiet: options.partial,
+    };
+    if is_unfused {
+        (body.fused, body.conditions) = (body.unfused.clone(), &[]);
+    } else if !options.trust {
+        let confirmation: Option<Confirmation> = confirmation(&subject, &verdict);
+        body.confirmed = confirmation
+            .as_ref()
+            .map(|Confirmation { constant, of_root, .. }| quote!(#constant #of_root));
+        fused.checks.extend(confirmation.into_iter().flat_map(|it| it.items));
+    }
+    if !is_unfused || has_instances {
+        install::install(&mut fused.module, module, &code.root, &body, file);
+    }
+    fused.warnings.extend(warnings.iter().map(|it| module.plain.in_written_names(it)));
+    fused.accounts.insert(name.clone(), account);
+    Ok((composition.clone(), found))
+}
 
+/// The checks of `verdict` as Rust, if it has any.
+pub fn confirmation(subject: &Subject, verdict: &Verdict) -> Option<Confirmation> {
+    let (module, root): (&Module, &Function) =
+        (subject.module, subject.derivation.program().get(subject.derivation.root()).ok()?);
+    let written = subject.written(root)?;
+    let stem: Ident = quote::format_ident!("lwf_{}", syntax::unraw(written.name()));
+    let parameters: Vec<&Ident> = root.params.iter().map(|it| &it.ident).collect();
+    let mut code: Confirmation = checks::confirmation(
+        &verdict.checks,
+        &stem,
+        &written.written_name().to_string(),
+        &parameters,
+    )?;
+    let allowances: syn::Attribute =
+        install::allowances(&install::stages(&module.syntax, &module.program, &root.name), false);
+    let own = written.attributes.iter().filter_map(syntax::condition);
+    let all: Vec<TokenStream> =
+        own.chain(verdict.conditions.iter().map(|it| it.predicate.clone())).collect();
+    let configured: Option<TokenStream> = (!all.is_empty()).then(|| quote!(#[cfg(all(#(#all),*))]));
+    code.items.iter_mut().for_each(|it| *it = syn::parse_quote!(#configured #allowances #it));
+    Some(code)
+}
+
+/// A derivation, as Rust.
+struct Written {
+    root: Function,
+    body: TokenStream,
+    /// What writing it takes for granted.
+    assumptions: Vec<Assumption>,
+}
+
+/// Also gives `subject` back, with the functions that had to be copied.
+fn write<'a>(
+    subject: Subject<'a>,
+    composition: &Composition,
+    file: Option<&Surroundings>,
+) -> syn::Result<(Written, Subject<'a>)> {
+    let (module, name): (&Module, &Name) = (subject.module, &composition.name);
+    let (derived, source) = (subject.derivation.program(), subject.derivation.source());
     let taken: BTreeSet<String> =
         syntax::mentions(module.syntax.to_token_stream()).iter().map(Ident::to_string).collect();
     let enums: Vec<ItemEnum> =
         file.map_or_else(|| own_enums(&module.syntax), |it| it.enums.clone());
-    let program: Program = unbuilt::program(derived, source, &module.plain);
-    let program: Program = loops::program(&program, source, &composition.name, &module.plain)?;
+    let (program, copied): (Program, BTreeSet<Name>) =
+        unbuilt::program(derived, source, &module.plain);
+    let program: Program = loops::program(&program, source, name, &module.plain)?;
     let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
     let program: Program = names::without_hiding(program, source, name);
-    let account: Account = subject.account(&program);
-    let (mut probed, mut support) = (Probed { program, ..Probed::default() }, TokenStream::new());
-    let has_instances: bool = composition.machine && machine::uses_templates(source, name);
-    // An abstract machine over a viewed term has no place for probes.
-    let has_view: bool = account.assumptions.iter().any(|it| it.basis == Basis::Stated);
-    let can_probe: bool = !(has_instances && has_view);
-    if can_probe && accepted.trust {
-        probed.program = subject.typed(&probed.program);
-    } else if can_probe {
-        probed = subject.probed(&probed.program);
-        support = checks::complete(&mut probed, name, sight, &subject.stages(), file.is_none());
-    }
-    let written: BTreeMap<String, Ident> = install::functions(&module.syntax)
+    let (program, assumptions): (Program, Vec<Assumption>) = types::tie(&subject, &program);
+    let program: Program = early::program(&program, source);
+    let written: BTreeMap<String, Ident> = syntax::functions(&module.syntax)
         .map(|it| (it.sig.ident.to_string(), it.sig.ident.clone()))
         .collect();
-    let program: Program = early::program(&probed.program, source);
     let mut context = Context::new(&program, source, name, &written, &taken);
-    context.probes = probed.probes;
     let root: &Function = context.function(name);
-    let body: TokenStream = if has_instances {
+    let body: TokenStream = if composition.machine && machine::uses_templates(source, name) {
         machine::body(&mut context, root, composition.span)?
     } else {
         context.code(root, definition(root), true)?.1
     };
     let helpers: Vec<TokenStream> = context.helpers(&body)?;
-    let code: TokenStream = quote!(#(#helpers)* #support #body);
-    install::install(&mut fused.module, module, root, code, (&account.conditions, accepted), file);
-    let warnings: Vec<syn::Error> = warning::of_account(name, &account, accepted);
-    fused.warnings.extend(warnings.iter().map(|it| module.plain.in_written_names(it)));
-    fused.accounts.insert(name.clone(), account);
-    Ok(found)
+    Ok((
+        Written { root: root.clone(), body: quote!(#(#helpers)* #body), assumptions },
+        subject.copying(&copied),
+    ))
 }
 
 /// Of the derivations that gain the most, the one that opens the fewest blocks.
-fn derive(module: &Module, sight: &Sight, composition: &Composition) -> syn::Result<Found> {
-    let program: Program = assume::guarded(&module.program, sight);
+fn derive(module: &Module, resolver: &Resolver, composition: &Composition) -> syn::Result<Found> {
+    let program: Program = match composition.commute {
+        true => safety::with_pure_ops(&module.program, &composition.name, module, resolver),
+        false => module.program.clone(),
+    };
     let eager: Found = search::fuse(&program, composition)?;
     let gain = |found: &Found| {
-        let gain: assume::Gain = Subject::new(module, &found.derivation, sight).gain();
-        (gain.eliminated, gain.still_built, gain.kept.len(), found.remainders.len())
+        let gain: Gain = gain::gain(&Subject::new(module, resolver, &found.derivation));
+        (
+            gain.eliminated,
+            gain.still_built,
+            gain.kept.len(),
+            found.remainders.len(),
+            found.reordered.is_some(),
+        )
     };
-    let cautious = assume::pinned(&program, &composition.name, sight).into_iter();
+    let cautious = safety::pinned(&program, &composition.name, module, resolver).into_iter();
     let mut cautious = cautious.filter_map(|program| search::fuse(&program, composition).ok());
     Ok(cautious.find(|it| gain(it) == gain(&eager)).unwrap_or(eager))
 }

@@ -15,8 +15,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use syn::{Type, parse_quote};
 
-/// `derived`, building no node that nothing uses.
-pub fn program(derived: &Program, source: &Program, plain: &Plain) -> Program {
+/// `derived`, building no node that nothing uses, and the producers that were copied for that.
+pub fn program(derived: &Program, source: &Program, plain: &Plain) -> (Program, BTreeSet<Name>) {
     let (copies, products) = Default::default();
     let mut pruner = Pruner {
         derived,
@@ -34,7 +34,7 @@ pub fn program(derived: &Program, source: &Program, plain: &Plain) -> Program {
             pruner.program.insert(Function { body, ..(**function).clone() });
         }
     }
-    pruner.program
+    (pruner.program, pruner.copies.into_keys().collect())
 }
 
 struct Pruner<'a> {

@@ -1,30 +1,34 @@
 //! Warnings. A macro cannot give one on stable Rust, so it uses something that is deprecated.
 
-use crate::assume::Account;
-use crate::ir::Name;
-use crate::parse::Accepted;
-use crate::rust::Basis;
+use super::Gain;
+use crate::rust::{Assumption, Basis};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
-pub const TRUST: &str = "To accept this, write `#[fuse(trust)]`.";
 pub const PARTIAL: &str = "To accept this, write `#[fuse(partial)]`.";
 
-/// The warnings that the composition `name` has not accepted.
-pub fn of_account(name: &Name, account: &Account, accepted: Accepted) -> Vec<syn::Error> {
-    let assumed = account.assumptions.iter().filter(|_| !accepted.trust).filter_map(|it| {
-        let Basis::Warned(otherwise) = &it.basis else { return None };
-        let claim: &str = &it.claim;
-        let text = format!(
-            "`{name}` is fused on the assumption that {claim}. If not, {otherwise}. {TRUST}"
-        );
-        Some(syn::Error::new(it.span, text))
-    });
-    let kept = account.gain.kept.iter().filter(|_| !accepted.partial).map(|(span, how)| {
+/// Why `name` runs as written. `doubt` leads up to the `claim`, and `cure` is a sentence.
+pub fn unfused(name: &str, doubt: &str, claim: &str, cure: &str) -> String {
+    format!(
+        "`{name}` is not fused, and runs as written: {doubt} that {claim}. {cure}. To fuse it anyway, write `#[fuse(trust)]`."
+    )
+}
+
+/// The warning about `assumption`, if nothing can confirm it.
+pub fn of_assumption(name: &str, assumption: &Assumption) -> Option<syn::Error> {
+    let Basis::Unknown(cure) = &assumption.basis else { return None };
+    Some(syn::Error::new(
+        assumption.span,
+        unfused(name, "it is not evident", &assumption.claim, cure),
+    ))
+}
+
+pub fn of_gain(name: &str, gain: &Gain) -> Vec<syn::Error> {
+    let kept = gain.kept.iter().map(|(span, how)| {
         let text = format!("`{name}` is fused only in part, and still builds some of the intermediate value: {how}. {PARTIAL}");
         syn::Error::new(*span, text)
     });
-    assumed.chain(kept).collect()
+    kept.collect()
 }
 
 /// An item that makes rustc show `warning` at its span, even where deprecations are allowed.

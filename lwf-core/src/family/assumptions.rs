@@ -1,80 +1,109 @@
 //! What a family's theorem takes for granted of the Rust that it was read from.
 
 use super::Family;
-use super::declaration::content;
-use super::scope::declared;
-use crate::assume::{Sight, Subject};
+use crate::emit::{self, Confirmation};
+use crate::ir::{Body, CallGraph, Name, Program};
 use crate::kernel::Derivation;
 use crate::parse::Module;
-use crate::rust::{Assumption, Basis};
-use quote::quote;
+use crate::resolve::{Declarations, Resolver};
+use crate::rust::{Assumption, Basis, syntax};
+use crate::safety::{self, Subject, VariableTypes, Verdict};
+use std::collections::BTreeSet;
 use std::fmt;
-use syn::Item;
+use std::rc::Rc;
+use syn::ItemMod;
 
 const TREES: &str = "a term is a tree: how it is boxed, shared, cloned or dropped is not observed";
 const DESTRUCTORS: &str = "no value that an evaluator binds has a destructor with an effect";
 
-/// The module that a family's program was lowered from, and the declarations around it.
+/// The module that a family's program was lowered from, and the one that the user wrote.
 pub struct Reading {
     pub module: Module,
-    pub sight: Sight,
+    pub written: ItemMod,
+    pub file: Option<Rc<syn::File>>,
     /// Whether pointers or clones were removed.
-    is_simplified: bool,
+    pub is_simplified: bool,
 }
 
 impl Reading {
-    pub fn new(mut module: Module, around: &[Item], is_simplified: bool) -> Reading {
-        // A family is read as it is written: its certificates count places in that code.
-        let module: Module = module.as_written.take().map_or(module, |it| *it);
-        let is_apart = |item: &&Item| match (item, declared(item)) {
-            (Item::Mod(own), _) => own.ident != module.syntax.ident,
-            (_, name) => {
-                name.is_none() || content(&module.syntax).iter().all(|it| declared(it) != name)
+    pub fn resolver(&self) -> Resolver<'_> {
+        let (written, file): (&ItemMod, _) = (&self.written, self.file.as_deref());
+        Resolver::new(Declarations::in_file(&written.ident, syntax::content(written), file), &[])
+    }
+
+    /// The lowered program, in which each operation knows the types that it was written at.
+    pub fn program(&self) -> Program {
+        let (resolver, mut program): (Resolver, Program) =
+            (self.resolver(), self.module.program.clone());
+        for function in program.functions.values_mut() {
+            let types: Option<VariableTypes> =
+                VariableTypes::new(function, &self.module, &resolver);
+            if let (Some(types), Body::Defined(body)) = (types, &mut Rc::make_mut(function).body) {
+                body.rewrite(&mut |_| {}, &mut |op| op.types = types.deciding(op));
             }
-        };
-        let others = around.iter().filter(is_apart);
-        let sight = Sight::new(&module.syntax, Some(quote!(#(#others)*)));
-        Reading { module, sight, is_simplified }
+        }
+        program
     }
 }
 
 impl Family {
     /// Each a clause. No code is generated from a theorem, so rustc checks none of them.
     pub fn assumptions(&self, general: &Derivation) -> Vec<String> {
-        let all: Vec<Assumption> = self.subject(general).account(general.program()).assumptions;
         let trees: Option<&str> = self.reading.is_simplified.then_some(TREES);
         let mut clauses: Vec<String> =
             trees.into_iter().chain([DESTRUCTORS]).map(String::from).collect();
-        for Assumption { claim, .. } in
-            all.into_iter().filter(|it| matches!(it.basis, Basis::Warned(_)))
-        {
+        for Assumption { claim, .. } in self.judge(general, |_, verdict| verdict.assumptions) {
             clauses.extend((!clauses.contains(&claim)).then_some(claim));
         }
         clauses
     }
 
-    /// The assumptions that are about one token of the source, and that it gives reason to doubt.
-    pub fn doubts(&self, general: &Derivation) -> Vec<syn::Error> {
-        let is_trusted: bool =
-            self.reading.module.accepted.get(&self.composition.name).is_some_and(|it| it.trust);
-        let doubt = |Assumption { span, claim, basis }: Assumption| {
-            let Basis::Warned(otherwise) = basis else { return None };
-            let text = format!(
-                "the fused family is proved on the assumption that {claim}. If not, {otherwise}. To accept this, add `trust` to the claim."
-            );
-            Some(syn::Error::new(span, text))
-        };
-        let all: Vec<Assumption> = self.subject(general).account(general.program()).assumptions;
-        all.into_iter().filter(|_| !is_trusted).filter_map(doubt).collect()
+    /// What cannot be resolved, on either side, unless the claim says `trust`.
+    pub fn doubts(&self, general: &Derivation) -> Vec<Assumption> {
+        let mut all: Vec<Assumption> = self.judge(general, |_, verdict| {
+            let removed = verdict.conditions.iter().map(|it| {
+                Assumption::unknown(
+                    it.span,
+                    "`cfg` does not remove this",
+                    "Take the attribute away",
+                )
+            });
+            verdict.unknown().cloned().chain(removed).collect()
+        });
+        all.retain(|_| !self.composition.trust);
+        all
     }
 
-    /// Refuses a derivation whose assumptions are seen to be false.
+    /// Refuses a derivation that rests on a doubt.
     pub fn vet(&self, general: &Derivation) -> syn::Result<()> {
-        self.subject(general).check()
+        let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) =
+            self.doubts(general).into_iter().next()
+        else {
+            return Ok(());
+        };
+        let text = format!(
+            "it is not evident that {claim}. {cure}. To assume it, add `trust` to the claim"
+        );
+        Err(syn::Error::new(span, text))
     }
 
-    fn subject<'a>(&'a self, general: &'a Derivation) -> Subject<'a> {
-        Subject::new(&self.reading.module, general, &self.reading.sight)
+    /// The changeable state that both stages are given. Effects on it must commute, if they change places.
+    pub fn shared_state(&self, general: &Derivation) -> Vec<String> {
+        safety::shared_state(&Subject::new(&self.reading.module, &self.reading.resolver(), general))
+    }
+
+    /// The code that has rustc confirm what the theorem states of types, before an instance relies on it.
+    pub(super) fn confirmation(&self, general: &Derivation) -> Option<Confirmation> {
+        self.judge(general, |subject, verdict| emit::confirmation(subject, &verdict))
+            .filter(|_| !self.composition.trust)
+    }
+
+    fn judge<T>(&self, general: &Derivation, read: impl FnOnce(&Subject, Verdict) -> T) -> T {
+        let (graph, resolver) = (CallGraph::new(general.source()), self.reading.resolver());
+        let sides: BTreeSet<Name> =
+            &graph.reachable(&self.composition.name) | &graph.reachable(&self.other);
+        let subject = Subject::new(&self.reading.module, &resolver, general).claiming(&sides);
+        read(&subject, safety::judge(&subject, false, subject.module.has_view))
     }
 }
 

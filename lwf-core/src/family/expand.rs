@@ -25,11 +25,8 @@ pub fn expand(
         Err(error) => return Some(error.to_compile_error()),
     };
     let mut module: ItemMod = declaration.module.clone();
-    let checked: syn::Result<Vec<syn::Error>> =
-        prove(arguments, &declaration, file).and_then(|theorem| {
-            instances::write_out(&theorem, &declaration, &mut module)?;
-            Ok(theorem.family.doubts(&theorem.general.derivation))
-        });
+    let checked: syn::Result<Vec<syn::Error>> = prove(arguments, &declaration, file)
+        .and_then(|theorem| instances::write_out(&theorem, &declaration, &mut module));
     for item in content_mut(&mut module) {
         let Item::Fn(function) = item else { continue };
         let name: &syn::Ident = &function.sig.ident;
@@ -48,7 +45,7 @@ pub fn expand(
     let module: TokenStream =
         if is_done { module } else { crate::expand(arguments.clone(), module, file) };
     let remarks: TokenStream = match checked {
-        Ok(doubts) => doubts.iter().map(emit::warning).collect(),
+        Ok(warnings) => warnings.iter().map(emit::warning).collect(),
         Err(error) => error.to_compile_error(),
     };
     Some(quote!(#module #remarks))
@@ -59,15 +56,17 @@ fn prove(
     declaration: &Declaration,
     file: &dyn Fn() -> Option<String>,
 ) -> syn::Result<Theorem> {
-    let items: Vec<Item> =
-        file().and_then(|it| parse::file(&it).ok()).map_or(Vec::new(), |it| it.items);
+    let file: Option<syn::File> = file().and_then(|it| parse::file(&it).ok());
+    let items: &[Item] = file.as_ref().map_or(&[], |it| &it.items);
     let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
-    read::find_modules(&items, &mut modules);
+    read::find_modules(items, &mut modules);
     modules.retain(|(own, _)| own.ident == declaration.module.ident);
     let around: &[Item] = if let [(_, around)] = modules[..] { around } else { &[] };
-    let family = Family::new(arguments.clone(), declaration, around)?;
+    let family = Family::new(arguments.clone(), declaration, around, file.as_ref())?;
     let start: String = family.could_not_prove();
-    let theorem = Theorem::prove(family).map_err(|why| explain(&start, why, &declaration.other))?;
+    // An instance can run as it is written, and says so itself.
+    let attempt = if declaration.instances.is_empty() { Theorem::prove } else { Theorem::search };
+    let theorem = attempt(family).map_err(|why| explain(&start, why, &declaration.other))?;
     let mut decisions = theorem.decisions();
     let first: Option<String> = match decisions.next() {
         Some(Err(it)) if decisions.by_ref().take(MOST_TRIED).all(|it| it.is_err()) => {

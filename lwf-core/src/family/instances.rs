@@ -1,39 +1,62 @@
 //! `#[fuse(instance(…))]`: a function gets its own copy of all that depends on a parameter, with
 //! the values put in. In the place of the composition it calls the other side, which the kernel
-//! has shown equal for these values, and which takes one pass.
+//! has shown equal for these values, and which takes one pass. In doubt, it runs as written.
 
 use super::declaration::{Declaration, Instantiation, content_mut, functions, has_option, is_fuse};
 use super::names::{for_each_free_name, mentions};
-use super::{Side, Theorem, Values};
-use crate::rust::syntax;
+use super::{Side, Theorem, Values, Verdict};
+use crate::emit::{self, Confirmation};
+use crate::rust::{Assumption, syntax};
+use crate::safety;
+use crate::search::Found;
 use quote::format_ident;
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Ident, Item, ItemFn, ItemMod, parse_quote};
 
+/// Gives the warnings about the instances that run as they are written.
 pub fn write_out(
     theorem: &Theorem,
     declaration: &Declaration,
     module: &mut ItemMod,
-) -> syn::Result<()> {
-    let mut taken: BTreeSet<String> = syntax::mentions(quote::ToTokens::to_token_stream(module))
-        .iter()
-        .map(Ident::to_string)
-        .collect();
+) -> syn::Result<Vec<syn::Error>> {
+    let mut taken: BTreeSet<String> =
+        crate::rust::variables::words(quote::ToTokens::to_token_stream(module));
+    let confirmation = LazyCell::new(|| theorem.family.confirmation(&theorem.general.derivation));
+    let (mut warnings, mut is_asked): (Vec<syn::Error>, bool) = (Vec::new(), false);
     for request in &declaration.instances {
         let mut copier = Copier::new(theorem, declaration, request, &mut taken)?;
         let mut function: ItemFn =
             declaration.function(&request.function).expect("it was read").clone();
         // The ordinary expansion makes machines, and fuses stages that are composed by hand.
         let named: Vec<Ident> = mentions(&function);
-        let composes: bool = !named.contains(&declaration.composition)
-            && named.iter().filter(|it| copier.copies.contains_key(it)).count() > 1;
+        let is_fused: bool = named.contains(&declaration.composition);
+        let composes: bool =
+            !is_fused && named.iter().filter(|it| copier.copies.contains_key(it)).count() > 1;
         function.attrs.retain(|it| !is_fuse(it) || composes || has_option(it, "machine"));
-        let copies: Vec<ItemFn> = copier.specialise(&mut function)?;
+        let doubts: Vec<Assumption> = if is_fused { copier.solve()? } else { Vec::new() };
+        warnings.extend(
+            doubts.iter().filter_map(|it| emit::of_assumption(&request.function.to_string(), it)),
+        );
+        let (mut unfused, mut needed): (ItemFn, Vec<Ident>) = (function.clone(), Vec::new());
+        copier.redirect(&mut function, &mut needed, doubts.is_empty())?;
+        if is_fused
+            && doubts.is_empty()
+            && let Some(Confirmation { constant, .. }) = &*confirmation
+        {
+            copier.redirect(&mut unfused, &mut needed, false)?;
+            let (fused, unfused) = (&function.block, &unfused.block);
+            (function.block, is_asked) =
+                (parse_quote!({ if #constant #fused else #unfused }), true);
+        }
+        let copies: Vec<ItemFn> = copier.copy(needed)?;
         let content: &mut Vec<Item> = content_mut(module);
         content.retain(|item| !matches!(item, Item::Fn(it) if it.sig.ident == request.function));
         content.extend(copies.into_iter().chain([function]).map(Item::Fn));
     }
-    Ok(())
+    let checks = is_asked.then(|| &*confirmation).into_iter().flatten();
+    content_mut(module).extend(checks.flat_map(|it| it.items.clone()));
+    Ok(warnings)
 }
 
 struct Copier<'a> {
@@ -78,39 +101,39 @@ impl<'a> Copier<'a> {
         Ok(Copier { theorem, declaration, request, values, copies })
     }
 
-    /// Redirects the calls of `function`, and gives the copies that it needs.
-    fn specialise(&mut self, function: &mut ItemFn) -> syn::Result<Vec<ItemFn>> {
-        let Declaration { composition, other, .. } = self.declaration;
-        let mut needed: Vec<Ident> = Vec::new();
+    /// The copies of `needed`, and of all that those need.
+    fn copy(&self, mut needed: Vec<Ident>) -> syn::Result<Vec<ItemFn>> {
         let mut copies: Vec<ItemFn> = Vec::new();
-        self.redirect(function, &mut needed, Some((composition, other)))?;
         while let Some(original) = needed.get(copies.len()).cloned() {
             let mut copy: ItemFn =
                 self.declaration.function(&original).expect("it is open").clone();
+            if syntax::is_conditional(&copy.attrs) {
+                return Err(syn::Error::new(
+                    copy.sig.ident.span(),
+                    "an instance cannot copy a function under `cfg`",
+                ));
+            }
             (copy.sig.ident, copy.vis) =
                 (self.copies[&original].clone(), syn::Visibility::Inherited);
             copy.attrs.retain(|it| !is_fuse(it));
             copy.attrs.push(parse_quote!(#[allow(non_snake_case)]));
-            self.redirect(&mut copy, &mut needed, None)?;
+            self.redirect(&mut copy, &mut needed, false)?;
             copies.push(copy);
         }
         Ok(copies)
     }
 
-    /// With `fused`, a call of the first function becomes one of the second.
+    /// With `is_fused`, a call of the composition becomes one of the other side.
     fn redirect(
-        &mut self,
+        &self,
         function: &mut ItemFn,
         needed: &mut Vec<Ident>,
-        fused: Option<(&Ident, &Ident)>,
+        is_fused: bool,
     ) -> syn::Result<()> {
-        let fused = fused.filter(|(composition, _)| mentions(function).contains(composition));
-        if fused.is_some() {
-            self.solve()?;
-        }
+        let Declaration { composition, other, .. } = self.declaration;
         let mut missing: Option<Ident> = None;
         for_each_free_name(function, &mut |name| {
-            let target: &Ident = fused.filter(|it| it.0 == name).map_or(&*name, |it| it.1);
+            let target: &Ident = if is_fused && name == composition { other } else { name };
             let target: Ident = self.values.get(target).unwrap_or(target).clone();
             if self.declaration.parameters.iter().any(|(own, _)| *own == target) {
                 missing = Some(target.clone());
@@ -124,8 +147,8 @@ impl<'a> Copier<'a> {
         missing.map_or(Ok(()), |name| Err(self.lacks(&name)))
     }
 
-    /// Has the kernel close the instance, and adds the values of the other side.
-    fn solve(&mut self) -> syn::Result<()> {
+    /// Has the kernel close the instance, and adds the values of the other side. Gives the doubts.
+    fn solve(&mut self) -> syn::Result<Vec<Assumption>> {
         let family = &self.theorem.family;
         let mut given: Values = family.no_values();
         for parameter in family.parameters.iter() {
@@ -150,7 +173,19 @@ impl<'a> Copier<'a> {
             let value = allowed.iter().find(|it| value.is_some_and(|own| **it == **own));
             self.values.extend(value.map(|it| (parameter.clone(), it.clone())));
         }
-        Ok(())
+        let general: &Found = &self.theorem.general;
+        let mut doubts: Vec<Assumption> = family.doubts(&general.derivation);
+        if instance.verdict != Verdict::OneStep && !family.composition.trust {
+            let named: &[Ident] = &family.reading.module.options[&family.composition.name].shared;
+            let unnamed = family
+                .shared_state(&general.derivation)
+                .into_iter()
+                .filter(|it| named.iter().all(|own| own != it));
+            doubts
+                .extend(unnamed.map(|name| safety::unnamed_state(family.composition.span, &name)));
+            doubts.extend(general.reordered.map(safety::reordered));
+        }
+        Ok(doubts)
     }
 
     fn lacks(&self, parameter: &dyn std::fmt::Display) -> syn::Error {

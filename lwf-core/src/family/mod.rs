@@ -68,14 +68,19 @@ pub enum Unproved {
 
 impl Theorem {
     pub fn prove(family: Family) -> Result<Theorem, Unproved> {
+        let theorem: Theorem = Theorem::search(family)?;
+        let stuck = |error: syn::Error| {
+            Unproved::Stuck(Stuck { span: error.span(), message: error.to_string() })
+        };
+        theorem.family.vet(&theorem.general.derivation).map_err(stuck)?;
+        Ok(theorem)
+    }
+
+    /// The derivation alone, which may be about a misreading of the Rust.
+    fn search(family: Family) -> Result<Theorem, Unproved> {
         let Family { program, composition, other, .. } = &family;
         match theorem::general(program, composition, other) {
-            Ok(general) => match family.vet(&general.derivation) {
-                Ok(()) => Ok(Theorem { family, general }),
-                Err(error) => {
-                    Err(Unproved::Stuck(Stuck { span: error.span(), message: error.to_string() }))
-                }
-            },
+            Ok(general) => Ok(Theorem { family, general }),
             Err(Failed::Stuck(stuck)) => Err(Unproved::Stuck(stuck)),
             Err(Failed::Differs(fused, refusal)) => {
                 let places: Vec<Difference> = difference::find(&fused, &composition.name, other);

@@ -4,7 +4,6 @@ use super::assumptions::Reading;
 use super::declaration::{self, Declaration, content, is_fuse};
 use super::parameters::MOST_VALUES;
 use super::{Family, Parameter, Proviso, Side, names, trees};
-use crate::assume;
 use crate::ir::{CallGraph, Function, Name, Program};
 use crate::parse::{self, Marked, Module};
 use proc_macro2::{Span, TokenStream};
@@ -37,7 +36,7 @@ impl Family {
         let advice = "put `#[fuse]` on this module too";
         let marked =
             Marked::new(module).ok_or_else(|| syn::Error::new(module.ident.span(), advice))?;
-        Family::new(marked.arguments, &Declaration::read(&marked.module)?, around)
+        Family::new(marked.arguments, &Declaration::read(&marked.module)?, around, Some(&file))
     }
 
     /// `around` are the items beside the module.
@@ -45,14 +44,18 @@ impl Family {
         arguments: TokenStream,
         declaration: &Declaration,
         around: &[Item],
+        file: Option<&syn::File>,
     ) -> syn::Result<Family> {
         check_names(declaration)?;
-        let (plain, is_changed): (ItemMod, bool) =
+        let (plain, is_simplified): (ItemMod, bool) =
             trees::simplified(&declaration.module, &declaration.composition, around);
-        let module: Module = parse::module(arguments, plain.to_token_stream(), &|| None)?;
+        let mut module: Module = parse::module(arguments, plain.to_token_stream(), &|| None)?;
         module.errors.first().cloned().map_or(Ok(()), Err)?;
-        let reading = Rc::new(Reading::new(module, around, is_changed));
-        let program: Program = assume::guarded(&reading.module.program, &reading.sight);
+        // A family is read as it is written: its certificates count places in that code.
+        let module: Module = module.as_written.take().map_or(module, |it| *it);
+        let (written, file) = (declaration.module.clone(), file.cloned().map(Rc::new));
+        let reading = Rc::new(Reading { module, written, file, is_simplified });
+        let program: Program = reading.program();
         check_signatures(declaration, &program)?;
         let composition = (reading
             .module

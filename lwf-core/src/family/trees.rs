@@ -95,10 +95,11 @@ impl Trees {
                         |it| matches!(it, syn::ImplItem::Fn(it) if is_in(names, &it.sig.ident)),
                     )
                 };
-                let named: Vec<Ident> = syntax::mentions(block.to_token_stream());
+                let (named, owner): (Vec<Ident>, &Type) =
+                    (syntax::mentions(block.to_token_stream()), &block.self_ty);
                 let converts_terms: bool = block.trait_.as_ref().is_some_and(|(it, _)| {
                     syntax::last(it) == "From"
-                        && syntax::mentions(it.to_token_stream())
+                        && syntax::mentions(quote::quote!(#it #owner))
                             .iter()
                             .any(|it| types.contains(&it.to_string()))
                 });
@@ -117,7 +118,7 @@ impl Trees {
             in_sight.iter().filter_map(|it| if let Item::Enum(it) = it { Some(it) } else { None });
         for variant in enums.flat_map(|it| &it.variants) {
             for (member, field) in variant.fields.members().zip(&variant.fields) {
-                let is_pointer: bool = trees.is_term(&field.ty);
+                let is_pointer: bool = trees.is_term(&field.ty) && held(&field.ty).is_some();
                 trees.pointers.extend(is_pointer.then(|| (variant.ident.clone(), member)));
             }
         }
@@ -179,7 +180,9 @@ impl Trees {
     fn is_part(&self, expr: &Expr) -> bool {
         match (self.inside(expr), syntax::ident(expr), syntax::bare(expr)) {
             (Some((inner, _)), ..) => self.is_part(inner),
-            (_, Some(name), _) => !self.parameters.contains(name) && !self.locals.contains(name),
+            (_, Some(name), _) => {
+                !self.parameters.contains(name) && !self.locals.contains(name) && !is_constant(name)
+            }
             (.., Expr::Tuple(tuple)) => tuple.elems.iter().all(|it| self.is_part(it)),
             (.., Expr::Struct(_)) => true,
             (.., Expr::Call(call)) if is_constructor(call) => true,
@@ -239,6 +242,12 @@ impl VisitMut for Trees {
         visit_mut::visit_item_fn_mut(self, function);
     }
 
+    fn visit_stmt_mut(&mut self, statement: &mut syn::Stmt) {
+        if !matches!(statement, syn::Stmt::Item(_)) {
+            visit_mut::visit_stmt_mut(self, statement);
+        }
+    }
+
     fn visit_type_mut(&mut self, ty: &mut Type) {
         while let Some(inner) = held(ty).filter(|it| self.is_term(it)) {
             *ty = inner.clone();
@@ -270,6 +279,12 @@ impl VisitMut for Trees {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
             Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) => return,
+            // What a method means depends on how its receiver and arguments are held.
+            Expr::MethodCall(_)
+                if !syntax::any(expr, &|_| true, &mut |it| self.is_evaluation(it)) =>
+            {
+                return;
+            }
             Expr::Call(call) if is_constructor(call) => {
                 let Expr::Path(constructor) = syntax::bare(&call.func) else { return };
                 for (index, field) in call.args.iter_mut().enumerate() {
@@ -318,4 +333,8 @@ pub fn held(ty: &Type) -> Option<&Type> {
 
 pub fn is_constructor(call: &syn::ExprCall) -> bool {
     syntax::path(&call.func).is_some_and(|it| is_capitalised(syntax::last(it)))
+}
+
+fn is_constant(name: &Ident) -> bool {
+    !name.to_string().contains(char::is_lowercase)
 }

@@ -244,6 +244,11 @@ impl Constructor {
         segments.map(|segment| &segment.arguments).filter(|it| !it.is_none()).collect()
     }
 
+    /// Whether it is a tuple, an `Option` or a `Result`.
+    pub fn only_holds(&self) -> bool {
+        self.path.is_none() || ["Option::", "Result::"].iter().any(|it| self.name.starts_with(it))
+    }
+
     pub fn tuple() -> Rc<Constructor> {
         Rc::new(Constructor { name: "".into(), path: None, style: Style::Positional })
     }

@@ -22,6 +22,10 @@ pub struct Op {
     pub guards: bool,
     /// It was cut out of a statement, so its temporaries no longer end where they did.
     pub is_split: bool,
+    /// It evidently does nothing but compute, fail or panic. Only the search relies on this.
+    pub is_pure: bool,
+    /// In a claim, the types that decide what its methods, operators and generic functions mean.
+    pub types: Option<super::Name>,
 }
 
 /// Whether an operation can make its function return a result (as opposed to fail).
@@ -38,8 +42,18 @@ pub enum Exit {
 impl Op {
     /// Code that always comes back, and whose variables may be renamed.
     pub fn new(code: syn::Expr, uses: Vec<(syn::Ident, Var)>) -> Op {
-        let (aborts, verbatim, guards, is_split) = Default::default();
-        Op { code: Rc::new(code), uses, exit: Exit::Never, aborts, verbatim, guards, is_split }
+        let (aborts, verbatim, guards, is_split, is_pure, types) = Default::default();
+        Op {
+            code: Rc::new(code),
+            uses,
+            exit: Exit::Never,
+            aborts,
+            verbatim,
+            guards,
+            is_split,
+            is_pure,
+            types,
+        }
     }
 
     /// The variable that `code` spells so.
@@ -70,13 +84,19 @@ impl Op {
         Some((function.path.get_ident()?.to_string(), args))
     }
 
+    /// Whether it may leave its function with an error.
+    pub fn may_fail(&self) -> bool {
+        let mut leaves = |it: &syn::Expr| matches!(it, syn::Expr::Try(_) | syn::Expr::Return(_));
+        self.verbatim || crate::rust::syntax::any(&self.code, &|_| true, &mut leaves)
+    }
+
     pub fn is_call(&self) -> bool {
         self.call().is_some()
     }
 
     /// Whether the two are spelt alike, and so do the same at the same types.
     pub fn reads_as(&self, other: &Op) -> bool {
-        self.is_copy_of(other) || self.code == other.code
+        self.is_copy_of(other) || self.code == other.code && self.types == other.types
     }
 
     /// Whether the two are one piece of the source.

@@ -118,6 +118,21 @@ impl Program {
         changed.collect()
     }
 
+    /// Whether every operation that `expr` leads to is marked as pure.
+    pub fn is_pure(&self, expr: &Expr) -> bool {
+        let graph = super::CallGraph::new(self);
+        let is_pure = |code: &Expr| code.walk().flat_map(Expr::own_effects).all(|it| it.is_pure);
+        let is_function = |link: &&Link| matches!(link.head, Head::Function(_));
+        is_pure(expr)
+            && expr.links().iter().all(|link| {
+                is_function(link)
+                    && graph
+                        .reachable(link.name())
+                        .iter()
+                        .all(|it| self.get(it).and_then(|it| it.code()).is_ok_and(is_pure))
+            })
+    }
+
     pub fn is_arbitrary(&self, link: &Link) -> bool {
         self.callee(link).is_ok_and(|function| matches!(function.body, Body::Arbitrary(_)))
     }

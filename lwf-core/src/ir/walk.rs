@@ -1,6 +1,6 @@
 //! Places in a function, and traversals of its body.
 
-use super::{Arm, Call, Expr, Link, Name, Op, Pattern, Scrutinee, Value, Var};
+use super::{Arm, Call, Constructor, Expr, Link, Name, Op, Pattern, Scrutinee, Value, Var};
 
 /// A subexpression. Along `path`, 0 and 1 are the two halves of a `Let`; at a `Match`, an arm.
 #[derive(Clone, Debug, PartialEq)]
@@ -136,6 +136,25 @@ impl Expr {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// The expressions that may give this one its value.
+    pub fn results(&self) -> Vec<&Expr> {
+        match self {
+            Expr::Let(_, _, rest) => rest.results(),
+            Expr::Match(branch) => branch.arms.iter().flat_map(|arm| arm.body.results()).collect(),
+            last => (!last.aborts()).then_some(last).into_iter().collect(),
+        }
+    }
+
+    /// The constructors that this node builds itself.
+    pub fn built(&self) -> Vec<&Constructor> {
+        let constructors =
+            self.own_values().iter().flat_map(Value::parts).filter_map(|it| match it {
+                Value::Con(constructor, _) => Some(&**constructor),
+                _ => None,
+            });
+        constructors.collect()
     }
 
     /// All opaque code in this expression, constants included.

@@ -1,6 +1,7 @@
 //! The arguments of `#[fuse(...)]`, on a module and on a function.
 
 use proc_macro2::TokenStream;
+use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Ident, Item, Token};
@@ -15,15 +16,31 @@ pub struct Arguments {
     pub view: Option<[Ident; 2]>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     pub commute: bool,
+    /// The state that the stages may take turns at.
+    pub shared: Vec<Ident>,
     pub machine: bool,
-    /// Accepts the assumptions that nothing can check.
+    /// Accepts every assumption.
     pub trust: bool,
     /// Accepts that some of the intermediate value is still built.
     pub partial: bool,
     pub one_of: Option<Vec<Ident>>,
+}
+
+impl Options {
+    /// These of a function, with those of its `module`.
+    pub fn within(&self, module: &Options) -> Options {
+        Options {
+            commute: self.commute || module.commute,
+            shared: [&self.shared[..], &module.shared].concat(),
+            machine: self.machine || module.machine,
+            trust: self.trust || module.trust,
+            partial: self.partial || module.partial,
+            one_of: self.one_of.clone(),
+        }
+    }
 }
 
 /// `name = last <=< … <=< first`
@@ -116,6 +133,21 @@ impl Parse for Arguments {
                 }
             } else if key == "commute" {
                 arguments.options.commute = true;
+                if input.peek(syn::token::Paren) {
+                    let names;
+                    syn::parenthesized!(names in input);
+                    let expected = |error: syn::Error| {
+                        syn::Error::new(
+                            error.span(),
+                            "expected the name of a variable, as in `commute(log)`",
+                        )
+                    };
+                    let name = |input: ParseStream| Ident::parse_any(input);
+                    arguments
+                        .options
+                        .shared
+                        .extend(names.parse_terminated(name, Token![,]).map_err(expected)?);
+                }
             } else if key == "machine" {
                 arguments.options.machine = true;
             } else if key == "trust" {

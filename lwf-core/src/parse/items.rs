@@ -111,10 +111,6 @@ pub fn expand_aliases(ty: &Type, content: &[Item]) -> Type {
     ty
 }
 
-pub fn is_conditional(attributes: &[syn::Attribute]) -> bool {
-    attributes.iter().any(|attribute| attribute.path().is_ident("cfg"))
-}
-
 fn declare<'a>(item: &'a ItemFn, items: &Items) -> Declared<'a> {
     let content: &[Item] = items.content;
     let returned = |output: &syn::ReturnType| match output {
@@ -202,4 +198,9 @@ fn failure(output: &Type, items: &Items) -> Option<Failure> {
         types::arguments(output).first().filter(|_| transparent).map(|&ty| ty.clone());
     let monad = result.as_ref().and_then(|_| types::with_first_argument(output, parse_quote!(_)));
     Some(Failure { optional, monad: monad.unwrap_or_else(|| output.clone()), result })
+}
+
+/// Whether `cfg` stands among `attributes` itself. What `cfg_attr` hides is a condition of the fusion.
+pub fn is_conditional(attributes: &[syn::Attribute]) -> bool {
+    attributes.iter().any(|attribute| attribute.path().is_ident("cfg"))
 }

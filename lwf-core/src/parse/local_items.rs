@@ -3,24 +3,19 @@
 //! Two stages may import variants of one name from different enums, so those are written out in
 //! full. The other items move to the top of the generated code.
 
-use super::items::is_conditional;
+use crate::rust::Import;
+use crate::rust::syntax::is_conditional;
 use crate::rust::syntax::{self, is_capitalised, is_in, is_punct, is_word};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit::Visit;
-use syn::{Ident, Item, ItemFn, Pat, Stmt, UseTree, parse_quote};
+use syn::{Ident, Item, ItemFn, Pat, Stmt, parse_quote};
 
 /// An item that was declared in the body of `function`.
 #[derive(Clone, Debug)]
 pub struct LocalItem {
     pub function: Ident,
     pub item: Item,
-}
-
-/// One name that a `use` brings in; or, without a name, all under `path`.
-pub struct Import {
-    pub path: syn::Path,
-    pub name: Option<Ident>,
 }
 
 /// `content` with those items taken out of its functions. An item that cannot move stays.
@@ -59,7 +54,7 @@ fn can_move(item: &Item, owner: &Ident, content: &[Item]) -> bool {
             let is_stage = |name: &Ident| {
                 content.iter().any(|it| matches!(it, Item::Fn(it) if it.sig.ident == *name))
             };
-            let imports: Vec<Import> = flatten(None, &it.tree);
+            let imports: Vec<Import> = crate::rust::imports(it);
             let is_variant = |import: &Import| !variants(import, content).is_empty();
             let is_in_doubt: bool = is_conditional(&it.attrs) && imports.iter().any(is_variant);
             return !is_in_doubt && !imports.iter().filter_map(|it| it.name.as_ref()).any(is_stage);
@@ -81,7 +76,7 @@ fn mentions(item: &Item, word: &str) -> bool {
 /// Whether all that a `use` brings in is known, and has been written out.
 fn is_written_out(item: &Item, content: &[Item]) -> bool {
     let Item::Use(import) = item else { return false };
-    flatten(None, &import.tree).iter().all(|import| match import.name {
+    crate::rust::imports(import).iter().all(|import| match import.name {
         Some(_) => !variants(import, content).is_empty(),
         None => own_enum(&import.path, content).is_some(),
     })
@@ -165,30 +160,10 @@ fn own_enum<'a>(path: &syn::Path, content: &'a [Item]) -> Option<&'a syn::ItemEn
 
 fn imports(function: &ItemFn) -> Vec<Import> {
     let imports = function.block.stmts.iter().flat_map(|statement| match statement {
-        Stmt::Item(Item::Use(import)) => flatten(None, &import.tree),
+        Stmt::Item(Item::Use(import)) => crate::rust::imports(import),
         _ => Vec::new(),
     });
     imports.collect()
-}
-
-pub fn flatten(prefix: Option<&syn::Path>, tree: &UseTree) -> Vec<Import> {
-    let joined = |last: &Ident| -> syn::Path {
-        let mut path: syn::Path = syn::Path::from(last.clone());
-        path.segments =
-            prefix.iter().flat_map(|it| &it.segments).chain(&path.segments).cloned().collect();
-        path
-    };
-    match tree {
-        UseTree::Path(it) => flatten(Some(&joined(&it.ident)), &it.tree),
-        UseTree::Group(it) => it.items.iter().flat_map(|tree| flatten(prefix, tree)).collect(),
-        UseTree::Name(it) => vec![Import { path: joined(&it.ident), name: Some(it.ident.clone()) }],
-        UseTree::Rename(it) => {
-            vec![Import { path: joined(&it.ident), name: Some(it.rename.clone()) }]
-        }
-        UseTree::Glob(_) => {
-            prefix.map(|it| Import { path: it.clone(), name: None }).into_iter().collect()
-        }
-    }
 }
 
 /// Writes out each of the `variants` that stands alone in `tokens`.

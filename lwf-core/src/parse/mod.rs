@@ -10,21 +10,21 @@ mod machines;
 mod shorthand;
 mod tokens;
 
-pub use arguments::imports_fuse;
-pub(crate) use declarations::{Declarations, for_each_item};
+pub use arguments::{Options, imports_fuse};
 pub use local_items::LocalItem;
-pub(crate) use local_items::{Import, flatten};
 pub(crate) use lower::{Use, is_temporary, operands};
 pub use machines::{Mark, is_enclosure};
 pub use tokens::MOST_NESTING;
 
-use crate::ir::{Name, Program};
+use crate::ir::{Function, Name, Program};
 use crate::plain::Plain;
+use crate::resolve::{self, Declarations, Resolver};
 use crate::rust::Assumption;
-use arguments::{Arguments, Options};
+use arguments::Arguments;
 use items::Items;
 use proc_macro2::{Span, TokenStream};
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use syn::spanned::Spanned;
 use syn::{Item, ItemMod};
 
@@ -43,12 +43,14 @@ pub struct Module {
     pub local_items: Vec<LocalItem>,
     /// What the reading of each function, by its name, takes for granted.
     pub assumptions: Vec<(Name, Assumption)>,
-    /// The warnings that each composition, by its name, does without.
-    pub accepted: BTreeMap<Name, Accepted>,
+    /// The options of each composition, by its name.
+    pub options: BTreeMap<Name, Options>,
+    /// Whether the attribute names a `view`.
+    pub has_view: bool,
     /// The functions and methods that ask for `machine`.
     pub machines: Vec<Mark>,
     /// The file around the module, if it could be read.
-    pub file: Option<TokenStream>,
+    pub file: Option<Rc<syn::File>>,
     /// Mistakes in the attributes. The compositions that they concern are left out.
     pub errors: Vec<syn::Error>,
 }
@@ -60,16 +62,40 @@ pub struct Composition {
     pub span: Span,
     pub commute: bool,
     pub machine: bool,
+    pub trust: bool,
     /// Whether it belongs to a reading that `plain` has changed.
     pub is_translated: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Accepted {
-    /// The assumptions that are neither evident nor confirmed by rustc.
-    pub trust: bool,
-    /// That some of the intermediate value is still built.
-    pub partial: bool,
+impl Module {
+    /// The functions as the user wrote them, in their file.
+    pub fn resolver(&self) -> Resolver<'_> {
+        let items: &[Item] = match self.plain.is_changed() {
+            true => &self.plain.source,
+            false => crate::rust::syntax::content(&self.syntax),
+        };
+        let lifted: &[resolve::Method] =
+            if self.plain.is_changed() { &self.plain.methods } else { &[] };
+        Resolver::new(
+            Declarations::in_file(&self.syntax.ident, items, self.file.as_deref()),
+            lifted,
+        )
+    }
+
+    /// The function of the core that has this name.
+    pub fn function(&self, name: &str) -> Option<&syn::ItemFn> {
+        crate::rust::syntax::functions(&self.syntax).find(|it| it.sig.ident == name)
+    }
+
+    /// The function of `resolver` that `function` was lowered from, or is a part of.
+    pub fn written<'r>(
+        &self,
+        resolver: &'r Resolver,
+        function: &Function,
+    ) -> Option<&'r resolve::Function<'r>> {
+        let name: &str = self.plain.owner(function.spelling());
+        resolver.functions.own().find(|it| it.name() == name)
+    }
 }
 
 /// Gives the tokens of the file around a module. A derivation found with them holds without.
@@ -109,8 +135,13 @@ pub fn module(
         }
     }
     plain.translate(content, &marked.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
-    let read =
-        |syntax, plain, errors| read(syntax, plain, (&arguments, &marked, usable), errors, file);
+    let tokens: Option<TokenStream> = file().filter(|it| tokens::check_nesting(it).is_ok());
+    let file: Option<Rc<syn::File>> =
+        tokens.clone().and_then(|it| syn::parse2(it).ok()).map(Rc::new);
+    let read = |syntax, plain, errors| Module {
+        file: file.clone(),
+        ..read(syntax, plain, (&arguments, &marked, usable), errors, &|| tokens.clone())
+    };
     let as_written = plain.is_changed().then(|| {
         let mut written: ItemMod = syntax.clone();
         plain.restore(&mut written);
@@ -129,26 +160,20 @@ fn read(
 ) -> Module {
     let content: &[Item] = syntax.content.as_ref().map_or(&[], |(_, items)| items);
     let (content, local_items): (Vec<Item>, Vec<LocalItem>) = local_items::take_out(content);
-    let file: Option<TokenStream> = file();
-    let surroundings = || file.clone();
-    let items = Items::new(&content, arguments.view.clone(), &surroundings);
+    let items = Items::new(&content, arguments.view.clone(), file);
     let program: Program = lower::program(&items, marked, &mut errors);
     let composition = |(ident, own): &(syn::Ident, Options)| Composition {
         name: ident.to_string().into(),
         span: ident.span(),
         commute: own.commute || arguments.options.commute,
         machine: own.machine || arguments.options.machine,
+        trust: own.trust || arguments.options.trust,
         is_translated: plain.is_changed(),
     };
     let wanted = marked.iter().filter(|(_, options)| usable && options.one_of.is_none());
-    let accepted = marked.iter().map(|(ident, own)| {
-        let Options { trust, partial, .. } = arguments.options;
-        (
-            ident.to_string().into(),
-            Accepted { trust: trust || own.trust, partial: partial || own.partial },
-        )
-    });
-    let accepted: BTreeMap<Name, Accepted> = accepted.collect();
+    let options = marked
+        .iter()
+        .map(|(ident, own)| (ident.to_string().into(), own.within(&arguments.options)));
     let declared = wanted.map(composition).filter(|it| program.get(&it.name).is_ok());
     let (compositions, assumptions) = (declared.collect(), plain.assumptions());
     Module {
@@ -160,8 +185,9 @@ fn read(
         compositions,
         local_items,
         assumptions,
-        accepted,
-        file,
+        options: options.collect(),
+        has_view: arguments.view.is_some(),
+        file: None,
         errors,
     }
 }

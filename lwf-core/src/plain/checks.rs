@@ -1,9 +1,10 @@
 //! Having rustc confirm which method a call means, since a trait or an `impl` may be out of sight.
 
-use super::catalogue::{Catalogue, type_arguments};
-use super::functions::{Function, Reached};
-use super::ty::{Head, Standard, Ty};
-use super::variables::words;
+use crate::resolve::Declarations;
+use crate::resolve::{Function, Reached};
+use crate::resolve::{Head, Standard, Ty};
+use crate::rust::types::path_arguments;
+use crate::rust::variables::words;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Generics, Type};
@@ -18,14 +19,14 @@ pub struct Check {
 
 impl Check {
     /// That a trait's method has no inherent namesake, which would come first.
-    pub fn of_function(catalogue: &Catalogue, function: &Function) -> Option<Check> {
-        let method = function.method?;
+    pub fn of_function(declarations: &Declarations, function: &Function) -> Option<Check> {
+        let method = function.method()?;
         let (of_trait, name) = (method.of_trait.as_ref()?, &method.ident);
-        let own = function.item.sig.generics.type_params().count();
+        let own = function.signature.generics.type_params().count();
         let is_simple: bool = own == method.generics.type_params().count()
-            && type_arguments(of_trait).is_empty()
-            && !words(function.item.sig.inputs.to_token_stream()).contains("impl");
-        let owner: Type = catalogue.write_elided(&function.owner).filter(|_| is_simple)?;
+            && path_arguments(of_trait).is_empty()
+            && !words(function.signature.inputs.to_token_stream()).contains("impl");
+        let owner: Type = declarations.write_elided(&function.owner).filter(|_| is_simple)?;
         let claim: String = format!("`{name}` of `{}` is the one in this module", text(&owner));
         let pair: TokenStream = quote!((<#owner>::#name, <#owner as #of_trait>::#name));
         Some(Check::new(name.span(), claim, &method.generics, pair))
@@ -33,7 +34,7 @@ impl Check {
 
     /// That and, for a receiver behind pointers, that no trait gives a pointer such a method.
     pub fn of_call(
-        catalogue: &Catalogue,
+        declarations: &Declarations,
         (receiver, generics): (&Ty, &Generics),
         reached: &Reached,
         call: &syn::ExprMethodCall,
@@ -43,7 +44,7 @@ impl Check {
         let last: Option<&Ty> = passed.filter(|it| it.is("Box Rc Arc")).last();
         let through = last.and_then(|last| {
             let Head::Standard(Standard { path, .. }) = &last.head else { return None };
-            let pointer: Type = catalogue.write_elided(last)?;
+            let pointer: Type = declarations.write_elided(last)?;
             // Of all that rustc tries on the pointer, a method on `&mut self` is the last.
             let (holes, never) = (
                 call.args.iter().map(|_| quote!(_: ())),
@@ -59,7 +60,7 @@ impl Check {
             let claim: String = format!("no trait gives `{}` a method `{name}`", text(&pointer));
             Some(Check::new(name.span(), claim, generics, code))
         });
-        through.into_iter().chain(Check::of_function(catalogue, reached.function)).collect()
+        through.into_iter().chain(Check::of_function(declarations, reached.function)).collect()
     }
 
     /// That the two halves of `pair` have one type, whatever `generics` stand for.

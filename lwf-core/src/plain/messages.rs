@@ -1,9 +1,9 @@
 //! Telling the user what stayed out of the core, in the names that they wrote.
 
 use super::Plain;
-use super::methods::Method;
-use super::variables::{Each, words};
+use crate::resolve::Method;
 use crate::rust::syntax;
+use crate::rust::variables::{Each, words};
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item};
@@ -23,19 +23,13 @@ impl Plain {
     pub fn in_written_names(&self, message: &syn::Error) -> syn::Error {
         let mut text: String = message.to_string();
         for piece in self.pieces.iter().filter(|it| !self.workers.contains_key(*it)) {
-            let Some(owner) = self
-                .reached
-                .keys()
-                .filter(|it| piece.starts_with(&format!("{it}_")))
-                .max_by_key(|it| it.len())
-            else {
-                continue;
-            };
-            let kind: &str = match piece[owner.len() + 1..].split('_').next() {
-                Some("cases") => "a `match`",
-                Some("step") => "a step",
-                _ => "a loop",
-            };
+            let Some(owner) = self.owners.get(piece) else { continue };
+            let kind: &str =
+                match piece.get(owner.len() + 1..).unwrap_or_default().split('_').next() {
+                    Some("cases") => "a `match`",
+                    Some("step") => "a step",
+                    _ => "a loop",
+                };
             text = text
                 .replace(&format!("call of `{piece}`"), &format!("run of `{piece}`"))
                 .replace(&format!("`{piece}`"), &format!("{kind} in `{owner}`"));

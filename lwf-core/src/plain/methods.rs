@@ -1,35 +1,16 @@
 //! Methods as free functions, whose first parameter is the receiver.
 
-use super::catalogue::without_arguments;
-use super::variables::{Fresh, visit_arguments, words};
+use crate::resolve::Method;
 use crate::rust::syntax;
+use crate::rust::types::without_arguments;
+use crate::rust::variables::{Fresh, visit_arguments, words};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Block, Ident, ImplItem, ImplItemFn, Item, ItemFn, ItemImpl, Lifetime, Path,
-    ReceiverKind, Signature, TraitItem, Type, parse_quote,
+    Signature, TraitItem, Type, parse_quote,
 };
-
-/// A function of an `impl` block, or one that the block inherits from a trait of the module.
-#[derive(Clone, Debug)]
-pub struct Method {
-    /// The name of the free function that stands for it.
-    pub name: Ident,
-    pub ident: Ident,
-    pub owner: Type,
-    pub of_trait: Option<Path>,
-    /// Whether it is the trait's default.
-    pub is_inherited: bool,
-    /// The generics of the block, which the free function takes before its own.
-    pub generics: syn::Generics,
-    /// `self`, and what the free function calls it.
-    pub receiver: Option<(Ident, Ident)>,
-    /// The block's place among the module's items.
-    pub block: usize,
-    /// Why the free function does not have the method's body, if it does not.
-    pub obstacle: Option<syn::Error>,
-}
 
 /// Every method of `content`, with its free function.
 pub fn lift(content: &[Item], fresh: &mut Fresh) -> Vec<(Method, ItemFn)> {
@@ -145,14 +126,8 @@ fn opaque(body: &Block) -> Block {
 
 /// Turns the receiver into a parameter, to which the output's elided lifetimes still refer.
 fn take_receiver(signature: &mut Signature, this: &Ident) -> Option<(Ident, Ident)> {
-    let syn::Receiver { attrs, mutability, self_token, kind } = signature.receiver()?.clone();
-    let mut ty: Type = match kind {
-        ReceiverKind::Reference(_, lifetime, mutability) => {
-            parse_quote!(&#lifetime #mutability Self)
-        }
-        ReceiverKind::Typed(_, ty) => *ty,
-        _ => parse_quote!(Self),
-    };
+    let mut ty: Type = syntax::receiver_type(signature.receiver()?);
+    let syn::Receiver { attrs, mutability, self_token, .. } = signature.receiver()?.clone();
     if let Type::Reference(reference) = &mut ty {
         let generics: &mut syn::Generics = &mut signature.generics;
         reference.lifetime.take_if(|it| it.ident == "_");
@@ -262,7 +237,7 @@ impl VisitMut for OwnType<'_> {
         let is_general = |it: &&Type| parameters.contains(&quote!(#it).to_string());
         let is_constructor: bool = syntax::is_capitalised(syntax::last(path))
             && syntax::last(path).to_string().contains(char::is_lowercase);
-        let arguments: Vec<&Type> = super::catalogue::type_arguments(owner);
+        let arguments: Vec<&Type> = crate::rust::types::path_arguments(owner);
         let mut full: Path = without_arguments(owner);
         if !(arguments.is_empty() || is_constructor && arguments.iter().all(is_general)) {
             full = owner.clone();

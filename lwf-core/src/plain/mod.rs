@@ -13,32 +13,21 @@
 //! core's functions, and [`Plain::restore`] takes it from there to the user's.
 
 mod body;
-mod catalogue;
 mod checks;
-mod functions;
-mod infer;
 mod messages;
 mod methods;
 mod nodes;
 mod restore;
-mod scope;
 mod shadows;
-mod ty;
-mod variables;
 
-pub use variables::Each;
-
+use crate::resolve::{Declarations, Field, Functions, Method};
+use crate::rust::variables::{Fresh, words};
 use crate::rust::{Assumption, Name};
 use body::{Context, Translated, Worker};
-use catalogue::Catalogue;
-use functions::Functions;
-use methods::Method;
 use nodes::Nodes;
 use quote::{format_ident, quote};
-use scope::Field;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Attribute, Ident, Item, ItemFn, parse_quote};
-use variables::{Fresh, words};
 
 /// How the name of every type that the translation makes up begins.
 pub const GENERATED: &str = "Lwf";
@@ -55,6 +44,11 @@ pub const PLACE: &str = "LwfPlace";
 /// `match LOOP(continue 'label) { _ => body }` stands for a loop, which `body` leaves by ending.
 pub const LOOP: &str = "LwfLoop";
 
+/// Whether `path` leads to something that the translation makes up.
+pub fn is_made_up(path: &syn::Path) -> bool {
+    [LIST, COUNTED, FLOW].iter().any(|it| path.segments[0].ident == it)
+}
+
 /// How a module's items were translated.
 #[derive(Debug, Default)]
 pub struct Plain {
@@ -62,7 +56,11 @@ pub struct Plain {
     written: Vec<Item>,
     /// The items of the core, before anything is installed in them.
     core: Vec<Item>,
-    methods: Vec<Method>,
+    /// The user's items, and a free function for each method, before they were translated.
+    pub source: Vec<Item>,
+    pub methods: Vec<Method>,
+    /// The function that each piece was made from.
+    owners: BTreeMap<String, String>,
     /// What came of each function that a composition reaches.
     reached: BTreeMap<String, Reached>,
     /// The functions that loops and the like have become. The user's module does not have them.
@@ -81,7 +79,6 @@ struct Reached {
     /// The names in its method calls that have stayed method calls.
     hidden: Vec<Ident>,
     checks: Vec<checks::Check>,
-    standard: Vec<Ident>,
 }
 
 impl Plain {
@@ -105,7 +102,7 @@ impl Plain {
     /// Translates what `compositions` reach in `content`.
     pub fn translate(&mut self, content: &mut Vec<Item>, compositions: &[Ident]) {
         let (nodes, workers): (Nodes, Vec<Worker>) = self.prepare(content, compositions);
-        self.nodes = nodes.names();
+        (self.nodes, self.source) = (nodes.names(), content.clone());
         self.workers = workers
             .iter()
             .map(|it| (it.item.sig.ident.to_string(), it.helper.to_string()))
@@ -132,12 +129,16 @@ impl Plain {
         for item in content.iter_mut() {
             if let Some((name, own)) = name_of(item).and_then(|it| translated.remove_entry(&it)) {
                 own.function.into_iter().for_each(|it| *item = Item::Fn(it));
+                let source = self.source.iter_mut().find(|it| name_of(it).as_ref() == Some(&name));
+                source.into_iter().zip(own.source).for_each(|(old, new)| *old = Item::Fn(new));
+                self.owners
+                    .extend(own.pieces.iter().map(|it| (it.sig.ident.to_string(), name.clone())));
                 let own_pieces: Vec<Item> = own.pieces.into_iter().map(Item::Fn).collect();
                 let hidden: Vec<Ident> =
                     own_pieces.iter().chain([&*item]).flat_map(messages::method_calls).collect();
                 pieces.extend(own_pieces);
-                let Translated { callees, notes, kept, checks, standard, .. } = own;
-                let own = Reached { callees, notes, kept, hidden, checks, standard };
+                let Translated { callees, notes, kept, checks, .. } = own;
+                let own = Reached { callees, notes, kept, hidden, checks };
                 self.reached.insert(name, own);
             } else if let Item::Struct(node) = item
                 && is_changed
@@ -164,10 +165,10 @@ impl Plain {
     }
 
     fn prepare(&self, content: &[Item], compositions: &[Ident]) -> (Nodes, Vec<Worker>) {
-        let catalogue = Catalogue::new(content);
-        let functions = Functions::new(&catalogue, &self.methods);
-        let nodes = Nodes::new(&catalogue, &functions, compositions);
-        let context = Context::new(&catalogue, &functions, &nodes, compositions);
+        let declarations = Declarations::of_items(content);
+        let functions = Functions::new(&declarations, &self.methods);
+        let nodes = Nodes::new(&declarations, &functions, compositions);
+        let context = Context::new(&declarations, &functions, &nodes, compositions);
         let workers = body::workers(&context, &mut Fresh(words(quote!(#(#content)*))));
         (nodes, workers)
     }
@@ -178,13 +179,13 @@ impl Plain {
         (compositions, nodes, workers): (&[Ident], &Nodes, &[Worker]),
         counted: Option<&[Field]>,
     ) -> BTreeMap<String, Translated> {
-        let catalogue = Catalogue::new(content);
-        let functions = Functions::new(&catalogue, &self.methods);
+        let declarations = Declarations::of_items(content);
+        let functions = Functions::new(&declarations, &self.methods);
         let context = Context {
             reveals: counted.is_some(),
             counted: counted.unwrap_or_default(),
             workers,
-            ..Context::new(&catalogue, &functions, nodes, compositions)
+            ..Context::new(&declarations, &functions, nodes, compositions)
         };
         let mut fresh = Fresh(words(quote!(#(#content)*)));
         let (mut translated, mut pending): (BTreeMap<String, Translated>, Vec<Ident>) =
@@ -218,14 +219,10 @@ impl Plain {
             .collect()
     }
 
-    /// The macros and methods of `function` that were taken for the standard ones, and written out.
-    pub fn standard_calls(&self, function: &str) -> &[Ident] {
-        self.reached.get(function).map_or(&[], |it| &it.standard)
-    }
-
-    /// The type for which `function` is a copy of a trait's default method, if it is one.
-    pub fn heir(&self, function: &str) -> Option<&syn::Type> {
-        self.methods.iter().find(|it| it.is_inherited && it.name == function).map(|it| &it.owner)
+    /// The user's function that `function` is, or was made from.
+    pub fn owner<'n>(&'n self, function: &'n str) -> &'n str {
+        let made_from = self.owners.get(function).or(self.workers.get(function));
+        made_from.map_or(function, |it| self.owner(it))
     }
 
     fn reached_from(&self, composition: &str) -> Vec<&Reached> {

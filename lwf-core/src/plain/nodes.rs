@@ -1,9 +1,9 @@
 //! Finding the types that the intermediate values are made of.
 
-use super::catalogue::Catalogue;
-use super::functions::{Function, Functions};
-use super::ty::{Head, Ty};
-use super::variables::words;
+use crate::resolve::Declarations;
+use crate::resolve::{Function, Functions};
+use crate::resolve::{Head, Ty};
+use crate::rust::variables::words;
 use quote::ToTokens;
 use std::collections::BTreeSet;
 use syn::Ident;
@@ -22,20 +22,25 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    pub fn new(catalogue: &Catalogue, functions: &Functions, compositions: &[Ident]) -> Nodes {
+    pub fn new(
+        declarations: &Declarations,
+        functions: &Functions,
+        compositions: &[Ident],
+    ) -> Nodes {
         let mut nodes = Nodes::default();
         for composition in compositions.iter().filter_map(|it| functions.named(it)) {
-            for root in handed_over(composition, catalogue, functions) {
-                let reached: Vec<Ty> = reach(catalogue, &root);
+            for root in handed_over(composition, declarations, functions) {
+                let reached: Vec<Ty> = reach(declarations, &root);
                 let is_recursive =
-                    |ty: &Ty| below(catalogue, ty).iter().any(|it| it.head == ty.head);
-                let leads_to_recursion = |ty: &&Ty| reach(catalogue, ty).iter().any(is_recursive);
+                    |ty: &Ty| below(declarations, ty).iter().any(|it| it.head == ty.head);
+                let leads_to_recursion =
+                    |ty: &&Ty| reach(declarations, ty).iter().any(is_recursive);
                 let mut found: Vec<&Ty> = reached.iter().filter(leads_to_recursion).collect();
                 if found.is_empty() {
                     // Nothing here is a tree, but it may be a flat list, or be declared elsewhere.
-                    let is_flat: bool = holds_list(catalogue, &root, &reached);
+                    let is_flat: bool = holds_list(declarations, &root, &reached);
                     let is_node = |ty: &&Ty| {
-                        is_flat || !catalogue.is_struct(ty) && ty.head == root.target().0.head
+                        is_flat || !declarations.is_struct(ty) && ty.head == root.target().0.head
                     };
                     found = reached.iter().filter(is_node).collect();
                 }
@@ -45,16 +50,16 @@ impl Nodes {
         let is_optional = |ty: &Ty| {
             nodes.is_optional(ty) || ty.is("Result") && nodes.is_optional(&ty.argument(0))
         };
-        nodes.has_optional_trees = functions.0.iter().any(|it| is_optional(&it.output));
+        nodes.has_optional_trees = functions.own().any(|it| is_optional(&it.output));
         let takes_list = |it: &Function| {
             !nodes.is_within(&it.output) && it.inputs.iter().any(|it| nodes.is_list(it))
         };
-        nodes.has_forests = functions.0.iter().any(takes_list);
+        nodes.has_forests = functions.own().any(takes_list);
         let only_borrows = |it: &Function| {
-            matches!(it.item.block.stmts[..], [syn::Stmt::Expr(syn::Expr::Struct(_), None)])
+            matches!(it.block.stmts[..], [syn::Stmt::Expr(syn::Expr::Struct(_), None)])
                 || it.inputs.iter().all(|it| it.head == Head::Ref || !nodes.is_within(it))
         };
-        nodes.are_only_lent = functions.0.iter().all(only_borrows);
+        nodes.are_only_lent = functions.own().all(only_borrows);
         nodes
     }
 
@@ -95,14 +100,18 @@ impl Nodes {
 
 /// The results of the functions that `composition` names, if one of them also takes such a value
 /// or, failing that, a part of one.
-fn handed_over(composition: &Function, catalogue: &Catalogue, functions: &Functions) -> Vec<Ty> {
-    let mut named: BTreeSet<String> = words(composition.item.block.to_token_stream());
+fn handed_over(
+    composition: &Function,
+    declarations: &Declarations,
+    functions: &Functions,
+) -> Vec<Ty> {
+    let mut named: BTreeSet<String> = words(composition.block.to_token_stream());
     named.extend(named.contains("into").then(|| "from".to_string()));
     let is_named = |it: &&Function| {
-        let name: &Ident = it.method.map_or(it.name(), |it| &it.ident);
+        let name: &Ident = it.written_name();
         named.contains(&name.to_string()) && it.name() != composition.name()
     };
-    let stages: Vec<&Function> = functions.0.iter().filter(is_named).collect();
+    let stages: Vec<&Function> = functions.own().filter(is_named).collect();
     let is_taken = |offered: Vec<Ty>| {
         let inputs = stages.iter().flat_map(|it| &it.inputs).filter(|it| it.head != Head::Mut);
         inputs.flat_map(data).any(|it| offered.iter().any(|own| own.head == it.head))
@@ -113,7 +122,7 @@ fn handed_over(composition: &Function, catalogue: &Catalogue, functions: &Functi
     let results = stages.iter().map(result);
     let whole: Vec<Ty> = results.clone().filter(|it| is_taken(data(it))).collect();
     if whole.is_empty() {
-        results.filter(|it| is_taken(reach(catalogue, it))).collect()
+        results.filter(|it| is_taken(reach(declarations, it))).collect()
     } else {
         whole
     }
@@ -128,23 +137,23 @@ fn data(ty: &Ty) -> Vec<Ty> {
     }
 }
 
-fn below(catalogue: &Catalogue, ty: &Ty) -> Vec<Ty> {
-    reach(catalogue, &Ty::new(Head::Tuple, catalogue.fields(ty)))
+fn below(declarations: &Declarations, ty: &Ty) -> Vec<Ty> {
+    reach(declarations, &Ty::new(Head::Tuple, declarations.fields(ty)))
 }
 
 /// The user's types in a value of type `root`, at any depth.
-fn reach(catalogue: &Catalogue, root: &Ty) -> Vec<Ty> {
+fn reach(declarations: &Declarations, root: &Ty) -> Vec<Ty> {
     let (mut found, mut pending): (Vec<Ty>, Vec<Ty>) = (Vec::new(), data(root));
     while let Some(ty) = pending.pop() {
         if found.iter().all(|it| it.head != ty.head) {
-            pending.extend(catalogue.fields(&ty).iter().flat_map(data));
+            pending.extend(declarations.fields(&ty).iter().flat_map(data));
             found.push(ty);
         }
     }
     found
 }
 
-fn holds_list(catalogue: &Catalogue, root: &Ty, reached: &[Ty]) -> bool {
-    let mut all = reached.iter().flat_map(|it| catalogue.fields(it)).chain([root.clone()]);
+fn holds_list(declarations: &Declarations, root: &Ty, reached: &[Ty]) -> bool {
+    let mut all = reached.iter().flat_map(|it| declarations.fields(it)).chain([root.clone()]);
     all.any(|ty| ty.is("Vec") && !data(&ty).is_empty())
 }

@@ -1,10 +1,9 @@
 //! From the core, with fused code installed in it, back to the user's module.
 
-use super::catalogue::type_arguments;
-use super::methods::Method;
-use super::variables::{visit_arguments, words};
 use super::{COUNTED, FLOW, LIST, LOOP, Plain};
+use crate::resolve::Method;
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{visit_arguments, words};
 use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -149,7 +148,7 @@ impl Written<'_> {
             .methods
             .iter()
             .find(|it| path.segments.len() == 1 && it.name == *syntax::last(path))?;
-        let mut given = type_arguments(path).into_iter().cloned();
+        let mut given = types::path_arguments(path).into_iter().cloned();
         let parameters = method
             .generics
             .type_params()

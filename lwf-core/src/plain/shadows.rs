@@ -3,7 +3,7 @@
 //! After that, a name in scope means one thing, and code can be moved under binders without
 //! capturing anything.
 
-use super::variables::{Fresh, visit_arguments, words};
+use crate::rust::variables::{Fresh, visit_arguments, words};
 use crate::rust::{same_ident, syntax};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::quote;

@@ -19,8 +19,8 @@ pub enum Basis {
     Checked,
     /// The attribute's arguments say so.
     Stated,
-    /// Nothing checks it, so the user is warned. The clause says what would differ.
-    Warned(String),
+    /// Nothing can check it. The sentence says how to do without it.
+    Unknown(String),
 }
 
 impl Assumption {
@@ -28,7 +28,11 @@ impl Assumption {
         Assumption { span, claim: claim.into(), basis: Basis::Checked }
     }
 
-    pub fn warned(span: Span, claim: impl Into<String>, otherwise: &str) -> Assumption {
-        Assumption { span, claim: claim.into(), basis: Basis::Warned(otherwise.into()) }
+    pub fn stated(span: Span, claim: impl Into<String>) -> Assumption {
+        Assumption { span, claim: claim.into(), basis: Basis::Stated }
+    }
+
+    pub fn unknown(span: Span, claim: impl Into<String>, cure: &str) -> Assumption {
+        Assumption { span, claim: claim.into(), basis: Basis::Unknown(cure.into()) }
     }
 }

@@ -2,15 +2,20 @@
 
 mod assumption;
 mod generics;
+mod imports;
+mod items;
 mod lifetimes;
 mod signature;
 mod spacing;
 pub mod syntax;
+mod tokens;
 pub mod types;
+pub mod variables;
 
 pub use assumption::{Assumption, Basis};
 pub(crate) use generics::Substitute;
 pub use generics::TypeArguments;
+pub use imports::{Import, imports};
 pub use signature::{Failure, Signature};
 pub use spacing::{excerpt, one_line};
 pub use syntax::same_ident;

@@ -61,12 +61,7 @@ impl Signature {
 
     /// The type and constant parameters, in order.
     pub fn parameters(&self) -> Vec<syn::Ident> {
-        let names = self.generics.params.iter().filter_map(|param| match param {
-            GenericParam::Type(syn::TypeParam { ident, .. })
-            | GenericParam::Const(syn::ConstParam { ident, .. }) => Some(ident.clone()),
-            GenericParam::Lifetime(_) => None,
-        });
-        names.collect()
+        super::syntax::generic_names(&self.generics).into_iter().cloned().collect()
     }
 
     /// The signature of `consumer` after `producer`, whose result it takes at `position`, and

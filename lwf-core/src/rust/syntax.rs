@@ -1,5 +1,8 @@
 //! Small questions about Rust syntax, shared by the front end and the emitter.
 
+pub use super::items::*;
+pub use super::tokens::*;
+
 use super::Name;
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -90,7 +93,18 @@ pub fn same_ident(a: &Ident, b: &Ident) -> bool {
 
 /// Whether two identifiers are one token of the source.
 pub fn same_token(a: &Ident, b: &Ident) -> bool {
-    a == b && format!("{:?}", a.span()) == format!("{:?}", b.span())
+    a == b && Token::of(a) == Token::of(b)
+}
+
+/// The spelling of `ident`, without `r#`.
+pub fn unraw(ident: &Ident) -> String {
+    syn::ext::IdentExt::unraw(ident).to_string()
+}
+
+/// `path` without its last segment.
+pub fn qualifier(path: &syn::Path) -> Option<syn::Path> {
+    let count: usize = path.segments.len().checked_sub(1).filter(|it| *it > 0)?;
+    Some(syn::Path { segments: path.segments.iter().take(count).cloned().collect(), ..*path })
 }
 
 pub fn is_capitalised(name: &impl ToString) -> bool {
@@ -196,9 +210,18 @@ pub fn returns_option_or_result(block: &syn::Block) -> Option<bool> {
     }
 }
 
-/// Whether a macro is one of the standard library's, none of which hides a `return`.
+/// Whether a macro is named as one of the standard library's, none of which hides a `return`.
 pub fn is_standard(call: &syn::Macro) -> bool {
-    [PRINTING, PANICKING, ASSERTING, COMPARING, OTHERS].iter().any(|names| is_named(call, names))
+    is_standard_path(&call.path)
+}
+
+pub fn is_standard_path(path: &syn::Path) -> bool {
+    let all = [PRINTING, PANICKING, ASSERTING, COMPARING, OTHERS];
+    (path.segments.len() == 1 || is_of_std(path)) && all.iter().any(|it| is_in(it, last(path)))
+}
+
+pub fn is_of_std(path: &syn::Path) -> bool {
+    is_in("std core alloc", &path.segments[0].ident)
 }
 
 pub fn panics(call: &syn::Macro) -> bool {
@@ -252,9 +275,7 @@ pub fn format_position(call: &syn::Macro) -> Option<usize> {
 }
 
 fn is_named(call: &syn::Macro, names: &str) -> bool {
-    let standard: bool =
-        call.path.segments.len() == 1 || is_in("std core alloc", &call.path.segments[0].ident);
-    standard && is_in(names, last(&call.path))
+    (call.path.segments.len() == 1 || is_of_std(&call.path)) && is_in(names, last(&call.path))
 }
 
 /// Every identifier in `tokens` that could be a variable, those inside format strings included.
@@ -393,4 +414,62 @@ pub fn any(
     let mut search = Search { enter, test, found: false };
     search.visit_expr(expr);
     search.found
+}
+
+/// Whether `path` is `name` or `self::name`.
+pub fn is_local(path: &syn::Path) -> bool {
+    let is_own: bool = path.segments.len() == 2 && path.segments[0].ident == "self";
+    path.leading_colon.is_none() && (path.segments.len() == 1 || is_own)
+}
+
+/// `&place`
+pub fn borrowed(place: &Expr) -> Expr {
+    let place: &Expr = if matches!(bare(place), Expr::Unary(_)) { bare(place) } else { place };
+    syn::parse_quote!(&#place)
+}
+
+/// The type of `self`, in terms of `Self`.
+pub fn receiver_type(receiver: &syn::Receiver) -> syn::Type {
+    match &receiver.kind {
+        syn::ReceiverKind::Reference(_, lifetime, mutability) => {
+            syn::parse_quote!(&#lifetime #mutability Self)
+        }
+        syn::ReceiverKind::Typed(_, ty) => (**ty).clone(),
+        _ => syn::parse_quote!(Self),
+    }
+}
+
+/// `{ statements value }`
+pub fn after(statements: Vec<syn::Stmt>, value: Expr) -> Expr {
+    let mut stmts: Vec<syn::Stmt> = statements;
+    stmts.push(syn::Stmt::Expr(value, None));
+    let block = syn::Block { brace_token: Default::default(), stmts };
+    Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block })
+}
+
+/// The `x` of `x.field` or `*x`.
+pub fn base(place: &Expr) -> Option<&Expr> {
+    match place {
+        Expr::Field(it) => Some(bare(&it.base)),
+        Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => Some(bare(expr)),
+        _ => None,
+    }
+}
+
+/// Whether `operator` takes two values, and gives a new one.
+pub fn is_arithmetic(operator: &syn::BinOp) -> bool {
+    use syn::BinOp::*;
+    matches!(
+        operator,
+        Add(_)
+            | Sub(_)
+            | Mul(_)
+            | Div(_)
+            | Rem(_)
+            | BitXor(_)
+            | BitAnd(_)
+            | BitOr(_)
+            | Shl(_)
+            | Shr(_)
+    )
 }

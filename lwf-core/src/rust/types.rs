@@ -19,15 +19,10 @@ pub fn name(ty: &Type) -> Option<String> {
 }
 
 pub fn arguments(ty: &Type) -> Vec<&Type> {
-    let Some(PathArguments::AngleBracketed(angled)) = last_segment(ty).map(|it| &it.arguments)
-    else {
-        return Vec::new();
-    };
-    let types = angled.args.iter().filter_map(|argument| match argument {
-        GenericArgument::Type(ty) => Some(ty),
-        _ => None,
-    });
-    types.collect()
+    match bare(ty) {
+        Type::Path(it) if it.qself.is_none() => path_arguments(&it.path),
+        _ => Vec::new(),
+    }
 }
 
 /// `ty` with its first type argument replaced.
@@ -152,4 +147,74 @@ fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
         Type::Path(path) if path.qself.is_none() => path.path.segments.last(),
         _ => None,
     }
+}
+
+pub fn path_arguments(path: &syn::Path) -> Vec<&Type> {
+    match path.segments.last().map(|it| &it.arguments) {
+        Some(PathArguments::AngleBracketed(given)) => types_among(given),
+        _ => Vec::new(),
+    }
+}
+
+pub fn types_among(given: &syn::AngleBracketedGenericArguments) -> Vec<&Type> {
+    let types = given.args.iter().filter_map(|argument| match argument {
+        GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    });
+    types.collect()
+}
+
+pub fn without_arguments(path: &syn::Path) -> syn::Path {
+    let mut path: syn::Path = path.clone();
+    path.segments.iter_mut().for_each(|it| it.arguments = PathArguments::None);
+    path
+}
+
+/// The types of the inputs and the output of `signature`, and all inside them.
+pub fn in_signature(signature: &syn::Signature) -> Vec<&Type> {
+    let inputs = signature.inputs.iter().filter_map(|input| match input {
+        syn::FnArg::Typed(typed) => Some(&*typed.ty),
+        syn::FnArg::Receiver(_) => None,
+    });
+    let output =
+        if let syn::ReturnType::Type(_, ty) = &signature.output { Some(&**ty) } else { None };
+    inputs.chain(output).flat_map(parts).collect()
+}
+
+/// Each trait that `generics` ask for, after what they ask it of.
+pub fn trait_bounds(generics: &syn::Generics) -> Vec<(Type, &syn::Path)> {
+    let inline = generics
+        .type_params()
+        .map(|syn::TypeParam { ident, bounds, .. }| (syn::parse_quote!(#ident), bounds));
+    let clauses =
+        generics.where_clause.iter().flat_map(|it| &it.predicates).filter_map(|it| match it {
+            syn::WherePredicate::Type(own) => Some((own.bounded_ty.clone(), &own.bounds)),
+            _ => None,
+        });
+    let mut found: Vec<(Type, &syn::Path)> = Vec::new();
+    for (ty, bounds) in inline.chain(clauses) {
+        for bound in bounds {
+            found.extend(if let syn::TypeParamBound::Trait(it) = bound {
+                Some((Type::clone(&ty), &it.path))
+            } else {
+                None
+            });
+        }
+    }
+    found
+}
+
+/// Leaves the lifetimes that `generics` declare to inference, throughout `code`.
+pub fn elide(generics: &syn::Generics, code: &mut syn::Expr) {
+    struct Elide<'a>(&'a syn::Generics);
+    impl VisitMut for Elide<'_> {
+        fn visit_lifetime_mut(&mut self, lifetime: &mut syn::Lifetime) {
+            if self.0.lifetimes().any(|it| it.lifetime == *lifetime) {
+                *lifetime = syn::Lifetime::new("'_", lifetime.span());
+            }
+        }
+
+        fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+    }
+    Elide(generics).visit_expr_mut(code);
 }

@@ -60,18 +60,25 @@ pub struct Stuck {
     pub message: String,
 }
 
-/// Fuses the calls in `composition` that feed one another.
+/// Fuses the calls in `composition` that feed one another. Each stage keeps its own order if it can.
 pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
     let start = Search::new(program, composition)?;
-    let order: Order = if composition.is_translated { Order::Strict } else { Order::OwnState };
-    let mut search = Search { order, ..start.clone() };
-    if let Err(stuck) = search.fuse_root(composition) {
-        search = Search { order: Order::Free, ..start };
-        if composition.is_translated || search.fuse_root(composition).is_err() {
-            return Err(stuck);
+    let attempt = |order: Order| {
+        let mut search = Search { order, ..start.clone() };
+        let outcome: Result<(), Stuck> = search.fuse_root(composition);
+        (search, outcome)
+    };
+    let (mut search, mut outcome) = attempt(Order::Kept);
+    for order in [Order::Preferred, Order::Free] {
+        let is_wanted: bool = outcome.is_err() || composition.trust && order == Order::Preferred;
+        if search.is_held_back
+            && is_wanted
+            && let (other, Ok(())) = attempt(order)
+        {
+            (search, outcome) = (other, Ok(()));
         }
-        search.found.reordered = Some(stuck.span);
     }
+    outcome?;
     if !search.is_open {
         search.take_shortcuts(composition.machine);
     }
@@ -108,8 +115,11 @@ struct Search {
     /// How many more calls of a producer may be unfolded because their results are matched on.
     lookahead: usize,
     order: Order,
-    /// The variables that the producer's work is bound to.
-    produced: BTreeSet<u32>,
+    produced: order::Produced,
+    /// Whether some pair was left apart so that the producer keeps its order.
+    is_held_back: bool,
+    /// Whether the program is what desugaring made of methods, structs and loops.
+    is_translated: bool,
     /// The first thing that stood in the way, in case nothing comes of the search.
     obstacle: Option<Stuck>,
 }
@@ -119,12 +129,9 @@ impl Search {
         let stuck = |refusal: Refusal| Stuck { span: composition.span, message: refusal.reason };
         let derivation = Derivation::new(program.clone(), &composition.name, composition.commute)
             .map_err(stuck)?;
-        Ok(Search::resume(Found {
-            derivation,
-            stages: Vec::new(),
-            remainders: Vec::new(),
-            reordered: None,
-        }))
+        let found =
+            Found { derivation, stages: Vec::new(), remainders: Vec::new(), reordered: None };
+        Ok(Search { is_translated: composition.is_translated, ..Search::resume(found) })
     }
 
     fn resume(found: Found) -> Search {
@@ -146,7 +153,9 @@ impl Search {
             tied: 0,
             lookahead: 0,
             order: Order::Free,
-            produced: BTreeSet::new(),
+            produced: Default::default(),
+            is_held_back: false,
+            is_translated: false,
             obstacle: None,
         }
     }
@@ -223,7 +232,8 @@ impl Search {
 
     /// Goes back to `earlier`, remembering only what stood in the way.
     fn backtrack(&mut self, earlier: Search) {
-        *self = Search { obstacle: self.obstacle.take(), ..earlier };
+        *self =
+            Search { obstacle: self.obstacle.take(), is_held_back: self.is_held_back, ..earlier };
     }
 
     fn program(&self) -> &Program {

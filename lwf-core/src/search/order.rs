@@ -5,49 +5,88 @@
 //! a call of the producer does not move past the producer's later work: that work moves first,
 //! past the consumer.
 
-use super::{Search, Stuck};
-use crate::ir::{Expr, Name, Origin, Place, Role, Var};
+use super::{Search, Stuck, flow};
+use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Program, Var};
 use crate::rust::types;
+use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// How much care is taken.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
-    /// Every statement and call keeps its turn if it can. One that shares a `&mut` must.
-    Strict,
-    /// Only work on a `&mut` that the consumer does not have.
-    OwnState,
+    /// No step of a stage passes another, unless one of them is evidently pure.
+    Kept,
+    /// The same, unless that leaves a pair unfused. Work on one `&mut` still keeps its turn.
+    Preferred,
     Free,
 }
 
-/// Why some of the producer's work should not be passed.
-pub(super) enum Dependence {
-    Possible,
-    Through(Var),
+/// The producer's work, within the definition at hand.
+#[derive(Clone, Default)]
+pub(super) struct Produced {
+    variables: BTreeSet<u32>,
+    operations: Vec<Rc<syn::Expr>>,
 }
 
 impl Search {
-    /// Counts what is bound within `at` as the producer's work.
+    /// Counts what stands within `at` as the producer's work.
     pub(super) fn mark_produced(&mut self, at: &Place) {
-        let bound = self.expr(at).walk().flat_map(Expr::own_binders).map(|it| it.id);
-        self.produced.extend(bound.collect::<Vec<u32>>());
+        let all: Vec<&Expr> = self.expr(at).descendants();
+        let variables: Vec<u32> =
+            all.iter().flat_map(|it| it.own_binders()).map(|it| it.id).collect();
+        let operations: Vec<_> =
+            all.iter().flat_map(|it| it.own_effects()).map(|it| it.code.clone()).collect();
+        self.produced.variables.extend(variables);
+        self.produced.operations.extend(operations);
     }
 
-    /// Whether `rest` starts with work of the producer's that may depend on `call` having run.
-    pub(super) fn dependence(
-        &self,
-        function: &Name,
-        call: &Expr,
-        rest: &Expr,
-    ) -> Option<Dependence> {
-        let (var, work): (Option<&Var>, &Expr) = match rest {
-            Expr::Let(var, bound, _) => (Some(var), bound),
-            Expr::Call(_) => (None, rest),
-            _ => return None,
+    /// Whether `rest` starts with work that may depend on `call` having run, and is not the consumer's.
+    pub(super) fn depends(&self, at: &Place, call: &Expr, rest: &Expr) -> bool {
+        let is_marked =
+            |op: &&Op| self.produced.operations.iter().any(|it| Rc::ptr_eq(it, &op.code));
+        let is_own: bool = match rest {
+            Expr::Let(_, work, _) if self.is_fused(work) => true,
+            Expr::Let(var, work, _) => {
+                self.produced.variables.contains(&var.id) && !self.is_root_consumer(at, work)
+            }
+            Expr::Call(_) => self.is_fused(rest),
+            other => other.own_effects().iter().any(is_marked),
         };
-        let is_own: bool = is_fused(work) || var.is_some_and(|it| self.produced.contains(&it.id));
-        if !is_own || self.order == Order::Free || self.is_open {
-            return None;
+        let works: Vec<Expr> = match rest {
+            Expr::Let(_, work, _) => vec![(**work).clone()],
+            Expr::Call(_) => vec![rest.clone()],
+            other => other.own_effects().into_iter().cloned().map(Expr::Op).collect(),
+        };
+        is_own && !works.iter().all(|work| self.commutes(call, work))
+    }
+
+    /// Two pure steps may change places, unless that could change which error comes first.
+    fn commutes(&self, first: &Expr, second: &Expr) -> bool {
+        let program: &Program = self.program();
+        let may_fail = |work: &Expr| {
+            let fails =
+                |link: &&Link| program.callee(link).is_ok_and(|it| it.signature.failure.is_some());
+            work.links().iter().any(fails) || work.ops().iter().any(|it| it.may_fail())
+        };
+        let failure = self.function(self.found.derivation.root()).signature.failure.as_ref();
+        match [first, second].map(|it| program.is_pure(it)) {
+            [true, true] if failure.is_some_and(|it| it.optional) => true,
+            [a, b] => a && !may_fail(first) || b && !may_fail(second),
         }
+    }
+
+    /// Whether `work`, in the composition, calls the consumer of what is bound at `at`.
+    fn is_root_consumer(&self, at: &Place, work: &Expr) -> bool {
+        let (Expr::Call(call), Expr::Let(var, _, rest)) = (work, self.expr(at)) else {
+            return false;
+        };
+        let takes = |it: &&Call| it.chain == call.chain && flow::position_of(it, var).is_some();
+        !self.definitions.contains(&at.function) && rest.calls().iter().any(takes)
+    }
+
+    /// The `&mut` that `call` and the work that `rest` starts with both use, if the consumer does not.
+    pub(super) fn private_state(&self, function: &Name, call: &Expr, rest: &Expr) -> Option<Var> {
+        let work: &Expr = if let Expr::Let(_, bound, _) = rest { bound } else { rest };
         let is_private = |var: &Var| {
             self.stages_of(function).is_some_and(|(_, consumer)| {
                 consumer.args.iter().all(|it| !it.variables().contains(&var))
@@ -57,12 +96,9 @@ impl Search {
             var.volatile
                 && work.mentions(var)
                 && !self.is_given_away(call, var)
-                && (self.order == Order::Strict || is_private(var))
+                && (self.is_translated || is_private(var))
         };
-        let acts: bool = matches!(work, Expr::Call(_))
-            || var.is_some_and(|it| it.role == Role::Discarded) && !matches!(work, Expr::Return(_));
-        let state = call.uses().into_iter().find(is_state).cloned().map(Dependence::Through);
-        state.or((acts && self.order == Order::Strict).then_some(Dependence::Possible))
+        call.uses().into_iter().find(is_state).cloned()
     }
 
     /// Whether `call` has `var` only by value, and so has a copy of its own.
@@ -80,17 +116,24 @@ impl Search {
     /// Moves the work bound at `at` one step on, to make way for `call`. Says whether it could.
     pub(super) fn postpone(&mut self, at: &Place, call: &Expr) -> Result<bool, Stuck> {
         let Expr::Let(var, work, rest) = self.expr(at).clone() else { return Ok(false) };
-        if is_fused(&work) || matches!(*rest, Expr::Return(_)) {
+        // The composition's own code belongs to neither stage, and keeps its place.
+        let is_roots: bool = self.order == Order::Kept && !self.definitions.contains(&at.function);
+        if is_roots || self.is_fused(&work) || matches!(*rest, Expr::Return(_)) {
             return Ok(false);
         }
-        let is_needed: bool = matches!(&*rest, Expr::Let(next, bound, _) if bound.mentions(&var) && self.produced.contains(&next.id));
-        let comes_first: bool = is_needed
-            || [call, &work].iter().any(|it| self.dependence(&at.function, it, &rest).is_some());
-        Ok((!comes_first || self.postpone(&at.child(1), call)?) && self.swap(at)?)
+        let is_needed: bool = matches!(&*rest, Expr::Let(next, bound, _) if bound.mentions(&var) && self.produced.variables.contains(&next.id));
+        let is_passed = |search: &Search| match search.expr(at) {
+            Expr::Let(_, _, rest) => [call, &work].iter().any(|it| search.depends(at, it, rest)),
+            _ => false,
+        };
+        let has_way: bool = !(is_needed || is_passed(self)) || self.postpone(&at.child(1), call)?;
+        Ok(has_way && !(self.order == Order::Kept && is_passed(self)) && self.swap(at)?)
     }
-}
 
-/// Whether `work` is a call in which the producer's work is done with the consumer's.
-fn is_fused(work: &Expr) -> bool {
-    matches!(work, Expr::Call(call) if call.link().is_some_and(|it| it.origin == Origin::Folded))
+    /// Whether `work` is a call in which the producer's work is done with the consumer's.
+    fn is_fused(&self, work: &Expr) -> bool {
+        let is_ours =
+            |link: &Link| link.origin == Origin::Folded && self.definitions.contains(link.name());
+        matches!(work, Expr::Call(call) if call.link().is_none_or(is_ours))
+    }
 }

@@ -1,7 +1,7 @@
 //! Bringing each producer next to its consumer, and folding the two.
 
 use super::infer::Analysis;
-use super::order::{Dependence, Order};
+use super::order::Order;
 use super::{Search, Stage, Stuck, flow, obstacles};
 use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var};
 use crate::kernel::{Evidence, Pair, Step};
@@ -18,9 +18,7 @@ impl Search {
     pub(super) fn fuse_calls_in(&mut self, root: &Name) -> Result<bool, Stuck> {
         let (earlier, mut fused): (Search, bool) = (self.clone(), false);
         self.simplify(root);
-        if self.order == Order::Strict {
-            self.mark_produced(&Place::top(root));
-        }
+        self.mark_produced(&Place::top(root));
         let mut tried: Vec<u32> = Vec::new();
         loop {
             let feeds = |var: &Var, rest: &Expr| {
@@ -145,22 +143,26 @@ impl Search {
             }
             return Ok(false);
         }
-        if let Some(dependence) = self.dependence(&at.function, bound, rest) {
+        if !self.is_open && self.depends(at, bound, rest) && !self.is_exact_swap(at) {
             let earlier: Search = self.clone();
-            if self.postpone(&at.child(1), bound)? {
+            if self.order != Order::Free && self.postpone(&at.child(1), bound)? {
                 return self.move_down(at, fold);
             }
             self.backtrack(earlier);
-            if let Dependence::Through(state) = dependence {
-                let (span, other): (Span, String) = describe_start(rest, call.span);
+            let (span, other): (Span, String) = describe_start(rest, call.span);
+            let state: Option<Var> = self.private_state(&at.function, bound, rest);
+            if self.order == Order::Kept || self.order == Order::Preferred && state.is_some() {
+                let shared: String =
+                    state.map(|it| format!(", and both use `{}`", it.ident)).unwrap_or_default();
                 let message: String = format!(
-                    "the call of `{}` would have to run after {other}, which its own stage does later, and both use `{}`; \
-                     have the consumer take the parts in the order in which they are produced",
-                    call.chain, state.ident
+                    "the call of `{}` would have to run after {other}, which its own stage does later{shared}; \
+                    have the consumer take the parts in the order in which they are produced",
+                    call.chain
                 );
-                self.obstacle = Some(Stuck { span, message });
+                (self.obstacle, self.is_held_back) = (Some(Stuck { span, message }), true);
                 return Ok(false);
             }
+            self.found.reordered.get_or_insert(span);
         }
         if !self.swap(at)? {
             return Ok(false);
@@ -174,18 +176,28 @@ impl Search {
         Ok(folded)
     }
 
-    /// Moves what is bound at `at` past what follows it. Says whether the kernel allows that.
-    pub(super) fn swap(&mut self, at: &Place) -> Result<bool, Stuck> {
-        let Expr::Let(_, first, rest) = self.expr(at).clone() else { return Ok(false) };
+    /// Whether a swap at `at` needs no permission, or can have none.
+    fn is_exact_swap(&mut self, at: &Place) -> bool {
+        !self.found.derivation.may_commute() || matches!(self.evidence(at), Evidence::Facts(_))
+    }
+
+    fn evidence(&mut self, at: &Place) -> Evidence {
+        let Expr::Let(_, first, rest) = self.expr(at).clone() else { return Evidence::Permission };
         let facts = self.is_wide.then(|| self.silence_anywhere(&first, &rest)).flatten();
         // Shapes take long to infer over many constructors, so a permission is used first.
         let needs_shapes: bool = !(self.is_wide && self.found.derivation.may_commute());
         let by_shapes = || needs_shapes.then(|| Analysis::new(self.program()).swap_at(at))?;
-        let evidence: Evidence = match facts.or_else(by_shapes) {
+        match facts.or_else(by_shapes) {
             Some(facts) => Evidence::Facts(facts),
             None if self.is_open => Evidence::Deferred,
             None => Evidence::Permission,
-        };
+        }
+    }
+
+    /// Moves what is bound at `at` past what follows it. Says whether the kernel allows that.
+    pub(super) fn swap(&mut self, at: &Place) -> Result<bool, Stuck> {
+        let Expr::Let(_, first, rest) = self.expr(at).clone() else { return Ok(false) };
+        let evidence: Evidence = self.evidence(at);
         let unpermitted: bool =
             matches!(evidence, Evidence::Permission) && !self.found.derivation.may_commute();
         let Err(refusal) = self.attempt(Step::Swap { at: at.clone(), evidence }) else {
@@ -215,7 +227,7 @@ impl Search {
         let Some(name) = self.define(at) else { return Ok(false) };
         // A stage that only hands the value on cancels nothing, but leads to a pair that does.
         let tied: usize = self.tied;
-        Ok(self.unfold_and_fold(&name)? || self.order == Order::Strict && self.tied > tied)
+        Ok(self.unfold_and_fold(&name)? || self.is_translated && self.tied > tied)
     }
 
     /// Folds a pair that the user wrote. Earlier results become the baseline, so that they fuse again.

@@ -1,7 +1,6 @@
 //! Lightweight fusion of one definition `h = f . g`: unfold `g`, unfold `f` where its argument is
 //! known, and promote the pairs that this uncovers.
 
-use super::order::Order;
 use super::{Search, Stage, Stuck, obstacles};
 use crate::ir::{Call, CallGraph, Exit, Expr, Link, Name, Origin, Place, Value, Var};
 use crate::kernel::{Pair, Step};
@@ -152,8 +151,7 @@ impl Search {
         let looks_ahead: bool = self.lookahead > 0;
         self.lookahead = self.lookahead.saturating_sub(1);
         // A struct is often made by a function of its own, and read in place.
-        let is_new =
-            |link: &Link| self.order == Order::Strict && !link.credit.contains(link.name());
+        let is_new = |link: &Link| self.is_translated && !link.credit.contains(link.name());
         let is_awaited = |(at, call): &(Place, &Call)| {
             call.link().is_some_and(|it| looks_ahead || is_new(it))
                 && call.link().is_some_and(|it| {

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use lwf_core::assume::{Account, Gain, Sight, Subject};
+use lwf_core::emit::{self, Account, Gain};
 use lwf_core::ir::{Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
 use lwf_core::parse::{self, Composition, Module};
 use lwf_core::rust::Assumption;
+use lwf_core::safety::Subject;
 use lwf_core::search::Found;
 use lwf_core::text::{self, Layout};
 use proc_macro2::Span;
@@ -153,9 +154,8 @@ fn is_same_rust(a: &str, b: &str) -> bool {
 }
 
 fn account(module: &Module, derivation: &Derivation) -> (Constructors, Vec<Stated>) {
-    let sight = Sight::new(&module.syntax, None);
     let Account { assumptions, gain, .. } =
-        Subject::new(module, derivation, &sight).account(derivation.program());
+        emit::account(&Subject::new(module, &module.resolver(), derivation));
     let stated = |it: Assumption| Stated { line: it.span.start().line, claim: it.claim };
     let Gain { eliminated, still_built, .. } = gain;
     (Constructors { eliminated, still_built }, assumptions.into_iter().map(stated).collect())

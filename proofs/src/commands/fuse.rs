@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lwf_core::assume::Account;
+use lwf_core::emit::Account;
 use lwf_core::ir::Name;
 use lwf_core::parse::Composition;
 use lwf_core::rust::{Assumption, Basis};
@@ -89,7 +89,7 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     output.finish()
 }
 
-fn sections(Account { assumptions, gain, .. }: &Account) -> [Section; 2] {
+fn sections(Account { assumptions, gain, is_unfused }: &Account) -> [Section; 2] {
     let list = |label: &str, names: &[Name]| {
         let names: Vec<String> = names.iter().map(|it| format!("`{it}`")).collect();
         format!("{label}: {}.", if names.is_empty() { "none".into() } else { names.join(", ") })
@@ -100,9 +100,10 @@ fn sections(Account { assumptions, gain, .. }: &Account) -> [Section; 2] {
         .extend(gain.kept.iter().map(|(span, how)| format!("Line {}: {how}.", span.start().line)));
     let worded = |Assumption { span, claim, basis }: &Assumption| {
         let basis: &str = match basis {
-            Basis::Checked => "rustc checks this, and warns if it cannot tell",
+            Basis::Checked => "the fused body runs only if rustc confirms this",
             Basis::Stated => "as the attribute says",
-            Basis::Warned(_) => "not checked",
+            Basis::Unknown(_) if *is_unfused => "unknown, so the composition runs as written",
+            Basis::Unknown(_) => "not checked, as `trust` says",
         };
         format!("Line {}: {claim} ({basis}).", span.start().line)
     };

@@ -74,6 +74,7 @@ fn in_the_derivations_that_are_compiled() {
                 span,
                 commute: true,
                 machine: true,
+                trust: false,
                 is_translated: false,
             },
         )

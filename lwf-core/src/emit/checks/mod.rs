@@ -1,218 +1,232 @@
-//! The code that has rustc answer a function's probes.
+//! The code that has rustc confirm a composition's assumptions, and so choose its body.
+//!
+//! It never runs. Each question is a method call whose result has the type `Yes` or `No`, and the
+//! method that gives `No` is deprecated, which is the warning. A constant reads the answers off.
 
-use super::warning::TRUST;
-use crate::assume::{Probe, Probed, Question, Sight};
-use crate::ir::Name;
-use crate::plain::GENERATED;
-use crate::rust::{syntax, types};
-use proc_macro2::{Span, TokenStream};
-use quote::{quote, quote_spanned};
+use super::warning;
+use crate::resolve::Property;
+use crate::rust::syntax::{self, is_in};
+use crate::safety::{Checks, Copy, Probe, Question, Twin};
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
 use std::collections::BTreeSet;
-use syn::visit::{self, Visit};
-use syn::{Generics, Item, ItemFn};
+use syn::{GenericParam, Ident, Item, parse_quote};
 
-const NOTES: [(&str, &str); 5] = [
-    (
-        "DROPPED",
-        "once fused, this may be dropped at another time, and its type is not known to free only \
-         memory. Take it by reference, or `drop` it in a statement of its own.",
-    ),
-    ("FOLLOWED", "once fused, the `Deref` of this may run at another time, or not at all."),
-    (
-        "STEADY",
-        "this is fused as if what it points to never changed, but it is a `&mut`. Write its type \
-         as one.",
-    ),
-    (
-        "BOXED",
-        "once fused, this `From` is left out, as if it only made a `Box`, an `Rc` or an `Arc`.",
-    ),
-    ("STANDARD", "this is fused as the standard library's type of that name, which it is not."),
+/// Each part of it starts with a comment: the methods that need it, and then what else it needs.
+const SUPPORT: &str = include_str!("support.rs.in");
+
+/// Each question, with the method that asks it and the layers that are taken off first.
+const METHODS: [(Question, &str, &str); 11] = [
+    (Question::Has(Property::TrivialDrop), "trivial_drop", ""),
+    (Question::Has(Property::OwnsNoMut), "owns_no_mut", ""),
+    (Question::Has(Property::Immutable), "immutable", ""),
+    (Question::NoDestructor, "no_destructor", ""),
+    (Question::Followed, "followed", "peel peel peel peel"),
+    (Question::Coerced, "followed", "coerced peel peel peel"),
+    (Question::Pointer, "pointer", "reference reference"),
+    (Question::Standard, "standard", ""),
+    (Question::Variable, "variable", ""),
+    (Question::Constant, "constant", ""),
+    (Question::Stage, "stage", ""),
 ];
 
-/// `body`, with its slots before it and the questions about them after it, where they never run.
-pub fn around(body: TokenStream, probes: &[Probe]) -> TokenStream {
-    if probes.is_empty() {
-        return body;
-    }
-    let slots = (0..probes.len()).map(Probe::slot);
-    let questions = probes.iter().enumerate().map(|(index, probe)| {
-        let (slot, at) = (Probe::slot(index), Span::call_site().located_at(probe.span));
-        let rung: TokenStream = if probe.has_closure
-            || matches!(probe.question, Question::Followed | Question::Steady | Question::Standard)
-        {
-            quote!(1)
-        } else {
-            quote!(0)
-        };
-        let methods: TokenStream = match probe.question {
-            Question::Kept => quote_spanned!(at=> kept()),
-            Question::Emptied => quote_spanned!(at=> emptied()),
-            Question::Opened => quote_spanned!(at=> opened()),
-            Question::Steady => quote_spanned!(at=> steady()),
-            Question::Boxed => quote_spanned!(at=> boxed()),
-            Question::Standard => quote_spanned!(at=> standard()),
-            Question::Followed => quote_spanned!(at=> peel().peel().peel().peel().followed()),
-        };
-        quote!(lwf_checks::ask::<_, #rung>(#slot).#methods;)
-    });
-    quote! {
-        #(let #slots = ::core::marker::PhantomData;)*
-        return { #body };
-        #[warn(deprecated)] { use lwf_checks::Peel as _; #(#questions)* };
-    }
+/// The checks of one composition, as Rust.
+pub struct Confirmation {
+    /// They go in the module.
+    pub items: Vec<Item>,
+    /// Whether every answer is yes.
+    pub constant: Ident,
+    /// What a generic composition adds to that, in its own body.
+    pub of_root: Option<TokenStream>,
 }
 
-/// Adds to the root's probes, and gives the items that all need, if there are any probes.
-///
-/// A type that `stages` name is plain if it is seen to be. Another file may give it a destructor
-/// even so, and with `other_files` rustc is asked about that.
-pub fn complete(
-    probed: &mut Probed,
-    root: &Name,
-    sight: &Sight,
-    stages: &[&ItemFn],
-    other_files: bool,
-) -> TokenStream {
-    let is_asked = |probed: &Probed| probed.probes.values().any(|it| !it.is_empty());
-    let (may_be_asked, mut answers): (bool, Vec<TokenStream>) = (is_asked(probed), Vec::new());
-    let Named { found, standard, .. } = named_types(sight, stages);
-    let mut ask = |question: Question, name: &syn::Ident, sample: &syn::Type| {
-        let probe =
-            Probe { question, span: name.span(), what: format!("`{name}`"), has_closure: false };
-        probed.add_closed(
-            root,
-            probe,
-            |tie| quote!(let lwf_value: &#sample = lwf_checks::any(); #tie),
-        );
+/// `stem` makes the names of the items, `name` stands in warnings, and `parameters` are the root's.
+pub fn confirmation(
+    checks: &Checks,
+    stem: &Ident,
+    name: &str,
+    parameters: &[&Ident],
+) -> Option<Confirmation> {
+    (!checks.is_empty()).then_some(())?;
+    let writer = Writer { checks, stem };
+    let constant: Ident = format_ident!("{}_IS_SAFE", stem.to_string().to_uppercase());
+    let (support, offers) = (writer.support(name), &checks.offers);
+    let (answers, twins) = (
+        checks.copies.iter().map(|it| writer.answer(it)),
+        checks.twins.iter().map(|it| writer.twin(it)),
+    );
+    let code: TokenStream = quote! {
+        const #constant: bool = true #(&& #answers)*;
+        #(#twins)*
+        #(#offers)*
+        #[allow(warnings)]
+        mod #stem { #support }
     };
-    let may_be_hidden: bool = sight.has_unseen_glob || sight.has_unnamed_type();
-    for name in standard.iter().filter(|_| other_files && may_be_hidden) {
-        let argument: Option<TokenStream> = (name != "String").then(|| quote!(<()>));
-        ask(Question::Standard, name, &syn::parse_quote!(#name #argument));
+    let mut items: Vec<Item> =
+        syn::parse2::<syn::File>(writer.in_own_names(code)).expect("the checks are Rust").items;
+    for item in &mut items {
+        let allowance: syn::Attribute = parse_quote!(#[allow(unused, unreachable_pub, non_camel_case_types, non_snake_case, private_bounds, private_interfaces, clippy::all, clippy::pedantic)]);
+        *item = parse_quote!(#allowance #item);
     }
-    for (path, generics) in found {
-        let parameters = generics.type_params().map(|_| quote!(()));
-        let sample: syn::Type = syn::parse_quote!(#path<#(#parameters),*>);
-        if may_be_asked && sight.is_plain(&sample) {
-            let plain: Generics = bounded(generics);
-            let (parameters, arguments, _) = plain.split_for_impl();
-            answers.push(quote!(impl #parameters lwf_checks::Plain for #path #arguments {}));
-        }
-        if may_be_asked && sight.only_lends(&sample) {
-            let (parameters, arguments, _) = generics.split_for_impl();
-            answers.push(quote!(impl #parameters lwf_checks::Lends for #path #arguments {}));
-        }
-        let name: &syn::Ident = syntax::last(&path);
-        if other_files
-            && sight.is_relied_on(&name.to_string())
-            && generics.const_params().count() == 0
-        {
-            ask(Question::Opened, name, &sample);
-        }
-    }
-    let support: Option<TokenStream> = is_asked(probed).then(|| support(sight));
-    quote!(#support #(#answers)*)
+    let of_root = checks.twins.iter().find(|it| it.is_root).map(|Twin { signature, .. }| {
+        let twin: Ident = writer.name("twin_of", &signature.ident);
+        let given = syntax::generic_names(&signature.generics).into_iter().map(|it| {
+            match it.to_string().starts_with("LwfImpl") {
+                true => quote!(_),
+                false => quote!(#it),
+            }
+        });
+        quote!(&& {
+            let lwf_answer = ::core::marker::PhantomData;
+            if false { loop {} #twin::<#(#given),*>(lwf_answer, #(#parameters),*); }
+            #stem::holds(lwf_answer)
+        })
+    });
+    Some(Confirmation { items, constant, of_root })
 }
 
-fn support(sight: &Sight) -> TokenStream {
-    let mut text: String = include_str!("support.rs.in").to_string();
-    for (name, note) in NOTES {
-        text = text.replace(name, &format!("{:?}", format!("{note} {TRUST}")));
+struct Writer<'a> {
+    checks: &'a Checks,
+    stem: &'a Ident,
+}
+
+impl Writer<'_> {
+    /// A constant expression that says whether every answer in `copy` is yes.
+    fn answer(&self, Copy { code, probes }: &Copy) -> TokenStream {
+        let slots = (0..probes.len()).map(Probe::slot);
+        let questions: Vec<TokenStream> = probes.iter().enumerate().map(question).collect();
+        let answers: TokenStream = paired(&questions);
+        quote!({
+            #(let #slots = ::core::marker::PhantomData;)*
+            let lwf_answer = ::core::marker::PhantomData;
+            if false {
+                loop {}
+                #[allow(warnings)]
+                { #code }
+                #[warn(deprecated)]
+                { use lwf_checks::*; lwf_checks::tie(lwf_answer, &#answers); }
+            }
+            lwf_checks::holds(lwf_answer)
+        })
     }
-    let text: String = text.replace("OF_STD", if sight.has_std { "of_std!();" } else { "" });
-    let text: String = text.replace("COUNTED", if sight.has_weak { "" } else { "counted!();" });
-    text.parse().expect("the support module is Rust")
-}
 
-fn bounded(generics: &Generics) -> Generics {
-    let mut generics: Generics = generics.clone();
-    generics.type_params_mut().for_each(|it| it.bounds.push(syn::parse_quote!(lwf_checks::Plain)));
-    generics
-}
-
-/// The types that some stages name.
-struct Named<'s> {
-    sight: &'s Sight,
-    hidden: BTreeSet<String>,
-    /// The structs and enums in sight, by the paths that the stages use.
-    found: Vec<(syn::Path, &'s Generics)>,
-    /// The names that are taken for the standard library's.
-    standard: Vec<syn::Ident>,
-}
-
-impl Named<'_> {
-    fn note_standard(&mut self, path: &syn::Path) {
-        let name: &syn::Ident = &path.segments[0].ident;
-        if syntax::is_in("Box Rc Arc Vec String Option", name)
-            && self.sight.is_standard(&name.to_string())
-            && self.hidden.insert(name.to_string())
-        {
-            self.standard.push(name.clone());
+    /// A type that stands for a generic stage at some types, and the function that gives it those.
+    fn twin(&self, Twin { signature, bounds, copy, is_root }: &Twin) -> TokenStream {
+        let (marker, twin) =
+            (self.name("types_of", &signature.ident), self.name("twin_of", &signature.ident));
+        let names: Vec<&Ident> = syntax::generic_names(&signature.generics);
+        let declared = signature.generics.params.iter().filter_map(|param| match param {
+            GenericParam::Type(syn::TypeParam { ident, .. }) => Some(quote!(#ident: ?Sized)),
+            GenericParam::Const(syn::ConstParam { ident, ty, .. }) => {
+                Some(quote!(const #ident: #ty))
+            }
+            GenericParam::Lifetime(_) => None,
+        });
+        let types = signature.generics.type_params().map(|it| &it.ident);
+        let mut bounded: syn::Generics = signature.generics.clone();
+        for (parameter, property) in bounds.iter().filter(|_| !is_root) {
+            let (parameter, number) = (format_ident!("{parameter}"), *property as u8);
+            bounded
+                .make_where_clause()
+                .predicates
+                .push(parse_quote!(#parameter: lwf_checks::Is<#number>));
+        }
+        let (generics, output, answer) =
+            (&signature.generics, &signature.output, self.answer(copy));
+        let (own_bounds, all_bounds) = (&generics.where_clause, &bounded.where_clause);
+        let inputs = signature.inputs.iter().filter_map(|input| match input {
+            syn::FnArg::Typed(syn::PatType { attrs, ty, .. }) => Some(quote!(#(#attrs)* _: #ty)),
+            syn::FnArg::Receiver(_) => None,
+        });
+        let output: Option<&syn::ReturnType> =
+            (!crate::rust::variables::words(quote!(#output)).contains("impl")).then_some(output);
+        quote! {
+            struct #marker<#(#declared),*>(#(::core::marker::PhantomData<#types>),*);
+            impl #bounded lwf_checks::Answer for #marker<#(#names),*> #all_bounds { const YES: bool = #answer; }
+            fn #twin #generics(_: ::core::marker::PhantomData<#marker<#(#names),*>>, #(#inputs),*) #output #own_bounds { loop {} }
         }
     }
+
+    fn support(&self, composition: &str) -> TokenStream {
+        let copies = self.checks.copies.iter().chain(self.checks.twins.iter().map(|it| &it.copy));
+        let mut asked: BTreeSet<Question> =
+            copies.flat_map(|it| &it.probes).map(|it| it.question).collect();
+        asked.extend(self.checks.twins.iter().map(|_| Question::Stage));
+        let is_asked =
+            |methods: &str| METHODS.iter().any(|it| asked.contains(&it.0) && is_in(methods, &it.1));
+        let mut text = String::new();
+        for part in SUPPORT.split("\n\n// ") {
+            let (header, code): (&str, &str) = if text.is_empty() {
+                ("", part)
+            } else {
+                part.split_once('\n').unwrap_or_default()
+            };
+            let is_needed: bool = match header.split_once(" + ") {
+                Some((methods, "std")) => is_asked(methods) && self.checks.has_std,
+                Some((methods, _)) => is_asked(methods) && self.checks.accepts_counts,
+                None => header.is_empty() || is_asked(header),
+            };
+            text.extend(is_needed.then(|| format!("{code}\n")));
+        }
+        for (question, method, _) in METHODS {
+            let (claim, cure) = question.words("this");
+            let note: String = warning::unfused(composition, "rustc cannot confirm", &claim, cure);
+            text = text.replace(&format!("= {}]", method.to_uppercase()), &format!("= {note:?}]"));
+        }
+        text.parse().expect("the support module is Rust")
+    }
+
+    fn name(&self, role: &str, stage: &Ident) -> Ident {
+        format_ident!("{}_{role}_{stage}", self.stem)
+    }
+
+    /// `code`, in which `lwf_checks` is this composition's module, and each twin stands beside it.
+    fn in_own_names(&self, code: TokenStream) -> TokenStream {
+        let trees: Vec<TokenTree> = code.into_iter().collect();
+        let (mut written, mut rest): (Vec<TokenTree>, &[TokenTree]) = (Vec::new(), &trees);
+        while let [first, others @ ..] = rest {
+            rest = others;
+            written.push(match (first, others) {
+                (TokenTree::Group(own), _) => {
+                    let mut new = Group::new(own.delimiter(), self.in_own_names(own.stream()));
+                    new.set_span(own.span());
+                    new.into()
+                }
+                (own, [_, _, TokenTree::Ident(next), after @ ..])
+                    if syntax::is_word(own, "lwf_checks")
+                        && next.to_string().starts_with("twin_of_") =>
+                {
+                    rest = after;
+                    format_ident!("{}_{next}", self.stem).into()
+                }
+                (own, _) if syntax::is_word(own, "lwf_checks") => self.stem.clone().into(),
+                (own, _) => own.clone(),
+            });
+        }
+        written.into_iter().collect()
+    }
 }
 
-impl Visit<'_> for Named<'_> {
-    fn visit_type_path(&mut self, ty: &syn::TypePath) {
-        self.note_standard(&ty.path);
-        visit::visit_type_path(self, ty);
-    }
-
-    fn visit_path(&mut self, path: &syn::Path) {
-        visit::visit_path(self, path);
-        if path.segments.len() > 1 {
-            self.note_standard(path);
-        }
-        let Some(end) = path.segments.iter().position(|it| syntax::is_capitalised(&it.ident))
-        else {
-            return;
-        };
-        let name: String = path.segments[end].ident.to_string();
-        let (Some(Item::Struct(syn::ItemStruct { generics, .. }))
-        | Some(Item::Enum(syn::ItemEnum { generics, .. }))) = self.sight.declaration(&name)
-        else {
-            return;
-        };
-        let has_bounds: bool = generics.where_clause.is_some()
-            || generics.type_params().any(|it| !it.bounds.is_empty());
-        let is_ours: bool =
-            (end == 0 || self.sight.is_local(path)) && !syntax::is_in(types::STANDARD, &name);
-        if is_ours
-            && !has_bounds
-            && !name.starts_with(GENERATED)
-            && !self.sight.is_variant(&name)
-            && self.hidden.insert(name)
-        {
-            let names = path.segments.iter().take(end + 1).map(|it| &it.ident);
-            self.found.push((syn::parse_quote!(#(#names)::*), generics));
-        }
-    }
-    fn visit_attribute(&mut self, _: &syn::Attribute) {}
+fn question((index, probe): (usize, &Probe)) -> TokenStream {
+    let (slot, at) = (Probe::slot(index), Span::call_site().located_at(probe.span));
+    let (_, method, layers) =
+        METHODS.iter().find(|it| it.0 == probe.question).expect("each question has a method");
+    let methods = layers.split_whitespace().chain([*method]).map(|it| Ident::new(it, at));
+    // The first rung asks for `Copy`.
+    let rung: u8 = u8::from(probe.has_closure || !matches!(probe.question, Question::Has(_)));
+    let methods: TokenStream = quote_spanned!(at=> #(.#methods())*);
+    quote!(lwf_checks::ask::<_, #rung>(#slot) #methods)
 }
 
-fn named_types<'s>(sight: &'s Sight, stages: &[&ItemFn]) -> Named<'s> {
-    let mut named =
-        Named { sight, hidden: BTreeSet::new(), found: Vec::new(), standard: Vec::new() };
-    for stage in stages {
-        // A name may be out of scope in the composition, or configured out.
-        let tokens: TokenStream = quote!(#stage);
-        let local = syntax::declared_by("struct enum type", tokens.clone()).into_iter();
-        named.hidden.extend(local.map(|it| it.to_string()));
-        named.hidden.extend(stage.sig.generics.type_params().map(|it| it.ident.to_string()));
-    }
-    for stage in stages {
-        let words: Vec<syn::Ident> = syntax::mentions(quote!(#stage));
-        match words.iter().any(|it| syntax::is_in("cfg cfg_attr use", it)) {
-            true if stage.attrs.iter().any(|it| it.path().is_ident("cfg")) => {}
-            true => stage
-                .sig
-                .inputs
-                .iter()
-                .filter(|it| !quote!(#it).to_string().contains('#'))
-                .for_each(|it| named.visit_fn_arg(it)),
-            false => named.visit_item_fn(stage),
+/// `answers` as pairs of pairs, which are only as deep as rustc allows.
+fn paired(answers: &[TokenStream]) -> TokenStream {
+    match answers {
+        [] => quote!(lwf_checks::Yes),
+        [only] => only.clone(),
+        _ => {
+            let (first, second) = answers.split_at(answers.len() / 2);
+            let (first, second): (TokenStream, TokenStream) = (paired(first), paired(second));
+            quote!((#first, #second))
         }
     }
-    named
 }

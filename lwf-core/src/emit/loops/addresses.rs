@@ -2,7 +2,8 @@
 
 use super::is_named;
 use crate::ir::{Expr, Op, Value, Var, Wrapper};
-use crate::plain::{Each, PLACE};
+use crate::plain::PLACE;
+use crate::rust::variables::Each;
 use crate::rust::{syntax, types};
 use std::rc::Rc;
 use syn::visit_mut::VisitMut;

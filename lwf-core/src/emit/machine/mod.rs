@@ -8,12 +8,13 @@ mod code;
 mod evaluator;
 mod reach;
 
+pub(super) use evaluator::is_evaluator;
 pub use evaluator::{Frame, Machine, Routine};
 
 use super::{Context, Fused};
 use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
 use crate::machine::{self, Report, refusal};
-use crate::parse::{Accepted, Composition, Mark, Module, is_enclosure};
+use crate::parse::{Composition, Mark, Module, Options, is_enclosure};
 use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -53,7 +54,7 @@ pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Compositio
         graph.reachable(root).into_iter().filter(|it| graph.is_recursive(it)).collect();
     let has_two_stages: bool =
         stages.iter().any(|one| stages.iter().any(|it| !graph.reaches(one, it)));
-    let is_accepted: bool = module.accepted.get(root).is_some_and(|it| it.partial);
+    let is_accepted: bool = module.options.get(root).is_some_and(|it| it.partial);
     if let Some(Err(stuck)) =
         attempts.first().filter(|_| has_two_stages && !is_recursive && !is_accepted)
     {
@@ -113,11 +114,14 @@ pub(super) fn make(fused: &mut Fused, module: &Module) {
     };
     let marks: Vec<Mark> = module.machines.iter().filter(|it| !is_done(it)).cloned().collect();
     if fused.errors.is_empty() {
-        let Report { errors, left, copied } =
-            machine::make(&mut fused.module, &marks, module.file.clone());
+        let Report { errors, left, copied } = machine::make(
+            &mut fused.module,
+            &marks,
+            module.file.as_ref().map(quote::ToTokens::to_token_stream),
+        );
         let machines = module.compositions.iter().filter(|it| it.machine);
-        let accepted: Vec<&Accepted> =
-            machines.filter_map(|it| module.accepted.get(&it.name)).collect();
+        let accepted: Vec<&Options> =
+            machines.filter_map(|it| module.options.get(&it.name)).collect();
         fused.errors.extend(errors);
         fused.warnings.extend(left.into_iter().filter(|_| !accepted.iter().any(|it| it.partial)));
         fused.warnings.extend(copied.into_iter().filter(|_| !accepted.iter().any(|it| it.trust)));

@@ -2,7 +2,6 @@
 
 use super::types::{Ty, Types};
 use crate::machine::syntax::{self, name};
-use crate::parse;
 use crate::rust::types;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -76,7 +75,7 @@ impl World {
         let imports =
             own.iter().filter_map(|it| if let Item::Use(it) = it { Some(it) } else { None });
         let sees_all: bool = self.module.is_none()
-            || (imports.flat_map(|it| parse::flatten(None, &it.tree)))
+            || (imports.flat_map(|it| crate::rust::imports(it)))
                 .any(|it| it.name.is_none() && it.path.is_ident("super"));
         let is_in_scope = |ty: &Type| {
             types::parts(ty).into_iter().filter_map(types::name).all(|it| {
@@ -223,7 +222,7 @@ impl World {
 
     /// The functions of the file's other modules that `import` may bring in with a `*`.
     pub fn globbed(&self, import: &syn::ItemUse) -> Vec<String> {
-        let globs = parse::flatten(None, &import.tree).into_iter().filter(|it| it.name.is_none());
+        let globs = crate::rust::imports(import).into_iter().filter(|it| it.name.is_none());
         let homes: Vec<String> = globs.map(|it| syntax::last(&it.path)).collect();
         let inside = self.distant.iter().filter(|(home, _)| homes.contains(home));
         inside.map(|(_, it)| name(&it.sig.ident)).collect()

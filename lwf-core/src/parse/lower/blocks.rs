@@ -138,7 +138,8 @@ impl Lower<'_> {
 
     fn matching_let(&mut self, local: &Let, want: Want, bindings: &mut Bindings) -> Lowered<Expr> {
         let Let { pattern, written, init, rest } = local;
-        let is_place: bool = syntax::place_root(&init.expr, true).is_some();
+        let is_place: bool = syntax::place_root(&init.expr, true).is_some()
+            || syntax::base(bare(&init.expr)).is_some() && !self.has_structure(&init.expr);
         // Unlike a `match`, a `let` drops its temporaries at once.
         let earlier: usize = bindings.len();
         let ty: Option<Ascription> = written.as_ref().and_then(Ascription::of);

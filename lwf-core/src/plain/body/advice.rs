@@ -3,10 +3,10 @@
 use super::Body;
 use super::chains::ADAPTERS;
 use super::options::subject;
-use crate::plain::infer::MAPS;
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{contains, uses};
+use crate::resolve::standard::MAPS;
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{contains, uses};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprMethodCall, Ident, Pat};
 
@@ -54,7 +54,7 @@ impl Body<'_> {
     pub(super) fn note_needed(&mut self, node: &Ident, at: proc_macro2::Span) {
         let is_receiver: bool = self
             .function
-            .method
+            .method()
             .and_then(|it| it.receiver.as_ref())
             .is_some_and(|(_, this)| this == node);
         let name: String = if is_receiver { "self".into() } else { node.to_string() };
@@ -77,7 +77,7 @@ impl Body<'_> {
 
     /// About a loop that makes children.
     pub(super) fn note_filling(&mut self, looping: &Expr) {
-        let own: &Ident = self.function.method.map_or(self.function.name(), |it| &it.ident);
+        let own: &Ident = self.function.written_name();
         let recurs = |it: &Expr| match it {
             Expr::MethodCall(it) => it.method == *own,
             other => syntax::path(other).is_some_and(|it| syntax::last(it) == own),
@@ -113,7 +113,7 @@ impl Body<'_> {
         let stage =
             self.context.functions.methods_named(name).find(|it| self.context.nodes.concern(it));
         if let Some(method) = stage
-            .and_then(|it| it.method)
+            .and_then(|it| it.method())
             .filter(|it| it.receiver.is_some() && !ty.target().0.is_known())
         {
             let owner: String = crate::plain::checks::text(&method.owner);

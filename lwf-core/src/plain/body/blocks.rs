@@ -1,7 +1,7 @@
 //! Blocks and their statements.
 
 use super::{Body, Want};
-use crate::plain::ty::Ty;
+use crate::resolve::Ty;
 use syn::{Block, Expr, Stmt, parse_quote};
 
 impl Body<'_> {

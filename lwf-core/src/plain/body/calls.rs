@@ -1,12 +1,11 @@
 //! Calls of methods as calls of free functions, and what calls expect of their arguments.
 
 use super::{Body, together};
-use crate::plain::catalogue;
 use crate::plain::checks::Check;
-use crate::plain::functions::{Function, Reached};
-use crate::plain::ty::{Head, Parameters, Ty};
-use crate::plain::variables::contains;
-use crate::rust::syntax::{self, bare};
+use crate::resolve::{Function, Reached};
+use crate::resolve::{Parameters, Ty};
+use crate::rust::syntax;
+use crate::rust::variables::contains;
 use syn::{Expr, ExprCall, Ident, Pat, Path, Stmt, parse_quote};
 
 impl Body<'_> {
@@ -33,23 +32,23 @@ impl Body<'_> {
                 let reached: Reached = self.context.functions.method(&ty, &call.method)?;
                 let name: Ident = self.stage(reached.function, &call.method)?;
                 self.found.checks.extend(Check::of_call(
-                    self.context.catalogue,
-                    (&ty, &self.function.item.sig.generics),
+                    self.context.declarations,
+                    (&ty, &self.function.signature.generics),
                     &reached,
                     call,
                 ));
                 let (receiver, arguments) =
-                    (adjusted(&call.receiver, &ty, &reached), call.args.iter());
+                    (reached.argument(&call.receiver, &ty), call.args.iter());
                 Some(parse_quote!(#name(#receiver #(, #arguments)*)))
             }
             Expr::Call(call) => {
-                let path: &Path = syntax::path(&call.func).filter(|it| !catalogue::is_local(it))?;
+                let path: &Path = syntax::path(&call.func).filter(|it| !syntax::is_local(it))?;
                 let first: Ty =
                     call.args.first().map(|it| self.scope.type_of(it)).unwrap_or_default();
                 let function: &Function = self.scope.function(path, &first)?;
                 let name: Ident = self.stage(function, syntax::last(path))?;
                 let (types, arguments) = (type_arguments(path, function)?, &call.args);
-                self.found.checks.extend(Check::of_function(self.context.catalogue, function));
+                self.found.checks.extend(Check::of_function(self.context.declarations, function));
                 Some(parse_quote!(#name #types (#arguments)))
             }
             _ => None,
@@ -58,12 +57,12 @@ impl Body<'_> {
 
     /// The name to call a method by, if it can be a stage.
     fn stage(&mut self, function: &Function, at: &Ident) -> Option<Ident> {
-        if !self.context.nodes.concern(function)
-            && !self.context.compositions.contains(function.name())
-        {
+        let is_wanted: bool = self.context.nodes.concern(function)
+            || self.context.compositions.contains(function.name());
+        if !(is_wanted && function.is_own) {
             return None;
         }
-        if let Some(obstacle) = &function.method?.obstacle {
+        if let Some(obstacle) = &function.method()?.obstacle {
             self.found.notes.push(obstacle.clone());
             return None;
         }
@@ -74,9 +73,9 @@ impl Body<'_> {
         let path: Option<&Path> = syntax::path(&call.func);
         let callee = path
             .and_then(|it| self.scope.function(it, &Ty::default()))
-            .filter(|_| path.is_some_and(catalogue::is_local));
+            .filter(|_| path.is_some_and(syntax::is_local));
         self.found.callees.extend(callee.map(|it| it.name().clone()));
-        let inputs: Vec<Ty> = self.inputs(call, wanted);
+        let inputs: Vec<Ty> = self.scope.inputs(call, wanted);
         let variant = path.and_then(|it| self.scope.constructor(it, wanted));
         if let Expr::Path(function) = &mut *call.func {
             self.name_variant(&mut function.path);
@@ -88,7 +87,7 @@ impl Body<'_> {
     }
 
     pub(super) fn structure(&mut self, structure: &mut syn::ExprStruct, wanted: &Ty) {
-        let inputs: Vec<Ty> = self.members(structure, wanted);
+        let inputs: Vec<Ty> = self.scope.members(structure, wanted);
         let variant = self.scope.constructor(&structure.path, wanted);
         for (field, ty) in structure.fields.iter_mut().zip(inputs) {
             let before: Expr = field.expr.clone();
@@ -103,30 +102,6 @@ impl Body<'_> {
         if structure.rest.is_none() {
             self.name_variant(&mut structure.path);
         }
-    }
-
-    /// The types that `call` expects of its arguments, if it is to give a `wanted`.
-    fn inputs(&self, call: &ExprCall, wanted: &Ty) -> Vec<Ty> {
-        let Some(path) = syntax::path(&call.func) else { return Vec::new() };
-        if let Some(function) = self.scope.function(path, &Ty::default()) {
-            return function.inputs.iter().map(|it| it.at(&Parameters::new())).collect();
-        }
-        let is_pointer = |(_, ty): (Path, Ty)| ty.head == wanted.head && ty.is("Box Rc Arc");
-        if syntax::last(path) == "new" && self.scope.qualifier(path).is_some_and(is_pointer) {
-            return vec![wanted.argument(0)];
-        }
-        let Some((ty, variant)) = self.scope.constructor(path, wanted) else { return Vec::new() };
-        let field = |index: usize| self.context.catalogue.field(&ty, &variant, &index.to_string());
-        (0..call.args.len()).map(|index| field(index).unwrap_or_default()).collect()
-    }
-
-    fn members(&self, structure: &syn::ExprStruct, wanted: &Ty) -> Vec<Ty> {
-        let (ty, variant): (Ty, String) =
-            self.scope.constructor(&structure.path, wanted).unwrap_or_default();
-        let field = |it: &syn::FieldValue| {
-            self.context.catalogue.field(&ty, &variant, &syntax::member(&it.member))
-        };
-        structure.fields.iter().map(|it| field(it).unwrap_or_default()).collect()
     }
 
     /// The type that the variable `pattern` is given by a place to which it moves in `rest`.
@@ -146,12 +121,14 @@ impl Body<'_> {
         }
         contains(&together(rest), |expr| {
             let places: Vec<(&Expr, Ty)> = match expr {
-                Expr::Call(it) => it.args.iter().zip(self.inputs(it, &Ty::default())).collect(),
+                Expr::Call(it) => {
+                    it.args.iter().zip(self.scope.inputs(it, &Ty::default())).collect()
+                }
                 Expr::Struct(it) => it
                     .fields
                     .iter()
                     .map(|it| &it.expr)
-                    .zip(self.members(it, &Ty::default()))
+                    .zip(self.scope.members(it, &Ty::default()))
                     .collect(),
                 Expr::MethodCall(it) if it.args.iter().any(is_it) => {
                     let receiver: Ty = self.scope.type_of(&it.receiver);
@@ -185,30 +162,13 @@ impl Body<'_> {
     }
 }
 
-/// `receiver`, of type `ty`, as the method's first argument.
-fn adjusted(receiver: &Expr, ty: &Ty, reached: &Reached) -> Expr {
-    // A reference gets through the pointers by coercion.
-    match (&reached.function.inputs[0].head, &ty.head) {
-        (Head::Ref, Head::Ref | Head::Mut) | (Head::Mut, Head::Mut) => receiver.clone(),
-        (Head::Ref, _) => borrowed(receiver),
-        (Head::Mut, _) => parse_quote!(&mut #receiver),
-        _ => (0..reached.steps).fold(receiver.clone(), |it, _| parse_quote!(*#it)),
-    }
-}
-
-/// `&place`
-pub(super) fn borrowed(place: &Expr) -> Expr {
-    let place: &Expr = if matches!(bare(place), Expr::Unary(_)) { bare(place) } else { place };
-    parse_quote!(&#place)
-}
-
 /// The turbofish of a method's free function, from that of `Type::<…>::method`, unless it is too involved.
 fn type_arguments(path: &Path, function: &Function) -> Option<proc_macro2::TokenStream> {
     let mut qualifier: Path = path.clone();
     qualifier.segments = path.segments.iter().take(path.segments.len() - 1).cloned().collect();
-    let given: Vec<&syn::Type> = catalogue::type_arguments(&qualifier);
-    let own: Parameters = catalogue::parameters(&function.item.sig.generics);
-    let declared = function.item.sig.generics.type_params().map(|it| &own[&it.ident.to_string()]);
+    let given: Vec<&syn::Type> = crate::rust::types::path_arguments(&qualifier);
+    let own: Parameters = crate::resolve::parameters(&function.signature.generics);
+    let declared = function.signature.generics.type_params().map(|it| &own[&it.ident.to_string()]);
     match path.segments.last()?.arguments {
         syn::PathArguments::None if given.is_empty() || own.is_empty() => Some(Default::default()),
         syn::PathArguments::None if declared.eq(&function.owner.arguments) => {
@@ -216,7 +176,7 @@ fn type_arguments(path: &Path, function: &Function) -> Option<proc_macro2::Token
         }
         ref last
             if function.owner.arguments.is_empty()
-                && function.method?.generics.params.is_empty() =>
+                && function.method()?.generics.params.is_empty() =>
         {
             Some(quote::quote!(#last))
         }

@@ -2,12 +2,12 @@
 //!
 //! Each item goes through all the adapters before the next is taken, as it does in the chain.
 
-use super::calls::borrowed;
 use super::closures::bindings;
 use super::{Body, jumps, together};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::contains;
+use crate::resolve::{Head, Ty};
+use crate::rust::syntax::borrowed;
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::contains;
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Expr, ExprMethodCall, Ident, Stmt, parse_quote, parse_quote_spanned};

@@ -4,9 +4,9 @@
 //! one, of a function that does nothing, and which the search unfolds at once.
 
 use super::{Body, Want, as_block, ascribe, together};
-use crate::plain::ty::Ty;
-use crate::plain::variables::uses;
+use crate::resolve::Ty;
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::uses;
 use proc_macro2::Span;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote};
 
@@ -38,11 +38,11 @@ impl Body<'_> {
         // A payload may then be lent to a loop that runs later, unless a consumer could have moved it.
         let nodes = self.context.nodes;
         let stays: bool =
-            self.context.catalogue.is_copy(ty) || nodes.are_only_lent && self.holds_nothing(ty);
+            self.context.declarations.is_copy(ty) || nodes.are_only_lent && self.holds_nothing(ty);
         let is_payload: bool =
             stays && !nodes.is_within(ty) && nodes.is_within(&self.function.output);
         if let Some(written) =
-            self.context.catalogue.write(ty).filter(|_| is_payload && self.context.reveals)
+            self.context.declarations.write(ty).filter(|_| is_payload && self.context.reveals)
         {
             return ascribe(local, written);
         }
@@ -60,7 +60,7 @@ impl Body<'_> {
         let found: Ty = self.scope.type_of(&init.expr).or(ty);
         if let Some(written) = self
             .context
-            .catalogue
+            .declarations
             .write(&found)
             .filter(|_| self.context.nodes.is_within(&found) && !found.is_reference())
         {

@@ -1,8 +1,8 @@
 //! Writing out the call of a function that is given to a method.
 
 use super::{Body, as_block, declared};
-use crate::plain::variables::uses;
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::uses;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote, parse_quote_spanned};
 

@@ -8,10 +8,10 @@ use super::chains::is_view;
 use super::options::subject;
 use super::{Body, together};
 use crate::plain::COUNTED;
-use crate::plain::scope::{Field, Variable};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, contains, uses};
+use crate::resolve::{Field, Variable};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{Each, contains, uses};
 use quote::format_ident;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
@@ -166,7 +166,7 @@ impl Body<'_> {
         let function = self.context.functions.named(
             syntax::ident(&call.func).filter(|_| self.scope.variable(&call.func).is_none())?,
         )?;
-        let [Stmt::Expr(Expr::MethodCall(last), None)] = &function.item.block.stmts[..] else {
+        let [Stmt::Expr(Expr::MethodCall(last), None)] = &function.block.stmts[..] else {
             return None;
         };
         let method = |expr: &Expr, name: &str| match expr {
@@ -176,7 +176,7 @@ impl Body<'_> {
         let mapped: Expr =
             method(&method(&last.receiver, "map").filter(|_| last.method == "collect")?, "iter")?;
         let is_mapped = |it: &syn::FnArg| matches!(it, syn::FnArg::Typed(it) if matches!(&*it.pat, Pat::Ident(it) if Some(&it.ident) == syntax::ident(&mapped)));
-        let position: usize = function.item.sig.inputs.iter().position(is_mapped)?;
+        let position: usize = function.signature.inputs.iter().position(is_mapped)?;
         let argument: &Expr =
             call.args.get(position).filter(|it| is_view(it) && self.is_fixed(it))?;
         let given: Ty = self.scope.type_of(argument);

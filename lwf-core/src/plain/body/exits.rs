@@ -3,7 +3,7 @@
 use super::pieces::{Piece, Targets};
 use super::{Body, for_each_tail, jumps};
 use crate::plain::FLOW;
-use crate::plain::ty::Ty;
+use crate::resolve::Ty;
 use crate::rust::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};

@@ -2,9 +2,9 @@
 
 use super::closures::without_return_type;
 use super::{Body, Want, for_each_tail, together};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, uses};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{Each, uses};
 use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, Pat, Stmt, Type, parse_quote};
 
@@ -57,8 +57,8 @@ impl Body<'_> {
 
     /// The function's output type with another result, and whether an alias let that be said.
     pub(super) fn failing_with(&self, result: Type) -> (Type, bool) {
-        let output: Type = match &self.function.item.sig.output {
-            syn::ReturnType::Type(_, ty) => self.context.catalogue.expand(ty).clone(),
+        let output: Type = match &self.function.signature.output {
+            syn::ReturnType::Type(_, ty) => self.context.declarations.expand(ty).clone(),
             syn::ReturnType::Default => parse_quote!(()),
         };
         crate::rust::types::with_first_argument(&output, result)

@@ -1,12 +1,12 @@
 //! A struct that is a node is an enum with one variant, and reading a field is matching on it.
 
 use super::{Body, together};
-use crate::plain::catalogue::without_arguments;
-use crate::plain::scope::Variable;
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, uses};
+use crate::resolve::Variable;
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
 use crate::rust::types;
+use crate::rust::types::without_arguments;
+use crate::rust::variables::{Each, uses};
 use quote::{ToTokens, format_ident};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, Member, Pat, Path, Stmt, parse_quote};
@@ -40,7 +40,7 @@ impl Body<'_> {
     }
 
     pub(super) fn is_node_struct(&self, ty: &Ty) -> bool {
-        self.context.catalogue.is_struct(ty) && self.context.nodes.has(ty)
+        self.context.declarations.is_struct(ty) && self.context.nodes.has(ty)
     }
 
     pub(super) fn field_variable(&mut self, node: &Ident, member: &Member) -> Ident {
@@ -49,7 +49,7 @@ impl Body<'_> {
     }
 
     pub(super) fn members_of(&self, ty: &Ty) -> Vec<Member> {
-        self.context.catalogue.declared(ty, "").into_iter().flat_map(|it| it.members()).collect()
+        self.context.declarations.declared(ty, "").into_iter().flat_map(|it| it.members()).collect()
     }
 
     pub(super) fn is_any_attributed(&self, literal: &syn::ExprStruct) -> bool {
@@ -146,7 +146,7 @@ impl Body<'_> {
             !matches!(expr, Expr::Closure(_))
         };
         // Were it left whole on some path, its fields would be dropped in another order.
-        let fields: Vec<Ty> = self.context.catalogue.fields(target);
+        let fields: Vec<Ty> = self.context.declarations.fields(target);
         if fields.iter().all(|it| self.holds_nothing(it)) {
             scope.iter_mut().for_each(|it| Each(&mut replace).visit_stmt_mut(it));
         }
@@ -209,7 +209,7 @@ impl Body<'_> {
         let lent: Option<&Ty> =
             function.output.pointee().filter(|_| matches!(code, Expr::Reference(_)));
         let is_same: bool = field.is_known() && *lent.unwrap_or(&function.output) == field;
-        match (&function.item.sig.output, &code) {
+        match (&function.signature.output, &code) {
             _ if is_same || !function.output.is_reference() => Some(code),
             (_, Expr::Reference(it)) if field.pointee().is_some() && field.pointee() == lent => {
                 let pointer: &Expr = &it.expr;
@@ -220,7 +220,7 @@ impl Body<'_> {
             (syn::ReturnType::Type(_, output), _) => {
                 let is_closed = |it: &syn::Type| {
                     let names: Vec<Ident> = syntax::mentions(it.to_token_stream());
-                    function.item.sig.generics.type_params().all(|it| !names.contains(&it.ident))
+                    function.signature.generics.type_params().all(|it| !names.contains(&it.ident))
                 };
                 let output: Option<syn::Type> = types::for_let(output).filter(is_closed);
                 Some(output.map_or(code.clone(), |ty| parse_quote!((#code as #ty))))
@@ -230,7 +230,7 @@ impl Body<'_> {
     }
 
     pub(super) fn has_destructor(&self, name: &str) -> bool {
-        self.context.catalogue.content.iter().any(|item| {
+        self.context.declarations.content.iter().any(|item| {
             matches!(item, Item::Impl(syn::ItemImpl { trait_: Some((path, _)), self_ty, .. })
                 if syntax::last(path) == "Drop" && syntax::mentions(self_ty.to_token_stream()).iter().any(|it| it == name))
         })

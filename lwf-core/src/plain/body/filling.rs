@@ -3,9 +3,9 @@
 use super::fields::behind_pointers;
 use super::lists::{mentions, needs_whole};
 use super::{Body, as_block, declared, together};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, contains, uses, words};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{Each, contains, uses, words};
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Member, Pat, Stmt, Type, parse_quote};
@@ -23,12 +23,13 @@ impl Body<'_> {
             let own: Ty =
                 self.field_type(&ty, &field.member).filter(|it| self.holds_nothing(it))?;
             let (name, own) =
-                (self.fresh.temporary("field"), self.context.catalogue.write_elided(&own)?);
+                (self.fresh.temporary("field"), self.context.declarations.write_elided(&own)?);
             let value: Expr = std::mem::replace(&mut field.expr, parse_quote!(#name));
             field.colon_token = Some(Default::default());
             first.push(parse_quote!(let #name: #own = #value;));
         }
-        let (name, ty) = (self.fresh.temporary("base"), self.context.catalogue.write_elided(&ty)?);
+        let (name, ty) =
+            (self.fresh.temporary("base"), self.context.declarations.write_elided(&ty)?);
         update.rest = Some(parse_quote!(#name));
         Some(parse_quote!({ #(#first)* let #name: #ty = #base; #update }))
     }
@@ -97,8 +98,10 @@ impl Body<'_> {
             let field: Ty = self.field_type(&ty, member)?;
             let mutability = may_change(&scope, own, &field).then(|| quote::quote!(mut));
             if mutability.is_some() && self.context.nodes.is_within(&field) {
-                let (start, field): (Expr, Type) =
-                    (self.empty_field(init, member)?, self.context.catalogue.write_elided(&field)?);
+                let (start, field): (Expr, Type) = (
+                    self.empty_field(init, member)?,
+                    self.context.declarations.write_elided(&field)?,
+                );
                 empty.push(parse_quote!(let mut #own: #field = #start;));
             } else {
                 let pat: Pat = parse_quote!(#mutability #own);
@@ -122,7 +125,7 @@ impl Body<'_> {
         let literal: &Expr = match bare(init) {
             Expr::Call(call) => {
                 let function = self.scope.function(syntax::path(&call.func)?, &Ty::default())?;
-                let [Stmt::Expr(body, None)] = &function.item.block.stmts[..] else { return None };
+                let [Stmt::Expr(body, None)] = &function.block.stmts[..] else { return None };
                 Some(body).filter(|it| super::jumps::all(it).is_empty())?
             }
             other => other,
@@ -153,8 +156,11 @@ impl Body<'_> {
             return false;
         }
         let ty: Ty = self.expected_of(pattern, &rest[1..], of_block);
-        let ty =
-            self.context.catalogue.write_elided(&ty).filter(|_| self.context.nodes.is_within(&ty));
+        let ty = self
+            .context
+            .declarations
+            .write_elided(&ty)
+            .filter(|_| self.context.nodes.is_within(&ty));
         let value = assigned(&rest[index..=index], child, start);
         let (Some(ty), Some(value)) =
             (ty, value.filter(|it| !uses(it).contains(&child.to_string())))
@@ -167,7 +173,7 @@ impl Body<'_> {
     }
 
     pub(super) fn field_type(&self, ty: &Ty, member: &Member) -> Option<Ty> {
-        self.context.catalogue.field(ty, "", &syntax::member(member))
+        self.context.declarations.field(ty, "", &syntax::member(member))
     }
 }
 

@@ -7,10 +7,10 @@ use super::fields::behind_pointers;
 use super::lists::mentions;
 use super::{Body, Want, as_block, declared, together};
 use crate::plain::PLACE;
-use crate::plain::scope::Variable;
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, contains, rename, uses, visit_arguments, words};
+use crate::resolve::Variable;
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{Each, contains, rename, uses, visit_arguments, words};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Ident, Member, Stmt, Type, parse_quote};
@@ -52,10 +52,9 @@ impl Body<'_> {
     fn only_looks(&self, node: &Ty, method: &Ident) -> bool {
         let functions = self.context.functions;
         functions.method(node, method).is_some_and(|reached| {
-            let named = words(reached.function.item.block.to_token_stream());
-            let mut stages = functions.0.iter().filter(|it| self.context.nodes.concern(it));
-            stages
-                .all(|it| !named.contains(&it.method.map_or(it.name(), |it| &it.ident).to_string()))
+            let named = words(reached.function.block.to_token_stream());
+            let mut stages = functions.own().filter(|it| self.context.nodes.concern(it));
+            stages.all(|it| !named.contains(&it.written_name().to_string()))
         })
     }
 
@@ -230,8 +229,8 @@ impl Body<'_> {
         for member in order.read.iter().filter(|_| order.calls == 1 && !order.is_early) {
             let ty = self
                 .field_type(child.ty.target().0, member)
-                .filter(|it| self.context.catalogue.is_copy(it));
-            let Some(ty) = ty.and_then(|it| self.context.catalogue.write(&it)) else {
+                .filter(|it| self.context.declarations.is_copy(it));
+            let Some(ty) = ty.and_then(|it| self.context.declarations.write(&it)) else {
                 return false;
             };
             if slots.iter().all(|(own, ..)| own != member) {

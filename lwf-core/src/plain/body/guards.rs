@@ -4,9 +4,9 @@
 
 use super::counts::asks_length;
 use super::{Body, as_block, together};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{contains, rename, words};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax;
+use crate::rust::variables::{contains, rename, words};
 use quote::ToTokens;
 use syn::{Arm, Expr, Ident, Member, Pat, Path, parse_quote};
 

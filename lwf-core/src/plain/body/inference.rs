@@ -4,9 +4,9 @@
 //! may be all that told rustc what an empty `Vec` or a `None` is of.
 
 use super::{Body, jumps};
-use crate::plain::scope::Variable;
-use crate::plain::ty::Ty;
-use crate::plain::variables::{rename, uses};
+use crate::resolve::Ty;
+use crate::resolve::Variable;
+use crate::rust::variables::{rename, uses};
 use syn::{Expr, Ident, Stmt, Type, parse_quote};
 
 impl Body<'_> {
@@ -21,7 +21,7 @@ impl Body<'_> {
         if self.context.nodes.is_within(&found) {
             return (ty, start);
         }
-        match (self.context.catalogue.write(&found), self.without_nodes(written)) {
+        match (self.context.declarations.write(&found), self.without_nodes(written)) {
             (Some(known), _) => (Some(known), start),
             (None, Some(model)) => {
                 (ty, parse_quote!(if false { loop {} (|| #model)() } else { #start }))
@@ -37,7 +37,7 @@ impl Body<'_> {
         for Variable { ident, ty, .. } in &self.scope.variables {
             if self.context.nodes.is_within(ty) && used.contains(&ident.to_string()) {
                 let (name, ty): (Ident, Type) =
-                    (self.fresh.temporary("model"), self.context.catalogue.write_elided(ty)?);
+                    (self.fresh.temporary("model"), self.context.declarations.write_elided(ty)?);
                 rename(&mut model, ident, &name).then_some(())?;
                 stand_ins.push(parse_quote!(let #name: #ty = loop {};));
             }

@@ -1,7 +1,7 @@
 //! The ways in which control leaves a piece of code.
 
-use crate::plain::variables::visit_arguments;
 use crate::rust::syntax;
+use crate::rust::variables::visit_arguments;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Lifetime};
 

@@ -3,9 +3,9 @@
 use super::pieces::{Piece, Targets};
 use super::{Body, as_block, jumps, together};
 use crate::plain::LIST;
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{contains, uses};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{contains, uses};
 use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, Type, parse_quote};
@@ -71,7 +71,7 @@ impl Body<'_> {
     /// `Cons(first, rest)`, in which rustc still knows the type of `first`.
     pub(super) fn cons(&mut self, first: &Expr, element: &Ty, rest: &Expr) -> Expr {
         let (list, name): (Ident, Ident) = (format_ident!("{LIST}"), self.fresh.temporary("first"));
-        match self.context.catalogue.write(element) {
+        match self.context.declarations.write(element) {
             Some(ty) if self.scope.type_of(first) != *element => {
                 parse_quote!({ let #name: #ty = #first; #list::Cons(#name, #rest) })
             }

@@ -4,7 +4,7 @@ use super::closures::bindings;
 use super::lists::{Builder, Then, cons_pattern, nil};
 use super::pieces::{Piece, Targets};
 use super::{Body, Want, jumps, together};
-use crate::plain::ty::{Head, Ty};
+use crate::resolve::{Head, Ty};
 use quote::quote;
 use syn::spanned::Spanned;
 use syn::{Block, Expr, Ident, Pat, Stmt, parse_quote};
@@ -136,7 +136,11 @@ impl Body<'_> {
             return (list, item, true);
         }
         let ty: Ty = self.scope.type_of(source);
-        (parse_quote!(::core::iter::IntoIterator::into_iter(#source)), self.scope.item(&ty), false)
+        (
+            parse_quote!(::core::iter::IntoIterator::into_iter(#source)),
+            crate::resolve::standard::item(&ty),
+            false,
+        )
     }
 }
 

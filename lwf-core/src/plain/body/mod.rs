@@ -28,15 +28,16 @@ mod workers;
 
 pub use workers::{Worker, workers};
 
-use super::catalogue::{self, Catalogue};
 use super::checks::Check;
-use super::functions::{Function, Functions};
 use super::nodes::Nodes;
-use super::scope::{Field, Scope};
 use super::shadows;
-use super::ty::Ty;
-use super::variables::{Each, Fresh, contains, visit_arguments, words};
-use crate::rust::syntax;
+use crate::resolve::Ty;
+use crate::resolve::{Declarations, HOME, Namespace};
+use crate::resolve::{Field, Scope};
+use crate::resolve::{Function, Functions};
+use crate::rust::imports;
+use crate::rust::syntax::{self, items_of};
+use crate::rust::variables::{Each, Fresh, visit_arguments, words};
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
@@ -57,13 +58,13 @@ pub struct Translated {
     pub checks: Vec<Check>,
     /// The fields whose lengths it asks for.
     pub counted: Vec<Field>,
-    /// The macros and methods that were taken for the standard ones, and written out.
-    pub standard: Vec<Ident>,
+    /// What was translated, which has no variable that hides another.
+    pub source: Option<ItemFn>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
-    pub catalogue: &'a Catalogue<'a>,
+    pub declarations: &'a Declarations<'a>,
     pub functions: &'a Functions<'a>,
     pub nodes: &'a Nodes,
     pub compositions: &'a [Ident],
@@ -77,13 +78,13 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     /// That of the first reading.
     pub fn new(
-        catalogue: &'a Catalogue,
+        declarations: &'a Declarations,
         functions: &'a Functions,
         nodes: &'a Nodes,
         compositions: &'a [Ident],
     ) -> Context<'a> {
         Context {
-            catalogue,
+            declarations,
             functions,
             nodes,
             compositions,
@@ -99,7 +100,7 @@ pub fn translate(function: &Function, context: &Context, fresh: Fresh) -> Transl
         Ok(started) => started,
         Err(note) => return Translated { notes: vec![note], ..Translated::default() },
     };
-    let unchanged: Block = (*item.block).clone();
+    let source: ItemFn = item.clone();
     body.block_after(0, &mut item.block, &body.output());
     if let Some(note) = body.obstacle {
         return Translated {
@@ -108,46 +109,21 @@ pub fn translate(function: &Function, context: &Context, fresh: Fresh) -> Transl
             ..Translated::default()
         };
     }
-    let blocks = body.found.pieces.iter().chain([&item]).map(|it| &*it.block);
-    let mut kept: Vec<Ident> = blocks.flat_map(called).collect();
-    let mut standard: Vec<Ident> = called(&unchanged);
-    standard.retain(|name| {
-        // Each accounts for one call only, since a macro may write several at one place.
-        let index: Option<usize> = kept.iter().position(|it| syntax::same_token(it, name));
-        index.map(|it| kept.swap_remove(it)).is_none()
-            && context.functions.methods_named(name).next().is_none()
-    });
-    Translated { function: (*item.block != unchanged).then_some(item), standard, ..body.found }
-}
-
-/// The names of the methods and macros that `block` calls.
-fn called(block: &Block) -> Vec<Ident> {
-    let mut names: Vec<Ident> = Vec::new();
-    contains(&together(&block.stmts), |expr| {
-        names.extend(match expr {
-            Expr::MethodCall(it) => Some(it.method.clone()),
-            Expr::Macro(it) => it.mac.path.get_ident().cloned(),
-            _ => None,
-        });
-        false
-    });
-    names
-}
-
-fn items(block: &Block) -> impl Iterator<Item = &Item> {
-    block.stmts.iter().filter_map(|it| if let Stmt::Item(item) = it { Some(item) } else { None })
+    let (source, function) = (item.block != source.block).then_some((source, item)).unzip();
+    Translated { function, source, ..body.found }
 }
 
 /// An item in a body could give one of the module's names another meaning.
 fn check_items(function: &ItemFn, context: &Context) -> syn::Result<()> {
     let is_free = |name: &Ident| {
         context.functions.named(name).is_none()
-            && context.catalogue.declaration(&name.to_string()).is_none()
+            && !matches!(
+                context.declarations.find(name, Namespace::Types, HOME),
+                Some(crate::resolve::Meaning::Item(..))
+            )
     };
     let is_harmless = |item: &&Item| match item {
-        Item::Use(_) => catalogue::imports(item)
-            .iter()
-            .all(|it| it.name == "*" || syn::parse_str(&it.name).is_ok_and(|it| is_free(&it))),
+        Item::Use(it) => imports(it).iter().flat_map(|it| &it.name).all(is_free),
         Item::Const(_) | Item::Static(_) => true,
         Item::Fn(it) => is_free(&it.sig.ident),
         _ => false,
@@ -155,13 +131,13 @@ fn check_items(function: &ItemFn, context: &Context) -> syn::Result<()> {
     let mut nested: Option<Item> = None;
     Each(&mut |expr: &mut Expr| {
         if let Expr::Block(it) = expr {
-            nested = nested.take().or(items(&it.block).find(|it| !is_harmless(it)).cloned());
+            nested = nested.take().or(items_of(&it.block).find(|it| !is_harmless(it)).cloned());
         }
         true
     })
     .visit_block_mut(&mut function.block.clone());
     let found: Option<&Item> =
-        items(&function.block).find(|it| !is_harmless(it)).or(nested.as_ref());
+        items_of(&function.block).find(|it| !is_harmless(it)).or(nested.as_ref());
     found.map_or(Ok(()), |it| Err(syn::Error::new_spanned(it, "move this item out to the module")))
 }
 
@@ -203,22 +179,16 @@ impl<'a> Body<'a> {
         context: &'a Context,
         mut fresh: Fresh,
     ) -> syn::Result<(Body<'a>, ItemFn)> {
-        let mut item: ItemFn = function.item.clone();
-        match function.method {
+        let mut item: ItemFn = function.item();
+        match function.method() {
             Some(method) => method.obstacle.clone().map_or(Ok(()), Err)?,
             None => {
-                shadows::unshadow(&mut item, Vec::new(), context.catalogue.content, &mut fresh)?
+                shadows::unshadow(&mut item, Vec::new(), context.declarations.content, &mut fresh)?
             }
         }
         check_items(&item, context)?;
-        let local = items(&item.block).flat_map(catalogue::imports);
-        let mut scope = Scope {
-            catalogue: context.catalogue,
-            functions: context.functions,
-            imports: local.chain(context.catalogue.imports.clone()).collect(),
-            parameters: catalogue::parameters(&item.sig.generics),
-            variables: Vec::new(),
-        };
+        let mut scope = Scope::new(context.declarations, context.functions, function);
+        scope.counted = Some(super::COUNTED);
         let worker = context.workers.iter().find(|it| it.item.sig.ident == item.sig.ident);
         for (index, (input, ty)) in item.sig.inputs.iter().zip(&function.inputs).enumerate() {
             if let syn::FnArg::Typed(typed) = input {
@@ -376,7 +346,7 @@ impl<'a> Body<'a> {
 
     /// Whether the module defines this macro with one of these words in its rules.
     fn macro_has(&self, call: &syn::Macro, wanted: &[&str]) -> bool {
-        self.context.catalogue.content.iter().any(|item| match item {
+        self.context.declarations.content.iter().any(|item| match item {
             Item::Macro(it) if it.ident.as_ref() == call.path.get_ident() => {
                 wanted.iter().any(|word| words(it.mac.tokens.clone()).contains(*word))
             }

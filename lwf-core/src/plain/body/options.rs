@@ -1,11 +1,11 @@
 //! Optional children: the methods of `Option` as the `match` that they are.
 
-use super::calls::borrowed;
 use super::fields::behind_pointers;
 use super::{Body, Want, as_block, together};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::contains;
+use crate::resolve::{Head, Ty};
+use crate::rust::syntax::borrowed;
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::contains;
 use syn::{Expr, ExprMethodCall, Ident, Pat, Stmt, parse_quote};
 
 impl Body<'_> {

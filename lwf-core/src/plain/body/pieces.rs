@@ -4,12 +4,12 @@
 //! by address. A type that is not known is `_`, so such a function cannot be written in Rust: it
 //! is put back in its place when the fused code is emitted.
 
-use super::{Body, Want, items, jumps};
-use crate::plain::scope::Variable;
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, contains, uses, words};
+use super::{Body, Want, jumps};
 use crate::plain::{CURSOR, FLOW, PLACE};
+use crate::resolve::Variable;
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax;
+use crate::rust::variables::{Each, contains, uses, words};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
@@ -67,7 +67,7 @@ impl Body<'_> {
         stand_alone: Option<Option<&Ident>>,
     ) -> syn::Result<Piece> {
         let (used, mentioned): (Vec<String>, BTreeSet<String>) = (uses(code), words(quote!(#code)));
-        for item in items(&self.function.item.block) {
+        for item in syntax::items_of(self.function.block) {
             if let Item::Const(syn::ItemConst { ident, .. })
             | Item::Static(syn::ItemStatic { ident, .. })
             | Item::Fn(syn::ItemFn { sig: syn::Signature { ident, .. }, .. }) = item
@@ -90,7 +90,7 @@ impl Body<'_> {
             .filter(|it| used.contains(&it.ident.to_string()) && Some(&it.ident) != unused);
         let captures: Vec<Capture> =
             variables.map(|it| self.capture(it, code, stand_alone)).collect();
-        let generics: &syn::Generics = &self.function.item.sig.generics;
+        let generics: &syn::Generics = &self.function.signature.generics;
         let own: Vec<&Ident> = generics
             .type_params()
             .map(|it| &it.ident)
@@ -112,13 +112,13 @@ impl Body<'_> {
         code: &Expr,
         stand_alone: Option<Option<&Ident>>,
     ) -> Capture {
-        let declared = self.function.item.sig.inputs.iter().find_map(|input| match input {
+        let declared = self.function.signature.inputs.iter().find_map(|input| match input {
             syn::FnArg::Typed(it) if matches!(&*it.pat, syn::Pat::Ident(it) if it.ident == *ident) => Some((*it.ty).clone()),
             _ => None,
         });
         let written: Option<Type> = declared
             .filter(|it| !words(quote!(#it)).contains("impl"))
-            .or_else(|| self.context.catalogue.write(ty));
+            .or_else(|| self.context.declarations.write(ty));
         let is_moved: bool = stand_alone.flatten() == Some(ident);
         if !mutable && (ty.is_reference() || ty.is_primitive() || is_moved) {
             let unknown: Type = match ty.head {
@@ -136,7 +136,7 @@ impl Body<'_> {
         let may_change: bool =
             *mutable || ty.parts().iter().any(|it| matches!(it.head, Head::Unknown | Head::Mut));
         let (mutability, place) = (may_change.then(|| quote!(mut)), format_ident!("{PLACE}"));
-        let is_only_lent: bool = self.context.catalogue.is_copy(ty)
+        let is_only_lent: bool = self.context.declarations.is_copy(ty)
             || stand_alone.is_some() && self.is_only_lent(ident, ty, code);
         let pointee: Type = written
             .filter(|_| stand_alone.is_some() && is_only_lent)
@@ -160,7 +160,7 @@ impl Body<'_> {
             cursor.map(|it| (it, format_ident!("{CURSOR}"))).map(|(it, ty)| quote!(#it: #ty));
         let captures = piece.captures.iter().map(|Capture { ident, ty, .. }| quote!(#ident: #ty));
         let parameters: Vec<TokenStream> = cursor.into_iter().chain(captures).collect();
-        let syn::Signature { constness, generics, .. } = &self.function.item.sig;
+        let syn::Signature { constness, generics, .. } = &self.function.signature;
         let mentioned: BTreeSet<String> = words(quote!(#(#parameters)* #output));
         let mut generics: syn::Generics = generics.clone();
         if piece.turbofish.is_none()
@@ -169,7 +169,7 @@ impl Body<'_> {
             let lifetimes = generics.lifetimes();
             generics = parse_quote!(<#(#lifetimes),*>);
         }
-        let imports = items(&self.function.item.block).filter(|it| matches!(it, Item::Use(_)));
+        let imports = syntax::items_of(self.function.block).filter(|it| matches!(it, Item::Use(_)));
         let (name, bounds, statements) =
             (&piece.name, &generics.where_clause, super::as_block(&body).stmts);
         self.found.pieces.push(parse_quote!(#constness fn #name #generics (#(#parameters),*) -> #output #bounds { #(#imports)* #(#statements)* }));
@@ -212,7 +212,11 @@ impl Body<'_> {
 
     /// `ty` as a piece's result, in which a lifetime could not be left out.
     pub(super) fn result_type(&self, ty: &Ty) -> Type {
-        self.context.catalogue.write(ty).filter(|_| !ty.is_reference()).unwrap_or(parse_quote!(_))
+        self.context
+            .declarations
+            .write(ty)
+            .filter(|_| !ty.is_reference())
+            .unwrap_or(parse_quote!(_))
     }
 
     /// Makes a function of `code`, and gives its call. It takes `moved` by value.
@@ -234,7 +238,7 @@ impl Body<'_> {
         let leaves_loop = |it: &Expr| matches!(it, Expr::Break(_) | Expr::Continue(_));
         if let (true, syn::ReturnType::Type(_, output)) = (
             want.is_output && !jumps::all(code).iter().any(leaves_loop),
-            &self.function.item.sig.output,
+            &self.function.signature.output,
         ) {
             self.expr(&mut body, want);
             piece.fails = false;

@@ -6,9 +6,9 @@
 use super::lists::{Builder, Then, growth, mentions, nil};
 use super::pieces::Piece;
 use super::{Body, Want, as_block, jumps, together};
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{contains, uses};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
+use crate::rust::variables::{contains, uses};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote};
 
@@ -239,7 +239,7 @@ impl Body<'_> {
         match ty.head {
             Head::Ref | Head::Mut | Head::Primitive(_) => true,
             Head::Standard(_) | Head::Tuple => ty.arguments.iter().all(|it| self.holds_nothing(it)),
-            _ => self.context.nodes.has(ty) || self.context.catalogue.is_copy(ty),
+            _ => self.context.nodes.has(ty) || self.context.declarations.is_copy(ty),
         }
     }
 }

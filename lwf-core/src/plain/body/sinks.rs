@@ -1,13 +1,13 @@
 //! The method that ends a chain of iterator adapters, as a `for` loop.
 
-use super::calls::borrowed;
 use super::chains::{Chain, Pipeline, is_view, keep_leading_adapters};
 use super::closures::without_return_type;
 use super::{Body, ascribe};
-use crate::plain::catalogue::types_among;
-use crate::plain::ty::{Head, Standard, Ty};
-use crate::plain::variables::words;
+use crate::resolve::{Head, Standard, Ty};
 use crate::rust::syntax;
+use crate::rust::syntax::borrowed;
+use crate::rust::types::types_among;
+use crate::rust::variables::words;
 use proc_macro2::Span;
 use quote::quote;
 use syn::{Expr, ExprMethodCall, Ident, Stmt, Type, parse_quote, parse_quote_spanned};
@@ -80,7 +80,7 @@ impl Body<'_> {
             let all: Expr = parse_quote!(#items.collect::<Vec<_>>());
             let sorted: Type = self
                 .context
-                .catalogue
+                .declarations
                 .write_elided(&result)
                 .unwrap_or(parse_quote!(#path<#(#holes),*>));
             return tried.is_none().then(
@@ -135,7 +135,7 @@ impl Body<'_> {
 
     /// Says that the last item computed is a `ty`, which may settle a `collect` inside it.
     fn annotate_item(&self, pipeline: &mut Pipeline, ty: &Ty) {
-        if let Some(ty) = self.context.catalogue.write(ty)
+        if let Some(ty) = self.context.declarations.write(ty)
             && let (Some(Stmt::Local(local)), item) = (pipeline.body.last_mut(), &pipeline.item)
             && matches!(&local.pat, syn::Pat::Ident(it) if syntax::ident(item) == Some(&it.ident))
         {
@@ -185,7 +185,7 @@ impl Body<'_> {
             None => None,
         };
         let number: Option<Type> =
-            self.context.catalogue.write(result).filter(|_| result.is_number());
+            self.context.declarations.write(result).filter(|_| result.is_number());
         let (value, method): (Ident, &Ident) =
             (self.fresh.temporary_at("value", call.method.span()), &call.method);
         let here: Span = Span::call_site().located_at(method.span());
@@ -269,7 +269,7 @@ impl Body<'_> {
         let path: &syn::Path = &collection.path;
         let element: Type = self
             .context
-            .catalogue
+            .declarations
             .write(&result.argument(0))
             .filter(|_| !result.argument(0).is_reference())
             .unwrap_or(parse_quote!(_));

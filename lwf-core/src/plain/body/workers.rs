@@ -4,13 +4,13 @@
 //! fields that it reads in place of the node.
 
 use super::{Body, Context, Translated, together};
-use crate::plain::functions::Function;
-use crate::plain::scope::{Field, Variable};
 use crate::plain::shadows::unshadow;
-use crate::plain::ty::{Head, Ty};
-use crate::plain::variables::{Each, Fresh, contains, uses, words};
+use crate::resolve::Function;
+use crate::resolve::{Field, Variable};
+use crate::resolve::{Head, Ty};
 use crate::rust::syntax::{self, bare};
 use crate::rust::types;
+use crate::rust::variables::{Each, Fresh, contains, uses, words};
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, FnArg, Ident, ItemFn, Member, Pat, Stmt, Type, parse_quote};
@@ -30,12 +30,12 @@ pub struct Worker {
 /// A worker for each function that uses a node only through its fields and other workers.
 pub fn workers(context: &Context, fresh: &mut Fresh) -> Vec<Worker> {
     let (nodes, mut found): (_, Vec<Worker>) = (context.nodes, Vec::new());
-    let helpers = context.functions.0.iter().filter(|it| !nodes.is_within(&it.output));
+    let helpers = context.functions.own().filter(|it| !nodes.is_within(&it.output));
     let mut wanted: Vec<(&Function, usize)> =
         helpers.flat_map(|it| (0..it.inputs.len()).map(move |index| (it, index))).collect();
     wanted.retain(|(function, index)| {
         let ty: &Ty = &function.inputs[*index];
-        ty.head == Head::Ref && nodes.has(ty) && context.catalogue.is_struct(&ty.argument(0))
+        ty.head == Head::Ref && nodes.has(ty) && context.declarations.is_struct(&ty.argument(0))
     });
     loop {
         let before: usize = found.len();
@@ -83,7 +83,7 @@ impl Body<'_> {
         for (member, name) in &fields {
             let ty: Ty = self.field_type(target, member)?;
             let written: Type =
-                self.declared_type(target, member).or(self.context.catalogue.write(&ty))?;
+                self.declared_type(target, member).or(self.context.declarations.write(&ty))?;
             parameters.push(parse_quote!(#name: &#written));
             given.push(ty);
         }
@@ -107,7 +107,7 @@ impl Body<'_> {
     /// The type of a field as it is written, less its lifetimes, if it has no parameter.
     fn declared_type(&self, ty: &Ty, member: &Member) -> Option<Type> {
         ty.arguments.is_empty().then_some(())?;
-        let fields: &syn::Fields = self.context.catalogue.declared(ty, "")?;
+        let fields: &syn::Fields = self.context.declarations.declared(ty, "")?;
         let (_, field) = fields.members().zip(fields).find(|(own, _)| own == member)?;
         types::for_let(&field.ty).filter(|it| !words(it.to_token_stream()).contains("Self"))
     }
@@ -164,7 +164,8 @@ impl Body<'_> {
     /// `function` as a closure that has nothing to do with the variables `locals` around it.
     fn as_closure(&mut self, mut function: ItemFn, locals: &[Ident]) -> Option<Expr> {
         let outside = locals.iter().map(|it| (it.clone(), it.clone())).collect();
-        unshadow(&mut function, outside, self.context.catalogue.content, &mut self.fresh).ok()?;
+        unshadow(&mut function, outside, self.context.declarations.content, &mut self.fresh)
+            .ok()?;
         let ItemFn { sig: syn::Signature { inputs, output, generics, .. }, block, .. } = &function;
         let inputs = inputs.iter().map(|input| {
             let FnArg::Typed(syn::PatType { pat, ty, .. }) = input else { return None };

@@ -79,7 +79,7 @@ impl Search {
                 ours.iter().position(|it| it.is_some() && *it == wanted).unwrap_or(0);
             for above in (0..distance).rev() {
                 let place: Place = (0..above).fold(at.clone(), |place, _| place.child(1));
-                if self.swap_open(&place).is_err() {
+                if self.swap_open(&place, true).is_err() {
                     return;
                 }
             }
@@ -93,8 +93,12 @@ impl Search {
     }
 
     /// Swaps outright if one side is silent whatever the parameters are, and defers that otherwise.
-    pub(super) fn swap_open(&mut self, at: &Place) -> Result<(), Refusal> {
+    pub(super) fn swap_open(&mut self, at: &Place, is_one_stage: bool) -> Result<(), Refusal> {
         let facts = Analysis::new(self.program()).swap_at(at);
+        if is_one_stage && facts.is_none() {
+            self.found.reordered =
+                self.found.reordered.or(self.expr(at).calls().first().map(|it| it.span));
+        }
         let evidence: Evidence = facts.map_or(Evidence::Deferred, Evidence::Facts);
         self.attempt(Step::Swap { at: at.clone(), evidence })
     }

@@ -159,7 +159,9 @@ impl Search {
             return Ok(());
         };
         for _ in 0..distance {
-            self.swap_open(&place).map_err(at(call))?;
+            let is_composed: bool =
+                self.expr(&place.child(1).child(0)).calls().iter().any(|it| it.link().is_none());
+            self.swap_open(&place, is_composed).map_err(at(call))?;
             place = place.child(1);
         }
         self.attempt(Step::Compose { at: place }).map_err(at(call))

@@ -1,0 +1,317 @@
+//! The index of what a module, and the file around it, declare.
+
+use super::standard;
+use crate::rust::syntax::{self, is_in};
+use crate::rust::variables::words;
+use crate::rust::{Import, imports};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use std::collections::{BTreeMap, BTreeSet};
+use syn::visit::{self, Visit};
+use syn::{Block, Ident, Item, ItemImpl, ItemMacro, ItemMod, Stmt};
+
+/// A module, or a block that declares items.
+pub type ModuleId = usize;
+
+/// The module under the attribute.
+pub const HOME: ModuleId = 0;
+
+#[derive(Default)]
+pub struct Declarations<'a> {
+    /// The items of [`HOME`].
+    pub content: &'a [Item],
+    pub(super) modules: Vec<Module<'a>>,
+    /// Every item, in the order of the text.
+    pub items: Vec<(ModuleId, &'a Item)>,
+    /// The structs and enums, by the names that types know them by.
+    pub(super) types: BTreeMap<String, (ModuleId, &'a Item)>,
+    /// The top of the file, if it is seen to be the root of a crate.
+    pub(super) root: Option<ModuleId>,
+    /// Whether the file says `no_std`.
+    is_bare_metal: bool,
+    blocks: BTreeMap<*const Block, ModuleId>,
+}
+
+#[derive(Default)]
+pub(super) struct Module<'a> {
+    /// `None` for a block, and for the top of the file.
+    pub ident: Option<&'a Ident>,
+    pub parent: Option<ModuleId>,
+    pub is_block: bool,
+    pub names: BTreeMap<String, Vec<Entry<'a>>>,
+    pub globs: Vec<Entry<'a>>,
+    /// Whether it calls a macro, which may declare anything.
+    pub calls_macros: bool,
+    /// Whether it or a module inside it has code that the file does not show.
+    pub has_unseen_code: bool,
+}
+
+/// One way in which a module has a name.
+pub(super) struct Entry<'a> {
+    pub item: &'a Item,
+    /// Where it leads, for a `use`.
+    pub path: Option<syn::Path>,
+    /// The module that it is, for an inline `mod`.
+    pub module: Option<ModuleId>,
+}
+
+impl<'a> Declarations<'a> {
+    /// `content` alone. Other modules are out of sight, even those inside it.
+    pub fn of_items(content: &'a [Item]) -> Declarations<'a> {
+        let mut indexer = Indexer::new(content, false);
+        indexer.items(HOME, content);
+        indexer.finish()
+    }
+
+    /// `content` as the items of the module `ident`, in its place in `file` if it can be found.
+    pub fn in_file(
+        ident: &'a Ident,
+        content: &'a [Item],
+        file: Option<&'a syn::File>,
+    ) -> Declarations<'a> {
+        let mut indexer = Indexer::new(content, true);
+        indexer.found.modules[HOME].ident = Some(ident);
+        indexer.home = file.and_then(|it| locate(ident, content, it));
+        if let Some(file) = file {
+            let top: ModuleId = indexer.add_module(Module::default());
+            indexer.items(top, &file.items);
+            indexer.found.is_bare_metal =
+                file.attrs.iter().any(|it| words(it.to_token_stream()).contains("no_std"));
+            let is_main = |item: &Item| matches!(item, Item::Fn(it) if it.sig.ident == "main" && syntax::is_private(item));
+            indexer.found.root = Some(top).filter(|_| file.items.iter().any(is_main));
+        }
+        if indexer.home.is_none() {
+            indexer.items(HOME, content);
+        }
+        indexer.finish()
+    }
+
+    /// Where the code of `block` looks for names, given that the code around it looks in `outer`.
+    pub fn inside(&self, block: &Block, outer: ModuleId) -> ModuleId {
+        self.blocks.get(&std::ptr::from_ref(block)).copied().unwrap_or(outer)
+    }
+
+    pub fn impls(&self) -> impl Iterator<Item = (ModuleId, &'a ItemImpl)> {
+        self.items.iter().filter_map(|&(module, item)| match item {
+            Item::Impl(block) => Some((module, block)),
+            _ => None,
+        })
+    }
+
+    /// Each `macro_rules!` of this name, wherever it stands.
+    pub fn macros_named(&self, name: &Ident) -> Vec<&'a ItemMacro> {
+        self.macro_items().filter(|it| it.ident.as_ref() == Some(name)).collect()
+    }
+
+    /// The definitions of macros, and their calls in the place of an item.
+    pub fn macro_items(&self) -> impl Iterator<Item = &'a ItemMacro> {
+        self.items.iter().filter_map(|&(_, item)| match item {
+            Item::Macro(it) => Some(it),
+            _ => None,
+        })
+    }
+
+    /// Every word of the module and its file.
+    pub fn words(&self) -> BTreeSet<String> {
+        words(self.tokens())
+    }
+
+    /// Whether the crate is seen to link `std`.
+    pub fn links_std(&self) -> bool {
+        let text: String = syntax::spelt(self.tokens());
+        let names_alloc: bool = text.contains("cratealloc")
+            || text.matches("alloc::").count() > text.matches("std::alloc::").count();
+        text.contains("std::") && !names_alloc && !self.is_bare_metal
+    }
+
+    pub(super) fn tokens(&self) -> TokenStream {
+        let is_outermost =
+            |module: ModuleId| !self.around(module).any(|it| self.modules[it].is_block);
+        let items = self
+            .items
+            .iter()
+            .filter(|(module, item)| is_outermost(*module) && !matches!(item, Item::Mod(_)));
+        items.map(|(_, item)| item.to_token_stream()).collect()
+    }
+
+    /// `module`, and each one around it.
+    pub(super) fn around(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+        std::iter::successors(Some(module), |&it| self.modules[it].parent)
+    }
+
+    /// Whether code that the file does not show could implement a trait for `item`.
+    pub(super) fn may_be_extended(&self, module: ModuleId, item: &Item) -> bool {
+        let is_inline: bool = self.modules[module].ident.is_some() || self.modules[module].is_block;
+        let reach = if syntax::is_private(item) && is_inline { Some(module) } else { self.root };
+        reach.is_none_or(|it| {
+            self.modules[it].has_unseen_code || !self.around(module).any(|own| own == it)
+        })
+    }
+
+    /// The path by which the home module names `name` of `module`, if it has one.
+    pub(super) fn path_to(&self, module: ModuleId, name: &str) -> Option<String> {
+        let mut steps: Vec<String> = vec![name.into()];
+        for outer in self.around(module) {
+            if let Some(distance) = self.around(HOME).position(|it| it == outer) {
+                let is_plain: bool =
+                    self.around(HOME).take(distance + 1).all(|it| !self.modules[it].is_block);
+                steps.extend(std::iter::repeat_n("super".to_string(), distance));
+                steps.reverse();
+                return is_plain.then(|| steps.join("::"));
+            }
+            // What stands in a module beside ours is reached only if it is public.
+            let entries = self.modules[outer].names.get(steps.last()?)?;
+            entries.iter().all(|it| syntax::is_crate_wide(it.item)).then_some(())?;
+            steps.push(self.modules[outer].ident?.to_string());
+        }
+        None
+    }
+
+    /// The name that a type knows its declaration by: its path, if the home module has one for it.
+    pub(super) fn key(&self, module: ModuleId, name: &Ident) -> String {
+        let name: String = syntax::unraw(name);
+        self.path_to(module, &name).unwrap_or_else(|| format!("{module}/{name}"))
+    }
+}
+
+/// The one module of `file` that has this name, and no item that `content` lacks.
+fn locate<'f>(ident: &Ident, content: &[Item], file: &'f syn::File) -> Option<&'f ItemMod> {
+    struct Modules<'f>(Vec<&'f ItemMod>);
+    impl<'f> Visit<'f> for Modules<'f> {
+        fn visit_item_mod(&mut self, module: &'f ItemMod) {
+            self.0.push(module);
+            visit::visit_item_mod(self, module);
+        }
+    }
+    let mut all = Modules(Vec::new());
+    all.visit_file(file);
+    let ours: BTreeSet<&Ident> = content.iter().filter_map(syntax::declared_name).collect();
+    let mut fitting = all.0.into_iter().filter(|module| {
+        let mut theirs = syntax::content(module).iter().filter_map(syntax::declared_name);
+        module.ident == *ident && module.content.is_some() && theirs.all(|it| ours.contains(it))
+    });
+    fitting.next().filter(|_| fitting.next().is_none())
+}
+
+struct Indexer<'a> {
+    found: Declarations<'a>,
+    enters_modules: bool,
+    /// The module of the file that [`Declarations::content`] stands for.
+    home: Option<&'a ItemMod>,
+    current: ModuleId,
+}
+
+impl<'a> Indexer<'a> {
+    fn new(content: &'a [Item], enters_modules: bool) -> Indexer<'a> {
+        let modules: Vec<Module> = vec![Module::default()];
+        let found = Declarations { content, modules, ..Declarations::default() };
+        Indexer { found, enters_modules, home: None, current: HOME }
+    }
+
+    fn finish(mut self) -> Declarations<'a> {
+        for &(module, item) in &self.found.items {
+            if let (Item::Struct(_) | Item::Enum(_), Some(name)) =
+                (item, syntax::declared_name(item))
+            {
+                self.found.types.insert(self.found.key(module, name), (module, item));
+            }
+        }
+        self.found
+    }
+
+    fn add_module(&mut self, module: Module<'a>) -> ModuleId {
+        self.found.modules.push(module);
+        self.found.modules.len() - 1
+    }
+
+    fn items(&mut self, module: ModuleId, items: impl IntoIterator<Item = &'a Item>) {
+        let outer: ModuleId = std::mem::replace(&mut self.current, module);
+        items.into_iter().for_each(|item| self.item(item));
+        self.current = outer;
+    }
+
+    fn item(&mut self, item: &'a Item) {
+        self.found.items.push((self.current, item));
+        let mut entry = Entry { item, path: None, module: None };
+        match item {
+            Item::Use(it) => {
+                for Import { path, name } in imports(it) {
+                    self.declare(name.as_ref(), Entry { path: Some(path), ..entry });
+                }
+            }
+            Item::Mod(it) if it.content.is_some() && self.enters_modules => {
+                entry.module = Some(self.module(it));
+            }
+            Item::Macro(it) if it.ident.is_some() => {
+                // Wherever it is called, it may implement a trait.
+                if words(it.mac.tokens.clone()).contains("impl") {
+                    self.note_unseen_code();
+                }
+            }
+            Item::Macro(it) if is_in(standard::DECLARING_MACROS, syntax::last(&it.mac.path)) => {}
+            Item::Macro(_) | Item::Verbatim(_) => {
+                self.found.modules[self.current].calls_macros = true;
+                self.note_unseen_code();
+            }
+            Item::Mod(_) => self.note_unseen_code(),
+            _ => visit::visit_item(self, item),
+        }
+        if let Some(name) = syntax::declared_name(item) {
+            self.declare(Some(name), entry);
+        }
+    }
+
+    fn module(&mut self, item: &'a ItemMod) -> ModuleId {
+        let (ident, parent) = (Some(&item.ident), Some(self.current));
+        if self.home.is_some_and(|it| std::ptr::eq(it, item)) {
+            self.found.modules[HOME].parent = parent;
+            self.items(HOME, self.found.content);
+            return HOME;
+        }
+        let module: ModuleId = self.add_module(Module { ident, parent, ..Module::default() });
+        self.items(module, syntax::content(item));
+        module
+    }
+
+    fn declare(&mut self, name: Option<&Ident>, entry: Entry<'a>) {
+        let module: &mut Module = &mut self.found.modules[self.current];
+        match name {
+            Some(name) => module.names.entry(syntax::unraw(name)).or_default().push(entry),
+            None => module.globs.push(entry),
+        }
+    }
+
+    fn note_unseen_code(&mut self) {
+        for module in self.found.around(self.current).collect::<Vec<ModuleId>>() {
+            self.found.modules[module].has_unseen_code = true;
+        }
+    }
+}
+
+impl<'a> Visit<'a> for Indexer<'a> {
+    fn visit_block(&mut self, block: &'a Block) {
+        let outer: ModuleId = self.current;
+        if block.stmts.iter().any(|it| matches!(it, Stmt::Item(_))) {
+            let module = Module { parent: Some(outer), is_block: true, ..Module::default() };
+            self.current = self.add_module(module);
+            self.found.blocks.insert(block, self.current);
+        }
+        visit::visit_block(self, block);
+        self.current = outer;
+    }
+
+    fn visit_item(&mut self, item: &'a Item) {
+        self.item(item);
+    }
+
+    fn visit_attribute(&mut self, attribute: &'a syn::Attribute) {
+        if !standard::is_attribute(attribute) {
+            self.note_unseen_code();
+        }
+    }
+
+    // No item stands in these.
+    fn visit_type(&mut self, _: &'a syn::Type) {}
+    fn visit_pat(&mut self, _: &'a syn::Pat) {}
+    fn visit_path(&mut self, _: &'a syn::Path) {}
+}

@@ -1,0 +1,357 @@
+//! What the code that a composition leads to may do, in whichever function of the file it stands.
+
+use super::findings::Findings;
+use super::subject::{Subject, at_place, steps};
+use super::variables::VariableTypes;
+use crate::ir::{Body, Exit, Expr, Op, Program};
+use crate::kernel::{Evidence, Step};
+use crate::parse::Module;
+use crate::resolve::{
+    Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker,
+};
+use crate::resolve::{standard, walk_block, walk_expr};
+use crate::rust::syntax::{self, is_in};
+use crate::rust::variables::words;
+use proc_macro2::Span;
+use quote::{ToTokens, quote};
+use std::rc::Rc;
+use syn::spanned::Spanned;
+
+/// The words by which safe rules about borrows stop applying.
+const RAW: &str = "unsafe as_ptr as_mut_ptr addr_of addr_of_mut NonNull into_raw";
+
+/// What some code does itself, leaving aside the file's functions that it calls.
+#[derive(Default)]
+struct Summary<'a> {
+    /// Whether it may do more than compute, fail or panic, given values that never change.
+    acts: bool,
+    callees: Vec<&'a Function<'a>>,
+    /// The types that it is given or builds, whose traits it may use with no call to show it.
+    types: Vec<Ty>,
+    /// Its calls of code that cannot be seen, each with the types of its arguments, and with how
+    /// many of the file's functions have been called by then.
+    unseen: Vec<(Span, Vec<Ty>, usize)>,
+    has_closure: bool,
+}
+
+/// `program`, with each operation marked that evidently only computes, fails or panics.
+pub fn with_pure_ops(
+    program: &Program,
+    root: &str,
+    module: &Module,
+    resolver: &Resolver,
+) -> Program {
+    let mut marked: Program = program.clone();
+    for function in super::subject::reachable(program, root) {
+        let (Some(written), Ok(mut body)) =
+            (module.written(resolver, function), function.code().cloned())
+        else {
+            continue;
+        };
+        let is_data = |ty: &Ty| {
+            resolver.declarations.has(ty, Property::Immutable).is_ok_and(|it| it.is_empty())
+        };
+        let is_all_pure: bool =
+            written.inputs.iter().all(is_data) && is_pure(of_function(resolver, written), resolver);
+        let types: Option<VariableTypes> =
+            (!is_all_pure).then(|| VariableTypes::new(function, module, resolver)).flatten();
+        body.rewrite(&mut |_| {}, &mut |op| {
+            op.is_pure = is_all_pure
+                || types.as_ref().is_some_and(|types| {
+                    op.variables().iter().all(|it| is_data(&types.of(it)))
+                        && is_pure(of_op(op, types), resolver)
+                });
+        });
+        if let Some(own) = marked.functions.get_mut(&function.name) {
+            Rc::make_mut(own).body = Body::Defined(body);
+        }
+    }
+    marked
+}
+
+pub fn check(findings: &mut Findings) {
+    let (subject, declarations) = (findings.subject, findings.declarations);
+    let Some(root) = findings.stages.first().map(|it| it.written) else { return };
+    let all: Vec<(Option<&Function>, Summary)> =
+        with_callees((Some(root), of_function(subject.resolver, root)), subject.resolver, false);
+    for function in all.iter().filter_map(|it| it.0) {
+        let (signature, block) = (function.signature, function.block);
+        if let Some(span) = raw_pointer(quote!(#signature #block)) {
+            findings.unknown(
+                span,
+                "no raw pointer outlives the intermediate value",
+                "Keep this code apart from the stages",
+            );
+        }
+    }
+    // A theorem states that how a term is held is not observed.
+    let unseen = || all.iter().filter(|_| !subject.is_claim).flat_map(|it| &it.1.unseen);
+    // The source frees a value that it lends to the consumer only after the code that follows.
+    let lends = |it: &&(Span, Vec<Ty>, usize)| it.1.iter().any(|ty| matches!(ty.head, Head::Ref));
+    let is_lent: bool =
+        !subject.is_claim && all[1..].iter().flat_map(|it| &it.1.unseen).any(|it| lends(&it));
+    if let Some(later) =
+        all[0].1.unseen.iter().find(|it| is_lent && it.2 > 1 && !it.1.iter().all(Ty::is_primitive))
+    {
+        let claim = "this does not point into the intermediate value, which is freed before it";
+        findings.unknown(later.0, claim, "Move it to the composition's caller");
+    }
+    if let Some(span) = findings.counted {
+        let claim = "nothing reads the count of an `Rc` or an `Arc` that the stages hold";
+        let handed = unseen().find(|it| it.1.iter().any(|ty| declarations.leads_to_count(ty)));
+        match handed {
+            _ if declarations.reads_counts() => {
+                findings.unknown(span, claim, "Lend what it points to")
+            }
+            Some(call) => {
+                findings.unknown(call.0, claim, "Give this call what the pointer points to")
+            }
+            None => {}
+        }
+    }
+    copies(findings, &all);
+    exits(findings, subject);
+}
+
+fn raw_pointer(code: proc_macro2::TokenStream) -> Option<Span> {
+    let trees: Vec<proc_macro2::TokenTree> = code.into_iter().collect();
+    trees.iter().enumerate().find_map(|(index, tree)| match tree {
+        proc_macro2::TokenTree::Group(inner) => raw_pointer(inner.stream()),
+        proc_macro2::TokenTree::Ident(word) => {
+            let is_type: bool =
+                is_in("const mut", word) && index > 0 && is_in("* raw", &trees[index - 1]);
+            (is_type || is_in(RAW, word)).then(|| word.span())
+        }
+        _ => None,
+    })
+}
+
+/// A copy of a closure has another type, and a conversion that moves has another caller.
+fn copies(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
+    let declarations = findings.declarations;
+    for stage in findings.stages.clone().iter().filter(|it| it.is_copied) {
+        let (name, is_it) =
+            (stage.written.written_name(), |it: &Function| std::ptr::eq(it, stage.written));
+        let has_types: bool = all.iter().any(|it| it.0.is_some_and(is_it) && it.1.has_closure)
+            || syntax::items_of(stage.written.block).any(|it| matches!(it, syn::Item::Fn(_)));
+        if has_types
+            && declarations
+                .words()
+                .iter()
+                .any(|it| is_in("type_name type_name_of_val TypeId type_id", it))
+        {
+            let claim: String =
+                format!("nothing reads the name of a type that `{name}` declares, or its `TypeId`");
+            findings.unknown(name.span(), claim, "Move its closures to functions");
+        }
+        let converts: bool = stage
+            .lowered
+            .iter()
+            .any(|it| it.signature.failure.is_some() && it.spelling() != &*it.name);
+        let tracks =
+            |it: &(Ty, &syn::ItemImpl)| words(it.1.to_token_stream()).contains("track_caller");
+        if converts && declarations.implementations("From").iter().any(tracks) {
+            let claim: String =
+                format!("no `From` for the error of `{name}` asks where it is called");
+            findings.unknown(name.span(), claim, "Give the stages one error type");
+        }
+    }
+}
+
+/// A run that succeeds must do all its work. A `return` in opaque code skips what was moved past it.
+fn exits(findings: &mut Findings, subject: &Subject) {
+    for (step, before) in steps(subject.derivation) {
+        let Step::Swap { at, evidence: Evidence::Permission } = step else { continue };
+        let Some(Expr::Let(_, moved, rest)) = at_place(before, at) else { continue };
+        let passed: Vec<&Op> =
+            if let Expr::Let(_, next, _) = &**rest { next.ops() } else { rest.own_effects() };
+        if let Some(exit) = passed.into_iter().find(|it| it.exit >= Exit::Hidden)
+            && !before.is_pure(moved)
+        {
+            let claim = "the producer's remaining work has no effect when this returns";
+            findings.unknown(
+                exit.span(),
+                claim,
+                "Compute a value in the loop, and `return` after it",
+            );
+        }
+    }
+}
+
+fn is_pure(start: Summary, resolver: &Resolver) -> bool {
+    with_callees((None, start), resolver, true).iter().all(|it| !it.1.acts)
+}
+
+/// `first`, and each function that it leads to. With `implicit`, those of standard traits too.
+fn with_callees<'a>(
+    first: (Option<&'a Function<'a>>, Summary<'a>),
+    resolver: &'a Resolver<'a>,
+    implicit: bool,
+) -> Vec<(Option<&'a Function<'a>>, Summary<'a>)> {
+    let (mut all, mut heads): (Vec<(Option<&Function>, Summary)>, Vec<Head>) =
+        (vec![first], Vec::new());
+    for index in 0.. {
+        let Some((_, summary)) = all.get(index) else { break };
+        let (mut callees, mut types) = (summary.callees.clone(), summary.types.clone());
+        while let Some(ty) = types.pop().filter(|_| implicit) {
+            types.extend(ty.arguments.iter().cloned());
+            if matches!(ty.head, Head::Own(_)) && !heads.contains(&ty.head) {
+                let is_implicit = |it: &&Function| {
+                    it.owner
+                        .parts()
+                        .iter()
+                        .chain(&it.inputs.iter().flat_map(Ty::parts).collect::<Vec<_>>())
+                        .any(|own| own.head == ty.head)
+                        && it.of_trait().is_some_and(|path| {
+                            resolver.declarations.declared_trait(path, it.module).is_none()
+                        })
+                };
+                callees.extend(resolver.functions.all.iter().filter(is_implicit));
+                types.extend(resolver.declarations.fields(&ty));
+                heads.push(ty.head);
+            }
+        }
+        for callee in callees {
+            if !all.iter().any(|it| it.0.is_some_and(|own| std::ptr::eq(own, callee))) {
+                all.push((Some(callee), of_function(resolver, callee)));
+            }
+        }
+    }
+    all
+}
+
+fn of_function<'a>(resolver: &'a Resolver<'a>, function: &'a Function<'a>) -> Summary<'a> {
+    let summary = Summary { types: function.inputs.clone(), ..Summary::default() };
+    let mut reader = Reader { scope: resolver.scope(function), summary };
+    reader.summary.acts = !function.attributes.iter().all(standard::is_attribute)
+        || syntax::items_within(function.block)
+            .iter()
+            .any(|it| !matches!(it, syn::Item::Use(_) | syn::Item::Const(_)));
+    walk_block(&mut reader, &mut function.block.clone(), &function.output);
+    reader.summary
+}
+
+fn of_op<'a>(op: &Op, types: &VariableTypes<'a>) -> Summary<'a> {
+    let summary = Summary {
+        types: op.variables().iter().map(|it| types.of(it)).collect(),
+        ..Summary::default()
+    };
+    let mut reader = Reader { scope: types.scope_of(op), summary };
+    reader.expr(&mut (*op.code).clone(), Usage::Consumed);
+    reader.summary
+}
+
+struct Reader<'a> {
+    scope: Scope<'a>,
+    summary: Summary<'a>,
+}
+
+impl<'a> Walker<'a> for Reader<'a> {
+    fn scope(&mut self) -> &mut Scope<'a> {
+        &mut self.scope
+    }
+
+    fn expr(&mut self, expr: &mut syn::Expr, usage: Usage) {
+        walk_expr(self, expr, usage);
+        match &*expr {
+            syn::Expr::Call(call) => {
+                let first: Ty =
+                    call.args.first().map(|it| self.scope.type_of(it)).unwrap_or_default();
+                self.use_of(&call.func, &first, call.args.iter().collect());
+            }
+            syn::Expr::Path(_) if self.scope.variable(expr).is_none() => self.value(expr),
+            syn::Expr::MethodCall(call) => self.method_call(call),
+            syn::Expr::Struct(_) => self.summary.types.push(self.scope.type_of(expr)),
+            syn::Expr::Macro(it) => {
+                let is_standard: bool = self.scope.declarations.is_standard_macro(&it.mac.path);
+                self.summary.acts |=
+                    !is_standard || !is_in(standard::COMPUTING_MACROS, syntax::last(&it.mac.path));
+            }
+            syn::Expr::Closure(_) => self.summary.has_closure = true,
+            other => {
+                self.summary.acts |= matches!(
+                    other,
+                    syn::Expr::Unsafe(_) | syn::Expr::Await(_) | syn::Expr::Verbatim(_)
+                )
+            }
+        }
+    }
+}
+
+impl Reader<'_> {
+    /// A path that is no variable, and is not called on the spot.
+    fn value(&mut self, expr: &syn::Expr) {
+        let ty: Ty = self.scope.type_of(expr);
+        match syntax::path(expr).map(|it| self.scope.meaning(it)) {
+            Some(Meaning::Item(_, syn::Item::Const(_) | syn::Item::Static(_))) => {
+                self.summary.acts |= !self.scope.declarations.is_evident(&ty, Property::Immutable)
+                    || ty.parts().iter().any(|it| it.head == Head::Function);
+                self.summary.types.push(ty);
+            }
+            _ if ty.is_number() => {}
+            _ => self.use_of(expr, &Ty::default(), Vec::new()),
+        }
+    }
+
+    fn use_of(&mut self, function: &syn::Expr, first: &Ty, arguments: Vec<&syn::Expr>) {
+        let path: Option<&syn::Path> = syntax::path(function);
+        match self.scope.callee(function, first) {
+            Callee::Function(own) => self.summary.callees.push(own),
+            Callee::Constructor => {
+                // A name in capitals may be a `static` of another file.
+                self.summary.acts |= path.is_some_and(|it| {
+                    self.scope.is_foreign(it)
+                        && !syntax::last(it).to_string().contains(char::is_lowercase)
+                });
+                self.summary.types.extend(
+                    path.and_then(|it| self.scope.constructor(it, &Ty::default())).map(|it| it.0),
+                );
+            }
+            Callee::Standard => {
+                self.summary.acts |= !path.is_some_and(|it| self.scope.only_computes(it))
+            }
+            Callee::Variable => {
+                self.summary.acts |= self.scope.type_of(function).head != Head::Closure
+            }
+            Callee::Unseen => {
+                let namesakes = path.filter(|it| it.segments.len() > 1).map(syntax::last);
+                self.summary.callees.extend(
+                    namesakes.into_iter().flat_map(|it| self.scope.functions.methods_named(it)),
+                );
+                self.unseen(function.span(), arguments);
+            }
+        }
+    }
+
+    fn method_call(&mut self, call: &syn::ExprMethodCall) {
+        let (receiver, name): (Ty, &syn::Ident) =
+            (self.scope.type_of(&call.receiver), &call.method);
+        let functions = self.scope.functions;
+        match self.scope.method(&receiver, name) {
+            Callee::Function(own) => self.summary.callees.push(own),
+            Callee::Standard => {}
+            _ => {
+                let (count, is_unknown) =
+                    (self.summary.callees.len(), !receiver.target().0.is_known());
+                self.summary.callees.extend(functions.methods_named(name));
+                let is_standard: bool = standard::is_method(name) && !functions.extends_with(name);
+                // Values that never change are of standard types, or of the file's own.
+                if !(is_unknown
+                    && (is_standard || self.summary.callees.len() > count)
+                    && !functions.has_default(name, self.scope.declarations))
+                {
+                    self.unseen(
+                        name.span(),
+                        std::iter::once(&*call.receiver).chain(&call.args).collect(),
+                    );
+                }
+            }
+        }
+    }
+
+    fn unseen(&mut self, span: Span, arguments: Vec<&syn::Expr>) {
+        let types: Vec<Ty> = arguments.into_iter().map(|it| self.scope.type_of(it)).collect();
+        self.summary.unseen.push((span, types, self.summary.callees.len()));
+        self.summary.acts = true;
+    }
+}

@@ -1,0 +1,122 @@
+//! The types of the variables of the IR, from the code that they were lowered from.
+
+use crate::ir::{Expr, Function, Name, Op, Var};
+use crate::parse::Module;
+use crate::resolve::{Callee, Head, Property, Resolver, Scope, Ty, Walker, walk_block};
+use crate::rust::syntax::{self, Token};
+use crate::rust::variables;
+use std::collections::BTreeMap;
+
+pub struct VariableTypes<'a> {
+    /// That of the function's body, with no variable in it.
+    scope: Scope<'a>,
+    /// `None` where a macro wrote two variables of different types at one place.
+    written: BTreeMap<Token, Option<Ty>>,
+    made: BTreeMap<u32, Ty>,
+}
+
+impl<'a> VariableTypes<'a> {
+    pub fn new(
+        function: &Function,
+        module: &Module,
+        resolver: &'a Resolver<'a>,
+    ) -> Option<VariableTypes<'a>> {
+        let source = module.written(resolver, function)?;
+        let (written, made) = Default::default();
+        let mut types = VariableTypes { scope: resolver.scope(source), written, made };
+        types.bound(0);
+        walk_block(&mut types, &mut source.block.clone(), &source.output);
+        types.scope.variables.clear();
+        for expr in function.code().into_iter().flat_map(Expr::walk) {
+            let Expr::Let(var, bound, _) = expr else { continue };
+            let ty: Ty = match &**bound {
+                _ if types.found(var).head != Head::Unknown => continue,
+                Expr::Op(op) => types.scope_of(op).type_of(&op.code),
+                Expr::Call(call)
+                    if let Some(Ok(callee)) = call.link().map(|it| module.program.callee(it)) =>
+                {
+                    let output: Ty = module
+                        .written(resolver, callee)
+                        .map(|it| it.output_for(&[]))
+                        .unwrap_or_default();
+                    if callee.signature.failure.is_some() { output.argument(0) } else { output }
+                }
+                _ => continue,
+            };
+            types.made.insert(var.id, ty);
+        }
+        Some(types)
+    }
+
+    pub fn of(&self, var: &Var) -> Ty {
+        let found: Ty = self.found(var);
+        var.rust_type().map_or(found.clone(), |ty| self.scope.read(ty).or(&found))
+    }
+
+    fn found(&self, var: &Var) -> Ty {
+        let is_written: bool = var.role != crate::ir::Role::Temporary;
+        let written: Option<&Ty> = self
+            .written
+            .get(&Token::of(&var.ident))
+            .and_then(Option::as_ref)
+            .filter(|_| is_written);
+        self.made.get(&var.id).or(written).cloned().unwrap_or_default()
+    }
+
+    /// The written types of the variables of `op`, but for those that only go to a parameter of a fixed type.
+    pub fn deciding(&self, op: &Op) -> Option<Name> {
+        let (scope, mut left): (Scope, Vec<String>) =
+            (self.scope_of(op), variables::uses(&op.code));
+        syntax::any(&op.code, &|_| true, &mut |expr| {
+            let syn::Expr::Call(call) = expr else { return false };
+            let is_fixed: bool = match scope.callee(&call.func, &Ty::default()) {
+                Callee::Function(own) => {
+                    own.parameters.is_empty()
+                        && own.inputs.iter().flat_map(Ty::parts).all(Ty::is_known)
+                }
+                other => matches!(other, Callee::Constructor),
+            };
+            let lent = call
+                .args
+                .iter()
+                .map(|it| if let syn::Expr::Reference(own) = it { &own.expr } else { it });
+            for name in lent.filter(|_| is_fixed).filter_map(|it| syntax::place_root(it, false)) {
+                left.iter().position(|it| name == it).map(|index| left.swap_remove(index));
+            }
+            false
+        });
+        let types = op
+            .uses
+            .iter()
+            .filter(|(name, _)| left.contains(&name.to_string()))
+            .map(|(_, var)| self.found(var).shown());
+        Some(types.collect::<Vec<String>>().join(", ").into())
+    }
+
+    /// Whether the file shows that `var` has `property`, but for what other files may add.
+    pub fn has(&self, var: &Var, property: Property) -> bool {
+        self.scope.declarations.is_evident(&self.of(var), property)
+    }
+
+    /// The scope that the code of `op` is read in.
+    pub fn scope_of(&self, op: &Op) -> Scope<'a> {
+        let mut scope: Scope = self.scope.clone();
+        op.uses.iter().for_each(|(name, var)| scope.declare(name, self.of(var), var.mutable));
+        scope
+    }
+}
+
+impl<'a> Walker<'a> for VariableTypes<'a> {
+    fn scope(&mut self) -> &mut Scope<'a> {
+        &mut self.scope
+    }
+
+    fn bound(&mut self, first: usize) -> Vec<syn::Stmt> {
+        for variable in &self.scope.variables[first..] {
+            let known =
+                self.written.entry(Token::of(&variable.ident)).or_insert(Some(variable.ty.clone()));
+            known.take_if(|it| *it != variable.ty);
+        }
+        Vec::new()
+    }
+}
