@@ -1,11 +1,11 @@
-//! A function, a method or an `impl` with no module around it, and what the file shows of its place.
+//! A function, a method or an `impl` with no module around it, and its place in the file.
 
-use super::syntax::{self, name};
 use crate::parse::is_enclosure;
+use crate::rust::syntax;
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::visit::{self, Visit};
-use syn::{ImplItem, Item, ItemFn, ItemImpl, ItemMod, Stmt, parse_quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{ImplItem, Item, ItemFn, ItemImpl, ItemMod, Stmt, TraitItem, parse_quote};
 
 /// `module`, or what was enclosed in it, with the items `more`.
 pub fn disclose(module: ItemMod, more: TokenStream) -> TokenStream {
@@ -21,82 +21,43 @@ pub fn disclose(module: ItemMod, more: TokenStream) -> TokenStream {
     quote!(#(#items)*)
 }
 
-#[derive(Default)]
-pub struct Surroundings {
-    /// The items of the enclosing scopes, nearest first.
-    pub around: Vec<Item>,
-    /// All items of the file.
-    pub elsewhere: Vec<Item>,
-    /// The `impl` around a lone method, without its items.
-    pub owner: Option<ItemImpl>,
-    pub has_hashing: bool,
+/// A lone item, and the file that it was taken from.
+pub struct Placed {
+    /// It has `item` in the place of its own copy.
+    pub file: syn::File,
+    /// A lone method stands in an `impl` of its own.
+    pub item: Item,
 }
 
-impl Surroundings {
-    /// `own` are the items of `module`, or else a lone one.
-    pub fn of(module: Option<&str>, own: &[Item], file: Option<TokenStream>) -> Surroundings {
-        let mut found = Surroundings::default();
-        let words: Vec<String> =
-            syntax::mentions(quote!(#file #(#own)*)).iter().map(name).collect();
-        let is_used = |word: &str| words.iter().any(|it| it == word);
-        found.has_hashing = is_used("std") && (is_used("HashMap") || is_used("HashSet"));
-        if let Some(file) = file.and_then(|it| syn::parse2::<syn::File>(it).ok()) {
-            let mut search =
-                Search { module, own, scopes: Vec::new(), places: Vec::new(), all: Vec::new() };
-            search.scope(file.items.iter().collect());
-            if let [(around, owner)] = &search.places[..] {
-                (found.around, found.owner) = (around.clone(), owner.clone());
-            }
-            found.elsewhere = search.all.into_iter().cloned().collect();
-            if search.places.len() == 1 {
-                return found;
-            }
+impl Placed {
+    pub fn new(own: &Item, file: Option<&syn::File>) -> Placed {
+        let (mut finder, mut file) = (Finder { own, placed: Vec::new() }, file.cloned());
+        file.iter_mut().for_each(|it| finder.visit_file_mut(it));
+        if let (Some(file), [item]) = (file, &finder.placed[..]) {
+            return Placed { file, item: item.clone() };
         }
         let is_method =
-            |it: &ItemFn| it.sig.receiver().is_some() || syntax::is_mentioned("Self", it);
-        if matches!((module, own), (None, [Item::Fn(function)]) if is_method(function)) {
-            found.owner = Some(parse_quote!(impl Unknown for Self {}));
-        }
-        found
-    }
-
-    /// Runs `change` on `items`, with a lone method in its `impl` for that time.
-    pub fn within_owner(&self, items: &mut Vec<Item>, change: impl FnOnce(&mut Vec<Item>)) {
-        let Some(mut owner) = self.owner.clone() else { return change(items) };
-        owner.items = items.iter().map(|it| parse_quote!(#it)).collect();
-        *items = vec![Item::Impl(owner)];
-        change(items);
-        if let Some(Item::Impl(owner)) = items.pop() {
-            *items = owner.items.iter().map(|it| parse_quote!(#it)).collect();
-        }
-    }
-}
-
-/// Looks in a file for what is under the attribute.
-struct Search<'f> {
-    module: Option<&'f str>,
-    own: &'f [Item],
-    scopes: Vec<Vec<&'f Item>>,
-    /// For each match, the items around it and its `impl`.
-    places: Vec<(Vec<Item>, Option<ItemImpl>)>,
-    all: Vec<&'f Item>,
-}
-
-impl<'f> Search<'f> {
-    fn scope(&mut self, items: Vec<&'f Item>) {
-        self.scopes.push(items.clone());
-        for item in items {
-            self.compare(item);
-            self.all.extend((!matches!(item, Item::Fn(_) | Item::Mod(_))).then_some(item));
-            visit::visit_item(self, item);
-        }
-        self.scopes.pop();
-    }
-
-    fn compare(&mut self, item: &Item) {
-        let is_same = |own: &ItemFn, signature: &syn::Signature, block: &syn::Block| {
-            own.sig == *signature && *own.block == *block
+            |it: &ItemFn| it.sig.receiver().is_some() || super::syntax::is_mentioned("Self", it);
+        let item: Item = match own {
+            Item::Fn(function) if is_method(function) => {
+                parse_quote!(impl Unknown for Self { #function })
+            }
+            other => other.clone(),
         };
+        Placed { file: parse_quote!(#item), item }
+    }
+}
+
+/// Puts the lone item in the place of each one that reads alike.
+struct Finder<'o> {
+    own: &'o Item,
+    placed: Vec<Item>,
+}
+
+impl Finder<'_> {
+    /// Gives the items that go beside `item`, after taking ours out of it.
+    fn place(&mut self, item: &mut Item) -> Vec<Item> {
+        let is_same = |signature: &syn::Signature, block: &syn::Block| matches!(self.own, Item::Fn(own) if own.sig == *signature && *own.block == *block);
         let methods = |block: &ItemImpl| -> Vec<syn::Signature> {
             block
                 .items
@@ -106,40 +67,50 @@ impl<'f> Search<'f> {
                 )
                 .collect()
         };
-        let (mut rest, mut owner): (Option<Item>, Option<ItemImpl>) = (None, None);
-        match (self.module, self.own.first(), item) {
-            (Some(module), _, Item::Mod(found)) if name(&found.ident) == module => {}
-            (None, Some(Item::Fn(own)), Item::Fn(found))
-                if is_same(own, &found.sig, &found.block) => {}
-            (None, Some(Item::Impl(own)), Item::Impl(found))
-                if own.self_ty == found.self_ty && methods(own) == methods(found) => {}
-            (None, Some(Item::Fn(own)), Item::Impl(found)) => {
-                let mut others: ItemImpl = found.clone();
-                others.items.retain(
-                    |it| !matches!(it, ImplItem::Fn(it) if is_same(own, &it.sig, &it.block)),
-                );
-                if others.items.len() == found.items.len() {
-                    return;
-                }
-                owner = Some(ItemImpl { attrs: Vec::new(), items: Vec::new(), ..found.clone() });
-                rest = Some(Item::Impl(others));
+        let own: &Item = self.own;
+        let added: Vec<Item> = match (&mut *item, own) {
+            (Item::Fn(found), _) if is_same(&found.sig, &found.block) => vec![own.clone()],
+            (Item::Impl(found), Item::Impl(block)) if block.self_ty == found.self_ty && methods(block) == methods(found) => vec![own.clone()],
+            (Item::Impl(found), _) if let Some(at) = found.items.iter().position(|it| matches!(it, ImplItem::Fn(it) if is_same(&it.sig, &it.block))) => {
+                found.items.remove(at);
+                vec![Item::Impl(ItemImpl { attrs: Vec::new(), items: vec![parse_quote!(#own)], ..found.clone() }), item.clone()]
             }
-            _ => return,
-        }
-        let others = self.scopes.iter().rev().flatten().filter(|it| !std::ptr::eq(**it, item));
-        self.places.push((rest.into_iter().chain(others.map(|it| (*it).clone())).collect(), owner));
+            // The default methods of a trait call each other on one type, whichever that is.
+            (Item::Trait(found), _) if found.items.iter().any(|it| matches!(it, TraitItem::Fn(it) if it.default.as_ref().is_some_and(|block| is_same(&it.sig, block)))) => {
+                let defaults = found.items.extract_if(.., |it| matches!(it, TraitItem::Fn(it) if it.default.is_some()));
+                let others: Vec<TraitItem> = defaults.filter(|it| !matches!((it, own), (TraitItem::Fn(it), Item::Fn(own)) if it.sig == own.sig)).collect();
+                vec![parse_quote!(impl Unknown for Self { #own }), parse_quote!(impl Unknown for Self { #(#others)* }), item.clone()]
+            }
+            _ => {
+                visit_mut::visit_item_mut(self, item);
+                return vec![item.clone()];
+            }
+        };
+        self.placed.push(added[0].clone());
+        added
     }
 }
 
-impl<'f> Visit<'f> for Search<'f> {
-    fn visit_item(&mut self, _: &'f Item) {}
-
-    fn visit_item_mod(&mut self, module: &'f ItemMod) {
-        self.scope(module.content.iter().flat_map(|(_, items)| items).collect());
+impl VisitMut for Finder<'_> {
+    fn visit_file_mut(&mut self, file: &mut syn::File) {
+        file.items = file.items.iter_mut().flat_map(|it| self.place(it)).collect();
     }
 
-    fn visit_block(&mut self, block: &'f syn::Block) {
-        self.scope(super::survey::items_of(block).collect());
-        visit::visit_block(self, block);
+    fn visit_item_mod_mut(&mut self, module: &mut ItemMod) {
+        if module.content.is_some() {
+            let items: &mut Vec<Item> = syntax::content_mut(module);
+            *items = items.iter_mut().flat_map(|it| self.place(it)).collect();
+        }
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        for mut statement in std::mem::take(&mut block.stmts) {
+            if let Stmt::Item(item) = &mut statement {
+                block.stmts.extend(self.place(item).into_iter().map(Stmt::Item));
+            } else {
+                self.visit_stmt_mut(&mut statement);
+                block.stmts.push(statement);
+            }
+        }
     }
 }

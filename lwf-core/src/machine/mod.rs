@@ -14,11 +14,13 @@ mod write;
 pub use alone::disclose;
 
 use crate::parse::{Mark, is_enclosure};
-use alone::Surroundings;
+use crate::resolve::{Declarations, Resolver};
+use crate::rust::syntax::{content, content_mut};
+use alone::Placed;
 use plan::{Graph, Group};
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::Span;
 use survey::{Address, Routine, World};
-use syn::{Ident, ItemMod};
+use syn::{Ident, Item, ItemMod};
 use write::Target;
 
 const PARTIAL: &str = "To accept this, write `#[fuse(machine, partial)]`.";
@@ -29,36 +31,59 @@ pub struct Report {
     pub errors: Vec<syn::Error>,
     /// Recursion that stays on the stack.
     pub left: Vec<syn::Error>,
-    /// Macros that are copied unseen.
+    /// Recursion that stays on the stack, since a machine would copy a macro unseen.
     pub copied: Vec<syn::Error>,
 }
 
-/// Makes a machine of every recursion in `module` that `marks` lead to. `file` is around it.
-pub fn make(module: &mut ItemMod, marks: &[Mark], file: Option<TokenStream>) -> Report {
-    let mut report = Report::default();
-    let is_alone: bool = is_enclosure(module);
-    let name: Option<String> = (!is_alone).then(|| syntax::name(&module.ident));
-    let Some((_, items)) = module.content.as_mut().filter(|_| !marks.is_empty()) else {
-        return report;
-    };
-    let surroundings = Surroundings::of(name.as_deref(), items, file);
-    surroundings.within_owner(items, |items| {
-        let world = World::new(name, items, &surroundings.around, &surroundings.elsewhere);
-        let is_marked = |routine: &Routine| {
-            let owner = routine.self_type().zip(routine.owner.as_ref());
-            let owner = owner.map(|(ty, it)| (ty.clone(), it.implements.clone()));
-            let is_it = |mark: &Mark| mark.owner == owner || surroundings.owner.is_some();
-            matches!(routine.address, Address::Item(_) | Address::Member(..))
-                && marks.iter().any(|it| it.ident == routine.signature.ident && is_it(it))
-        };
-        let roots: Vec<usize> =
-            (0..world.routines.len()).filter(|&it| is_marked(&world.routines[it])).collect();
-        let graph = Graph::new(&world, &roots);
-        let target = Target { world: &world, items, has_hashing: surroundings.has_hashing };
-        let mut maker = Maker { graph: &graph, target, outcomes: Vec::new(), report: &mut report };
-        roots.into_iter().for_each(|root| maker.root(root));
-    });
+/// Makes a machine of every recursion in `module` that `marks` lead to. `file` is around it. With
+/// `trust`, a macro that cannot be seen into may be copied.
+pub fn make(module: &mut ItemMod, marks: &[Mark], file: Option<&syn::File>, trust: bool) -> Report {
+    let (written, mut report): (ItemMod, Report) = (module.clone(), Report::default());
+    let items: &mut Vec<Item> = content_mut(module);
+    if marks.is_empty() {
+    } else if let (true, [lone]) = (is_enclosure(&written), content(&written)) {
+        let Placed { file, item } = Placed::new(lone, file);
+        let resolver = Resolver::new(Declarations::around_item(&item, &file), &[]);
+        let own = resolver
+            .declarations
+            .items
+            .iter()
+            .find(|it| *it.1 == item)
+            .map_or(&[][..], |it| std::slice::from_ref(it.1));
+        let is_wrapped: bool = matches!((lone, &item), (Item::Fn(_), Item::Impl(_)));
+        let marks: &[Mark] = if is_wrapped { &[] } else { marks };
+        *items = vec![item];
+        report = make_within(&World::new(&resolver, own), items, marks, trust);
+        if let (true, Some(Item::Impl(owner))) = (is_wrapped, items.first()) {
+            *items = owner.items.iter().map(|it| syn::parse_quote!(#it)).collect();
+        }
+    } else {
+        let resolver =
+            Resolver::new(Declarations::in_file(&written.ident, content(&written), file), &[]);
+        report = make_within(&World::new(&resolver, content(&written)), items, marks, trust);
+    }
     report
+}
+
+/// With no `marks`, every method is marked.
+fn make_within(world: &World, items: &mut Vec<Item>, marks: &[Mark], trust: bool) -> Report {
+    let is_marked = |routine: &Routine| {
+        let owner =
+            routine.self_type().map(|ty| (ty.clone(), routine.function.of_trait().cloned()));
+        let is_it = |mark: &Mark| mark.ident == routine.signature.ident && mark.owner == owner;
+        matches!(routine.address, Address::Item(_) | Address::Member(..))
+            && (marks.is_empty() || marks.iter().any(is_it))
+    };
+    let roots: Vec<usize> =
+        (0..world.routines.len()).filter(|&it| is_marked(&world.routines[it])).collect();
+    let (graph, words) = (Graph::new(world, &roots), world.declarations.words());
+    let has_hashing: bool =
+        words.contains("std") && (words.contains("HashMap") || words.contains("HashSet"));
+    let target = Target { world, items, has_hashing };
+    let mut maker =
+        Maker { graph: &graph, target, trust, outcomes: Vec::new(), report: Report::default() };
+    roots.into_iter().for_each(|root| maker.root(root));
+    maker.report
 }
 
 struct Maker<'m> {
@@ -66,7 +91,8 @@ struct Maker<'m> {
     target: Target<'m>,
     /// A member of each group that was tried, and whether it is now a machine.
     outcomes: Vec<(usize, bool)>,
-    report: &'m mut Report,
+    report: Report,
+    trust: bool,
 }
 
 impl Maker<'_> {
@@ -107,7 +133,9 @@ impl Maker<'_> {
             return Ok(());
         }
         let made = Group::new(self.graph, first).and_then(|group| {
-            self.target.install(&group)?;
+            if group.warnings.is_empty() || self.trust {
+                return self.target.install(&group);
+            }
             self.report.copied.extend(group.warnings);
             Ok(())
         });

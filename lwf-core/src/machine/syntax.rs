@@ -7,12 +7,12 @@ pub use crate::rust::syntax::{
 
 use crate::rust::syntax::{is_punct, is_standard};
 use crate::rust::types;
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
-use syn::{Expr, FnArg, Ident, Pat, ReceiverKind, Token, Type, parse_quote};
+use syn::{Expr, FnArg, Ident, Pat, Token, Type, parse_quote};
 
 /// The standard macros whose arguments are not evaluated.
 const CONSTANT: &str = "cfg concat stringify line column file module_path env option_env \
@@ -62,13 +62,7 @@ pub fn parameters(signature: &syn::Signature) -> Vec<(Pat, Type)> {
     let split = |input: &FnArg| match input {
         FnArg::Typed(typed) => ((*typed.pat).clone(), (*typed.ty).clone()),
         FnArg::Receiver(receiver) => {
-            let ty: Type = match &receiver.kind {
-                ReceiverKind::Reference(_, lifetime, unique) => {
-                    parse_quote!(&#lifetime #unique Self)
-                }
-                ReceiverKind::Typed(_, ty) => (**ty).clone(),
-                _ => parse_quote!(Self),
-            };
+            let ty: Type = crate::rust::syntax::receiver_type(receiver);
             let binding = syn::PatIdent {
                 attrs: Vec::new(),
                 by_ref: None,
@@ -87,16 +81,6 @@ pub fn output(signature: &syn::Signature) -> Type {
         syn::ReturnType::Default => parse_quote!(()),
         syn::ReturnType::Type(_, ty) => (**ty).clone(),
     }
-}
-
-/// The names of the type and constant parameters.
-pub fn generic_names(generics: &syn::Generics) -> Vec<&Ident> {
-    let named = generics.params.iter().filter_map(|param| match param {
-        syn::GenericParam::Type(own) => Some(&own.ident),
-        syn::GenericParam::Const(own) => Some(&own.ident),
-        syn::GenericParam::Lifetime(_) => None,
-    });
-    named.collect()
 }
 
 /// Every identifier in `tokens`, in order.
@@ -170,14 +154,6 @@ pub fn substitute(
     (0..trees.len()).map(|it| at(it).unwrap_or_else(|| trees[it].to_token_stream())).collect()
 }
 
-/// The names that `tokens` call, other than as methods.
-pub fn functions_called(tokens: TokenStream) -> Vec<String> {
-    words(tokens, &|word| {
-        let is_called: bool = matches!(word.after.first(), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
-        (is_called && !word.follows('.')).then(|| name(word.ident))
-    })
-}
-
 /// The identifiers that are not evidently fields, and whether each is evidently a method.
 pub fn possible_callees(tokens: TokenStream) -> Vec<(Ident, bool)> {
     words(tokens, &|word| {
@@ -187,10 +163,6 @@ pub fn possible_callees(tokens: TokenStream) -> Vec<(Ident, bool)> {
         let is_member: bool = word.follows('.') && !is_range;
         (is_called || !is_member).then(|| (word.ident.clone(), is_member))
     })
-}
-
-pub fn is_standard_macro(path: &syn::Path) -> bool {
-    is_in(CONSTANT, &last(path)) || is_standard(&parse_quote!(#path!()))
 }
 
 /// The arguments of a standard macro: expressions, and then the rest, such as a pattern.

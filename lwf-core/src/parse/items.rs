@@ -9,7 +9,6 @@ use crate::rust::types;
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::cell::OnceCell;
-use syn::punctuated::Punctuated;
 use syn::visit_mut::VisitMut;
 use syn::{Ident, Item, ItemFn, Type, parse_quote};
 
@@ -153,23 +152,10 @@ fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
         Some("is `unsafe`")
     } else if namesakes > 1 {
         Some("is defined more than once")
-    } else if !item.attrs.iter().all(|it| is_inert(&it.meta)) {
+    } else if !item.attrs.iter().all(|it| crate::resolve::standard::is_inert(&it.meta)) {
         Some("has an attribute that may change what it does")
     } else {
         None
-    }
-}
-
-fn is_inert(attribute: &syn::Meta) -> bool {
-    const INERT: &str =
-        "doc allow expect warn deny forbid inline cold must_use deprecated cfg rustfmt clippy";
-    match attribute {
-        syn::Meta::List(list) if list.path.is_ident("cfg_attr") => {
-            let inside =
-                list.parse_args_with(Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated);
-            inside.is_ok_and(|all| all.iter().skip(1).all(is_inert))
-        }
-        other => is_in(INERT, &other.path().segments[0].ident),
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Declarations<'a> {
     pub(super) root: Option<ModuleId>,
     /// Whether the file says `no_std`.
     is_bare_metal: bool,
-    blocks: BTreeMap<*const Block, ModuleId>,
+    blocks: Vec<(&'a Block, ModuleId)>,
 }
 
 #[derive(Default)]
@@ -69,26 +69,58 @@ impl<'a> Declarations<'a> {
         content: &'a [Item],
         file: Option<&'a syn::File>,
     ) -> Declarations<'a> {
-        let mut indexer = Indexer::new(content, true);
-        indexer.found.modules[HOME].ident = Some(ident);
-        indexer.home = file.and_then(|it| locate(ident, content, it));
+        let home: Option<&ItemMod> = file.and_then(|it| locate(ident, content, it));
+        let mut found: Declarations = Declarations::index(content, file, home);
+        found.modules[HOME].ident = Some(ident);
+        found
+    }
+
+    /// `file`, in which the innermost module around `item` is the home.
+    pub fn around_item(item: &Item, file: &'a syn::File) -> Declarations<'a> {
+        let has_it = |module: &&ItemMod| {
+            syntax::items_within(|visit| visit.visit_item_mod(module)).contains(&item)
+        };
+        match modules(file).into_iter().rfind(has_it) {
+            Some(home) => Declarations::index(syntax::content(home), Some(file), Some(home)),
+            None => Declarations::index(&file.items, Some(file), None),
+        }
+    }
+
+    /// `content` stands for `home` if there is one, and may be all of `file`.
+    fn index(
+        content: &'a [Item],
+        file: Option<&'a syn::File>,
+        home: Option<&'a ItemMod>,
+    ) -> Declarations<'a> {
+        let mut indexer = Indexer { home, ..Indexer::new(content, true) };
+        let is_whole: bool = file.is_some_and(|it| std::ptr::eq(&it.items[..], content));
+        indexer.found.modules[HOME].ident = home.map(|it| &it.ident);
         if let Some(file) = file {
-            let top: ModuleId = indexer.add_module(Module::default());
+            let top: ModuleId = if is_whole { HOME } else { indexer.add_module(Module::default()) };
             indexer.items(top, &file.items);
             indexer.found.is_bare_metal =
                 file.attrs.iter().any(|it| words(it.to_token_stream()).contains("no_std"));
             let is_main = |item: &Item| matches!(item, Item::Fn(it) if it.sig.ident == "main" && syntax::is_private(item));
             indexer.found.root = Some(top).filter(|_| file.items.iter().any(is_main));
         }
-        if indexer.home.is_none() {
+        if home.is_none() && !is_whole {
             indexer.items(HOME, content);
         }
         indexer.finish()
     }
 
+    pub fn home_name(&self) -> Option<&'a Ident> {
+        self.modules[HOME].ident
+    }
+
     /// Where the code of `block` looks for names, given that the code around it looks in `outer`.
     pub fn inside(&self, block: &Block, outer: ModuleId) -> ModuleId {
-        self.blocks.get(&std::ptr::from_ref(block)).copied().unwrap_or(outer)
+        let inner = || self.blocks.iter().filter(|it| self.modules[it.1].parent == Some(outer));
+        // A walk may be over a copy.
+        inner()
+            .find(|it| std::ptr::eq(it.0, block))
+            .or_else(|| inner().find(|it| it.0 == block))
+            .map_or(outer, |it| it.1)
     }
 
     pub fn impls(&self) -> impl Iterator<Item = (ModuleId, &'a ItemImpl)> {
@@ -96,6 +128,30 @@ impl<'a> Declarations<'a> {
             Item::Impl(block) => Some((module, block)),
             _ => None,
         })
+    }
+
+    /// The rules of each macro of the file that `code` leads to, and the macros that have none in sight.
+    pub fn expansions(&self, code: TokenStream) -> (Vec<&'a ItemMacro>, Vec<syn::Path>) {
+        let (mut pending, mut known, mut unknown) =
+            (syntax::macros_called(code), Vec::<&ItemMacro>::new(), Vec::new());
+        while let Some(path) = pending.pop() {
+            let definitions: Vec<&ItemMacro> = self.macros_named(syntax::last(&path));
+            unknown
+                .extend((definitions.is_empty() && !self.is_standard_macro(&path)).then_some(path));
+            for definition in definitions {
+                if !known.iter().any(|it| std::ptr::eq(*it, definition)) {
+                    pending.extend(syntax::macros_called(definition.mac.tokens.clone()));
+                    known.push(definition);
+                }
+            }
+        }
+        (known, unknown)
+    }
+
+    /// `code`, and those rules.
+    pub fn with_rules(&self, code: TokenStream) -> TokenStream {
+        let rules = self.expansions(code.clone()).0.into_iter().map(|it| it.mac.tokens.clone());
+        std::iter::once(code).chain(rules).collect()
     }
 
     /// Each `macro_rules!` of this name, wherever it stands.
@@ -135,7 +191,7 @@ impl<'a> Declarations<'a> {
     }
 
     /// `module`, and each one around it.
-    pub(super) fn around(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+    pub fn around(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
         std::iter::successors(Some(module), |&it| self.modules[it].parent)
     }
 
@@ -176,21 +232,18 @@ impl<'a> Declarations<'a> {
 
 /// The one module of `file` that has this name, and no item that `content` lacks.
 fn locate<'f>(ident: &Ident, content: &[Item], file: &'f syn::File) -> Option<&'f ItemMod> {
-    struct Modules<'f>(Vec<&'f ItemMod>);
-    impl<'f> Visit<'f> for Modules<'f> {
-        fn visit_item_mod(&mut self, module: &'f ItemMod) {
-            self.0.push(module);
-            visit::visit_item_mod(self, module);
-        }
-    }
-    let mut all = Modules(Vec::new());
-    all.visit_file(file);
     let ours: BTreeSet<&Ident> = content.iter().filter_map(syntax::declared_name).collect();
-    let mut fitting = all.0.into_iter().filter(|module| {
+    let mut fitting = modules(file).into_iter().filter(|module| {
         let mut theirs = syntax::content(module).iter().filter_map(syntax::declared_name);
         module.ident == *ident && module.content.is_some() && theirs.all(|it| ours.contains(it))
     });
     fitting.next().filter(|_| fitting.next().is_none())
+}
+
+/// Every module of `file`, each before those inside it.
+fn modules(file: &syn::File) -> Vec<&ItemMod> {
+    let items = syntax::items_within(|visit| visit.visit_file(file)).into_iter();
+    items.filter_map(|it| if let Item::Mod(own) = it { Some(own) } else { None }).collect()
 }
 
 struct Indexer<'a> {
@@ -294,7 +347,7 @@ impl<'a> Visit<'a> for Indexer<'a> {
         if block.stmts.iter().any(|it| matches!(it, Stmt::Item(_))) {
             let module = Module { parent: Some(outer), is_block: true, ..Module::default() };
             self.current = self.add_module(module);
-            self.found.blocks.insert(block, self.current);
+            self.found.blocks.push((block, self.current));
         }
         visit::visit_block(self, block);
         self.current = outer;

@@ -50,6 +50,8 @@ pub struct Method {
 
 pub struct Functions<'a> {
     pub all: Vec<Function<'a>>,
+    /// The methods that traits give a body to. A call never resolves to one.
+    pub defaults: Vec<Function<'a>>,
     /// The methods that the file may give to types which it does not declare.
     extensions: BTreeSet<String>,
 }
@@ -64,7 +66,8 @@ pub struct Reached<'f, 'a> {
 impl<'a> Functions<'a> {
     /// `lifted` are the methods of the module under the attribute, if free functions stand for them.
     pub fn new(declarations: &Declarations<'a>, lifted: &'a [Method]) -> Functions<'a> {
-        let mut found = Functions { all: Vec::new(), extensions: BTreeSet::new() };
+        let mut found =
+            Functions { all: Vec::new(), defaults: Vec::new(), extensions: BTreeSet::new() };
         for &(module, item) in &declarations.items {
             match item {
                 Item::Fn(it) => {
@@ -73,6 +76,34 @@ impl<'a> Functions<'a> {
                     let parts = (&it.attrs[..], &it.sig, &*it.block);
                     let own = Function::new(declarations, module, parts, method.map(Cow::Borrowed));
                     found.all.push(Function { is_own: module == HOME, ..own });
+                }
+                Item::Trait(declared) => {
+                    for member in &declared.items {
+                        let syn::TraitItem::Fn(syn::TraitItemFn {
+                            attrs,
+                            sig,
+                            default: Some(block),
+                            ..
+                        }) = member
+                        else {
+                            continue;
+                        };
+                        let method = Method {
+                            is_inherited: true,
+                            ..Method::new(
+                                sig,
+                                &parse_quote!(Self),
+                                Some(&declared.ident.clone().into()),
+                                &declared.generics,
+                            )
+                        };
+                        found.defaults.push(Function::new(
+                            declarations,
+                            module,
+                            (attrs, sig, block),
+                            Some(Cow::Owned(method)),
+                        ));
+                    }
                 }
                 Item::Impl(block) => found.add_methods(
                     declarations,
@@ -108,18 +139,7 @@ impl<'a> Functions<'a> {
         }
         for member in block.items.iter().filter(|_| !is_lifted) {
             let syn::ImplItem::Fn(it) = member else { continue };
-            let this = it.sig.receiver().map(|it| Ident::new("self", it.self_token.span));
-            let method = Method {
-                name: it.sig.ident.clone(),
-                ident: it.sig.ident.clone(),
-                owner: (*block.self_ty).clone(),
-                of_trait: of_trait.cloned(),
-                is_inherited: false,
-                generics: block.generics.clone(),
-                receiver: this.clone().zip(this),
-                block: 0,
-                obstacle: None,
-            };
+            let method = Method::new(&it.sig, &block.self_ty, of_trait, &block.generics);
             let parts = (&it.attrs[..], &it.sig, &it.block);
             self.all.push(Function::new(declarations, module, parts, Some(Cow::Owned(method))));
         }
@@ -215,6 +235,29 @@ impl<'a> Functions<'a> {
     }
 }
 
+impl Method {
+    /// One that no free function stands for.
+    fn new(
+        signature: &Signature,
+        owner: &Type,
+        of_trait: Option<&Path>,
+        generics: &syn::Generics,
+    ) -> Method {
+        let this = signature.receiver().map(|it| Ident::new("self", it.self_token.span));
+        Method {
+            name: signature.ident.clone(),
+            ident: signature.ident.clone(),
+            owner: owner.clone(),
+            of_trait: of_trait.cloned(),
+            is_inherited: false,
+            generics: generics.clone(),
+            receiver: this.clone().zip(this),
+            block: 0,
+            obstacle: None,
+        }
+    }
+}
+
 impl Reached<'_, '_> {
     /// `receiver`, of type `ty`, as the method's first argument.
     pub fn argument(&self, receiver: &Expr, ty: &Ty) -> Expr {
@@ -237,6 +280,12 @@ impl<'a> Function<'a> {
     ) -> Function<'a> {
         let mut given: Parameters = parameters(&signature.generics);
         given.extend(method.iter().flat_map(|it| parameters(&it.generics)));
+        given.extend(
+            method
+                .iter()
+                .filter(|it| it.is_inherited)
+                .map(|_| ("Self".into(), Ty::new(Head::Bounded, []))),
+        );
         let owner: Option<Ty> =
             method.as_ref().map(|it| declarations.read(&it.owner, &given, module));
         given.extend(owner.clone().map(|it| ("Self".into(), it)));
@@ -319,7 +368,7 @@ impl<'a> Function<'a> {
 
     /// Whether its `impl` is for a named type, so that no bound decides whether it applies.
     fn has_named_owner(&self) -> bool {
-        !matches!(self.owner.target().0.head, Head::Parameter(_) | Head::Unknown)
+        !matches!(self.owner.target().0.head, Head::Parameter(_) | Head::Unknown | Head::Bounded)
     }
 
     /// The field that it returns or lends, if it does nothing else, and that code for `receiver`.

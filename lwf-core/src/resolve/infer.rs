@@ -1,8 +1,8 @@
 //! The type of an expression, where it follows from the file.
 
 use super::names::Meaning;
+use super::results::{self, Arguments};
 use super::scope::{Callee, Scope};
-use super::standard::{self, Arguments};
 use super::ty::{Head, Parameters, Ty};
 use crate::rust::syntax::{self, bare};
 use crate::rust::types;
@@ -24,9 +24,7 @@ impl Scope<'_> {
                 match self.functions.method(&receiver, &it.method) {
                     Some(reached) => reached.function.output_for(&[receiver]),
                     None if self.functions.extends_with(&it.method) => Ty::default(),
-                    None => {
-                        standard::result(&it.method, &receiver, &mut Given(self, it, &receiver))
-                    }
+                    None => results::result(&it.method, &receiver, &mut Given(self, it, &receiver)),
                 }
             }
             Expr::Field(it) => {
@@ -35,14 +33,7 @@ impl Scope<'_> {
             }
             Expr::Index(it) => {
                 let (base, index): (Ty, Ty) = (self.type_of(&it.expr), self.type_of(&it.index));
-                match (base.target().0.element().cloned(), bare(&it.index)) {
-                    (Some(element), Expr::Range(_)) => element.inside(Head::Slice),
-                    (Some(element), Expr::Lit(_)) => element,
-                    (Some(element), _) if index.is_number() || index.head == Head::Number => {
-                        element
-                    }
-                    _ => Ty::default(),
-                }
+                base.target().0.indexed(&index)
             }
             Expr::Reference(it) => {
                 self.type_of(&it.expr).inside(it.mutability.map_or(Head::Ref, |_| Head::Mut))
@@ -105,7 +96,7 @@ impl Scope<'_> {
         }
     }
 
-    fn type_of_macro(&mut self, call: &syn::Macro) -> Ty {
+    pub fn type_of_macro(&mut self, call: &syn::Macro) -> Ty {
         match syntax::last(&call.path).to_string().as_str() {
             _ if !self.declarations.is_standard_macro(&call.path) => Ty::default(),
             _ if syntax::panics(call) => Ty::new(Head::Never, []),
@@ -236,9 +227,8 @@ impl Arguments for Given<'_, '_> {
 
 /// The type of two branches. A pointer may be coerced to whatever the other one is.
 fn joined(first: Ty, second: &Ty) -> Ty {
-    let may_be_coerced = |one: &Ty, other: &Ty| {
-        other.head == Head::Unknown && one.pointee().is_some() && !one.is_reference()
-    };
+    let may_be_coerced =
+        |one: &Ty, other: &Ty| other.is_unknown() && one.pointee().is_some() && !one.is_reference();
     match second.head {
         Head::Never => first,
         _ if may_be_coerced(&first, second) || may_be_coerced(second, &first) => Ty::default(),
@@ -248,9 +238,9 @@ fn joined(first: Ty, second: &Ty) -> Ty {
 }
 
 /// The result of an operator. With an unknown operand, anyone may have implemented it.
-fn arithmetic(left: &Ty, right: &Ty, is_shift: bool) -> Ty {
+pub fn arithmetic(left: &Ty, right: &Ty, is_shift: bool) -> Ty {
     match (primitive(left), primitive(right)) {
-        (left, right) if left.head == Head::Unknown || right.head == Head::Unknown => Ty::default(),
+        (left, right) if left.is_unknown() || right.is_unknown() => Ty::default(),
         (left, _) if is_shift => left,
         (left, right) => left.or(&right),
     }

@@ -3,11 +3,13 @@
 //!
 //! A macro sees one file and no types, so any answer may be "unknown". That is never safe.
 
+mod borrows;
 mod declarations;
 mod functions;
 mod infer;
 mod names;
 mod properties;
+pub mod results;
 mod scope;
 pub mod standard;
 mod ty;
@@ -16,6 +18,7 @@ mod walk;
 
 pub use declarations::{Declarations, HOME, ModuleId};
 pub use functions::{Function, Functions, Method, Reached};
+pub use infer::arithmetic;
 pub use names::{Meaning, Namespace};
 pub use properties::{Lack, Need, Property};
 pub use scope::{Callee, Field, Scope, Variable};

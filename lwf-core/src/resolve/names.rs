@@ -163,6 +163,7 @@ impl<'a> Declarations<'a> {
                 let root: Option<ModuleId> = self.root.filter(is_ours);
                 return root.map_or(Meaning::Foreign(Some(name.clone().into())), Meaning::Module);
             }
+            "Self" if !is_qualifier => return Meaning::Foreign(Some(name.clone().into())),
             "Self" => return Meaning::Unknown,
             _ => {}
         }

@@ -110,7 +110,9 @@ impl Declarations<'_> {
                 needs.push(Need::Parameter(name.clone()));
                 Ok(Vec::new())
             }
-            (Head::Unknown | Head::Error(_) | Head::Closure, _) => Err(Lack::Unknown),
+            (Head::Unknown | Head::Bounded | Head::Error(_) | Head::Closure, _) => {
+                Err(Lack::Unknown)
+            }
         }
     }
 
@@ -139,7 +141,11 @@ impl Declarations<'_> {
                 }
                 (!self.may_be_extended(module, item) && !self.has_stray("Deref")).then_some(true)
             }
-            Head::Unknown | Head::Error(_) | Head::Foreign(_) | Head::Parameter(_) => None,
+            Head::Unknown
+            | Head::Bounded
+            | Head::Error(_)
+            | Head::Foreign(_)
+            | Head::Parameter(_) => None,
             _ => Some(true),
         }
     }

@@ -207,6 +207,7 @@ impl<'a> Scope<'a> {
             // These are the methods of standard traits, whoever implements them.
             Head::Own(_)
             | Head::Unknown
+            | Head::Bounded
             | Head::Foreign(_)
             | Head::Parameter(_)
             | Head::Error(_) => is_in(standard::OF_POINTERS, name) && !has_namesake(),

@@ -59,6 +59,11 @@ pub const COMPUTING: &str = "convert cmp iter swap replace take drop Default Fro
 const TRAITS: &str = "Debug Display Hash Add Sub Mul Div Rem Neg Not AddAssign SubAssign MulAssign \
     Borrow FromStr Sum Product Write Read BufRead Error";
 
+/// They hold a borrow or a lock, and lend what that guards.
+pub const GUARDS: &str = "Ref RefMut MutexGuard RwLockReadGuard RwLockWriteGuard";
+
+const ITERABLE: &str = "VecDeque Option Result HashSet BTreeSet BinaryHeap Range";
+
 pub const MAPS: &str = "HashMap BTreeMap";
 
 /// The functions whose results depend on the count of an `Rc` or an `Arc`.
@@ -70,12 +75,8 @@ pub const OF_POINTERS: &str = "clone clone_from into try_into as_ref as_mut borr
     deref_mut to_owned to_string fmt hash eq ne cmp partial_cmp lt le gt ge into_iter type_id";
 
 /// By convention, these give an iterator whatever they are called on.
-const ITERATING: &str = "iter iter_mut into_iter drain chars char_indices bytes lines split \
+pub const ITERATING: &str = "iter iter_mut into_iter drain chars char_indices bytes lines split \
     split_whitespace keys values into_keys into_values windows chunks";
-
-/// The adapters that leave an iterator's items as they are.
-const SELECTING: &str =
-    "rev skip take filter take_while skip_while step_by inspect peekable fuse by_ref";
 
 /// The adapters that keep the function that they are given.
 pub const KEEPING_FUNCTION: &str =
@@ -178,6 +179,16 @@ pub fn borrows(method: &Ident) -> bool {
     )
 }
 
+/// Whether `method` calls a function that it is given, or gives an iterator that does.
+pub fn takes_function(method: &Ident) -> bool {
+    method == "then" || !function_inputs(method, &Ty::iterator(Ty::default()), 0).is_empty()
+}
+
+/// Whether `method` keeps an argument in its receiver.
+pub fn stores(method: &Ident) -> bool {
+    is_in("push push_back push_front insert extend", method)
+}
+
 /// The types that a function given to `method` of `receiver` is called with.
 pub fn function_inputs(method: &Ident, receiver: &Ty, position: usize) -> Vec<Ty> {
     let target: &Ty = receiver.target().0;
@@ -207,146 +218,30 @@ pub fn item(ty: &Ty) -> Ty {
         _ if target.is(MAPS) && pointers == 1 && ty.is_reference() => {
             Ty::new(Head::Tuple, [key.inside(Head::Ref), value.inside(ty.head.clone())])
         }
-        _ if target.is("VecDeque Option") && pointers == 1 && ty.is_reference() => {
+        _ if target.head == Head::Iterator => key,
+        _ if target.is(ITERABLE) && pointers == 1 && ty.is_reference() => {
             key.inside(ty.head.clone())
         }
         Some(element) if ty.is_reference() => element.clone().inside(ty.head.clone()),
-        _ if matches!(ty.head, Head::Iterator | Head::Array) || ty.is("Vec VecDeque Option") => key,
-        _ => Ty::default(),
-    }
-}
-
-/// The arguments of a method, each worked out only if it matters.
-pub trait Arguments {
-    /// The type between `::<` and `>`.
-    fn turbofish(&mut self) -> Ty;
-    fn first(&mut self) -> Ty;
-    /// What the last one, a function, returns.
-    fn mapped(&mut self) -> Ty;
-}
-
-/// The result of the standard `method` of `receiver`.
-pub fn result(method: &Ident, receiver: &Ty, arguments: &mut dyn Arguments) -> Ty {
-    let (name, (target, _)) = (method.to_string(), receiver.target());
-    match target.head {
-        Head::Iterator => of_iterator(&name, target, arguments),
-        Head::Own(_) if name != "clone" && name != "as_ref" => Ty::default(),
-        _ => of_value(&name, receiver, arguments),
-    }
-}
-
-fn optional(ty: Ty) -> Ty {
-    Ty::standard("Option", [ty])
-}
-
-fn of_iterator(name: &str, iterator: &Ty, arguments: &mut dyn Arguments) -> Ty {
-    let content: Ty = iterator.argument(0);
-    // An adapter owns what it reads from.
-    let over = |items: Ty, other: Option<Ty>| {
-        let owned = [content.clone(), iterator.argument(1)].into_iter().chain(other);
-        Ty::new(Head::Iterator, [items, Ty::new(Head::Tuple, owned)])
-    };
-    let pair = |first: Ty, second: Ty| Ty::new(Head::Tuple, [first, second]);
-    match name {
-        "map" => iterator.holding(arguments.mapped()),
-        "filter_map" => iterator.holding(arguments.mapped().argument(0)),
-        "flat_map" => {
-            let inner: Ty = arguments.mapped();
-            over(item(&inner), Some(inner))
-        }
-        "flatten" => over(item(&content), None),
-        "enumerate" => iterator.holding(pair(Ty::primitive("usize"), content)),
-        "zip" => {
-            let other: Ty = arguments.first();
-            over(pair(content.clone(), item(&other)), Some(other))
-        }
-        "chain" => over(content.clone(), Some(arguments.first())),
-        "copied" | "cloned" => iterator.holding(content.argument(0)),
-        "next" | "find" | "last" | "reduce" | "max" | "min" | "max_by" | "min_by" => {
-            optional(content)
-        }
-        "all" | "any" => Ty::primitive("bool"),
-        "count" => Ty::primitive("usize"),
-        "sum" | "product" => arguments.turbofish(),
-        "collect" => match arguments.turbofish() {
-            given if given.is_fallible() && given.argument(0).is("Vec") => {
-                given.or(&content.holding(Ty::standard("Vec", [content.argument(0)])))
-            }
-            given if given.is("Vec") => given.or(&Ty::standard("Vec", [content])),
-            given => given,
-        },
-        _ if is_in(SELECTING, &name) || name == "into_iter" => iterator.clone(),
-        _ => Ty::default(),
-    }
-}
-
-fn of_value(name: &str, receiver: &Ty, arguments: &mut dyn Arguments) -> Ty {
-    let (target, content): (&Ty, Ty) = (receiver.target().0, receiver.target().0.argument(0));
-    let referent: &Ty = receiver.pointee().filter(|_| receiver.is_reference()).unwrap_or(receiver);
-    let is_text: bool = target.is("String") || *target == Ty::primitive("str");
-    let is_sized: bool = target.element().is_some() || target.is(MAPS) || is_text;
-    let is_number: bool = referent.is_number();
-    let unknown_iterator = |items: Ty| Ty::new(Head::Iterator, [items, Ty::default()]);
-    match name {
-        "map" if target.is_fallible() => target.holding(arguments.mapped()),
-        "copied" | "cloned" if target.is("Option") => target.holding(content.argument(0)),
-        "iter" if target.element().is_some() || target.is("Option VecDeque") || target.is(MAPS) => {
-            Ty::iterator(item(&target.clone().inside(Head::Ref)))
-        }
-        "values" if target.is(MAPS) => Ty::iterator(target.argument(1).inside(Head::Ref)),
-        "into_values" if target.is(MAPS) => unknown_iterator(target.argument(1)),
-        "get" if target.is(MAPS) => optional(target.argument(1).inside(Head::Ref)),
-        "into_iter" => Ty::new(Head::Iterator, [item(receiver), receiver.clone()]),
-        _ if is_in(ITERATING, &name) => unknown_iterator(Ty::default()),
-        "as_slice" if target.is("Vec") => content.inside(Head::Slice).inside(Head::Ref),
-        "first" | "last" if target.element().is_some() => optional(content.inside(Head::Ref)),
-        "len" if is_sized => Ty::primitive("usize"),
-        "is_empty" | "contains" | "contains_key" if is_sized => Ty::primitive("bool"),
-        "clone"
-            if matches!(referent.head, Head::Own(_) | Head::Standard(_) | Head::Primitive(_)) =>
-        {
-            if *referent == Ty::primitive("str") {
-                receiver.clone()
-            } else {
-                referent.clone()
-            }
-        }
-        "to_string" if is_text || target.is_primitive() => Ty::standard("String", []),
-        "as_ref" if referent.is("Box Rc Arc") => referent.argument(0).inside(Head::Ref),
-        "as_ref" if referent.is("Option") => optional(content.inside(Head::Ref)),
-        "as_deref" if referent.is("Option") => {
-            optional(content.pointee().cloned().unwrap_or_default().inside(Head::Ref))
-        }
-        "unwrap" | "expect" | "unwrap_or" | "unwrap_or_else" | "unwrap_or_default"
-            if target.is_fallible() =>
-        {
-            content
-        }
-        "filter" if target.is("Option") => target.clone(),
-        "map_or" | "map_or_else" | "and_then" if target.is_fallible() => arguments.mapped(),
-        "is_some" | "is_none" | "is_some_and" | "is_none_or" if target.is("Option") => {
-            Ty::primitive("bool")
-        }
-        "ok" if target.is("Result") => optional(content),
-        "ok_or" | "ok_or_else" if target.is("Option") => {
-            Ty::standard("Result", [content, Ty::default()])
-        }
-        "transpose" if target.is("Option") && content.is("Result") => {
-            content.holding(optional(content.argument(0)))
-        }
-        "then" if *target == Ty::primitive("bool") => optional(arguments.mapped()),
-        "max" | "min" if receiver.is_number() => receiver.clone(),
-        _ if is_number && is_arithmetic(name, "wrapping_ saturating_") => referent.clone(),
-        _ if is_number && name.starts_with("checked_") && is_arithmetic(name, "checked_") => {
-            optional(referent.clone())
+        _ if ty.is_reference() && target.head == Head::Slice => key.inside(ty.head.clone()),
+        _ if matches!(ty.head, Head::Iterator | Head::Array) || ty.is("Vec") || ty.is(ITERABLE) => {
+            key
         }
         _ => Ty::default(),
     }
 }
 
-/// Whether `name` is an operation that gives a number of its own type, perhaps after one of the `prefixes`.
-fn is_arithmetic(name: &str, prefixes: &str) -> bool {
-    let bare: &str = prefixes.split(' ').find_map(|it| name.strip_prefix(it)).unwrap_or(name);
-    is_in("abs pow rem_euclid div_euclid", &bare)
-        || bare != name && is_in("add sub mul div rem neg", &bare)
+/// Whether `attribute` says nothing about what a function does.
+pub fn is_inert(attribute: &syn::Meta) -> bool {
+    const INERT: &str =
+        "doc allow expect warn deny forbid inline cold must_use deprecated cfg rustfmt clippy";
+    match attribute {
+        syn::Meta::List(list) if list.path.is_ident("cfg_attr") => {
+            let inside = list.parse_args_with(
+                syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated,
+            );
+            inside.is_ok_and(|all| all.iter().skip(1).all(is_inert))
+        }
+        other => is_in(INERT, &other.path().segments[0].ident),
+    }
 }

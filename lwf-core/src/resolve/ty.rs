@@ -13,6 +13,8 @@ pub struct Ty {
 pub enum Head {
     #[default]
     Unknown,
+    /// `dyn Trait` or `impl Trait`, of which nothing more is known.
+    Bounded,
     Ref,
     Mut,
     Slice,
@@ -82,7 +84,29 @@ impl Ty {
     /// Whether it is known well enough to find its methods.
     pub fn is_known(&self) -> bool {
         use Head::*;
-        !matches!(self.head, Unknown | Number | Function | Closure | Never)
+        !matches!(self.head, Unknown | Bounded | Number | Function | Closure | Never)
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.head, Head::Unknown | Head::Bounded)
+    }
+
+    /// Whether it is built in, or of the standard library.
+    pub fn is_standard(&self) -> bool {
+        use Head::*;
+        matches!(self.head, Standard(_) | Slice | Array | Iterator | Primitive(_) | Number)
+    }
+
+    /// What an `index` selects of it.
+    pub fn indexed(&self, index: &Ty) -> Ty {
+        match self.element() {
+            Some(element) if index.head == Head::Iterator || index.is("Range") => {
+                element.clone().inside(Head::Slice)
+            }
+            Some(element) if index.is_number() || index.head == Head::Number => element.clone(),
+            None if self.is(super::standard::MAPS) => self.argument(1),
+            _ => Ty::default(),
+        }
     }
 
     /// Its own name, for a message.

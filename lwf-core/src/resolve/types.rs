@@ -39,8 +39,9 @@ impl<'a> Declarations<'a> {
             Type::Never(_) => return Ty::new(Head::Never, []),
             Type::ImplTrait(it) => {
                 let iterator = |item: &Type| Ty::new(Head::Iterator, [read(item), Ty::default()]);
-                return item_of(it).map(iterator).unwrap_or_default();
+                return item_of(it).map_or(Ty::new(Head::Bounded, []), iterator);
             }
+            Type::TraitObject(_) => return Ty::new(Head::Bounded, []),
             Type::Path(it) if it.qself.is_none() => &it.path,
             _ => return Ty::default(),
         };
@@ -117,6 +118,15 @@ impl<'a> Declarations<'a> {
         } else {
             parse_quote!(#path<#(#arguments),*>)
         })
+    }
+
+    /// A type of the file at some arguments, if any will do.
+    pub fn sample(&self, ty: &Ty) -> Option<Type> {
+        let generics: &Generics = self.generics(ty)?;
+        let is_free: bool = generics.where_clause.is_none()
+            && generics.type_params().all(|it| it.bounds.is_empty());
+        let arguments = generics.type_params().map(|_| Ty::unit());
+        self.write_elided(&Ty::new(ty.head.clone(), arguments)).filter(|_| is_free)
     }
 
     /// `ty`, with the alias of the module that it is, if it takes no arguments, written out.
@@ -245,7 +255,7 @@ pub fn members(declared: &syn::ItemTrait) -> impl Iterator<Item = &Ident> {
     })
 }
 
-fn bind(generics: &Generics, arguments: &[Ty]) -> Parameters {
+pub(super) fn bind(generics: &Generics, arguments: &[Ty]) -> Parameters {
     let has_constants: bool = generics.const_params().next().is_some();
     let given = arguments.iter().filter(|_| !has_constants).cloned();
     let names = generics.type_params().map(|it| it.ident.to_string());

@@ -4,6 +4,7 @@ use super::syntax::{is_in, is_punct};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::punctuated::Punctuated;
+use syn::visit::Visit;
 use syn::{Attribute, Ident, Item, ItemFn, ItemMod, Meta, Visibility};
 
 pub fn content(module: &ItemMod) -> &[Item] {
@@ -93,17 +94,18 @@ fn predicate(meta: &Meta) -> Option<TokenStream> {
     (!inner.is_empty()).then(|| quote!(any(not(#first), all(#(#inner),*))))
 }
 
-/// The items that `block` declares, in its inner blocks too.
-pub fn items_within(block: &syn::Block) -> Vec<&Item> {
+/// Every item that `visit` comes upon, each before those inside it.
+pub fn items_within<'a>(visit: impl FnOnce(&mut dyn Visit<'a>)) -> Vec<&'a Item> {
     struct Items<'a>(Vec<&'a Item>);
-    impl<'a> syn::visit::Visit<'a> for Items<'a> {
+    impl<'a> Visit<'a> for Items<'a> {
         fn visit_item(&mut self, item: &'a Item) {
             self.0.push(item);
+            syn::visit::visit_item(self, item);
         }
     }
-    let mut found = Items(Vec::new());
-    syn::visit::Visit::visit_block(&mut found, block);
-    found.0
+    let mut items = Items(Vec::new());
+    visit(&mut items);
+    items.0
 }
 
 /// The type and constant parameters, in order.

@@ -65,3 +65,21 @@ pub fn leaves(code: TokenStream) -> Vec<TokenTree> {
     };
     code.into_iter().flat_map(of).collect()
 }
+
+/// The words by which the rules about borrows stop applying.
+const RAW: &str = "unsafe as_ptr as_mut_ptr addr_of addr_of_mut NonNull into_raw";
+
+/// The first place at which `code` may make or use a raw pointer.
+pub fn raw_pointer(code: TokenStream) -> Option<proc_macro2::Span> {
+    let trees: Vec<TokenTree> = code.into_iter().collect();
+    trees.iter().enumerate().find_map(|(index, tree)| match tree {
+        TokenTree::Group(inner) => raw_pointer(inner.stream()),
+        TokenTree::Ident(word) => {
+            let is_type: bool = super::syntax::is_in("const mut", word)
+                && index > 0
+                && super::syntax::is_in("* raw", &trees[index - 1]);
+            (is_type || super::syntax::is_in(RAW, word)).then(|| word.span())
+        }
+        _ => None,
+    })
+}

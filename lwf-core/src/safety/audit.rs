@@ -569,7 +569,7 @@ impl Audit<'_, '_> {
 
     fn evident_answer(&self, question: Question, ty: &Ty) -> Option<bool> {
         let is_open =
-            |ty: &Ty| matches!(ty.head, Head::Unknown | Head::Foreign(_) | Head::Error(_));
+            |ty: &Ty| ty.is_unknown() || matches!(ty.head, Head::Foreign(_) | Head::Error(_));
         let behind: &Ty =
             std::iter::successors(Some(ty), |it| it.pointee().filter(|_| it.is_reference()))
                 .last()?;

@@ -17,9 +17,6 @@ use quote::{ToTokens, quote};
 use std::rc::Rc;
 use syn::spanned::Spanned;
 
-/// The words by which safe rules about borrows stop applying.
-const RAW: &str = "unsafe as_ptr as_mut_ptr addr_of addr_of_mut NonNull into_raw";
-
 /// What some code does itself, leaving aside the file's functions that it calls.
 #[derive(Default)]
 struct Summary<'a> {
@@ -76,7 +73,7 @@ pub fn check(findings: &mut Findings) {
         with_callees((Some(root), of_function(subject.resolver, root)), subject.resolver, false);
     for function in all.iter().filter_map(|it| it.0) {
         let (signature, block) = (function.signature, function.block);
-        if let Some(span) = raw_pointer(quote!(#signature #block)) {
+        if let Some(span) = syntax::raw_pointer(quote!(#signature #block)) {
             findings.unknown(
                 span,
                 "no raw pointer outlives the intermediate value",
@@ -111,19 +108,6 @@ pub fn check(findings: &mut Findings) {
     }
     copies(findings, &all);
     exits(findings, subject);
-}
-
-fn raw_pointer(code: proc_macro2::TokenStream) -> Option<Span> {
-    let trees: Vec<proc_macro2::TokenTree> = code.into_iter().collect();
-    trees.iter().enumerate().find_map(|(index, tree)| match tree {
-        proc_macro2::TokenTree::Group(inner) => raw_pointer(inner.stream()),
-        proc_macro2::TokenTree::Ident(word) => {
-            let is_type: bool =
-                is_in("const mut", word) && index > 0 && is_in("* raw", &trees[index - 1]);
-            (is_type || is_in(RAW, word)).then(|| word.span())
-        }
-        _ => None,
-    })
 }
 
 /// A copy of a closure has another type, and a conversion that moves has another caller.
@@ -224,7 +208,7 @@ fn of_function<'a>(resolver: &'a Resolver<'a>, function: &'a Function<'a>) -> Su
     let summary = Summary { types: function.inputs.clone(), ..Summary::default() };
     let mut reader = Reader { scope: resolver.scope(function), summary };
     reader.summary.acts = !function.attributes.iter().all(standard::is_attribute)
-        || syntax::items_within(function.block)
+        || syntax::items_within(|visit| visit.visit_block(function.block))
             .iter()
             .any(|it| !matches!(it, syn::Item::Use(_) | syn::Item::Const(_)));
     walk_block(&mut reader, &mut function.block.clone(), &function.output);

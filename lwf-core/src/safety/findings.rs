@@ -229,7 +229,7 @@ impl<'a> Findings<'a> {
 
     fn can_ask(&self, need: &Need) -> bool {
         match need {
-            Need::NoDestructor(ty) => self.sample(ty).is_some(),
+            Need::NoDestructor(ty) => self.declarations.sample(ty).is_some(),
             Need::Foreign(ty) => ty.arguments.is_empty() || self.shapes.of(ty).is_some(),
             Need::Parameter(_) | Need::UnreadCounts => true,
         }
@@ -247,19 +247,10 @@ impl<'a> Findings<'a> {
         }
         let sample: Option<syn::Type> = match &ty.head {
             Head::Foreign(path) => Some(parse_quote!(#path)),
-            _ => self.sample(ty),
+            _ => self.declarations.sample(ty),
         };
         let what: String = format!("`{}`", ty.name());
         self.ask(question, span, &what, |slot| quote!(lwf_checks::tie::<#sample>(#slot, loop {});));
-    }
-
-    /// A type of the file at some arguments, if any will do.
-    fn sample(&self, ty: &Ty) -> Option<syn::Type> {
-        let generics: &syn::Generics = self.declarations.generics(ty)?;
-        let is_free: bool = generics.where_clause.is_none()
-            && generics.type_params().all(|it| it.bounds.is_empty());
-        let arguments = generics.type_params().map(|_| Ty::unit());
-        self.declarations.write_elided(&Ty::new(ty.head.clone(), arguments)).filter(|_| is_free)
     }
 
     /// Tells rustc what is evident of the types that the stages name, as far as probes need that.
@@ -304,7 +295,7 @@ impl<'a> Findings<'a> {
     fn offer_lending(&mut self, ty: &Ty) {
         let has_one: bool =
             self.declarations.implementations("Deref").iter().any(|it| it.0.head == ty.head);
-        let sample = self.sample(ty).filter(|_| {
+        let sample = self.declarations.sample(ty).filter(|_| {
             ty.arguments.is_empty()
                 && self.declarations.generics(ty).is_some_and(|it| it.params.is_empty())
         });
@@ -320,7 +311,7 @@ impl<'a> Findings<'a> {
 
     fn offer_own(&mut self, ty: &Ty, property: Property, span: Span) {
         let (Some(generics), Some(_), Head::Own(path)) =
-            (self.declarations.generics(ty), self.sample(ty), &ty.head)
+            (self.declarations.generics(ty), self.declarations.sample(ty), &ty.head)
         else {
             return;
         };

@@ -348,7 +348,12 @@ fn has_rival(resolver: &Resolver, name: &Ident) -> bool {
                 );
                 is_abroad |= matches!(
                     owner.head,
-                    Head::Foreign(_) | Head::Unknown | Head::Parameter(_) | Head::Ref | Head::Mut
+                    Head::Foreign(_)
+                        | Head::Unknown
+                        | Head::Bounded
+                        | Head::Parameter(_)
+                        | Head::Ref
+                        | Head::Mut
                 );
             }
             Some(_) => {}
@@ -389,7 +394,7 @@ impl<'a> Walker<'a> for OpenMembers<'_, 'a> {
             _ => None,
         };
         let is_open = |ty: &Ty| {
-            matches!(ty.head, Head::Parameter(_) | Head::Unknown)
+            matches!(ty.head, Head::Parameter(_) | Head::Unknown | Head::Bounded)
                 || self.heir.is_some_and(|it| it.head == ty.head)
         };
         self.found.extend(member.filter(|it| is_open(it.0.target().0)).map(|it| it.1.clone()));

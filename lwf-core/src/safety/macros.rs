@@ -139,24 +139,6 @@ fn calls_something(code: TokenStream) -> bool {
 
 /// The words in the rules of the file's macros that `function` leads to.
 pub fn words_of_rules(declarations: &Declarations, function: &Function) -> BTreeSet<String> {
-    let (mut found, mut pending): (BTreeSet<String>, Vec<Path>) =
-        (BTreeSet::new(), syntax::macros_called(function.block.to_token_stream()));
-    let mut seen: Vec<Path> = Vec::new();
-    while let Some(path) = pending.pop() {
-        for definition in declarations
-            .macros_named(syntax::last(&path))
-            .into_iter()
-            .filter(|_| !seen.contains(&path))
-        {
-            found.extend(words(definition.mac.tokens.clone()));
-            pending.extend(syntax::macros_called(definition.mac.tokens.clone()));
-        }
-        seen.push(path);
-    }
-    found
-}
-
-/// The same, with the words of its own body.
-pub fn words_with_rules(declarations: &Declarations, function: &Function) -> BTreeSet<String> {
-    &words_of_rules(declarations, function) | &words(function.block.to_token_stream())
+    let definitions: Vec<&ItemMacro> = declarations.expansions(function.block.to_token_stream()).0;
+    words(definitions.iter().map(|it| it.mac.tokens.clone()).collect())
 }

@@ -268,7 +268,7 @@ pub fn check_pattern(findings: &mut Findings, scope: &Scope, pattern: &Pat, is_r
 fn items(findings: &mut Findings, stage: &Stage, stages: &[Stage]) {
     let (written, cure) = (stage.written, "Move it out to the module");
     let own: Vec<&Item> = syntax::items_of(written.block).collect();
-    for item in syntax::items_within(written.block) {
+    for item in syntax::items_within(|visit| visit.visit_block(written.block)) {
         let is_top: bool = own.iter().any(|it| std::ptr::eq(*it, item));
         let has_state: bool = words(item.to_token_stream()).contains("static")
             && !syntax::declared_by("static", item.to_token_stream()).is_empty();
@@ -313,7 +313,8 @@ fn disturbs(findings: &Findings, stage: &Stage, import: &Import, other: &Stage) 
     let [ours, theirs] = [stage, other].map(|it| resolver.scope(it.written).module);
     let imported = syntax::items_of(other.written.block)
         .filter_map(|it| if let Item::Use(it) = it { Some(it) } else { None });
-    let mut used: BTreeSet<String> = super::macros::words_with_rules(declarations, other.written);
+    let mut used: BTreeSet<String> =
+        words(declarations.with_rules(other.written.block.to_token_stream()));
     used.retain(|it| it != "self");
     let meant: Meaning = declarations.meaning(&import.path, Namespace::Types, ours);
     let differs = |name: &Ident| {

@@ -67,7 +67,7 @@ fn what_is_not_certain_is_a_warning_until_it_is_accepted() {
         pub fn pong(n: u8) { elsewhere::log!(n); ping(n) } }";
     let cases = [
         (helper, "leaves the recursion of `used` on the stack", "partial"),
-        (unseen, "copies this call of `log!`", "trust"),
+        (unseen, "would copy this call of `log!`", "trust"),
     ];
     for (text, warning, option) in cases {
         let said = Comparison::default().add("m", text).unwrap_err();

@@ -114,16 +114,14 @@ pub(super) fn make(fused: &mut Fused, module: &Module) {
     };
     let marks: Vec<Mark> = module.machines.iter().filter(|it| !is_done(it)).cloned().collect();
     if fused.errors.is_empty() {
-        let Report { errors, left, copied } = machine::make(
-            &mut fused.module,
-            &marks,
-            module.file.as_ref().map(quote::ToTokens::to_token_stream),
-        );
         let machines = module.compositions.iter().filter(|it| it.machine);
         let accepted: Vec<&Options> =
             machines.filter_map(|it| module.options.get(&it.name)).collect();
+        let trust: bool = accepted.iter().any(|it| it.trust);
+        let Report { errors, left, copied } =
+            machine::make(&mut fused.module, &marks, module.file.as_deref(), trust);
         fused.errors.extend(errors);
         fused.warnings.extend(left.into_iter().filter(|_| !accepted.iter().any(|it| it.partial)));
-        fused.warnings.extend(copied.into_iter().filter(|_| !accepted.iter().any(|it| it.trust)));
+        fused.warnings.extend(copied);
     }
 }

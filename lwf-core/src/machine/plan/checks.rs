@@ -2,15 +2,14 @@
 
 use super::Group;
 use crate::machine::refusal;
-use crate::machine::survey::{Address, Routine, items_of};
-use crate::machine::syntax::{self, is_in, name};
+use crate::machine::survey::{Address, Routine};
+use crate::machine::syntax::{self, name};
+use crate::resolve::standard;
+use crate::rust::syntax::items_of;
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::{Attribute, Ident, Item};
-
-/// The attributes that say nothing about what a function does.
-const INERT: &str = "doc inline cold must_use deprecated allow expect warn deny forbid cfg rustfmt";
+use syn::{Ident, Item};
 
 /// Every call within the group can be seen, and every member can be changed.
 pub fn reach(group: &Group) -> syn::Result<()> {
@@ -25,10 +24,14 @@ pub fn reach(group: &Group) -> syn::Result<()> {
     match group.sites().find(|(caller, site)| is_ours(caller) && !is_ours(&site.callee)) {
         None => Ok(()),
         Some((caller, site)) => {
+            let is_default: bool = routines[caller].function.owner.name() == "Self";
             let (caller, callee) = (routines[caller].name(), &site.ident);
+            let cure: &str = match is_default {
+                true => "move both to an `impl` under `#[fuse]`, or use the `recursive` crate",
+                false => "put both in one inline module or one `impl`, with `#[fuse]` on that too",
+            };
             let why = format!(
-                "`{callee}` leads back to `{caller}`, but is not under the attribute; put both in \
-                 one inline module or one `impl`, with `#[fuse]` on that too"
+                "`{callee}` leads back to `{caller}`, but is not under the attribute; {cure}"
             );
             Err(refusal(callee.span(), why))
         }
@@ -68,28 +71,19 @@ fn signature(routine: &Routine) -> syn::Result<()> {
         (own.span(), format!("`{own}` is `async`; move the recursion into a plain function"))
     } else if signature.safety != syn::Safety::Default {
         (own.span(), format!("`{own}` is `unsafe`; make it safe, with `unsafe` blocks inside"))
-    } else if routine.owner.is_some() && routine.self_type().is_none() {
+    } else if routine.is_method() && routine.self_type().is_none() {
         (own.span(), format!("`{own}` is a trait's default method; move it to an `impl`"))
     } else if syntax::is_mentioned("impl", &output) || matches!(output, syn::Type::Never(_)) {
         (output.span(), "a frame's result needs a type with a name; write one here".into())
-    } else if let Some(attribute) = routine.attrs.iter().find(|it| !is_inert(it)).or(conditional) {
+    } else if let Some(attribute) =
+        routine.function.attributes.iter().find(|it| !standard::is_inert(&it.meta)).or(conditional)
+    {
         let why = "this attribute would not apply to the calls inside it; move it to a function that calls this one";
         (attribute.span(), why.into())
     } else {
         return Ok(());
     };
     Err(refusal(span, why))
-}
-
-fn is_inert(attribute: &Attribute) -> bool {
-    let first = |path: &syn::Path| name(&path.segments[0].ident);
-    if !attribute.path().is_ident("cfg_attr") {
-        return is_in(INERT, &first(attribute.path()));
-    }
-    let parts = attribute.parse_args_with(
-        syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated,
-    );
-    parts.is_ok_and(|parts| parts.iter().skip(1).all(|it| is_in(INERT, &first(it.path()))))
 }
 
 /// The body of `member` is copied into `head`, where only the head's type parameters have names.
@@ -123,7 +117,8 @@ pub fn copies(group: &mut Group) -> syn::Result<bool> {
     let (mut statics, mut unknown): (Vec<Span>, Vec<Ident>) = (Vec::new(), Vec::new());
     let mut has_own_type: bool = false;
     for &member in &group.members {
-        let items = items_of(&routines[member].block).filter(|_| group.home != Some(member));
+        let items =
+            items_of(routines[member].function.block).filter(|_| group.home != Some(member));
         let mut code: TokenStream = group.survey(member).block.to_token_stream();
         // A copy of a type is another type.
         has_own_type |= ["struct", "enum"].iter().any(|it| syntax::is_mentioned(it, &code));
@@ -131,17 +126,20 @@ pub fn copies(group: &mut Group) -> syn::Result<bool> {
             statics.extend(matches!(item, Item::Impl(_)).then(|| item.span()));
             item.to_tokens(&mut code);
         }
-        let (code, macros) = group.world.with_macros(code);
+        let (declarations, own) = (group.world.declarations, code.clone());
+        let (code, macros) = (declarations.with_rules(code), declarations.expansions(own).1);
         let span: Span = routines[member].signature.ident.span();
         let is_static =
             |word: syntax::Word| (word.ident == "static" && !word.follows('\'')).then_some(span);
         statics.extend(syntax::words(code, &is_static));
-        unknown.extend(macros);
+        unknown.extend(macros.iter().map(|it| crate::rust::syntax::last(it).clone()));
     }
     let is_used_elsewhere = |&member: &usize| {
         let mut others = (0..routines.len()).filter(|it| !group.members.contains(it));
         routines[member].is_public
-            || others.any(|it| syntax::is_mentioned(&routines[member].name(), &routines[it].block))
+            || others.any(|it| {
+                syntax::is_mentioned(&routines[member].name(), &routines[it].function.block)
+            })
     };
     if group.heads.len() > 1 || group.members[1..].iter().any(is_used_elsewhere) {
         if let Some(&span) = statics.first() {
@@ -150,8 +148,8 @@ pub fn copies(group: &mut Group) -> syn::Result<bool> {
         }
         group.warnings.extend(unknown.first().map(|called| {
             let text = format!(
-                "`fuse(machine)` copies this call of `{called}!`; a `static` inside it would be \
-                 copied too. If it has none, write `#[fuse(machine, trust)]`."
+                "`fuse` leaves this recursion on the stack: a machine would copy this call of `{called}!`, \
+                 and any `static` inside it. If it has none, write `#[fuse(machine, trust)]`."
             );
             syn::Error::new(called.span(), text)
         }));

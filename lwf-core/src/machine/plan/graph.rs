@@ -4,7 +4,7 @@ use crate::machine::survey::{Survey, World};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Graph<'w> {
-    pub world: &'w World,
+    pub world: &'w World<'w>,
     roots: Vec<usize>,
     surveys: BTreeMap<usize, Survey>,
     /// What each routine leads to, in one call or more, nearest first.
@@ -12,13 +12,17 @@ pub struct Graph<'w> {
 }
 
 impl<'w> Graph<'w> {
-    pub fn new(world: &'w World, roots: &[usize]) -> Graph<'w> {
+    pub fn new(world: &'w World<'w>, roots: &[usize]) -> Graph<'w> {
         let all = Graph::with(world, roots, &|_, _| true);
         Graph::with(world, roots, &|caller, callee| all.reaches(callee, caller))
     }
 
     /// `counts` says of an implied call, by its caller and its callee, whether it is kept.
-    fn with(world: &'w World, roots: &[usize], counts: &dyn Fn(usize, usize) -> bool) -> Graph<'w> {
+    fn with(
+        world: &'w World<'w>,
+        roots: &[usize],
+        counts: &dyn Fn(usize, usize) -> bool,
+    ) -> Graph<'w> {
         let mut graph =
             Graph { world, roots: roots.into(), surveys: BTreeMap::new(), reach: BTreeMap::new() };
         let mut waiting: Vec<usize> = roots.into();

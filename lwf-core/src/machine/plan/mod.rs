@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 /// Routines that all lead to each other.
 pub struct Group<'g> {
-    pub world: &'g World,
+    pub world: &'g World<'g>,
     graph: &'g Graph<'g>,
     /// Each but the first is called by an earlier one.
     pub members: Vec<usize>,
@@ -53,7 +53,7 @@ impl<'g> Group<'g> {
         passing::choose(&mut group)?;
         let is_stateless: bool = checks::copies(&mut group)?;
         let has_siblings =
-            |&it: &usize| world.routines[it].owner.is_none() || world.routines[it].is_inherent();
+            |&it: &usize| !world.routines[it].is_method() || world.routines[it].is_inherent();
         let is_sure: bool = group.sites().all(|(_, site)| !site.is_guess);
         group.starts_natively = is_stateless && is_sure && group.members.iter().all(has_siblings);
         Ok(group)
@@ -67,13 +67,13 @@ impl<'g> Group<'g> {
             _ => None,
         };
         let Some(home) = self.members.iter().find_map(parent) else {
-            let is_alone = |&it: &usize| self.members.len() == 1 && routines[it].owner.is_none();
+            let is_alone = |&it: &usize| self.members.len() == 1 && !routines[it].is_method();
             return Ok(self.members.first().copied().filter(is_alone));
         };
         let is_outer = |it: &usize| *it != home && parent(it).is_none();
         let is_entered = |&it: &usize| self.graph.is_entered(it, &self.members);
         let is_stray = |it: &&usize| {
-            routines[**it].owner.is_some()
+            routines[**it].is_method()
                 || parent(it).is_some_and(|own| own != home)
                 || is_outer(it) && is_entered(it) && self.graph.cycle(home).1.iter().any(is_outer)
         };

@@ -2,8 +2,9 @@
 
 use super::Group;
 use crate::machine::refusal;
-use crate::machine::survey::{Argument, Form, Loan, Loans, Site, StandIn, Ty, World};
-use crate::machine::syntax::{self, is_in};
+use crate::machine::survey::{Argument, Form, Loan, Loans, Site, StandIn, World, is_abstract};
+use crate::machine::syntax;
+use crate::resolve::{Head, Ty};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
 
@@ -177,9 +178,9 @@ impl Solver<'_, '_> {
 
     /// How a local can be passed as that argument, or why it cannot.
     fn lending(&self, caller: usize, site: &Site, index: usize) -> Result<Passing, String> {
-        const INSTEAD: &str = "take it by value, or behind an `Rc`";
+        const INSTEAD: &str = "take it by value, or behind an `Rc`, or use the `recursive` crate";
         let (world, target): (&World, Parameter) = (self.group.world, (site.callee, index));
-        let Ty::Ref(referent) = &world.parameter_types(site.callee)[index] else {
+        let Some(referent) = referent(world, target) else {
             let instead: &str = if site.arguments[index].is_unique { WHOLE } else { INSTEAD };
             return Err(format!("no frame can hold a borrow of another; {instead}"));
         };
@@ -188,12 +189,14 @@ impl Solver<'_, '_> {
         }
         let is_unique: bool = is_unique(world, target);
         let pointer: Ty =
-            if referent.name() == "Option" { referent.argument(0) } else { (**referent).clone() };
-        if !is_unique && is_in("Rc Arc", &pointer.name()) && world.types.is_standard(&pointer) {
+            if referent.is("Option") { referent.argument(0) } else { referent.clone() };
+        if !is_unique && pointer.is("Rc Arc") {
             return Ok(Passing::Counted);
         }
         let is_shared = |own: usize| !is_unique && self.get((caller, own)) == Passing::Shared;
-        let is_sized: bool = **referent != Ty::Generic && !is_in("[] str", &referent.name());
+        let is_sized: bool = !is_abstract(referent)
+            && referent.head != Head::Slice
+            && *referent != Ty::primitive("str");
         match &site.arguments[index].form {
             Form::Variable(_, Some(why)) => Err(why.clone()),
             Form::Guarded => Err("it guards a `RefCell` or a lock; pass a `&Rc` or a `&Arc` of that, and borrow from it in the callee".into()),
@@ -234,17 +237,17 @@ impl Solver<'_, '_> {
     /// What to write so that this argument is not needed again, or comes back.
     fn way_back(&self, caller: usize, site: &Site, index: usize) -> &'static str {
         let (world, target): (&World, Parameter) = (self.group.world, (site.callee, index));
-        match (&world.parameter_types(site.callee)[index], &site.arguments[index].form) {
-            (Ty::Ref(_), _) if is_tied(world, target) => {
+        match (referent(world, target), &site.arguments[index].form) {
+            (Some(_), _) if is_tied(world, target) => {
                 "return a value that does not borrow from it, such as a clone or an index"
             }
             (_, &Form::Parameter(own)) if !is_constant(world, (caller, own)) => {
                 "do not declare the parameter `mut`"
             }
-            (Ty::Ref(referent), _) if referent.name() == "[]" => {
+            (Some(referent), _) if referent.head == Head::Slice => {
                 "divide it with `split_at_mut`, or pass all of it and a range"
             }
-            (Ty::Ref(_), _) => {
+            (Some(_), _) => {
                 "move each part to a local, as with `mem::take`, lend that and put it back; or \
                  borrow the parts last, with `iter_mut` or in a branch with no guard"
             }
@@ -258,6 +261,11 @@ pub fn forwarded(world: &World, caller: usize, site: &Site, index: usize) -> Opt
     let is_alike: bool =
         world.parameter_types(caller)[own] == world.parameter_types(site.callee)[index];
     (is_alike && is_constant(world, (caller, own))).then_some(own)
+}
+
+fn referent<'w>(world: &World<'w>, (routine, index): Parameter) -> Option<&'w Ty> {
+    let ty: &Ty = &world.parameter_types(routine)[index];
+    ty.pointee().filter(|_| ty.is_reference())
 }
 
 fn declaration(world: &World, (routine, index): Parameter) -> (syn::Pat, syn::Type) {
@@ -279,18 +287,18 @@ fn can_return(world: &World, parameter: Parameter) -> bool {
 
 /// Whether a borrow of what the parameter points to may outlive the call.
 fn is_tied(world: &World, (routine, index): Parameter) -> bool {
-    let own = &world.routines[routine];
+    let routine = &world.routines[routine];
     let types: Vec<syn::Type> =
-        syntax::parameters(&own.signature).into_iter().map(|it| it.1).collect();
+        syntax::parameters(&routine.signature).into_iter().map(|it| it.1).collect();
     let lifetime = syntax::reference(&types[index]).and_then(|it| it.lifetime.as_ref());
     let stores = |ty: &syn::Type| {
         let inner: &syn::Type = syntax::reference(ty).map_or(ty, |it| &it.elem);
         let inner = if syntax::is_mentioned("Self", inner) {
-            own.self_type().unwrap_or(inner)
+            routine.self_type().unwrap_or(inner)
         } else {
             inner
         };
-        lifetime.is_some_and(|own| world.types.lifetimes(inner).iter().any(|it| own.ident == it))
+        lifetime.is_some_and(|own| routine.lifetimes(inner, world).iter().any(|it| own.ident == it))
     };
-    own.lends(index, &world.types) || types.iter().any(stores)
+    routine.lends(index, world) || types.iter().any(stores)
 }

@@ -7,9 +7,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 /// Each optional part, after the names by which generated code asks for it.
-const PARTS: [(&[&str], &str); 4] = [
+const PARTS: [(&[&str], &str); 5] = [
     (&["__lwf_ref", "__lwf_mut", "Becomes", "Stays"], include_str!("receivers.rs")),
     (&["Shared", "Unique"], include_str!("lending.rs")),
+    (&["Has"], include_str!("destructors.rs")),
     (&["open"], include_str!("carriers.rs")),
     (&["Source"], include_str!("gathering.rs")),
 ];
@@ -30,5 +31,10 @@ pub fn items(code: &TokenStream, hashing: bool) -> TokenStream {
         )
     });
     let items: TokenStream = text.parse().expect("the support code is Rust");
-    quote!(mod __lwf { #items } #import)
+    let otherwise: Option<TokenStream> = needs(&"Has").then(|| {
+        quote!(
+            use __lwf::Otherwise as _;
+        )
+    });
+    quote!(mod __lwf { #items } #import #otherwise)
 }

@@ -1,13 +1,13 @@
 //! Calls: those of routines become sites, and the others give a value.
 
-use super::library;
-use super::resolve::Callee;
+use super::callees::Callee;
 use super::sites::Draft;
-use super::types::Ty;
 use super::values::{Loan, Place, Route, Value};
 use super::walk::Walk;
 use crate::machine::syntax::{self, is_in, name};
-use crate::rust::types::is_primitive;
+use crate::resolve::results::{self, Arguments, Origin};
+use crate::resolve::{Head, Ty, standard};
+use crate::rust::types;
 use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, parse_quote_spanned};
@@ -24,10 +24,10 @@ impl Walk<'_> {
                 self.obstruct(&[only], path.span(), &why)
             }
             Callee::Unclear(all, _) => self.obstruct(&all, path.span(), &why),
-            Callee::Foreign => self.imply_distant(&path.path),
+            Callee::Foreign => {}
         }
-        let built: Option<Ty> = self.types.built_by(&path.path, &self.bindings);
-        Value::of(built.unwrap_or(if called == "PhantomData" { Ty::Plain } else { Ty::Unknown }))
+        let ty: Ty = self.names.type_of(&Expr::Path(path.clone()));
+        Value::of(if called == "PhantomData" { Ty::unit() } else { ty })
     }
 
     pub fn call(&mut self, call: &mut syn::ExprCall, is_tail: bool) -> Value {
@@ -50,45 +50,46 @@ impl Walk<'_> {
                 return self.site(site, &mut last.ident, None, call.args.iter_mut());
             }
             Callee::Unclear(all, why) => self.obstruct(&all, path.span(), &why),
-            _ => self.imply_distant(&path.path),
+            _ => {}
         }
         let arguments: Vec<Value> = call.args.iter_mut().map(|it| self.value(it)).collect();
-        self.constructed(&path.path, &arguments)
+        self.constructed(&call.func, &arguments)
     }
 
     /// The result of a constructor, or of a function from elsewhere.
-    fn constructed(&self, path: &syn::Path, arguments: &[Value]) -> Value {
-        let names: Vec<String> = path.segments.iter().rev().map(|it| name(&it.ident)).collect();
-        let first: Value = arguments.first().cloned().unwrap_or_default();
-        let ty: Ty = match (names[0].as_str(), names.get(1).map_or("", String::as_str)) {
-            ("Some", _) => Ty::named("Option", first.ty),
-            ("Ok", _) => Ty::Named("Result".into(), vec![first.ty, Ty::Unknown]),
-            ("new", pointer) if is_in("Box Rc Arc", &pointer) => Ty::named(pointer, first.ty),
-            ("clone", "Rc" | "Arc") | ("take" | "replace", "mem") => {
-                return first.copied(if let Ty::Ref(own) = first.ty.clone() {
-                    *own
-                } else {
-                    Ty::Owned
-                });
+    fn constructed(&mut self, function: &Expr, arguments: &[Value]) -> Value {
+        let segments = syntax::path(function).into_iter().flat_map(|it| it.segments.iter().rev());
+        let mut names = segments.map(|it| name(&it.ident));
+        let (own, owner): (String, String) =
+            (names.next().unwrap_or_default(), names.next().unwrap_or_default());
+        let (first, types): (Value, Vec<Ty>) = (
+            arguments.first().cloned().unwrap_or_default(),
+            arguments.iter().map(|it| it.ty.clone()).collect(),
+        );
+        let ty: Ty = match (own.as_str(), owner.as_str(), self.names.result_of(function, &types)) {
+            ("clone", "Rc" | "Arc", _) | ("take" | "replace", "mem", _) => {
+                return Value { is_owned: true, ..first.copied(first.ty.argument(0)) };
             }
-            ("new", "Path") | ("from_ref", "slice") => Ty::Unknown.borrowed(),
-            ("from_utf8", "str") => Ty::named("Result", Ty::Unknown.borrowed()),
-            ("from_utf8_lossy", "String") => Ty::Owned,
-            (_, "String") => Ty::Named("String".into(), Vec::new()),
-            ("new" | "with_capacity", "Vec") => Ty::named("Vec", Ty::Unknown),
-            ("from", number) if is_primitive(number) => Ty::Plain,
-            (own, _) if syntax::is_capitalised(&own) => {
-                self.types.built_by(path, &self.bindings).unwrap_or(Ty::Owned)
+            ("new", "Path", _) | ("from_ref", "slice", _) => Ty::default().inside(Head::Ref),
+            ("from_utf8", "str", _) => {
+                Ty::standard("Result", [Ty::primitive("str").inside(Head::Ref), Ty::default()])
             }
-            (_, owner) if syntax::is_capitalised(&owner) && arguments.is_empty() => Ty::Owned,
+            (.., ty)
+                if ty.is_known()
+                    || syntax::is_capitalised(&own)
+                    || owner == "String"
+                    || arguments.is_empty() =>
+            {
+                ty
+            }
             _ => return passed_on(arguments),
         };
-        Value::holding(ty, arguments)
+        Value { is_owned: true, ..Value::holding(ty, arguments) }
     }
 
     pub fn method_call(&mut self, call: &mut syn::ExprMethodCall, is_tail: bool) -> Value {
         let receiver: Place = self.place(&mut call.receiver);
-        let steps: Vec<Place> = receiver.steps(self.types);
+        let steps: Vec<Place> = receiver.steps(self.declarations);
         self.touch(&receiver);
         let (callee, step): (Callee, usize) = self.resolve_method(call, &steps);
         match callee {
@@ -102,58 +103,38 @@ impl Walk<'_> {
             Callee::Unclear(all, why) => self.obstruct(&all, call.method.span(), &why),
             Callee::Foreign => {}
         }
-        let (method, inner): (String, &Place) = (name(&call.method), &steps[steps.len() - 1]);
-        self.imply(&method, &steps[0].value.ty, call.method.span());
-        let arguments: Vec<Value> = call
-            .args
-            .iter_mut()
-            .map(|it| self.library_argument(it, &method, &inner.value))
+        let (method, inner): (&Ident, &Place) = (&call.method, &steps[steps.len() - 1]);
+        self.imply(&name(method), &steps[0].value.ty, method.span());
+        let given = call.args.iter_mut().enumerate();
+        let arguments: Vec<Value> = given
+            .map(|(position, it)| self.library_argument(it, position, method, &inner.value))
             .collect();
-        if library::stores(&method) {
-            self.store(inner, &Value::holding(Ty::Unknown, &arguments));
+        if standard::stores(method) {
+            self.store(inner, &Value::holding(Ty::default(), &arguments));
         }
-        let is_standard: bool = self.types.is_standard(&inner.value.ty);
-        if library::consumes(&method) && is_standard && steps.len() == 1 {
+        if standard::consumes(method, &receiver.value.ty) {
             self.consume(&receiver);
         }
-        let is_open: bool = is_standard || inner.value.ty.name().is_empty() || method == "clone";
-        let known: Option<Value> = library::result(&method, &steps, &arguments).filter(|_| is_open);
-        // What a value that borrows nothing hands out, it can only have lent.
-        let otherwise = || match inner.value.loans().is_empty()
-            || inner.home.iter().any(|it| !matches!(it, Loan::Of(_)))
-            || receiver.value.is_reference()
-        {
-            true => inner.borrow().retyped(Ty::Unknown),
-            false => inner.value.retyped(Ty::Unknown),
-        };
-        let mut value: Value = known.unwrap_or_else(otherwise);
-        // The name alone says what is borrowed, but not that the result has no destructor.
-        if !is_standard
-            && inner.value.ty != Ty::Plain
-            && value.ty.contains(&|it| matches!(it, Ty::Ref(_)))
-            && method != "clone"
-        {
-            value.ty = Ty::Unknown;
-        }
-        match call.turbofish.as_ref().and_then(|it| it.args.first()) {
-            Some(syn::GenericArgument::Type(ty)) if is_in("collect sum product", &method) => {
-                let written: Ty = self.read(ty);
-                if written == Ty::named("Vec", Ty::Unknown) {
-                    value
-                } else {
-                    value.retyped(written)
-                }
-            }
-            _ => value,
-        }
+        let turbofish =
+            call.turbofish.iter().flat_map(types::types_among).next().map(|it| self.names.read(it));
+        let mut given = Given { turbofish: turbofish.unwrap_or_default(), arguments: &arguments };
+        let mut result = |place: &Place| results::result(method, &place.value.ty, &mut given);
+        let ty: Ty = steps.iter().fold(result(&receiver), |ty, step| ty.or(&result(step)));
+        Value { ty, parts: Vec::new(), ..standard_result(method, &receiver, &steps, &arguments) }
     }
 
     /// An argument of a method from elsewhere. A closure stands for its result.
-    fn library_argument(&mut self, argument: &mut Expr, method: &str, receiver: &Value) -> Value {
+    fn library_argument(
+        &mut self,
+        argument: &mut Expr,
+        position: usize,
+        method: &Ident,
+        receiver: &Value,
+    ) -> Value {
         if let Expr::Path(path) = syntax::bare(argument)
             && path.path.get_ident().is_none_or(|it| self.look_up(&name(it)).is_none())
             && let Callee::Known(callee) = self.resolve_path(path)
-            && library::takes_closure(method)
+            && standard::takes_function(method)
         {
             let count: usize = self.world.routines[callee].signature.inputs.len();
             let names: Vec<Ident> =
@@ -162,14 +143,24 @@ impl Walk<'_> {
         }
         match argument {
             Expr::Closure(closure) => {
-                let given = library::closure_parameters(method, receiver, closure.inputs.len());
+                let mut types: Vec<Ty> = standard::function_inputs(method, &receiver.ty, position);
+                types.resize(closure.inputs.len(), Ty::default());
+                let mut given: Vec<Value> =
+                    types.into_iter().map(|it| receiver.retyped(it)).collect();
+                given
+                    .iter_mut()
+                    .take(usize::from(is_in("fold try_fold", method)))
+                    .for_each(|total| *total = Value::default());
                 let (known, used, sites) =
                     (self.variables.len(), self.uses.len(), self.sites.len());
                 let [result, _] = self.closure(closure, &given);
                 let mut captured = self.uses[used..].iter().filter(|it| it.variable < known);
                 let is_inert = |it: &Route| {
                     !self.variables[it.variable].is_mutable
-                        && self.types.is_harmless(&self.variables[it.variable].value.ty)
+                        && self
+                            .world
+                            .may_be_noticed(&self.variables[it.variable].value.ty)
+                            .is_none()
                 };
                 let recurses = self.sites[sites..].iter().any(|it| it.callee == self.routine);
                 // Moving these changes nothing, and a frame can run the closure only without it.
@@ -178,7 +169,7 @@ impl Walk<'_> {
                 }
                 result
             }
-            Expr::Path(path) if library::takes_closure(method) => {
+            Expr::Path(path) if standard::takes_function(method) => {
                 self.imply(&syntax::last(&path.path), &receiver.ty, path.span());
                 self.value(argument)
             }
@@ -189,8 +180,64 @@ impl Walk<'_> {
 
 /// The result of an unknown function may borrow what its arguments do, but hardly a local.
 fn passed_on(arguments: &[Value]) -> Value {
-    let mut value = Value::holding(Ty::Unknown, arguments);
+    let mut value = Value::holding(Ty::default(), arguments);
     value.near.retain(|it| !matches!(it, Loan::Of(_)));
     value.far.retain(|it| !matches!(it, Loan::Of(_)));
     value
+}
+
+/// What the result of a method from elsewhere borrows. `steps` are `receiver` and what it points to.
+fn standard_result(
+    method: &Ident,
+    receiver: &Place,
+    steps: &[Place],
+    arguments: &[Value],
+) -> Value {
+    let inner: &Place = &steps[steps.len() - 1];
+    let (own, is_local) = (&inner.value, inner.home.iter().all(|it| matches!(it, Loan::Of(_))));
+    let is_open: bool = own.ty.is_standard()
+        || !own.ty.is_known()
+        || method == "clone"
+        || steps.len() > 1 && is_in("as_ref as_mut", method);
+    let (origin, may_be_argument): (Origin, bool) = match results::origin(method, &own.ty)
+        .filter(|_| is_open)
+    {
+        _ if method == "into_iter" => (if is_local { Origin::Kept } else { Origin::Lent }, false),
+        Some(known) => known,
+        // What a value that borrows nothing hands out, it can only have lent.
+        None if own.loans().is_empty() || !is_local || receiver.value.is_reference() => {
+            (Origin::Lent, false)
+        }
+        None => (Origin::Kept, false),
+    };
+    let mut value: Value = match origin {
+        Origin::Nowhere => Value::owned(Ty::default()),
+        Origin::Lent => inner.borrow(),
+        Origin::Kept if method == "clone" => Value { is_owned: true, ..steps[0].value.clone() },
+        Origin::Kept => Value { is_owned: method == "collect", ..own.clone() },
+        Origin::Copied => own.copied(Ty::default()),
+        Origin::Mapped => arguments.last().cloned().unwrap_or_default(),
+    };
+    arguments.iter().filter(|_| may_be_argument).for_each(|it| value.absorb(it));
+    value
+}
+
+/// The arguments of a method from elsewhere. A closure stands for its result.
+struct Given<'v> {
+    turbofish: Ty,
+    arguments: &'v [Value],
+}
+
+impl Arguments for Given<'_> {
+    fn turbofish(&mut self) -> Ty {
+        self.turbofish.clone()
+    }
+
+    fn first(&mut self) -> Ty {
+        self.arguments.first().map(|it| it.ty.clone()).unwrap_or_default()
+    }
+
+    fn mapped(&mut self) -> Ty {
+        self.arguments.last().map(|it| it.ty.clone()).unwrap_or_default()
+    }
 }

@@ -1,18 +1,18 @@
 //! Blocks, branches, loops and closures. `is_tail` says that the value is the function's result.
 
-use super::library;
-use super::types::Ty;
 use super::values::{Loan, Place, Value};
 use super::walk::{Flow, Walk};
-use crate::machine::syntax::{self, name};
+use crate::machine::syntax;
+use crate::resolve::{Ty, standard};
 use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::{Block, Expr, Item, Stmt};
 
 impl Walk<'_> {
     pub fn block(&mut self, block: &mut Block, is_tail: bool) -> Value {
-        let (start, hidden): (usize, usize) = (self.scope.len(), self.hidden.len());
-        let (mut value, count) = (Value::of(Ty::Tuple(Vec::new())), block.stmts.len());
+        let (start, module): (usize, usize) = (self.scope.len(), self.names.module);
+        self.names.module = self.declarations.inside(block, module);
+        let (mut value, count) = (Value::of(Ty::unit()), block.stmts.len());
         let (items, others): (Vec<_>, Vec<_>) =
             block.stmts.iter_mut().enumerate().partition(|(_, it)| matches!(it, Stmt::Item(_)));
         for (index, statement) in items.into_iter().chain(others) {
@@ -36,7 +36,7 @@ impl Walk<'_> {
             }
         }
         self.end(start, true);
-        self.hidden.truncate(hidden);
+        self.names.module = module;
         value
     }
 
@@ -66,11 +66,13 @@ impl Walk<'_> {
             Stmt::Expr(expr, _) => drop(self.value(expr)),
             Stmt::Macro(call) => {
                 self.macro_call(&mut call.mac);
-                let (code, unknown) = self.world.with_macros(call.mac.to_token_stream());
-                let is_own: bool = !syntax::is_standard_macro(&call.mac.path)
-                    || self.world.defines_macro(&syntax::last(&call.mac.path));
+                let (rules, unknown) = self.declarations.expansions(call.mac.to_token_stream());
+                let is_own: bool = !self.declarations.is_standard_macro(&call.mac.path);
                 // It may leave a guard behind, as `defer!` does.
-                if is_own && (!unknown.is_empty() || syntax::is_mentioned("let", &code)) {
+                if is_own
+                    && (!unknown.is_empty()
+                        || syntax::is_mentioned("let", &quote::quote!(#call #(#rules)*)))
+                {
                     let called: &syn::Ident = crate::rust::syntax::last(&call.mac.path);
                     let guard = quote::format_ident!("{called}_guard", span = called.span());
                     self.declare(Some(guard), Value::default(), true);
@@ -82,22 +84,15 @@ impl Walk<'_> {
     }
 
     fn item(&mut self, item: &Item) {
-        match item {
-            Item::Use(import) => {
-                self.hidden.extend(syntax::mentions(import.to_token_stream()).iter().map(name));
-                self.hidden.extend(self.world.globbed(import));
-            }
-            Item::Macro(definition) if definition.ident.is_some() => {}
-            _ => {
-                let (own, code) = match item {
-                    Item::Fn(function) => (Some(name(&function.sig.ident)), &function.block as _),
-                    other => (None, other as &dyn ToTokens),
-                };
-                self.hidden.extend(own);
-                let why = "is inside an inner item; move that to the top of the function";
-                self.unseen(code.to_token_stream(), why);
-            }
-        }
+        let code: &dyn ToTokens = match item {
+            Item::Use(_) | Item::Macro(syn::ItemMacro { ident: Some(_), .. }) => return,
+            Item::Fn(function) => &function.block,
+            other => other,
+        };
+        self.unseen(
+            code.to_token_stream(),
+            "is inside an inner item; move that to the top of the function",
+        );
     }
 
     pub fn branch(&mut self, branch: &mut syn::ExprIf, is_tail: bool) -> Value {
@@ -113,7 +108,7 @@ impl Walk<'_> {
         let after: Flow = std::mem::replace(&mut self.flow, before);
         if let Some((_, otherwise)) = &mut branch.else_branch {
             let other: Value = self.value_at(otherwise, is_tail);
-            value = Value::holding(value.ty.clone().or(other.ty.clone()), [&value, &other]);
+            value = Value::holding(value.ty.clone().or(&other.ty), [&value, &other]);
         }
         self.flow.join(after);
         value
@@ -143,7 +138,7 @@ impl Walk<'_> {
             }
             let own: Value = self.value_at(&mut arm.body, is_tail);
             if !self.flow.is_unreachable {
-                value = Value::holding(value.ty.clone().or(own.ty.clone()), [&value, &own]);
+                value = Value::holding(value.ty.clone().or(&own.ty), [&value, &own]);
             }
             self.scope.truncate(start);
             after.join(self.flow.clone());
@@ -161,7 +156,7 @@ impl Walk<'_> {
 
     pub fn repeat_for(&mut self, each: &mut syn::ExprForLoop) {
         let items: Value = self.value(&mut each.expr);
-        let item: Value = items.retyped(library::item(&items.ty));
+        let item: Value = items.retyped(standard::item(&items.ty));
         self.temporary(items);
         self.repeat(|walk| {
             let place: Place = walk.temporary(item);
@@ -203,7 +198,7 @@ impl Walk<'_> {
             walk.value(&mut closure.body)
         });
         self.closures -= 1;
-        let mut itself = Value::of(Ty::Owned);
+        let mut itself = Value::owned(Ty::default());
         for captured in self.uses[used..].iter().map(|it| it.variable).filter(|&it| it < known) {
             let own: Value = self.place_of(captured).read();
             itself.absorb(&own);

@@ -1,14 +1,13 @@
 //! The value of an expression, and the place that it stands for.
 
-use super::types::Ty;
 use super::values::{Place, Value};
 use super::walk::{Flow, Walk};
-use super::{library, patterns};
 use crate::machine::syntax::{self, name};
+use crate::resolve::{Head, Ty, arithmetic};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{BinOp, Expr, Lit, Token, UnOp};
+use syn::{BinOp, Expr, Token, UnOp};
 
 impl Walk<'_> {
     pub fn value(&mut self, expr: &mut Expr) -> Value {
@@ -34,11 +33,11 @@ impl Walk<'_> {
         self.operations += usize::from(!is_control);
         let value: Value = self.evaluate(expr, is_tail);
         self.operations -= usize::from(!is_control);
-        value.checked(self.types)
+        value.checked(self.declarations)
     }
 
     fn evaluate(&mut self, expr: &mut Expr, is_tail: bool) -> Value {
-        let unit = || Value::of(Ty::Tuple(Vec::new()));
+        let unit = || Value::of(Ty::unit());
         match expr {
             Expr::Paren(own) => self.value_at(&mut own.expr, is_tail),
             Expr::Group(own) => self.value_at(&mut own.expr, is_tail),
@@ -79,7 +78,7 @@ impl Walk<'_> {
                 let place: Place = self.place(&mut own.expr);
                 self.touch(&place);
                 self.bind(&mut own.pat, &place);
-                Value::of(Ty::Plain)
+                Value::of(Ty::primitive("bool"))
             }
             Expr::Return(own) => {
                 let is_tail: bool = self.closures == 0 && self.operations == 0;
@@ -106,30 +105,34 @@ impl Walk<'_> {
             }
             Expr::Try(own) => {
                 let carrier: Value = self.value(&mut own.expr);
-                carrier.retyped(library::item(&carrier.ty))
+                carrier.retyped(carrier.ty.argument(0))
             }
-            Expr::Unary(own) => Value::of(computed(&self.value(&mut own.expr).ty)),
-            Expr::Cast(own) => self.value(&mut own.expr).retyped(self.read(&own.ty)),
+            Expr::Unary(own) => {
+                let ty: Ty = self.value(&mut own.expr).ty;
+                Value::owned(arithmetic(&ty, &ty, false))
+            }
+            Expr::Cast(own) => self.value(&mut own.expr).retyped(self.names.read(&own.ty)),
             Expr::Tuple(own) => {
                 let parts: Vec<Value> = own.elems.iter_mut().map(|it| self.value(it)).collect();
-                let ty = Ty::Tuple(parts.iter().map(|it| it.ty.clone()).collect());
+                let ty = Ty::new(Head::Tuple, parts.iter().map(|it| it.ty.clone()));
                 Value { parts: parts.clone(), ..Value::holding(ty, &parts) }
             }
-            Expr::Array(own) => self.sequence("[]", own.elems.iter_mut()),
-            Expr::Repeat(own) => self.sequence("[]", [&mut *own.expr]),
-            Expr::Range(own) => {
-                self.sequence("Range", own.start.iter_mut().chain(&mut own.end).map(|it| &mut **it))
-            }
+            Expr::Array(own) => self.sequence(&Ty::new(Head::Array, []), own.elems.iter_mut()),
+            Expr::Repeat(own) => self.sequence(&Ty::new(Head::Array, []), [&mut *own.expr]),
+            Expr::Range(own) => self.sequence(
+                &Ty::standard("Range", []),
+                own.start.iter_mut().chain(&mut own.end).map(|it| &mut **it),
+            ),
             Expr::Struct(own) => {
-                let ty: Ty = self.types.built_by(&own.path, &self.bindings).unwrap_or(Ty::Owned);
+                let ty: Ty =
+                    self.names.constructor(&own.path, &Ty::default()).unwrap_or_default().0;
                 let fields = own.fields.iter_mut().map(|it| &mut it.expr);
-                self.sequence("", fields.chain(own.rest.as_deref_mut())).retyped(ty)
+                Value {
+                    is_owned: true,
+                    ..self.sequence(&ty, fields.chain(own.rest.as_deref_mut())).retyped(ty)
+                }
             }
-            Expr::Lit(own) => Value::of(match own.lit {
-                Lit::Str(_) => Ty::Named("str".into(), Vec::new()).borrowed(),
-                Lit::ByteStr(_) | Lit::CStr(_) => Ty::named("[]", Ty::Plain).borrowed(),
-                _ => Ty::Plain,
-            }),
+            Expr::Lit(_) => Value::of(self.names.type_of(expr)),
             other => {
                 let why = "is inside an `async` or a `const` block; make the call before it";
                 self.unseen(other.to_token_stream(), why)
@@ -154,26 +157,26 @@ impl Walk<'_> {
             Expr::Paren(own) => self.place(&mut own.expr),
             Expr::Group(own) => self.place(&mut own.expr),
             Expr::Unary(own) if matches!(own.op, UnOp::Deref(_)) => {
-                self.place(&mut own.expr).deref(self.types)
+                self.place(&mut own.expr).deref(self.declarations)
             }
             Expr::Field(own) => {
                 let (base, member) = (self.innermost(&mut own.base), syntax::member(&own.member));
-                let ty: &Ty = &base.value.ty;
-                match (ty, member.parse()) {
-                    (Ty::Tuple(_), Ok(index)) => base.part(ty.argument(index), Some(member)),
-                    _ => patterns::field(&base, &self.types.fields(ty, ty.name()), member),
-                }
+                self.field(&base, (&base.value.ty, ""), member)
             }
             Expr::Index(own) => {
                 let base: Place = self.innermost(&mut own.expr);
-                let ty: &Ty = &base.value.ty;
-                let is_slice: bool = self.value(&mut own.index).ty.name() == "Range";
+                let index: Ty = self.value(&mut own.index).ty.or(&Ty::primitive("usize"));
                 self.touch(&base);
-                base.part(if is_slice { ty.clone() } else { library::element(ty) }, None)
+                let is_text: bool =
+                    base.value.ty.is("String") || base.value.ty == Ty::primitive("str");
+                base.part(
+                    if is_text { Ty::primitive("str") } else { base.value.ty.indexed(&index) },
+                    None,
+                )
             }
             // A static outlives every call, and so does a constant with no destructor.
             Expr::Path(own) => match self.mention(own) {
-                value if self.types.has_destructor(&value.ty) => self.temporary(value),
+                value if self.declarations.has_destructor(&value.ty) => self.temporary(value),
                 value => Place { value, ..Place::default() },
             },
             other @ (Expr::Lit(_) | Expr::Array(_)) if self.is_constant(other) => {
@@ -190,9 +193,9 @@ impl Walk<'_> {
     pub fn is_constant(&self, expr: &Expr) -> bool {
         let all = |parts: &Punctuated<Expr, Token![,]>| parts.iter().all(|it| self.is_constant(it));
         let is_inert = |path: &syn::Path| {
-            let built: Option<Ty> = self.types.built_by(path, &self.bindings);
+            let built: Option<Ty> = self.names.constructor(path, &Ty::default()).map(|it| it.0);
             syntax::is_capitalised(&syntax::last(path))
-                && built.is_some_and(|it| !self.types.has_destructor(&it))
+                && built.is_some_and(|it| !self.declarations.has_destructor(&it))
         };
         match expr {
             Expr::Lit(_) => true,
@@ -204,19 +207,19 @@ impl Walk<'_> {
 
     /// The place of `expr` that has fields or elements.
     fn innermost(&mut self, expr: &mut Expr) -> Place {
-        let mut steps: Vec<Place> = self.place(expr).steps(self.types);
-        let declared = steps.iter().position(|it| self.types.is_declared(&it.value.ty));
+        let mut steps: Vec<Place> = self.place(expr).steps(self.declarations);
+        let declared = steps.iter().position(|it| matches!(it.value.ty.head, Head::Own(_)));
         steps.swap_remove(declared.unwrap_or(steps.len() - 1))
     }
 
     pub fn sequence<'e>(
         &mut self,
-        name: &str,
+        kind: &Ty,
         items: impl IntoIterator<Item = &'e mut Expr>,
     ) -> Value {
         let items: Vec<Value> = items.into_iter().map(|it| self.value(it)).collect();
-        let item: Ty = items.iter().fold(Ty::Unknown, |ty, it| ty.or(it.ty.clone()));
-        Value::holding(Ty::named(name, item), &items)
+        let item: Ty = items.iter().fold(Ty::default(), |ty, it| ty.or(&it.ty));
+        Value::holding(kind.holding(item), &items)
     }
 
     fn assign(&mut self, assignment: &mut syn::ExprAssign) {
@@ -236,7 +239,7 @@ impl Walk<'_> {
     pub fn store(&mut self, target: &Place, value: &Value) {
         if let Some(route) = target.route.as_ref().filter(|it| !it.indirect) {
             let own: &mut Value = &mut self.variables[route.variable].value;
-            if !self.types.is_self_contained(&own.ty) {
+            if !self.declarations.is_self_contained(&own.ty) {
                 own.absorb(value);
             }
         }
@@ -248,7 +251,7 @@ impl Walk<'_> {
             let skipped: Flow = self.flow.clone();
             self.value_at(&mut binary.right, is_tail);
             self.flow.join(skipped);
-            return Value::of(Ty::Plain);
+            return Value::of(Ty::primitive("bool"));
         }
         let operator: String = binary.op.to_token_stream().to_string().replace(' ', "");
         if syntax::is_in("== != < <= > >=", &operator) {
@@ -263,18 +266,12 @@ impl Walk<'_> {
             self.touch(&target);
         } else {
             let (left, right) = (self.value(&mut binary.left), self.value(&mut binary.right));
-            let is_known: bool = computed(&right.ty) == Ty::Plain || left.ty.name() == "String";
-            return Value::of(if is_known { computed(&left.ty) } else { Ty::Owned });
+            return Value::owned(if left.ty.is("String") {
+                left.ty
+            } else {
+                arithmetic(&left.ty, &right.ty, false)
+            });
         }
-        Value::of(Ty::Plain)
-    }
-}
-
-/// The type of arithmetic on a value of this type.
-fn computed(operand: &Ty) -> Ty {
-    match operand {
-        Ty::Ref(inner) => computed(inner),
-        _ if *operand == Ty::Plain || operand.name() == "String" => operand.clone(),
-        _ => Ty::Owned,
+        Value::of(Ty::primitive("bool"))
     }
 }

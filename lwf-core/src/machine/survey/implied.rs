@@ -1,10 +1,10 @@
-//! Calls that are not written where they are made: those of the standard traits, and those of
-//! functions in other modules. One that closes a cycle would keep it on the stack.
+//! Calls of the standard traits that are not written where they are made. One that closes a cycle
+//! would keep it on the stack.
 
 use super::Obstacle;
-use super::types::Ty;
 use super::walk::Walk;
-use crate::machine::syntax::{self, is_in};
+use crate::machine::syntax::is_in;
+use crate::resolve::{Head, Ty};
 use proc_macro2::Span;
 
 /// What is written, as a method or an operator, and the trait that it calls for each part.
@@ -41,26 +41,15 @@ impl Walk<'_> {
     }
 
     fn is_called_for(&self, callee: usize, wanted: &str, ty: &Ty) -> bool {
-        let is_shared: bool = ty.contains(&|it| is_in("Rc Arc", &it.name()));
-        let is_subject = |first: &Ty| {
-            first.contains(&|own| {
-                self.types.is_declared(own) && ty.contains(&|it| it.name() == own.name())
-            })
+        let is_shared: bool = ty.parts().iter().any(|it| it.is("Rc Arc"));
+        let is_subject = |own: &&Ty| {
+            matches!(own.head, Head::Own(_)) && ty.parts().iter().any(|it| it.head == own.head)
         };
         !(wanted == "Clone" && is_shared)
-            && self.world.parameter_types(callee).first().is_some_and(is_subject)
-    }
-
-    /// Notes the functions that `path` calls, if it is one of another module in the file.
-    pub fn imply_distant(&mut self, path: &syn::Path) {
-        let (called, span) = (syntax::last(path), syn::spanned::Spanned::span(path));
-        for callee in self.world.called_by_distant(path) {
-            let own: String = self.world.routines[callee].name();
-            let why = format!(
-                "`{called}` leads back to `{own}`, but is in another module; move it beside \
-                 `{own}`, under one `#[fuse]`"
-            );
-            self.obstacles.push(Obstacle { callee, span, why, is_implied: true });
-        }
+            && self
+                .world
+                .parameter_types(callee)
+                .first()
+                .is_some_and(|it| it.parts().iter().any(is_subject))
     }
 }

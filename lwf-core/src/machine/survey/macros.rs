@@ -1,9 +1,10 @@
 //! Macros, and other code whose calls cannot be followed.
 
-use super::types::Ty;
+use super::Address;
 use super::values::{Place, Value};
 use super::walk::Walk;
 use crate::machine::syntax::{self, MacroArguments, is_in, name};
+use crate::resolve::{Meaning, Ty};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::Expr;
@@ -11,21 +12,18 @@ use syn::Expr;
 impl Walk<'_> {
     pub fn macro_call(&mut self, call: &mut syn::Macro) -> Value {
         let called: String = syntax::last(&call.path);
-        let arguments = MacroArguments::of(call).filter(|_| !self.world.defines_macro(&called));
+        let arguments =
+            MacroArguments::of(call).filter(|_| self.declarations.is_standard_macro(&call.path));
         let why = format!("is inside `{called}!`; bind its result with `let`, outside the macro");
         let Some(mut arguments) = arguments else {
             return self.unseen(call.to_token_stream(), &why);
         };
         let known: usize = self.sites.len();
         let value: Value = if called == "vec" {
-            self.sequence("Vec", &mut arguments.expressions)
+            self.sequence(&Ty::standard("Vec", []), &mut arguments.expressions)
         } else {
             self.formatted(call, &mut arguments);
-            Value::of(match called.as_str() {
-                "format" => Ty::Named("String".into(), Vec::new()),
-                "matches" => Ty::Plain,
-                _ => Ty::Unknown,
-            })
+            Value::of(self.names.type_of_macro(call))
         };
         self.unseen(arguments.rest.clone(), &why);
         self.flow.is_unreachable |= is_in("panic unreachable todo unimplemented", &called);
@@ -49,7 +47,7 @@ impl Walk<'_> {
         if let Expr::Macro(syn::ExprMacro { mac, attrs }) = expr
             && attrs.is_empty()
             && syntax::last(&mac.path) == "matches"
-            && !self.world.defines_macro("matches")
+            && self.declarations.is_standard_macro(&mac.path)
             && let Some(MacroArguments { rest, .. }) = MacroArguments::of(mac)
             && syntax::mentions(rest).iter().any(|it| !self.world.named(&name(it)).is_empty())
             && let Some(Expr::Match(mut test)) =
@@ -87,6 +85,17 @@ impl Walk<'_> {
         }
     }
 
+    /// Whether `name`, standing alone here, may be a function that a machine can run.
+    fn may_be_function(&self, name: &syn::Ident) -> bool {
+        let Meaning::Item(_, syn::Item::Fn(own)) = self.names.meaning(&name.clone().into()) else {
+            return true;
+        };
+        let address = |it: usize| self.world.routines[it].address;
+        let is_ours = |it: usize| address(it) != Address::Outside;
+        self.world.position(&own.sig).is_some_and(is_ours)
+            || !self.world.named(&syntax::name(name)).into_iter().any(is_ours)
+    }
+
     /// Code that is only tokens. Any routine that it seems to call is out of reach.
     pub fn unseen(&mut self, tokens: TokenStream, why: &str) -> Value {
         let mut value = Value::default();
@@ -97,11 +106,11 @@ impl Walk<'_> {
             self.touch(&place);
             value.absorb(&place.read());
         }
-        for (ident, is_method) in syntax::possible_callees(self.world.with_macros(tokens).0) {
+        for (ident, is_method) in syntax::possible_callees(self.declarations.with_rules(tokens)) {
             let called: String = name(&ident);
             let mut callees: Vec<usize> = self.world.named(&called);
-            if is_method || self.look_up(&called).is_some() || self.hidden.contains(&called) {
-                callees.retain(|&it| self.world.routines[it].owner.is_some());
+            if is_method || self.look_up(&called).is_some() || !self.may_be_function(&ident) {
+                callees.retain(|&it| self.world.routines[it].is_method());
             }
             let place = written.iter().find(|it| name(it) == called).or(written.first());
             let span: Span = place.unwrap_or(&ident).span();

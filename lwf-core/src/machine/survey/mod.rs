@@ -3,26 +3,24 @@
 //! A macro sees no types, so this follows those that the file declares. Where they end, it goes by
 //! names, and the generated code has rustc confirm the guess.
 
+mod callees;
 mod calls;
 mod control;
 mod expressions;
 mod implied;
-mod library;
 mod macros;
 mod patterns;
 mod reborrows;
-mod resolve;
 mod sites;
-mod types;
 mod values;
 mod walk;
 mod world;
 
-pub use types::Ty;
+pub use callees::is_abstract;
 pub use values::{Loan, Loans};
-pub use world::{Address, Routine, World, items_of};
+pub use world::{Address, Routine, World, is_certain};
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
 use syn::{Block, Ident};
 
 /// A call is marked by this name, with its number after it, in place of the callee's.
@@ -47,8 +45,8 @@ pub struct Site {
     pub arguments: Vec<Argument>,
     /// Whether the receiver's type is unknown, so that only the name says which method this is.
     pub is_guess: bool,
-    /// Whether the caller has nothing to do after it, and nothing to drop but memory.
-    pub is_last: bool,
+    /// A constant expression for whether the caller has anything to do after it, but to free memory.
+    pub is_awaited: TokenStream,
     /// The type arguments that it names, if they are not the callee's own parameters.
     pub changes_types: bool,
 }
@@ -63,6 +61,8 @@ pub struct Argument {
     pub is_unique: bool,
     /// How a stand-in for it can be made, if it is a `&`.
     pub stand_in: Option<StandIn>,
+    /// A constant expression for whether lending it, or a stand-in for it, could be noticed.
+    pub is_noticed: Option<TokenStream>,
     /// The first later use of something that it was borrowed from.
     pub later_use: Option<Ident>,
 }

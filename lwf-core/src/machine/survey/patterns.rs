@@ -1,10 +1,9 @@
 //! What the variables of a pattern are bound to.
 
-use super::library;
-use super::types::Ty;
 use super::values::{Place, Value};
 use super::walk::Walk;
 use crate::machine::syntax;
+use crate::resolve::{Ty, standard};
 use syn::Pat;
 use syn::punctuated::Punctuated;
 
@@ -37,7 +36,7 @@ impl Walk<'_> {
 
     /// `borrowing` says that the pattern has gone through a reference that it does not show.
     fn bind_within(&mut self, pattern: &mut Pat, place: &Place, borrowing: bool) {
-        let (inner, is_behind): (Place, bool) = place.behind_references(self.types);
+        let (inner, is_behind): (Place, bool) = place.behind_references(self.declarations);
         let ty: &Ty = &inner.value.ty;
         let parts: Vec<(&mut Pat, Place)> = match pattern {
             Pat::Ident(own) if syntax::is_capitalised(&own.ident) && !self.is_irrefutable => return,
@@ -51,14 +50,15 @@ impl Walk<'_> {
                 return own.subpat.iter_mut().for_each(|it| self.bind(&mut it.1, place));
             }
             Pat::Type(typed) => {
-                let written: Ty = self.read(&typed.ty);
+                let written: Ty = self.names.read(&typed.ty);
                 let mut place: Place = place.clone();
-                if let (Ty::Ref(_), Ty::Ref(inner)) = (&written, &place.value.ty)
-                    && let Ty::Ref(_) = **inner
+                if written.is_reference()
+                    && place.value.ty.is_reference()
+                    && place.value.ty.argument(0).is_reference()
                 {
-                    place = place.deref(self.types);
+                    place = place.deref(self.declarations);
                 }
-                place.value.ty = written.or(place.value.ty);
+                place.value.ty = written.or(&place.value.ty);
                 return self.bind(&mut typed.pat, &place);
             }
             Pat::Guard(guarded) => {
@@ -71,9 +71,9 @@ impl Walk<'_> {
             Pat::Or(own) => {
                 return own.cases.iter_mut().for_each(|it| self.bind_within(it, place, borrowing));
             }
-            Pat::Reference(own) => return self.bind(&mut own.pat, &place.deref(self.types)),
+            Pat::Reference(own) => return self.bind(&mut own.pat, &place.deref(self.declarations)),
             Pat::Tuple(own) => {
-                let count: usize = if let Ty::Tuple(parts) = ty { parts.len() } else { 0 };
+                let count: usize = ty.arguments.len();
                 let part = |(pattern, index): (_, usize)| {
                     let mut part: Place = inner.part(ty.argument(index), Some(index.to_string()));
                     part.value = inner.value.parts.get(index).cloned().unwrap_or(part.value);
@@ -82,23 +82,32 @@ impl Walk<'_> {
                 numbered(&mut own.elems, count).map(part).collect()
             }
             Pat::TupleStruct(own) => {
-                let fields: Vec<(String, Ty)> = self.fields_of(ty, &own.path);
-                let numbered = numbered(&mut own.elems, fields.len());
-                numbered
-                    .map(|(it, index)| (it, field(&inner, &fields, index.to_string())))
-                    .collect()
+                let (whole, variant): (Ty, String) =
+                    self.names.constructor(&own.path, ty).unwrap_or_default();
+                let count: usize =
+                    self.declarations.declared(&whole, &variant).map_or(1, syn::Fields::len);
+                let part = |(pattern, index): (_, usize)| {
+                    (pattern, self.field(&inner, (&whole, &variant), index.to_string()))
+                };
+                numbered(&mut own.elems, count).map(part).collect()
             }
             Pat::Struct(own) => {
-                let fields: Vec<(String, Ty)> = self.fields_of(ty, &own.path);
+                let (whole, variant): (Ty, String) =
+                    self.names.constructor(&own.path, ty).unwrap_or_default();
                 let named = own.fields.iter_mut();
                 named
-                    .map(|it| (&mut *it.pat, field(&inner, &fields, syntax::member(&it.member))))
+                    .map(|it| {
+                        (
+                            &mut *it.pat,
+                            self.field(&inner, (&whole, &variant), syntax::member(&it.member)),
+                        )
+                    })
                     .collect()
             }
             Pat::Slice(own) => {
                 let part = |pattern: &Pat| match pattern {
                     Pat::Ident(rest) if rest.subpat.is_some() => inner.clone(),
-                    _ => inner.part(library::item(ty), None),
+                    _ => inner.part(standard::item(ty), None),
                 };
                 own.elems.iter_mut().map(|it| (part(it), it)).map(|(a, b)| (b, a)).collect()
             }
@@ -109,17 +118,10 @@ impl Walk<'_> {
         }
     }
 
-    fn fields_of(&self, ty: &Ty, path: &syn::Path) -> Vec<(String, Ty)> {
-        let variant: String = syntax::last(path);
-        let named: Option<Ty> = self.types.built_by(path, &self.bindings).filter(|_| ty.is_vague());
-        let ty: &Ty = named.as_ref().unwrap_or(ty);
-        self.types.fields(ty, if variant == "Self" { ty.name() } else { &variant })
+    /// The part `member` of `place`, which holds that variant of that type.
+    pub fn field(&self, place: &Place, (ty, variant): (&Ty, &str), member: String) -> Place {
+        place.part(self.declarations.field(ty, variant, &member).unwrap_or_default(), Some(member))
     }
-}
-
-pub fn field(place: &Place, fields: &[(String, Ty)], member: String) -> Place {
-    let found = fields.iter().find(|(own, _)| *own == member);
-    place.part(found.map(|(_, ty)| ty.clone()).unwrap_or_default(), Some(member))
 }
 
 /// Each pattern with its position among `count` fields, of which `..` may skip some.

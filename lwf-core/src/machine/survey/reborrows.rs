@@ -6,9 +6,9 @@
 //! match &place { PATTERN if GUARD => match &mut place { PATTERN => BODY, _ => unreachable!() }, .. }
 //! ```
 
-use super::types::Ty;
 use super::walk::Walk;
 use crate::machine::syntax::{self, name};
+use crate::resolve::Ty;
 use crate::rust::types;
 use syn::visit::{self, Visit};
 use syn::{Arm, Expr, Pat, parse_quote};
@@ -57,11 +57,12 @@ impl Walk<'_> {
             }
             Expr::MethodCall(syn::ExprMethodCall { receiver, method, .. }) => {
                 let ty: Ty = self.type_of(receiver)?;
-                let ty: &Ty = if let Ty::Ref(inner) = &ty { inner } else { &ty };
-                match (ty.name(), ty.argument(0).name(), name(method).as_str()) {
-                    _ if !self.types.is_standard(ty) => None,
-                    ("Option", _, "as_mut") => Some(parse_quote!(#receiver.as_ref())),
-                    ("Option", "Box", "as_deref_mut") => Some(parse_quote!(#receiver.as_deref())),
+                let ty: &Ty = ty.pointee().filter(|_| ty.is_reference()).unwrap_or(&ty);
+                match name(method).as_str() {
+                    "as_mut" if ty.is("Option") => Some(parse_quote!(#receiver.as_ref())),
+                    "as_deref_mut" if ty.is("Option") && ty.argument(0).is("Box") => {
+                        Some(parse_quote!(#receiver.as_deref()))
+                    }
                     _ => None,
                 }
             }

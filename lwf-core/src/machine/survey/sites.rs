@@ -1,18 +1,21 @@
 //! A call of a routine: the form of each argument, and what it and the result borrow.
 
-use super::types::{Bindings, Ty};
 use super::values::{Loan, Loans, Place, Value};
 use super::walk::{self, Walk};
+use super::world::{any, is_certain};
 use super::{Argument, Form, MARK, Site, StandIn};
 use crate::machine::syntax;
-use proc_macro2::Span;
-use quote::ToTokens;
+use crate::resolve::{Head, Ty, standard};
+use crate::rust::types;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Type};
 
 impl Walk<'_> {
     pub fn changes_types(&self, callee: usize, written: &impl ToTokens) -> bool {
-        let own = syntax::generic_names(&self.world.routines[callee].signature.generics);
+        let own =
+            crate::rust::syntax::generic_names(&self.world.routines[callee].signature.generics);
         let written: String = written.to_token_stream().to_string().replace([' ', ':'], "");
         let written =
             written.trim_matches(['<', '>']).split(',').filter(|it| !it.starts_with('\''));
@@ -25,14 +28,14 @@ impl Walk<'_> {
             if place.value.ty == step.value.ty {
                 self.consume(place);
             }
-            let is_boxed: bool = place.value.ty == Ty::named("Box", step.value.ty.clone())
+            let is_boxed: bool = place.value.ty == Ty::standard("Box", [step.value.ty.clone()])
                 && *ty == syn::parse_quote!(Self);
             let form: Form = if is_boxed { Form::Unboxed } else { Form::Other };
             return Passed {
                 span: expr.span(),
                 form,
                 value: step.value.clone(),
-                written: Ty::Unknown,
+                written: Ty::default(),
             };
         }
         let form: Form = self.form(expr, place, !place.value.is_reference());
@@ -46,7 +49,7 @@ impl Walk<'_> {
                 span,
                 form: Form::Other,
                 value: self.value(expr),
-                written: Ty::Unknown,
+                written: Ty::default(),
             };
         };
         *expr = syntax::bare(expr).clone();
@@ -67,23 +70,27 @@ impl Walk<'_> {
         self.touch(&place);
         let mut value: Value = if is_borrowed { place.borrow() } else { place.read() };
         // The call looks through further references.
-        while let Ty::Ref(inner) = &value.ty
-            && let (Ty::Ref(_), None) = (&**inner, syntax::reference(&expected.elem))
+        while value.ty.is_reference()
+            && value.ty.argument(0).is_reference()
+            && syntax::reference(&expected.elem).is_none()
         {
-            value = match is_borrowed && value.ty == place.value.ty.clone().borrowed() {
+            value = match is_borrowed && value.ty.argument(0) == place.value.ty {
                 true => place.read(),
-                false => value.copied((**inner).clone()),
+                false => value.copied(value.ty.argument(0)),
             };
         }
-        let is_owned: bool = is_borrowed && !matches!(place.value.ty, Ty::Ref(_));
-        let written: Ty =
-            if is_borrowed { place.value.ty.clone().borrowed() } else { place.value.ty.clone() };
+        let is_owned: bool = is_borrowed && !place.value.ty.is_reference();
+        let written: Ty = if is_borrowed {
+            place.value.ty.clone().inside(Head::Ref)
+        } else {
+            place.value.ty.clone()
+        };
         Passed { span, form: self.form(inner, &place, is_owned), value, written }
     }
 
     /// The form of an argument that refers to `expr`, or else to what that refers to.
     fn form(&mut self, expr: &Expr, place: &Place, is_owned: bool) -> Form {
-        if place.value.ty.name() == "Guard" {
+        if place.value.ty.is(standard::GUARDS) {
             return Form::Guarded;
         }
         let Some(route) = place.route.as_ref().filter(|it| it.fields.is_empty()) else {
@@ -127,10 +134,21 @@ impl Walk<'_> {
         } else if let Some(other) = later().find(borrows) {
             Some(format!("{} borrows from it; end that borrow, or lend a clone", describe(other)))
         } else {
-            let other = later().find(|&it| self.ends_visibly(variable) && self.ends_visibly(it))?;
+            let other = later().find(|&it| {
+                [variable, it]
+                    .iter()
+                    .all(|&own| self.ends_visibly(own).as_ref().is_some_and(is_certain))
+            })?;
             let why = "would be dropped in another order in a panic; declare the lent one last";
             Some(format!("it and {} {why}", describe(other)))
         }
+    }
+
+    /// A constant expression for whether a panic would drop `variable`, once lent, in another order.
+    fn changes_order(&self, variable: usize) -> Option<TokenStream> {
+        let later =
+            self.scope.iter().filter(|&&it| it > variable).filter_map(|&it| self.ends_visibly(it));
+        self.ends_visibly(variable).zip(any(later)).map(|(own, others)| quote!((#own && #others)))
     }
 
     pub fn site<'e>(
@@ -140,20 +158,33 @@ impl Walk<'_> {
         receiver: Option<Passed>,
         arguments: impl Iterator<Item = &'e mut Expr>,
     ) -> Value {
-        let signature: &syn::Signature = &self.world.routines[callee].signature;
-        let types: Vec<Type> = syntax::parameters(signature).into_iter().map(|it| it.1).collect();
+        let (world, routine) = (self.world, &self.world.routines[callee]);
+        let types: Vec<Type> =
+            syntax::parameters(&routine.signature).into_iter().map(|it| it.1).collect();
         let mut passed: Vec<Passed> = receiver.into_iter().collect();
         for (expr, ty) in arguments.zip(&types[passed.len()..]) {
             passed.push(self.argument(expr, ty));
         }
         let result: Value = self.result(callee, &types, &passed);
-        let argument = |((passed, ty), expected): ((Passed, &Type), Ty)| {
+        let argument = |((passed, ty), expected): ((Passed, &Type), &Ty)| {
             let Passed { span, form, value, written } = passed;
-            let can_borrow: bool = !self.types.lifetimes(ty).is_empty();
+            let can_borrow: bool = !routine.lifetimes(ty, world).is_empty();
             let Value { near, far, .. } = if can_borrow { value } else { Value::default() };
             let inner: &Type = syntax::reference(ty).map_or(ty, |it| &it.elem);
-            let is_flat: bool = self.types.lifetimes(inner).is_empty();
-            let stand_in = self.stand_in(&written, &expected).filter(|_| !self.types.holds_mut(ty));
+            let is_flat: bool = routine.lifetimes(inner, world).is_empty();
+            let is_unique: bool = self.declarations.holds_mut(expected) || types::holds_mut(ty);
+            let stand_in = self.stand_in(&written, expected).filter(|_| !is_unique);
+            let lent = if let Form::Variable(own, _) = &form {
+                self.look_up(&syntax::name(own))
+            } else {
+                None
+            };
+            let is_noticed: Option<TokenStream> = match lent {
+                Some(variable) => self.changes_order(variable),
+                None => stand_in
+                    .filter(|it| *it == StandIn::Contents)
+                    .and_then(|_| world.may_be_noticed(&expected.argument(0))),
+            };
             // An owner such as a `Cow` may itself borrow from the frame.
             let is_doubtful: bool = stand_in == Some(StandIn::Contents)
                 && !far.is_empty()
@@ -163,7 +194,8 @@ impl Walk<'_> {
                 form: if is_doubtful { Form::Other } else { form },
                 near,
                 far: if is_flat { Loans::new() } else { far },
-                is_unique: self.types.holds_mut(ty),
+                is_unique,
+                is_noticed,
                 stand_in,
                 later_use: None,
             }
@@ -177,61 +209,48 @@ impl Walk<'_> {
         let number: usize = self.sites.len();
         let unique = (0..types.len()).filter(|&it| arguments[it].is_unique);
         self.flow.passed.extend(unique.map(|position| (number, position)));
-        let is_last: bool = is_tail
-            && !self.scope.iter().any(|&it| self.ends_visibly(it))
-            && !self.world.routines[self.routine].may_leak_address();
+        let is_awaited: TokenStream =
+            match is_tail && !self.world.routines[self.routine].may_leak_address() {
+                true => any(self.scope.iter().filter_map(|&it| self.ends_visibly(it)))
+                    .unwrap_or(quote!(false)),
+                false => quote!(true),
+            };
         let ident: Ident =
             std::mem::replace(ident, Ident::new(&format!("{MARK}{number}"), ident.span()));
-        self.sites.push(Site { callee, ident, arguments, is_guess, is_last, changes_types });
+        self.sites.push(Site { callee, ident, arguments, is_guess, is_awaited, changes_types });
         result
     }
 
     fn stand_in(&self, written: &Ty, expected: &Ty) -> Option<StandIn> {
-        let Ty::Ref(referent) = expected else { return None };
-        let pointer: &Ty = if let Ty::Ref(inner) = written { inner } else { written };
-        let is_counted: bool =
-            syntax::is_in("Rc Arc", &pointer.name()) && self.types.is_standard(pointer);
-        if is_counted && pointer.argument(0).name() == referent.name() {
+        let referent: &Ty = expected.pointee().filter(|_| expected.is_reference())?;
+        let pointer: &Ty = written.pointee().filter(|_| written.is_reference()).unwrap_or(written);
+        if pointer.is("Rc Arc") && pointer.argument(0).head == referent.head {
             Some(StandIn::Pointer)
         } else {
-            self.types.is_copyable(referent).then_some(StandIn::Contents)
+            let is_silent: bool =
+                self.declarations.is_flat(referent) && !self.declarations.has_destructor(referent);
+            is_silent.then_some(StandIn::Contents)
         }
     }
 
     /// The result of a routine borrows from the arguments whose lifetimes it shares.
     fn result(&self, callee: usize, types: &[Type], passed: &[Passed]) -> Value {
         let routine = &self.world.routines[callee];
-        let bindings: Bindings = walk::bindings(routine, self.types, Ty::Unknown);
         let output: Type = syntax::output(&routine.signature);
-        let mut result = Value::of(self.types.read(&output, &bindings));
-        if result.ty == Ty::Generic {
-            result.ty = self.promised_items(&output, &bindings);
-        }
+        let given: Vec<Ty> = passed.iter().take(1).map(|it| it.value.ty.clone()).collect();
+        let mut result = Value::of(routine.function.output_for(&given));
         let is_opaque: bool = syntax::is_mentioned("impl", &output);
         for (index, Passed { value, .. }) in passed.iter().enumerate() {
             if syntax::reference(&types[index]).is_none()
                 || is_opaque
-                || routine.lends(index, self.types)
+                || routine.lends(index, self.world)
             {
                 result.absorb(value);
             } else {
-                result.absorb(&value.copied(Ty::Unknown));
+                result.absorb(&value.copied(Ty::default()));
             }
         }
         result
-    }
-
-    /// The type of an `impl Iterator<Item = ..>`.
-    fn promised_items(&self, output: &Type, bindings: &Bindings) -> Ty {
-        struct Items<'t>(Option<&'t Type>);
-        impl<'t> syn::visit::Visit<'t> for Items<'t> {
-            fn visit_assoc_type(&mut self, binding: &'t syn::AssocType) {
-                self.0 = self.0.or((binding.ident == "Item").then_some(&binding.ty));
-            }
-        }
-        let mut items = Items(None);
-        syn::visit::Visit::visit_type(&mut items, output);
-        items.0.map_or(Ty::Generic, |it| Ty::named("Iterator", self.types.read(it, bindings)))
     }
 }
 

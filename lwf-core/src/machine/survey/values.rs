@@ -1,7 +1,7 @@
 //! What a value may borrow from. A frame can pass on a borrow from outside the machine, but none
 //! of its own variables.
 
-use super::types::{Ty, Types};
+use crate::resolve::{Declarations, Head, Ty};
 use std::collections::BTreeSet;
 
 pub type Loans = BTreeSet<Loan>;
@@ -19,6 +19,8 @@ pub enum Loan {
 #[derive(Clone, Debug, Default)]
 pub struct Value {
     pub ty: Ty,
+    /// Whether it is known to be no reference, even if its type is not.
+    pub is_owned: bool,
     /// What it points to. Of an `Option`, a collection or an iterator: what its items point to.
     pub near: Loans,
     /// What that points to in turn.
@@ -50,13 +52,18 @@ impl Value {
         Value { ty, ..Value::default() }
     }
 
+    /// A value of type `ty`, which is no reference.
+    pub fn owned(ty: Ty) -> Value {
+        Value { is_owned: true, ..Value::of(ty) }
+    }
+
     pub fn loans(&self) -> Loans {
         &self.near | &self.far
     }
 
     /// A value with the same loans.
     pub fn retyped(&self, ty: Ty) -> Value {
-        Value { ty, near: self.near.clone(), far: self.far.clone(), parts: Vec::new() }
+        Value { near: self.near.clone(), far: self.far.clone(), ..Value::of(ty) }
     }
 
     /// A value that holds `parts`, or is one of them.
@@ -73,16 +80,17 @@ impl Value {
 
     /// A copy of what it points to.
     pub fn copied(&self, ty: Ty) -> Value {
-        Value { ty, near: self.far.clone(), far: self.far.clone(), parts: Vec::new() }
+        Value { near: self.far.clone(), far: self.far.clone(), ..Value::of(ty) }
     }
 
-    pub fn checked(self, types: &Types) -> Value {
+    pub fn checked(self, types: &Declarations) -> Value {
         if types.is_self_contained(&self.ty) { Value::of(self.ty) } else { self }
     }
 
     /// A value of unknown type that came from a reference is taken to be one.
     pub fn is_reference(&self) -> bool {
-        matches!(self.ty, Ty::Ref(_)) || self.ty == Ty::Unknown && !self.near.is_empty()
+        self.ty.is_reference()
+            || self.ty.head == Head::Unknown && !self.is_owned && !self.near.is_empty()
     }
 }
 
@@ -90,7 +98,11 @@ impl Place {
     pub fn borrow(&self) -> Value {
         let mut near: Loans = self.home.clone();
         near.extend(self.route.iter().filter(|it| it.indirect).map(Route::loan));
-        Value { near, far: self.value.loans(), ..Value::of(self.value.ty.clone().borrowed()) }
+        Value {
+            near,
+            far: self.value.loans(),
+            ..Value::of(self.value.ty.clone().inside(Head::Ref))
+        }
     }
 
     /// The value, moved, copied or reborrowed.
@@ -102,12 +114,11 @@ impl Place {
     }
 
     /// The place after `*`.
-    pub fn deref(&self, types: &Types) -> Place {
+    pub fn deref(&self, types: &Declarations) -> Place {
         let route = self.route.clone().map(|it| Route { indirect: true, ..it });
         let ty: Ty = match &self.value.ty {
-            Ty::Ref(inner) => (**inner).clone(),
-            _ if self.value.is_reference() => Ty::Unknown,
-            other => return self.part(types.target(other).unwrap_or_default(), None),
+            other if self.value.is_reference() => other.argument(0),
+            other => return self.part(types.dereferenced(other).unwrap_or_default(), None),
         };
         // A reference behind another may outlive it.
         let route = route.filter(|_| self.route.as_ref().is_some_and(|it| !it.indirect));
@@ -115,21 +126,23 @@ impl Place {
     }
 
     /// The place behind all evident references, and whether there was one.
-    pub fn behind_references(&self, types: &Types) -> (Place, bool) {
+    pub fn behind_references(&self, types: &Declarations) -> (Place, bool) {
         let is_direct: bool = self.route.as_ref().is_none_or(|it| !it.indirect)
             && self.home.iter().all(|it| matches!(it, Loan::Of(_)));
         match self.value.ty {
-            Ty::Ref(_) => (self.deref(types).behind_references(types).0, true),
+            _ if self.value.ty.is_reference() => {
+                (self.deref(types).behind_references(types).0, true)
+            }
             _ if is_direct && self.value.is_reference() => (self.deref(types), true),
             _ => (self.clone(), false),
         }
     }
 
     /// This place, and those that a field or a method is looked for in after it.
-    pub fn steps(&self, types: &Types) -> Vec<Place> {
+    pub fn steps(&self, types: &Declarations) -> Vec<Place> {
         const MOST: usize = 8;
         let next = |place: &Place| {
-            let target: Ty = types.target(&place.value.ty)?;
+            let target: Ty = types.dereferenced(&place.value.ty)?;
             Some(place.part(target, None).behind_references(types).0)
         };
         std::iter::successors(Some(self.behind_references(types).0), next).take(MOST).collect()

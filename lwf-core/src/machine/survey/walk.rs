@@ -1,11 +1,11 @@
 //! The state of a walk through one function, in the order of evaluation.
 
-use super::types::{Bindings, Ty, Types};
 use super::values::{Loan, Loans, Place, Route, Value};
 use super::world::{Routine, World};
 use super::{Argument, Form, Obstacle, Site, Survey, Variable};
 use crate::machine::syntax::{self, name};
-use proc_macro2::Span;
+use crate::resolve::{Declarations, Scope};
+use proc_macro2::{Span, TokenStream};
 use std::collections::BTreeSet;
 use syn::{Block, Ident, Stmt};
 
@@ -13,17 +13,17 @@ pub const IN_PATTERN: &str =
     "it is part of a pattern; bind it with a `let` of its own, to a new name";
 
 pub struct Walk<'w> {
-    pub world: &'w World,
-    pub types: &'w Types,
+    pub world: &'w World<'w>,
+    pub declarations: &'w Declarations<'w>,
     pub routine: usize,
-    pub bindings: Bindings,
+    /// What paths mean here. The variables are kept apart, with their loans.
+    pub names: Scope<'w>,
     pub sites: Vec<Site>,
     pub obstacles: Vec<Obstacle>,
     pub variables: Vec<Variable>,
     /// The variables and temporaries that are alive, oldest first.
     pub scope: Vec<usize>,
-    /// The names that items of inner blocks hide.
-    pub hidden: Vec<String>,
+
     /// The variables of larger patterns that are lent, and would have to be made `mut`.
     pub lent_parts: Vec<Ident>,
     /// How many guards are around this place.
@@ -65,18 +65,18 @@ impl Flow {
 }
 
 impl<'w> Walk<'w> {
-    pub fn through(world: &'w World, routine: usize) -> Survey {
+    pub fn through(world: &'w World<'w>, routine: usize) -> Survey {
         let own: &Routine = &world.routines[routine];
         let mut walk = Walk {
             world,
-            types: &world.types,
+            declarations: world.declarations,
             routine,
-            bindings: bindings(own, &world.types, Ty::Generic),
+            names: Scope::new(world.declarations, &world.resolver.functions, own.function),
             sites: Vec::new(),
             obstacles: Vec::new(),
             variables: Vec::new(),
             scope: Vec::new(),
-            hidden: Vec::new(),
+
             lent_parts: Vec::new(),
             guards: 0,
             is_irrefutable: false,
@@ -87,16 +87,18 @@ impl<'w> Walk<'w> {
             operations: 0,
         };
         let mut patterns: Vec<(syn::Pat, Place)> = Vec::new();
-        for (pattern, ty) in syntax::parameters(&own.signature) {
+        for ((pattern, _), ty) in
+            syntax::parameters(&own.signature).into_iter().zip(&own.function.inputs)
+        {
             let ident: Option<Ident> = syntax::sole_binding(&pattern).map(|it| it.ident.clone());
             let outside = || BTreeSet::from([Loan::Outside]);
-            let value = Value { near: outside(), far: outside(), ..Value::of(walk.read(&ty)) };
+            let value = Value { near: outside(), far: outside(), ..Value::of(ty.clone()) };
             let place: Place = walk.declare(ident.clone(), value, true);
             walk.note_mutability(syntax::sole_binding(&pattern));
             patterns.extend(ident.is_none().then_some((pattern, place)));
         }
         patterns.iter_mut().for_each(|(pattern, place)| walk.bind(pattern, place));
-        let mut block: Block = own.block.clone();
+        let mut block: Block = own.function.block.clone();
         let is_item = |statement: &mut Stmt| matches!(statement, Stmt::Item(_));
         for item in block.stmts.extract_if(.., is_item).collect::<Vec<Stmt>>() {
             if !matches!(item, Stmt::Item(syn::Item::Fn(_))) {
@@ -125,12 +127,8 @@ impl<'w> Walk<'w> {
         Survey { block, sites: walk.sites, obstacles: walk.obstacles, variables: walk.variables }
     }
 
-    pub fn read(&self, ty: &syn::Type) -> Ty {
-        self.types.read(ty, &self.bindings)
-    }
-
     pub fn declare(&mut self, ident: Option<Ident>, value: Value, is_alone: bool) -> Place {
-        let value: Value = value.checked(self.types);
+        let value: Value = value.checked(self.declarations);
         self.scope.push(self.variables.len());
         self.flow.borrowing.extend((!value.near.is_empty()).then_some(self.variables.len()));
         self.variables.push(Variable {
@@ -202,10 +200,11 @@ impl<'w> Walk<'w> {
         self.flow.moved.extend(place.route.iter().filter(whole).map(|it| it.variable));
     }
 
-    /// Whether the end of `variable` could be noticed.
-    pub fn ends_visibly(&self, variable: usize) -> bool {
-        !self.flow.moved.contains(&variable)
-            && !self.types.is_harmless(&self.variables[variable].value.ty)
+    /// A constant expression for whether the end of `variable` could be noticed.
+    pub fn ends_visibly(&self, variable: usize) -> Option<TokenStream> {
+        self.world
+            .may_be_noticed(&self.variables[variable].value.ty)
+            .filter(|_| !self.flow.moved.contains(&variable))
     }
 
     /// Ends the variables, or the temporaries, from that position of the scope on.
@@ -219,13 +218,4 @@ impl<'w> Walk<'w> {
             |&callee: &usize| Obstacle { callee, span, why: why.into(), is_implied: false };
         self.obstacles.extend(callees.iter().map(obstacle));
     }
-}
-
-/// What `Self` stands for in `routine`, and its type parameters as `parameter`.
-pub fn bindings(routine: &Routine, types: &Types, parameter: Ty) -> Bindings {
-    let mut bindings: Bindings =
-        routine.generic_names().into_iter().map(|it| (it, parameter.clone())).collect();
-    let own: Ty = routine.self_type().map_or(parameter, |it| types.read(it, &bindings));
-    bindings.extend(routine.owner.is_some().then(|| ("Self".into(), own)));
-    bindings
 }

@@ -1,43 +1,31 @@
-//! The functions, types and macros that a machine's code can name.
+//! The functions that a machine's code can call.
 
-use super::types::{Ty, Types};
 use crate::machine::syntax::{self, name};
-use crate::rust::types;
+use crate::resolve::{
+    Declarations, Function, HOME, Head, Meaning, Namespace, Need, Property, Resolver, Ty,
+};
+use crate::rust::syntax::{generic_names, is_private, items_of, raw_pointer};
+use crate::rust::{TypeArguments, types};
 use proc_macro2::TokenStream;
-use quote::ToTokens;
-use std::collections::{BTreeMap, BTreeSet};
-use syn::{Attribute, Block, Generics, Ident, ImplItem, Item, Signature, Stmt, TraitItem, Type};
+use quote::{ToTokens, quote};
+use std::cell::OnceCell;
+use syn::{Generics, Ident, ImplItem, Item, Signature, Type};
 
-/// What is under the attribute, and what the file shows of its surroundings.
-#[derive(Default)]
-pub struct World {
-    /// The name of the module under the attribute, if there is one.
-    pub module: Option<String>,
-    pub routines: Vec<Routine>,
-    pub types: Types,
-    macros: BTreeMap<String, TokenStream>,
-    /// The functions of the file's other modules, each after the name of its module.
-    distant: Vec<(String, syn::ItemFn)>,
+pub struct World<'a> {
+    pub resolver: &'a Resolver<'a>,
+    pub declarations: &'a Declarations<'a>,
+    pub routines: Vec<Routine<'a>>,
+    reads_counts: OnceCell<bool>,
 }
 
 /// A function or a method.
-pub struct Routine {
-    pub attrs: Vec<Attribute>,
-    pub is_public: bool,
+pub struct Routine<'a> {
+    pub function: &'a Function<'a>,
+    /// With no alias of a reference among its parameters.
     pub signature: Signature,
-    pub block: Block,
-    pub owner: Option<Owner>,
-    pub address: Address,
-}
-
-/// The `impl` or the trait around a method.
-#[derive(Clone)]
-pub struct Owner {
-    /// `None` in a trait.
-    pub ty: Option<Type>,
-    pub generics: Generics,
-    pub implements: Option<syn::Path>,
+    pub is_public: bool,
     pub associated_types: Vec<Ident>,
+    pub address: Address,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,228 +38,204 @@ pub enum Address {
     Inside(usize),
 }
 
-impl World {
-    /// `around` is nearest first. Of `elsewhere`, only types and macros count.
-    pub fn new(module: Option<String>, own: &[Item], around: &[Item], elsewhere: &[Item]) -> World {
-        let mut world = World { module, ..World::default() };
-        own.iter().enumerate().for_each(|(index, item)| world.add(item, Some(index)));
-        around.iter().for_each(|item| world.add(item, None));
-        let bodies = world.routines.iter().filter(|it| it.address != Address::Outside);
-        let local: Vec<Item> = bodies.flat_map(|it| items_of(&it.block)).cloned().collect();
-        for item in own.iter().chain(&local).chain(around).chain(elsewhere) {
-            world.types.declare(item);
-            if let Item::Macro(syn::ItemMacro { ident: Some(ident), mac, .. }) = item {
-                world.macros.entry(name(ident)).or_default().extend(mac.tokens.clone());
+impl<'a> World<'a> {
+    /// `own` are those of the resolver's items that stand under the attribute.
+    pub fn new(resolver: &'a Resolver<'a>, own: &'a [Item]) -> World<'a> {
+        let functions = resolver.functions.all.iter().chain(&resolver.functions.defaults);
+        let routines = functions.map(|function| Routine {
+            function,
+            signature: function.signature.clone(),
+            is_public: true,
+            associated_types: Vec::new(),
+            address: Address::Outside,
+        });
+        let mut world = World {
+            resolver,
+            declarations: &resolver.declarations,
+            routines: routines.collect(),
+            reads_counts: OnceCell::new(),
+        };
+        for (index, item) in own.iter().enumerate() {
+            match item {
+                Item::Fn(function) => {
+                    world.claim(&function.sig, Address::Item(index), !is_private(item), &[])
+                }
+                Item::Impl(block) => {
+                    for (at, member) in block.items.iter().enumerate() {
+                        let ImplItem::Fn(method) = member else { continue };
+                        let is_public: bool =
+                            block.trait_.is_some() || method.vis != syn::Visibility::Inherited;
+                        world.claim(
+                            &method.sig,
+                            Address::Member(index, at),
+                            is_public,
+                            &block.items,
+                        );
+                    }
+                }
+                Item::Trait(declared) => {
+                    for (at, member) in declared.items.iter().enumerate() {
+                        let syn::TraitItem::Fn(method) = member else { continue };
+                        world.claim(&method.sig, Address::Member(index, at), true, &[]);
+                    }
+                }
+                _ => {}
             }
         }
-        world.write_out_references(own);
         world
     }
 
-    /// How a reference travels follows from its type, so that must be no alias. What the alias
-    /// names has to be in scope among the items `own`.
-    fn write_out_references(&mut self, own: &[Item]) {
-        let code: TokenStream = quote::quote!(#(#own)*);
-        let imports =
-            own.iter().filter_map(|it| if let Item::Use(it) = it { Some(it) } else { None });
-        let sees_all: bool = self.module.is_none()
-            || (imports.flat_map(|it| crate::rust::imports(it)))
-                .any(|it| it.name.is_none() && it.path.is_ident("super"));
-        let is_in_scope = |ty: &Type| {
-            types::parts(ty).into_iter().filter_map(types::name).all(|it| {
-                sees_all
-                    || types::is_primitive(&it)
-                    || syntax::is_in("Box Option String Vec", &it)
-                    || syntax::is_mentioned(&it, &code)
-            })
-        };
-        for input in self.routines.iter_mut().flat_map(|it| &mut it.signature.inputs) {
+    /// Notes that the routine with this very `signature` is under the attribute.
+    fn claim(
+        &mut self,
+        signature: &Signature,
+        address: Address,
+        is_public: bool,
+        siblings: &[ImplItem],
+    ) {
+        let Some(index) = self.position(signature) else { return };
+        let mut written: Signature = signature.clone();
+        for input in &mut written.inputs {
             if let syn::FnArg::Typed(typed) = input
-                && let Some(reference) = self.types.as_reference(&typed.ty).filter(is_in_scope)
+                && let Some(reference) = self.as_reference(&typed.ty)
             {
                 *typed.ty = reference;
             }
         }
-    }
-
-    fn add(&mut self, item: &Item, index: Option<usize>) {
-        let member = |at: usize| index.map_or(Address::Outside, |it| Address::Member(it, at));
-        match item {
-            Item::Fn(own) => {
-                let address: Address = index.map_or(Address::Outside, Address::Item);
-                self.push(Routine::of(own, address));
-            }
-            Item::Impl(block) => {
-                let owner = Owner {
-                    ty: Some((*block.self_ty).clone()),
-                    generics: block.generics.clone(),
-                    implements: block.trait_.as_ref().map(|(path, _)| path.clone()),
-                    associated_types: block.items.iter().filter_map(associated_type).collect(),
-                };
-                for (at, own) in block.items.iter().enumerate() {
-                    let ImplItem::Fn(own) = own else { continue };
-                    self.push(Routine {
-                        attrs: own.attrs.clone(),
-                        is_public: owner.implements.is_some() || is_public(&own.vis),
-                        signature: own.sig.clone(),
-                        block: own.block.clone(),
-                        owner: Some(owner.clone()),
-                        address: member(at),
-                    });
-                }
-            }
-            Item::Trait(declared) => {
-                let generics: Generics = declared.generics.clone();
-                let implements = Some(declared.ident.clone().into());
-                let owner = Owner { ty: None, generics, implements, associated_types: Vec::new() };
-                for (at, own) in declared.items.iter().enumerate() {
-                    let TraitItem::Fn(own) = own else { continue };
-                    let Some(block) = own.default.clone() else { continue };
-                    self.routines.push(Routine {
-                        attrs: own.attrs.clone(),
-                        is_public: true,
-                        signature: own.sig.clone(),
-                        block,
-                        owner: Some(owner.clone()),
-                        address: member(at),
-                    });
-                }
-            }
-            Item::Mod(module) => self.add_distant(module),
-            _ => {}
-        }
-    }
-
-    fn add_distant(&mut self, module: &syn::ItemMod) {
-        for item in module.content.iter().flat_map(|(_, items)| items) {
-            match item {
-                Item::Fn(own) => self.distant.push((name(&module.ident), own.clone())),
-                Item::Mod(inner) => self.add_distant(inner),
-                _ => {}
-            }
-        }
-    }
-
-    fn push(&mut self, routine: Routine) {
-        let inner = |item: &Item| match item {
-            Item::Fn(own) if routine.address != Address::Outside => {
-                Some(Routine::of(own, Address::Inside(self.routines.len())))
-            }
-            _ => None,
+        let associated = siblings.iter().filter_map(|it| {
+            if let ImplItem::Type(own) = it { Some(own.ident.clone()) } else { None }
+        });
+        let function: &Function = self.routines[index].function;
+        self.routines[index] = Routine {
+            function,
+            signature: written,
+            is_public,
+            associated_types: associated.collect(),
+            address,
         };
-        let inner: Vec<Routine> = items_of(&routine.block).filter_map(inner).collect();
-        self.routines.push(routine);
-        self.routines.extend(inner);
+        for item in items_of(function.block).filter(|_| !matches!(address, Address::Inside(_))) {
+            if let Item::Fn(inner) = item {
+                self.claim(&inner.sig, Address::Inside(index), false, &[]);
+            }
+        }
     }
 
-    /// The types of the parameters of `routine`, as far as they are known.
-    pub fn parameter_types(&self, routine: usize) -> Vec<Ty> {
-        let routine: &Routine = &self.routines[routine];
-        let bindings = super::walk::bindings(routine, &self.types, Ty::Generic);
-        let read = |(_, ty): &(syn::Pat, Type)| self.types.read(ty, &bindings);
-        syntax::parameters(&routine.signature).iter().map(read).collect()
+    pub fn position(&self, signature: &Signature) -> Option<usize> {
+        self.routines.iter().position(|it| std::ptr::eq(it.function.signature, signature))
+    }
+
+    /// The reference that the alias `ty` stands for, if that can be written here. How a reference
+    /// travels follows from its written type.
+    fn as_reference(&self, ty: &Type) -> Option<Type> {
+        let Type::Path(syn::TypePath { path, qself: None, .. }) = ty else { return None };
+        let Meaning::Item(home, Item::Type(syn::ItemType { generics, ty: meaning, .. })) =
+            self.declarations.meaning(path, Namespace::Types, HOME)
+        else {
+            return None;
+        };
+        let [here, there] = [HOME, home]
+            .map(|it| self.declarations.read(meaning, &crate::resolve::parameters(generics), it));
+        syntax::reference(meaning)
+            .filter(|_| generics.const_params().next().is_none() && here == there)?;
+        let given: Vec<syn::Lifetime> = match &path.segments.last()?.arguments {
+            syn::PathArguments::AngleBracketed(all) => {
+                all.args.iter().filter_map(|it| syn::parse2(it.to_token_stream()).ok()).collect()
+            }
+            _ => Vec::new(),
+        };
+        let meaning: TokenStream = syntax::substitute(meaning.to_token_stream(), &|word| {
+            let mut declared = generics.lifetimes().filter(|_| word.follows('\''));
+            let index: usize = declared.position(|it| it.lifetime.ident == *word.ident)?;
+            let elided = Ident::new("_", word.ident.span());
+            Some(given.get(index).map_or(elided, |it| it.ident.clone()).into_token_stream())
+        });
+        let names = generics.type_params().map(|it| it.ident.clone());
+        let arguments =
+            TypeArguments(names.zip(types::arguments(ty).into_iter().cloned()).collect());
+        Some(arguments.of_type(&syn::parse2(meaning).ok()?))
+    }
+
+    pub fn parameter_types(&self, routine: usize) -> &'a [Ty] {
+        &self.routines[routine].function.inputs
     }
 
     pub fn named(&self, wanted: &str) -> Vec<usize> {
         (0..self.routines.len()).filter(|&it| self.routines[it].name() == wanted).collect()
     }
 
-    /// `tokens`, and the definitions of the macros that they lead to. Also those that have none.
-    pub fn with_macros(&self, tokens: TokenStream) -> (TokenStream, Vec<Ident>) {
-        let mut waiting: Vec<syn::Path> = syntax::macros_called(tokens.clone());
-        let (mut all, mut unknown, mut seen) = (tokens, Vec::new(), BTreeSet::new());
-        while let Some(called) = waiting.pop() {
-            match self.macros.get(&syntax::last(&called)) {
-                Some(definition) if seen.insert(syntax::last(&called)) => {
-                    waiting.extend(syntax::macros_called(definition.clone()));
-                    definition.to_tokens(&mut all);
-                }
-                None if !syntax::is_standard_macro(&called) => {
-                    unknown.extend(called.segments.last().map(|it| it.ident.clone()));
-                }
-                _ => {}
+    /// Whether dropping a `ty` could be noticed, as a constant expression. `None` if it evidently could not.
+    pub fn may_be_noticed(&self, ty: &Ty) -> Option<TokenStream> {
+        let needs = self
+            .declarations
+            .has(ty, Property::TrivialDrop)
+            .ok()
+            .filter(|_| ty.parts().iter().all(|it| it.head != Head::Iterator));
+        let doubt = |need: Need| match need {
+            Need::NoDestructor(own) if let Some(sample) = self.declarations.sample(&own) => {
+                Some(quote!(<__lwf::Has<#sample>>::DESTRUCTOR))
             }
-        }
-        (all, unknown)
-    }
-
-    /// The functions here that `path` leads to, if it is a function of another module.
-    pub fn called_by_distant(&self, path: &syn::Path) -> Vec<usize> {
-        let qualifier: Option<String> = path.segments.iter().nth_back(1).map(|it| name(&it.ident));
-        let mut waiting: Vec<(Option<String>, String)> = vec![(qualifier, syntax::last(path))];
-        let (mut unseen, mut found) = (Vec::from_iter(&self.distant), Vec::new());
-        while let Some((module, called)) = waiting.pop() {
-            let is_it = |(home, own): &mut &(String, syn::ItemFn)| {
-                module.as_ref().is_none_or(|it| it == home) && name(&own.sig.ident) == called
-            };
-            for (home, function) in unseen.extract_if(.., is_it) {
-                for callee in syntax::functions_called(function.block.to_token_stream()) {
-                    let is_beside = |it: &(String, syn::ItemFn)| {
-                        it.0 == *home && name(&it.1.sig.ident) == callee
-                    };
-                    match self.distant.iter().any(is_beside) {
-                        true => waiting.push((Some(home.clone()), callee)),
-                        false => found.extend(self.named(&callee)),
-                    }
-                }
+            Need::UnreadCounts
+                if !self.reads_counts.get_or_init(|| self.declarations.reads_counts()) =>
+            {
+                None
             }
-        }
-        found.retain(|&it| self.routines[it].owner.is_none());
-        found
-    }
-
-    /// The functions of the file's other modules that `import` may bring in with a `*`.
-    pub fn globbed(&self, import: &syn::ItemUse) -> Vec<String> {
-        let globs = crate::rust::imports(import).into_iter().filter(|it| it.name.is_none());
-        let homes: Vec<String> = globs.map(|it| syntax::last(&it.path)).collect();
-        let inside = self.distant.iter().filter(|(home, _)| homes.contains(home));
-        inside.map(|(_, it)| name(&it.sig.ident)).collect()
-    }
-
-    pub fn defines_macro(&self, called: &str) -> bool {
-        self.macros.contains_key(called)
+            _ => Some(quote!(true)),
+        };
+        needs.map_or(Some(quote!(true)), |all| any(all.into_iter().filter_map(doubt)))
     }
 }
 
-impl Routine {
-    fn of(function: &syn::ItemFn, address: Address) -> Routine {
-        Routine {
-            attrs: function.attrs.clone(),
-            is_public: is_public(&function.vis),
-            signature: function.sig.clone(),
-            block: (*function.block).clone(),
-            owner: None,
-            address,
-        }
+/// The disjunction of constant `conditions`, if there are any.
+pub fn any(conditions: impl Iterator<Item = TokenStream>) -> Option<TokenStream> {
+    let mut all: Vec<TokenStream> = conditions.collect();
+    all.sort_by_key(ToString::to_string);
+    all.dedup_by_key(|it| it.to_string());
+    match &all[..] {
+        _ if all.iter().any(is_certain) => Some(quote!(true)),
+        [] | [_] => all.pop(),
+        _ => Some(quote!((#(#all)||*))),
     }
+}
 
+pub fn is_certain(condition: &TokenStream) -> bool {
+    condition.to_string() == "true"
+}
+
+impl Routine<'_> {
     pub fn name(&self) -> String {
         name(&self.signature.ident)
     }
 
-    /// The type that it is a method of.
+    pub fn is_method(&self) -> bool {
+        self.function.method().is_some()
+    }
+
+    /// The type that it is a method of, unless it is a trait's default.
     pub fn self_type(&self) -> Option<&Type> {
-        self.owner.as_ref()?.ty.as_ref()
+        self.function.method().filter(|it| !it.is_inherited).map(|it| &it.owner)
     }
 
     /// Whether it is a method of the trait with that name.
     pub fn implements(&self, wanted: &str) -> bool {
-        let path = self.owner.as_ref().and_then(|it| it.implements.as_ref());
-        path.is_some_and(|it| syntax::last(it) == wanted)
+        self.function.of_trait().is_some_and(|it| syntax::last(it) == wanted)
     }
 
     pub fn is_inherent(&self) -> bool {
-        self.owner.as_ref().is_some_and(|it| it.implements.is_none())
+        self.is_method() && self.function.of_trait().is_none()
+    }
+
+    /// The lifetimes that `ty`, of its signature, shows or is declared to have.
+    pub fn lifetimes(&self, ty: &Type, world: &World) -> Vec<String> {
+        world.declarations.lifetimes(ty, self.function.module)
     }
 
     /// Whether the result may borrow from what the reference parameter `index` points to.
-    pub fn lends(&self, index: usize, types: &Types) -> bool {
+    pub fn lends(&self, index: usize, world: &World) -> bool {
         let parameters: Vec<(syn::Pat, Type)> = syntax::parameters(&self.signature);
         let Some(own) = syntax::reference(&parameters[index].1) else { return false };
-        let wanted: Vec<String> = types.lifetimes(&syntax::output(&self.signature));
         let by_receiver: bool =
             self.signature.receiver().is_some() && syntax::reference(&parameters[0].1).is_some();
-        wanted.iter().any(|it| match it.as_str() {
+        self.lifetimes(&syntax::output(&self.signature), world).iter().any(|it| match it.as_str() {
             "_" => index == 0 || !by_receiver,
             named => own.lifetime.as_ref().is_some_and(|own| own.ident == named),
         })
@@ -279,36 +243,16 @@ impl Routine {
 
     /// Whether it may hand on a pointer to one of its locals that is no borrow.
     pub fn may_leak_address(&self) -> bool {
-        const WORDS: &str = "unsafe raw as_ptr as_mut_ptr addr_of addr_of_mut NonNull downgrade";
-        let is_one = |word: syntax::Word| {
-            let is_pointer: bool = word.follows('*') && syntax::is_in("const mut", word.ident);
-            (is_pointer || syntax::is_in(WORDS, word.ident)).then_some(())
-        };
-        let Routine { signature, block, .. } = self;
-        !syntax::words(quote::quote!(#signature #block), &is_one).is_empty()
+        let Function { signature, block, .. } = self.function;
+        raw_pointer(quote!(#signature #block)).is_some()
     }
 
     /// The type and constant parameters in scope.
     pub fn generic_names(&self) -> Vec<String> {
-        self.generics().flat_map(syntax::generic_names).map(name).collect()
+        self.generics().flat_map(generic_names).map(name).collect()
     }
 
     pub fn generics(&self) -> impl Iterator<Item = &Generics> {
-        self.owner.iter().map(|it| &it.generics).chain([&self.signature.generics])
+        self.function.method().map(|it| &it.generics).into_iter().chain([&self.signature.generics])
     }
-}
-
-pub fn items_of(block: &Block) -> impl Iterator<Item = &Item> {
-    block.stmts.iter().filter_map(|statement| match statement {
-        Stmt::Item(item) => Some(item),
-        _ => None,
-    })
-}
-
-fn associated_type(item: &ImplItem) -> Option<Ident> {
-    if let ImplItem::Type(own) = item { Some(own.ident.clone()) } else { None }
-}
-
-fn is_public(visibility: &syn::Visibility) -> bool {
-    !matches!(visibility, syn::Visibility::Inherited)
 }

@@ -10,8 +10,9 @@ mod sinks;
 mod sites;
 
 use super::plan::Group;
-use super::survey::{Address, Routine, World, items_of};
+use super::survey::{Address, Routine, World};
 use super::syntax::{self, is_in, name};
+use crate::rust::syntax::items_of;
 use heap::Heap;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -20,7 +21,7 @@ use syn::{Attribute, Block, ImplItem, Item, ItemFn, Signature, Stmt, parse_quote
 
 /// The items under the attribute.
 pub struct Target<'t> {
-    pub world: &'t World,
+    pub world: &'t World<'t>,
     pub items: &'t mut Vec<Item>,
     /// Whether `HashMap` and `HashSet` can be named.
     pub has_hashing: bool,
@@ -142,7 +143,8 @@ fn expect_nothing(attribute: &mut Attribute) {
 fn attributes(routine: &Routine, names: &str) -> TokenStream {
     let is_wanted =
         |it: &&Attribute| it.path().get_ident().is_some_and(|it| is_in(names, &name(it)));
-    let mut wanted: Vec<Attribute> = routine.attrs.iter().filter(is_wanted).cloned().collect();
+    let mut wanted: Vec<Attribute> =
+        routine.function.attributes.iter().filter(is_wanted).cloned().collect();
     for attribute in &mut wanted {
         attribute.style = syn::AttrStyle::Outer;
         expect_nothing(attribute);

@@ -94,9 +94,9 @@ fn extended(signature: &Signature, ident: Ident) -> Signature {
 
 /// The call of `callee` with the parameters of `signature`.
 fn forward(routine: &Routine, callee: &Ident, signature: &Signature) -> TokenStream {
-    let owner = routine.owner.as_ref().map(|_| quote!(Self::));
+    let owner = routine.is_method().then(|| quote!(Self::));
     let (generics, names) =
-        (syntax::generic_names(&signature.generics), parameter_names(signature));
+        (crate::rust::syntax::generic_names(&signature.generics), parameter_names(signature));
     let generics = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
     quote!(#owner #callee #generics(#(#names,)* __lwf_start))
 }
@@ -108,7 +108,7 @@ struct Redirect<'g> {
 
 impl Redirect<'_> {
     /// Renames the callee, if it is a member.
-    fn redirect(&self, ident: &mut Ident) -> Option<&Routine> {
+    fn redirect(&self, ident: &mut Ident) -> Option<&Routine<'_>> {
         let site: &Site = &self.survey.sites[Survey::marked(ident)?];
         let callee = self
             .group
@@ -127,7 +127,7 @@ impl VisitMut for Redirect<'_> {
         let Expr::Path(path) = &mut *call.func else { return };
         let Some(last) = path.path.segments.last_mut() else { return };
         if let Some(callee) = self.redirect(&mut last.ident) {
-            if callee.owner.is_none() {
+            if !callee.is_method() {
                 path.path = last.clone().into();
             }
             call.args.push(parse_quote!(__lwf_start));

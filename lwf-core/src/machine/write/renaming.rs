@@ -33,8 +33,8 @@ pub fn unmarked(survey: &Survey, code: TokenStream) -> TokenStream {
 
 /// From the names of `member` to those that mean the same in `head`.
 pub struct Renaming<'r> {
-    pub member: &'r Routine,
-    pub head: &'r Routine,
+    pub member: &'r Routine<'r>,
+    pub head: &'r Routine<'r>,
 }
 
 impl Renaming<'_> {
@@ -50,7 +50,7 @@ impl Renaming<'_> {
         }
         let mut inner = Inner(None);
         inner.visit_block(block);
-        match inner.0.filter(|_| self.member.owner.is_some()) {
+        match inner.0.filter(|_| self.member.is_method()) {
             Some(item) => Err(refusal(
                 item.span(),
                 "this item has a `self` of its own; move it out of the method",
@@ -115,10 +115,8 @@ impl Renaming<'_> {
     }
 
     fn self_type(&self, word: &Word) -> Option<TokenStream> {
-        let (ours, ty) = (self.member.owner.as_ref()?, self.member.self_type()?);
-        let theirs = self.head.owner.as_ref();
-        let is_same_type: bool = self.head.self_type() == Some(ty);
-        if is_same_type && theirs.is_some_and(|it| it.implements == ours.implements) {
+        let (ours, ty) = (self.member.function.of_trait(), self.member.self_type()?);
+        if self.head.self_type() == Some(ty) && self.head.function.of_trait() == ours {
             return None;
         }
         let mut ty: Type = ty.clone();
@@ -131,8 +129,8 @@ impl Renaming<'_> {
         }
         let (is_path, ty): (bool, TokenStream) = (matches!(ty, Type::Path(_)), self.ty(&ty));
         let is_associated: bool = word.is_qualifier()
-            && matches!(word.after.get(2), Some(TokenTree::Ident(it)) if ours.associated_types.contains(it));
-        Some(match &ours.implements {
+            && matches!(word.after.get(2), Some(TokenTree::Ident(it)) if self.member.associated_types.contains(it));
+        Some(match ours {
             Some(path) if is_associated => {
                 let path: TokenStream = self.code(path.to_token_stream());
                 quote!(<#ty as #path>)

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::heap::{self, Parameter, holder};
 use crate::machine::plan::Passing;
-use crate::machine::survey::{Form, Site, StandIn, Ty};
+use crate::machine::survey::{Form, Site, StandIn, is_abstract, is_certain};
 use crate::machine::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -56,11 +56,20 @@ impl Frame<'_> {
         let returned = || (0..parameters.len()).filter(|&it| parameters[it].passing.is_returned());
         let own: &[Passing] = &self.heap.group.passing[&self.member];
         let own = (0..own.len()).filter(|&it| own[it].is_returned()).map(Some);
-        let replaces_frame: bool = site.is_last
+        let may_replace_frame: bool = !is_certain(&site.is_awaited)
             && self.heap.answer(site.callee) == self.heap.answer(self.member)
             && returned().map(|it| self.round_trip(site, it)).eq(own)
             && !arguments.iter().any(|it| it.is_lent);
-        let (returns, returned) = (!replaces_frame, returned().map(sent));
+        let (returns, returned) = (
+            if may_replace_frame { site.is_awaited.clone() } else { quote!(true) },
+            returned().map(sent),
+        );
+        let lent = site.arguments.iter().zip(&arguments).filter(|it| it.1.is_lent);
+        let checks = lent.filter_map(|(given, _)| {
+            let is_noticed: &TokenStream = given.is_noticed.as_ref()?;
+            let text = "cannot fuse: a machine would change when this is dropped; take it by value";
+            Some(quote_spanned!(Span::call_site().located_at(given.span)=> const _: () = ::core::assert!(!#is_noticed, #text);))
+        });
         let (call, answer): (Ident, Ident) =
             (self.heap.call(site.callee), self.heap.answer(site.callee));
         let before = arguments.iter().map(|it| &it.before);
@@ -69,6 +78,7 @@ impl Frame<'_> {
         quote! {
             match (#(#values,)*) {
                 (#(#names,)*) => {
+                    #(#checks)*
                     #(#before)*
                     let __lwf_answer = __lwf_machine.call(__LwfCall::#call(#(#sent),*), #returns);
                     match __lwf_answer.await {
@@ -185,7 +195,8 @@ impl Frame<'_> {
         let Parameter { ty, referent, is_unique, .. } = parameter;
         let span: Span = Span::call_site().located_at(site.arguments[index].span);
         let is_generic: bool = site.callee == self.heap.head
-            && self.heap.group.world.parameter_types(site.callee)[index] == Ty::Generic;
+            && (is_abstract(&self.heap.group.world.parameter_types(site.callee)[index])
+                || ty.to_string() == "_");
         let value: TokenStream = match (is_receiver, is_unique) {
             (false, _) if is_generic => {
                 return quote_spanned!(span=> __lwf::Stays::<#ty>::value(#expr));

@@ -66,7 +66,8 @@ impl Lower<'_> {
         pending.extend(syntax::macros_called(call.tokens.clone()));
         let mut seen: Vec<syn::Path> = Vec::new();
         while let Some(path) = pending.pop() {
-            let is_standard: bool = self.is_standard(&syn::parse_quote!(#path!()));
+            let is_standard: bool =
+                self.is_standard(&syn::Macro { path: path.clone(), ..call.clone() });
             if is_standard || seen.contains(&path) {
                 continue;
             }

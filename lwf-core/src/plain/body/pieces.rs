@@ -134,7 +134,7 @@ impl Body<'_> {
         }
         // What is not known may hold a `&mut`.
         let may_change: bool =
-            *mutable || ty.parts().iter().any(|it| matches!(it.head, Head::Unknown | Head::Mut));
+            *mutable || ty.parts().iter().any(|it| it.is_unknown() || it.head == Head::Mut);
         let (mutability, place) = (may_change.then(|| quote!(mut)), format_ident!("{PLACE}"));
         let is_only_lent: bool = self.context.declarations.is_copy(ty)
             || stand_alone.is_some() && self.is_only_lent(ident, ty, code);
