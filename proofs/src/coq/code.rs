@@ -28,8 +28,21 @@ pub enum Code {
     Let(String, Box<Code>, Box<Code>),
     Match(Vec<Arm>),
     Never,
+    Place(Place),
     /// The first two bindings change places in the next version.
     Swap(Box<Code>),
+}
+
+/// What a variable holds if operations can tell it from an equal one.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub first: Term,
+    pub part: usize,
+    /// A place of the same pattern, whose address this one shares.
+    pub beside: Option<String>,
+    /// The variable's number in the source, if it is not `mut`. Code may then take its value apart,
+    /// and if any does, it is only that value.
+    pub immutable: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +69,7 @@ pub enum Condition {
     },
     Like(Term, String),
     CallIt(Term, String),
+    Having(String, Code),
     Guard(Code),
 }
 
@@ -137,7 +151,7 @@ impl Code {
             let is_fallback = |other: &Arm| {
                 other.conditions.iter().all(|it| match it {
                     Condition::Is { constructor, .. } => tests(&constructor.name),
-                    other => matches!(other, Condition::CallIt(..)),
+                    other => matches!(other, Condition::CallIt(..) | Condition::Having(..)),
                 })
             };
             let test = arm.conditions.iter().find_map(|it| if let Condition::Like(_, text) = it { Some(text.as_str()) } else { None });
@@ -177,6 +191,16 @@ impl Code {
                 format!("Match [\n{}]", textwrap::indent(&arms.join(";\n"), "  "))
             }
             Code::Never => "Never".into(),
+            Code::Place(place) if types.is_only_data(place) => {
+                Code::Return(place.first.clone()).written(types)
+            }
+            Code::Place(Place { first, part, beside, .. }) => {
+                let start: String = match beside {
+                    Some(other) => format!("place_beside {}", string(other)),
+                    None => "place".into(),
+                };
+                format!("{start} {} {}", string(&part.to_string()), first.operand())
+            }
             Code::Swap(inner) => format!("swap {}", nested(inner)),
         }
     }
@@ -220,6 +244,9 @@ impl Condition {
             }
             Condition::CallIt(subject, name) => {
                 format!("call_it {} {}", subject.operand(), string(name))
+            }
+            Condition::Having(name, first) => {
+                format!("having {} ({})", string(name), first.written(types))
             }
             Condition::Guard(test) => format!("guard ({})", test.written(types)),
         }

@@ -108,6 +108,13 @@ impl<'a> Run<'a> {
                 }
                 None
             }
+            Code::Place(place) if self.types.is_only_data(place) => eval(&place.first, scope),
+            // The checker's interpreter puts every place at one address.
+            Code::Place(place) => {
+                let part = Value::Con(place.part.to_string(), Vec::new());
+                let first: Value = eval(&place.first, scope)?;
+                Some(Value::Con("(place)".into(), vec![Value::Atom(0), part, first]))
+            }
             Code::Never | Code::Chain(..) | Code::Swap(_) => None,
         }
     }
@@ -124,6 +131,11 @@ impl<'a> Run<'a> {
             Condition::Like(subject, _) => matches!(eval(subject, scope)?, Value::Atom(0)),
             Condition::CallIt(subject, name) => {
                 scope.push((name, eval(subject, scope)?));
+                true
+            }
+            Condition::Having(name, first) => {
+                let bound: Value = self.code(first, scope)?;
+                scope.push((name, bound));
                 true
             }
             Condition::Guard(test) => {

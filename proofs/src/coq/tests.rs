@@ -8,10 +8,12 @@ use lwf_core::ir::{Body, Call, Expr, Link, Place, Program, Value};
 use lwf_core::kernel::shapes::{Behaviour, Fact, Shape};
 use lwf_core::kernel::{Derivation, Evidence, Step};
 use lwf_core::{parse, search};
+use quote::ToTokens;
 
 use super::{Enums, History, Part, file, fusion, of_family_instance};
 use crate::family::Proved;
 use crate::input::Input;
+use crate::rust_file::RustFile;
 
 const TREES: &str = "#[fuse] mod trees {
     enum Tree { Leaf(i64), Node(Box<Tree>, Box<Tree>) }
@@ -46,6 +48,18 @@ fn coqc(text: &str) -> (String, bool) {
     std::fs::write(folder.path().join("Forged.v"), text).unwrap();
     let ran = Command::new("coqc").args(["-q", "Forged.v"]).current_dir(&folder).output().unwrap();
     (String::from_utf8([ran.stdout, ran.stderr].concat()).unwrap(), ran.status.success())
+}
+
+/// One file for all: each forged theorem must get as far as `Qed`, and fail there.
+fn only_forgeries_fail(parts: &[Part], forged: &[String]) {
+    let mut text = file(parts, false);
+    for name in forged {
+        let start = text.find(&format!("Theorem {name}_is_correct")).unwrap();
+        let end = start + text[start..].find("Qed.").unwrap();
+        text.replace_range(end..end + "Qed.".len(), "Fail Qed. Abort.");
+        text = text.replace(&format!(",\n   {name}_is_correct"), "");
+    }
+    assert_eq!(coqc(&text), ("Closed under the global context\n".into(), true));
 }
 
 #[test]
@@ -106,15 +120,41 @@ fn a_wrong_step_fails_in_coq() {
         parts.push(part(&History { steps: steps.clone(), ..honest.clone() }, *commutes, name));
     }
 
-    // One file for all: each forged theorem must get as far as `Qed`, and fail there.
-    let mut text = file(&parts, false);
-    for (name, ..) in forgeries {
-        let start = text.find(&format!("Theorem {name}_is_correct")).unwrap();
-        let end = start + text[start..].find("Qed.").unwrap();
-        text.replace_range(end..end + "Qed.".len(), "Fail Qed. Abort.");
-        text = text.replace(&format!("   {name}_is_correct,\n"), "");
+    only_forgeries_fail(&parts, &forgeries.map(|it| it.0.into()));
+}
+
+#[test]
+#[ignore = "needs coqc"]
+fn one_variable_for_an_equal_one_fails_in_coq() {
+    let source = include_str!("../../tests/coq/places.rs");
+    let input = Input { name: "places.rs".into(), text: source.into() };
+    let rust = RustFile::fuse(&input).ok().unwrap();
+    let part = |history: &History, name: &str| {
+        fusion::part(history, false, &Enums::of(source), name).unwrap()
+    };
+    let (mut parts, mut forged) = (Vec::new(), Vec::new());
+    for (_, composition, found) in rust.derivations() {
+        let honest = History::of(&found.derivation);
+        let mut program = found.derivation.program().clone();
+        let root = Rc::make_mut(program.functions.get_mut(honest.root).unwrap());
+        let Body::Defined(body) = &mut root.body else { panic!("the root has no body") };
+        let mut is_forged = false;
+        body.rewrite(&mut |_| {}, &mut |op| {
+            if !is_forged && op.code.to_token_stream().to_string().contains("observe") {
+                is_forged = true;
+                let [.., (_, a), (_, b)] = &mut op.uses[..] else { panic!("no two variables") };
+                std::mem::swap(a, b);
+            }
+        });
+        let mut steps = honest.steps.clone();
+        steps.last_mut().unwrap().1 = &program;
+        let name = format!("forged_{}", composition.name);
+        parts.push(part(&honest, &composition.name));
+        parts.push(part(&History { steps, ..honest.clone() }, &name));
+        forged.push(name);
     }
-    assert_eq!(coqc(&text), ("Closed under the global context\n".into(), true));
+    assert_eq!(forged.len(), source.matches("#[fuse]").count());
+    only_forgeries_fail(&parts, &forged);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use lwf_core::kernel::shapes::Shape;
 
 use super::Translated;
-use super::code::{Code, Condition, Constructor, Function, Term};
+use super::code::{Code, Condition, Constructor, Function, Place, Term};
 use super::grammar::{Grammar, Productions, Set};
 use super::translate::Enums;
 
@@ -15,6 +15,7 @@ pub struct Types {
     pub grammar: Grammar,
     signatures: BTreeMap<String, Signature<Set>>,
     answers: BTreeMap<String, Set>,
+    places: BTreeMap<u32, Set>,
 }
 
 #[derive(Clone)]
@@ -29,6 +30,7 @@ pub struct Inference {
     nodes: Vec<Node>,
     signatures: BTreeMap<String, Signature<usize>>,
     answers: BTreeMap<String, usize>,
+    places: BTreeMap<u32, usize>,
 }
 
 #[derive(Default)]
@@ -51,6 +53,10 @@ impl Types {
 
     pub fn answer(&self, operation: &str) -> Set {
         self.answers[operation]
+    }
+
+    pub fn is_only_data(&self, place: &Place) -> bool {
+        place.immutable.and_then(|it| *self.places.get(&it)?).is_some()
     }
 
     /// Gives one parameter of `function` a smaller type.
@@ -108,6 +114,7 @@ impl Inference {
                 .map(|(name, it)| (name.clone(), signature(it)))
                 .collect(),
             answers: self.answers.iter().map(|(name, it)| (name.clone(), set(it))).collect(),
+            places: self.places.iter().map(|(origin, it)| (*origin, set(it))).collect(),
         })
     }
 
@@ -200,6 +207,15 @@ impl Inference {
                     scope.truncate(outside);
                 }
             }
+            Code::Place(Place { first, immutable: Some(origin), .. }) => {
+                let contents: usize = *self.places.entry(*origin).or_insert(result);
+                self.unify(contents, result);
+                self.term(first, scope, result);
+            }
+            Code::Place(Place { first, .. }) => {
+                let contents: usize = self.fresh();
+                self.term(first, scope, contents);
+            }
             // Only derived code has the last two, and it has the types of its source.
             Code::Never | Code::Chain(..) | Code::Swap(_) => {}
         }
@@ -225,6 +241,11 @@ impl Inference {
             Condition::CallIt(subject, name) => {
                 let node: usize = self.fresh();
                 self.term(subject, scope, node);
+                scope.push((name, node));
+            }
+            Condition::Having(name, first) => {
+                let node: usize = self.fresh();
+                self.code(first, scope, node);
                 scope.push((name, node));
             }
             Condition::Guard(test) => {

@@ -72,6 +72,41 @@ Section Compare.
           ||| match enter w f vs K with Some l => next w l r | None => false end
         end
     | Next _ | Ask _ _ => false
+    | Picks K => match right with Picks L => fresh w Any (resume K L) | _ => false end
+    end.
+
+  Definition unused : value := Con "(unused)" [].
+
+  (** Whether [unused] reaches no call, operation or result. This only guides the comparison. *)
+  Fixpoint ignores (fuel : nat) w (c : state) : bool :=
+    match fuel with 0 => false | S fuel =>
+      let resume K z w v := ignores fuel w (give v (fill_frames z K)) in
+      let lack vs := negb (inside unused (Con "" vs)) in
+      match step_in w (settle depth false w c) with
+      | Ask q c => ask w q (fun z w => ignores fuel w (fill_state z c))
+      | Final v => lack [v]
+      | Calls f vs K => lack vs &&& after w f vs (resume K)
+      | Does _ vs t K => lack vs &&& fresh w (Data t) (resume K)
+      | Picks K => fresh w Any (resume K)
+      | Dead => true
+      | Next _ => false
+      end
+    end.
+
+  (** The frames that wait for an address which needs no counterpart. One side may have unfolded a
+      free call that the other leaves out, and with it the picking of an address that is never used. *)
+  Definition lone_pick w (c : state) (is_alone : bool) : option (list frame) :=
+    match step_in w c with
+    | Picks K =>
+        if (0 <? List.length Free)%nat &&& (is_alone ||| ignores depth w (give unused K)) then Some K else None
+    | _ => None
+    end.
+
+  Definition advance (next : world -> state -> state -> bool) w (l r : state) : bool :=
+    match lone_pick w r false, lone_pick w l match step_in w r with Picks _ => false | _ => true end with
+    | Some L, _ => fresh w Any (fun z w v => next w (fill_state z l) (give v (fill_frames z L)))
+    | None, Some K => fresh w Any (fun z w v => next w (give v (fill_frames z K)) (fill_state z r))
+    | None, None => moves next w l r
     end.
 
   Fixpoint compare (fuel : nat) w (l r : state) : bool :=
@@ -83,7 +118,7 @@ Section Compare.
       | None =>
           match marked l with
           | Some (a, b, l) => may_swap w a b &&& compare fuel w l r
-          | None => moves (compare fuel) w l r
+          | None => advance (compare fuel) w l r
           end
       end
     end.
@@ -136,12 +171,13 @@ Section Compare.
   Proof. apply step_alike; auto using macros_free. Qed.
 
   Lemma identity_sound {cheap S r w f vs v} : true_silences types shapes P matches free cheap S ->
-    models r w -> identity S w f vs = Some v -> silent (cheap = true) (calls f (map (fill r) vs)) (fill r v).
+    models r w -> identity S w f vs = Some v ->
+    silently_gives (cheap = true) (calls f (map (fill r) vs)) (fill r v).
   Proof.
     unfold identity. intros valid M. destruct (is_silent _ _ _ _ _ _) eqn:E; [| easy].
-    eapply is_silent_sound in E as (n & u & ran & zero); eauto.
+    intros found. split; [eapply is_silent_sound; eauto |]. intros n events u ran.
     pose proof (best_sound _ _ _ grammar_is_ok M (respected _ _ _ _ _ _ results_true ran)) as met.
-    destruct (best _ _ _ _ _ _); intros [= <-]. rewrite <- argument_fill, <- met. eauto using silent_call.
+    destruct (best _ _ _ _ _ _); invert found. now rewrite <- argument_fill.
   Qed.
 
   Lemma settle_sound {r w} marks fuel : models r w -> forall c, alike (den r c) (den r (settle fuel marks w c)).
@@ -158,10 +194,10 @@ Section Compare.
 
   Lemma quiet_sound {cheap S r w e s} (goal : Prop) : true_silences types shapes P matches free cheap S ->
     models r w -> is_quiet S w (e, s, []) = true -> (goal -> cheap = true) ->
-    exists v, silent goal (costs (fill_scope r s) e) v.
+    silent goal (costs (fill_scope r s) e).
   Proof.
     intros valid M ok enough. eapply ends_sound with (cheap := cheap) in ok; eauto using macros_free.
-    - eapply finishes_covered in ok as (n & v & ? & ?); [| apply start_sound]. eauto using silent_code.
+    - eapply silent_alike in ok as [(n & v & ? & ?) only]; [| apply start_sound]. split; eauto 6.
     - intros. eapply is_silent_sound; eauto.
   Qed.
 
@@ -177,9 +213,9 @@ Section Compare.
   Lemma swap_sound {r w l a b l'} : models r w -> marked l = Some (a, b, l') -> may_swap w a b = true ->
     improves m (den r l) (den r l').
   Proof.
-    intros M. destruct l as [[[| | | [|] t code | | |] s] K]; try discriminate.
-    destruct t as [t | | | | | |]; try discriminate. destruct code as [| | | x e code | | |]; try discriminate.
-    destruct code as [| | | y f rest | | |]; try discriminate.
+    intros M. destruct l as [[[| | | [|] t code | | | |] s] K]; try discriminate.
+    destruct t as [t | | | | | | |]; try discriminate. destruct code as [| | | x e code | | | |]; try discriminate.
+    destruct code as [| | | y f rest | | | |]; try discriminate.
     cbn [marked]. destruct (_ || _) eqn:E; [easy |]. intros [= <- <- <-] allowed.
     apply orb_false_elim in E as [[differ%String.eqb_neq no_x]%orb_false_elim no_y].
     assert (flat : forall A B (C : value -> value -> priced) L,
@@ -212,7 +248,7 @@ Section Compare.
     eapply improves_trans; [apply improves_alike, (stepped l M) |].
     pose proof (improves_alike m _ _ (alike_sym _ _ (stepped r M))) as back.
     destruct (step_in w l); try easy.
-    3, 4: destruct (step_in w r); try easy.
+    3-5: destruct (step_in w r); try easy.
     - destruct (step_in w r); try easy. now apply equal_sound in ok as ->.
     - destruct (same_call _ _ _) eqn:same; [| apply either in ok as [ok | ok]].
       + destruct (step_in w r); try easy. cbn in same. destruct ((_ =? _) &&& all2 _ _ _) eqn:E; invert same.
@@ -227,6 +263,34 @@ Section Compare.
     - apply both in ok as [[[->%String.eqb_eq ->%String.eqb_eq]%both ->%equal_lists]%both ok].
       refine (improves_trans _ _ _ _ _ back). apply improves_then. intros ? ? ? ran. invert ran.
       eapply resume, fresh_sound; eauto. now apply has_data.
+    - refine (improves_trans _ _ _ _ _ back). apply improves_then. intros. eapply resume, picked_sound; eauto.
+  Qed.
+
+  Lemma lone_pick_sound {r w c K alone} : models r w -> lone_pick w c alone = Some K ->
+    alike (den r c) (andthen picks (waiting (fill_frames r K))).
+  Proof.
+    unfold lone_pick. intros M. pose proof (stepped c M) as first. destruct (step_in w c); try easy.
+    now destruct (if (0 <? _)%nat then _ else false); intros [= <-].
+  Qed.
+
+  Lemma advance_sound next : sound next -> sound (advance next).
+  Proof.
+    intros IH w l r z ok M. unfold advance in ok.
+    destruct (lone_pick w r _) as [K |] eqn:E; [| clear E; destruct (lone_pick w l _) as [K |] eqn:E].
+    3: now apply (moves_sound _ IH w).
+    all: apply (lone_pick_sound M) in E.
+    - assert (each : forall v, improves m (den z l) (waiting (fill_frames z K) v)).
+      { intros v. eapply (picked_sound _ _ _ v M) in ok as (y & w' & u & z' & rest & M' & same & <-).
+        rewrite <- (follows_state same l).
+        eapply improves_between; [apply alike_refl | apply alike_sym, (resumed _ _ _ _ _ _ same) | eauto]. }
+      apply (improves_between _ _ _ _ _ (alike_refl _) E).
+      split; [apply picks_anything, each | apply picks_anything; intros; apply each].
+    - assert (each : forall v, improves m (waiting (fill_frames z K) v) (den z r)).
+      { intros v. eapply (picked_sound _ _ _ v M) in ok as (y & w' & u & z' & rest & M' & same & <-).
+        rewrite <- (follows_state same r).
+        eapply improves_between; [apply alike_sym, (resumed _ _ _ _ _ _ same) | apply alike_refl | eauto]. }
+      apply (improves_between _ _ _ _ _ E (alike_refl _)).
+      split; [apply picks_anything; intros; apply each | apply picks_anything, each].
   Qed.
 
   Lemma compare_sound fuel : sound (compare fuel).
@@ -238,7 +302,7 @@ Section Compare.
     - intros (y & w' & z' & ok & M' & same)%(ask_sound _ _ _ M).
       rewrite <- (follows_state same l), <- (follows_state same r). eauto.
     - intros []%both. eauto using improves_trans, swap_sound.
-    - intros ok. now apply (moves_sound _ IH w).
+    - intros ok. now apply (advance_sound _ IH w).
   Qed.
 
   Lemma models_assume r vs : forall ss w, Forall2 (has types shapes) ss (map (fill r) vs) ->
@@ -286,11 +350,12 @@ Section Compare.
       destruct cases as [(k & ? & inner) | [| (it & there & <- & F)]]; [| congruence |].
       + apply (compare_sound _ _ _ _ _ paid M) in inner as (j & others & ? & ?); auto.
         exists j, others. split; [lia | auto].
-      + destruct (free_true _ _ there F) as (k & v & first & zero).
+      + destruct (free_true _ _ there F) as [_ only].
+        destruct ran as [k ? v j events o first later | ? ? ? ? (_ & ? & [=])%only].
+        destruct (only _ _ _ first) as [-> _].
         apply (all_in _ _ unpaid) in there. rewrite String.eqb_refl in there.
         destruct (after_sound _ _ _ grammar_is_ok (models_assume _ _ _ _ F M)
           (respected _ _ _ _ _ _ results_true first) there) as (y & w' & u & z' & rest & M' & follows & <-).
-        destruct (proj1 (skip_silent _ _ _ _ (silent_call _ _ _ _ _ _ _ _ _ first zero)) _ _ _ ran) as (j & ? & later).
         destruct (proj2 (resumed _ _ _ _ u K follows) _ _ _ later) as (i & ? & last).
         destruct (IH _ _ _ _ rest M' _ _ _ kind last) as (h & others & ? & ?).
         rewrite (follows_state follows) in *. exists h, others. split; [lia | auto].

@@ -67,10 +67,38 @@ Proof.
   - eauto using andthen.
 Qed.
 
-(** [A] returns [v] with no event and can do nothing else; if [cheap], at no cost. *)
-Definition silent (cheap : Prop) (A : priced) (v : value) : Prop :=
-  (exists n, A n [] (Returns v) /\ (cheap -> n = 0)) /\
-  forall n events o, A n events o -> events = [] /\ o = Returns v.
+(** [A] returns with no event and can do nothing else; if [cheap], it can do so at no cost. *)
+Definition silent (cheap : Prop) (A : priced) : Prop :=
+  (exists n v, A n [] (Returns v) /\ (cheap -> n = 0)) /\
+  forall n events o, A n events o -> events = [] /\ exists v, o = Returns v.
+
+Definition silently_gives (cheap : Prop) (A : priced) (v : value) : Prop :=
+  silent cheap A /\ forall n events u, A n events (Returns u) -> u = v.
+
+Inductive picks : priced := picked v : picks 0 [] (Returns v).
+
+Lemma silent_gives cheap v : silent cheap (gives v).
+Proof. split; [now exists 0, v | intros ? ? ? (_ & ? & ?); eauto]. Qed.
+
+Lemma silent_picks cheap : silent cheap picks.
+Proof. split; [now exists 0, (Atom 0) | intros ? ? ? []; eauto]. Qed.
+
+Lemma silent_alike cheap A B : alike A B -> silent cheap A -> silent cheap B.
+Proof.
+  intros [AB BA] [(n & v & (m & ? & ?)%AB & zero) only]. split.
+  - exists m, v. split; auto. intros ?%zero. lia.
+  - intros ? ? ? (? & _ & ?)%BA. eauto.
+Qed.
+
+Lemma silent_then cheap A K : silent cheap A ->
+  (forall n v, A n [] (Returns v) -> silent cheap (K v)) -> silent cheap (andthen A K).
+Proof.
+  intros [(n & v & first & zero) only] later. split.
+  - destruct (later _ _ first) as [(m & u & rest & zero') _]. exists (n + m), u.
+    split; [exact (then_returns _ _ _ _ _ _ _ _ first rest) | intros; now rewrite zero, zero'].
+  - intros ? ? ? [? ? ? ? ? ? ran rest | ? ? ? ? (_ & ? & [=])%only].
+    destruct (only _ _ _ ran) as [-> _]. exact (proj2 (later _ _ ran) _ _ _ rest).
+Qed.
 
 Fixpoint uses (x : name) (t : term) : bool :=
   match t with Use y => x =? y | New _ ts => some (uses x) ts end.
@@ -81,7 +109,7 @@ Fixpoint mentions (x : name) (e : code) : bool :=
   | Call _ ts | Do _ ts _ => some (uses x) ts
   | Let _ a b => mentions x a || mentions x b
   | Case t _ _ a b | Test t _ a b => uses x t || (mentions x a || mentions x b)
-  | Never => false
+  | Never | Fresh => false
   end.
 
 Definition coincide (used : name -> bool) (s s' : scope) : Prop :=
@@ -123,7 +151,8 @@ Section Costs.
       costs s no n events o -> costs s (Case t c xs yes no) n events o
   | costs_test s t p yes no n events o :
       costs s (if matches p (eval s t) then yes else no) n events o ->
-      costs s (Test t p yes no) n events o.
+      costs s (Test t p yes no) n events o
+  | costs_fresh s v : costs s Fresh 0 [] (Returns v).
 
   Inductive calls f vs : priced :=
   | entered d k n events o : lookup f P = Some d -> takes types d vs -> charge f vs k ->
@@ -160,38 +189,14 @@ Section Costs.
         match fields_if c (eval s t) with Some vs => costs (combine xs vs ++ s) yes | None => costs s no end
     | Test t p yes no => costs s (if matches p (eval s t) then yes else no)
     | Never => fun _ _ _ => False
+    | Fresh => picks
     end.
   Proof.
     apply alike_iff. split.
-    - destruct 1 as [| | | | | | ? ? ? ? ? ? ? ? ? ? -> | ? ? ? ? ? ? ? ? ? -> |];
+    - destruct 1 as [| | | | | | ? ? ? ? ? ? ? ? ? ? -> | ? ? ? ? ? ? ? ? ? -> | |];
         try easy; econstructor; eauto.
-    - destruct e; [intros (-> & -> & ->) | intros [] .. | destruct (fields_if _ _) eqn:? | | easy];
+    - destruct e; [intros (-> & -> & ->) | intros [] .. | destruct (fields_if _ _) eqn:? | | easy | intros []];
         eauto using costs.
-  Qed.
-
-  Lemma one_run s e n events o : costs s e n events o -> forall v, events = [] -> o = Returns v ->
-    forall m others p, costs s e m others p -> others = [] /\ p = Returns v.
-  Proof.
-    induction 1; intros u empty result ? ? ? other; try easy; invert other; try congruence; eauto.
-    - replace d0 with d in * by congruence. eauto.
-    - apply app_eq_nil in empty as [-> ->].
-      match goal with H : costs s a _ ?e _, _ : costs _ b _ ?l p |- ?e ++ ?l = _ /\ _ =>
-        destruct (IHcosts1 v eq_refl eq_refl _ _ _ H) as [-> [= ->]] end. cbn. eauto.
-    - apply app_eq_nil in empty as [-> ->].
-      match goal with H : costs s a _ _ (Stops _ _) |- _ =>
-        destruct (IHcosts1 v eq_refl eq_refl _ _ _ H) as [_ [=]] end.
-    - replace vs0 with vs in * by congruence. eauto.
-  Qed.
-
-  Lemma silent_code (cheap : Prop) s e n v :
-    costs s e n [] (Returns v) -> (cheap -> n = 0) -> silent cheap (costs s e) v.
-  Proof. intros ran. split; [eauto | now apply (one_run _ _ _ _ _ ran)]. Qed.
-
-  Lemma silent_call (cheap : Prop) f vs n v :
-    calls f vs n [] (Returns v) -> (cheap -> n = 0) -> silent cheap (calls f vs) v.
-  Proof.
-    intros ran. split; [eauto |]. inversion ran as [d ? ? ? ? ? _ _ inner]; subst.
-    intros ? ? ? [d']. replace d' with d in * by congruence. eapply (one_run _ _ _ _ _ inner); eauto.
   Qed.
 
   Lemma costs_coincide s e n events o : costs s e n events o ->
@@ -207,6 +212,7 @@ Section Costs.
       rewrite !lookup_app, same; now rewrite ?used, ?orb_true_r.
     - apply costs_no, IHcosts; auto. intros ? used. apply same. now rewrite used, !orb_true_r.
     - apply costs_test, IHcosts. destruct (matches _ _); intros ? used; apply same; now rewrite used, ?orb_true_r.
+    - constructor.
   Qed.
 
   Lemma alike_coincide s s' e : coincide (fun x => mentions x e) s s' -> alike (costs s e) (costs s' e).
@@ -280,25 +286,36 @@ Proof.
   all: exists (n + k'), (early ++ others); repeat split; eauto using andthen; lia.
 Qed.
 
-Lemma skip_silent cheap A v K : silent cheap A v ->
+Lemma picks_anything m (bound : nat -> nat -> Prop) A K :
+  ((forall v, simulated m bound (K v) A) -> simulated m bound (andthen picks K) A) /\
+  (simulated m bound A (K (Atom 0)) -> simulated m bound A (andthen picks K)).
+Proof.
+  split; intros same ? ? ? kind ran.
+  - destruct ran as [? ? ? ? ? ? first | ? ? ? ? first]; invert first. eapply same; eauto.
+  - apply same in ran as (k & others & ? & ? & ran); auto. exists k, others. repeat split; auto.
+    exact (then_returns _ _ _ _ _ _ _ _ (picked _) ran).
+Qed.
+
+Lemma skip_silent cheap A v K : silently_gives cheap A v ->
   covered (andthen A K) (K v) /\
   forall n events o, K v n events o -> exists k, andthen A K k events o /\ (cheap -> k = n).
 Proof.
-  intros [(k & ran & zero) only]. split.
-  - intros ? ? ? [? ? ? n ? ? [-> [= ->]]%only | ? ? ? ? [_ [=]]%only]. exists n. split; [lia | auto].
+  intros [[(k & u & ran & zero) only] same]. rewrite (same _ _ _ ran) in ran. split.
+  - intros ? ? ? [? ? ? n ? ? first | ? ? ? ? (_ & ? & [=])%only].
+    destruct (only _ _ _ first) as [-> _]. apply same in first as ->. exists n. split; [lia | auto].
   - intros n events o rest. exists (k + n). split; [| intros ->%zero; auto].
     now apply (then_returns _ _ _ _ _ _ _ _ ran).
 Qed.
 
 (** A run that stops in [A] never paid for [B], so [B] may go first only if that is free. *)
 Lemma swapped m A B (C : value -> value -> priced) :
-  m = Commuting \/ (exists u, silent False A u) \/ (exists v, silent (m = Stopping) B v) ->
+  m = Commuting \/ silent False A \/ silent (m = Stopping) B ->
   improves m (andthen A (fun u => andthen B (C u))) (andthen B (fun v => andthen A (fun u => C u v))).
 Proof.
   intros why.
   assert (order : forall n a u k b v c, A n a (Returns u) -> B k b (Returns v) ->
     related m (a ++ b ++ c) (b ++ a ++ c) /\ related m (b ++ a ++ c) (a ++ b ++ c)).
-  { intros n a u k b v c ranA ranB. destruct why as [-> | [(? & _ & only) | (? & _ & only)]].
+  { intros n a u k b v c ranA ranB. destruct why as [-> | [[_ only] | [_ only]]].
     - split; apply Permutation_app_swap_app.
     - now apply only in ranA as [-> _].
     - now apply only in ranB as [-> _]. }
@@ -306,8 +323,8 @@ Proof.
   all: destruct ran as [n a u ? ? ? first [k b v j c o second rest | k b op vs second] | n a op vs first].
   1: destruct (order _ _ _ _ _ _ c first second). 4: destruct (order _ _ _ _ _ _ c second first).
   1, 4: exists (k + (n + j)), (b ++ a ++ c); repeat split; eauto using andthen; lia.
-  all: cbn in kind; subst m; destruct why as [[=] | [(w & (j & ran & _) & only) | (w & (j & ran & zero) & only)]].
-  all: try (now apply only in first as []); try (now apply only in second as []).
+  all: cbn in kind; subst m; destruct why as [[=] | [[(j & w & ran & _) only] | [(j & w & ran & zero) only]]].
+  all: try (now apply only in first as (_ & ? & ?)); try (now apply only in second as (_ & ? & ?)).
   - apply only in first as [-> _]. exists k, b. repeat split; [lia | now constructor].
   - rewrite zero in ran by auto. exists (0 + n), ([] ++ a). repeat split; eauto using andthen.
   - apply only in first as [-> _]. exists k, b. repeat split. now constructor.

@@ -65,6 +65,7 @@ Section Facts.
       | Calls f vs K => after R w f vs (resume K)
       | Does _ _ t K => fresh w (Data t) (resume K)
       | Dead => true
+      | Picks K => fresh w Any (resume K)
       end
     end.
 
@@ -78,13 +79,14 @@ Section Facts.
 
   Fixpoint ends (fuel : nat) R (may_call : world -> value -> name -> list value -> bool) w self c : bool :=
     match fuel with 0 => false | S fuel =>
+      let resume K z w v := ends fuel R may_call w (fill z self) (give v (fill_frames z K)) in
       match step w c with
       | Next c => ends fuel R may_call w self c
       | Ask q c => ask w q (fun z w => ends fuel R may_call w (fill z self) (fill_state z c))
       | Final _ => true
-      | Calls f vs K => may_call w self f vs &&&
-          after R w f vs (fun z w v => ends fuel R may_call w (fill z self) (give v (fill_frames z K)))
+      | Calls f vs K => may_call w self f vs &&& after R w f vs (resume K)
       | Does _ _ _ _ | Dead => false
+      | Picks K => fresh w Any (resume K)
       end
     end.
 
@@ -167,6 +169,8 @@ Section Facts.
     - inversion ran as [j ? u k ? ? first rest |]; subst. eapply resume; [| exact rest |]; [lia |].
       invert first. eapply fresh_sound; eauto. now apply has_data.
     - easy.
+    - inversion ran as [j ? u k ? ? first rest |]; subst. eapply resume; [| exact rest |]; [lia |].
+      eapply picked_sound; eauto.
   Qed.
 
   Definition true_results (R : list result) : Prop :=
@@ -187,10 +191,7 @@ Section Facts.
   Hypotheses (macros_free : macros_are_free macros free) (results_true : true_results R).
   Notation calls := (calls types matches P free).
 
-  Definition finishes (A : priced) : Prop := exists n v, A n [] (Returns v) /\ (cheap = true -> n = 0).
-
-  Lemma finishes_covered A B : covered A B -> finishes A -> finishes B.
-  Proof. intros AB (n & v & (m & ? & ?)%AB & zero). exists m, v. split; auto. intros ?%zero. lia. Qed.
+  Notation finishes := (silent (cheap = true)).
 
   Lemma respected {f vs n events v} : calls f vs n events (Returns v) -> respects R f vs v.
   Proof. intros. eapply results_true, calls_called. eauto. Qed.
@@ -202,18 +203,20 @@ Section Facts.
     finishes (meaning types P matches free (fill_state r c)).
   Proof.
     intros assumed. induction fuel as [| fuel IH]; [easy |]. intros w self c r ok M own.
-    eapply finishes_covered; [apply (step_alike _ _ _ macros _ _ grammar_is_ok c macros_free M) |].
+    eapply silent_alike; [apply alike_sym, (step_alike _ _ _ macros _ _ grammar_is_ok c macros_free M) |].
+    assert (resume : forall K v,
+      continues (fun z w v => ends fuel R may_call w (fill z self) (give v (fill_frames z K))) r v ->
+      finishes (waiting types P matches free (fill_frames r K) v)).
+    { intros K ? (z & w' & u & r' & rest & M' & same & <-). rewrite <- same in own.
+      exact (silent_alike _ _ _ (resumed free u K same) (IH _ _ _ _ rest M' own)). }
     cbn [ends] in ok. destruct (step w c); try easy; cbn [effect].
     - eauto.
     - apply (ask_sound _ _ _ M) in ok as (z & w' & r' & ok & M' & same).
       rewrite <- (follows_state same). eapply IH; eauto. now rewrite same.
-    - now eexists 0, _.
-    - apply both in ok as [(n & v & first & zero)%(assumed _ _ _ _ _ M own) ok].
-      apply (after_sound M (respected first)) in ok as (z & w' & u & r' & ok & M' & same & <-).
-      rewrite <- same in own.
-      destruct (finishes_covered _ _ (proj1 (resumed free u K same)) (IH _ _ _ _ ok M' own)) as (m & v & rest & zero').
-      exists (n + m), v. split; [exact (then_returns _ _ _ _ _ _ _ _ first rest) |].
-      intros. now rewrite zero, zero'.
+    - apply silent_gives.
+    - apply both in ok as [first%(assumed _ _ _ _ _ M own) ok]. apply (silent_then _ _ _ first).
+      intros n v ran. apply resume, (after_sound M (respected ran) ok).
+    - apply (silent_then _ _ _ (silent_picks _)). intros n v _. eapply resume, picked_sound; eauto.
   Qed.
 
   Definition true_silences (S : list silence) : Prop :=
@@ -230,8 +233,9 @@ Section Facts.
     destruct (enter _ _ _ _ _ _ _) eqn:E; [| easy]. pose proof (models_entry _ _ matches _ _ F) as M.
     eapply ends_sound with (V := argument (subject it) vs) in ok; [| | exact M |].
     - apply (enter_sound _ _ _ _ free grammar_is_ok M) in E as (B & E & same). rewrite E in ok.
-      apply (finishes_covered _ _ (proj1 (then_right B))) in ok as (n & v & ran & zero).
-      rewrite (push_new _ F) in same. exists ((if cheap then 0 else 1) + n), v. split.
+      apply (silent_alike _ _ _ (then_right B)) in ok as [(n & v & ran & zero) only].
+      rewrite (push_new _ F) in same. split; [| intros ? ? ? (? & ? & _ & _ & ?)%same; eauto].
+      exists ((if cheap then 0 else 1) + n), v. split.
       + apply same. eexists _, n. repeat split; auto. destruct cheap; [right | left]; auto.
       + intros yes. now rewrite zero, yes.
     - intros w r self f us M' own (other & ? & [[<- ?]%(applies_sound M') order]%both)%some_in.

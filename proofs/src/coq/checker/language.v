@@ -31,7 +31,8 @@ Coercion Use : string >-> term.
 Arguments cons {A}%type_scope & a l%list_scope.
 
 (** [Do] is an opaque operation: any other Rust, on the variables that it mentions. [Case] tests
-    for a constructor, and [Test] for any other pattern, such as a number. *)
+    for a constructor, and [Test] for any other pattern, such as a number. [Fresh] gives an
+    address, which may be any value. *)
 Inductive code :=
 | Return (result : term)
 | Call (function : name) (arguments : list term)
@@ -39,15 +40,25 @@ Inductive code :=
 | Let (x : name) (first rest : code)
 | Case (subject : term) (constructor : name) (fields : list name) (yes no : code)
 | Test (subject : term) (pattern : name) (yes no : code)
-| Never.
+| Never
+| Fresh.
 
 Notation "x <- a ;; b" := (Let x a b) (at level 61, a at next level, right associativity).
+
+(** A variable that operations may change, or tell from an equal one, holds a place: an address and
+    its first contents. A claim covers all choices of addresses, so also those that keep any two
+    places apart. The places of one pattern share an address, and each has its own [part]. *)
+Definition place (part : name) (first : term) : code :=
+  "@address" <- Fresh;; Return (New "(place)" [Use "@address"; New part []; first]).
+Definition place_beside (other : term) (part : name) (first : term) : code :=
+  Case other "(place)" ["@address"; "_"; "_"] (Return (New "(place)" [Use "@address"; New part []; first])) Never.
 
 (** A match takes the first arm whose conditions all hold. *)
 Definition condition := code -> code -> code.
 Definition is subject constructor fields : condition := Case subject constructor fields.
 Definition like subject pattern : condition := Test subject pattern.
-Definition call_it subject x : condition := fun yes _ => x <- Return subject;; yes.
+Definition having x first : condition := fun yes _ => x <- first;; yes.
+Definition call_it subject x : condition := having x (Return subject).
 Definition guard test : condition := fun yes no => "if" <- test;; Case "if" "true" [] yes no.
 Definition when (conditions : list condition) (body otherwise : code) : code :=
   fold_right (fun holds yes => holds yes otherwise) body conditions.
@@ -105,7 +116,8 @@ Section Runs.
   | runs_no s t c xs yes no events o : fields_if c (eval s t) = None ->
       runs s no events o -> runs s (Case t c xs yes no) events o
   | runs_test s t p yes no events o : runs s (if matches p (eval s t) then yes else no) events o ->
-      runs s (Test t p yes no) events o.
+      runs s (Test t p yes no) events o
+  | runs_fresh s v : runs s Fresh [] (Returns v).
 
   (** The function [f], on arguments of its types, can run with these events and this outcome. *)
   Definition called (f : name) (vs : list value) (events : list event) (o : outcome) : Prop :=

@@ -52,6 +52,7 @@ Section Replay.
           end
       | Test t p yes no => replay fuel answers s (if matches p (eval s t) then yes else no)
       | Never => None
+      | Fresh => Some ([], Atom 0, answers)
       end
     end.
 
@@ -76,6 +77,7 @@ Section Replay.
       apply IH in first, second. eauto using runs_let.
     - destruct (fields_if _ _) eqn:?; intros ?%IH; eauto using runs_yes, runs_no.
     - intros ?%IH. now constructor.
+    - intros [= <- <- _]. constructor.
   Qed.
 
   Lemma by_replay f vs events v :

@@ -38,8 +38,8 @@ Section Improvement.
     exists others, related m events others /\ runs new s e others o.
   Proof.
     induction n as [n cheaper] using lt_wf_ind.
-    induction 1 as [| s f ts d k j events o L typed paid inner IH | | | ? ? ? ? ? ? ? ? ? ? first IH _ IH' | | | |];
-      intros less kind; try solve [eauto using runs_return, runs_do, runs_stop].
+    induction 1 as [| s f ts d k j events o L typed paid inner IH | | | ? ? ? ? ? ? ? ? ? ? first IH _ IH' | | | | |];
+      intros less kind; try solve [eauto using runs_return, runs_do, runs_stop, runs_fresh].
     - destruct (improved f) as [same | (d0 & d' & L0 & L' & same & better)].
       + destruct IH as (others & ? & ?); [lia | auto |]. rewrite <- same in L. eauto using runs_call.
       + replace d0 with d in * by congruence.
@@ -70,8 +70,8 @@ Section Improvement.
   Lemma backward : carries m new old.
   Proof.
     intros s e events o kind ran. revert kind.
-    induction ran as [| s f ts d events o L typed _ IH | | | ? ? ? ? ? ? ? ? first IH _ IH' | | | |];
-      intros kind; try solve [eauto using runs_return, runs_do, runs_stop].
+    induction ran as [| s f ts d events o L typed _ IH | | | ? ? ? ? ? ? ? ? first IH _ IH' | | | | |];
+      intros kind; try solve [eauto using runs_return, runs_do, runs_stop, runs_fresh].
     - destruct (IH kind) as (? & ? & ran).
       destruct (call_back _ _ _ _ _ L typed kind ran) as (? & ? & ? & ? & ? & ?).
       eauto using runs_call, related_trans.
@@ -295,7 +295,7 @@ Section Derivation.
 
   Lemma alias_sound P f g : is_alias P f g = true -> equivalent commute (run types P f) (run types P g).
   Proof.
-    unfold is_alias. destruct (lookup f P) as [[ps [| h ts | | | | |]] |] eqn:L, (lookup g P) as [d' |] eqn:L'; try easy.
+    unfold is_alias. destruct (lookup f P) as [[ps [| h ts | | | | | |]] |] eqn:L, (lookup g P) as [d' |] eqn:L'; try easy.
     intros [[->%String.eqb_eq same%names_equal]%both passed%equal_lists]%both m _ matches vs.
     assert (args : Forall2 (fits types) (map snd ps) vs -> map (eval (combine (map fst ps) vs)) ts = vs).
     { intros F. apply (f_equal (map (fill (push vs Atom)))) in passed. unfold scope_of in passed.

@@ -37,7 +37,8 @@ Inductive move :=
 | Final (v : value)
 | Calls (f : name) (vs : list value) (K : list frame)
 | Does (op : name) (vs : list value) (t : name) (K : list frame)
-| Dead.
+| Dead
+| Picks (K : list frame).
 
 Section Steps.
   Variables (types : declarations) (shapes : grammar) (P : program).
@@ -79,6 +80,7 @@ Section Steps.
         | None => Ask (Whether p (eval s t)) c
         end
     | Never => Dead
+    | Fresh => Picks K
     end.
 
   (** Goes on with [k] in each world that answers the question. *)
@@ -119,6 +121,7 @@ Section Steps.
     | Calls f vs K => andthen (calls f (map (fill r) vs)) (waiting (fill_frames r K))
     | Does op vs t K => andthen (does types op (map (fill r) vs) t) (waiting (fill_frames r K))
     | Dead => fun _ _ _ => False
+    | Picks K => andthen picks (waiting (fill_frames r K))
     end.
 
   Lemma within_sound r w v : models r w -> forall s, within w v s = true -> has s (fill r v).
@@ -174,6 +177,9 @@ Section Steps.
     intros M held ok. assert (follows (fun j => Atom (S j)) r (push [v] r)) by now apply follows_atoms.
     eexists _, _, _, (push [v] r). split; [exact ok |]. auto using models_grow.
   Qed.
+
+  Lemma picked_sound {r w k} v : models r w -> fresh w Any k = true -> continues k r v.
+  Proof. intros M. apply (fresh_sound M). now constructor. Qed.
 
   Lemma give_sound r v K :
     alike (meaning (fill_state r (give v K))) (waiting (fill_frames r K) (fill r v)).
@@ -245,6 +251,7 @@ Section Steps.
       apply find_some in found as [there [->%String.eqb_eq <-%equal_sound]%both].
       now rewrite (proj2 M _ _ _ there) in first.
     - apply (after _ _ _ first), exactly, alike_iff. split; [intros [] |]; easy.
+    - now apply exactly.
   Qed.
 
   Lemma step_alike {r w} c : macros_are_free -> models r w ->

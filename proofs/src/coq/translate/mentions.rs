@@ -8,6 +8,7 @@ use lwf_core::rust::one_line;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 
 /// Stands for `#` until the tokens are text, where a literal may hold one too.
 const NUMBER: &str = "lwf_operand_";
@@ -112,8 +113,20 @@ pub fn label(op: &Op) -> String {
         });
         each.collect()
     }
-    let names: Vec<&Ident> = op.uses.iter().map(|(name, _)| name).collect();
-    one_line(numbered(op.code.to_token_stream(), &names)).replace(NUMBER, "#")
+    /// `P { x, y }` and `P { y, x }` would both be `P { #1, #2 }`.
+    struct NameFields;
+    impl VisitMut for NameFields {
+        fn visit_field_value_mut(&mut self, field: &mut syn::FieldValue) {
+            field.colon_token.get_or_insert_default();
+            visit_mut::visit_field_value_mut(self, field);
+        }
+    }
+    let mut code: syn::Expr = (*op.code).clone();
+    NameFields.visit_expr_mut(&mut code);
+    // A macro such as `stringify!` tells variables apart by their names.
+    let names: Vec<&Ident> =
+        op.uses.iter().map(|(name, _)| name).filter(|_| !op.verbatim).collect();
+    one_line(numbered(code.to_token_stream(), &names)).replace(NUMBER, "#")
 }
 
 pub fn pattern_text(pattern: &syn::Pat) -> String {

@@ -1,6 +1,7 @@
 //! From the IR to the language that Coq is told about. Pointers and Rust's types are left out.
 
 mod mentions;
+mod places;
 mod scope;
 
 pub use mentions::Enums;
@@ -13,6 +14,7 @@ use lwf_core::ir::{self, Body, Chain, Expr, Link, Name, Program, Value, Var};
 use super::Translated;
 use super::code::{Callee, Code, Constructor, Function, Term};
 use mentions::fields_of;
+use places::Places;
 use scope::Scope;
 
 /// Templates can have instances without end.
@@ -22,6 +24,7 @@ pub struct Translator<'a> {
     source: &'a Program,
     /// The fields of each constructor, in the order in which Coq has them.
     fields: BTreeMap<Name, Vec<Name>>,
+    places: Places,
     /// What has been called so far, by its name in Coq.
     pub called: BTreeMap<String, Link>,
 }
@@ -47,7 +50,8 @@ pub fn name_of(link: &Link, value: &dyn Fn(&str) -> String) -> String {
 
 impl<'a> Translator<'a> {
     pub fn new(source: &'a Program) -> Translator<'a> {
-        Translator { source, fields: fields_of(source), called: BTreeMap::new() }
+        let (fields, places) = (fields_of(source), Places::of(source));
+        Translator { source, fields, places, called: BTreeMap::new() }
     }
 
     pub fn callee(&mut self, link: &Link) -> Callee {
@@ -70,10 +74,12 @@ impl<'a> Translator<'a> {
 
     /// `name` as another name for `link`.
     pub fn alias(&mut self, name: &str, link: &Link, params: &[Var]) -> Translated<Function> {
+        // It only passes its arguments on, so they get no places here.
+        let params: Vec<Var> = params.iter().map(|it| it.with(|it| it.origin = None)).collect();
         let args: Vec<Value> = params.iter().cloned().map(Value::Var).collect();
         let call =
             ir::Call { chain: link.clone().into(), args, span: proc_macro2::Span::call_site() };
-        self.define(name, params, &Expr::Call(call), Marks::default())
+        self.define(name, &params, &Expr::Call(call), Marks::default())
     }
 
     /// The functions of the source that have been called, and all that they call, less those `known`.
@@ -116,10 +122,13 @@ impl<'a> Translator<'a> {
         marks: Marks,
     ) -> Translated<Function> {
         let mut scope = Scope::new(self, marks);
-        let params: Vec<String> = params.iter().map(|param| scope.bind(param)).collect();
+        let names: Vec<String> = params.iter().map(|param| scope.bind(param)).collect();
+        let places: Vec<(String, Code)> = scope.places(params)?;
         let body: Code =
             scope.code(body).map_err(|why| format!("in `{}`, {why}", ir::spelling(name)))?;
-        Ok(Function { name: name.into(), params, body })
+        let body: Code =
+            places.into_iter().rfold(body, |rest, (name, place)| Code::bind(&name, place, rest));
+        Ok(Function { name: name.into(), params: names, body })
     }
 
     fn constructor(&self, original: &Name, arity: usize) -> Rc<Constructor> {

@@ -6,15 +6,25 @@ use lwf_core::ir::{self, Expr, Name, Op, Pattern, Scrutinee, Value, Var};
 use lwf_core::kernel::shapes;
 
 use super::mentions::{label, pattern_text};
+use super::places::Site;
 use super::{Marks, Translator};
 use crate::coq::Translated;
-use crate::coq::code::{Arm, Callee, Code, Condition, Constructor, PASSED_ON, Term};
+use crate::coq::code::{Arm, Callee, Code, Condition, Constructor, PASSED_ON, Place, Term};
 
 pub struct Scope<'a, 'b> {
     translator: &'b mut Translator<'a>,
     marks: Marks<'b>,
     /// Innermost last. A name with no number is not the user's.
     names: Vec<(Option<u32>, String)>,
+    /// The variables among `names` that hold places.
+    places: Vec<Held>,
+}
+
+struct Held {
+    name: String,
+    site: Site,
+    /// The variable whose address it shares.
+    first_of_group: String,
 }
 
 /// The way down from a whole pattern: a constructor, and one of its fields.
@@ -22,7 +32,7 @@ type Path<'a> = [(&'a Name, &'a Name)];
 
 impl<'a, 'b> Scope<'a, 'b> {
     pub fn new(translator: &'b mut Translator<'a>, marks: Marks<'b>) -> Scope<'a, 'b> {
-        Scope { translator, marks, names: Vec::new() }
+        Scope { translator, marks, names: Vec::new(), places: Vec::new() }
     }
 
     pub fn code(&mut self, expr: &Expr) -> Translated<Code> {
@@ -34,6 +44,16 @@ impl<'a, 'b> Scope<'a, 'b> {
             Expr::Let(var, first, rest) => {
                 let first: Code = self.code(first)?;
                 let name: String = self.bind(var);
+                // One binding, since a swap moves one or passes one.
+                let first: Code = match first {
+                    Code::Return(value) => {
+                        self.place(var, &name, value.clone()).unwrap_or(Code::Return(value))
+                    }
+                    _ => match self.place(var, &name, Term::Use(PASSED_ON.into())) {
+                        Some(place) => Code::bind(PASSED_ON, first, place),
+                        None => first,
+                    },
+                };
                 let code: Code = self.code(rest)?;
                 if self.marks.swap.is_some_and(|it| std::ptr::eq(it, expr)) {
                     self.swap(&name, first, rest, code)?
@@ -50,14 +70,51 @@ impl<'a, 'b> Scope<'a, 'b> {
                 }
             },
         };
-        self.names.truncate(outside);
+        self.leave(outside);
         Ok(code)
+    }
+
+    /// Forgets all names but the first `outside`.
+    fn leave(&mut self, outside: usize) {
+        self.names.truncate(outside);
+        self.places.retain(|it| self.names.iter().any(|(_, name)| *name == it.name));
+    }
+
+    /// The code that makes the place of `var`, if it has one, which is then known as `name`.
+    fn place(&mut self, var: &Var, name: &str, first: Term) -> Option<Code> {
+        let site: Site = self.translator.places.site(var)?;
+        let latest: Option<&Held> = self.places.iter().rfind(|it| it.site.group == site.group);
+        // If this part is there already, the pattern has been matched again.
+        let is_open = |first: &String| {
+            !self.places.iter().any(|it| it.first_of_group == *first && it.site == site)
+        };
+        let beside: Option<String> = latest.map(|it| it.first_of_group.clone()).filter(is_open);
+        let first_of_group: String = beside.clone().unwrap_or_else(|| name.into());
+        self.places.push(Held { name: name.into(), site, first_of_group });
+        let immutable: Option<u32> = var.origin.filter(|_| !var.mutable);
+        Some(Code::Place(Place { first, part: site.part, beside, immutable }))
+    }
+
+    /// Bindings that put each of these variables in its place, if it has one.
+    pub fn places<'v>(
+        &mut self,
+        vars: impl IntoIterator<Item = &'v Var>,
+    ) -> Translated<Vec<(String, Code)>> {
+        let mut bindings: Vec<(String, Code)> = Vec::new();
+        for var in vars {
+            let name: String = self.name(var)?;
+            bindings.extend(self.place(var, &name, Term::Use(name.clone())).map(|it| (name, it)));
+        }
+        Ok(bindings)
     }
 
     /// `name <- first; rest`, marked for the checker. `code` is the translation of `rest`.
     fn swap(&mut self, name: &str, first: Code, rest: &Expr, code: Code) -> Translated<Code> {
+        let has_place = |var: &&Var| self.translator.places.site(var).is_some();
+        let runs_code =
+            |arm: &ir::Arm| arm.guard.is_some() || arm.pattern.binders().iter().any(has_place);
         let code: Code = match rest {
-            Expr::Match(branch) if branch.arms.iter().any(|arm| arm.guard.is_some()) => {
+            Expr::Match(branch) if branch.arms.iter().any(|arm| runs_code(arm)) => {
                 choose_first(code)
             }
             // The checker goes by cases on a value before it compares calls.
@@ -104,11 +161,18 @@ impl<'a, 'b> Scope<'a, 'b> {
             let outside: usize = self.names.len();
             let mut conditions: Vec<Condition> = Vec::new();
             self.pattern(subject, &arm.pattern, branch, &[], &mut conditions)?;
+            // A step may move the variables that the guard does not read into the arm.
+            let is_read = |var: &&Var| arm.guard.iter().any(|it| it.variables().contains(var));
+            let (early, late): (Vec<&Var>, Vec<&Var>) =
+                arm.pattern.binders().into_iter().partition(is_read);
+            let having = |(name, place): (String, Code)| Condition::Having(name, place);
+            conditions.extend(self.places(early)?.into_iter().map(having));
             if let Some(guard) = &arm.guard {
                 conditions.push(Condition::Guard(self.operation(guard)?));
             }
+            conditions.extend(self.places(late)?.into_iter().map(having));
             arms.push(Arm { conditions, body: self.code(&arm.body)? });
-            self.names.truncate(outside);
+            self.leave(outside);
         }
         Ok(Code::Match(arms))
     }
@@ -181,7 +245,7 @@ impl<'a, 'b> Scope<'a, 'b> {
 
     fn term(&self, value: &Value) -> Translated<Term> {
         Ok(match value {
-            Value::Var(var) => self.variable(var)?,
+            Value::Var(var) => Term::Use(self.name(var)?),
             Value::Wrap(_, inner) => self.term(inner)?,
             Value::Constant(op) => match label(op).parse().map(Constructor::boolean) {
                 Ok(constructor) => Term::New(constructor, Vec::new()),
@@ -202,13 +266,13 @@ impl<'a, 'b> Scope<'a, 'b> {
     }
 
     fn uses(&self, op: &Op) -> Translated<Vec<Term>> {
-        op.uses.iter().map(|(_, var)| self.variable(var)).collect()
+        op.uses.iter().map(|(_, var)| self.name(var).map(Term::Use)).collect()
     }
 
-    fn variable(&self, var: &Var) -> Translated<Term> {
+    fn name(&self, var: &Var) -> Translated<String> {
         let found = self.names.iter().rev().find(|(id, _)| *id == Some(var.id));
         found
-            .map(|(_, name)| Term::Use(name.clone()))
+            .map(|(_, name)| name.clone())
             .ok_or_else(|| format!("`{}` is not in scope", var.ident))
     }
 
