@@ -79,6 +79,12 @@ pub enum Term {
     New(Rc<Constructor>, Vec<Term>),
     /// A literal or a constant, with the variables that it mentions.
     Constant(String, Vec<Term>),
+    /// `&x`, where the front end cannot tell that `x` stays as it is. It is read as `x`.
+    Borrow {
+        name: String,
+        /// No code can have changed `x` since it was bound.
+        is_unchanged: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -163,8 +169,7 @@ impl Code {
     fn written(&self, types: &Types) -> String {
         let nested = |code: &Code| format!("(\n{})", textwrap::indent(&code.written(types), "  "));
         match self {
-            Code::Return(Term::Use(name)) => format!("Return {}", string(name)),
-            Code::Return(term) => format!("Return ({})", term.written()),
+            Code::Return(term) => format!("Return {}", term.operand()),
             Code::Call(callee, args) if callee.is_arbitrary => {
                 format!("Call ({}) {}", callee.written(), terms(args))
             }
@@ -256,7 +261,7 @@ impl Condition {
 impl Term {
     fn written(&self) -> String {
         match self {
-            Term::Use(name) => string(name),
+            Term::Use(name) | Term::Borrow { name, .. } => string(name),
             Term::New(constructor, fields) => {
                 format!("New {} {}", string(&constructor.name), terms(fields))
             }
@@ -265,7 +270,10 @@ impl Term {
     }
 
     fn operand(&self) -> String {
-        if let Term::Use(name) = self { string(name) } else { format!("({})", self.written()) }
+        match self {
+            Term::Use(_) | Term::Borrow { .. } => self.written(),
+            _ => format!("({})", self.written()),
+        }
     }
 }
 

@@ -147,7 +147,9 @@ impl<'a> Run<'a> {
 
 fn eval(term: &Term, scope: &Scope) -> Option<Value> {
     match term {
-        Term::Use(name) => scope.iter().rev().find(|(own, _)| own == name).map(|it| it.1.clone()),
+        Term::Use(name) | Term::Borrow { name, .. } => {
+            scope.iter().rev().find(|(own, _)| own == name).map(|it| it.1.clone())
+        }
         Term::New(constructor, fields) => {
             Some(Value::Con(constructor.name.clone(), eval_all(fields, scope)?))
         }

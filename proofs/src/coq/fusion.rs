@@ -9,7 +9,7 @@ use super::hints::{Definitions, Setting};
 use super::rounds::{History, Translation};
 use super::text::{comment, paragraphs, rows, string};
 use super::translate::Enums;
-use super::types::Types;
+use super::types::{Inference, Types};
 use super::{Claim, Part, Translated, example, relation};
 
 /// Coq's names for this fusion start with `stem`.
@@ -21,6 +21,10 @@ pub fn part(history: &History, commutes: bool, enums: &Enums, stem: &str) -> Tra
     }
     let mut types: Types = translation.inference().finish(enums)?;
     translation.narrow(&mut types);
+    // A step may have moved a borrow to where its variable has changed.
+    let mut with_fused: Inference = translation.inference();
+    translation.fused().into_iter().for_each(|function| with_fused.read(function));
+    with_fused.settle(enums)?;
 
     let base: String = match translation.introduced[..] {
         [] => format!("{stem}_source"),

@@ -31,6 +31,14 @@ pub struct Inference {
     signatures: BTreeMap<String, Signature<usize>>,
     answers: BTreeMap<String, usize>,
     places: BTreeMap<u32, usize>,
+    borrows: Vec<Borrow>,
+}
+
+struct Borrow {
+    variable: usize,
+    expected: usize,
+    /// The variable's name, if it may have changed since it was bound.
+    changed: Option<String>,
 }
 
 #[derive(Default)]
@@ -86,7 +94,8 @@ impl Inference {
         self.unify(a.output, b.output);
     }
 
-    pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
+    /// Draws the conclusions that need all the code to have been read.
+    pub fn settle(&mut self, enums: &Enums) -> Translated<()> {
         let mut first: BTreeMap<&str, usize> = BTreeMap::new();
         for node in 0..self.nodes.len() {
             let root: usize = self.root(node);
@@ -97,6 +106,27 @@ impl Inference {
                 self.unify(node, other);
             }
         }
+        // One function may borrow values of several types, so a borrow has its variable's type only
+        // where it is wanted as data.
+        while let Some(&Borrow { variable, expected, .. }) = self.borrows.iter().find(|it| {
+            let root: usize = self.root(it.expected);
+            !self.nodes[root].cases.is_empty() && root != self.root(it.variable)
+        }) {
+            self.unify(variable, expected);
+        }
+        let mut matched =
+            self.borrows.iter().filter(|it| self.nodes[self.root(it.expected)].is_matched);
+        match matched.find_map(|it| it.changed.as_deref()) {
+            Some(name) => Err(format!(
+                "`&{name}` is taken apart, and `{name}` may have changed since it was bound; \
+                 bind it with a `let` that states its type, as in `let {name}: T = …`"
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
+        self.settle(enums)?;
         let is_data =
             |it: &usize| self.nodes[*it].merged_into.is_none() && !self.nodes[*it].cases.is_empty();
         let data: Vec<usize> = (0..self.nodes.len()).filter(is_data).collect();
@@ -265,6 +295,12 @@ impl Inference {
                 let (node, parts): (usize, Vec<usize>) = self.built_by(constructor);
                 fields.iter().zip(parts).for_each(|(field, part)| self.term(field, scope, part));
                 self.unify(node, expected);
+            }
+            Term::Borrow { name, is_unchanged } => {
+                let variable: usize = self.fresh();
+                self.term(&Term::Use(name.clone()), scope, variable);
+                let changed = (!is_unchanged).then(|| name.trim_end_matches('\'').into());
+                self.borrows.push(Borrow { variable, expected, changed });
             }
             Term::Constant(text, parts) => {
                 let root: usize = self.root(expected);

@@ -189,6 +189,49 @@ fn what_has_no_translation_is_refused_by_name() {
 }
 
 #[test]
+fn a_borrow_is_its_variable_unless_that_may_have_changed() {
+    let export = |statements: &str| {
+        let text = format!(
+            "#[fuse] mod m {{
+                enum List {{ Nil, Cons(u8, Box<List>) }}
+                fn expand(xs: &List) -> List {{
+                    match xs {{
+                        List::Nil => List::Nil,
+                        List::Cons(x, _) => {{ {statements} List::Cons(1, Box::new(expand(&next))) }}
+                    }}
+                }}
+                fn sum(xs: List) -> u8 {{ match xs {{ List::Nil => 0, List::Cons(x, xs) => sum(*xs) + x }} }}
+                #[fuse] fn total(xs: &List) -> u8 {{ sum(expand(xs)) }}
+            }}"
+        );
+        lwf_with_stdin(&["fuse", "-", "--format", "coq"], text.as_bytes())
+    };
+    for statements in [
+        "let next = look_up(x);",
+        r#"let next = look_up(x); note(&next); println!("{next:?}");"#,
+        "let next: List = look_up(x); next.note();",
+    ] {
+        let ran = export(statements);
+        let fused = sentence(ran.exits(0), "Definition total_fused");
+        assert!(fused.contains(r#"Call "total" ["next"]"#), "{fused}");
+    }
+    export("let next = look_up(x); next.shorten();").fails(1, "`next` may have changed");
+    export("let next = look_up(x); if odd(x) { shorten(next); }").fails(1, "may have changed");
+    export("let mut next = look_up(x);").fails(1, "the constant `&#1`");
+}
+
+#[test]
+fn operations_that_differ_only_in_the_names_of_variables_stay_apart() {
+    let both = "one(P { n, m }); one(P { m, n }); dbg!(n); dbg!(m);";
+    let ran =
+        fuse("", &format!("let m = n + 1; {both} if n == 0 {{ List::Nil }} else {{ {MORE} }}"));
+    let source = sentence(ran.exits(0), "Definition total_source");
+    for operation in ["one(P { n: #1, m: #2 })", "one(P { m: #1, n: #2 })", "dbg!(n)", "dbg!(m)"] {
+        assert!(source.contains(operation), "no {operation} in {source}");
+    }
+}
+
+#[test]
 fn a_family_has_its_general_theorem_and_every_instance() {
     let source = "proofs/tests/families/sources/numbers.rs";
     let file = export(&[source]);

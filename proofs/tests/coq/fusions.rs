@@ -101,3 +101,47 @@ mod pipeline {
         count(even(present(xs)))
     }
 }
+
+/// The stages borrow their terms, among them what opaque code gave them with no type written.
+#[lwf_macros::fuse]
+mod borrows {
+    use std::rc::Rc;
+
+    pub enum Expr {
+        Number(i64),
+        Name(String),
+        Negate(Rc<Expr>),
+    }
+    use Expr::{Name, Negate, Number};
+
+    fn expand(e: &Rc<Expr>, names: &mut Names) -> Option<Rc<Expr>> {
+        match e.as_ref() {
+            Number(n) => Some(Rc::new(Number(*n))),
+            Name(name) if name.is_empty() => {
+                let last = names.last()?;
+                names.note(&last);
+                let expanded = expand(&last, names)?;
+                Some(Rc::new(Negate(expanded)))
+            }
+            Name(name) => match names.definition(name) {
+                Some(boxed) => expand(&*boxed, names),
+                None => Some(Rc::new(Number(0))),
+            },
+            Negate(inner) => Some(Rc::new(Negate(expand(inner, names)?))),
+        }
+    }
+
+    fn value(e: &Rc<Expr>) -> i64 {
+        match e.as_ref() {
+            Number(n) => *n,
+            Name(_) => 0,
+            Negate(inner) => -value(inner),
+        }
+    }
+
+    #[fuse]
+    pub fn evaluate(e: &Rc<Expr>, names: &mut Names) -> Option<i64> {
+        let expanded = expand(e, names)?;
+        Some(value(&expanded))
+    }
+}

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value};
+use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value, Var};
 use lwf_core::rust::one_line;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -127,6 +127,50 @@ pub fn label(op: &Op) -> String {
     let names: Vec<&Ident> =
         op.uses.iter().map(|(name, _)| name).filter(|_| !op.verbatim).collect();
     one_line(numbered(code.to_token_stream(), &names)).replace(NUMBER, "#")
+}
+
+/// The `x` of `&x`, `&*x` and so on.
+fn borrowed_name(code: &syn::Expr) -> Option<&Ident> {
+    let syn::Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) = code else {
+        return None;
+    };
+    let mut place: &syn::Expr = expr;
+    loop {
+        match place {
+            syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
+            | syn::Expr::Paren(syn::ExprParen { expr, .. }) => place = expr,
+            syn::Expr::Path(path) => return path.path.get_ident(),
+            _ => return None,
+        }
+    }
+}
+
+/// The variable that `op` is a shared reference to.
+pub fn borrowed(op: &Op) -> Option<&Var> {
+    op.variable(borrowed_name(&op.code)?)
+}
+
+/// The variables of which `op` has more than a shared reference.
+pub fn exposed(op: &Op) -> Vec<&Var> {
+    struct DropBorrows;
+    impl VisitMut for DropBorrows {
+        fn visit_expr_mut(&mut self, expr: &mut syn::Expr) {
+            match borrowed_name(expr) {
+                Some(_) => *expr = syn::parse_quote!(()),
+                None => visit_mut::visit_expr_mut(self, expr),
+            }
+        }
+    }
+    fn holds(tokens: TokenStream, name: &Ident) -> bool {
+        tokens.into_iter().any(|tree| match tree {
+            TokenTree::Group(group) => holds(group.stream(), name),
+            other => matches!(other, TokenTree::Ident(own) if own == *name),
+        })
+    }
+    let mut code: syn::Expr = (*op.code).clone();
+    DropBorrows.visit_expr_mut(&mut code);
+    let is_exposed = |name: &Ident| op.verbatim || holds(code.to_token_stream(), name);
+    op.uses.iter().filter(|(name, _)| is_exposed(name)).map(|(_, var)| var).collect()
 }
 
 pub fn pattern_text(pattern: &syn::Pat) -> String {

@@ -1,11 +1,12 @@
 //! The translation of one body.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use lwf_core::ir::{self, Expr, Name, Op, Pattern, Scrutinee, Value, Var};
 use lwf_core::kernel::shapes;
 
-use super::mentions::{label, pattern_text};
+use super::mentions::{borrowed, exposed, label, pattern_text};
 use super::places::Site;
 use super::{Marks, Translator};
 use crate::coq::Translated;
@@ -18,6 +19,8 @@ pub struct Scope<'a, 'b> {
     names: Vec<(Option<u32>, String)>,
     /// The variables among `names` that hold places.
     places: Vec<Held>,
+    /// The variables that code on the way here may have changed, if they hold a `&mut`.
+    exposed: BTreeSet<u32>,
 }
 
 struct Held {
@@ -32,7 +35,7 @@ type Path<'a> = [(&'a Name, &'a Name)];
 
 impl<'a, 'b> Scope<'a, 'b> {
     pub fn new(translator: &'b mut Translator<'a>, marks: Marks<'b>) -> Scope<'a, 'b> {
-        Scope { translator, marks, names: Vec::new(), places: Vec::new() }
+        Scope { translator, marks, names: Vec::new(), places: Vec::new(), exposed: BTreeSet::new() }
     }
 
     pub fn code(&mut self, expr: &Expr) -> Translated<Code> {
@@ -62,7 +65,10 @@ impl<'a, 'b> Scope<'a, 'b> {
                 }
             }
             Expr::Match(branch) => match &branch.scrutinee {
-                Scrutinee::Value(value) => self.arms(&self.term(value)?, branch)?,
+                Scrutinee::Value(value) => {
+                    let subject: Term = self.term(value)?;
+                    self.arms(&subject, branch)?
+                }
                 Scrutinee::Op(op) | Scrutinee::Condition(op) => {
                     let (first, name): (Code, String) =
                         (self.operation(op)?, self.fresh(None, "it"));
@@ -147,7 +153,7 @@ impl<'a, 'b> Scope<'a, 'b> {
         code.ok_or_else(|| "a call calls nothing".into())
     }
 
-    fn operation(&self, op: &Op) -> Translated<Code> {
+    fn operation(&mut self, op: &Op) -> Translated<Code> {
         if shapes::may_return(self.translator.source, op) {
             return Err(format!("the opaque code `{}` may return from its function", op.excerpt()));
         }
@@ -157,6 +163,7 @@ impl<'a, 'b> Scope<'a, 'b> {
 
     fn arms(&mut self, subject: &Term, branch: &ir::Match) -> Translated<Code> {
         let mut arms: Vec<Arm> = Vec::new();
+        let mut exposed_by_arms: BTreeSet<u32> = BTreeSet::new();
         for arm in &branch.arms {
             let outside: usize = self.names.len();
             let mut conditions: Vec<Condition> = Vec::new();
@@ -171,9 +178,13 @@ impl<'a, 'b> Scope<'a, 'b> {
                 conditions.push(Condition::Guard(self.operation(guard)?));
             }
             conditions.extend(self.places(late)?.into_iter().map(having));
+            // The next arm comes after this one's guard, but not after its body.
+            let after_guard: BTreeSet<u32> = self.exposed.clone();
             arms.push(Arm { conditions, body: self.code(&arm.body)? });
+            exposed_by_arms.extend(std::mem::replace(&mut self.exposed, after_guard));
             self.leave(outside);
         }
+        self.exposed.extend(exposed_by_arms);
         Ok(Code::Match(arms))
     }
 
@@ -243,9 +254,18 @@ impl<'a, 'b> Scope<'a, 'b> {
         Ok(())
     }
 
-    fn term(&self, value: &Value) -> Translated<Term> {
+    fn term(&mut self, value: &Value) -> Translated<Term> {
         Ok(match value {
-            Value::Var(var) => Term::Use(self.name(var)?),
+            Value::Var(var) => {
+                self.exposed.insert(var.id);
+                Term::Use(self.name(var)?)
+            }
+            Value::Constant(op) if let Some(var) = borrowed(op).filter(|it| !it.mutable) => {
+                // With a type, it would be no constant unless it held a `&mut`.
+                let is_unchanged: bool =
+                    var.rust_type().is_none() && !self.exposed.contains(&var.id);
+                Term::Borrow { name: self.name(var)?, is_unchanged }
+            }
             Value::Wrap(_, inner) => self.term(inner)?,
             Value::Constant(op) => match label(op).parse().map(Constructor::boolean) {
                 Ok(constructor) => Term::New(constructor, Vec::new()),
@@ -265,7 +285,8 @@ impl<'a, 'b> Scope<'a, 'b> {
         })
     }
 
-    fn uses(&self, op: &Op) -> Translated<Vec<Term>> {
+    fn uses(&mut self, op: &Op) -> Translated<Vec<Term>> {
+        self.exposed.extend(exposed(op).into_iter().map(|var| var.id));
         op.uses.iter().map(|(_, var)| self.name(var).map(Term::Use)).collect()
     }
 
