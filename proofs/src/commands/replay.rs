@@ -177,9 +177,11 @@ fn check_conjecture(
     if failing.is_empty() {
         return Ok(());
     }
-    let title: String = format!("`{readback}` against `{hybrid}`");
+    let family: String = proved.origin.suffix();
+    let title: String = format!("`{readback}` against `{hybrid}`{family}");
     match output.format() {
         Format::Json => output.json_line(&json!({
+            "family": proved.name,
             "readback": readback.to_string(),
             "hybrid": hybrid.to_string(),
             "holds": false,
@@ -197,7 +199,7 @@ fn check_conjecture(
         .strategy(&values, Side::Other)
         .map_or_else(|| values.of(Side::Other).to_string(), |it| it.to_string());
     Err(Failure::negative(format!(
-        "{readback} fuses into {actual}, not {hybrid}; what fails: {}",
+        "{readback} fuses into {actual}, not {hybrid}{family}; what fails: {}",
         failing.join("; ")
     )))
 }

@@ -2,10 +2,12 @@
 
 mod equations;
 mod notation;
+pub mod origin;
 mod unproved;
 
 pub use equations::{Instantiated, initial};
 pub use notation::Notation;
+pub use origin::Origin;
 
 use evaluators::Strategy;
 use evaluators::dsl::{BuiltIn, FAMILIES, Remarks};
@@ -22,6 +24,7 @@ pub struct Proved {
     pub name: String,
     pub source: String,
     pub built_in: Option<&'static BuiltIn>,
+    pub origin: Origin,
     pub theorem: Theorem,
     /// Empty until they are searched for.
     pub witnesses: Witnesses,
@@ -48,12 +51,15 @@ impl Proved {
         let family: Family = Family::of_file(&input.text)
             .map_err(|error| Failure::bad_input(rust_file::describe(input, &[error])))?;
         let (start, notation) = (family.could_not_prove(), Notation::new(built_in, &family));
+        let origin: Origin =
+            built_in.map_or_else(|| Origin::of(&input.text, &family), Origin::BuiltIn);
         let theorem: Theorem = Theorem::prove(family)
             .map_err(|why| Failure::negative(unproved::explain(input, &start, why)))?;
         Ok(Proved {
             name: input.name.clone(),
             source: input.text.clone(),
             built_in,
+            origin,
             theorem,
             witnesses: Witnesses::default(),
             notation,

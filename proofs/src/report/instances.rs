@@ -18,6 +18,8 @@ pub struct Case {
     pub strategies: [Option<Strategy>; 2],
     /// Each side's strategy, or else its function.
     pub names: [String; 2],
+    /// The words that name its family, after a statement.
+    pub family: String,
     pub values: Values,
     pub verdict: Verdict,
     pub equations: Vec<Instantiated>,
@@ -42,6 +44,7 @@ impl Case {
             title,
             strategies,
             names,
+            family: proved.origin.suffix(),
             values: values.clone(),
             verdict: *verdict,
             equations: Instantiated::of_instance(&proved.theorem, values),
@@ -54,7 +57,7 @@ impl Case {
             Verdict::OneStep => "one-step equivalent to",
             Verdict::ModuloCommutingRedexes => "one-step equivalent, modulo commuting redexes, to",
         };
-        format!("Proved: `{}` is {equivalent} `{}`.", self.names[0], self.names[1])
+        format!("Proved: `{}` is {equivalent} `{}`{}.", self.names[0], self.names[1], self.family)
     }
 }
 

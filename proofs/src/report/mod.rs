@@ -112,7 +112,7 @@ impl Report {
             Some(summary::corollaries(&proved.theorem, instances)),
         ];
         Report {
-            title: format!("`{}` fuses into `{}`", case.names[0], case.names[1]),
+            title: format!("`{}` fuses into `{}`{}", case.names[0], case.names[1], case.family),
             introduction: summary::introduction(proved, Some(instance)),
             stages: stages::of_theorem(proved, &instance.values.to_map()),
             equations: summary::equations(&proved.theorem),

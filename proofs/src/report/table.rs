@@ -56,9 +56,10 @@ impl Table {
         columns.push(column("verdict", false, &verdict));
         let exact: usize = all.iter().filter(|it| it.verdict == Verdict::OneStep).count();
         let mut legend: String = format!(
-            "{exact} {} one-step equivalent, and {} modulo commuting redexes (mcr).",
+            "{exact} {} one-step equivalent, and {} modulo commuting redexes (mcr){}.",
             if exact == 1 { "is" } else { "are" },
-            all.len() - exact
+            all.len() - exact,
+            proved.origin.suffix()
         );
         legend.extend(is_lettered.then(|| format!(" {}, and a dot is `<=<`.", letters(proved))));
         legend.extend(

@@ -228,3 +228,32 @@ fn scrambled_steps_get_a_verdict() {
     };
     assert_eq!(check(&(0..150).map(scramble).collect::<String>()).exits(1).lines().count(), 150);
 }
+
+#[test]
+fn the_family_in_a_statement_comes_from_the_source() {
+    let statement =
+        |certificate: &Value| check(&certificate.to_string()).json()["statement"].clone();
+    let original =
+        lwf(&["replay", "--family", "right-to-left", "byValue", "--format", "json"]).json();
+    assert_eq!(
+        statement(&original),
+        "(RE)R.ISS equals HSH<>ISS, in the family `right-to-left` (one-step)"
+    );
+    rejected(&original, "as the paper does", |it| it["family"] = json!("paper"));
+    rejected(&original, "the readback is nameless", |it| {
+        it.as_object_mut().unwrap().remove("family");
+    });
+
+    let mut unnamed = original.clone();
+    for field in ["family", "readback", "hybrid"] {
+        unnamed.as_object_mut().unwrap().remove(field);
+    }
+    let edited = |old: &str, new: &str| {
+        let (mut copy, source) = (unnamed.clone(), unnamed["source"].as_str().unwrap());
+        assert!(source.contains(old), "{old}");
+        copy["source"] = json!(source.replace(old, new));
+        statement(&copy).as_str().unwrap().to_owned()
+    };
+    assert!(edited("mod evaluator", "mod paper").contains(", in the family `right-to-left` ("));
+    assert!(edited("(ER2)", "(another)").contains(", in the module `evaluator` ("));
+}

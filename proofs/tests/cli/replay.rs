@@ -156,3 +156,25 @@ fn a_users_words_stay_text_on_every_page() {
         latex.exits(0).contains(r"5\%") && latex.stdout.matches(r"\end{document}").count() == 1
     );
 }
+
+#[test]
+fn every_format_names_a_family_that_is_not_the_papers() {
+    // Only letters are compared, since each format has its own markup and line breaks.
+    let mentions = |arguments: &[&str], format: &str| {
+        let ran = lwf(&[&["replay", "--format", format], arguments].concat());
+        let letters = ran.exits(0).replace(|c: char| !c.is_ascii_alphabetic(), "");
+        let after = letters.split("inthefamily").skip(1);
+        after.map(|it| it[..40].contains("righttoleft")).collect::<Vec<_>>()
+    };
+    for format in ["text", "html", "latex"] {
+        let instance = mentions(&["--family", "right-to-left", "byValue"], format);
+        assert!(instance.len() >= 2 && !instance.contains(&false), "{format}: {instance:?}");
+        assert!(mentions(&["byValue"], format).is_empty(), "{format}");
+    }
+    assert_eq!(mentions(&["--family", "right-to-left"], "text"), [true]);
+
+    let against = ["replay", "--family", "right-to-left", "byValue", "--against", "no"];
+    let ran = lwf(&[&against[..], &["--format", "json"]].concat());
+    ran.fails(1, "not HIH<>III, in the family `right-to-left`");
+    assert!(ran.stdout.contains(r#""family":"right-to-left""#));
+}

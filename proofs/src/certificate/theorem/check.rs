@@ -11,6 +11,7 @@ use super::subject::Subject;
 use super::{Continuation, General, Parameters, Rejected, Single, equations};
 use crate::certificate::Proved;
 use crate::certificate::replay::{at_end, check_verdict, replay};
+use crate::family::Origin;
 
 /// What is stated of one instance.
 struct Stated<'a> {
@@ -41,6 +42,11 @@ impl General {
             note(&mut seen, &values)?;
         }
         let (ours, theirs): (&Name, &Name) = (&family.composition.name, &family.other);
+        // The functions of a user's family are its name. The built-in ones all have the same.
+        let named: String = match subject.origin {
+            Origin::BuiltIn(_) => subject.origin.suffix(),
+            Origin::User(_) => String::new(),
+        };
         if self.listed == Some(false) {
             if family.combination_count().is_some_and(|it| it <= MOST_COMBINATIONS)
                 || !seen.is_empty()
@@ -50,7 +56,7 @@ impl General {
             let side_conditions = Reason::side_conditions(&general).into_iter();
             return Ok(Proved {
                 statement: format!(
-                    "the general derivation, with no instance: `{ours}` equals `{theirs}`"
+                    "the general derivation, with no instance{named}: `{ours}` equals `{theirs}`"
                 ),
                 conditions: self
                     .equations
@@ -72,8 +78,8 @@ impl General {
         }
         let total: usize = self.instances.len();
         let statement: String = format!(
-            "the general derivation and its {total} instances: `{ours}` equals `{theirs}`, in {exact} \
-             one-step and in {} modulo commuting redexes",
+            "the general derivation and its {total} instances{named}: `{ours}` equals `{theirs}`, \
+             in {exact} one-step and in {} modulo commuting redexes",
             total - exact
         );
         Ok(Proved {
@@ -153,7 +159,8 @@ impl Single {
             })
         };
         let [ours, theirs] = [side(Side::Composition, &composition.name), side(Side::Other, other)];
-        Ok(Proved { statement: format!("{ours} equals {theirs} ({verdict})"), conditions })
+        let family: String = subject.origin.suffix();
+        Ok(Proved { statement: format!("{ours} equals {theirs}{family} ({verdict})"), conditions })
     }
 }
 
