@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use evaluators::dsl;
+use evaluators::dsl::BuiltIn;
 use lwf_core::emit::{self, Fused};
 use lwf_core::family::{Decided, Instance, Verdict};
 use lwf_core::parse::{self, Module};
@@ -20,18 +20,46 @@ use crate::rust_file;
 /// The fields that say what a verdict is about.
 const SUBJECT: [&str; 4] = ["function", "parameters", "readback", "hybrid"];
 
-/// A certificate of this release that claims all that `old` does.
-pub fn renew(old: &Versioned) -> Result<Versioned, Failure> {
-    let old: Value = json!(old);
-    let source =
-        Input { name: "source".into(), text: old["source"].as_str().unwrap_or_default().into() };
-    let new: Versioned = match old["function"].as_str() {
-        Some(function) => fusion(&source, function)?,
-        None => theorem(&source, &old)?,
+/// A certificate of this release that claims all that an older one does.
+pub struct Renewed {
+    pub certificate: Versioned,
+    /// Why it has another source than the older one, if it does.
+    pub replaced_source: Option<String>,
+}
+
+pub fn renew(old: &Versioned) -> Result<Renewed, Failure> {
+    let stated: Value = json!(old);
+    let source: Input = input(stated["source"].as_str().unwrap_or_default().into());
+    let vetted = |new: Versioned| -> Result<Versioned, Failure> {
+        new.check().map_err(Failure::negative)?;
+        keeps_claims(&stated, &json!(new)).map_err(Failure::negative)?;
+        Ok(new)
     };
-    new.check().map_err(Failure::negative)?;
-    keeps_claims(&old, &json!(new)).map_err(Failure::negative)?;
-    Ok(new)
+    let built_in: Option<&BuiltIn> = old.built_in().map_err(Failure::negative)?;
+    let from_own: Result<Versioned, Failure> = match stated["function"].as_str() {
+        Some(function) => fusion(&source, function),
+        None if stated["format_version"] == 1 => {
+            Err(Failure::negative("format version 1 leaves the claim and the provisos out of it"))
+        }
+        None => theorem(&source, built_in, &stated),
+    };
+    match (from_own.and_then(vetted), built_in) {
+        (Ok(certificate), _) => Ok(Renewed { certificate, replaced_source: None }),
+        (Err(failure), None) => Err(failure),
+        // The source has the functions of the built-in family, which can stand in for it.
+        (Err(Failure::Negative(why) | Failure::BadInput(why)), Some(own)) => Ok(Renewed {
+            certificate: vetted(theorem(&input(own.source()), built_in, &stated)?)?,
+            replaced_source: Some(format!(
+                "the new certificate has this release's text of the family `{}` in the place of the \
+                 old one's source, which could not be used: {why}",
+                own.name
+            )),
+        }),
+    }
+}
+
+fn input(text: String) -> Input {
+    Input { name: "source".into(), text }
 }
 
 fn fusion(source: &Input, function: &str) -> Result<Versioned, Failure> {
@@ -50,10 +78,12 @@ fn fusion(source: &Input, function: &str) -> Result<Versioned, Failure> {
     }
 }
 
-fn theorem(source: &Input, old: &Value) -> Result<Versioned, Failure> {
-    let paper: Option<&str> = (old["format_version"] == 1).then_some(dsl::PAPER.name);
-    let family: Option<&str> = old["family"].as_str().or(paper);
-    let mut proved: Proved = family.map_or_else(|| Proved::of_file(source), Proved::built_in)?;
+fn theorem(
+    source: &Input,
+    built_in: Option<&'static BuiltIn>,
+    old: &Value,
+) -> Result<Versioned, Failure> {
+    let mut proved: Proved = Proved::new(source, built_in)?;
     let single: Option<Instance> =
         (old["kind"] == "instance").then(|| instance(&proved, old)).transpose()?;
     let decided: Option<Decided> = if single.is_none() { proved.decide_all()? } else { None };

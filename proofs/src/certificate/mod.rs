@@ -8,6 +8,7 @@ mod theorem;
 pub use fusion::of_fusion;
 pub use theorem::{of_instance, of_theorem};
 
+use evaluators::dsl::BuiltIn;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -58,6 +59,15 @@ impl Versioned {
             Certificate::Instance(single) => single.check(),
             Certificate::Fusion(fusion) => fusion.check(),
         }
+    }
+
+    /// The built-in family that it says it is about. It is an error if the source is not that family.
+    pub fn built_in(&self) -> Result<Option<&'static BuiltIn>, String> {
+        Ok(match &self.certificate {
+            Certificate::Theorem(general) => general.subject()?.built_in,
+            Certificate::Instance(single) => single.subject()?.built_in,
+            Certificate::Fusion(_) => None,
+        })
     }
 }
 

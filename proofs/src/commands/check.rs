@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::certificate::{self, Proved, Versioned};
-use crate::failure::Failure;
+use crate::failure::{self, Failure};
 use crate::input::{self, Input};
 use crate::output::{Format, Output, OutputOptions};
-use crate::renew::renew;
+use crate::renew::{Renewed, renew};
 
 const MAX_MEBIBYTES: u64 = 64;
 
@@ -38,8 +38,11 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
         let failed = |(Failure::Negative(why) | Failure::BadInput(why)): Failure| {
             Failure::negative(format!("{} cannot be renewed: {why}", input.name))
         };
-        let renewed: Result<Vec<Versioned>, Failure> = certificates.iter().map(renew).collect();
-        renewed.map_err(failed)?.iter().try_for_each(|it| output.json_line(it))?;
+        let renewed: Result<Vec<Renewed>, Failure> = certificates.iter().map(renew).collect();
+        for Renewed { certificate, replaced_source } in renewed.map_err(failed)? {
+            replaced_source.iter().for_each(|it| failure::warn(format!("{}: {it}", input.name)));
+            output.json_line(&certificate)?;
+        }
         return output.finish();
     }
     let mut first_reason: Option<String> = None;

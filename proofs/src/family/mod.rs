@@ -47,7 +47,8 @@ impl Proved {
         Proved::new(input, None)
     }
 
-    fn new(input: &Input, built_in: Option<&'static BuiltIn>) -> Result<Proved, Failure> {
+    /// If `built_in` is given, the text must be that family's, as [`origin::require_same`] has it.
+    pub fn new(input: &Input, built_in: Option<&'static BuiltIn>) -> Result<Proved, Failure> {
         let family: Family = Family::of_file(&input.text)
             .map_err(|error| Failure::bad_input(rust_file::describe(input, &[error])))?;
         let (start, notation) = (family.could_not_prove(), Notation::new(built_in, &family));
@@ -56,7 +57,7 @@ impl Proved {
         let theorem: Theorem = Theorem::prove(family)
             .map_err(|why| Failure::negative(unproved::explain(input, &start, why)))?;
         Ok(Proved {
-            name: input.name.clone(),
+            name: built_in.map_or(input.name.as_str(), |it| it.name).into(),
             source: input.text.clone(),
             built_in,
             origin,

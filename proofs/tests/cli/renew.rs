@@ -66,3 +66,51 @@ fn a_false_claim_is_not_renewed() {
         assert_eq!(ran.stdout, "");
     }
 }
+
+/// The stored instance of the paper's family, with `old` replaced in its source.
+fn with_source(old: &str, new: &str) -> Value {
+    let mut certificate = stored("v2-instance.json").remove(0);
+    let source = certificate["source"].as_str().unwrap();
+    assert!(source.contains(old), "{old}");
+    certificate["source"] = json!(source.replace(old, new));
+    certificate
+}
+
+#[test]
+fn a_built_in_family_in_other_words_keeps_its_source_and_its_name() {
+    let old =
+        with_source("#[fuse(commute, equals = hyb)]", "#[fuse(equals = hyb, commute)] // Mine.");
+    let statement = check(&old, &[]).exits(0).to_owned();
+    let ran = check(&old, &["--renew"]);
+    let new = ran.json();
+    assert_eq!((&new["source"], &new["family"]), (&old["source"], &json!("paper")));
+    assert_eq!(ran.stderr, "");
+    assert_eq!(check(&new, &[]).exits(0), statement);
+}
+
+#[test]
+fn the_built_in_text_stands_in_only_with_a_warning() {
+    let mut without_permission = lwf(&["replay", "byValue", "--format", "json"]).json();
+    without_permission["source"] = with_source("#[fuse(commute, ", "#[fuse(")["source"].take();
+    for (old, why) in [
+        (stored("v1-instance.json").remove(0), "format version 1"),
+        (without_permission, "could not be used"),
+    ] {
+        let ran = check(&old, &["--renew"]);
+        assert_ne!(ran.json()["source"], old["source"]);
+        assert!(ran.stderr.contains("this release's text of the family `paper`"), "{}", ran.stderr);
+        assert!(ran.stderr.contains(why), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn another_program_is_not_renewed_as_the_built_in_one() {
+    let (old, new) = ("gen_readback(lar, ar2r,", "gen_readback(ar2r, lar,");
+    let mut earliest = stored("v1-instance.json").remove(0);
+    earliest["source"] = json!(earliest["source"].as_str().unwrap().replace(old, new));
+    for forged in [with_source(old, new), earliest] {
+        let ran = check(&forged, &["--renew"]);
+        ran.fails(1, "does not define `reb` as the paper does");
+        assert_eq!(ran.stdout, "");
+    }
+}

@@ -22,13 +22,17 @@ struct Stated<'a> {
 }
 
 impl General {
+    pub(in crate::certificate) fn subject(&self) -> Result<Subject, String> {
+        Subject::new(&self.source, self.family.as_deref(), self.listed.is_none())
+    }
+
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
         let is_earliest: bool = self.listed.is_none();
         let has_parameters = |it: &Continuation| it.parameters.is_some() != is_earliest;
         if self.rejected.is_none() != is_earliest || !self.instances.iter().all(has_parameters) {
             return Err("`listed`, `rejected` and each instance's `parameters` go together".into());
         }
-        let subject = Subject::new(&self.source, self.family.as_deref(), is_earliest)?;
+        let subject: Subject = self.subject()?;
         let (family, mut general): (&Family, Derivation) = (&subject.family, subject.start()?);
         replay(&mut general, &self.steps, 0)?;
         check_equations(family, &general, &self.equations)?;
@@ -128,19 +132,13 @@ impl General {
 }
 
 impl Single {
+    pub(in crate::certificate) fn subject(&self) -> Result<Subject, String> {
+        Subject::new(&self.source, self.family.as_deref(), self.parameters.is_none())
+    }
+
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
-        let Single {
-            family,
-            readback,
-            hybrid,
-            parameters,
-            verdict,
-            witness,
-            equations,
-            steps,
-            source,
-        } = self;
-        let subject = Subject::new(source, family.as_deref(), parameters.is_none())?;
+        let Single { readback, hybrid, parameters, verdict, witness, equations, steps, .. } = self;
+        let subject: Subject = self.subject()?;
         let mut derivation: Derivation = subject.start()?;
         let general: usize =
             steps.iter().position(|step| step["rule"] == "unify").map_or(steps.len(), |it| it + 1);
