@@ -31,7 +31,9 @@ mod renew;
 mod report;
 mod rust_file;
 mod space;
-mod theorem;
+
+// For `certificate::fusion`, which takes `Verdict` by this path.
+use lwf_core::family as theorem;
 
 pub use library::{Checked, Error, Fusion, Instance, Rejected, Theorem, check, fuse, prove};
 #[doc(inline)]

@@ -1,6 +1,7 @@
 //! Claims about one evaluator, and counts of evaluators.
 
 use evaluators::{Form, Kind, Strategy, StrategyError, Term};
+use lwf_core::family::Verdict;
 use lwf_core::kernel::shapes::Shape;
 
 use super::claims::{Class, Group, Property};
@@ -14,7 +15,6 @@ use crate::space::nature::{self, ContextPair};
 use crate::space::results::Ending;
 use crate::space::semantics::Semantics;
 use crate::space::{self, forms};
-use crate::theorem::Verdict;
 
 pub fn properties(strategy: Strategy, claimed: &[Property]) -> Finding {
     let (weak, strict, head): (bool, bool, bool) =

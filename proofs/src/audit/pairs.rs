@@ -5,10 +5,10 @@ use evaluators::{Kind, Strategy, Term};
 use super::claims::{Group, Spelt};
 use super::{Auditor, Checked, Finding, Status};
 use crate::failure::Failure;
+use crate::family::Instantiated;
 use crate::space::explorer::{Answer, Evidence};
 use crate::space::results::Ending;
 use crate::space::steps::{self, Partition};
-use crate::theorem::Instantiated;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Question {

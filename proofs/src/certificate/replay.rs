@@ -1,12 +1,12 @@
 //! What certificates of every kind share: the source, the steps and the verdict.
 
+use lwf_core::family::Verdict;
 use lwf_core::kernel::{Conclusion, Derivation, Step};
 use lwf_core::parse::{self, Composition, Module};
 use lwf_core::search::MOST_STEPS;
 use serde_json::Value;
 
 use super::{json, strict};
-use crate::theorem::Verdict;
 
 /// The steps of `derivation` from number `from` on, as they are stored.
 pub fn steps(derivation: &Derivation, from: usize) -> Vec<Value> {

@@ -8,12 +8,12 @@ use lwf_core::family::{Decided, Instance, Side, Values};
 use serde_json::json;
 
 use crate::certificate;
+use crate::coq;
 use crate::failure::Failure;
 use crate::family::{Instantiated, Proved};
 use crate::input;
 use crate::output::{Format, Output, OutputOptions};
 use crate::report::{self, Report};
-use crate::theorem;
 
 const MAX_MEBIBYTES: u64 = 1;
 
@@ -84,10 +84,8 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
         (Format::Json, None) => {
             output.json_line(&certificate::of_theorem(&proved, decided.as_ref()))?
         }
-        (Format::Coq, Some(one)) => {
-            write!(output, "{}", theorem::coq_of_family_instance(&proved, one)?)?
-        }
-        (Format::Coq, None) => write!(output, "{}", theorem::coq_of_family(&proved, instances)?)?,
+        (Format::Coq, Some(one)) => write!(output, "{}", coq::of_family_instance(&proved, one)?)?,
+        (Format::Coq, None) => write!(output, "{}", coq::of_family(&proved, instances)?)?,
         (format, _) => {
             // A program runs every instance.
             let all: bool = arguments.all || format == Format::Haskell;

@@ -19,8 +19,7 @@ mod text;
 mod translate;
 mod types;
 
-pub use paper::{of_instance, of_theorem};
-
+use evaluators::dsl;
 use lwf_core::family::Instance;
 use lwf_core::kernel::Derivation;
 
@@ -54,11 +53,21 @@ pub fn of_fusions<'a>(
 
 /// The file for a family's general theorem. `instances` are all that it has, or none if they are too many.
 pub fn of_family(proved: &Proved, instances: &[Instance]) -> Result<String, Failure> {
+    if is_papers(proved) {
+        return paper::of_theorem(proved, instances);
+    }
     family_file(proved, instances, family::Extent::General)
 }
 
 pub fn of_family_instance(proved: &Proved, instance: &Instance) -> Result<String, Failure> {
+    if is_papers(proved) {
+        return paper::of_instance(proved, instance);
+    }
     family_file(proved, std::slice::from_ref(instance), family::Extent::Instance)
+}
+
+fn is_papers(proved: &Proved) -> bool {
+    proved.built_in.is_some_and(|it| it.name == dsl::PAPER.name)
 }
 
 fn family_file(

@@ -4,15 +4,16 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 
 use evaluators::{Kind, Strategy, dsl};
+use lwf_core::family::{Instance, Side, Verdict};
 
 use super::semantics::Semantics;
 use super::uniform;
 use crate::failure::Failure;
-use crate::theorem::{Instance, Theorem, Verdict};
+use crate::family::Proved;
 
 #[derive(Default)]
 pub struct Proofs {
-    theorem: OnceCell<Theorem>,
+    theorem: OnceCell<Proved>,
     /// By readback.
     fusions: RefCell<BTreeMap<Strategy, Fusion>>,
     /// For a uniform evaluator, a readback that is proved to take its steps, or else itself.
@@ -28,11 +29,11 @@ pub struct Fusion {
 }
 
 impl Proofs {
-    pub fn theorem(&self) -> Result<&Theorem, Failure> {
+    pub fn theorem(&self) -> Result<&Proved, Failure> {
         if let Some(theorem) = self.theorem.get() {
             return Ok(theorem);
         }
-        let theorem = Theorem::derive()?;
+        let theorem = Proved::built_in(dsl::PAPER.name)?;
         Ok(self.theorem.get_or_init(|| theorem))
     }
 
@@ -44,8 +45,9 @@ impl Proofs {
             return Ok(None);
         };
         if !self.fusions.borrow().contains_key(&readback) {
-            let Instance { hybrid, verdict, .. } = self.theorem()?.instance(readback)?;
-            self.fusions.borrow_mut().insert(readback, Fusion { readback, hybrid, verdict });
+            let paper: &Proved = self.theorem()?;
+            let fusion: Fusion = Fusion::of(paper, &paper.instance_of(readback)?)?;
+            self.fusions.borrow_mut().insert(readback, fusion);
         }
         let fusion: Fusion = self.fusions.borrow()[&readback];
         Ok((is_readback || fusion.hybrid == strategy).then_some(fusion))
@@ -84,6 +86,16 @@ impl Proofs {
 }
 
 impl Fusion {
+    pub fn of(
+        paper: &Proved,
+        Instance { values, verdict, .. }: &Instance,
+    ) -> Result<Fusion, Failure> {
+        match [Side::Composition, Side::Other].map(|side| paper.strategy(values, side)) {
+            [Some(readback), Some(hybrid)] => Ok(Fusion { readback, hybrid, verdict: *verdict }),
+            _ => Err(Failure::negative(format!("the paper has no name for `{values}`"))),
+        }
+    }
+
     pub fn other_side(self, strategy: Strategy) -> Strategy {
         if strategy == self.readback { self.hybrid } else { self.readback }
     }

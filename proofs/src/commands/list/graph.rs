@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use evaluators::{Kind, Strategy, dsl};
+use lwf_core::family::Verdict;
 use petgraph::Graph;
 use petgraph::dot::{Config, Dot};
 use petgraph::graph::NodeIndex;
 
 use crate::space::{Entry, forms};
-use crate::theorem::{Verdict, of_kind};
 
 /// Nodes are pinned, in inches, so that the cube looks like one.
 const SETTINGS: &str = r#"    layout=neato; bgcolor=white; pad=0.2; fontname="Helvetica"; fontsize=11;
@@ -94,8 +94,9 @@ fn place(strategy: Strategy, entry: &Entry) -> Point {
         return steps.fold(CUBE_CORNER, |(x, y), ((_, _, step), _)| (x + step.0, y + step.1));
     }
     let leader: Strategy = entry.fusion.map_or(strategy, |fusion| fusion.readback);
-    let above =
-        of_kind(leader.kind()).filter(|it| it.is_strict() == leader.is_strict() && *it < leader);
+    let above = Strategy::all().filter(|it| {
+        it.kind() == leader.kind() && it.is_strict() == leader.is_strict() && *it < leader
+    });
     let column: u8 = match strategy.kind() {
         Kind::Unbalanced => 4,
         kind => 2 * u8::from(strategy.is_strict()) + u8::from(kind == Kind::Balanced),

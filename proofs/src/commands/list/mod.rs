@@ -8,6 +8,7 @@ use std::io::Write;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use evaluators::{Form, Kind, Strategy};
+use lwf_core::family::Verdict;
 use serde_json::Value;
 
 use crate::failure::Failure;
@@ -15,7 +16,6 @@ use crate::output::{Format, Output, OutputOptions};
 use crate::space::Entry;
 use crate::space::proofs::Proofs;
 use crate::space::semantics::Semantics;
-use crate::theorem::Verdict;
 
 const EXAMPLES: &str = "\
 An evaluator is listed if it passes every filter.

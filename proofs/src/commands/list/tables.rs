@@ -3,10 +3,10 @@
 use std::io::{Result, Write};
 
 use evaluators::{Kind, Strategy};
+use lwf_core::family::Verdict;
 
 use crate::output::Output;
 use crate::space::{Entry, forms};
-use crate::theorem::Verdict;
 use crate::{latex, page};
 
 const EVAL_APPLY: [&str; 10] = [

@@ -1,6 +1,7 @@
 //! Everything that `lwf show` says about an evaluator, in no particular format.
 
 use evaluators::{Kind, Strategy, dsl};
+use lwf_core::family::Verdict;
 use lwf_core::ir::{CallGraph, Function, Name};
 use lwf_core::text::{self, Layout};
 use serde::Serialize;
@@ -13,7 +14,6 @@ use crate::space::proofs::Proofs;
 use crate::space::semantics::{FixedPoint, Semantics};
 use crate::space::terms::Terms;
 use crate::space::{self, Entry, forms};
-use crate::theorem::Verdict;
 
 pub struct Sheet {
     pub entry: Entry,

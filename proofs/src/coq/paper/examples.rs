@@ -3,7 +3,7 @@
 use evaluators::{Direction, Evaluation, Evaluator, Outcome, Position, Strategy, Term, View};
 
 use super::{Roles, Translated, comment, paragraphs};
-use crate::theorem::Instance;
+use crate::space::proofs::Fusion;
 
 /// Each term, and what it shows. The first has the two redexes that a swap exchanges.
 const TERMS: [(&str, &str); 3] = [
@@ -16,7 +16,7 @@ const BUDGET: u64 = 3;
 
 /// The runs of both sides on each term. `parameters` is the record that makes
 /// the general programs those of `instance`.
-pub fn section(roles: &Roles, instance: &Instance, parameters: Option<&str>) -> Translated<String> {
+pub fn section(roles: &Roles, instance: &Fusion, parameters: Option<&str>) -> Translated<String> {
     let mut texts: Vec<String> = vec![
         "(** * 5. Examples *)".into(),
         comment(&format!(

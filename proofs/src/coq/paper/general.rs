@@ -1,13 +1,12 @@
 //! The statements about arbitrary parameters.
 
-use std::collections::BTreeMap;
-
+use lwf_core::family::{Theorem, Values, Verdict};
 use lwf_core::ir::{Body, Link, Name};
 use lwf_core::kernel::Equation;
 
 use super::code::Translator;
 use super::{Parts, Roles, Statement, Translated, comment, examples, identifier, paragraphs};
-use crate::theorem::{Instance, Theorem, Verdict};
+use crate::space::proofs::Fusion;
 
 /// An arbitrary function, and the functions that it may stand for.
 type Parameter<'a> = (&'a Name, &'a [Name]);
@@ -16,7 +15,7 @@ pub fn parts(
     translator: &Translator,
     roles: &Roles,
     theorem: &Theorem,
-    instances: &[Instance],
+    instances: &[(Fusion, &Values)],
 ) -> Translated<Parts> {
     let functions = translator.source.functions.values();
     let parameters: Vec<Parameter> = functions
@@ -29,8 +28,8 @@ pub fn parts(
         parameters.iter().map(|(name, _)| Ok(format!("{} : evaluator", identifier(name)?)));
     let fields: String = fields.collect::<Translated<Vec<String>>>()?.join(";\n  ");
     // One whose two sides differ makes the more telling examples.
-    let example: &Instance =
-        instances.iter().max_by_key(|it| it.verdict != Verdict::OneStep).ok_or("no instances")?;
+    let (example, values): &(Fusion, &Values) =
+        instances.iter().max_by_key(|it| it.0.verdict != Verdict::OneStep).ok_or("no instances")?;
     Ok(Parts {
         title: "Eval-readback evaluators are balanced hybrids, for arbitrary parameters.".into(),
         parameters: Some(format!(
@@ -44,7 +43,7 @@ pub fn parts(
         ]),
         lemmas: include_str!("theory/cases.v"),
         theorems: theorems(roles, instances.len()),
-        examples: examples::section(roles, example, Some(&record(&parameters, example)))?,
+        examples: examples::section(roles, example, Some(&record(&parameters, values)))?,
     })
 }
 
@@ -85,13 +84,13 @@ fn equations(translator: &Translator, roles: &Roles, equations: &[Equation]) -> 
     ))
 }
 
-fn solutions(parameters: &[Parameter], instances: &[Instance]) -> String {
+fn solutions(parameters: &[Parameter], instances: &[(Fusion, &Values)]) -> String {
     let list = |name: &str, verdict: Verdict| -> String {
-        let row = |it: &Instance| {
-            format!("\n  (* {}, {} *) {}", it.readback, it.hybrid, record(parameters, it))
+        let row = |(it, values): &(Fusion, &Values)| {
+            format!("\n  (* {}, {} *) {}", it.readback, it.hybrid, record(parameters, values))
         };
         let rows: Vec<String> =
-            instances.iter().filter(|it| it.verdict == verdict).map(row).collect();
+            instances.iter().filter(|it| it.0.verdict == verdict).map(row).collect();
         format!("Definition {name} : list parameters := [{} ].", rows.join(";"))
     };
     paragraphs(&[
@@ -102,9 +101,8 @@ fn solutions(parameters: &[Parameter], instances: &[Instance]) -> String {
     ])
 }
 
-fn record(parameters: &[Parameter], instance: &Instance) -> String {
-    let values: &BTreeMap<Name, Name> = &instance.found.derivation.conditional_conclusion().values;
-    let fields = parameters.iter().filter_map(|(name, _)| values.get(*name));
+fn record(parameters: &[Parameter], values: &Values) -> String {
+    let fields = parameters.iter().filter_map(|(name, _)| values.get(name));
     fields.fold("Build_parameters".into(), |text, value| format!("{text} {value}"))
 }
 

@@ -1,14 +1,15 @@
 //! The statements about one eval-readback evaluator and its hybrid.
 
 use evaluators::Strategy;
+use lwf_core::family::Verdict;
 
 use super::{Parts, Roles, Statement, Translated, examples};
-use crate::theorem::{Instance, Verdict};
+use crate::space::proofs::Fusion;
 
 /// What the tactics expect to find among the hypotheses.
 const STANDARD: &str = "pose proof source_standard. pose proof derived_standard.";
 
-pub fn parts(roles: &Roles, instance: &Instance) -> Translated<Parts> {
+pub fn parts(roles: &Roles, instance: &Fusion) -> Translated<Parts> {
     let sense: &str = match instance.verdict {
         Verdict::OneStep => "one-step equivalent",
         Verdict::ModuloCommutingRedexes => "equivalent modulo commuting redexes",

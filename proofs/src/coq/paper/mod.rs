@@ -1,4 +1,5 @@
-//! A theorem as one file that Coq checks, with no trust in the kernel.
+//! The paper's theorem for Coq. Unlike a family's file, it speaks of the positions of redexes, of
+//! budgets and of absorption.
 //!
 //! The types and the two programs are translated from the IR. The semantics, lemmas and tactics in
 //! `theory/` are fixed text, and the tactics fail on programs that are not equivalent.
@@ -13,27 +14,33 @@ mod tests;
 
 use std::collections::BTreeMap;
 
+use lwf_core::family::{Instance, Theorem, Values};
 use lwf_core::ir::{Name, Program};
 use lwf_core::kernel::{Derivation, Pair, Unifier};
 
+use super::text::{comment, paragraphs};
+use super::{Translated, refusal};
 use crate::failure::Failure;
-use crate::theorem::{Instance, Theorem};
+use crate::family::Proved;
+use crate::space::proofs::Fusion;
 use code::Translator;
 use syntax::Terms;
 
 /// The file for the general theorem. `instances` are the solutions that it is said to have.
-pub fn of_theorem(theorem: &Theorem, instances: &[Instance]) -> Result<String, Failure> {
-    let derivation: &Derivation = &theorem.general.derivation;
-    file(derivation, |translator, roles| general::parts(translator, roles, theorem, instances))
+pub fn of_theorem(paper: &Proved, instances: &[Instance]) -> Result<String, Failure> {
+    let named = instances.iter().map(|it| Ok((Fusion::of(paper, it)?, &it.values)));
+    let named: Vec<(Fusion, &Values)> = named.collect::<Result<_, Failure>>()?;
+    let theorem: &Theorem = &paper.theorem;
+    file(&theorem.general.derivation, |translator, roles| {
+        general::parts(translator, roles, theorem, &named)
+    })
 }
 
 /// The file for one eval-readback evaluator and its hybrid.
-pub fn of_instance(instance: &Instance) -> Result<String, Failure> {
-    file(&instance.found.derivation, |_, roles| instance::parts(roles, instance))
+pub fn of_instance(paper: &Proved, instance: &Instance) -> Result<String, Failure> {
+    let fusion: Fusion = Fusion::of(paper, instance)?;
+    file(&paper.theorem.derivation(instance).derivation, |_, roles| instance::parts(roles, &fusion))
 }
-
-/// Coq text, or what stands in the way of it.
-type Translated<T> = Result<T, String>;
 
 /// What differs between the general file and an instance's.
 struct Parts {
@@ -77,8 +84,6 @@ const LEMMAS: [&str; 6] = [
 const KEYWORDS: &str =
     "_ at by cofix end exists exists2 fix forall fun then using with Prop Set Type";
 
-const COMMENT_WIDTH: usize = 90;
-
 fn file(
     derivation: &Derivation,
     parts: impl FnOnce(&Translator, &Roles) -> Translated<Parts>,
@@ -100,7 +105,7 @@ fn file(
         ];
         Ok(paragraphs(&sections))
     };
-    translate().map_err(|why| Failure::negative(format!("cannot translate to Coq: {why}")))
+    translate().map_err(refusal)
 }
 
 fn types(terms: &Terms, programs: &[&Program]) -> Translated<String> {
@@ -201,18 +206,4 @@ fn identifier(name: &str) -> Translated<String> {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         && KEYWORDS.split(' ').all(|keyword| keyword != name);
     if is_plain { Ok(name.into()) } else { Err(format!("`{name}` is not a name in Coq")) }
-}
-
-fn comment(text: &str) -> String {
-    let layout = textwrap::Options::new(COMMENT_WIDTH)
-        .initial_indent("(** ")
-        .subsequent_indent("    ")
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::fill(text, layout) + " *)"
-}
-
-/// The texts that are not empty, with a blank line between each two.
-fn paragraphs(texts: &[impl AsRef<str>]) -> String {
-    let texts = texts.iter().map(|text| text.as_ref().trim_end()).filter(|text| !text.is_empty());
-    texts.collect::<Vec<&str>>().join("\n\n") + "\n"
 }
