@@ -114,3 +114,23 @@ fn another_program_is_not_renewed_as_the_built_in_one() {
         assert_eq!(ran.stdout, "");
     }
 }
+
+#[test]
+fn certificates_of_each_kind_from_b1c4ddd_open_as_they_are_or_renewed() {
+    for (name, statement) in [
+        ("v2-paper-theorem.json", "22 instances: `eval_readback` equals `hyb`, in 18 one-step"),
+        ("v2-instance.json", "(RE)R.ISS equals HSH<>ISS (modulo commuting redexes)"),
+        ("v2-built-in-theorem.json", "216 instances, in the family `two-level`"),
+        ("v2-built-in-instance.json", "HSH<>ISS, in the family `right-to-left` (one-step)"),
+        ("v2-file-theorem.json", "2 instances: `staged` equals `at_once`, in 2 one-step"),
+        ("v2-file-instance.json", "with onward = doubled, in the module `digits` (one-step)"),
+        ("v2-lists-fusion.jsonl", "the fusion of `triangle` has the results"),
+    ] {
+        let old = stored(name).remove(0);
+        let mut ran = check(&old, &[]);
+        if !ran.stdout.starts_with("valid: ") {
+            ran = check(&check(&old, &["--renew"]).json(), &[]);
+        }
+        assert!(ran.exits(0).contains(statement), "{name}: {}", ran.stdout);
+    }
+}
