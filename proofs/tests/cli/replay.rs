@@ -123,7 +123,11 @@ fn one_instance_of_a_file_is_chosen_by_its_values() {
     let chosen = one("body = eval, again = readback, operand = id");
     assert_eq!(chosen.json()["parameters"]["under"], "hybrid");
     let checked = lwf_with_stdin(&["check", "-"], chosen.stdout.as_bytes());
-    assert!(checked.exits(0).contains("`hybrid` with under = hybrid, beside = id (one-step)"));
+    assert!(
+        checked.exits(0).contains(
+            "`hybrid` with under = hybrid, beside = id, in the module `family` (one-step)"
+        )
+    );
     one("body = id, again = readback, operand = id").fails(1, "none of `under`'s values");
     one("body = id, again = id").fails(2, "`operand` needs a value");
     one("body = hybrid").fails(2, "none of `body`'s values");
