@@ -79,11 +79,11 @@ pub enum Term {
     New(Rc<Constructor>, Vec<Term>),
     /// A literal or a constant, with the variables that it mentions.
     Constant(String, Vec<Term>),
-    /// `&x`, where the front end cannot tell that `x` stays as it is. It is read as `x`.
+    /// `&x` or `&x.field`, which the front end left opaque. It is read as the value called `name`.
     Borrow {
         name: String,
-        /// No code can have changed `x` since it was bound.
-        is_unchanged: bool,
+        /// Rust's name for `x`, if code may have changed it since it was bound.
+        changed: Option<String>,
     },
 }
 
@@ -101,6 +101,13 @@ impl Constructor {
     /// One that the code neither builds nor matches, so that no fact names it.
     pub fn unnamed(name: String) -> Constructor {
         Constructor { original: "?".into(), name, owner: String::new(), fields: Vec::new() }
+    }
+
+    /// Any struct, as these borrows of its fields and all else that it holds.
+    pub fn of_struct(borrows: &[String]) -> Rc<Constructor> {
+        let fields = borrows.iter().map(String::as_str).chain([".."]).map(Name::from).collect();
+        let owner: String = "(struct)".into();
+        Rc::new(Constructor { fields, owner: owner.clone(), ..Constructor::unnamed(owner) })
     }
 
     pub fn boolean(value: bool) -> Rc<Constructor> {

@@ -106,23 +106,34 @@ impl Inference {
                 self.unify(node, other);
             }
         }
-        // One function may borrow values of several types, so a borrow has its variable's type only
-        // where it is wanted as data.
+        self.follow_borrows();
+        let mut matched =
+            self.borrows.iter().filter(|it| self.nodes[self.root(it.expected)].is_matched);
+        match matched.find_map(|it| it.changed.as_deref()) {
+            Some(name) => Err(format!(
+                "a borrow of `{name}` is taken apart, and `{name}` may have changed since it was bound; \
+                 bind it with a `let` that states its type, as in `let {name}: T = …`"
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// One function may borrow values of several types, so a borrow has its variable's type only
+    /// where it is wanted as data.
+    fn follow_borrows(&mut self) {
         while let Some(&Borrow { variable, expected, .. }) = self.borrows.iter().find(|it| {
             let root: usize = self.root(it.expected);
             !self.nodes[root].cases.is_empty() && root != self.root(it.variable)
         }) {
             self.unify(variable, expected);
         }
-        let mut matched =
-            self.borrows.iter().filter(|it| self.nodes[self.root(it.expected)].is_matched);
-        match matched.find_map(|it| it.changed.as_deref()) {
-            Some(name) => Err(format!(
-                "`&{name}` is taken apart, and `{name}` may have changed since it was bound; \
-                 bind it with a `let` that states its type, as in `let {name}: T = …`"
-            )),
-            None => Ok(()),
-        }
+    }
+
+    /// The constants of the types that are taken apart.
+    pub fn matched_constants(mut self) -> BTreeSet<String> {
+        self.follow_borrows();
+        let matched = self.nodes.iter().filter(|it| it.is_matched);
+        matched.flat_map(|it| it.constants.keys().cloned()).collect()
     }
 
     pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
@@ -296,11 +307,10 @@ impl Inference {
                 fields.iter().zip(parts).for_each(|(field, part)| self.term(field, scope, part));
                 self.unify(node, expected);
             }
-            Term::Borrow { name, is_unchanged } => {
+            Term::Borrow { name, changed } => {
                 let variable: usize = self.fresh();
                 self.term(&Term::Use(name.clone()), scope, variable);
-                let changed = (!is_unchanged).then(|| name.trim_end_matches('\'').into());
-                self.borrows.push(Borrow { variable, expected, changed });
+                self.borrows.push(Borrow { variable, expected, changed: changed.clone() });
             }
             Term::Constant(text, parts) => {
                 let root: usize = self.root(expected);

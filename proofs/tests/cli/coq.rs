@@ -217,6 +217,10 @@ fn a_borrow_is_its_variable_unless_that_may_have_changed() {
     }
     export("let next = look_up(x); next.shorten();").fails(1, "`next` may have changed");
     export("let next = look_up(x); if odd(x) { shorten(next); }").fails(1, "may have changed");
+    let field = export("let entry = look_up(x); let next = &entry.list;");
+    assert!(field.exits(0).contains(r#"is "entry" "(struct)" ["@field"; "_"]"#));
+    export("let entry = look_up(x); entry.clear(); let next = &entry.list;")
+        .fails(1, "`entry` may have changed");
     export("let mut next = look_up(x);").fails(1, "the constant `&#1`");
 }
 

@@ -145,3 +145,44 @@ mod borrows {
         Some(value(&expanded))
     }
 }
+
+/// The nodes are structs, and the first stage takes apart the fields that it borrows.
+#[lwf_macros::fuse]
+mod fields {
+    pub struct Node {
+        line: u32,
+        kind: Kind,
+    }
+
+    pub enum Kind {
+        Leaf(u32),
+        Pair(Box<Node>, Box<Node>),
+    }
+
+    pub enum Tree {
+        Tip(u32),
+        Fork(Box<Tree>, Box<Tree>),
+    }
+
+    fn stripped(kind: &Kind) -> Tree {
+        match kind {
+            Kind::Leaf(n) => Tree::Tip(*n),
+            Kind::Pair(left, right) => {
+                note(left.line);
+                Tree::Fork(Box::new(stripped(&left.kind)), Box::new(stripped(&right.kind)))
+            }
+        }
+    }
+
+    fn depth(tree: Tree) -> u32 {
+        match tree {
+            Tree::Tip(_) => 0,
+            Tree::Fork(left, right) => depth(*left).max(depth(*right)) + 1,
+        }
+    }
+
+    #[fuse(commute)]
+    pub fn height(node: &Node) -> u32 {
+        depth(stripped(&node.kind))
+    }
+}

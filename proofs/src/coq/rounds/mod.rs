@@ -13,7 +13,7 @@ use lwf_core::kernel::{Derivation, Step};
 
 use super::Translated;
 use super::code::{Code, Function};
-use super::translate::Marks;
+use super::translate::{Marks, Translator};
 use super::types::{Inference, Types};
 use walk::Walk;
 
@@ -85,7 +85,25 @@ impl<'a> History<'a> {
 
     /// `other` is what a family's composition is said to equal.
     pub fn translate(&self, other: Option<&Name>) -> Translated<Translation> {
-        let mut walk = Walk::new(self.source);
+        // Only the types tell which borrowed fields are taken apart, and they come from a translation.
+        let mut selected: Vec<String> = Vec::new();
+        loop {
+            let (translation, opaque) = self.translate_selecting(other, selected.clone())?;
+            let matched: BTreeSet<String> = translation.inference().matched_constants();
+            if opaque.is_disjoint(&matched) {
+                return Ok(translation);
+            }
+            selected.extend(opaque.intersection(&matched).cloned());
+        }
+    }
+
+    /// Also gives the borrows of fields that were left as constants.
+    fn translate_selecting(
+        &self,
+        other: Option<&Name>,
+        selected: Vec<String>,
+    ) -> Translated<(Translation, BTreeSet<String>)> {
+        let mut walk = Walk::new(Translator::new(self.source, selected));
         let root: Function =
             walk.translator.function(self.source.get(self.root)?, Marks::default())?;
         let shortcuts: Option<usize> = self.first_shortcut().filter(|_| other.is_none());
@@ -152,7 +170,7 @@ impl<'a> History<'a> {
         {
             translation.require_fallbacks()?;
         }
-        Ok(translation)
+        Ok((translation, translator.opaque_fields))
     }
 
     /// Shortcuts come last, and rest on facts about the program that fusion left.

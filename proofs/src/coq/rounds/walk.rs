@@ -23,9 +23,9 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(source: &'a Program) -> Walk<'a> {
+    pub fn new(translator: Translator<'a>) -> Walk<'a> {
         let (introduced, copies, touched, round, rounds) = Default::default();
-        Walk { translator: Translator::new(source), introduced, copies, touched, round, rounds }
+        Walk { translator, introduced, copies, touched, round, rounds }
     }
 
     pub fn step(&mut self, step: &Step, before: &'a Program, after: &Program) -> Translated<()> {

@@ -129,25 +129,27 @@ pub fn label(op: &Op) -> String {
     one_line(numbered(code.to_token_stream(), &names)).replace(NUMBER, "#")
 }
 
-/// The `x` of `&x`, `&*x` and so on.
-fn borrowed_name(code: &syn::Expr) -> Option<&Ident> {
+/// The `x` of `&x`, `&*x`, `&x.field` and so on, and whether a field is selected.
+fn borrowed_name(code: &syn::Expr) -> Option<(&Ident, bool)> {
     let syn::Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) = code else {
         return None;
     };
-    let mut place: &syn::Expr = expr;
+    let (mut place, mut is_field): (&syn::Expr, bool) = (expr, false);
     loop {
         match place {
             syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
             | syn::Expr::Paren(syn::ExprParen { expr, .. }) => place = expr,
-            syn::Expr::Path(path) => return path.path.get_ident(),
+            syn::Expr::Field(field) => (place, is_field) = (&field.base, true),
+            syn::Expr::Path(path) => return Some((path.path.get_ident()?, is_field)),
             _ => return None,
         }
     }
 }
 
-/// The variable that `op` is a shared reference to.
-pub fn borrowed(op: &Op) -> Option<&Var> {
-    op.variable(borrowed_name(&op.code)?)
+/// The variable that `op` is a shared reference into, and whether it selects a field.
+pub fn borrowed(op: &Op) -> Option<(&Var, bool)> {
+    let (name, is_field): (&Ident, bool) = borrowed_name(&op.code)?;
+    Some((op.variable(name)?, is_field))
 }
 
 /// The variables of which `op` has more than a shared reference.

@@ -25,6 +25,10 @@ pub struct Translator<'a> {
     /// The fields of each constructor, in the order in which Coq has them.
     fields: BTreeMap<Name, Vec<Name>>,
     places: Places,
+    /// The borrows of fields, such as `&#1.body`, that Coq sees as parts of a struct.
+    selected: Vec<String>,
+    /// The others so far. They are constants.
+    pub opaque_fields: BTreeSet<String>,
     /// What has been called so far, by its name in Coq.
     pub called: BTreeMap<String, Link>,
 }
@@ -49,9 +53,10 @@ pub fn name_of(link: &Link, value: &dyn Fn(&str) -> String) -> String {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(source: &'a Program) -> Translator<'a> {
+    pub fn new(source: &'a Program, selected: Vec<String>) -> Translator<'a> {
         let (fields, places) = (fields_of(source), Places::of(source));
-        Translator { source, fields, places, called: BTreeMap::new() }
+        let (opaque_fields, called) = Default::default();
+        Translator { source, fields, places, selected, opaque_fields, called }
     }
 
     pub fn callee(&mut self, link: &Link) -> Callee {

@@ -21,6 +21,8 @@ pub struct Scope<'a, 'b> {
     places: Vec<Held>,
     /// The variables that code on the way here may have changed, if they hold a `&mut`.
     exposed: BTreeSet<u32>,
+    /// The matches that bind the fields which the latest terms borrow.
+    selections: Vec<Condition>,
 }
 
 struct Held {
@@ -35,11 +37,13 @@ type Path<'a> = [(&'a Name, &'a Name)];
 
 impl<'a, 'b> Scope<'a, 'b> {
     pub fn new(translator: &'b mut Translator<'a>, marks: Marks<'b>) -> Scope<'a, 'b> {
-        Scope { translator, marks, names: Vec::new(), places: Vec::new(), exposed: BTreeSet::new() }
+        let (names, places, exposed, selections) = Default::default();
+        Scope { translator, marks, names, places, exposed, selections }
     }
 
     pub fn code(&mut self, expr: &Expr) -> Translated<Code> {
         let outside: usize = self.names.len();
+        let earlier: usize = self.selections.len();
         let code: Code = match expr {
             Expr::Return(value) => Code::Return(self.term(value)?),
             Expr::Op(op) => self.operation(op)?,
@@ -77,7 +81,7 @@ impl<'a, 'b> Scope<'a, 'b> {
             },
         };
         self.leave(outside);
-        Ok(code)
+        Ok(after_selecting(self.selections.split_off(earlier), code))
     }
 
     /// Forgets all names but the first `outside`.
@@ -260,12 +264,7 @@ impl<'a, 'b> Scope<'a, 'b> {
                 self.exposed.insert(var.id);
                 Term::Use(self.name(var)?)
             }
-            Value::Constant(op) if let Some(var) = borrowed(op).filter(|it| !it.mutable) => {
-                // With a type, it would be no constant unless it held a `&mut`.
-                let is_unchanged: bool =
-                    var.rust_type().is_none() && !self.exposed.contains(&var.id);
-                Term::Borrow { name: self.name(var)?, is_unchanged }
-            }
+            Value::Constant(op) if let Some(borrow) = self.borrow(op)? => borrow,
             Value::Wrap(_, inner) => self.term(inner)?,
             Value::Constant(op) => match label(op).parse().map(Constructor::boolean) {
                 Ok(constructor) => Term::New(constructor, Vec::new()),
@@ -283,6 +282,30 @@ impl<'a, 'b> Scope<'a, 'b> {
                 Term::New(constructor, fields)
             }
         })
+    }
+
+    /// `op` as the value that it refers to, if Coq is to see that.
+    fn borrow(&mut self, op: &Op) -> Translated<Option<Term>> {
+        let Some((var, is_field)) = borrowed(op).filter(|it| !it.0.mutable) else {
+            return Ok(None);
+        };
+        // A volatile variable with a type is known to hold a `&mut`. One with none only might.
+        let may_have_changed: bool =
+            var.volatile && (var.rust_type().is_some() || self.exposed.contains(&var.id));
+        let changed: Option<String> = may_have_changed.then(|| var.ident.to_string());
+        if !is_field {
+            return Ok(Some(Term::Borrow { name: self.name(var)?, changed }));
+        }
+        let Some(index) = self.translator.selected.iter().position(|it| *it == label(op)) else {
+            self.translator.opaque_fields.insert(label(op));
+            return Ok(None);
+        };
+        let constructor: Rc<Constructor> = Constructor::of_struct(&self.translator.selected);
+        let (subject, name) = (Term::Use(self.name(var)?), self.fresh(None, "@field"));
+        let mut fields: Vec<String> = vec!["_".into(); constructor.fields.len()];
+        fields[index].clone_from(&name);
+        self.selections.push(Condition::Is { subject, constructor, fields, names_all: true });
+        Ok(Some(Term::Borrow { name, changed }))
     }
 
     fn uses(&mut self, op: &Op) -> Translated<Vec<Term>> {
@@ -311,6 +334,19 @@ impl<'a, 'b> Scope<'a, 'b> {
         self.names.push((id, name.clone()));
         name
     }
+}
+
+/// `code`, once the fields that it borrows are bound. A match stays one match, as a swap needs.
+fn after_selecting(selections: Vec<Condition>, code: Code) -> Code {
+    if selections.is_empty() {
+        return code;
+    }
+    let mut arms: Vec<Arm> = match code {
+        Code::Match(arms) => arms,
+        body => vec![Arm { conditions: Vec::new(), body }],
+    };
+    arms.iter_mut().for_each(|arm| drop(arm.conditions.splice(..0, selections.clone())));
+    Code::Match(arms)
 }
 
 /// Whether `pattern` may match a value that has a constructor of no known name at `path`.
