@@ -28,8 +28,21 @@ pub enum Code {
     Let(String, Box<Code>, Box<Code>),
     Match(Vec<Arm>),
     Never,
+    Place(Place),
     /// The first two bindings change places in the next version.
     Swap(Box<Code>),
+}
+
+/// What a variable holds if operations can tell it from an equal one.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub first: Term,
+    pub part: usize,
+    /// A place of the same pattern, whose address this one shares.
+    pub beside: Option<String>,
+    /// The variable's number in the source, if it is not `mut`. Code may then take its value apart,
+    /// and if any does, it is only that value.
+    pub immutable: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +69,7 @@ pub enum Condition {
     },
     Like(Term, String),
     CallIt(Term, String),
+    Having(String, Code),
     Guard(Code),
 }
 
@@ -65,6 +79,12 @@ pub enum Term {
     New(Rc<Constructor>, Vec<Term>),
     /// A literal or a constant, with the variables that it mentions.
     Constant(String, Vec<Term>),
+    /// `&x` or `&x.field`, which the front end left opaque. It is read as the value called `name`.
+    Borrow {
+        name: String,
+        /// Rust's name for `x`, if code may have changed it since it was bound.
+        changed: Option<String>,
+    },
 }
 
 #[derive(Debug)]
@@ -81,6 +101,13 @@ impl Constructor {
     /// One that the code neither builds nor matches, so that no fact names it.
     pub fn unnamed(name: String) -> Constructor {
         Constructor { original: "?".into(), name, owner: String::new(), fields: Vec::new() }
+    }
+
+    /// Any struct, as these borrows of its fields and all else that it holds.
+    pub fn of_struct(borrows: &[String]) -> Rc<Constructor> {
+        let fields = borrows.iter().map(String::as_str).chain([".."]).map(Name::from).collect();
+        let owner: String = "(struct)".into();
+        Rc::new(Constructor { fields, owner: owner.clone(), ..Constructor::unnamed(owner) })
     }
 
     pub fn boolean(value: bool) -> Rc<Constructor> {
@@ -137,7 +164,7 @@ impl Code {
             let is_fallback = |other: &Arm| {
                 other.conditions.iter().all(|it| match it {
                     Condition::Is { constructor, .. } => tests(&constructor.name),
-                    other => matches!(other, Condition::CallIt(..)),
+                    other => matches!(other, Condition::CallIt(..) | Condition::Having(..)),
                 })
             };
             let test = arm.conditions.iter().find_map(|it| if let Condition::Like(_, text) = it { Some(text.as_str()) } else { None });
@@ -149,8 +176,7 @@ impl Code {
     fn written(&self, types: &Types) -> String {
         let nested = |code: &Code| format!("(\n{})", textwrap::indent(&code.written(types), "  "));
         match self {
-            Code::Return(Term::Use(name)) => format!("Return {}", string(name)),
-            Code::Return(term) => format!("Return ({})", term.written()),
+            Code::Return(term) => format!("Return {}", term.operand()),
             Code::Call(callee, args) if callee.is_arbitrary => {
                 format!("Call ({}) {}", callee.written(), terms(args))
             }
@@ -177,6 +203,16 @@ impl Code {
                 format!("Match [\n{}]", textwrap::indent(&arms.join(";\n"), "  "))
             }
             Code::Never => "Never".into(),
+            Code::Place(place) if types.is_only_data(place) => {
+                Code::Return(place.first.clone()).written(types)
+            }
+            Code::Place(Place { first, part, beside, .. }) => {
+                let start: String = match beside {
+                    Some(other) => format!("place_beside {}", string(other)),
+                    None => "place".into(),
+                };
+                format!("{start} {} {}", string(&part.to_string()), first.operand())
+            }
             Code::Swap(inner) => format!("swap {}", nested(inner)),
         }
     }
@@ -221,6 +257,9 @@ impl Condition {
             Condition::CallIt(subject, name) => {
                 format!("call_it {} {}", subject.operand(), string(name))
             }
+            Condition::Having(name, first) => {
+                format!("having {} ({})", string(name), first.written(types))
+            }
             Condition::Guard(test) => format!("guard ({})", test.written(types)),
         }
     }
@@ -229,7 +268,7 @@ impl Condition {
 impl Term {
     fn written(&self) -> String {
         match self {
-            Term::Use(name) => string(name),
+            Term::Use(name) | Term::Borrow { name, .. } => string(name),
             Term::New(constructor, fields) => {
                 format!("New {} {}", string(&constructor.name), terms(fields))
             }
@@ -238,7 +277,10 @@ impl Term {
     }
 
     fn operand(&self) -> String {
-        if let Term::Use(name) = self { string(name) } else { format!("({})", self.written()) }
+        match self {
+            Term::Use(_) | Term::Borrow { .. } => self.written(),
+            _ => format!("({})", self.written()),
+        }
     }
 }
 

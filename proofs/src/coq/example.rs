@@ -108,6 +108,13 @@ impl<'a> Run<'a> {
                 }
                 None
             }
+            Code::Place(place) if self.types.is_only_data(place) => eval(&place.first, scope),
+            // The checker's interpreter puts every place at one address.
+            Code::Place(place) => {
+                let part = Value::Con(place.part.to_string(), Vec::new());
+                let first: Value = eval(&place.first, scope)?;
+                Some(Value::Con("(place)".into(), vec![Value::Atom(0), part, first]))
+            }
             Code::Never | Code::Chain(..) | Code::Swap(_) => None,
         }
     }
@@ -126,6 +133,11 @@ impl<'a> Run<'a> {
                 scope.push((name, eval(subject, scope)?));
                 true
             }
+            Condition::Having(name, first) => {
+                let bound: Value = self.code(first, scope)?;
+                scope.push((name, bound));
+                true
+            }
             Condition::Guard(test) => {
                 matches!(self.code(test, scope)?, Value::Con(name, _) if name == "true")
             }
@@ -135,7 +147,9 @@ impl<'a> Run<'a> {
 
 fn eval(term: &Term, scope: &Scope) -> Option<Value> {
     match term {
-        Term::Use(name) => scope.iter().rev().find(|(own, _)| own == name).map(|it| it.1.clone()),
+        Term::Use(name) | Term::Borrow { name, .. } => {
+            scope.iter().rev().find(|(own, _)| own == name).map(|it| it.1.clone())
+        }
         Term::New(constructor, fields) => {
             Some(Value::Con(constructor.name.clone(), eval_all(fields, scope)?))
         }

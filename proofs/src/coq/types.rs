@@ -7,7 +7,7 @@ use std::rc::Rc;
 use lwf_core::kernel::shapes::Shape;
 
 use super::Translated;
-use super::code::{Code, Condition, Constructor, Function, Term};
+use super::code::{Code, Condition, Constructor, Function, Place, Term};
 use super::grammar::{Grammar, Productions, Set};
 use super::translate::Enums;
 
@@ -15,6 +15,7 @@ pub struct Types {
     pub grammar: Grammar,
     signatures: BTreeMap<String, Signature<Set>>,
     answers: BTreeMap<String, Set>,
+    places: BTreeMap<u32, Set>,
 }
 
 #[derive(Clone)]
@@ -29,6 +30,15 @@ pub struct Inference {
     nodes: Vec<Node>,
     signatures: BTreeMap<String, Signature<usize>>,
     answers: BTreeMap<String, usize>,
+    places: BTreeMap<u32, usize>,
+    borrows: Vec<Borrow>,
+}
+
+struct Borrow {
+    variable: usize,
+    expected: usize,
+    /// The variable's name, if it may have changed since it was bound.
+    changed: Option<String>,
 }
 
 #[derive(Default)]
@@ -51,6 +61,10 @@ impl Types {
 
     pub fn answer(&self, operation: &str) -> Set {
         self.answers[operation]
+    }
+
+    pub fn is_only_data(&self, place: &Place) -> bool {
+        place.immutable.and_then(|it| *self.places.get(&it)?).is_some()
     }
 
     /// Gives one parameter of `function` a smaller type.
@@ -80,7 +94,8 @@ impl Inference {
         self.unify(a.output, b.output);
     }
 
-    pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
+    /// Draws the conclusions that need all the code to have been read.
+    pub fn settle(&mut self, enums: &Enums) -> Translated<()> {
         let mut first: BTreeMap<&str, usize> = BTreeMap::new();
         for node in 0..self.nodes.len() {
             let root: usize = self.root(node);
@@ -91,6 +106,38 @@ impl Inference {
                 self.unify(node, other);
             }
         }
+        self.follow_borrows();
+        let mut matched =
+            self.borrows.iter().filter(|it| self.nodes[self.root(it.expected)].is_matched);
+        match matched.find_map(|it| it.changed.as_deref()) {
+            Some(name) => Err(format!(
+                "a borrow of `{name}` is taken apart, and `{name}` may have changed since it was bound; \
+                 bind it with a `let` that states its type, as in `let {name}: T = …`"
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// One function may borrow values of several types, so a borrow has its variable's type only
+    /// where it is wanted as data.
+    fn follow_borrows(&mut self) {
+        while let Some(&Borrow { variable, expected, .. }) = self.borrows.iter().find(|it| {
+            let root: usize = self.root(it.expected);
+            !self.nodes[root].cases.is_empty() && root != self.root(it.variable)
+        }) {
+            self.unify(variable, expected);
+        }
+    }
+
+    /// The constants of the types that are taken apart.
+    pub fn matched_constants(mut self) -> BTreeSet<String> {
+        self.follow_borrows();
+        let matched = self.nodes.iter().filter(|it| it.is_matched);
+        matched.flat_map(|it| it.constants.keys().cloned()).collect()
+    }
+
+    pub fn finish(mut self, enums: &Enums) -> Translated<Types> {
+        self.settle(enums)?;
         let is_data =
             |it: &usize| self.nodes[*it].merged_into.is_none() && !self.nodes[*it].cases.is_empty();
         let data: Vec<usize> = (0..self.nodes.len()).filter(is_data).collect();
@@ -108,6 +155,7 @@ impl Inference {
                 .map(|(name, it)| (name.clone(), signature(it)))
                 .collect(),
             answers: self.answers.iter().map(|(name, it)| (name.clone(), set(it))).collect(),
+            places: self.places.iter().map(|(origin, it)| (*origin, set(it))).collect(),
         })
     }
 
@@ -200,6 +248,15 @@ impl Inference {
                     scope.truncate(outside);
                 }
             }
+            Code::Place(Place { first, immutable: Some(origin), .. }) => {
+                let contents: usize = *self.places.entry(*origin).or_insert(result);
+                self.unify(contents, result);
+                self.term(first, scope, result);
+            }
+            Code::Place(Place { first, .. }) => {
+                let contents: usize = self.fresh();
+                self.term(first, scope, contents);
+            }
             // Only derived code has the last two, and it has the types of its source.
             Code::Never | Code::Chain(..) | Code::Swap(_) => {}
         }
@@ -227,6 +284,11 @@ impl Inference {
                 self.term(subject, scope, node);
                 scope.push((name, node));
             }
+            Condition::Having(name, first) => {
+                let node: usize = self.fresh();
+                self.code(first, scope, node);
+                scope.push((name, node));
+            }
             Condition::Guard(test) => {
                 let (node, _) = self.built_by(&Constructor::boolean(true));
                 self.code(test, scope, node);
@@ -244,6 +306,11 @@ impl Inference {
                 let (node, parts): (usize, Vec<usize>) = self.built_by(constructor);
                 fields.iter().zip(parts).for_each(|(field, part)| self.term(field, scope, part));
                 self.unify(node, expected);
+            }
+            Term::Borrow { name, changed } => {
+                let variable: usize = self.fresh();
+                self.term(&Term::Use(name.clone()), scope, variable);
+                self.borrows.push(Borrow { variable, expected, changed: changed.clone() });
             }
             Term::Constant(text, parts) => {
                 let root: usize = self.root(expected);

@@ -2,10 +2,12 @@
 
 mod equations;
 mod notation;
+pub mod origin;
 mod unproved;
 
 pub use equations::{Instantiated, initial};
 pub use notation::Notation;
+pub use origin::Origin;
 
 use evaluators::Strategy;
 use evaluators::dsl::{BuiltIn, FAMILIES, Remarks};
@@ -22,6 +24,7 @@ pub struct Proved {
     pub name: String,
     pub source: String,
     pub built_in: Option<&'static BuiltIn>,
+    pub origin: Origin,
     pub theorem: Theorem,
     /// Empty until they are searched for.
     pub witnesses: Witnesses,
@@ -44,16 +47,20 @@ impl Proved {
         Proved::new(input, None)
     }
 
-    fn new(input: &Input, built_in: Option<&'static BuiltIn>) -> Result<Proved, Failure> {
+    /// If `built_in` is given, the text must be that family's, as [`origin::require_same`] has it.
+    pub fn new(input: &Input, built_in: Option<&'static BuiltIn>) -> Result<Proved, Failure> {
         let family: Family = Family::of_file(&input.text)
             .map_err(|error| Failure::bad_input(rust_file::describe(input, &[error])))?;
         let (start, notation) = (family.could_not_prove(), Notation::new(built_in, &family));
+        let origin: Origin =
+            built_in.map_or_else(|| Origin::of(&input.text, &family), Origin::BuiltIn);
         let theorem: Theorem = Theorem::prove(family)
             .map_err(|why| Failure::negative(unproved::explain(input, &start, why)))?;
         Ok(Proved {
-            name: input.name.clone(),
+            name: built_in.map_or(input.name.as_str(), |it| it.name).into(),
             source: input.text.clone(),
             built_in,
+            origin,
             theorem,
             witnesses: Witnesses::default(),
             notation,

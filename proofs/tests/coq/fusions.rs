@@ -101,3 +101,88 @@ mod pipeline {
         count(even(present(xs)))
     }
 }
+
+/// The stages borrow their terms, among them what opaque code gave them with no type written.
+#[lwf_macros::fuse]
+mod borrows {
+    use std::rc::Rc;
+
+    pub enum Expr {
+        Number(i64),
+        Name(String),
+        Negate(Rc<Expr>),
+    }
+    use Expr::{Name, Negate, Number};
+
+    fn expand(e: &Rc<Expr>, names: &mut Names) -> Option<Rc<Expr>> {
+        match e.as_ref() {
+            Number(n) => Some(Rc::new(Number(*n))),
+            Name(name) if name.is_empty() => {
+                let last = names.last()?;
+                names.note(&last);
+                let expanded = expand(&last, names)?;
+                Some(Rc::new(Negate(expanded)))
+            }
+            Name(name) => match names.definition(name) {
+                Some(boxed) => expand(&*boxed, names),
+                None => Some(Rc::new(Number(0))),
+            },
+            Negate(inner) => Some(Rc::new(Negate(expand(inner, names)?))),
+        }
+    }
+
+    fn value(e: &Rc<Expr>) -> i64 {
+        match e.as_ref() {
+            Number(n) => *n,
+            Name(_) => 0,
+            Negate(inner) => -value(inner),
+        }
+    }
+
+    #[fuse]
+    pub fn evaluate(e: &Rc<Expr>, names: &mut Names) -> Option<i64> {
+        let expanded = expand(e, names)?;
+        Some(value(&expanded))
+    }
+}
+
+/// The nodes are structs, and the first stage takes apart the fields that it borrows.
+#[lwf_macros::fuse]
+mod fields {
+    pub struct Node {
+        line: u32,
+        kind: Kind,
+    }
+
+    pub enum Kind {
+        Leaf(u32),
+        Pair(Box<Node>, Box<Node>),
+    }
+
+    pub enum Tree {
+        Tip(u32),
+        Fork(Box<Tree>, Box<Tree>),
+    }
+
+    fn stripped(kind: &Kind) -> Tree {
+        match kind {
+            Kind::Leaf(n) => Tree::Tip(*n),
+            Kind::Pair(left, right) => {
+                note(left.line);
+                Tree::Fork(Box::new(stripped(&left.kind)), Box::new(stripped(&right.kind)))
+            }
+        }
+    }
+
+    fn depth(tree: Tree) -> u32 {
+        match tree {
+            Tree::Tip(_) => 0,
+            Tree::Fork(left, right) => depth(*left).max(depth(*right)) + 1,
+        }
+    }
+
+    #[fuse(commute)]
+    pub fn height(node: &Node) -> u32 {
+        depth(stripped(&node.kind))
+    }
+}

@@ -11,6 +11,7 @@ use super::subject::Subject;
 use super::{Continuation, General, Parameters, Rejected, Single, equations};
 use crate::certificate::Proved;
 use crate::certificate::replay::{at_end, check_verdict, replay};
+use crate::family::Origin;
 
 /// What is stated of one instance.
 struct Stated<'a> {
@@ -21,13 +22,17 @@ struct Stated<'a> {
 }
 
 impl General {
+    pub(in crate::certificate) fn subject(&self) -> Result<Subject, String> {
+        Subject::new(&self.source, self.family.as_deref(), self.listed.is_none())
+    }
+
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
         let is_earliest: bool = self.listed.is_none();
         let has_parameters = |it: &Continuation| it.parameters.is_some() != is_earliest;
         if self.rejected.is_none() != is_earliest || !self.instances.iter().all(has_parameters) {
             return Err("`listed`, `rejected` and each instance's `parameters` go together".into());
         }
-        let subject = Subject::new(&self.source, self.family.as_deref(), is_earliest)?;
+        let subject: Subject = self.subject()?;
         let (family, mut general): (&Family, Derivation) = (&subject.family, subject.start()?);
         replay(&mut general, &self.steps, 0)?;
         check_equations(family, &general, &self.equations)?;
@@ -41,6 +46,11 @@ impl General {
             note(&mut seen, &values)?;
         }
         let (ours, theirs): (&Name, &Name) = (&family.composition.name, &family.other);
+        // The functions of a user's family are its name. The built-in ones all have the same.
+        let named: String = match subject.origin {
+            Origin::BuiltIn(_) => subject.origin.suffix(),
+            Origin::User(_) => String::new(),
+        };
         if self.listed == Some(false) {
             if family.combination_count().is_some_and(|it| it <= MOST_COMBINATIONS)
                 || !seen.is_empty()
@@ -50,7 +60,7 @@ impl General {
             let side_conditions = Reason::side_conditions(&general).into_iter();
             return Ok(Proved {
                 statement: format!(
-                    "the general derivation, with no instance: `{ours}` equals `{theirs}`"
+                    "the general derivation, with no instance{named}: `{ours}` equals `{theirs}`"
                 ),
                 conditions: self
                     .equations
@@ -72,8 +82,8 @@ impl General {
         }
         let total: usize = self.instances.len();
         let statement: String = format!(
-            "the general derivation and its {total} instances: `{ours}` equals `{theirs}`, in {exact} \
-             one-step and in {} modulo commuting redexes",
+            "the general derivation and its {total} instances{named}: `{ours}` equals `{theirs}`, \
+             in {exact} one-step and in {} modulo commuting redexes",
             total - exact
         );
         Ok(Proved {
@@ -122,19 +132,13 @@ impl General {
 }
 
 impl Single {
+    pub(in crate::certificate) fn subject(&self) -> Result<Subject, String> {
+        Subject::new(&self.source, self.family.as_deref(), self.parameters.is_none())
+    }
+
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
-        let Single {
-            family,
-            readback,
-            hybrid,
-            parameters,
-            verdict,
-            witness,
-            equations,
-            steps,
-            source,
-        } = self;
-        let subject = Subject::new(source, family.as_deref(), parameters.is_none())?;
+        let Single { readback, hybrid, parameters, verdict, witness, equations, steps, .. } = self;
+        let subject: Subject = self.subject()?;
         let mut derivation: Derivation = subject.start()?;
         let general: usize =
             steps.iter().position(|step| step["rule"] == "unify").map_or(steps.len(), |it| it + 1);
@@ -153,7 +157,8 @@ impl Single {
             })
         };
         let [ours, theirs] = [side(Side::Composition, &composition.name), side(Side::Other, other)];
-        Ok(Proved { statement: format!("{ours} equals {theirs} ({verdict})"), conditions })
+        let family: String = subject.origin.suffix();
+        Ok(Proved { statement: format!("{ours} equals {theirs}{family} ({verdict})"), conditions })
     }
 }
 

@@ -3,11 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value};
+use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value, Var};
 use lwf_core::rust::one_line;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
 
 /// Stands for `#` until the tokens are text, where a literal may hold one too.
 const NUMBER: &str = "lwf_operand_";
@@ -112,8 +113,66 @@ pub fn label(op: &Op) -> String {
         });
         each.collect()
     }
-    let names: Vec<&Ident> = op.uses.iter().map(|(name, _)| name).collect();
-    one_line(numbered(op.code.to_token_stream(), &names)).replace(NUMBER, "#")
+    /// `P { x, y }` and `P { y, x }` would both be `P { #1, #2 }`.
+    struct NameFields;
+    impl VisitMut for NameFields {
+        fn visit_field_value_mut(&mut self, field: &mut syn::FieldValue) {
+            field.colon_token.get_or_insert_default();
+            visit_mut::visit_field_value_mut(self, field);
+        }
+    }
+    let mut code: syn::Expr = (*op.code).clone();
+    NameFields.visit_expr_mut(&mut code);
+    // A macro such as `stringify!` tells variables apart by their names.
+    let names: Vec<&Ident> =
+        op.uses.iter().map(|(name, _)| name).filter(|_| !op.verbatim).collect();
+    one_line(numbered(code.to_token_stream(), &names)).replace(NUMBER, "#")
+}
+
+/// The `x` of `&x`, `&*x`, `&x.field` and so on, and whether a field is selected.
+fn borrowed_name(code: &syn::Expr) -> Option<(&Ident, bool)> {
+    let syn::Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) = code else {
+        return None;
+    };
+    let (mut place, mut is_field): (&syn::Expr, bool) = (expr, false);
+    loop {
+        match place {
+            syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
+            | syn::Expr::Paren(syn::ExprParen { expr, .. }) => place = expr,
+            syn::Expr::Field(field) => (place, is_field) = (&field.base, true),
+            syn::Expr::Path(path) => return Some((path.path.get_ident()?, is_field)),
+            _ => return None,
+        }
+    }
+}
+
+/// The variable that `op` is a shared reference into, and whether it selects a field.
+pub fn borrowed(op: &Op) -> Option<(&Var, bool)> {
+    let (name, is_field): (&Ident, bool) = borrowed_name(&op.code)?;
+    Some((op.variable(name)?, is_field))
+}
+
+/// The variables of which `op` has more than a shared reference.
+pub fn exposed(op: &Op) -> Vec<&Var> {
+    struct DropBorrows;
+    impl VisitMut for DropBorrows {
+        fn visit_expr_mut(&mut self, expr: &mut syn::Expr) {
+            match borrowed_name(expr) {
+                Some(_) => *expr = syn::parse_quote!(()),
+                None => visit_mut::visit_expr_mut(self, expr),
+            }
+        }
+    }
+    fn holds(tokens: TokenStream, name: &Ident) -> bool {
+        tokens.into_iter().any(|tree| match tree {
+            TokenTree::Group(group) => holds(group.stream(), name),
+            other => matches!(other, TokenTree::Ident(own) if own == *name),
+        })
+    }
+    let mut code: syn::Expr = (*op.code).clone();
+    DropBorrows.visit_expr_mut(&mut code);
+    let is_exposed = |name: &Ident| op.verbatim || holds(code.to_token_stream(), name);
+    op.uses.iter().filter(|(name, _)| is_exposed(name)).map(|(_, var)| var).collect()
 }
 
 pub fn pattern_text(pattern: &syn::Pat) -> String {

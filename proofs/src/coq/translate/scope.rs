@@ -1,20 +1,35 @@
 //! The translation of one body.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use lwf_core::ir::{self, Expr, Name, Op, Pattern, Scrutinee, Value, Var};
 use lwf_core::kernel::shapes;
 
-use super::mentions::{label, pattern_text};
+use super::mentions::{borrowed, exposed, label, pattern_text};
+use super::places::Site;
 use super::{Marks, Translator};
 use crate::coq::Translated;
-use crate::coq::code::{Arm, Callee, Code, Condition, Constructor, PASSED_ON, Term};
+use crate::coq::code::{Arm, Callee, Code, Condition, Constructor, PASSED_ON, Place, Term};
 
 pub struct Scope<'a, 'b> {
     translator: &'b mut Translator<'a>,
     marks: Marks<'b>,
     /// Innermost last. A name with no number is not the user's.
     names: Vec<(Option<u32>, String)>,
+    /// The variables among `names` that hold places.
+    places: Vec<Held>,
+    /// The variables that code on the way here may have changed, if they hold a `&mut`.
+    exposed: BTreeSet<u32>,
+    /// The matches that bind the fields which the latest terms borrow.
+    selections: Vec<Condition>,
+}
+
+struct Held {
+    name: String,
+    site: Site,
+    /// The variable whose address it shares.
+    first_of_group: String,
 }
 
 /// The way down from a whole pattern: a constructor, and one of its fields.
@@ -22,11 +37,13 @@ type Path<'a> = [(&'a Name, &'a Name)];
 
 impl<'a, 'b> Scope<'a, 'b> {
     pub fn new(translator: &'b mut Translator<'a>, marks: Marks<'b>) -> Scope<'a, 'b> {
-        Scope { translator, marks, names: Vec::new() }
+        let (names, places, exposed, selections) = Default::default();
+        Scope { translator, marks, names, places, exposed, selections }
     }
 
     pub fn code(&mut self, expr: &Expr) -> Translated<Code> {
         let outside: usize = self.names.len();
+        let earlier: usize = self.selections.len();
         let code: Code = match expr {
             Expr::Return(value) => Code::Return(self.term(value)?),
             Expr::Op(op) => self.operation(op)?,
@@ -34,6 +51,16 @@ impl<'a, 'b> Scope<'a, 'b> {
             Expr::Let(var, first, rest) => {
                 let first: Code = self.code(first)?;
                 let name: String = self.bind(var);
+                // One binding, since a swap moves one or passes one.
+                let first: Code = match first {
+                    Code::Return(value) => {
+                        self.place(var, &name, value.clone()).unwrap_or(Code::Return(value))
+                    }
+                    _ => match self.place(var, &name, Term::Use(PASSED_ON.into())) {
+                        Some(place) => Code::bind(PASSED_ON, first, place),
+                        None => first,
+                    },
+                };
                 let code: Code = self.code(rest)?;
                 if self.marks.swap.is_some_and(|it| std::ptr::eq(it, expr)) {
                     self.swap(&name, first, rest, code)?
@@ -42,7 +69,10 @@ impl<'a, 'b> Scope<'a, 'b> {
                 }
             }
             Expr::Match(branch) => match &branch.scrutinee {
-                Scrutinee::Value(value) => self.arms(&self.term(value)?, branch)?,
+                Scrutinee::Value(value) => {
+                    let subject: Term = self.term(value)?;
+                    self.arms(&subject, branch)?
+                }
                 Scrutinee::Op(op) | Scrutinee::Condition(op) => {
                     let (first, name): (Code, String) =
                         (self.operation(op)?, self.fresh(None, "it"));
@@ -50,14 +80,51 @@ impl<'a, 'b> Scope<'a, 'b> {
                 }
             },
         };
+        self.leave(outside);
+        Ok(after_selecting(self.selections.split_off(earlier), code))
+    }
+
+    /// Forgets all names but the first `outside`.
+    fn leave(&mut self, outside: usize) {
         self.names.truncate(outside);
-        Ok(code)
+        self.places.retain(|it| self.names.iter().any(|(_, name)| *name == it.name));
+    }
+
+    /// The code that makes the place of `var`, if it has one, which is then known as `name`.
+    fn place(&mut self, var: &Var, name: &str, first: Term) -> Option<Code> {
+        let site: Site = self.translator.places.site(var)?;
+        let latest: Option<&Held> = self.places.iter().rfind(|it| it.site.group == site.group);
+        // If this part is there already, the pattern has been matched again.
+        let is_open = |first: &String| {
+            !self.places.iter().any(|it| it.first_of_group == *first && it.site == site)
+        };
+        let beside: Option<String> = latest.map(|it| it.first_of_group.clone()).filter(is_open);
+        let first_of_group: String = beside.clone().unwrap_or_else(|| name.into());
+        self.places.push(Held { name: name.into(), site, first_of_group });
+        let immutable: Option<u32> = var.origin.filter(|_| !var.mutable);
+        Some(Code::Place(Place { first, part: site.part, beside, immutable }))
+    }
+
+    /// Bindings that put each of these variables in its place, if it has one.
+    pub fn places<'v>(
+        &mut self,
+        vars: impl IntoIterator<Item = &'v Var>,
+    ) -> Translated<Vec<(String, Code)>> {
+        let mut bindings: Vec<(String, Code)> = Vec::new();
+        for var in vars {
+            let name: String = self.name(var)?;
+            bindings.extend(self.place(var, &name, Term::Use(name.clone())).map(|it| (name, it)));
+        }
+        Ok(bindings)
     }
 
     /// `name <- first; rest`, marked for the checker. `code` is the translation of `rest`.
     fn swap(&mut self, name: &str, first: Code, rest: &Expr, code: Code) -> Translated<Code> {
+        let has_place = |var: &&Var| self.translator.places.site(var).is_some();
+        let runs_code =
+            |arm: &ir::Arm| arm.guard.is_some() || arm.pattern.binders().iter().any(has_place);
         let code: Code = match rest {
-            Expr::Match(branch) if branch.arms.iter().any(|arm| arm.guard.is_some()) => {
+            Expr::Match(branch) if branch.arms.iter().any(|arm| runs_code(arm)) => {
                 choose_first(code)
             }
             // The checker goes by cases on a value before it compares calls.
@@ -90,7 +157,7 @@ impl<'a, 'b> Scope<'a, 'b> {
         code.ok_or_else(|| "a call calls nothing".into())
     }
 
-    fn operation(&self, op: &Op) -> Translated<Code> {
+    fn operation(&mut self, op: &Op) -> Translated<Code> {
         if shapes::may_return(self.translator.source, op) {
             return Err(format!("the opaque code `{}` may return from its function", op.excerpt()));
         }
@@ -100,16 +167,28 @@ impl<'a, 'b> Scope<'a, 'b> {
 
     fn arms(&mut self, subject: &Term, branch: &ir::Match) -> Translated<Code> {
         let mut arms: Vec<Arm> = Vec::new();
+        let mut exposed_by_arms: BTreeSet<u32> = BTreeSet::new();
         for arm in &branch.arms {
             let outside: usize = self.names.len();
             let mut conditions: Vec<Condition> = Vec::new();
             self.pattern(subject, &arm.pattern, branch, &[], &mut conditions)?;
+            // A step may move the variables that the guard does not read into the arm.
+            let is_read = |var: &&Var| arm.guard.iter().any(|it| it.variables().contains(var));
+            let (early, late): (Vec<&Var>, Vec<&Var>) =
+                arm.pattern.binders().into_iter().partition(is_read);
+            let having = |(name, place): (String, Code)| Condition::Having(name, place);
+            conditions.extend(self.places(early)?.into_iter().map(having));
             if let Some(guard) = &arm.guard {
                 conditions.push(Condition::Guard(self.operation(guard)?));
             }
+            conditions.extend(self.places(late)?.into_iter().map(having));
+            // The next arm comes after this one's guard, but not after its body.
+            let after_guard: BTreeSet<u32> = self.exposed.clone();
             arms.push(Arm { conditions, body: self.code(&arm.body)? });
-            self.names.truncate(outside);
+            exposed_by_arms.extend(std::mem::replace(&mut self.exposed, after_guard));
+            self.leave(outside);
         }
+        self.exposed.extend(exposed_by_arms);
         Ok(Code::Match(arms))
     }
 
@@ -179,9 +258,13 @@ impl<'a, 'b> Scope<'a, 'b> {
         Ok(())
     }
 
-    fn term(&self, value: &Value) -> Translated<Term> {
+    fn term(&mut self, value: &Value) -> Translated<Term> {
         Ok(match value {
-            Value::Var(var) => self.variable(var)?,
+            Value::Var(var) => {
+                self.exposed.insert(var.id);
+                Term::Use(self.name(var)?)
+            }
+            Value::Constant(op) if let Some(borrow) = self.borrow(op)? => borrow,
             Value::Wrap(_, inner) => self.term(inner)?,
             Value::Constant(op) => match label(op).parse().map(Constructor::boolean) {
                 Ok(constructor) => Term::New(constructor, Vec::new()),
@@ -201,14 +284,39 @@ impl<'a, 'b> Scope<'a, 'b> {
         })
     }
 
-    fn uses(&self, op: &Op) -> Translated<Vec<Term>> {
-        op.uses.iter().map(|(_, var)| self.variable(var)).collect()
+    /// `op` as the value that it refers to, if Coq is to see that.
+    fn borrow(&mut self, op: &Op) -> Translated<Option<Term>> {
+        let Some((var, is_field)) = borrowed(op).filter(|it| !it.0.mutable) else {
+            return Ok(None);
+        };
+        // A volatile variable with a type is known to hold a `&mut`. One with none only might.
+        let may_have_changed: bool =
+            var.volatile && (var.rust_type().is_some() || self.exposed.contains(&var.id));
+        let changed: Option<String> = may_have_changed.then(|| var.ident.to_string());
+        if !is_field {
+            return Ok(Some(Term::Borrow { name: self.name(var)?, changed }));
+        }
+        let Some(index) = self.translator.selected.iter().position(|it| *it == label(op)) else {
+            self.translator.opaque_fields.insert(label(op));
+            return Ok(None);
+        };
+        let constructor: Rc<Constructor> = Constructor::of_struct(&self.translator.selected);
+        let (subject, name) = (Term::Use(self.name(var)?), self.fresh(None, "@field"));
+        let mut fields: Vec<String> = vec!["_".into(); constructor.fields.len()];
+        fields[index].clone_from(&name);
+        self.selections.push(Condition::Is { subject, constructor, fields, names_all: true });
+        Ok(Some(Term::Borrow { name, changed }))
     }
 
-    fn variable(&self, var: &Var) -> Translated<Term> {
+    fn uses(&mut self, op: &Op) -> Translated<Vec<Term>> {
+        self.exposed.extend(exposed(op).into_iter().map(|var| var.id));
+        op.uses.iter().map(|(_, var)| self.name(var).map(Term::Use)).collect()
+    }
+
+    fn name(&self, var: &Var) -> Translated<String> {
         let found = self.names.iter().rev().find(|(id, _)| *id == Some(var.id));
         found
-            .map(|(_, name)| Term::Use(name.clone()))
+            .map(|(_, name)| name.clone())
             .ok_or_else(|| format!("`{}` is not in scope", var.ident))
     }
 
@@ -226,6 +334,19 @@ impl<'a, 'b> Scope<'a, 'b> {
         self.names.push((id, name.clone()));
         name
     }
+}
+
+/// `code`, once the fields that it borrows are bound. A match stays one match, as a swap needs.
+fn after_selecting(selections: Vec<Condition>, code: Code) -> Code {
+    if selections.is_empty() {
+        return code;
+    }
+    let mut arms: Vec<Arm> = match code {
+        Code::Match(arms) => arms,
+        body => vec![Arm { conditions: Vec::new(), body }],
+    };
+    arms.iter_mut().for_each(|arm| drop(arm.conditions.splice(..0, selections.clone())));
+    Code::Match(arms)
 }
 
 /// Whether `pattern` may match a value that has a constructor of no known name at `path`.
