@@ -32,9 +32,6 @@ mod report;
 mod rust_file;
 mod space;
 
-// For `certificate::fusion`, which takes `Verdict` by this path.
-use lwf_core::family as theorem;
-
 pub use library::{Checked, Error, Fusion, Instance, Rejected, Theorem, check, fuse, prove};
 #[doc(inline)]
 pub use lwf_core::family::Verdict;

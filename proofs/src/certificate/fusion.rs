@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use lwf_core::emit::{self, Account, Gain};
+use lwf_core::family::Verdict;
 use lwf_core::ir::{Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
 use lwf_core::parse::{self, Composition, Module};
@@ -17,7 +18,6 @@ use serde_json::Value;
 
 use super::replay::{at_end, check_verdict, read, replay, start, steps};
 use super::{Certificate, Proved, Versioned, json};
-use crate::theorem::Verdict;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
