@@ -26,6 +26,7 @@
 pub mod dsl;
 mod eval;
 mod graph;
+mod heap;
 mod strategy;
 mod syntax;
 mod term;

@@ -1,12 +1,12 @@
 //! Running the 63 evaluators.
 //!
-//! The build script instantiates the templates for each strategy. That text is compiled twice:
-//! over the terms of [`plain`], and over those of [`traced`], which know their positions.
+//! The build script instantiates the templates for each strategy, and that text is compiled over
+//! the types of [`terms`].
 
-mod plain;
 mod run;
+mod running;
 mod steps;
-mod traced;
+mod terms;
 
 use std::rc::Rc;
 
@@ -14,8 +14,7 @@ use run::Run;
 pub use steps::{Step, Steps};
 
 use crate::dsl::Choice;
-use crate::graph::Closure;
-use crate::graph::memory::{self, Budget};
+use crate::heap::Heap;
 use crate::{Position, Strategy, Term};
 
 /// A strategy with its limits, ready to evaluate terms.
@@ -134,9 +133,8 @@ impl Evaluator {
 
     /// Evaluates `term`.
     pub fn evaluate(&self, term: &Term) -> Evaluation {
-        let cap: usize = memory::in_use().saturating_add(self.max_memory);
         let mut run: Run = Run::new(self);
-        let outcome: Outcome = match self.reach(term, cap, &mut run) {
+        let outcome: Outcome = match self.reach(term, &mut run) {
             Some(term) if run.is_out_of_fuel => Outcome::OutOfFuel(term),
             Some(term) => Outcome::Finished(term),
             None => Outcome::OutOfMemory,
@@ -149,16 +147,13 @@ impl Evaluator {
         Steps::new(self, term)
     }
 
-    fn reach(&self, term: &Term, cap: usize, run: &mut Run) -> Option<Term> {
-        let evaluate = if self.trace { traced::evaluate } else { plain::evaluate };
-        let budget: Budget = Budget::up_to(cap);
-        let reached: Closure = evaluate(self.index, term.node.clone().into(), run);
-        if memory::is_exhausted() && !run.is_out_of_fuel {
-            return None;
+    fn reach(&self, term: &Term, run: &mut Run) -> Option<Term> {
+        let heap: Box<Heap> = Heap::new(&term.node, self.max_memory);
+        let mut heap: Box<Heap> = terms::evaluate(self.index, heap, run);
+        if run.is_out_of_fuel {
+            heap.resume();
         }
-        drop(budget);
-        let _budget: Budget = Budget::up_to(cap);
-        Some(Term { node: reached.complete()? })
+        Some(Term { node: heap.finish()? })
     }
 }
 

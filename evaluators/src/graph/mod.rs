@@ -1,4 +1,4 @@
-//! How terms are held in memory: shared nodes, and substitutions delayed in environments.
+//! How terms are held outside an evaluation: as shared, immutable nodes.
 //!
 //! A bound variable is a *level*. Each node has a *ceiling*, which no level free in it exceeds,
 //! and an abstraction binds the level just above its own ceiling. So a subterm moves under binders
@@ -6,14 +6,12 @@
 //!
 //! Nothing here recurses on the depth of a term.
 
-mod closure;
-mod env;
-mod force;
-pub mod memory;
+mod block;
+mod facts;
 mod node;
-pub mod shared;
 mod walk;
 
-pub use closure::{Binder, Closure, Parts};
-pub use node::{Level, Name, Node, Shape};
+pub use block::{Block, Cell, Env, Id, NameId};
+pub use facts::{Facts, Level};
+pub use node::{Name, Node, NodeRef, Shape};
 pub use walk::{Folded, Token};

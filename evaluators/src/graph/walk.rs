@@ -1,8 +1,9 @@
-//! Walks over complete nodes.
+//! Walks over nodes.
 
 use foldhash::HashMap;
 
-use super::node::{Level, Name, Node, Shape};
+use super::facts::Level;
+use super::node::{Name, Node, NodeRef, Shape};
 
 /// A constructor, met in the order in which the term is written.
 #[derive(Clone, Copy)]
@@ -29,7 +30,7 @@ impl Node {
     /// The constructors of a closed node, as a tree.
     pub fn tokens(&self) -> impl Iterator<Item = Token<'_>> {
         // `None` ends an abstraction.
-        let mut pending: Vec<Option<&Node>> = vec![Some(self)];
+        let mut pending: Vec<Option<NodeRef>> = vec![Some(self.borrowed())];
         let mut depth_of: Vec<usize> = vec![0];
         let mut shadowed: Vec<(usize, usize)> = Vec::new();
         std::iter::from_fn(move || {
@@ -39,9 +40,9 @@ impl Node {
                 return Some(Token::EndLam);
             };
             Some(match node.shape() {
-                Shape::Bound(_) => Token::Bound(depth_of[node.ceiling() as usize]),
-                Shape::Free(_, name) => Token::Free(name),
-                Shape::Lam(_, name, body) => {
+                Shape::Bound(level) => Token::Bound(depth_of[level as usize]),
+                Shape::Free(name) => Token::Free(name),
+                Shape::Lam(name, body) => {
                     let level: usize = node.ceiling() as usize + 1;
                     depth_of.resize(depth_of.len().max(level + 1), 0);
                     let outer: usize = std::mem::replace(&mut depth_of[level], shadowed.len());
@@ -49,11 +50,10 @@ impl Node {
                     pending.extend([None, Some(body)]);
                     Token::Lam(name)
                 }
-                Shape::App(_, m, n) => {
+                Shape::App(m, n) => {
                     pending.extend([Some(n), Some(m)]);
                     Token::App
                 }
-                Shape::Delayed(..) => unreachable!("the node is complete"),
             })
         })
     }
@@ -61,18 +61,18 @@ impl Node {
     /// Combines results from the leaves up. A shared subterm is walked once.
     pub fn fold<'a, T: Clone>(
         &'a self,
-        mut combine: impl FnMut(&'a Node, Folded<'a, T>) -> T,
+        mut combine: impl FnMut(NodeRef<'a>, Folded<'a, T>) -> T,
     ) -> T {
-        let mut pending: Vec<(&Node, bool)> = vec![(self, false)];
+        let mut pending: Vec<(NodeRef, bool)> = vec![(self.borrowed(), false)];
         let mut results: Vec<T> = Vec::new();
         let mut known: HashMap<usize, T> = HashMap::default();
         let pop = |results: &mut Vec<T>| results.pop().expect("each subterm leaves a result");
         while let Some((node, is_ready)) = pending.pop() {
             let is_shared: bool = is_ready && node.is_shared();
             let folded: Folded<T> = match node.shape() {
-                Shape::Bound(_) => Folded::Bound(node.ceiling()),
-                Shape::Free(_, name) => Folded::Free(name),
-                Shape::Lam(_, name, _) if is_ready => Folded::Lam(name, pop(&mut results)),
+                Shape::Bound(level) => Folded::Bound(level),
+                Shape::Free(name) => Folded::Free(name),
+                Shape::Lam(name, _) if is_ready => Folded::Lam(name, pop(&mut results)),
                 Shape::App(..) if is_ready => {
                     let operand: T = pop(&mut results);
                     Folded::App(pop(&mut results), operand)
@@ -81,15 +81,14 @@ impl Node {
                     results.push(known[&node.address()].clone());
                     continue;
                 }
-                Shape::Lam(_, _, body) => {
+                Shape::Lam(_, body) => {
                     pending.extend([(node, true), (body, false)]);
                     continue;
                 }
-                Shape::App(_, m, n) => {
+                Shape::App(m, n) => {
                     pending.extend([(node, true), (n, false), (m, false)]);
                     continue;
                 }
-                Shape::Delayed(..) => unreachable!("the node is complete"),
             };
             let result: T = combine(node, folded);
             if is_shared {

@@ -3,7 +3,7 @@
 //! An abstraction binds the level just above the innermost binder that it uses, which is known only
 //! once it has been read. Low levels let substitutions pass by the subterms that they do not touch.
 
-use crate::graph::{Level, Name, Node};
+use crate::graph::{Block, Id, Level, Name, Node};
 
 #[derive(Clone, Default)]
 pub struct Draft {
@@ -121,21 +121,19 @@ impl Draft {
         for (parent, binds) in parents {
             levels.push(Level::from(binds) + parent.map_or(0, |parent| levels[parent as usize]));
         }
-        let mut nodes: Vec<Option<Node>> = Vec::with_capacity(pieces.len());
+        let mut block: Block = Block::with_capacity(pieces.len());
+        let mut ids: Vec<Id> = Vec::with_capacity(pieces.len());
         for piece in pieces {
-            let mut take =
-                |subterm: Subterm| nodes[subterm.0].take().expect("a piece is used once");
-            let node: Node = match piece {
-                Piece::Closed(node) => node,
-                Piece::Bound(binder) => Node::bound(levels[binder as usize]),
+            ids.push(match piece {
+                Piece::Closed(node) => block.add_link(node),
+                Piece::Bound(binder) => Id::bound(levels[binder as usize]),
                 Piece::Lam(binder, name, body) => {
-                    Node::lam(levels[binder as usize], name, take(body))
+                    block.add_lam(levels[binder as usize], name, ids[body.0])
                 }
-                Piece::App(operator, operand) => Node::app(take(operator), take(operand)),
-            };
-            nodes.push(Some(node));
+                Piece::App(operator, operand) => block.add_app(ids[operator.0], ids[operand.0]),
+            });
         }
-        nodes[whole.0].take().expect("the whole is no part of another term")
+        Node::whole(block, ids[whole.0])
     }
 
     fn add(&mut self, piece: Piece) -> Subterm {

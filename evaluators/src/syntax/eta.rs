@@ -2,7 +2,7 @@
 
 use super::draft::{Depth, Draft, Subterm};
 use crate::Term;
-use crate::graph::{Folded, Name, Node, Shape, Token};
+use crate::graph::{Folded, Name, Node, NodeRef, Shape, Token};
 
 /// A constructor that is waiting for a subterm.
 enum Waiting<'a> {
@@ -51,11 +51,11 @@ impl Term {
     }
 }
 
-fn may_hold_redex(node: &Node, folded: Folded<bool>) -> bool {
+fn may_hold_redex(node: NodeRef, folded: Folded<bool>) -> bool {
     match (folded, node.shape()) {
-        (Folded::Lam(_, false), Shape::Lam(_, _, body)) => matches!(body.shape(),
-            Shape::App(_, _, operand) if matches!(operand.shape(), Shape::Bound(_))
-                && operand.ceiling() == node.ceiling() + 1),
+        (Folded::Lam(_, false), Shape::Lam(_, body)) => matches!(body.shape(),
+            Shape::App(_, operand) if matches!(operand.shape(),
+                Shape::Bound(level) if level == node.ceiling() + 1)),
         (Folded::Lam(_, inside), _) => inside,
         (Folded::App(m, n), _) => m || n,
         (Folded::Bound(_) | Folded::Free(_), _) => false,

@@ -47,7 +47,7 @@ impl Document {
         for abbreviation in &self.abbreviations {
             let written: &Term = &abbreviation.term;
             names.insert(abbreviation, written.clone());
-            if work > MAX_WORK || (written.node.is_normal() && !eta) {
+            if work > MAX_WORK || (written.node.facts().is_normal() && !eta) {
                 continue;
             }
             let Evaluation { outcome, steps, .. } = normal_order.evaluate(written);

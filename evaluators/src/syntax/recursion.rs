@@ -7,7 +7,7 @@ use petgraph::Graph;
 use petgraph::graph::NodeIndex;
 
 use crate::Term;
-use crate::graph::{Folded, Name, Node, Shape};
+use crate::graph::{Folded, Name, Node, NodeRef, Shape};
 
 /// Abbreviations that may refer to each other. In terms and in their own bodies each is a
 /// placeholder, a free variable told by its address, until they are linked.
@@ -31,7 +31,7 @@ const LOCAL: &str = " local";
 impl Slots {
     pub fn add(&mut self, name: Name) -> usize {
         let placeholder: Node = Node::free(name);
-        self.by_address.insert(placeholder.address(), self.slots.len());
+        self.by_address.insert(placeholder.borrowed().address(), self.slots.len());
         self.slots.push((placeholder, None));
         self.slots.len() - 1
     }
@@ -73,7 +73,7 @@ impl Slots {
         linked
     }
 
-    fn slot_of(&self, node: &Node) -> Option<usize> {
+    fn slot_of(&self, node: NodeRef) -> Option<usize> {
         let is_free: bool = matches!(node.shape(), Shape::Free(..));
         is_free.then(|| self.by_address.get(&node.address()).copied()).flatten()
     }
@@ -81,13 +81,13 @@ impl Slots {
     /// Puts closed values for placeholders.
     fn replace(&self, term: &Node, value: impl Fn(usize) -> Option<Node>) -> Node {
         let rebuilt: Option<Node> = term.fold(|node, folded: Folded<Option<Node>>| {
-            let or_same = |new: Option<Node>, old: &Node| new.unwrap_or_else(|| old.clone());
+            let or_same = |new: Option<Node>, old: NodeRef| new.unwrap_or_else(|| old.to_node());
             match (folded, node.shape()) {
                 (Folded::Lam(name, body), _) => {
                     Some(Node::lam(node.ceiling() + 1, name.clone(), body?))
                 }
                 (Folded::App(None, None), _) => None,
-                (Folded::App(m, n), Shape::App(_, old_m, old_n)) => {
+                (Folded::App(m, n), Shape::App(old_m, old_n)) => {
                     Some(Node::app(or_same(m, old_m), or_same(n, old_n)))
                 }
                 _ => value(self.slot_of(node)?),
@@ -114,7 +114,7 @@ impl Linked<'_> {
         let bodies = group.iter().filter_map(|&slot| self.slots.slots[slot].1.as_ref());
         let bodies: Vec<Node> = bodies.map(|body| self.slots.replace(body, member)).collect();
         let name: &str = match (group, self.values[group[0]].shape()) {
-            ([_], Shape::Free(_, name)) if super::lexer::stands_alone(name) => name,
+            ([_], Shape::Free(name)) if super::lexer::stands_alone(name) => name,
             _ => "g",
         };
         let function: Node = self.expand(&bind(FIXED_POINT, name, tree(&bodies)));
@@ -150,7 +150,7 @@ fn select(tree: Node, index: usize, leaves: usize) -> Node {
 /// Binds the free `variable` of `body`, and calls it `name`.
 fn bind(variable: &str, name: &str, body: Node) -> Node {
     match Term::lam(variable, Term { node: body }).node.shape() {
-        Shape::Lam(_, _, body) => Node::lam(1, Rc::new(name.to_owned()), body.clone()),
+        Shape::Lam(_, body) => Node::lam(1, Rc::new(name.to_owned()), body.to_node()),
         _ => unreachable!("an abstraction was built"),
     }
 }

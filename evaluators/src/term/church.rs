@@ -42,7 +42,8 @@ impl Term {
 
     /// What follows two binders.
     fn body_tokens(&self) -> Option<impl Iterator<Item = Token<'_>>> {
-        let has_two: bool = matches!(self.node.shape(), Shape::Lam(_, _, body) if body.is_lam());
+        let has_two: bool =
+            matches!(self.node.shape(), Shape::Lam(_, body) if body.facts().is_lam());
         has_two.then(|| self.node.tokens().skip(2))
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use foldhash::HashSet;
 
 use super::Term;
-use crate::graph::{Node, Shape};
+use crate::graph::{NodeRef, Shape};
 
 /// A set of terms that strategies deliver. It is displayed as the paper abbreviates it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,12 +30,13 @@ impl Form {
 impl Term {
     /// Whether the term is in that form.
     pub fn is_in(&self, form: Form) -> bool {
+        let node: NodeRef = self.node.borrowed();
         match form {
-            Form::Nf => self.node.is_normal(),
-            Form::Vhnf => is_wnf(under_binders(&self.node)),
-            Form::Hnf => is_whnf(under_binders(&self.node)),
-            Form::Wnf => is_wnf(&self.node),
-            Form::Whnf => is_whnf(&self.node),
+            Form::Nf => node.facts().is_normal(),
+            Form::Vhnf => is_wnf(under_binders(node)),
+            Form::Hnf => is_whnf(under_binders(node)),
+            Form::Wnf => is_wnf(node),
+            Form::Whnf => is_whnf(node),
         }
     }
 }
@@ -46,16 +47,16 @@ impl fmt::Display for Form {
     }
 }
 
-fn under_binders(mut node: &Node) -> &Node {
-    while let Shape::Lam(_, _, body) = node.shape() {
+fn under_binders(mut node: NodeRef) -> NodeRef {
+    while let Shape::Lam(_, body) = node.shape() {
         node = body;
     }
     node
 }
 
-fn is_whnf(mut node: &Node) -> bool {
-    while let Shape::App(_, operator, _) = node.shape() {
-        if operator.is_lam() {
+fn is_whnf(mut node: NodeRef) -> bool {
+    while let Shape::App(operator, _) = node.shape() {
+        if operator.facts().is_lam() {
             return false;
         }
         node = operator;
@@ -64,14 +65,14 @@ fn is_whnf(mut node: &Node) -> bool {
 }
 
 /// Whether every redex is under a binder.
-fn is_wnf(node: &Node) -> bool {
-    let mut pending: Vec<&Node> = vec![node];
+fn is_wnf(node: NodeRef) -> bool {
+    let mut pending: Vec<NodeRef> = vec![node];
     let mut seen: HashSet<usize> = HashSet::default();
     while let Some(node) = pending.pop() {
-        if let Shape::App(_, operator, operand) = node.shape()
+        if let Shape::App(operator, operand) = node.shape()
             && (!node.is_shared() || seen.insert(node.address()))
         {
-            if operator.is_lam() {
+            if operator.facts().is_lam() {
                 return false;
             }
             pending.extend([operator, operand]);

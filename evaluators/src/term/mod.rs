@@ -12,8 +12,8 @@ pub use church::Numerals;
 pub use form::Form;
 pub use position::{Direction, Position};
 
-use crate::graph::memory::Budget;
-use crate::graph::{Closure, Folded, Name, Node, Parts, Shape, Token};
+use crate::graph::{Folded, Name, Node, Shape, Token};
+use crate::heap::Heap;
 
 /// A term of the pure lambda calculus.
 ///
@@ -31,7 +31,7 @@ use crate::graph::{Closure, Folded, Name, Node, Parts, Shape, Token};
 /// ```
 #[derive(Clone)]
 pub struct Term {
-    /// Closed and complete.
+    /// Closed.
     pub(crate) node: Node,
 }
 
@@ -59,11 +59,11 @@ impl Term {
             let (moved, holds_name): (Node, bool) = match folded {
                 Folded::Bound(level) => (Node::bound(level + 1), false),
                 Folded::Free(free) if **free == name => (Node::bound(1), true),
-                Folded::Free(_) => (node.clone(), false),
+                Folded::Free(_) => (node.to_node(), false),
                 Folded::Lam(x, (b, held)) => (Node::lam(node.ceiling() + 2, x.clone(), b), held),
                 Folded::App((m, in_m), (n, in_n)) => (Node::app(m, n), in_m || in_n),
             };
-            (if holds_name || node.ceiling() > 0 { moved } else { node.clone() }, holds_name)
+            (if holds_name || node.ceiling() > 0 { moved } else { node.to_node() }, holds_name)
         });
         Term { node: Node::lam(1, Rc::new(name.to_owned()), node) }
     }
@@ -76,19 +76,19 @@ impl Term {
     /// Takes the term apart. An abstraction takes time linear in its body, and its variable gets
     /// primes if a free variable has its name.
     pub fn view(&self) -> View {
-        if let Parts::Lam(binder, body) = Closure::from(self.node.clone()).parts() {
-            let taken: BTreeSet<&str> = self.free_variables();
-            let mut name: String = binder.name().to_string();
-            while taken.contains(name.as_str()) {
-                name.push('\'');
-            }
-            let body: Closure = body.substitute(&binder, Term::var(&name).node.into());
-            return View::Lam(name, Term { node: complete(body) });
-        }
         match self.node.shape() {
-            Shape::App(_, m, n) => View::App(Term { node: m.clone() }, Term { node: n.clone() }),
-            Shape::Free(_, name) => View::Var(name.to_string()),
-            _ => unreachable!("a term is closed and complete"),
+            Shape::Lam(name, _) => {
+                let taken: BTreeSet<&str> = self.free_variables();
+                let mut name: String = name.to_string();
+                while taken.contains(name.as_str()) {
+                    name.push('\'');
+                }
+                let redex: Term = Term::app(self.clone(), Term::var(&name));
+                View::Lam(name, Term { node: Heap::contractum(&redex.node) })
+            }
+            Shape::App(m, n) => View::App(Term { node: m.to_node() }, Term { node: n.to_node() }),
+            Shape::Free(name) => View::Var(name.to_string()),
+            Shape::Bound(_) => unreachable!("a term is closed"),
         }
     }
 
@@ -135,7 +135,8 @@ impl Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        self.node.address() == other.node.address() || self.nameless().eq(other.nameless())
+        self.node.borrowed().address() == other.node.borrowed().address()
+            || self.nameless().eq(other.nameless())
     }
 }
 
@@ -153,10 +154,4 @@ enum Nameless<'a> {
     Free(&'a Name),
     Lam,
     App,
-}
-
-/// Carries out a single substitution, which needs no limit: it at most copies the body.
-fn complete(closure: Closure) -> Node {
-    let _budget: Budget = Budget::up_to(usize::MAX);
-    closure.complete().expect("the budget has no limit")
 }

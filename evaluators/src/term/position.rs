@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::{Term, complete};
-use crate::graph::{Closure, Node, Parts, Shape};
+use super::Term;
+use crate::graph::{Node, NodeRef, Shape};
+use crate::heap::Heap;
 
 /// The way from the root of a term to a subterm.
 ///
@@ -32,30 +33,29 @@ impl Position {
 impl Term {
     /// The term after contracting the redex at `position`, if there is one.
     pub fn contract(&self, position: &Position) -> Option<Term> {
-        let mut ancestors: Vec<&Node> = Vec::with_capacity(position.0.len());
-        let mut node: &Node = &self.node;
+        let mut ancestors: Vec<NodeRef> = Vec::with_capacity(position.0.len());
+        let mut node: NodeRef = self.node.borrowed();
         for direction in &position.0 {
             ancestors.push(node);
             node = match (direction, node.shape()) {
-                (Direction::Body, Shape::Lam(_, _, child))
-                | (Direction::Operator, Shape::App(_, child, _))
-                | (Direction::Operand, Shape::App(_, _, child)) => child,
+                (Direction::Body, Shape::Lam(_, child))
+                | (Direction::Operator, Shape::App(child, _))
+                | (Direction::Operand, Shape::App(_, child)) => child,
                 _ => return None,
             };
         }
-        let Parts::App(operator, operand) = Closure::from(node.clone()).parts() else {
+        if !matches!(node.shape(), Shape::App(operator, _) if operator.facts().is_lam()) {
             return None;
-        };
-        let Parts::Lam(binder, body) = operator.parts() else { return None };
-        let contractum: Node = complete(body.substitute(&binder, operand));
+        }
+        let contractum: Node = Heap::contractum(&node.to_node());
         let upwards = ancestors.into_iter().zip(&position.0).rev();
         let node: Node =
             upwards.fold(contractum, |child, (parent, direction)| match parent.shape() {
-                Shape::Lam(_, name, _) => Node::lam(parent.ceiling() + 1, name.clone(), child),
-                Shape::App(_, m, _) if *direction == Direction::Operand => {
-                    Node::app(m.clone(), child)
+                Shape::Lam(name, _) => Node::lam(parent.ceiling() + 1, name.clone(), child),
+                Shape::App(m, _) if *direction == Direction::Operand => {
+                    Node::app(m.to_node(), child)
                 }
-                Shape::App(_, _, n) => Node::app(child, n.clone()),
+                Shape::App(_, n) => Node::app(child, n.to_node()),
                 _ => unreachable!("an ancestor has a subterm"),
             });
         Some(Term { node })

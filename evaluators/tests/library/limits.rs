@@ -1,6 +1,6 @@
 //! Terms too deep for a stack, too shared to write out, or too hungry for memory.
 
-use evaluators::{Evaluator, Form, Outcome, Strategy, Term};
+use evaluators::{Evaluator, Form, Outcome, Reader, Strategy, Term};
 
 use crate::generate::trees;
 
@@ -81,6 +81,61 @@ fn memory_runs_out_on_a_growing_stack_term_or_trace() {
     let doubling = format!("let x = y; {} in x", r"x = f x x;".repeat(60));
     assert_eq!(run(&doubling, false), Outcome::OutOfMemory);
     assert_eq!(run(r"(\x. x) y", false), Outcome::Finished(Term::var("y")));
+}
+
+#[test]
+fn memory_runs_out_on_an_exponential_walk_with_no_contraction() {
+    let text = format!(r"let x = \y. (\z. z) y; {} in x", r"x = f x x;".repeat(60));
+    let evaluator = Evaluator::new("bv".parse().unwrap()).max_memory(100_000);
+    assert_eq!(evaluator.evaluate(&text.parse().unwrap()).outcome, Outcome::OutOfMemory);
+    let text = format!("x0 = \\y. (\\z. z) y\n{}x60", abbreviations_that_double(60));
+    assert_eq!(evaluator.evaluate(&text.parse().unwrap()).outcome, Outcome::OutOfMemory);
+}
+
+#[test]
+fn abbreviations_stay_shared_in_a_result() {
+    let text = format!("x0 = y\n{}(\\z. z z) x100", abbreviations_that_double(100));
+    for strategy in Strategy::all() {
+        let evaluation =
+            Evaluator::new(strategy).max_memory(100_000).evaluate(&text.parse().unwrap());
+        assert_eq!(evaluation.result().map(Term::size), Some(u64::MAX), "{strategy}");
+    }
+}
+
+fn abbreviations_that_double(count: usize) -> String {
+    (0..count).map(|n| format!("x{} = f x{n} x{n}\n", n + 1)).collect()
+}
+
+#[test]
+fn a_long_chain_of_abbreviations_is_evaluated_and_dropped() {
+    on_a_small_stack(|| {
+        let chain: String = (0..DEPTH).map(|n| format!("d{} = f d{n}\n", n + 1)).collect();
+        let term: Term = format!("{chain}(\\x. x) d{DEPTH}").parse().unwrap();
+        let evaluation = Evaluator::new("no".parse().unwrap()).evaluate(&term);
+        assert_eq!(evaluation.result().unwrap().size(), 2 * DEPTH as u64 + 1);
+    });
+}
+
+/// A tight limit makes collections frequent, and these runs make far more than it allows.
+#[test]
+fn collections_never_change_a_run() {
+    let programs = ["Y FactDirect 3", "Z FactThunked 3 I", "Y FactDelimited 3 I", "Pred (Pow 2 4)"];
+    let mut compared = 0;
+    for (text, strategy) in programs.iter().flat_map(|it| Strategy::all().map(move |s| (it, s))) {
+        let linked = Reader::new().prelude(true).term(text).unwrap();
+        for term in [linked.to_string().parse().unwrap(), linked] {
+            let evaluator = Evaluator::new(strategy).fuel(300);
+            let full = evaluator.evaluate(&term);
+            for max_memory in [6_000, 12_000, 24_000] {
+                let limited = evaluator.clone().max_memory(max_memory).evaluate(&term);
+                if limited.outcome != Outcome::OutOfMemory {
+                    assert_eq!(limited, full, "{strategy} on {text} in {max_memory} bytes");
+                    compared += 1;
+                }
+            }
+        }
+    }
+    assert!(compared > 500, "{compared}");
 }
 
 #[test]

@@ -1,0 +1,64 @@
+//! Carrying out every delayed substitution.
+
+use foldhash::HashMap;
+
+use super::Heap;
+use super::closure::Closure;
+use super::frames::Frame;
+use super::place::Place;
+use crate::Direction;
+use crate::graph::{Cell, Id};
+
+/// What the closures met so far have come to, so that what is shared stays shared.
+type Known = HashMap<Closure, Id>;
+
+/// An entry, with its share of the table's spare room.
+const BYTES_AN_ENTRY: usize = 32;
+
+impl Heap {
+    /// The whole term with no delayed cell, unless the memory runs out first.
+    pub(super) fn complete(&mut self) -> Option<Id> {
+        let mut known: Known = Known::default();
+        let mut place: Place = Place::ROOT;
+        loop {
+            if self.is_collection_due() {
+                self.make_room(known.len() * BYTES_AN_ENTRY).then_some(())?;
+                known.retain(|&from, &mut to| {
+                    self.has_survived(from) && self.has_survived(to.into())
+                });
+            }
+            if let Some(child) = self.descend(place, &known) {
+                place = child;
+                continue;
+            }
+            while place != Place::ROOT && self.direction(place) != Direction::Operator {
+                let frame: Frame = self.pop(place);
+                let node: Id = self.build(frame);
+                place = frame.parent;
+                known.insert(self.at(place), node);
+                self.set(place, node.into());
+            }
+            if place == Place::ROOT {
+                return Some(self.at(place).node);
+            }
+            place = place.operand();
+        }
+    }
+
+    /// Opens the term at `place` and returns its first child, unless it is complete at once.
+    fn descend(&mut self, place: Place, known: &Known) -> Option<Place> {
+        if self.is_complete(self.at(place)) {
+            return None;
+        }
+        let closure: Closure = self.force_at(place);
+        if let Some(&node) = known.get(&closure) {
+            self.set(place, node.into());
+            return None;
+        }
+        match self.cell(closure.node).filter(|_| !self.is_complete(closure))? {
+            &Cell::App(_, m, n) => Some(self.push_app(place, m, n, closure).place),
+            &Cell::Lam(_, _, body) => Some(self.push_lam(place, body, closure).place),
+            _ => unreachable!("a forced term that is not complete has subterms"),
+        }
+    }
+}
