@@ -33,6 +33,8 @@ fn binders() {
         "fn f => fn x => f x",
         r"\f\x f x",
         r"\f \x. f x",
+        r"\f,x. f x",
+        "λf, x -> f x",
         "(lambda (f x) (f x))",
         "(λ (f) [λ [x] (f x)])",
         "fun (f x) -> f x",
@@ -42,6 +44,18 @@ fn binders() {
         Reader::new().short_names(true),
         &[("lambda fx. fx", "λf. λx. f x"), ("λfn.fn", "λf. λn. f n")],
     );
+}
+
+#[test]
+fn a_comma_stands_only_between_binders() {
+    check(Reader::new(), &[(r"\a b,c\d , e. a e", "λa. λb. λc. λd. λe. a e")]);
+    check(Reader::new().short_names(true), &[("λpq,r.rp", "λp. λq. λr. r p")]);
+    for text in [r"\p,. p", r"\p,,q. p", r"\p,\q. p", r"\p, q p", r"\p. p, q", "f (a, b)", "a,"] {
+        let error = Reader::new().document(text).unwrap_err();
+        assert!(error.message().contains("a comma stands only between"), "{text}: {error}");
+    }
+    let error = Reader::new().document(r"\,p. p").unwrap_err();
+    assert!(error.message().contains("expected a name"), "{error}");
 }
 
 #[test]

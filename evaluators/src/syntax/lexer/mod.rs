@@ -18,6 +18,7 @@ pub enum Kind {
     /// A dot or an arrow.
     Dot,
     Colon,
+    Comma,
     /// A parenthesis or a square bracket.
     Open,
     Close,
@@ -100,6 +101,7 @@ impl<'a> Lexer<'a> {
             [b':', b'=', ..] => (Kind::Equals, 2),
             [b':', ..] => (Kind::Colon, 1),
             [b';', ..] => (Kind::Semicolon, 1),
+            [b',', ..] => (Kind::Comma, 1),
             _ if self.is_inside_word => {
                 return Ok(self.shorten(Token { kind: Kind::Name, text: rest, at, starts_item }));
             }

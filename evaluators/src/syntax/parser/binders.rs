@@ -59,19 +59,19 @@ impl<'a> Parser<'a> {
             if is_after_name {
                 let name: &str = self.shortened(token).text;
                 self.bind(name);
-            } else if !is_repeated && token.kind != Kind::Lambda {
+            } else if !is_repeated && !matches!(token.kind, Kind::Lambda | Kind::Comma) {
                 return Ok(());
             }
         }
     }
 
-    /// Whether names and lambdas lead from the lambda at `at` to a dot, as in `\x y\z. M`.
+    /// Whether names, commas and lambdas lead from the lambda at `at` to a dot, as in `\x y\z,w. M`.
     fn has_dot(&mut self, at: usize) -> bool {
         if at < self.dotless_until {
             return false;
         }
         let mut ahead: Lexer = self.lexer;
-        // The names since the last lambda, and whether one of them may not be meant as a binder.
+        // The names since the last lambda or comma, and whether one of them may not be meant as a binder.
         let (mut names, mut is_doubtful): (usize, bool) = (0, false);
         let mut last: &str = "";
         while let Some(token) = self.look(&mut ahead) {
@@ -87,6 +87,11 @@ impl<'a> Parser<'a> {
                     return true;
                 }
                 Kind::Lambda if names > 0 => is_doubtful |= std::mem::take(&mut names) > 1,
+                Kind::Comma
+                    if names > 0 && self.look(&mut { ahead }).is_some_and(|it| it.is_name()) =>
+                {
+                    names = 0
+                }
                 _ if token.is_name() && !is_index => {
                     is_doubtful |= token.starts_item || last == "lambda";
                     names += 1;

@@ -36,6 +36,8 @@ pub struct Parser<'a> {
 /// A term, and the offset at which it starts.
 pub type Item = (usize, Node);
 
+const COMMA_ADVICE: &str = r"; a comma stands only between the names after a λ, as in \p,q. M";
+
 enum Open {
     Bracket {
         at: usize,
@@ -121,6 +123,7 @@ impl<'a> Parser<'a> {
                 Kind::Close | Kind::Semicolon | Kind::In | Kind::End => self.close(token)?,
                 Kind::Dot => return Err(Remark::new(at, "this dot or arrow follows no λ or \\")),
                 Kind::Colon => return Err(Remark::unexpected(at, "; terms have no types")),
+                Kind::Comma => return Err(Remark::unexpected(at, COMMA_ADVICE)),
                 Kind::Equals => return Err(Remark::new(at, self.misplaced_equals())),
             }
         }
