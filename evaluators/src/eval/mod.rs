@@ -3,6 +3,7 @@
 //! The build script instantiates the templates for each strategy, and that text is compiled over
 //! the types of [`terms`].
 
+mod cycle;
 mod run;
 mod running;
 mod steps;

@@ -115,6 +115,11 @@ impl Term {
         })
     }
 
+    /// The lesser of its size and `limit`, in time linear in that.
+    pub(crate) fn size_up_to(&self, limit: usize) -> usize {
+        self.nameless().take(limit).count()
+    }
+
     /// A hash of the first `count` constructors, which equal terms share.
     pub(crate) fn fingerprint(&self, count: usize) -> u64 {
         let mut hasher = foldhash::fast::FixedState::default().build_hasher();

@@ -96,6 +96,27 @@ fn steps_go_on_past_the_batches_that_they_are_found_in() {
 }
 
 #[test]
+fn a_cycle_is_found_only_in_a_run_that_repeats_it() {
+    let omega: Term = r"(\x. x x) (\x. x x)".parse().unwrap();
+    let slower: Term = r"(\x. (\i. i) x x) (\x. (\i. i) x x)".parse().unwrap();
+    let mut found = 0;
+    for (index, tree) in trees(9, 40).iter().enumerate() {
+        let operand = if index % 2 == 0 { &omega } else { &slower };
+        let term = Term::app(Term::lam("x", tree.term()), operand.clone());
+        for strategy in Strategy::all() {
+            let Outcome::OutOfFuel(reached) = strategy.evaluate(&term, FUEL).outcome else {
+                continue;
+            };
+            let Some(length) = Evaluator::new(strategy).cycle_length(&reached) else { continue };
+            let later = strategy.evaluate(&term, FUEL + 3 * length).outcome;
+            assert_eq!(later, Outcome::OutOfFuel(reached), "{strategy} on {term}");
+            found += 1;
+        }
+    }
+    assert!(found > 1000, "{found}");
+}
+
+#[test]
 fn progress_is_reported_and_may_itself_evaluate() {
     let omega: Term = r"(\x. x x) (\x. x x)".parse().unwrap();
     let (latest, inner) = (Rc::new(Cell::new(0)), omega.clone());

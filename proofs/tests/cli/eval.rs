@@ -25,7 +25,7 @@ fn json_has_a_line_for_each_term_and_the_others_run_when_one_has_no_fuel() {
     let terms = format!("{OMEGA}\n(\\x. x) (y ((\\x. x) z))\n");
     let arguments = ["eval", "--format", "json", "--fuel", "2", "--trace"];
     let ran = lwf_with_stdin(&arguments, terms.as_bytes());
-    ran.fails(1, "term 1: out of fuel after 2 steps; allow more with --fuel N");
+    ran.fails(1, "term 1: out of fuel after 2 steps, in a cycle");
     assert_eq!(
         json_lines(&ran.stdout),
         [
@@ -33,6 +33,35 @@ fn json_has_a_line_for_each_term_and_the_others_run_when_one_has_no_fuel() {
             json!({"result": "y z", "steps": 2, "names": [], "trace": ["", "a"]}),
         ]
     );
+}
+
+#[test]
+fn more_fuel_is_advised_unless_the_term_comes_back_to_itself() {
+    let complaint = |strategy: &str, fuel: &str, term: &str| {
+        let ran = eval(&["-s", strategy, "--fuel", fuel, term]);
+        ran.fails(1, "out of fuel");
+        ran.stderr.lines().next().unwrap().to_owned()
+    };
+    let cycle = |after: &str, length: &str| {
+        format!(
+            "error: out of fuel after {after}, in a cycle: the term comes back to itself after {length}"
+        )
+    };
+    let advice =
+        |after: &str| format!("error: out of fuel after {after}; allow more with --fuel N");
+    assert_eq!(complaint("no", "9", r"(\a. a a) (\b. b b)"), cycle("9 steps", "1 step"));
+    let slower = r"f ((\a. (\i. i) a a) (\a. (\i. i) a a))";
+    assert_eq!(complaint("no", "9", slower), cycle("9 steps", "2 steps"));
+    let discarded = format!(r"(\x y. y) ({OMEGA}) z");
+    assert_eq!(complaint("bv", "1", &discarded), cycle("1 step", "1 step"));
+    assert_eq!(complaint("no", "1", &discarded), advice("1 step"));
+    assert_eq!(complaint("no", "9", r"(\a. a a a) (\a. a a a)"), advice("9 steps"));
+}
+
+#[test]
+fn commas_may_part_binders() {
+    assert_eq!(eval(&[r"(\p,q. q p) a b"]).exits(0), "b a  -- 2 steps\n");
+    eval(&["f a, b"]).fails(2, "a comma stands only between");
 }
 
 #[test]

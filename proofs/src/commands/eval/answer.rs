@@ -26,6 +26,8 @@ pub struct Answer<'a> {
     pub elapsed: Option<Duration>,
     /// The size of a result that is too large to print.
     oversize: Option<u64>,
+    /// The steps in which the term reached comes back to itself, if it is seen to.
+    cycle_length: Option<u64>,
     /// The abbreviations that the result equals.
     pub names: Vec<&'a str>,
     options: &'a Options,
@@ -72,7 +74,11 @@ impl<'a> Answer<'a> {
             }
             _ => Vec::new(),
         };
-        Answer { evaluation, elapsed, oversize, names, options }
+        let cycle_length: Option<u64> = match &evaluation.outcome {
+            Outcome::OutOfFuel(reached) => evaluator.cycle_length(reached),
+            _ => None,
+        };
+        Answer { evaluation, elapsed, oversize, cycle_length, names, options }
     }
 
     /// The result, if there is one to print.
@@ -103,7 +109,14 @@ impl<'a> Answer<'a> {
                 )
             }
             Outcome::OutOfFuel(reached) => {
-                let advice: String = format!("out of fuel after {steps}; allow more with --fuel N");
+                let advice: String = match self.cycle_length {
+                    Some(length) => format!(
+                        "out of fuel after {steps}, in a cycle: the term comes back to itself \
+                         after {}",
+                        count_steps(length)
+                    ),
+                    None => format!("out of fuel after {steps}; allow more with --fuel N"),
+                };
                 if reached.size() > MAX_SIZE_IN_MESSAGE {
                     return Some(advice);
                 }
