@@ -171,11 +171,9 @@ fn measure_here(is_peer: bool, strategy: Strategy, text: String) -> Fallible<()>
         println!("{steps} {} {}", time.as_secs_f64() * 1e3, peak.unwrap_or_default());
         Ok(())
     };
-    if !is_peer {
-        return work();
-    }
+    // Both get a thread, since the allocator treats the main one differently.
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(work)?;
-    worker.join().map_err(|_| "the crate panicked")?
+    worker.join().map_err(|_| "the evaluation panicked")?
 }
 
 fn time_ours(strategy: Strategy, term: &Term) -> Fallible<(u64, Duration)> {

@@ -1,6 +1,8 @@
 //! The nodes of a term in one array. That takes a third of the memory of separate nodes, and an
 //! evaluation can start from a copy of it.
 
+use fixedbitset::FixedBitSet;
+
 use super::facts::{Facts, Level};
 use super::node::{Name, Node};
 
@@ -9,8 +11,8 @@ pub struct Block {
     pub cells: Vec<Cell>,
     pub names: Vec<Name>,
     pub links: Vec<Node>,
-    /// A bit for each cell that has more than one parent, as far as the last such cell.
-    shared: Vec<u64>,
+    /// The cells with subterms that have more than one parent.
+    shared: FixedBitSet,
 }
 
 /// A node in an array. Every variant holds the [`Facts`], which then share a word with the tag.
@@ -72,15 +74,13 @@ impl Block {
     }
 
     pub fn set_shared(&mut self, Id(index): Id) {
-        let word: usize = (index / u64::BITS) as usize;
-        self.shared.resize(self.shared.len().max(word + 1), 0);
-        self.shared[word] |= 1 << (index % u64::BITS);
+        self.shared.grow(self.cells.len());
+        self.shared.insert(index as usize);
     }
 
     #[inline]
     pub fn is_shared(&self, Id(index): Id) -> bool {
-        let word: Option<&u64> = self.shared.get((index / u64::BITS) as usize);
-        word.is_some_and(|word| word & 1 << (index % u64::BITS) != 0)
+        self.shared.contains(index as usize)
     }
 
     /// `None` for a bound variable.

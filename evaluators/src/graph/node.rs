@@ -63,7 +63,7 @@ impl Node {
         Node(Rc::new(Stored::App(facts, operator, operand)))
     }
 
-    /// The term `root`, which has every cell of `block` in it.
+    /// The term `root`, which `block` was made for.
     pub fn whole(mut block: Block, root: Id) -> Node {
         block.cells.shrink_to_fit();
         match block.cell(root) {

@@ -1,16 +1,17 @@
 //! An array whose free slots are those that the last collection did not mark.
 
+use std::mem;
 use std::ops::{Index, IndexMut};
 
 pub struct Arena<T> {
     slots: Vec<T>,
     /// A bit for each slot, and so a word for each group of slots.
     marks: Vec<u64>,
+    marked: usize,
     /// The index just after the group that is being filled.
     group_end: u32,
     /// A bit for each slot of that group that is still free.
     free: u64,
-    marked: usize,
 }
 
 /// For each group, the number of marks before it, and its own marks.
@@ -22,21 +23,23 @@ pub trait Slot: Copy {
 }
 
 const GROUP: u32 = u64::BITS;
-const FIRST_CAPACITY: usize = 256;
 
 impl<T: Slot> Arena<T> {
-    /// An arena whose first slots hold `values`, and are marked.
-    pub fn new(values: &[T]) -> Arena<T> {
-        let groups: usize = values.len().div_ceil(GROUP as usize);
-        let mut slots: Vec<T> = Vec::with_capacity(groups * GROUP as usize + FIRST_CAPACITY);
-        slots.extend_from_slice(values);
-        let mut marks: Vec<u64> = Vec::with_capacity(slots.capacity() / GROUP as usize);
-        marks.resize(groups, u64::MAX);
-        slots.resize(groups * GROUP as usize, T::VACANT);
-        if let Some(last) = marks.last_mut() {
-            *last >>= slots.len() - values.len();
-        }
-        Arena { slots, marks, group_end: 0, free: 0, marked: values.len() }
+    /// Starts over with `values` in the first slots, which are marked.
+    pub fn reset(&mut self, values: &[T]) {
+        let (groups, rest): (usize, usize) =
+            (values.len() / GROUP as usize, values.len() % GROUP as usize);
+        self.slots.resize(self.slots.len().max((groups + 1) * GROUP as usize), T::VACANT);
+        self.slots[..values.len()].copy_from_slice(values);
+        self.marks.clear();
+        self.marks.resize(groups, u64::MAX);
+        self.marks.push((1 << rest) - 1);
+        self.marked = values.len();
+        self.free_unmarked();
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        self.slots.capacity() * size_of::<T>() + self.marks.capacity() * size_of::<u64>()
     }
 
     /// The index of a free slot, to be filled at once. `charge` is told the bytes that are free in
@@ -86,23 +89,27 @@ impl<T: Slot> Arena<T> {
 
     /// Until the next [`Arena::free_unmarked`], only new slots are taken.
     pub fn stop_reusing(&mut self) {
-        (self.group_end, self.free) = (self.slots.len() as u32, 0);
+        (self.group_end, self.free) = (self.marks.len() as u32 * GROUP, 0);
     }
 
-    /// The marked values in their order, and where each has moved to.
-    pub fn into_marked(mut self) -> (Vec<T>, Ranks) {
+    /// Takes out the marked values in their order, and says where each has moved to. They are
+    /// copied if the arena `is_kept`, and otherwise take its memory with them.
+    pub fn take_marked(&mut self, is_kept: bool) -> (Vec<T>, Ranks) {
         let mut groups: Vec<(u32, u64)> = Vec::with_capacity(self.marks.len());
         let mut count: usize = 0;
-        for (group, mut marks) in self.marks.into_iter().enumerate() {
+        for (group, &(mut marks)) in self.marks.iter().enumerate() {
             groups.push((count as u32, marks));
             while marks != 0 {
-                self.slots[count] =
-                    self.slots[group * GROUP as usize + marks.trailing_zeros() as usize];
-                (count, marks) = (count + 1, marks & (marks - 1));
+                let index: usize = group * GROUP as usize + marks.trailing_zeros() as usize;
+                self.slots[count] = self.slots[index];
+                count += 1;
+                marks &= marks - 1;
             }
         }
-        self.slots.truncate(count);
-        (self.slots, Ranks(groups))
+        let mut values: Vec<T> =
+            if is_kept { self.slots[..count].to_vec() } else { mem::take(&mut self.slots) };
+        values.truncate(count);
+        (values, Ranks(groups))
     }
 
     /// Finds a group with a free slot, or makes one. Returns the bytes that are free in it.
@@ -113,11 +120,17 @@ impl<T: Slot> Arena<T> {
             self.group_end += GROUP;
             if group == self.marks.len() {
                 self.marks.push(0);
-                self.slots.resize(self.group_end as usize, T::VACANT);
+                self.slots.resize(self.slots.len().max(self.group_end as usize), T::VACANT);
             }
             self.free = !self.marks[group];
         }
         self.free.count_ones() as usize * size_of::<T>()
+    }
+}
+
+impl<T> Default for Arena<T> {
+    fn default() -> Arena<T> {
+        Arena { slots: Vec::new(), marks: Vec::new(), marked: 0, group_end: 0, free: 0 }
     }
 }
 

@@ -4,6 +4,7 @@ use super::Heap;
 use super::frames::Frame;
 use crate::graph::Cell;
 
+#[derive(Default)]
 pub struct Budget {
     max_bytes: usize,
     /// What may be allocated before the next collection.
@@ -28,7 +29,7 @@ const SMALL_ARENAS: usize = 1 << 20;
 impl Budget {
     pub fn new(max_bytes: usize) -> Budget {
         let max_bytes: usize = max_bytes.min(LARGEST_HEAP);
-        Budget { max_bytes, bytes_left: 0, max_frames: 0, survivors: 0, is_stopped: false }
+        Budget { max_bytes, ..Budget::default() }
     }
 
     #[inline(always)]
@@ -112,9 +113,14 @@ impl Heap {
     fn plan_collection(&mut self, bytes: usize, new_survivors: usize) {
         let room: usize = self.budget.max_bytes.saturating_sub(bytes);
         let allowed: usize =
-            BYTES_BETWEEN_COLLECTIONS.max(bytes / 16).max(2 * new_survivors).min(room / 2);
+            BYTES_BETWEEN_COLLECTIONS.max(bytes / 32).max(2 * new_survivors).min(room / 2);
         self.budget.bytes_left = allowed;
         self.budget.max_frames = self.frames.len() + room / 2 / FRAME_BYTES;
+    }
+
+    /// Whether what is marked fits.
+    pub(super) fn is_within_limit(&self) -> bool {
+        self.bytes_in_arenas() + self.bytes_outside_arenas() < self.budget.max_bytes
     }
 
     fn bytes_in_arenas(&self) -> usize {

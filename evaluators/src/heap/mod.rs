@@ -20,6 +20,7 @@ mod frames;
 mod import;
 mod place;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use arena::Arena;
@@ -33,6 +34,7 @@ pub use place::{Handle, Kind, Place};
 
 use crate::graph::{Block, Cell, Id, Node};
 
+#[derive(Default)]
 pub struct Heap {
     cells: Arena<Cell>,
     bindings: Arena<Binding>,
@@ -47,23 +49,24 @@ pub struct Heap {
     waiting: Vec<Closure>,
 }
 
-const FIRST_FRAMES: usize = 32;
+thread_local! {
+    /// A small heap that has been used. Allocating a new one takes longer than a short evaluation.
+    static SPARE: RefCell<Option<Box<Heap>>> = const { RefCell::new(None) };
+}
+
+const MAX_SPARE_BYTES: usize = 256 << 10;
 
 impl Heap {
     /// A heap with `term` at [`Place::ROOT`], which may use about `max_bytes`.
     pub fn new(term: &Node, max_bytes: usize) -> Box<Heap> {
+        let mut heap: Box<Heap> = SPARE.try_with(RefCell::take).ok().flatten().unwrap_or_default();
         let whole: Option<(&Rc<Block>, Id)> = term.as_whole();
-        let block: Rc<Block> = whole.map(|(block, _)| block.clone()).unwrap_or_default();
-        let mut heap: Box<Heap> = Box::new(Heap {
-            cells: Arena::new(&block.cells),
-            bindings: Arena::new(&[Binding::LAST]),
-            frames: Vec::with_capacity(FIRST_FRAMES),
-            input: Input::new(block),
-            budget: Budget::new(max_bytes),
-            marked_frames: 0,
-            to_mark_again: Vec::new(),
-            waiting: Vec::new(),
-        });
+        heap.cells.reset(whole.map_or(&[], |(block, _)| &block.cells));
+        heap.bindings.reset(&[Binding::LAST]);
+        heap.input.reset(whole.map(|(block, _)| block.clone()));
+        heap.frames.clear();
+        heap.to_mark_again.clear();
+        (heap.budget, heap.marked_frames) = (Budget::new(max_bytes), 0);
         let root: Id = whole.map_or_else(|| heap.import(term.borrowed()), |(_, root)| root);
         heap.push(Place::ROOT, [root.into(), Closure::NONE], false);
         heap.plan_first_collection();
@@ -80,7 +83,20 @@ impl Heap {
     }
 
     /// The whole term with no substitution pending, unless the memory runs out first.
-    pub fn finish(mut self) -> Option<Node> {
-        self.complete().map(|root| self.export(root))
+    pub fn finish(mut self: Box<Heap>) -> Option<Node> {
+        let result: Option<Node> = self.complete().and_then(|root| self.export(root));
+        if self.is_small() {
+            self.input.reset(None);
+            // Once the thread is ending, the heap is simply freed.
+            let _ = SPARE.try_with(|spare| spare.replace(Some(self)));
+        }
+        result
+    }
+
+    fn is_small(&self) -> bool {
+        let arenas: usize = self.cells.allocated_bytes() + self.bindings.allocated_bytes();
+        let stacks: usize = self.frames.capacity() * size_of::<Frame>()
+            + self.waiting.capacity() * size_of::<Closure>();
+        arenas + stacks + self.input.bytes() <= MAX_SPARE_BYTES
     }
 }

@@ -3,7 +3,9 @@
 //! An abstraction binds the level just above the innermost binder that it uses, which is known only
 //! once it has been read. Low levels let substitutions pass by the subterms that they do not touch.
 
-use crate::graph::{Block, Id, Level, Name, Node};
+use foldhash::HashMap;
+
+use crate::graph::{Block, Id, Level, Name, Node, Shape};
 
 #[derive(Clone, Default)]
 pub struct Draft {
@@ -123,8 +125,13 @@ impl Draft {
         }
         let mut block: Block = Block::with_capacity(pieces.len());
         let mut ids: Vec<Id> = Vec::with_capacity(pieces.len());
+        let mut free: HashMap<usize, Id> = HashMap::default();
         for piece in pieces {
             ids.push(match piece {
+                // A free variable has one link, however often it is used.
+                Piece::Closed(node) if matches!(node.shape(), Shape::Free(_)) => {
+                    *free.entry(node.borrowed().address()).or_insert_with(|| block.add_link(node))
+                }
                 Piece::Closed(node) => block.add_link(node),
                 Piece::Bound(binder) => Id::bound(levels[binder as usize]),
                 Piece::Lam(binder, name, body) => {
