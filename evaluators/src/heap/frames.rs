@@ -76,7 +76,7 @@ impl Heap {
         let frame: Frame = self.pop(child);
         let is_plain: bool = frame.children[0].is_plain() && frame.children[1].is_plain();
         let ends_substitution = || is_plain && !self.is_complete(self.at(frame.parent));
-        if frame.is_changed || frame.parent.is_operand() || ends_substitution() {
+        if frame.is_changed || ends_substitution() || frame.parent.is_operand() {
             let node: Id = self.build(frame);
             self.replace(frame.parent, node.into());
         }

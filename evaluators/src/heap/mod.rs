@@ -43,7 +43,7 @@ pub struct Heap {
     budget: Budget,
     /// The frames below this one are as the last collection saw them.
     marked_frames: usize,
-    /// The cells that the next collection must visit besides: those updated since they were marked.
+    /// Cells that the next collection must visit, even if they are marked or no frame leads to them.
     to_mark_again: Vec<u32>,
     /// The stack of [`Heap::force_at`], kept for its allocation.
     waiting: Vec<Closure>,
