@@ -13,6 +13,8 @@ use syn::{Attribute, Ident, Item, ItemFn, ItemMod, parse_quote};
 /// The new body of a composition.
 pub struct Body<'a> {
     pub fused: TokenStream,
+    /// The functions that `fused` calls.
+    pub helpers: TokenStream,
     /// The body as the user wrote it, for where `fused` may not run.
     pub unfused: TokenStream,
     /// Whether rustc has confirmed what `fused` assumes, if it is asked.
@@ -31,7 +33,11 @@ pub fn install(
     file: Option<&Surroundings>,
 ) {
     let stages: Vec<&ItemFn> = stages(&module.syntax, &module.program, &root.name);
-    let items: Vec<Item> = needed_items(&stages, &module.local_items, &body.fused);
+    let items: Vec<Item> = needed_items(
+        &stages,
+        &module.local_items,
+        &[body.helpers.clone(), body.fused.clone()].into_iter().collect(),
+    );
     for item in target.content.iter_mut().flat_map(|(_, items)| items) {
         if let (Item::Use(import), None) = (&mut *item, file)
             && import.tree == parse_quote!(super::*)
@@ -133,12 +139,12 @@ fn bind_parameters(function: &mut ItemFn, root: &Function) -> TokenStream {
 
 /// The fused code where all that it assumes holds, and otherwise the unfused.
 fn conditional(body: &Body, items: &[Item], patterns: &TokenStream) -> TokenStream {
-    let Body { fused, unfused, confirmed, conditions, is_quiet } = body;
+    let Body { fused, helpers, unfused, confirmed, conditions, is_quiet } = body;
     let unfused: TokenStream =
         if patterns.is_empty() { unfused.clone() } else { quote!({ #patterns #unfused }) };
     let fused: TokenStream = match confirmed {
-        Some(confirmed) => quote!(if #confirmed { #(#items)* #fused } else #unfused),
-        None => quote!(#(#items)* #fused),
+        Some(confirmed) => quote!(#(#items)* #helpers if #confirmed { #fused } else #unfused),
+        None => quote!(#(#items)* #helpers #fused),
     };
     if conditions.is_empty() {
         return fused;

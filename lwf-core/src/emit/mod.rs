@@ -170,20 +170,22 @@ fn fuse_one(
         // As written, a template calls its evaluators through pointers, where no machine can follow.
         _ => {
             let plain: Found = search::unfused(&module.program, composition)?;
-            let own: TokenStream =
-                write(Subject::new(module, resolver, &plain.derivation), composition, file)?.0.body;
-            quote!({ #own })
+            let Written { helpers, body, .. } =
+                write(Subject::new(module, resolver, &plain.derivation), composition, file)?.0;
+            quote!({ #helpers #body })
         }
     };
     let mut body = install::Body {
         fused: code.body,
+        helpers: code.helpers,
         unfused,
         confirmed: None,
         conditions: &verdict.conditions,
         is_quiet: options.partial,
     };
     if is_unfused {
-        (body.fused, body.conditions) = (body.unfused.clone(), &[]);
+        (body.fused, body.helpers, body.conditions) =
+            (body.unfused.clone(), TokenStream::new(), &[]);
     } else if !options.trust {
         let confirmation: Option<Confirmation> = confirmation(&subject, &verdict);
         body.confirmed = confirmation
@@ -225,6 +227,7 @@ pub fn confirmation(subject: &Subject, verdict: &Verdict) -> Option<Confirmation
 /// A derivation, as Rust.
 struct Written {
     root: Function,
+    helpers: TokenStream,
     body: TokenStream,
     /// What writing it takes for granted.
     assumptions: Vec<Assumption>,
@@ -261,7 +264,7 @@ fn write<'a>(
     };
     let helpers: Vec<TokenStream> = context.helpers(&body)?;
     Ok((
-        Written { root: root.clone(), body: quote!(#(#helpers)* #body), assumptions },
+        Written { root: root.clone(), helpers: quote!(#(#helpers)*), body, assumptions },
         subject.copying(&copied),
     ))
 }

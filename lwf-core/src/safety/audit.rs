@@ -4,6 +4,7 @@
 //! the [`Evidence`](super::evidence::Evidence) spares it. Where its type is not evident, the walk
 //! leaves a probe in its copy of the stage.
 
+use super::built::Built;
 use super::evidence::Fate;
 use super::findings::{Copy, Findings, Question, Twin};
 use super::generics::{Generics, Twins};
@@ -27,13 +28,28 @@ pub fn check(findings: &mut Findings, commuted: bool) {
     let stages = findings.stages.clone();
     let mut twins = Twins::default();
     let may_share: bool = commuted && findings.subject.options().shared.is_empty();
+    let is_unseen = |it: &Stage| {
+        findings.subject.is_producer(it) && findings.is_out_of_sight(&it.written.output)
+    };
+    let built: Built = match stages.iter().any(is_unseen) && !findings.subject.is_claim {
+        true => Built::new(&stages, &findings.subject.producers()),
+        false => Built::default(),
+    };
     while let Some(stage) = twins.next_stage(&stages) {
         let generics = Generics::of(stage);
         let scope: Scope = generics.scope(findings.subject.resolver, stage);
         let state = State::default();
-        let mut audit =
-            Audit { findings, twins: &mut twins, stage, generics: &generics, scope, state };
-        audit.function(may_share);
+        let mut audit = Audit {
+            findings,
+            twins: &mut twins,
+            stage,
+            generics: &generics,
+            built: &built,
+            may_share,
+            scope,
+            state,
+        };
+        audit.function();
         let State { copy, bounds, .. } = audit.state;
         match generics.is_generic() {
             true => {
@@ -52,6 +68,9 @@ struct Audit<'w, 'a> {
     twins: &'w mut Twins,
     stage: &'w Stage<'a>,
     generics: &'w Generics,
+    built: &'w Built,
+    /// Whether the intermediate value could let the stages share state that has no name.
+    may_share: bool,
     scope: Scope<'a>,
     state: State,
 }
@@ -126,6 +145,13 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
                 self.evident_answer(Question::Pointer, &usage.expected()) == Some(true);
             demands.extend((!is_evident).then_some(Demand::from(Question::Pointer)));
         }
+        if let Some(fields) = self.constructor_fields(expr) {
+            demands.push(Question::NoDestructor.into());
+            let properties = [Property::TrivialDrop, Property::OwnsNoMut, Property::Immutable];
+            for property in properties.into_iter().take(2 + usize::from(self.may_share)) {
+                fields.iter().for_each(|it| self.demand(it, Question::Has(property)));
+            }
+        }
         let open: Vec<Demand> = self.open_demands(expr, &usage, demands, is_made_of_parts);
         let site: Option<(Span, String, bool)> = (!open.is_empty() && !is_made_of_parts)
             .then(|| (expr.span(), format!("`{}`", excerpt(expr)), self.has_closure(expr)));
@@ -148,6 +174,9 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
         self.state.is_rewritten &= value.is_some();
         self.state.is_in_tail = value.is_some();
         walk_statement(self, statement, value);
+        if let (Stmt::Expr(_, end), None) = (statement, value) {
+            end.get_or_insert_default();
+        }
         (self.state.is_rewritten, self.state.is_in_tail) = outer;
     }
 
@@ -181,17 +210,16 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
 }
 
 impl Audit<'_, '_> {
-    fn function(&mut self, may_share: bool) {
+    fn function(&mut self) {
         let written = self.stage.written;
         let (mut start, mut block): (Vec<Stmt>, syn::Block) =
             (self.bound(0), written.block.clone());
         let span: Span = written.name().span();
         self.findings.named.push((written.output.clone(), span));
-        let is_producer: bool =
-            self.findings.subject.pairs.iter().any(|(producer, _)| {
-                self.stage.lowered.iter().any(|it| it.name == *producer.name())
-            });
-        if may_share && is_producer {
+        if self.may_share
+            && self.findings.subject.is_producer(self.stage)
+            && !self.built.is_result_of(self.stage)
+        {
             let (question, what) = (
                 Question::Has(Property::Immutable),
                 format!("the result of `{}`", written.written_name()),
@@ -243,6 +271,12 @@ impl Audit<'_, '_> {
             && !evidence.is_in_order(expr, true)
         {
             demands.push(Question::Coerced.into());
+        }
+        if self.is_built(expr) {
+            demands.retain(|it| !matches!(it.question, Question::Has(_)));
+        }
+        if is_made_of_parts && self.built.is_built_by(self.stage) {
+            return demands;
         }
         demands.retain(|it| {
             let ty: Ty = if it.spares_error { without_error(&ty) } else { ty.clone() };
@@ -509,11 +543,13 @@ impl Audit<'_, '_> {
     fn variable(&mut self, name: &Ident, ty: &Ty, question: Question) -> Option<Stmt> {
         let site: (Span, String) =
             (name.span(), format!("`{}`", self.stage.written.spelling_of(name)));
-        (!self.is_settled(question, ty, || site.clone())).then(|| {
-            let has_closure: bool = self.state.with_closures.contains(&name.to_string());
-            let slot: Ident = self.probe(question, site.0, &site.1, has_closure);
-            parse_quote!(lwf_checks::tie(#slot, &#name);)
-        })
+        (!self.built.has_variable(name) && !self.is_settled(question, ty, || site.clone())).then(
+            || {
+                let has_closure: bool = self.state.with_closures.contains(&name.to_string());
+                let slot: Ident = self.probe(question, site.0, &site.1, has_closure);
+                parse_quote!(lwf_checks::tie(#slot, &#name);)
+            },
+        )
     }
 
     fn probe(&mut self, question: Question, span: Span, what: &str, has_closure: bool) -> Ident {
@@ -574,11 +610,64 @@ impl Audit<'_, '_> {
             std::iter::successors(Some(ty), |it| it.pointee().filter(|_| it.is_reference()))
                 .last()?;
         match question {
+            Question::NoDestructor => {
+                self.findings.declarations.has_destructor(ty).then_some(false)
+            }
             Question::Pointer => (!is_open(behind)).then(|| behind.is("Box Rc Arc")),
             Question::Coerced if !ty.is_reference() && !is_open(ty) => Some(true),
             _ if self.generics.has_no_deref(ty.target().0) => Some(true),
             _ => self.findings.declarations.is_followed_silently(ty),
         }
+    }
+
+    /// What `expr` gives to a constructor of the user's, if that vouches for a value which is [`Built`].
+    fn constructor_fields<'e>(&self, expr: &'e Expr) -> Option<Vec<&'e Expr>> {
+        let (path, fields): (&syn::Path, Vec<&Expr>) = match expr {
+            _ if !self.built.is_built_by(self.stage) => return None,
+            Expr::Call(it) => (syntax::path(&it.func)?, it.args.iter().collect()),
+            Expr::Struct(it) if it.rest.is_none() => {
+                (&it.path, it.fields.iter().map(|it| &it.expr).collect())
+            }
+            Expr::Path(it) => (&it.path, Vec::new()),
+            _ => return None,
+        };
+        let name: &Ident = syntax::last(path);
+        let is_one: bool = syntax::is_capitalised(name) && !is_in("Some None Ok Err", name);
+        (is_one && !self.stage.evidence.has(name)).then_some(fields)
+    }
+
+    fn is_built(&mut self, expr: &Expr) -> bool {
+        let (call, is_tried): (&Expr, bool) = match bare(expr) {
+            Expr::Try(it) => (bare(&it.expr), true),
+            Expr::MethodCall(it) if self.stage.evidence.is_wrapper(&it.method) => {
+                return self.is_built(&it.receiver);
+            }
+            other if let Some(root) = syntax::place_root(other, false) => {
+                return self
+                    .scope
+                    .position(root)
+                    .is_some_and(|it| self.built.has_variable(&self.scope.variables[it].ident));
+            }
+            other => (other, false),
+        };
+        let (name, callee): (&Ident, Callee) = match call {
+            _ if self.constructor_fields(call).is_some() => return true,
+            Expr::Call(it) if let Some(path) = syntax::path(&it.func) => {
+                (syntax::last(path), self.scope.callee(&it.func, &Ty::default()))
+            }
+            Expr::MethodCall(it) => {
+                let receiver: Ty = self.scope.type_of(&it.receiver);
+                (&it.method, self.scope.method(&receiver, &it.method))
+            }
+            _ => return false,
+        };
+        let is_it =
+            |it: &&Stage| matches!(callee, Callee::Function(own) if std::ptr::eq(own, it.written));
+        let stage: Option<&Stage> =
+            self.findings.stages.iter().find(is_it).filter(|_| !self.stage.evidence.has(name));
+        stage.is_some_and(|it| {
+            self.built.is_result_of(it) && (is_tried || !it.written.output.is_fallible())
+        })
     }
 
     /// Whether the value of `expr` is only that of its parts, or only holds them.

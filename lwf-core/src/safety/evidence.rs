@@ -4,7 +4,7 @@
 //! here, by its tokens: code that passed through whole, and variables that are dropped as they were.
 
 use super::moves::is_moved;
-use super::subject::{Stage, Subject, at_place, reachable, steps};
+use super::subject::{Stage, Subject, at_place, steps};
 use crate::ir::{
     Destructor, Expr, Function, Match, Name, Op, Role, Scrutinee, Value, Var, Wrapper,
 };
@@ -97,10 +97,7 @@ impl History {
                 _ => history.delayed.extend(var.origin),
             }
         }
-        let source = subject.derivation.source();
-        let links =
-            subject.pairs.iter().flat_map(|(producer, _)| reachable(source, producer.name()));
-        history.producers = links.map(|it| it.name.clone()).collect();
+        history.producers = subject.producers();
         history
     }
 }

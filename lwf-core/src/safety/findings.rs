@@ -227,6 +227,21 @@ impl<'a> Findings<'a> {
         Ok(parameters)
     }
 
+    /// Whether asking about `ty` as a whole is bound to fail.
+    pub fn is_out_of_sight(&self, ty: &Ty) -> bool {
+        let data: &Ty =
+            if ty.is_fallible() { ty.arguments.first().unwrap_or(ty) } else { ty }.target().0;
+        let is_partial: bool =
+            matches!(data.head, Head::Foreign(_)) && self.shapes.of(data).is_none();
+        is_partial
+            || self
+                .declarations
+                .fields(data)
+                .iter()
+                .flat_map(Ty::parts)
+                .any(|it| it.head == Head::Bounded)
+    }
+
     fn can_ask(&self, need: &Need) -> bool {
         match need {
             Need::NoDestructor(ty) => self.declarations.sample(ty).is_some(),

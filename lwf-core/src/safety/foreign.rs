@@ -5,7 +5,9 @@
 
 use super::findings::{self, Findings, Question};
 use super::subject::Stage;
-use crate::resolve::{Head, Property, Resolver, Scope, Ty, Usage, Walker, walk_block, walk_expr};
+use crate::resolve::{
+    Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker, walk_block, walk_expr,
+};
 use crate::rust::variables::words;
 use crate::rust::{syntax, types};
 use proc_macro2::Span;
@@ -187,9 +189,7 @@ impl Reader<'_, '_> {
         let ty: Ty =
             qualifier.unwrap_or_else(|| self.scope.type_of(&cases.expr).target().0.clone());
         let Head::Foreign(owner) = ty.head else { return None };
-        self.seen
-            .types
-            .push((owner, paths.iter().map(|it| Some(syntax::last(it).clone())).collect()));
+        self.seen.types.push((owner, paths.iter().map(|it| Some(self.variant(it))).collect()));
         Some(())
     }
 
@@ -203,8 +203,15 @@ impl Reader<'_, '_> {
             self.seen.fields.push((Some(owner), None, members));
         } else {
             let owner: Option<Path> = self.scope.qualifier(path).and_then(|it| foreign(it.1));
-            self.seen.fields.push((owner, Some(syntax::last(path).clone()), members));
+            self.seen.fields.push((owner, Some(self.variant(path)), members));
         }
+    }
+
+    /// Its own name, if it is imported under another.
+    fn variant(&self, path: &Path) -> Ident {
+        let meant: Option<Path> =
+            if let Meaning::Foreign(own) = self.scope.meaning(path) { own } else { None };
+        syntax::last(meant.as_ref().unwrap_or(path)).clone()
     }
 
     fn is_foreign_constructor(&self, path: &Path) -> bool {

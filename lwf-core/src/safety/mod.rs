@@ -5,6 +5,7 @@
 //! here recognises what is safe. All else is unknown, and the composition then runs as written.
 
 mod audit;
+mod built;
 mod conditions;
 mod effects;
 mod evidence;

@@ -93,6 +93,18 @@ impl<'a> Subject<'a> {
         self
     }
 
+    /// The producers, and all that they call.
+    pub(super) fn producers(&self) -> BTreeSet<Name> {
+        let graph = CallGraph::new(self.derivation.source());
+        self.pairs.iter().flat_map(|(producer, _)| graph.reachable(producer.name())).collect()
+    }
+
+    pub(super) fn is_producer(&self, stage: &Stage) -> bool {
+        self.pairs
+            .iter()
+            .any(|(producer, _)| stage.lowered.iter().any(|it| it.name == *producer.name()))
+    }
+
     pub fn options(&self) -> Options {
         self.module.options.get(self.derivation.root()).cloned().unwrap_or_default()
     }

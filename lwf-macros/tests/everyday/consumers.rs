@@ -2,7 +2,7 @@
 
 /// A consumer `walk` of one fixed producer, whose effects are on the channel `p`.
 macro_rules! consumer {
-    ($name:ident: $saving:ident -> $output:ty { $($items:tt)* }) => {
+    ($name:ident $(with $option:ident)?: $saving:ident -> $output:ty { $($items:tt)* }) => {
         case!($name: $saving {
             enum Tree { Leaf(i64), Node(i64, Vec<Tree>) }
             fn grow(source: &Rose) -> Tree {
@@ -10,7 +10,7 @@ macro_rules! consumer {
                 if source.1.is_empty() { Tree::Leaf(label) } else { Tree::Node(label, source.1.iter().map(grow).collect()) }
             }
             $($items)*
-            #[fuse(commute)]
+            #[fuse(commute $(, $option)?)]
             fn run(source: &Rose) -> $output { walk(&grow(source)) }
         } (0..8).map(rose).map(|source| measured(|| run(&source))).collect::<Vec<_>>());
     };
@@ -384,7 +384,7 @@ consumer!(a_child_tested_and_then_handed_on: All -> i64 {
     }
 });
 
-consumer!(a_closure_drops_the_argument_that_it_ignores: All -> i64 {
+consumer!(a_closure_drops_the_argument_that_it_ignores with trust: All -> i64 {
     struct Loud(i64);
     impl Drop for Loud { fn drop(&mut self) { note('c', -self.0); } }
     fn walk(tree: &Tree) -> i64 {

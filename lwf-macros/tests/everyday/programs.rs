@@ -57,7 +57,7 @@ case!(directory_sizes: All {
     struct Entry { size: u64, is_hidden: bool, entries: Vec<Entry> }
     struct Disk { block: u64 }
     impl Disk {
-        #[fuse(commute)]
+        #[fuse(commute, trust)]
         fn usage(&self, root: &Rose) -> u64 { self.scan(root).visible() }
         fn scan(&self, source: &Rose) -> Entry {
             let entries = source.1.iter().map(|part| self.scan(part)).collect();
@@ -96,7 +96,7 @@ case!(markup_written_to_a_formatter: Some {
             match self { Content::Text(text) => out.write_str(text), Content::Element(element) => element.write(out) }
         }
     }
-    #[fuse(commute)]
+    #[fuse(commute, trust)]
     fn render(source: &Rose, out: &mut String) -> fmt::Result { Element::of(source).write(out) }
 } { let (source, mut out) = (rose(6), String::new()); (measured(|| render(&source, &mut out)), out) });
 

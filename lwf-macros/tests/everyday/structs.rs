@@ -128,7 +128,7 @@ case!(spans_of_operands_that_have_been_used: All {
 
 /// A producer `grow` for one fixed consumer.
 macro_rules! producer {
-    ($name:ident { $($items:tt)* }) => {
+    ($name:ident $(with $option:ident)? { $($items:tt)* }) => {
         case!($name: All {
             struct Node { at: i64, kids: Vec<Node>, extra: Option<Box<Node>> }
             impl Node {
@@ -139,13 +139,13 @@ macro_rules! producer {
                 }
             }
             $($items)*
-            #[fuse(commute)]
+            #[fuse(commute $(, $option)?)]
             fn run(source: &Rose) -> i64 { grow(source).walk() }
         } (0..8).map(rose).map(|source| measured(|| run(&source))).collect::<Vec<_>>());
     };
 }
 
-producer!(children_given_to_a_node_that_was_made_first {
+producer!(children_given_to_a_node_that_was_made_first with trust {
     fn grow(source: &Rose) -> Node {
         let mut node = Node::new(note('p', source.0));
         if let Some(first) = source.1.first() { node.extra = Some(Box::new(grow(first))); }
@@ -154,13 +154,13 @@ producer!(children_given_to_a_node_that_was_made_first {
     }
 });
 
-producer!(the_other_fields_from_a_base {
+producer!(the_other_fields_from_a_base with trust {
     fn grow(source: &Rose) -> Node {
         Node { kids: source.1.iter().flat_map(|it| &it.1).map(grow).collect(), ..Node::new(source.0) }
     }
 });
 
-producer!(an_optional_child_mapped_twice {
+producer!(an_optional_child_mapped_twice with trust {
     fn grow(source: &Rose) -> Node {
         Node { extra: source.1.first().map(grow).map(Box::new), ..Node::new(source.0) }
     }

@@ -95,7 +95,7 @@ case!(arcs_and_as_ref: Fewer {
     fn flat(rope: Arc<Rope>) -> String {
         match rope.as_ref() { Rope::Text(text) => text.clone(), Rope::Join { left, right } => flat(Arc::clone(left)) + &flat(right.clone()) }
     }
-    #[fuse(commute)] fn run(t: &Tree) -> String { flat(rope(t)) }
+    #[fuse(commute, trust)] fn run(t: &Tree) -> String { flat(rope(t)) }
 } run(&tree(7)));
 
 case!(ref_bindings: Fewer {
@@ -198,7 +198,7 @@ case!(conversions_in_the_fields: Fewer {
     #[fuse] fn run(n: u8) -> String { read(row(n)) }
 } run(3));
 
-case!(counted_lists_by_value: Fewer {
+case!(counted_lists_by_value: Fewer [inside trusted machine] {
     enum Shared { Nil, Cons(String, Rc<Shared>) }
     fn names(xs: &List) -> Rc<Shared> { let List::Cons(x, r) = xs else { return Rc::new(Shared::Nil) }; let rest = names(r); Rc::new(Shared::Cons(String::new(), Rc::new(Shared::Cons(x.to_string(), rest.clone())))) }
     fn length(xs: Rc<Shared>) -> usize { match &*xs { Shared::Nil => 0, Shared::Cons(name, r) => length(r.clone()) + name.len() } }

@@ -70,7 +70,7 @@ case!(borrows_that_end_with_their_statement: Fewer {
         let more = cell.borrow().wrapping_add(same(rest));
         (if *cell.borrow() > 9 { 1 } else { 2 }) + same(cell.replace(seen)) + more
     }
-    #[fuse(commute)] fn run(cell: &RefCell<i64>) -> i64 { sum(down(3, cell), cell) }
+    #[fuse(commute, trust)] fn run(cell: &RefCell<i64>) -> i64 { sum(down(3, cell), cell) }
 } run(&RefCell::new(1)));
 
 case!(guard_made_by_a_function_of_the_module: Fewer [inside outside] {
@@ -87,7 +87,7 @@ case!(guard_made_by_a_function_of_the_module: Fewer [inside outside] {
         let second = read(&span(-x));
         note(100 + first + second + rest)
     }
-    #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    #[fuse(trust)] fn run(n: i64) -> i64 { sum(down(n)) }
 } run(4));
 
 case!(payloads_with_destructors: Fewer [inside outside] {
@@ -96,7 +96,7 @@ case!(payloads_with_destructors: Fewer [inside outside] {
     fn down(n: i64) -> Seq<Noisy> { if n == 0 { Seq::End } else { Seq::Item { head: Noisy(n), tail: Box::new(down(n - 1)) } } }
     fn sum(xs: Seq<Noisy>) -> i64 { match xs { Seq::End => 0, Seq::Item { head, tail } => { let rest = sum(*tail); note(-(rest + head.0)) } } }
     fn count(xs: Seq<Noisy>) -> i64 { match xs { Seq::End => 0, Seq::Item { tail, .. } => note(count(*tail) + 100) } }
-    #[fuse] fn run(n: i64) -> (i64, i64) { (sum(down(n)), count(down(n))) }
+    #[fuse(trust)] fn run(n: i64) -> (i64, i64) { (sum(down(n)), count(down(n))) }
 } run(4));
 
 case!(the_producers_panic_comes_first: Same {

@@ -77,13 +77,13 @@ case!(generic_mutual_recursion: Fewer {
     fn keep<A: Clone>(xs: &Seq<A>) -> Seq<A> { match xs { Seq::End => Seq::End, Seq::Item { head, tail } => Seq::Item { head: head.clone(), tail: Box::new(skip(tail)) } } }
     fn skip<A: Clone>(xs: &Seq<A>) -> Seq<A> { match xs { Seq::End => Seq::End, Seq::Item { tail, .. } => keep(tail) } }
     fn collect<T>(xs: Seq<T>) -> Vec<T> { match xs { Seq::End => vec![], Seq::Item { head, tail } => { let mut rest = collect(*tail); rest.push(head); rest } } }
-    #[fuse] fn run<X: Clone>(xs: &Seq<X>) -> Vec<X> { collect(keep(xs)) }
+    #[fuse(trust)] fn run<X: Clone>(xs: &Seq<X>) -> Vec<X> { collect(keep(xs)) }
 } run(&seq([1, 2, 3, 4, 5])));
 
 case!(opaque_result_type: Fewer [inside outside] {
     fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
     fn adder(xs: List) -> Box<dyn Fn(i64) -> i64> { match xs { List::Nil => Box::new(|y| y), List::Cons(x, r) => { let f = adder(*r); Box::new(move |y| f(y) * 2 + x) } } }
-    #[fuse] fn run(n: i64) -> impl Fn(i64) -> i64 { adder(down(n)) }
+    #[fuse(trust)] fn run(n: i64) -> impl Fn(i64) -> i64 { adder(down(n)) }
 } run(5)(1));
 
 case!(one_generic_sink_for_both_stages: Fewer {
@@ -126,7 +126,7 @@ case!(both_generic_stages_fail: Fewer {
 case!(generic_composition_with_a_generic_error: Fewer {
     fn check<T: Copy, E>(xs: &Seq<T>, test: fn(T) -> Result<T, E>) -> Result<Seq<T>, E> { match xs { Seq::End => Ok(Seq::End), Seq::Item { head, tail } => Ok(Seq::Item { head: test(*head)?, tail: Box::new(check(tail, test)?) }) } }
     fn each<T, E>(xs: Seq<T>, visit: fn(T) -> Result<T, E>) -> Result<usize, E> { match xs { Seq::End => Ok(0), Seq::Item { head, tail } => { let n = each(*tail, visit)?; visit(head)?; Ok(n + 1) } } }
-    #[fuse] fn run<T: Copy, E>(xs: &Seq<T>, test: fn(T) -> Result<T, E>) -> Result<usize, E> { each(check(xs, test)?, test) }
+    #[fuse(trust)] fn run<T: Copy, E>(xs: &Seq<T>, test: fn(T) -> Result<T, E>) -> Result<usize, E> { each(check(xs, test)?, test) }
 } [run(&seq([1, 2]), Ok), run(&seq([1, 2]), Err)]);
 
 case!(search_tree_with_two_parameters: Fewer {

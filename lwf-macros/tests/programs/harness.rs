@@ -2,7 +2,8 @@
 //! in each form, and compares the observation, the effects noted, and any panic.
 //!
 //! The forms: `inside` declares the shared enums in the fused module, `outside` imports them, and
-//! `machine` is `inside` with that option. Without a list, all three are built.
+//! `machine` is `inside` with that option. Without a list, these three are built.
+//! `trusted` is `outside` with `trust`, for what is evident only from the enums' declarations.
 
 use std::cell::RefCell;
 use std::fmt::Debug;
@@ -65,6 +66,10 @@ macro_rules! form {
     (outside { $($items:tt)* } $observation:expr) => {
         #[lwf_macros::fuse]
         mod outside { observer!($observation); importing!(); $($items)* }
+    };
+    (trusted { $($items:tt)* } $observation:expr) => {
+        #[lwf_macros::fuse(trust)]
+        mod trusted { observer!($observation); importing!(); $($items)* }
     };
     (inside { $($items:tt)* } $observation:expr) => {
         declaring! { #[lwf_macros::fuse] mod inside { observer!($observation); $($items)* } }

@@ -86,7 +86,7 @@ case!(temporaries_last_as_long_as_they_are_borrowed: Same [inside outside] {
         )))
     }
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
-    #[fuse] fn run(n: i64) -> i64 { sum(down(Named { name: "", n }, "x".into(), &[], &n)) }
+    #[fuse(trust)] fn run(n: i64) -> i64 { sum(down(Named { name: "", n }, "x".into(), &[], &n)) }
 } run(3));
 
 case!(what_holds_a_closure_or_a_local_function_is_left_untied: Fewer [inside outside] {

@@ -40,7 +40,7 @@ case!(shadowed_prelude: Fewer {
     use self::Option::{None, Some};
     fn down(n: i64) -> Option { if n == 0 { None } else { Some(n, Box::new(down(n - 1))) } }
     fn sum(xs: Option) -> i64 { match xs { None => 0, Some(x, r) => x + sum(*r) } }
-    #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    #[fuse(trust)] fn run(n: i64) -> i64 { sum(down(n)) }
 } run(5));
 
 case!(own_macros: Fewer {
@@ -48,7 +48,7 @@ case!(own_macros: Fewer {
     macro_rules! bump { ($place:expr) => { $place += 1; }; }
     fn down(x: i64) -> List { let mut y = x; bump!(y); if x == 0 { List::Nil } else { List::Cons(twice!(note(y)), Box::new(down(x - 1))) } }
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(y, r) => { let x = sum(*r); twice!(x - y) } } }
-    #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
+    #[fuse(trust)] fn run(n: i64) -> i64 { sum(down(n)) }
 } run(5));
 
 case!(constants_in_patterns: Fewer {

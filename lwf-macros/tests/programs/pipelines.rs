@@ -14,7 +14,7 @@ case!(one_stage_twice: Fewer {
     #[fuse(commute)] fn run(xs: List) -> List { let once = add(1, xs); let twice = add(20, once); add(300, twice) }
 } items(run(list())));
 
-case!(filter_that_recurses_first: Fewer {
+case!(filter_that_recurses_first: Fewer [inside trusted machine] {
     fn even(xs: &List) -> List { match xs { List::Nil => List::Nil, List::Cons(x, r) => { let rest = even(r); if x % 2 == 0 { List::Cons(*x, Box::new(rest)) } else { rest } } } }
     fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) } }
     #[fuse(commute)] fn run(xs: &List) -> i64 { sum(even(xs)) }

@@ -167,17 +167,23 @@ impl Walk<'_> {
 
     /// Walks code that runs any number of times.
     fn repeat<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
-        let (start, known, used) = (self.scope.len(), self.variables.len(), self.uses.len());
-        let before: Flow = self.flow.clone();
+        let (start, before): (usize, Flow) = (self.scope.len(), self.flow.clone());
         self.exits.push(Vec::new());
+        self.rounds.push((self.variables.len(), self.uses.len()));
         let result: T = body(self);
-        // The next round uses the older variables again.
-        for route in self.uses[used..].to_vec().iter().filter(|it| it.variable < known) {
-            self.conflict(route);
-        }
+        self.next_round();
+        self.rounds.pop();
         self.exits.pop().into_iter().flatten().chain([before]).for_each(|it| self.flow.join(it));
         self.scope.truncate(start);
         result
+    }
+
+    /// The next round of the innermost loop uses the older variables again.
+    pub fn next_round(&mut self) {
+        let Some(&(known, used)) = self.rounds.last() else { return };
+        for route in self.uses[used..].to_vec().iter().filter(|it| it.variable < known) {
+            self.conflict(route);
+        }
     }
 
     pub fn leave_loop(&mut self) {

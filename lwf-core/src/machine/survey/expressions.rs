@@ -91,7 +91,10 @@ impl Walk<'_> {
                 self.leave_loop();
                 Value::default()
             }
-            Expr::Continue(_) => Value::default(),
+            Expr::Continue(_) => {
+                self.next_round();
+                Value::default()
+            }
             Expr::Assign(own) => {
                 self.assign(own);
                 unit()

@@ -9,9 +9,10 @@
 use super::walk::Walk;
 use crate::machine::syntax::{self, name};
 use crate::resolve::Ty;
-use crate::rust::types;
+use crate::rust::{types, variables};
 use syn::visit::{self, Visit};
-use syn::{Arm, Expr, Pat, parse_quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Arm, Block, Expr, Ident, Pat, Stmt, parse_quote};
 
 impl Walk<'_> {
     /// Rewrites a `match` or an `if let` in that way, if it may gain by it.
@@ -132,5 +133,41 @@ impl Visit<'_> for Shape {
             _ => {}
         }
         visit::visit_pat(self, pattern);
+    }
+}
+
+/// Puts a `&mut` parameter in the place of each name that fused code gives it, as in `let this = self`.
+/// Only a parameter itself can come back from a call.
+pub fn without_aliases(block: &mut Block, signature: &syn::Signature) {
+    struct Aliases(Ident);
+    impl VisitMut for Aliases {
+        fn visit_block_mut(&mut self, block: &mut Block) {
+            let alias = block.stmts.iter().enumerate().find_map(|(index, statement)| {
+                let Stmt::Local(syn::Local { pat, init: Some(init), attrs, .. }) = statement else { return None };
+                let is_alike: bool = !matches!(pat, Pat::Type(it) if !matches!(&*it.ty, syn::Type::Reference(own) if own.mutability.is_some() && matches!(*own.elem, syn::Type::Path(_) | syn::Type::Infer(_))));
+                let own = syntax::sole_binding(pat).filter(|it| it.mutability.is_none() && attrs.is_empty() && is_alike)?;
+                let is_it: bool = syntax::ident(&init.expr) == Some(&self.0) && (own.ident == self.0 || self.0 == "self");
+                is_it.then(|| (index, own.ident.clone()))
+            });
+            visit_mut::visit_block_mut(self, block);
+            let Some((index, name)) = alias else { return };
+            let mut rest: Block = Block { stmts: block.stmts[index + 1..].to_vec(), ..*block };
+            Aliases(name.clone()).visit_block_mut(&mut rest);
+            let is_hidden: bool = crate::rust::syntax::binders(|visit| visit.visit_block(&rest))
+                .iter()
+                .any(|it| it.ident == name);
+            let mut rest: Expr = parse_quote!(#rest);
+            if !is_hidden
+                && (name == self.0 || variables::rename(&mut rest, &name, &self.0))
+                && let Expr::Block(rest) = rest
+            {
+                block.stmts.splice(index.., rest.block.stmts);
+            }
+        }
+    }
+    for (pattern, ty) in syntax::parameters(signature) {
+        if let (Some(own), true) = (syntax::sole_binding(&pattern), types::is_mut_reference(&ty)) {
+            Aliases(own.ident.clone()).visit_block_mut(block);
+        }
     }
 }

@@ -34,6 +34,8 @@ pub struct Walk<'w> {
     /// For each enclosing loop, the flows that leave it by `break`.
     pub exits: Vec<Vec<Flow>>,
     pub uses: Vec<Route>,
+    /// For each enclosing loop, how many variables and uses come before it.
+    pub rounds: Vec<(usize, usize)>,
     /// How many closures are around this place.
     pub closures: usize,
     /// How many expressions around this place may hold operands that are already computed.
@@ -83,6 +85,7 @@ impl<'w> Walk<'w> {
             flow: Flow::default(),
             exits: Vec::new(),
             uses: Vec::new(),
+            rounds: Vec::new(),
             closures: 0,
             operations: 0,
         };
@@ -105,6 +108,7 @@ impl<'w> Walk<'w> {
                 walk.statement(&mut { item });
             }
         }
+        super::reborrows::without_aliases(&mut block, &own.signature);
         walk.block(&mut block, true);
         for argument in
             walk.sites.iter_mut().flat_map(|it| &mut it.arguments).filter(|it| it.is_unique)
