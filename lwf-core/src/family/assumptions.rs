@@ -31,7 +31,7 @@ impl Reading {
         Resolver::new(Declarations::in_file(&written.ident, syntax::content(written), file), &[])
     }
 
-    /// The lowered program, in which each operation knows the types that it was written at.
+    /// The lowered program, in which each operation knows its meaning.
     pub fn program(&self) -> Program {
         let (resolver, mut program): (Resolver, Program) =
             (self.resolver(), self.module.program.clone());
@@ -39,7 +39,7 @@ impl Reading {
             let types: Option<VariableTypes> =
                 VariableTypes::new(function, &self.module, &resolver);
             if let (Some(types), Body::Defined(body)) = (types, &mut Rc::make_mut(function).body) {
-                body.rewrite(&mut |_| {}, &mut |op| op.types = types.deciding(op));
+                body.rewrite(&mut |_| {}, &mut |op| op.meaning = Some(types.meaning(op)));
             }
         }
         program

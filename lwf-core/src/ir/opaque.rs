@@ -24,8 +24,8 @@ pub struct Op {
     pub is_split: bool,
     /// It evidently does nothing but compute, fail or panic. Only the search relies on this.
     pub is_pure: bool,
-    /// In a claim, the types that decide what its methods, operators and generic functions mean.
-    pub types: Option<super::Name>,
+    /// In a claim, what it does with its variables, whatever they are called.
+    pub meaning: Option<super::Name>,
 }
 
 /// Whether an operation can make its function return a result (as opposed to fail).
@@ -42,7 +42,7 @@ pub enum Exit {
 impl Op {
     /// Code that always comes back, and whose variables may be renamed.
     pub fn new(code: syn::Expr, uses: Vec<(syn::Ident, Var)>) -> Op {
-        let (aborts, verbatim, guards, is_split, is_pure, types) = Default::default();
+        let (aborts, verbatim, guards, is_split, is_pure, meaning) = Default::default();
         Op {
             code: Rc::new(code),
             uses,
@@ -52,7 +52,7 @@ impl Op {
             guards,
             is_split,
             is_pure,
-            types,
+            meaning,
         }
     }
 
@@ -94,9 +94,14 @@ impl Op {
         self.call().is_some()
     }
 
-    /// Whether the two are spelt alike, and so do the same at the same types.
+    /// Whether the two do the same, given the same variables at the same types.
     pub fn reads_as(&self, other: &Op) -> bool {
-        self.is_copy_of(other) || self.code == other.code && self.types == other.types
+        let is_spelt_alike = || {
+            self.code == other.code
+                && self.uses.iter().map(|it| &it.0).eq(other.uses.iter().map(|it| &it.0))
+        };
+        self.is_copy_of(other)
+            || self.meaning == other.meaning && (self.meaning.is_some() || is_spelt_alike())
     }
 
     /// Whether the two are one piece of the source.

@@ -129,7 +129,7 @@ impl<'a> Renaming<'a> {
 
     fn op(&mut self, a: &Op, b: &Op) -> bool {
         self.lookalikes += usize::from(!a.is_copy_of(b));
-        a.reads_as(b) && pairwise(&a.uses, &b.uses, |a, b| a.0 == b.0 && self.var(&a.1, &b.1))
+        a.reads_as(b) && pairwise(&a.uses, &b.uses, |a, b| self.var(&a.1, &b.1))
     }
 
     fn var(&self, x: &Var, y: &Var) -> bool {

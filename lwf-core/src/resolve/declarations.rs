@@ -109,6 +109,10 @@ impl<'a> Declarations<'a> {
         indexer.finish()
     }
 
+    pub fn is_crate_root(&self) -> bool {
+        self.root.is_some()
+    }
+
     pub fn home_name(&self) -> Option<&'a Ident> {
         self.modules[HOME].ident
     }

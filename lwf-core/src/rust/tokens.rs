@@ -83,3 +83,8 @@ pub fn raw_pointer(code: TokenStream) -> Option<proc_macro2::Span> {
         _ => None,
     })
 }
+
+/// Whether `code` starts with an attribute.
+pub fn is_attributed(code: &impl quote::ToTokens) -> bool {
+    code.to_token_stream().into_iter().next().is_some_and(|it| is_punct(&it, '#'))
+}

@@ -155,6 +155,13 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
         let open: Vec<Demand> = self.open_demands(expr, &usage, demands, is_made_of_parts);
         let site: Option<(Span, String, bool)> = (!open.is_empty() && !is_made_of_parts)
             .then(|| (expr.span(), format!("`{}`", excerpt(expr)), self.has_closure(expr)));
+        if let Some((span, ..)) = site.as_ref().filter(|_| syntax::is_attributed(expr)) {
+            return self.findings.unknown(
+                *span,
+                "this attribute changes nothing",
+                "Use `if cfg!(…)`",
+            );
+        }
         let (to_parts, to_probe) =
             if is_made_of_parts { (open, Vec::new()) } else { (Vec::new(), open) };
         let outer: Vec<Demand> = std::mem::replace(&mut self.state.pending, to_parts);
@@ -181,7 +188,13 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
     }
 
     fn pattern(&mut self, pattern: &mut Pat, _: &Ty, is_refutable: bool) {
-        super::names::check_pattern(self.findings, &self.scope, pattern, is_refutable);
+        super::names::check_pattern(
+            self.findings,
+            &self.scope,
+            pattern,
+            is_refutable,
+            self.stage.written.block,
+        );
     }
 
     fn bound(&mut self, first: usize) -> Vec<Stmt> {
@@ -595,6 +608,10 @@ impl Audit<'_, '_> {
                 parameters
                     .retain(|it| !self.generics.is_known_to_have(it, property, self.stage.is_root));
                 let is_open: bool = self.stage.is_root && !parameters.is_empty();
+                if !is_open && !parameters.is_empty() {
+                    let (span, what): (Span, String) = site();
+                    self.findings.checked(Question::Has(property), span, &what);
+                }
                 self.state.bounds.extend(parameters.into_iter().map(|it| (it, property)));
                 Some(!is_open)
             }

@@ -106,6 +106,20 @@ pub fn check(findings: &mut Findings) {
             None => {}
         }
     }
+    let tracks =
+        |it: &&Function| it.attributes.iter().any(|own| own.path().is_ident("track_caller"));
+    if let Some(tracking) = all
+        .iter()
+        .filter_map(|it| it.0)
+        .find(tracks)
+        .filter(|_| subject.is_claim && declarations.words().contains("Location"))
+    {
+        findings.unknown(
+            tracking.name().span(),
+            "this does the same wherever it is called",
+            "Take `#[track_caller]` away",
+        );
+    }
     copies(findings, &all);
     exits(findings, subject);
 }

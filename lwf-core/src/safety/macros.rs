@@ -26,7 +26,13 @@ pub fn check(findings: &mut Findings) {
         let mut calls = Calls(Vec::new());
         calls.visit_block(stage.written.block);
         for call in calls.0 {
-            if let Some(claim) = doubt(findings.declarations, &call, stage) {
+            if findings.subject.is_claim && is_in("line column dbg", syntax::last(&call.path)) {
+                findings.unknown(
+                    call.path.span(),
+                    "this means the same wherever it stands",
+                    "Pass its value as an argument",
+                );
+            } else if let Some(claim) = doubt(findings.declarations, &call, stage) {
                 findings.unknown(
                     call.path.span(),
                     claim,

@@ -169,21 +169,10 @@ fn meaning<'a>(
         return None;
     }
     let (meant, name): (Meaning, &Ident) = (scope.meaning(path), syntax::last(path));
-    let is_undeclared = || {
-        let declarations = scope.declarations;
-        let is_absent = |it: Namespace| declarations.find(name, it, scope.module).is_none();
-        constructor.style == crate::ir::Style::Unit
-            && path.get_ident().is_some()
-            && is_absent(Namespace::Values)
-            && is_absent(Namespace::Types)
-            && !declarations.may_be_hidden(name, scope.module)
-    };
     let is_one: bool = match meant {
         _ if scope.constructor(path, &Ty::default()).is_some() => true,
         Meaning::Standard(_) => !whole.is_primitive(),
-        Meaning::Foreign(_) => {
-            !is_undeclared() && scope.functions.declares_no_member(name, scope.declarations)
-        }
+        Meaning::Foreign(_) => scope.functions.declares_no_member(name, scope.declarations),
         _ => false,
     };
     if !is_one {
@@ -233,7 +222,16 @@ fn one_name_each(findings: &mut Findings, all: &[(&Constructor, Meaning)]) {
 }
 
 /// A name in a pattern is taken for a variable if it starts with a small letter, and only then.
-pub fn check_pattern(findings: &mut Findings, scope: &Scope, pattern: &Pat, is_refutable: bool) {
+pub fn check_pattern(
+    findings: &mut Findings,
+    scope: &Scope,
+    pattern: &Pat,
+    is_refutable: bool,
+    body: &syn::Block,
+) {
+    let is_used = |name: &Ident| {
+        syntax::mentions(body.to_token_stream()).iter().filter(|it| *it == name).count() > 1
+    };
     let own: &Pat = if let Pat::Guard(it) = pattern { &it.pat } else { pattern };
     for binder in syntax::binders(|visit| visit.visit_pat(own)) {
         let (name, declarations) = (&binder.ident, findings.declarations);
@@ -245,8 +243,14 @@ pub fn check_pattern(findings: &mut Findings, scope: &Scope, pattern: &Pat, is_r
             Some(meant) => matches!(meant, Meaning::Foreign(_) | Meaning::Unknown),
             None => declarations.may_be_hidden(name, scope.module),
         };
+        let is_imported: bool = found.is_some();
         let is_constant: bool =
             name == "None" || found.is_some_and(|it| !matches!(it, Meaning::Item(_, Item::Fn(_))));
+        // An included file sees names that it does not import.
+        let is_undeclared: bool = !is_unseen
+            && !is_constant
+            && syntax::is_capitalised(name)
+            && !declarations.is_crate_root();
         let is_variant: bool =
             syntax::is_capitalised(name) && name.to_string().contains(char::is_lowercase);
         match question {
@@ -254,8 +258,10 @@ pub fn check_pattern(findings: &mut Findings, scope: &Scope, pattern: &Pat, is_r
             // Only a variable, or the one value of its type, can stand in a pattern that must match.
             Question::Variable if is_unseen && !is_refutable => {}
             _ if is_unseen && is_variant => {}
+            // If it is a variable after all, the fused body would lack it.
+            Question::Constant if !is_imported && !is_variant && !is_constant && is_used(name) => findings.refute(question, name.span(), &what),
             _ if is_unseen && findings.declarations.has_own_glob(scope.module) => findings.refute(question, name.span(), &what),
-            _ if is_unseen => findings.ask_of_name(question, name, |slot| {
+            _ if is_unseen || is_undeclared => findings.ask_of_name(question, name, |slot| {
                 quote!(match *lwf_checks::tie(#slot, lwf_checks::any()) { #name => {} _ => {} })
             }),
             _ if is_constant == (question == Question::Constant) => {}

@@ -5,7 +5,8 @@ use crate::parse::Module;
 use crate::resolve::{Callee, Head, Property, Resolver, Scope, Ty, Walker, walk_block};
 use crate::rust::syntax::{self, Token};
 use crate::rust::variables;
-use std::collections::BTreeMap;
+use quote::quote;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub struct VariableTypes<'a> {
     /// That of the function's body, with no variable in it.
@@ -63,8 +64,9 @@ impl<'a> VariableTypes<'a> {
         self.made.get(&var.id).or(written).cloned().unwrap_or_default()
     }
 
-    /// The written types of the variables of `op`, but for those that only go to a parameter of a fixed type.
-    pub fn deciding(&self, op: &Op) -> Option<Name> {
+    /// A text that two operations share only if they do the same: the code with its variables numbered,
+    /// and their written types, but for those that only go to a parameter of a fixed type.
+    pub fn meaning(&self, op: &Op) -> Name {
         let (scope, mut left): (Scope, Vec<String>) =
             (self.scope_of(op), variables::uses(&op.code));
         syntax::any(&op.code, &|_| true, &mut |expr| {
@@ -85,12 +87,24 @@ impl<'a> VariableTypes<'a> {
             }
             false
         });
-        let types = op
-            .uses
-            .iter()
-            .filter(|(name, _)| left.contains(&name.to_string()))
-            .map(|(_, var)| self.found(var).shown());
-        Some(types.collect::<Vec<String>>().join(", ").into())
+        let mut code: syn::Expr = (*op.code).clone();
+        for (index, (name, _)) in op.uses.iter().enumerate().filter(|_| !op.verbatim) {
+            variables::replace(
+                &mut code,
+                &name.to_string(),
+                &syn::Expr::Verbatim(quote!(@ #index)),
+            );
+        }
+        let spelt: BTreeSet<String> = variables::words(quote!(#code));
+        let described = op.uses.iter().map(|(name, var)| {
+            let (name, ty): (String, String) = (name.to_string(), self.found(var).shown());
+            format!(
+                "{}: {}",
+                if spelt.contains(&name) { &name } else { "_" },
+                if left.contains(&name) { &ty } else { "_" }
+            )
+        });
+        format!("{} where {}", quote!(#code), described.collect::<Vec<String>>().join(", ")).into()
     }
 
     /// Whether the file shows that `var` has `property`, but for what other files may add.

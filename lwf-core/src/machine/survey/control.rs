@@ -4,7 +4,6 @@ use super::values::{Loan, Place, Value};
 use super::walk::{Flow, Walk};
 use crate::machine::syntax;
 use crate::resolve::{Ty, standard};
-use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::{Block, Expr, Item, Stmt};
 
@@ -26,9 +25,7 @@ impl Walk<'_> {
                 Stmt::Macro(call) if is_last => value = self.macro_call(&mut call.mac),
                 other => {
                     // An attribute may configure the statement out.
-                    let first = other.to_token_stream().into_iter().next();
-                    let is_conditional =
-                        matches!(first, Some(TokenTree::Punct(it)) if it.as_char() == '#');
+                    let is_conditional: bool = crate::rust::syntax::is_attributed(other);
                     let before: Option<Flow> = is_conditional.then(|| self.flow.clone());
                     self.statement(other);
                     before.into_iter().for_each(|it| self.flow.join(it));

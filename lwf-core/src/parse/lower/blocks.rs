@@ -7,7 +7,7 @@ use crate::ir::{
 };
 use crate::parse::items;
 use crate::rust::syntax::{self, bare};
-use quote::{ToTokens, format_ident};
+use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Stmt, parse_quote, parse_quote_spanned};
 
@@ -77,7 +77,7 @@ impl Lower<'_> {
                 return Err(Unsupported(statement.span(), reason.into()));
             }
         };
-        if is_attributed(&expr) {
+        if syntax::is_attributed(&expr) {
             let can_stay: bool = !is_value && !self.has_structure(&expr);
             let whole = can_stay.then(|| (parse_quote!({ #statement }), false));
             return whole.ok_or_else(|| attributed(statement));
@@ -186,9 +186,4 @@ pub(super) fn attributed(syntax: &impl Spanned) -> Unsupported {
     let reason = "has an attribute on a `let`, an arm or a call of a stage; \
                   use `if cfg!(…)`, or move it to the function";
     Unsupported(syntax.span(), reason.into())
-}
-
-fn is_attributed(expr: &syn::Expr) -> bool {
-    let first = expr.to_token_stream().into_iter().next();
-    matches!(first, Some(proc_macro2::TokenTree::Punct(it)) if it.as_char() == '#')
 }

@@ -1,6 +1,6 @@
 //! Values whose end can be noticed, though their declarations do not say so.
 
-use super::{Case, check, compile, expanded};
+use super::{Case, DROPS, check, compile, expanded};
 
 #[test]
 fn a_destructor_under_another_name() {
@@ -11,7 +11,7 @@ fn a_destructor_under_another_name() {
         "macro_rules! give { ($it:path) => { impl $it for Inner { fn drop(&mut self) {} } } } give!(Drop);",
     ] {
         let outside = format!("{parts} {destructor}").leak();
-        check(Case { outside, producing: "let it = outer();", ..Case::default() }, "free");
+        check(Case { outside, producing: "let it = outer();", ..Case::default() }, DROPS);
     }
 }
 
@@ -31,7 +31,7 @@ fn a_type_that_only_seems_plain() {
         ),
     ] {
         let elsewhere = "pub fn far() -> super::Loud { super::loud(0) }";
-        check(Case { elsewhere, outside, producing, ..Case::default() }, "free");
+        check(Case { elsewhere, outside, producing, ..Case::default() }, DROPS);
     }
 }
 
@@ -46,10 +46,10 @@ fn a_constant_that_is_borrowed() {
         }}")
     };
     let outside = "const START: i64 = 0; pub struct Unit; pub struct Guard; impl Drop for Guard { fn drop(&mut self) {} }";
-    compile(&module("&mut START", "&mut i64"), ("", outside), "its copy of `START`");
+    compile(&module("&mut START", "&mut i64"), ("", outside), "its copy of this constant");
     compile(&module("&Guard", "&Guard"), ("", outside), "dropping `Guard`");
     for (given, ty) in [("&START", "&i64"), ("&mut Unit", "&mut Unit")] {
-        assert!(!expanded(&module(given, ty), outside).contains("on the assumption"), "{given}");
+        assert!(!expanded(&module(given, ty), outside).contains("it is not evident"), "{given}");
     }
 }
 
@@ -65,11 +65,11 @@ fn a_conversion_that_would_run_before_a_destructor() {
     };
     let quiet = "pub struct Low; pub struct High; impl From<Low> for High { fn from(_: Low) -> High { High } }";
     let loud = quiet.replace("{ High }", "{ print!(\"!\"); High }");
-    compile(&module("loud(n).0.checked_neg().ok_or(Low)?"), ("", &loud), "free");
+    compile(&module("loud(n).0.checked_neg().ok_or(Low)?"), ("", &loud), DROPS);
     let block = module("{ let it = Guard; n.checked_neg().ok_or(Low)? }");
     let guard = "pub struct Guard; impl Drop for Guard { fn drop(&mut self) {} }";
-    compile(&block, ("", &format!("{guard} {loud}")), "no destructor runs");
-    assert!(!expanded(&block, &format!("{guard} {quiet}")).contains("no destructor runs"));
+    compile(&block, ("", &format!("{guard} {loud}")), "dropping `it`");
+    compile(&block, ("", &format!("{guard} {quiet}")), "dropping `it`");
 }
 
 #[test]
@@ -80,5 +80,5 @@ fn a_last_temporary_beside_a_local_depends_on_the_edition() {
         fn sum(xs: List) -> i64 { let List::Cons(x, rest) = xs else { return 0 }; let k = sum(*rest); let it = loud(x); loud(k).0 }
         #[fuse] pub fn run(n: i64) -> i64 { sum(down(n)) }
     }";
-    compile(module, ("", ""), "free");
+    compile(module, ("", ""), DROPS);
 }

@@ -1,6 +1,6 @@
 //! What a macro of the file may hide.
 
-use super::{Case, check, compile, expanded};
+use super::{Case, DROPS, check, compile, expanded};
 
 const BIND: &str = "macro_rules! bind { ($name:ident, $value:expr) => { let $name = $value; } }";
 
@@ -13,7 +13,7 @@ fn a_name_that_a_statement_leaves_behind() {
         ("macro_rules! import { () => { use std::mem::forget as drop; } }", "import!(); drop(1);"),
     ] {
         let outside = format!("{BIND} {outside}").leak();
-        check(Case { outside, producing, ..Case::default() }, "must outlast");
+        check(Case { outside, producing, ..Case::default() }, "declares nothing");
     }
 }
 
@@ -24,10 +24,10 @@ fn a_name_in_a_block_of_the_macro_is_not_doubted() {
         fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x } }
         #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
     }";
-    for rule in ["{ bind!(k, $it); dbg!(k); }", "if let 1 = $it { show!(0) }"] {
+    for rule in ["{ let k = $it; dbg!(k); }", "if let 1 = $it { show!(0) }"] {
         let outside = format!("{BIND} macro_rules! show {{ ($it:expr) => {{ {rule} }} }}");
         let fused = expanded(module, &outside);
-        assert!(!fused.contains("on the assumption") && !fused.contains("cannot fuse"), "{rule}");
+        assert!(!fused.contains("it is not evident") && !fused.contains("cannot fuse"), "{rule}");
     }
 }
 
@@ -38,17 +38,17 @@ fn state_that_a_macro_is_given() {
         (
             "macro_rules! item { ($it:tt) => {{ $it N: u8 = 0; N }} }",
             "let k = item!(static);",
-            "never changes",
+            "declares nothing",
         ),
         (
             "macro_rules! apply { ($format:ident) => { $format!() } }",
             "let k = apply!(count);",
-            "no `static`",
+            "declares nothing",
         ),
         (
             "mod far { macro_rules! next { () => { 1 } } } use count as next;",
             "let k = next!();",
-            "no `static`",
+            "declares nothing",
         ),
     ] {
         let outside = format!("{count} {outside}").leak();
@@ -76,7 +76,7 @@ fn a_type_that_a_macro_gives_a_standard_name() {
         ("guard!(Ordering);", "let it: Ordering = Ordering(loud(n));"),
     ] {
         let outside = format!("{guard} {outside}").leak();
-        check(Case { outside, producing, ..Case::default() }, "free");
+        check(Case { outside, producing, ..Case::default() }, DROPS);
     }
 }
 
@@ -93,7 +93,7 @@ fn a_jump_out_of_a_loop_over_children() {
         expanded(module, &format!("{leave} macro_rules! stop {{ ($it:expr) => {{ {rule} }} }}"))
     };
     for rule in ["if $it { continue }", "if $it { leave!() }"] {
-        assert!(with(rule).contains("may leave the loop"), "{rule}");
+        assert!(with(rule).contains("does not leave the code around it"), "{rule}");
     }
-    assert!(!with("while $it { leave!() }").contains("may leave the loop"));
+    assert!(!with("assert!($it)").contains("it is not evident"));
 }

@@ -1,4 +1,5 @@
-//! Programs that would differ, or gain little, once fused. Each must be warned of, for its reason.
+//! Programs that would differ, or gain little, once fused. Each must run as written, or fuse only in
+//! part, with a warning that gives its reason.
 
 mod destructors;
 mod macros;
@@ -18,6 +19,9 @@ struct Case {
     /// The producer's value for the rest of the list, if not its own recursion.
     rest: Option<&'static str>,
 }
+
+/// The reasons that are about a destructor.
+const DROPS: &str = "only frees memory|has no destructor|the count of an `Rc`";
 
 const LOUD: &str =
     "pub struct Loud(i64); impl Drop for Loud { fn drop(&mut self) { print!(\"!\") } }
@@ -40,7 +44,7 @@ fn destructors_that_would_run_late() {
         ("struct Outer(Inner); struct Inner; fn outer() -> Outer { Outer(Inner) }
           macro_rules! guard { ($ty:ty) => { impl Drop for $ty { fn drop(&mut self) {} } } } guard!(Inner);", "let it: Outer = outer();"),
     ] {
-        check(Case { outside, producing, ..Case::default() }, "free");
+        check(Case { outside, producing, ..Case::default() }, DROPS);
     }
 }
 
@@ -54,7 +58,7 @@ fn values_that_a_stage_builds_and_takes_apart() {
         "let Some(_guard) = Some(Mode::On) else { return 0 };",
         "if let Mode::Off = Mode::On { return 0 }",
     ] {
-        check(Case { outside: mode, consuming, ..Case::default() }, "free");
+        check(Case { outside: mode, consuming, ..Case::default() }, DROPS);
     }
     for consuming in [
         "let (_guard, k) = (Mode::On, 1);",
@@ -64,7 +68,7 @@ fn values_that_a_stage_builds_and_takes_apart() {
         "let mode = Mode::On; let _ = &mode;",
         "let mode = Mode::On; let Mode::On = mode else { drop(mode); return 0 };",
     ] {
-        check(Case { elsewhere: mode, consuming, ..Case::default() }, "free");
+        check(Case { elsewhere: mode, consuming, ..Case::default() }, DROPS);
     }
 }
 
@@ -77,12 +81,12 @@ fn structs_that_a_stage_builds_and_takes_apart() {
         "let span = Span(n); let Span(k) = span; dbg!(k);",
         "let (span, j) = (Span(n), 1); let Span(k) = span; dbg!(k, j);",
     ] {
-        check(Case { outside: span, producing, ..Case::default() }, "free");
-        check(Case { elsewhere: span, producing, ..Case::default() }, "free");
+        check(Case { outside: span, producing, ..Case::default() }, DROPS);
+        check(Case { elsewhere: span, producing, ..Case::default() }, DROPS);
     }
     let producing = "let Renamed(k) = Renamed(n); dbg!(k);";
     let outside = "use Span as Renamed;";
-    check(Case { elsewhere: span, outside, producing, ..Case::default() }, "free");
+    check(Case { elsewhere: span, outside, producing, ..Case::default() }, DROPS);
 }
 
 #[test]
@@ -95,7 +99,10 @@ fn names_that_mean_something_else() {
     let outside =
         "trait New { fn new() -> Self; } impl New for Option<u8> { fn new() -> Self { None } }";
     let producing = "let it: Option<u8> = Option::new();";
-    check(Case { outside, producing, ..Case::default() }, "`new` is the standard library's");
+    check(
+        Case { outside, producing, ..Case::default() },
+        "`Option::new` is the standard library's",
+    );
     let outside = "#[allow(non_snake_case)] fn Some(n: i64) -> i64 { n }";
     check(Case { outside, producing: "Some(n);", ..Case::default() }, "standard library's");
     let outside = "mod a { pub trait Lent { fn size(&self) {} } impl Lent for i64 {} }
@@ -105,14 +112,14 @@ fn names_that_mean_something_else() {
     let outside =
         "#[derive(PartialEq)] enum Sign { Plus, Minus } use Sign::{Minus as Plus, Plus as Minus};";
     let consuming = "let Plus = Sign::Plus else { return 0 };";
-    check(Case { outside, consuming, ..Case::default() }, "is a variant");
+    check(Case { outside, consuming, ..Case::default() }, "one name and one meaning");
     let outside = "enum Sign { Plus, Minus } trait Unit { #[allow(non_upper_case_globals)] const One: Self; } impl Unit for Sign { const One: Sign = Sign::Plus; }";
     let consuming = "if let Sign::Minus = Sign::One { return 0 }";
     check(Case { outside, consuming, ..Case::default() }, "is a variant");
     let producing = "print!(\"{}\", std::any::type_name_of_val(&|| n));";
-    check(Case { producing, ..Case::default() }, "name of the type");
+    check(Case { producing, ..Case::default() }, "name of a type");
     let producing = "dbg!({ struct Key; std::any::TypeId::of::<Key>() });";
-    check(Case { producing, ..Case::default() }, "`TypeId`");
+    check(Case { producing, ..Case::default() }, "declares nothing");
 }
 
 #[test]
@@ -154,7 +161,7 @@ fn two_names_for_one_constructor() {
                 #[fuse] pub fn run(n: i64) -> i64 {{ sum(down(n)) }}
             }}"
         );
-        compile(&module, ("", outside), "no second name");
+        compile(&module, ("", outside), "one name and one meaning");
     }
 }
 
@@ -171,11 +178,11 @@ fn a_struct_that_is_a_result_and_a_local_too() {
         } }
         #[fuse] pub fn run(n: i64) -> i64 { let Span(k) = sum(down(n)); k }
     }";
-    compile(module, ("", span), "free");
+    compile(module, ("", span), DROPS);
 
     let file = || Some(format!("{span} {module}"));
     let fused = lwf_core::expand(Default::default(), unplaced(module.parse().unwrap()), &file);
-    assert!(fused.to_string().contains("dropping `Span` only frees memory"), "{fused}");
+    assert!(fused.to_string().contains("is not fused"), "{fused}");
 }
 
 #[test]
@@ -227,7 +234,7 @@ fn unplaced(tokens: TokenStream) -> TokenStream {
 #[test]
 fn an_address_that_follows_a_pointer() {
     let outside = "static LAZY: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| 1);";
-    check(Case { outside, producing: "let it = Some(&*LAZY);", ..Case::default() }, "`Deref`");
+    check(Case { outside, producing: "let it = Some(&*LAZY);", ..Case::default() }, "as a pointer");
 }
 
 #[test]
@@ -260,28 +267,29 @@ fn a_coercion_that_is_left_out() {
         ("()", "let _: &i64 = wrap; end(())", noisy),
         ("()", "Lent::Cons(wrap, Box::new(end(())))", noisy),
     ] {
-        compile(&module(wanted, last), ("", &format!("{types} {deref}")), "`Deref`");
+        compile(&module(wanted, last), ("", &format!("{types} {deref}")), "as a pointer");
     }
     let lending = format!("{types} {}", noisy.replace("print!(\"!\");", ""));
-    assert!(!expanded(&module("&i64", "end(wrap)"), &lending).contains("on the assumption"));
+    assert!(!expanded(&module("&i64", "end(wrap)"), &lending).contains("it is not evident"));
 }
 
 #[test]
 fn a_variable_that_is_spelt_like_a_constant() {
     let (producing, consuming) =
         ("let K = n * 7; bump(&mut { K });", "let K = 1; bump(&mut { K });");
-    check(Case { producing, consuming, ..Case::default() }, "`K` is a constant or a variant");
+    check(Case { producing, consuming, ..Case::default() }, "is a constant, and no variable");
     let module = "mod stages {
         enum List { Nil, Cons(i64, Box<List>) }
         fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
         fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(M, rest) => sum(*rest) + M } }
         #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
     }";
-    assert!(expanded(module, "").contains("the variable `M` is spelt like a constant"));
+    compile(module, ("", ""), "is a constant, and no variable");
     let constant =
         module.replace("List::Nil => 0", "List::Cons(M, _) if M > 1 => M, List::Nil => 0");
+    let constant = constant.replace("mod stages {", "mod stages { use super::*;");
     let constant = constant.replace("(M, rest)", "(_, rest)").replace("[fuse]", "[fuse(commute)]");
-    assert!(!expanded(&constant, "const M: i64 = 2;").contains("small letter"));
+    assert!(!expanded(&constant, "const M: i64 = 2;").contains("is a constant"));
 }
 
 #[test]
@@ -293,7 +301,7 @@ fn variants_that_come_from_around_an_included_file_are_not_doubted() {
         #[fuse] fn run(xs: List) -> usize { size(double(xs)) }
     }";
     let code = expanded(module, "");
-    assert!(!code.contains("compile_error") && !code.contains("on the assumption"), "{code}");
+    assert!(!code.contains("compile_error") && !code.contains("it is not evident"), "{code}");
 }
 
 #[test]
@@ -306,7 +314,7 @@ fn a_variable_in_capitals_is_still_found_beside_generics_and_a_glob() {
         #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
     }";
     let outside = "enum Seq<T> { Nil, Cons(T, Box<Seq<T>>) } struct Fixed<const N: usize>;";
-    assert!(expanded(module, outside).contains("the variable `M` is spelt like a constant"));
+    compile(module, ("", outside), "is a constant, and no variable");
 }
 
 #[test]
@@ -331,7 +339,10 @@ fn a_mutable_reference_behind_an_alias() {
         "let at: At = &mut (1, true); match at { (_, true) => step(at), _ => 0 };",
         "let mut k = 1; let from: From = From::Count(&mut k); let From::Count(at) = from; let k = (*at, bump(at));",
     ] {
-        check(Case { elsewhere, producing, ..Case::default() }, "it is a `&mut`");
+        check(
+            Case { elsewhere, producing, ..Case::default() },
+            "hides no `&mut`|only frees memory",
+        );
     }
     let module = "mod stages {
         enum List { Nil, Cons(Box<List>) }
@@ -339,7 +350,7 @@ fn a_mutable_reference_behind_an_alias() {
         fn walk(xs: List, at: At) { if let List::Cons(rest) = xs { walk(*rest, at); at.0 -= 1 } }
         #[fuse] fn run(n: u8, at: &mut (i64, bool)) { walk(down(n, at), at) }
     }";
-    assert!(expanded(module, elsewhere).contains("`At` hides that it is a `&mut`"));
+    assert!(expanded(module, elsewhere).contains("this hides no `&mut`"));
 }
 
 #[test]
@@ -353,7 +364,7 @@ fn an_operand_that_is_read_after_the_next() {
         "let text = &Shown(String::new()); let k = text.repeat(bump(&mut 1) as usize);",
         "let text = &Shown(String::new()); both(text, bump(&mut 1));",
     ] {
-        check(Case { outside, producing, ..Case::default() }, "`Deref`");
+        check(Case { outside, producing, ..Case::default() }, "as a pointer");
     }
     let producing = "let k: &mut i64 = &mut 1; let most = k.wrapping_add(bump(k));";
     check(Case { producing, ..Case::default() }, "do not change `k`");
@@ -367,7 +378,7 @@ fn a_producer_that_draws_from_its_state_out_of_turn() {
         "if n > 9 { let rest = down(n - 1); let id = fresh(); return List::Cons(id, Box::new(rest)) }",
         "if n > 9 { let rest = down(n - 1); return if NEXT.swap(n, Relaxed) > 0 { List::Cons(1, Box::new(rest)) } else { List::Cons(2, Box::new(rest)) } }",
     ] {
-        check(Case { outside, producing, ..Case::default() }, "steps of `down`");
+        check(Case { outside, producing, ..Case::default() }, "needs a result of `down` whole");
     }
 }
 
@@ -375,14 +386,14 @@ fn a_producer_that_draws_from_its_state_out_of_turn() {
 fn names_inside_macros_and_strings() {
     let outside = "const STEP: i64 = 1; macro_rules! step { () => { STEP } }";
     let (producing, consuming) = ("const STEP: i64 = 2;", "let k = step!();");
-    check(Case { outside, producing, consuming, ..Case::default() }, "`STEP` in `step!`");
+    check(Case { outside, producing, consuming, ..Case::default() }, "hides nothing");
     let module = "mod stages {
         enum List { Nil, Cons(Box<List>) }
         fn down<const N: u8>(n: u8) -> List { print!(\"{N}\"); if n == 0 { List::Nil } else { List::Cons(Box::new(down::<N>(n - 1))) } }
         fn count(xs: List) -> u8 { match xs { List::Nil => 0, List::Cons(rest) => count(*rest) + 1 } }
         #[fuse] fn run(n: u8) -> u8 { count(down::<2>(n)) }
     }";
-    assert!(expanded(module, "").contains("`N` has one value"));
+    assert!(expanded(module, "").contains("`N` means the same in every stage"));
 }
 
 #[test]
@@ -394,7 +405,7 @@ fn standard_calls_that_the_file_gives_another_meaning() {
         fn size(tree: &Tree) -> u8 { let Tree::Node(all) = tree; all.iter().fold(1, |k, it| k * 2 + size(it)) }
         #[fuse(commute)] fn run(n: u8) -> u8 { size(&grow(n)) }
     }";
-    assert!(!expanded(module, "").contains("on the assumption"));
+    assert!(!expanded(module, "").contains("it is not evident"));
     for (outside, claim) in [
         ("macro_rules! vec { ($($it:expr),*) => { Vec::new() } }", "`vec!` is the standard"),
         (
@@ -405,16 +416,17 @@ fn standard_calls_that_the_file_gives_another_meaning() {
             "struct Lazy; impl IntoIterator for Lazy {} impl Lazy { fn fold(self) {} }",
             "this `fold` is the standard",
         ),
-        ("use other::Stack as Vec;", "`Vec` is the standard"),
+        ("use other::Stack as Vec;", "is fused only in part"),
     ] {
-        assert!(expanded(module, outside).contains(claim), "{outside}");
+        let said = expanded(module, outside);
+        assert!(said.contains(claim), "{outside}: {said}");
     }
     let summing = module.replace("fold(1, |k, it| k * 2 + size(it))", "map(size).sum()");
-    assert!(!expanded(&summing, "struct Own; impl Sum for Own {}").contains("on the assumption"));
+    assert!(!expanded(&summing, "struct Own; impl Sum for Own {}").contains("it is not evident"));
     assert!(expanded(&summing, "impl Sum<Own> for u8 {}").contains("this `sum` is the standard"));
     let outside = "mod process { pub fn abort() {} }";
     let module = module.replace("= tree;", "= tree; if false { process::abort(); return 0 }");
-    assert!(expanded(&module, outside).contains("`abort` never returns"));
+    assert!(expanded(&module, outside).contains("`process::abort` is the standard"));
 }
 
 #[test]
@@ -426,7 +438,7 @@ fn a_stage_does_not_come_under_a_parameter_that_hides_its_type() {
         fn sum<Item>(xs: List, it: &Item) -> usize { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest, it) + x } }
         #[fuse] fn run(n: u8, it: &u8) -> usize { sum(down(n), it) }
     }";
-    assert!(expanded(module, "").contains("another stage has a generic parameter `Item`"));
+    assert!(expanded(module, "").contains("`Item` means the same in every stage"));
 }
 
 #[test]
@@ -438,9 +450,9 @@ fn a_type_parameter_is_not_the_type_of_its_name() {
         fn count(xs: List) -> u8 { match xs { List::Nil => 0, List::Cons(rest) => count(*rest) + 1 } }
         #[fuse] fn run<Token: Default>(n: u8) -> u8 { count(down::<Token>(n)) }
     }";
-    assert!(expanded(module, "").contains(". kept ()"));
+    compile(module, ("", ""), DROPS);
     let declared = module.replace("<Token: Default>", "").replace("::<Token>", "");
-    assert!(!expanded(&declared, "").contains(". kept ()"));
+    assert!(!expanded(&declared, "").contains("is not fused"));
 }
 
 #[test]
@@ -467,7 +479,7 @@ fn a_round_of_a_loop_that_lasts_into_the_next() {
             "for kid in &node.kids { sum += walk(kid); }",
         ),
     ] {
-        compile(&module(children, walk), ("", ""), "free");
+        compile(&module(children, walk), ("", ""), DROPS);
     }
 }
 
@@ -507,7 +519,7 @@ fn a_method_that_has_a_rival_at_the_type_that_is_put_in() {
     }";
     compile(module, ("", outside), "has another `rotate_left`");
     let renamed = |it: &str| it.replace("rotate_left", "spin");
-    assert!(!expanded(&renamed(module), &renamed(outside)).contains("on the assumption"));
+    assert!(!expanded(&renamed(module), &renamed(outside)).contains("it is not evident"));
 }
 
 #[test]
@@ -531,7 +543,7 @@ fn a_helper_that_only_seems_to_be_silent() {
         pub struct Rc<T>(T); impl<T> Rc<T> { fn new(it: T) -> Rc<T> { Rc(it) } }
         pub enum Mode { On } impl Drop for Mode { fn drop(&mut self) {} }";
     for (helper, first, reason) in [
-        ("fn view(text: &Text) -> &str { text }", "first = view(text)", "`Deref`"),
+        ("fn view(text: &Text) -> &str { text }", "first = view(text)", "as a pointer"),
         (
             "fn peek(text: &Text) -> u8 { match &**text { \"a\" => 1, _ => 2 } }",
             "first = peek(text)",
@@ -541,9 +553,9 @@ fn a_helper_that_only_seems_to_be_silent() {
         (
             "fn touch(x: i64) -> i64 { let _mode = Mode::On; x }",
             "first = touch(x)",
-            "dropping `Mode`",
+            "dropping `_mode`",
         ),
-        ("", "first: &str = text", "`Deref`"),
+        ("", "first: &str = text", "as a pointer"),
     ] {
         let module = format!("mod stages {{
             use super::*;
@@ -564,7 +576,7 @@ fn a_result_that_a_closure_ignores() {
         fn last(xs: List) -> Option<Loud> { match xs { List::Nil => some(0), List::Cons(x, rest) => last(*rest).map(|_| loud(x)) } }
         #[fuse] pub fn run(n: i64) -> Option<Loud> { last(down(n)) }
     }";
-    compile(module, ("", ""), "free");
+    compile(module, ("", ""), DROPS);
 }
 
 #[test]
@@ -575,7 +587,7 @@ fn what_happens_where_a_stage_is_left() {
         #[fuse] fn run(n: i64) -> Result<i64, High> { Ok(sum(down(n)?)) }
     }";
     let from = "impl From<Low> for High { fn from(_: Low) -> High { High } }";
-    assert!(!expanded(module, from).contains("on the assumption"));
+    assert!(!expanded(module, from).contains("it is not evident"));
     assert!(
         expanded(module, &from.replace("fn", "#[track_caller] fn")).contains("where it is called")
     );
@@ -681,7 +693,7 @@ fn a_macro_is_not_copied_across_another_of_its_name() {
         macro_rules! step { () => { 2 } }
         #[fuse] fn run(n: i64) -> i64 { sum(down(n)) }
     }";
-    assert!(expanded(module, "").contains("cannot fuse: this macro is defined between"));
+    assert!(expanded(module, "").contains("`step!` declares nothing"));
 }
 
 #[test]
@@ -730,7 +742,7 @@ fn check(Case { elsewhere, outside, producing, consuming, rest }: Case, reason: 
 
 #[track_caller]
 fn compile(module: &str, (elsewhere, outside): (&str, &str), reason: &str) {
-    let loud: &str = if reason == "free" { LOUD } else { "" };
+    let loud: &str = if reason == DROPS { LOUD } else { "" };
     let around =
         format!("use other::*; pub enum List {{ Nil, Cons(i64, Box<List>) }} {loud} {outside}");
     let file = || Some(format!("{around} {module}"));
@@ -742,6 +754,8 @@ fn compile(module: &str, (elsewhere, outside): (&str, &str), reason: &str) {
     rustc.args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "--error-format=short"]);
     let ran = rustc.arg("--out-dir").arg(source.parent().unwrap()).arg(&source).output().unwrap();
     let messages = String::from_utf8_lossy(&ran.stderr);
-    let is_told: bool = messages.lines().any(|it| it.contains("fuse") && it.contains(reason));
+    let is_told: bool = messages
+        .lines()
+        .any(|it| it.contains("fuse") && reason.split('|').any(|own| it.contains(own)));
     assert!(ran.status.success() && is_told, "{module}\n{messages}");
 }

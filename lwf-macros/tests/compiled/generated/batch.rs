@@ -6,17 +6,15 @@ use lwf_core::parse::{self, Marked};
 use quote::quote;
 use std::path::Path;
 use std::process::Command;
-use syn::visit_mut::{self, VisitMut};
 
 const PRELUDE: &str = include_str!("prelude.rs");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
-    /// Fused with no warning about an assumption, and behaves the same.
-    Same,
+    Fused,
     Refused,
-    WarnedAndSame,
-    WarnedAndDiffers,
+    /// It runs as written, with a warning.
+    Unfused,
 }
 
 struct Built {
@@ -25,14 +23,12 @@ struct Built {
 }
 
 pub fn run(cases: &[(u64, Case)]) -> Vec<Result<Outcome, String>> {
-    let mut support = Support(None);
-    let mut built: Vec<_> =
-        cases.iter().map(|(seed, case)| fuse(*seed, case, &mut support)).collect();
+    let mut built: Vec<_> = cases.iter().map(|(seed, case)| fuse(*seed, case)).collect();
     let mut errors = vec![None; cases.len()];
     let name = format!("generated{}", cases[0].0);
     let binary = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&name);
     let messages = loop {
-        let (succeeded, messages) = compile(&binary, &built, &support);
+        let (succeeded, messages) = compile(&binary, &built);
         if succeeded {
             break messages;
         }
@@ -51,21 +47,22 @@ pub fn run(cases: &[(u64, Case)]) -> Vec<Result<Outcome, String>> {
     std::fs::remove_file(&binary).unwrap();
     let differences = String::from_utf8(ran.stdout).unwrap();
     let outcome = |(index, (_, case)): (usize, &(u64, Case))| {
-        let doubt =
-            about(index, &messages).find(|it| it.contains("fuse") && !it.contains("fuse(partial)"));
-        match (&errors[index], &built[index], doubt, about(index, &differences).next()) {
+        let doubt = about(index, &messages)
+            .find(|it| it.contains("runs as written") || it.contains("is not fused here"));
+        let commuted = built[index].as_ref().is_some_and(|it| it.commuted) && doubt.is_none();
+        let difference = about(index, &differences).find(|it| !commuted || it.contains("by stage"));
+        match (&errors[index], &built[index], doubt, difference) {
             (Some(error), ..) if error.contains("cannot fuse") => Ok(Outcome::Refused),
             (Some(error), ..) => Err(error.clone()),
+            (.., Some(difference)) => Err(difference.to_string()),
             (_, None, ..) => Ok(Outcome::Refused),
+            (_, _, Some(doubt), _) if case.is_ordinary => Err(doubt.to_string()),
+            (_, _, Some(_), _) => Ok(Outcome::Unfused),
             // A machine of stages that could not be fused.
-            (_, _, Some(doubt), None) if doubt.contains("cannot fuse") => Ok(Outcome::Refused),
-            (_, _, Some(doubt), _) if case.is_ordinary || doubt.contains("cannot fuse") => {
-                Err(doubt.to_string())
+            _ if about(index, &messages).any(|it| it.contains("cannot fuse")) => {
+                Ok(Outcome::Refused)
             }
-            (_, _, Some(_), Some(_)) => Ok(Outcome::WarnedAndDiffers),
-            (_, _, Some(_), None) => Ok(Outcome::WarnedAndSame),
-            (_, _, None, Some(difference)) => Err(difference.to_string()),
-            (_, _, None, None) => Ok(Outcome::Same),
+            _ => Ok(Outcome::Fused),
         }
     };
     cases.iter().enumerate().map(outcome).collect()
@@ -77,23 +74,19 @@ fn about(index: usize, messages: &str) -> impl Iterator<Item = &str> {
     messages.lines().filter(move |it| it.split(' ').next().is_some_and(|it| it.contains(&place)))
 }
 
-fn compile(binary: &Path, built: &[Option<Built>], support: &Support) -> (bool, String) {
+fn compile(binary: &Path, built: &[Option<Built>]) -> (bool, String) {
     let (mut source, mut main) = (String::new(), String::new());
     for (index, program) in built.iter().enumerate() {
-        if let Some(Built { code, commuted }) = program {
+        if let Some(Built { code, .. }) = program {
             source += &format!("mod p{index} {{ {} }}", code.replace('\n', " "));
             let line = index + 1;
-            main += &format!(
-                "compare({line}, {commuted}, p{index}::plain::observe, p{index}::fused::observe);"
-            );
+            main +=
+                &format!("compare({line}, p{index}::plain::observe, p{index}::fused::observe);");
         }
         source.push('\n');
     }
-    let (support, elsewhere) = (&support.0, include_str!("elsewhere.rs"));
-    source += &format!(
-        "{}\nmod prelude {{ {PRELUDE} }}\n{elsewhere}\nfn main() {{ {main} }}",
-        quote!(#support)
-    );
+    let elsewhere = include_str!("elsewhere.rs");
+    source += &format!("mod prelude {{ {PRELUDE} }}\n{elsewhere}\nfn main() {{ {main} }}");
     let file = binary.with_extension("rs");
     std::fs::write(&file, source).unwrap();
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
@@ -111,7 +104,7 @@ fn compile(binary: &Path, built: &[Option<Built>], support: &Support) -> (bool, 
 }
 
 /// The plain module and the fused one, as the macro or as `lwf fuse` gives it, unless it is refused.
-fn fuse(seed: u64, Case { outside, items, .. }: &Case, support: &mut Support) -> Option<Built> {
+fn fuse(seed: u64, Case { outside, items, .. }: &Case) -> Option<Built> {
     let imports = "use {super::*, crate::prelude::*};";
     let source = format!("{PRELUDE} {outside} #[fuse] pub mod fused {{ {imports} {items} }}");
     let file =
@@ -125,8 +118,8 @@ fn fuse(seed: u64, Case { outside, items, .. }: &Case, support: &mut Support) ->
     }
     let commuted =
         fused.derivations.iter().any(|(_, it)| it.derivation.conclusion().unwrap().commuted);
-    let (mut module, warnings) = (fused.module, fused.warnings.iter().map(emit::warning));
-    support.visit_item_mod_mut(&mut module);
+    let (module, warnings) = (fused.module, fused.warnings.iter().map(emit::warning));
+
     let mut pieces = items.split("#[fuse");
     let first = pieces.next().unwrap().to_string();
     let plain = pieces.fold(first, |plain, piece| plain + piece.split_once(']').unwrap().1);
@@ -134,21 +127,4 @@ fn fuse(seed: u64, Case { outside, items, .. }: &Case, support: &mut Support) ->
     let code =
         format!("use crate::prelude::*; {outside} pub mod plain {{ {imports} {plain} }} {fused}");
     Some(Built { code, commuted })
-}
-
-/// The module that probes need. It is the same in every program, so they share one.
-struct Support(Option<syn::Item>);
-
-impl VisitMut for Support {
-    fn visit_item_mut(&mut self, item: &mut syn::Item) {
-        if matches!(item, syn::Item::Mod(it) if it.ident == "lwf_checks") {
-            self.0 = Some(std::mem::replace(
-                item,
-                syn::parse_quote!(
-                    use crate::lwf_checks;
-                ),
-            ));
-        }
-        visit_mut::visit_item_mut(self, item);
-    }
 }

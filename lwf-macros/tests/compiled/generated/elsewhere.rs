@@ -2,6 +2,7 @@
 
 thread_local!(static LOG: std::cell::RefCell<Vec<(u32, i64)>> = Default::default());
 
+/// The thousands of `site` say which stage it stands in.
 pub fn tick(site: u32, value: i64) -> i64 {
     LOG.with_borrow_mut(|log| log.push((site, value)));
     value
@@ -44,20 +45,23 @@ macro_rules! far_count {
 
 type Outcome = Result<(i64, i64), u32>;
 
-/// Where calls `commuted`, effects may come in another order, and another failure may come first.
-fn compare(line: usize, commuted: bool, plain: fn(i64) -> Outcome, fused: fn(i64) -> Outcome) {
+/// Prints the first difference, and the first that is not allowed where the stages take turns. There
+/// only the effects of one stage keep their order, and another failure may come first.
+fn compare(line: usize, plain: fn(i64) -> Outcome, fused: fn(i64) -> Outcome) {
     std::panic::set_hook(Box::new(|_| {}));
-    for input in 0..9 {
-        let [expected, found] = [plain, fused].map(|program| {
-            let outcome = std::panic::catch_unwind(|| program(input)).unwrap_or(Err(u32::MAX));
-            let mut log = LOG.take();
-            if commuted {
-                log.sort();
-            }
-            if commuted && outcome.is_err() { (Err(0), Vec::new()) } else { (outcome, log) }
-        });
-        if found != expected {
-            return println!(".rs:{line}: on {input}, {found:?} for {expected:?}");
+    let run = |program: fn(i64) -> Outcome, input| {
+        (std::panic::catch_unwind(|| program(input)).unwrap_or(Err(u32::MAX)), LOG.take())
+    };
+    let by_stage = |(outcome, mut log): (Outcome, Vec<(u32, i64)>)| {
+        log.sort_by_key(|(site, _)| site / 1000);
+        outcome.ok().map(|it| (it, log))
+    };
+    let runs: Vec<_> = (0..9).map(|input| (input, run(plain, input), run(fused, input))).collect();
+    let differing = || runs.iter().filter(|(_, expected, found)| found != expected);
+    let beyond_turns = differing().find(|it| by_stage(it.1.clone()) != by_stage(it.2.clone()));
+    for (how, first) in [("exactly", differing().next()), ("by stage", beyond_turns)] {
+        if let Some((input, expected, found)) = first {
+            println!(".rs:{line}: {how}, on {input}, {found:?} for {expected:?}");
         }
     }
 }

@@ -127,6 +127,7 @@ impl Draw {
     }
 
     fn consumer(&mut self) -> String {
+        self.sites = 1100;
         let (family, star) = (self.family(), if self.owned { "" } else { "*" });
         let (unbox, at) =
             (if self.owned { "*" } else { "" }, if self.structs { "node.at" } else { "1" });
@@ -193,8 +194,8 @@ impl Draw {
         let test = self.effect("value", self.reading_fails);
         let adapter = self.pick(&[
             "",
-            ".map(|v| tick(93, v + n))",
-            ".filter(|v| tick(94, *v) % 3 != 0)",
+            ".map(|v| tick(1093, v + n))",
+            ".filter(|v| tick(1094, *v) % 3 != 0)",
             ".take_while(|v| v % 5 != 0)",
             ".filter_map(|v| (v % 4 != 0).then_some(v / 2))",
         ]);
@@ -217,10 +218,10 @@ impl Draw {
         let infallible = [
             format!("{values}{adapter}.sum::<i64>()"),
             format!("{values}{adapter}.fold(n, mix)"),
-            format!("{all}.fold(tick(95, n), |total, it| mix(CALL(it), total))"),
+            format!("{all}.fold(tick(1095, n), |total, it| mix(CALL(it), total))"),
             format!("{values}{adapter}.{}().unwrap_or(n)", self.pick(&["max", "min"])),
             format!(
-                "i64::from({values}{adapter}.{}(|v| tick(96, v) % 2 == 0))",
+                "i64::from({values}{adapter}.{}(|v| tick(1096, v) % 2 == 0))",
                 self.pick(&["all", "any"])
             ),
             format!("{values}{adapter}.count() as i64"),
@@ -229,11 +230,11 @@ impl Draw {
                 self.pick(&[
                     "reduce(mix)",
                     "last()",
-                    "find(|v| tick(97, *v) % 2 == 0)",
+                    "find(|v| tick(1097, *v) % 2 == 0)",
                     "max_by(|a, b| (a % 3).cmp(&(b % 3)))"
                 ])
             ),
-            format!("{values}{adapter}.flat_map(|v| [v, tick(98, v + 1)]).fold(n, mix)"),
+            format!("{values}{adapter}.flat_map(|v| [v, tick(1098, v + 1)]).fold(n, mix)"),
             format!(
                 "let mut seen = vec![n]; seen.extend({values}{adapter}); seen.into_iter().fold(1, mix)"
             ),

@@ -19,11 +19,15 @@ pub enum Hazard {
     Loops,
     /// Places that are read beside a call: through an alias of `&mut`, or a `Deref`.
     Operands,
+    /// A producer whose steps the consumer needs in another order.
+    Order,
+    /// State that both stages are given, and that `commute` does not name.
+    Sharing,
 }
 
 use Hazard::*;
 
-pub const ALL: [Hazard; 11] = [
+pub const ALL: [Hazard; 13] = [
     State,
     Locals,
     Temporaries,
@@ -35,6 +39,8 @@ pub const ALL: [Hazard; 11] = [
     RawNames,
     Loops,
     Operands,
+    Order,
+    Sharing,
 ];
 
 impl Hazard {
@@ -112,7 +118,7 @@ impl Hazard {
                 "let _unread: &Loaded = &LAZY; let NAME = VALUE;",
                 "let lazy = &LAZY; let &Loaded { n: NAME }: &Loaded = lazy;",
             ],
-            Parameters | Pointers => &[],
+            Parameters | Pointers | Order | Sharing => &[],
         }
     }
 

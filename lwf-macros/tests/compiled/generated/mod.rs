@@ -1,5 +1,5 @@
-//! Random programs, fused and run beside the plain ones. None may differ unless the macro has
-//! refused it or warned of an assumption, and none may end in an error of rustc's own.
+//! Random programs, fused and run beside the plain ones. None may differ, warned of or not, no
+//! ordinary one may run as written, and none may end in an error of rustc's own.
 //!
 //! `LWF_PROGRAMS=FROM..TO` chooses the seeds, and `LWF_KIND` one kind of program.
 
@@ -8,6 +8,7 @@ mod everyday;
 mod hazards;
 mod program;
 mod stage;
+mod twins;
 
 use batch::Outcome;
 use std::collections::BTreeMap;
@@ -18,7 +19,7 @@ pub struct Case {
     pub outside: String,
     /// The module's items, with `#[fuse]` on some, and `pub fn observe(n: i64) -> crate::Outcome`.
     pub items: String,
-    /// Whether it must raise no warning about an assumption.
+    /// Whether it is a fault if it runs as written.
     pub is_ordinary: bool,
 }
 
@@ -35,7 +36,7 @@ const KINDS: &[(&str, Draw)] = &[
 const BATCH: usize = 200;
 
 #[test]
-fn no_fused_program_differs_in_silence() {
+fn no_program_differs() {
     let only = std::env::var("LWF_KIND").ok();
     let kinds: Vec<_> =
         KINDS.iter().filter(|it| only.as_ref().is_none_or(|only| only == it.0)).collect();
@@ -58,7 +59,7 @@ fn no_fused_program_differs_in_silence() {
     }
     for (kind, counts) in &counts {
         println!("{kind}: {counts:?}");
-        let same = counts.get(&Outcome::Same).unwrap_or(&0);
+        let same = counts.get(&Outcome::Fused).unwrap_or(&0);
         assert!(same * 8 > counts.values().sum(), "too few programs fuse for this to test much");
     }
     assert!(faults.is_empty(), "faults at seeds {faults:?}");

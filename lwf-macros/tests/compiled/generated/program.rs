@@ -35,6 +35,11 @@ pub fn hazardous(seed: u64) -> Case {
 
 fn draw(rng: &mut Rng, hazards: Vec<Hazard>) -> Case {
     let options = ["", "commute", "", "commute", "machine", "commute, machine"][rng.usize(..6)];
+    let options = if hazards.contains(&Hazard::Order) || hazards.contains(&Hazard::Sharing) {
+        "commute"
+    } else {
+        options
+    };
     let has_own_pointer = hazards.contains(&Hazard::Pointers);
     let pointers = if has_own_pointer { ["Box", "Link"] } else { ["Box", "Rc"] };
     let is_conditional = hazards.contains(&Hazard::Configuration) && rng.u8(..4) == 0;
@@ -43,7 +48,9 @@ fn draw(rng: &mut Rng, hazards: Vec<Hazard>) -> Case {
         converts: rng.u8(..4) == 0 || has_own_pointer && rng.bool(),
         conditional_field: is_conditional.then(|| format!("#[cfg({})]", hazards::predicate(rng))),
         named_fields: rng.bool() || is_conditional,
-        counts: rng.u8(..3) == 0 || hazards.contains(&Hazard::Operands),
+        counts: rng.u8(..3) == 0
+            || hazards.contains(&Hazard::Operands)
+            || hazards.contains(&Hazard::Sharing),
         optional: rng.bool(),
         keeps_order: !options.contains("commute"),
         spare_variants: if rng.get_seed().is_multiple_of(5) { 10 } else { 0 },
@@ -69,6 +76,9 @@ fn draw(rng: &mut Rng, hazards: Vec<Hazard>) -> Case {
 
     let result = stages.iter().fold("n".to_string(), |input, stage| stage.call(&input, "7"));
     let signature = format!("(n: i64, count: &mut i64) -> {}", style.monad("i64"));
+    let is_named = style.counts
+        && !style.hazards.iter().any(|it| matches!(it, Hazard::Sharing | Hazard::Operands));
+    let options = options.replace("commute", if is_named { "commute(count)" } else { "commute" });
     items += &format!("#[fuse({options})] fn run{signature} {{ {} }}", style.success(&result));
     // The stages also run unfused, which shows any state that fusion has copied.
     let also = style.hazards.contains(&Hazard::State).then_some("let _ = unfused(2, &mut 0);");

@@ -13,6 +13,12 @@ pub enum Kind {
     Consumer,
 }
 
+impl Kind {
+    fn site(self, rng: &mut Rng) -> u32 {
+        1000 * self as u32 + rng.u32(10..1000)
+    }
+}
+
 pub struct Stage<'a> {
     name: &'static str,
     kind: Kind,
@@ -28,7 +34,7 @@ impl<'a> Stage<'a> {
         let can_move = style.pointer == "Box" && !style.hazards.contains(&Hazard::Pointers);
         let borrows = kind != Kind::Producer && (!can_move || rng.bool());
         let (ty, guard) = hazards::guard(rng);
-        let guard = guard.replace("SITE", &rng.u32(1..1000).to_string());
+        let guard = guard.replace("SITE", &kind.site(rng).to_string());
         let attribute = format!("#[cfg({})]", hazards::predicate(rng));
         let has = |hazard| style.hazards.contains(&hazard);
         let extra = match rng.u8(..6) {
@@ -138,7 +144,8 @@ impl Body<'_> {
         let one = style.variant("Data::One", &["item", "r"]);
         let guarded = match self.rng.u8(..6) {
             0 if !style.keeps_order => {
-                format!("{one} if tick(0, {item}) % 2 == 0 => {{ {} }}", self.branch(&[right]))
+                let site = kind.site(self.rng);
+                format!("{one} if tick({site}, {item}) % 2 == 0 => {{ {} }}", self.branch(&[right]))
             }
             _ => String::new(),
         };
@@ -155,7 +162,12 @@ impl Body<'_> {
     fn branch(&mut self, inputs: &[&str]) -> String {
         let (outside, mut code) = (self.numbers.len(), String::new());
         let is_producer = self.stage.kind == Kind::Producer;
-        let is_free = !self.stage.style.keeps_order || self.rng.u8(..24) == 0;
+        let (is_producer, style) = (
+            is_producer || self.stage.kind == Kind::Transformer && self.is_orderly(),
+            self.stage.style,
+        );
+        let may_be_free = self.stage.kind == Kind::Consumer || !self.is_orderly();
+        let is_free = may_be_free && (!style.keeps_order || self.rng.u8(..24) == 0);
         if is_producer || is_free || inputs.is_empty() {
             code += &self.statements();
         }
@@ -188,11 +200,16 @@ impl Body<'_> {
         code + &self.stage.output(&result)
     }
 
+    /// Whether each producer does its steps in the order in which the consumer needs them.
+    fn is_orderly(&self) -> bool {
+        self.stage.style.hazards.is_empty()
+    }
+
     /// Mostly each of the `inputs` once; now and then reversed, or one left out or repeated.
     fn chosen<'i>(&mut self, inputs: &[&'i str]) -> Vec<&'i str> {
         let mut chosen = inputs.to_vec();
         match self.rng.u8(..16) {
-            0..3 => chosen.reverse(),
+            0..3 if !self.is_orderly() => chosen.reverse(),
             3 if chosen.len() == 2 => drop(chosen.pop()),
             4 if chosen.len() == 1 && self.stage.borrows => chosen.push(chosen[0]),
             _ => {}
@@ -234,7 +251,8 @@ impl Body<'_> {
     }
 
     fn statement(&mut self) -> String {
-        let (value, site, style) = (self.number(2), self.rng.u32(1..1000), self.stage.style);
+        let (value, site, style) =
+            (self.number(2), self.stage.kind.site(self.rng), self.stage.style);
         let name = ["x", "y", "value"][self.rng.usize(..3)];
         if let Some(statement) = self.hazard(Hazard::statements, &value, 3) {
             self.numbers.push(name.into());
@@ -248,6 +266,9 @@ impl Body<'_> {
             3..6 => {
                 let early = self.result(&[]);
                 return format!("if {value} % 5 == 1 {{ return {}; }}", self.stage.output(&early));
+            }
+            6..9 if style.hazards.contains(&Hazard::Sharing) => {
+                return format!("*count = mix(*count, {value});");
             }
             6..9 if style.counts => return format!("*count += {value};"),
             9 if style.hazards.contains(&Hazard::Locals) => {
@@ -278,7 +299,7 @@ impl Body<'_> {
         let leaf = self.stage.style.variant("Data::Leaf", &["1"]);
         let output = self.stage.output(if self.stage.kind == Kind::Consumer { "1" } else { &leaf });
         let filled = (template.replace("GUARD", hazards::guard(self.rng).1))
-            .replace("SITE", &self.rng.u32(10..100_000).to_string())
+            .replace("SITE", &self.stage.kind.site(self.rng).to_string())
             .replace("WHEN", &hazards::predicate(self.rng));
         Some(filled.replace("OUTPUT", &output).replace("VALUE", value))
     }
@@ -287,7 +308,7 @@ impl Body<'_> {
         let Some(depth) = depth.checked_sub(1) else {
             return self.numbers[self.rng.usize(..self.numbers.len())].clone();
         };
-        let (a, b, site) = (self.number(depth), self.number(0), self.rng.u32(1..1000));
+        let (a, b, site) = (self.number(depth), self.number(0), self.stage.kind.site(self.rng));
         if let Some(number) = self.hazard(Hazard::numbers, &a, 12) {
             return number;
         }
