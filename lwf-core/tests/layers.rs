@@ -46,6 +46,7 @@ fn words(folder: &str) -> Vec<String> {
     fn of_path(path: &Path) -> Vec<String> {
         match std::fs::read_dir(path) {
             Ok(entries) => entries.flat_map(|it| of_path(&it.unwrap().path())).collect(),
+            Err(_) if path.extension().is_some_and(|it| it == "txt") => Vec::new(),
             Err(_) => of_tokens(std::fs::read_to_string(path).unwrap().parse().unwrap()),
         }
     }

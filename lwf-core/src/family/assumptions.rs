@@ -48,14 +48,21 @@ impl Reading {
 
 impl Family {
     /// Each a clause. No code is generated from a theorem, so rustc checks none of them.
-    pub fn assumptions(&self, general: &Derivation) -> Vec<String> {
+    /// With `commuted`, they are those of a verdict modulo commuting.
+    pub fn assumptions(&self, general: &Derivation, commuted: bool) -> Vec<String> {
         let trees: Option<&str> = self.reading.is_simplified.then_some(TREES);
         let mut clauses: Vec<String> =
             trees.into_iter().chain([DESTRUCTORS]).map(String::from).collect();
         for Assumption { claim, .. } in self.judge(general, |_, verdict| verdict.assumptions) {
             clauses.extend((!clauses.contains(&claim)).then_some(claim));
         }
-        clauses
+        let names: Vec<String> =
+            self.shared_state(general).iter().map(|it| format!("`{it}`")).collect();
+        let state: String = if names.is_empty() { "any state".into() } else { names.join(" and ") };
+        let commuting = commuted.then(|| {
+            format!("the effects on {state} commute, where the verdict is modulo commuting")
+        });
+        commuting.into_iter().chain(clauses).collect()
     }
 
     /// What cannot be resolved, on either side, unless the claim says `trust`.

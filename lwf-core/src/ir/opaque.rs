@@ -101,7 +101,11 @@ impl Op {
                 && self.uses.iter().map(|it| &it.0).eq(other.uses.iter().map(|it| &it.0))
         };
         self.is_copy_of(other)
-            || self.meaning == other.meaning && (self.meaning.is_some() || is_spelt_alike())
+            || self
+                .meaning
+                .as_ref()
+                .zip(other.meaning.as_ref())
+                .map_or_else(is_spelt_alike, |(a, b)| a == b)
     }
 
     /// Whether the two are one piece of the source.

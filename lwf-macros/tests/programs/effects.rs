@@ -59,20 +59,6 @@ case!(guard_held_by_the_consumer: Fewer [inside outside] {
     #[fuse(commute)] fn run(n: i64) -> i64 { sum(down(n)) }
 } run(4));
 
-case!(borrows_that_end_with_their_statement: Fewer {
-    use std::cell::RefCell;
-    fn same(n: i64) -> i64 { n }
-    fn down(n: i64, cell: &RefCell<i64>) -> List { if n == 0 { List::Cons(*cell.borrow(), Box::new(List::Nil)) } else { List::Cons(n, Box::new(down(n - 1, cell))) } }
-    fn sum(xs: List, cell: &RefCell<i64>) -> i64 {
-        let List::Cons(x, r) = xs else { return cell.replace(2) };
-        let rest = sum(*r, cell);
-        let (seen, _) = cell.borrow().overflowing_add(same(x));
-        let more = cell.borrow().wrapping_add(same(rest));
-        (if *cell.borrow() > 9 { 1 } else { 2 }) + same(cell.replace(seen)) + more
-    }
-    #[fuse(commute, trust)] fn run(cell: &RefCell<i64>) -> i64 { sum(down(3, cell), cell) }
-} run(&RefCell::new(1)));
-
 case!(guard_made_by_a_function_of_the_module: Fewer [inside outside] {
     struct Span(i64);
     impl Span { fn id(&self) -> i64 { self.0 } }

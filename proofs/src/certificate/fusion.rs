@@ -120,10 +120,12 @@ impl Fusion {
                 json(constructors)
             )));
         }
-        if self.assumptions.as_ref().is_some_and(|it| *it != assumptions) {
+        if let Some(stated) = self.assumptions.as_ref().filter(|it| **it != assumptions) {
+            let same: usize = stated.iter().zip(&assumptions).take_while(|(a, b)| a == b).count();
             return Err(at_end(format!(
-                "the `assumptions` are {}, not as stated",
-                json(assumptions)
+                "the `assumptions` are not as stated: number {} is {}",
+                same + 1,
+                assumptions.get(same).map_or("one too many".into(), json)
             )));
         }
         let worded =

@@ -19,7 +19,7 @@ pub use code::visible;
 pub use listing::Listing;
 pub use rules::Rule;
 
-use lwf_core::family::{Decided, Instance};
+use lwf_core::family::{Decided, Instance, Verdict};
 use lwf_core::parse::Composition;
 use lwf_core::search::Found;
 
@@ -78,12 +78,15 @@ impl Report {
         let instances: &[Instance] = decided.map_or(&[], |it| &it.instances);
         let cases: Vec<Case> = instances::shown(proved, instances, all);
         let conclusions: Vec<Option<Section>> = match decided {
-            None => vec![Some(summary::unlisted(theorem)), summary::assumptions(proved)],
+            None => vec![
+                Some(summary::unlisted(theorem)),
+                summary::assumptions(proved, family.composition.commute),
+            ],
             Some(decided) => vec![
                 summary::rejected(proved, &decided.rejected, all),
                 witnesses::section(proved, instances, &decided.rejected, all),
                 summary::lemmas(proved, instances),
-                summary::assumptions(proved),
+                summary::assumptions(proved, instances.iter().any(commutes)),
                 Some(summary::corollaries(theorem, instances)),
             ],
         };
@@ -106,7 +109,7 @@ impl Report {
             (std::slice::from_ref(instance), Case::new(proved, instance));
         let conclusions: [Option<Section>; 5] = [
             summary::lemmas(proved, instances),
-            summary::assumptions(proved),
+            summary::assumptions(proved, commutes(instance)),
             Some(summary::result(&proved.theorem, instance, &case)),
             witnesses::section(proved, instances, &[], true),
             Some(summary::corollaries(&proved.theorem, instances)),
@@ -135,4 +138,8 @@ impl Report {
             conclusions: fusion::conclusions(composition, found),
         }
     }
+}
+
+fn commutes(instance: &Instance) -> bool {
+    instance.verdict != Verdict::OneStep
 }

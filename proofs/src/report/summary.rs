@@ -126,9 +126,9 @@ pub fn lemmas(proved: &Proved, instances: &[Instance]) -> Option<Section> {
 }
 
 /// Those of a built-in family are the project's own, and stand in its manual.
-pub fn assumptions(Proved { theorem, built_in, .. }: &Proved) -> Option<Section> {
+pub fn assumptions(Proved { theorem, built_in, .. }: &Proved, commuted: bool) -> Option<Section> {
     built_in.is_none().then_some(())?;
-    let clauses: Vec<String> = theorem.family.assumptions(&theorem.general.derivation);
+    let clauses: Vec<String> = theorem.family.assumptions(&theorem.general.derivation, commuted);
     let paragraphs: Vec<String> = clauses.iter().map(|it| format!("That {it}.")).collect();
     (!paragraphs.is_empty()).then(|| section("What is assumed", paragraphs))
 }

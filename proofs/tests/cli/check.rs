@@ -51,7 +51,17 @@ fn stored_certificates_of_every_format_version_stay_valid() {
         project_root().join("proofs/tests/certificates").read_dir().unwrap().collect();
     assert!(!stored.is_empty());
     for file in stored {
-        lwf(&["check", file.unwrap().path().to_str().unwrap()]).exits(0);
+        let file = file.unwrap().path();
+        let ran = lwf(&["check", file.to_str().unwrap()]);
+        // Its list of assumptions is that of an earlier analysis. The tests of `--renew` open it.
+        if file.ends_with("v2-fusion.jsonl") {
+            assert!(
+                ran.stdout.contains("`assumptions`") && ran.stderr.contains("--renew"),
+                "{ran:?}"
+            );
+        } else {
+            ran.exits(0);
+        }
     }
 }
 

@@ -40,7 +40,10 @@ fn pasted_code_says_types_plainly() {
     let ran = lwf_with_stdin(&["fuse", "-", "--format", "rust"], LISTS.as_bytes());
     let code = ran.exits(0);
     assert!(code.starts_with("// Kept as it is.\n") && code.contains("let x: u8 = 1;"), "{code}");
-    assert!(!code.contains("fuse") && !code.contains("type_of"), "{code}");
+    assert!(
+        !code.contains("#[fuse]") && !code.contains("lwf_macros") && !code.contains("type_of"),
+        "{code}"
+    );
 
     let ran = lwf(&["fuse", EXAMPLES[0], "--format", "rust"]);
     assert!(["identity", "type_of", "::core"].iter().all(|noise| !ran.exits(0).contains(noise)));
@@ -69,11 +72,14 @@ fn assumptions_and_gains_are_listed_carried_and_checked() {
         .replace("{ if n == 0", "{ let held = far::open(); held.note(); far::log!(); if n == 0");
     let ran = lwf_with_stdin(&["fuse", "-"], source.as_bytes());
     let log = ran.exits(0).split_whitespace().collect::<Vec<_>>().join(" ");
-    for line in ["Never built: Cons.", "Line 8: dropping held only frees memory (rustc checks"] {
+    for line in [
+        "Never built: Cons.",
+        "Line 8: dropping held only frees memory (the fused body runs only if rustc confirms",
+    ] {
         assert!(log.contains(line), "{log}");
     }
     assert!(
-        ran.stderr.contains("on the assumption that `log!` holds no `static`"),
+        ran.stderr.contains("runs as written: it is not evident that `log!` declares nothing"),
         "{}",
         ran.stderr
     );

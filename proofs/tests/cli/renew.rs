@@ -32,7 +32,10 @@ fn every_stored_certificate_is_renewed_whatever_became_of_its_steps() {
         files.flat_map(|it| stored(it.unwrap().file_name().to_str().unwrap())).collect();
     assert!(!all.is_empty());
     for mut old in all {
-        let statement = check(&old, &["--format", "json"]).json()["statement"].clone();
+        // A certificate whose assumptions are now worded otherwise says nothing until it is renewed.
+        let intact = check(&old, &["--renew"]).json();
+        let said = |it| check(it, &["--format", "json"]).json()["statement"].clone();
+        let statement = [said(&old), said(&intact)].into_iter().find(Value::is_string).unwrap();
         outdate(&mut old);
         check(&old, &[]).fails(1, "--renew");
         let new = check(&old, &["--renew"]).json();

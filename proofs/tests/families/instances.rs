@@ -101,6 +101,11 @@ fn the_macro_gives_the_other_side(
     };
     let source =
         programs::with_items(sample.source, &chosen.iter().map(function).collect::<String>());
+    let commutes = |&it: &usize| theorem.instances[it].verdict != Verdict::OneStep;
+    let is_unfused = programs::expanded(&source).contains("If they may, write `commute(run)`");
+    assert_eq!(is_unfused, chosen.iter().any(commutes));
+    // Some of these also change the order of one stage's own calls.
+    let source = source.replace("fuse(commute", "fuse(trust, commute(run)");
     let runs: Vec<_> =
         chosen.iter().map(|index| ("()".to_owned(), format!("family::instance{index}"))).collect();
     let program = programs::expanded(&source) + &programs::main(&runs, sample.argument, TERMS);

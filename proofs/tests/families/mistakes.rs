@@ -177,7 +177,12 @@ fn a_guard_that_the_hybrid_would_hold_longer_is_not_overlooked() {
     let guard = "struct Guard; impl Drop for Guard { fn drop(&mut self) { println!(); } } fn main";
     let redex = "reduce(la, op1, op2, ar, contract(*b, *n, fuel)?, fuel),";
     let held = |value: &str| format!("{{ let _held = {value}; {} }}", redex.trim_end_matches(','));
-    unproved(&[("fn main", guard), (redex, &held("Guard"))], &[]);
+    let source = edited(TUTORIAL, &[("fn main", guard), (redex, &held("Guard"))]);
+    let Err(Error::Negative(message)) = proofs::prove(&source) else { panic!("{source}") };
+    assert!(message.contains("dropping `_held` only frees memory"), "{message}");
+    assert!(
+        programs::expanded(&source).contains("`normal_order` is not fused, and runs as written")
+    );
     let unseen = proofs::prove(&edited(TUTORIAL, &[(redex, &held("elsewhere::enter()"))])).unwrap();
     assert!(unseen.log.contains("has a destructor"), "{}", unseen.log);
     assert!(

@@ -27,7 +27,8 @@ pub fn expanded(source: &str) -> String {
     let (before, rest) = source.split_once("#[lwf_macros::fuse").unwrap();
     let (arguments, rest) = rest.split_once("]\n").unwrap();
     let (module, after) = rest.split_once("\n}\n").unwrap();
-    let arguments = arguments.trim_matches(['(', ')']).parse().unwrap();
+    let arguments =
+        arguments.get(1..arguments.len().max(1) - 1).unwrap_or_default().parse().unwrap();
     let module = lwf_core::expand(arguments, format!("{module}}}").parse().unwrap(), &|| {
         Some(source.to_owned())
     });

@@ -82,3 +82,22 @@ fn a_last_temporary_beside_a_local_depends_on_the_edition() {
     }";
     compile(module, ("", ""), DROPS);
 }
+
+#[test]
+fn borrows_that_end_with_their_statement() {
+    let module = "mod stages {
+        use super::*;
+        use std::cell::RefCell;
+        fn same(n: i64) -> i64 { n }
+        fn down(n: i64, cell: &RefCell<i64>) -> List { if n == 0 { List::Cons(*cell.borrow(), Box::new(List::Nil)) } else { List::Cons(n, Box::new(down(n - 1, cell))) } }
+        fn sum(xs: List, cell: &RefCell<i64>) -> i64 {
+            let List::Cons(x, r) = xs else { return cell.replace(2) };
+            let rest = sum(*r, cell);
+            let (seen, _) = cell.borrow().overflowing_add(same(x));
+            let more = cell.borrow().wrapping_add(same(rest));
+            (if *cell.borrow() > 9 { 1 } else { 2 }) + same(cell.replace(seen)) + more
+        }
+        #[fuse(commute(cell))] pub fn run(cell: &RefCell<i64>) -> i64 { sum(down(3, cell), cell) }
+    }";
+    compile(module, ("", ""), DROPS);
+}

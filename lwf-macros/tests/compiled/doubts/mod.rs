@@ -416,11 +416,11 @@ fn standard_calls_that_the_file_gives_another_meaning() {
             "struct Lazy; impl IntoIterator for Lazy {} impl Lazy { fn fold(self) {} }",
             "this `fold` is the standard",
         ),
-        ("use other::Stack as Vec;", "is fused only in part"),
     ] {
         let said = expanded(module, outside);
         assert!(said.contains(claim), "{outside}: {said}");
     }
+    compile(module, ("pub type Stack<T> = Vec<T>;", "use other::Stack as Vec;"), DROPS);
     let summing = module.replace("fold(1, |k, it| k * 2 + size(it))", "map(size).sum()");
     assert!(!expanded(&summing, "struct Own; impl Sum for Own {}").contains("it is not evident"));
     assert!(expanded(&summing, "impl Sum<Own> for u8 {}").contains("this `sum` is the standard"));

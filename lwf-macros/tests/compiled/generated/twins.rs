@@ -81,12 +81,12 @@ fn family(seed: u64, is_false: bool) -> String {
                     [items, start, before, statement]: [&str; 4],
                     body: &str,
                     neutral: &str| {
-        let operand = if is_strict { "eval(*n, run)?" } else { "*n" };
+        let operand = if is_strict { "let n = Box::new(eval(*n, run)?);" } else { "" };
         let mut arms = [
             "Var(i) => Some(Var(i)),".to_string(),
             format!("Lam(b) => Some(Lam({body})),"),
             format!("App(m, n) => match eval(*m, run)? {{
-                Lam(b) => {{ {before} {statement} {name}(contract(*b, {operand}, run)?, run) }} m => Some(App({neutral})) }},"),
+                Lam(b) => {{ {operand} {before} {statement} {name}(contract(*b, *n, run)?, run) }} m => Some(App({neutral})) }},"),
         ];
         arms.rotate_left(order);
         format!(

@@ -1,4 +1,6 @@
 // Each has a guard that would end at another time once its statement is split.
+#![deny(warnings)]
+#![allow(dead_code)]
 use std::cell::RefCell;
 
 enum List { Nil, Cons(i64, Box<List>) }

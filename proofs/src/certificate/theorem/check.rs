@@ -36,9 +36,11 @@ impl General {
         let (family, mut general): (&Family, Derivation) = (&subject.family, subject.start()?);
         replay(&mut general, &self.steps, 0)?;
         check_equations(family, &general, &self.equations)?;
-        let assumptions: Vec<String> = subject.assumptions(&general)?;
         let mut seen: BTreeSet<String> = BTreeSet::new();
         let exact: usize = self.check_instances(&subject, &general, &mut seen)?;
+        let may_commute: bool = exact < self.instances.len()
+            || self.listed == Some(false) && family.composition.commute;
+        let assumptions: Vec<String> = subject.assumptions(&general, may_commute)?;
         let solver = Solver::new(family, &general);
         for rejected in self.rejected.iter().flatten() {
             let values: Values = check_rejected(family, &general, &solver, rejected)?;
@@ -144,11 +146,12 @@ impl Single {
             steps.iter().position(|step| step["rule"] == "unify").map_or(steps.len(), |it| it + 1);
         replay(&mut derivation, &steps[..general], 0)?;
         check_equations(&subject.family, &derivation, equations)?;
-        let conditions: Vec<String> = subject.assumptions(&derivation)?;
+        let unified: Derivation = derivation.clone();
         replay(&mut derivation, &steps[general..], general)?;
         let stated = Stated { names: [readback, hybrid], parameters, verdict, witness };
         let (values, verdict): (Values, Verdict) =
             subject.check_instance(&derivation, &stated).map_err(at_end)?;
+        let conditions: Vec<String> = subject.assumptions(&unified, verdict != Verdict::OneStep)?;
         let Family { composition, other, .. } = &subject.family;
         let side = |side: Side, function: &Name| {
             subject.name(&values, side).unwrap_or_else(|| match values.of(side).to_string() {

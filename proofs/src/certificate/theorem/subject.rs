@@ -43,12 +43,12 @@ impl Subject {
     }
 
     /// Those of a built-in family are the project's own, and stand in its manual.
-    pub fn assumptions(&self, general: &Derivation) -> Result<Vec<String>, String> {
+    pub fn assumptions(&self, general: &Derivation, commuted: bool) -> Result<Vec<String>, String> {
         if self.built_in.is_some() {
             return Ok(Vec::new());
         }
         self.family.vet(general).map_err(|error| error.to_string())?;
-        Ok(self.family.assumptions(general))
+        Ok(self.family.assumptions(general, commuted))
     }
 
     pub fn start(&self) -> Result<Derivation, String> {
