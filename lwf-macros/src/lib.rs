@@ -37,18 +37,19 @@ use proc_macro::{Span, TokenStream};
 /// assert_eq!(numbers::factorial(5), 120);
 /// ```
 ///
-/// The fused function has the result, the effects and the panics of the plain one, in the same
-/// order. Only the allocation and dropping of intermediate values differ. What cannot be fused
-/// is a compile error that says why, and what can neither be seen nor checked is a warning. The
-/// generated code needs no crate at run time.
+/// The fused function has the result, the effects and the panics of the original, in the same
+/// order. Only the allocation and freeing of memory differ. Where the macro cannot be sure of that,
+/// your code runs as written, with a warning. If nothing can be fused, that is a compile error that
+/// says why. The generated code needs no crate at run time.
 ///
 /// # Options
 ///
 /// | Option | Goes on | Meaning |
 /// |---|---|---|
-/// | `commute` | either | Independent calls may change places. Most pipelines over trees need it. |
+/// | `commute` | either | The stages may take turns. Most pipelines over trees need it. |
+/// | `commute(a, b)` | either | They may also take turns at the changeable state `a` and `b`. |
 /// | `machine` | either, or a lone function or method | Recursion takes its depth from the heap. |
-/// | `trust` | either | Accepts the assumptions that the macro warns of. |
+/// | `trust` | either | Fuses in spite of any doubt. |
 /// | `partial` | either | Accepts that some of the intermediate value is still built. |
 /// | `name = consumer <=< producer` | the module | Adds `pub fn name`, the composition, fused. |
 /// | `view = method, build = method` | the module | For types matched and built through methods. |
