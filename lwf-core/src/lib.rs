@@ -10,6 +10,8 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
+pub mod desugar;
+#[doc(hidden)]
 pub mod emit;
 #[doc(hidden)]
 pub mod family;
@@ -18,19 +20,17 @@ pub mod ir;
 #[doc(hidden)]
 pub mod kernel;
 #[doc(hidden)]
+pub mod lower;
+#[doc(hidden)]
 pub mod machine;
 #[doc(hidden)]
-pub mod parse;
-#[doc(hidden)]
-pub mod plain;
-#[doc(hidden)]
 pub mod resolve;
-#[doc(hidden)]
-pub mod rust;
 #[doc(hidden)]
 pub mod safety;
 #[doc(hidden)]
 pub mod search;
+#[doc(hidden)]
+pub mod syntax;
 #[cfg(feature = "inspect")]
 #[doc(hidden)]
 pub mod text;
@@ -51,7 +51,7 @@ pub fn expand(
     if let Some(expanded) = family::expand(&arguments, &item, file) {
         return expanded;
     }
-    match parse::module(arguments, item.clone(), &|| file()?.parse().ok()) {
+    match lower::module(arguments, item.clone(), &|| file()?.parse().ok()) {
         Ok(module) => {
             let is_idle: bool = module.compositions.is_empty()
                 && module.machines.is_empty()

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 const ORDER: [&str; 12] = [
-    "rust", "resolve", "plain", "ir", "parse", "kernel", "search", "safety", "machine", "emit",
+    "syntax", "resolve", "desugar", "ir", "lower", "kernel", "search", "safety", "machine", "emit",
     "text", "family",
 ];
 

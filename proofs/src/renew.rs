@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use evaluators::dsl::BuiltIn;
 use lwf_core::emit::{self, Fused};
 use lwf_core::family::{Decided, Instance, Verdict};
-use lwf_core::parse::{self, Module};
+use lwf_core::lower::{self, Module};
 use serde_json::{Value, json};
 
 use crate::certificate::{self, Versioned};
@@ -64,7 +64,7 @@ fn input(text: String) -> Input {
 
 fn fusion(source: &Input, function: &str) -> Result<Versioned, Failure> {
     let describe = |errors: &[syn::Error]| Failure::negative(rust_file::describe(source, errors));
-    let mut module: Module = parse::text(&source.text).map_err(|error| describe(&[error]))?;
+    let mut module: Module = lower::text(&source.text).map_err(|error| describe(&[error]))?;
     module.compositions.retain(|it| *it.name == *function);
     let Fused { derivations, errors, .. } = emit::fuse(&module);
     match derivations.first() {

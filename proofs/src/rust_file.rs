@@ -5,7 +5,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use lwf_core::emit::Account;
 use lwf_core::emit::{self, Fused};
-use lwf_core::parse::{self, Composition, Marked, Module};
+use lwf_core::lower::{self, Composition, Marked, Module};
 use lwf_core::search::Found;
 use lwf_core::text;
 use proc_macro2::{LineColumn, Span};
@@ -26,7 +26,7 @@ impl<'a> RustFile<'a> {
     pub fn fuse(input: &'a Input) -> Result<RustFile<'a>, Failure> {
         let text: &str = &input.text;
         let malformed = |errors: &[syn::Error]| Failure::bad_input(describe(input, errors));
-        let syntax: syn::File = parse::file(text).map_err(|error| {
+        let syntax: syn::File = lower::file(text).map_err(|error| {
             match error.to_string().contains("nested too deeply") {
                 true => Failure::negative(describe(input, &[error])),
                 false => malformed(&[error]),
@@ -139,7 +139,7 @@ impl<'ast> Visit<'ast> for Finder {
     }
 
     fn visit_item_use(&mut self, import: &'ast syn::ItemUse) {
-        if parse::imports_fuse(import) {
+        if lower::imports_fuse(import) {
             self.imports.push(import.span());
         }
     }

@@ -3,7 +3,7 @@
 use super::Names;
 use super::code::Code;
 use crate::ir::{Expr, Function, Link, Name, Program, Signature};
-use crate::rust::syntax;
+use crate::syntax;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};

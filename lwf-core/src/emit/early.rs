@@ -5,8 +5,8 @@
 
 use super::tidy::is_cloning;
 use crate::ir::{Body, Expr, Op, Program, Role, Value, Var, Variable};
-use crate::parse::{self, Use};
-use crate::rust::{syntax, types};
+use crate::lower::{self, Use};
+use crate::syntax::{self, types};
 use quote::format_ident;
 use std::rc::Rc;
 
@@ -87,10 +87,10 @@ fn name_operands(
         return;
     }
     let written: Op = op.clone();
-    let mut operands: Vec<(&mut syn::Expr, Use)> = parse::operands(Rc::make_mut(&mut op.code));
+    let mut operands: Vec<(&mut syn::Expr, Use)> = lower::operands(Rc::make_mut(&mut op.code));
     let is_result = |it: &syn::Expr| {
         syntax::ident(it)
-            .is_some_and(|it| written.variable(it) == Some(result) && parse::is_temporary(it))
+            .is_some_and(|it| written.variable(it) == Some(result) && lower::is_temporary(it))
     };
     operands.truncate(operands.iter().position(|(it, _)| is_result(it)).unwrap_or(0));
     for (operand, _) in operands.into_iter().filter(|(_, usage)| *usage == Use::ByValue) {

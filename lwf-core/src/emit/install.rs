@@ -2,9 +2,9 @@
 
 use super::readable::Surroundings;
 use crate::ir::{CallGraph, Function, Program, spelling};
-use crate::parse::{LocalItem, Module};
-use crate::rust::syntax::{self, is_in};
+use crate::lower::{LocalItem, Module};
 use crate::safety::Condition;
+use crate::syntax::{self, is_in};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit::Visit;

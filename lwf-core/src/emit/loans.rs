@@ -3,8 +3,8 @@
 
 use crate::ir::{Exit, Expr, Function, Role, Value, Var, Wrapper};
 use crate::resolve::Ty;
-use crate::rust::types;
 use crate::safety::{Subject, VariableTypes, code, is_moved};
+use crate::syntax::types;
 
 pub fn check(subject: &Subject) -> syn::Result<()> {
     let of = |function: &&Function| VariableTypes::new(function, subject.module, subject.resolver);

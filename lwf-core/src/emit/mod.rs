@@ -28,11 +28,11 @@ pub use opaque::{respell, respell_pattern};
 pub use warning::{of_assumption, warning};
 
 use crate::ir::{Function, Name, Program};
-use crate::parse::{Composition, Module, Options};
+use crate::lower::{Composition, Module, Options};
 use crate::resolve::Resolver;
-use crate::rust::{Assumption, syntax};
 use crate::safety::{self, Subject, Verdict};
 use crate::search::{self, Found};
+use crate::syntax::{self, Assumption};
 use context::{Context, definition, item};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -113,14 +113,14 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
                 let account: Account = fused.accounts.get(&own.name).cloned().unwrap_or_default();
                 if !module.options[&own.name].partial && !account.is_unfused {
                     let partial = (!account.gain.kept.is_empty(), !found.remainders.is_empty());
-                    fused.warnings.extend(module.plain.shortfall(&own.name, refusal, partial));
+                    fused.warnings.extend(module.desugared.shortfall(&own.name, refusal, partial));
                 }
                 fused.derivations.push((own, found));
             }
-            Err(error) => fused.errors.push(module.plain.explain(&composition.name, error)),
+            Err(error) => fused.errors.push(module.desugared.explain(&composition.name, error)),
         }
     }
-    module.plain.restore(&mut fused.module);
+    module.desugared.restore(&mut fused.module);
     machine::make(&mut fused, module);
     syntax::content_mut(&mut fused.module).append(&mut fused.checks);
     fused
@@ -196,7 +196,7 @@ fn fuse_one(
     if !is_unfused || has_instances {
         install::install(&mut fused.module, module, &code.root, &body, file);
     }
-    fused.warnings.extend(warnings.iter().map(|it| module.plain.in_written_names(it)));
+    fused.warnings.extend(warnings.iter().map(|it| module.desugared.in_written_names(it)));
     fused.accounts.insert(name.clone(), account);
     Ok((composition.clone(), found))
 }
@@ -246,8 +246,8 @@ fn write<'a>(
     let enums: Vec<ItemEnum> =
         file.map_or_else(|| own_enums(&module.syntax), |it| it.enums.clone());
     let (program, copied): (Program, BTreeSet<Name>) =
-        unbuilt::program(derived, source, &module.plain);
-    let program: Program = loops::program(&program, source, name, &module.plain)?;
+        unbuilt::program(derived, source, &module.desugared);
+    let program: Program = loops::program(&program, source, name, &module.desugared)?;
     let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
     let program: Program = names::without_hiding(program, source, name);
     let (program, assumptions): (Program, Vec<Assumption>) = types::tie(&subject, &program);

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::ir::{Body, Expr, Function, Link, Op, Program, Var, spelling};
-use crate::rust::syntax;
+use crate::syntax;
 use quote::{ToTokens, format_ident};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

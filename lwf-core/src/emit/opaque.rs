@@ -2,7 +2,7 @@
 
 use super::Names;
 use crate::ir::{Op, Var};
-use crate::rust::{same_ident, syntax};
+use crate::syntax::{self, same_ident};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, parse_quote};

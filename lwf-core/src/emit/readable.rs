@@ -1,6 +1,6 @@
 //! Making generated code fit to be kept.
 
-use crate::rust::syntax::is_in;
+use crate::syntax::is_in;
 use std::collections::BTreeSet;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};

@@ -4,24 +4,28 @@
 //! since that may have effects or fail. A copy of the producer does all that, and returns nothing.
 
 use super::loops::{Variables, builds_list, is_piece, unit};
+use crate::desugar::{COUNTED, Desugared, LIST};
 use crate::ir::{
     Ascription, Body, Call, Exit, Expr, Failure, Function, Head, Name, Program, Role, Signature,
     Value, Var, Wrapper,
 };
-use crate::plain::{COUNTED, LIST, Plain};
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use syn::{Type, parse_quote};
 
 /// `derived`, building no node that nothing uses, and the producers that were copied for that.
-pub fn program(derived: &Program, source: &Program, plain: &Plain) -> (Program, BTreeSet<Name>) {
+pub fn program(
+    derived: &Program,
+    source: &Program,
+    desugared: &Desugared,
+) -> (Program, BTreeSet<Name>) {
     let (copies, products) = Default::default();
     let mut pruner = Pruner {
         derived,
         program: derived.clone(),
-        nodes: &plain.nodes,
+        nodes: &desugared.nodes,
         copies,
         products,
         variables: Variables(u32::MAX / 4),

@@ -1,7 +1,7 @@
 //! Warnings. A macro cannot give one on stable Rust, so it uses something that is deprecated.
 
 use super::Gain;
-use crate::rust::{Assumption, Basis};
+use crate::syntax::{Assumption, Basis};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 

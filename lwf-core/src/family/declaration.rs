@@ -1,7 +1,7 @@
 //! The notation of a family: `equals`, `one_of` and `instance` in attributes, and the items
 //! `parameters!` and `provisos!`.
 
-use crate::rust::syntax;
+use crate::syntax;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};

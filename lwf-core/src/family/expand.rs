@@ -3,7 +3,7 @@
 use super::declaration::{Declaration, content_mut, functions, is_family, is_fuse};
 use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances, read};
 use crate::emit;
-use crate::parse;
+use crate::lower;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Item, ItemMod, parse_quote};
@@ -17,7 +17,7 @@ pub fn expand(
     item: &TokenStream,
     file: &dyn Fn() -> Option<String>,
 ) -> Option<TokenStream> {
-    let named: Vec<syn::Ident> = crate::rust::syntax::mentions(item.clone());
+    let named: Vec<syn::Ident> = crate::syntax::mentions(item.clone());
     named.iter().find(|it| *it == "equals" || *it == "instance")?;
     let written: ItemMod = syn::parse2(item.clone()).ok().filter(is_family)?;
     let declaration: Declaration = match Declaration::read(&written) {
@@ -39,7 +39,7 @@ pub fn expand(
     let is_done: bool = !functions(&module).any(|it| it.attrs.iter().any(is_fuse));
     if is_done {
         content_mut(&mut module)
-            .retain(|it| !matches!(it, Item::Use(it) if parse::imports_fuse(it)));
+            .retain(|it| !matches!(it, Item::Use(it) if lower::imports_fuse(it)));
     }
     let module: TokenStream = module.to_token_stream();
     let module: TokenStream =
@@ -56,7 +56,7 @@ fn prove(
     declaration: &Declaration,
     file: &dyn Fn() -> Option<String>,
 ) -> syn::Result<Theorem> {
-    let file: Option<syn::File> = file().and_then(|it| parse::file(&it).ok());
+    let file: Option<syn::File> = file().and_then(|it| lower::file(&it).ok());
     let items: &[Item] = file.as_ref().map_or(&[], |it| &it.items);
     let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
     read::find_modules(items, &mut modules);

@@ -6,9 +6,9 @@ use super::declaration::{Declaration, Instantiation, content_mut, functions, has
 use super::names::{for_each_free_name, mentions};
 use super::{Side, Theorem, Values, Verdict};
 use crate::emit::{self, Confirmation};
-use crate::rust::{Assumption, syntax};
 use crate::safety;
 use crate::search::Found;
+use crate::syntax::{self, Assumption};
 use quote::format_ident;
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,7 +21,7 @@ pub fn write_out(
     module: &mut ItemMod,
 ) -> syn::Result<Vec<syn::Error>> {
     let mut taken: BTreeSet<String> =
-        crate::rust::variables::words(quote::ToTokens::to_token_stream(module));
+        crate::syntax::variables::words(quote::ToTokens::to_token_stream(module));
     let confirmation = LazyCell::new(|| theorem.family.confirmation(&theorem.general.derivation));
     let (mut warnings, mut is_asked): (Vec<syn::Error>, bool) = (Vec::new(), false);
     for request in &declaration.instances {

@@ -32,7 +32,7 @@ pub use solve::Solver;
 
 use crate::ir::{Chain, Name, Program};
 use crate::kernel::{Equation, Pair, Unifier};
-use crate::parse::Composition;
+use crate::lower::Composition;
 use crate::search::theorem::{self, Failed};
 use crate::search::{Found, Stuck};
 use std::rc::Rc;

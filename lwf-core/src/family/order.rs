@@ -3,7 +3,7 @@
 
 use super::declaration::functions;
 use super::trees::inputs;
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, ItemFn, ItemMod, Type};

@@ -2,7 +2,7 @@
 
 use super::{Parameter, Values};
 use crate::ir::Name;
-use crate::rust::syntax;
+use crate::syntax;
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;

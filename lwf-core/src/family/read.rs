@@ -5,7 +5,7 @@ use super::declaration::{self, Declaration, content, is_fuse};
 use super::parameters::MOST_VALUES;
 use super::{Family, Parameter, Proviso, Side, names, trees};
 use crate::ir::{CallGraph, Function, Name, Program};
-use crate::parse::{self, Marked, Module};
+use crate::lower::{self, Marked, Module};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ use syn::{Ident, Item, ItemMod};
 impl Family {
     /// The one family in a source file.
     pub fn of_file(text: &str) -> syn::Result<Family> {
-        let file: syn::File = parse::file(text)?;
+        let file: syn::File = lower::file(text)?;
         let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
         find_modules(&file.items, &mut modules);
         let families: Vec<(&ItemMod, &[Item])> =
@@ -49,7 +49,7 @@ impl Family {
         check_names(declaration)?;
         let (plain, is_simplified): (ItemMod, bool) =
             trees::simplified(&declaration.module, &declaration.composition, around);
-        let mut module: Module = parse::module(arguments, plain.to_token_stream(), &|| None)?;
+        let mut module: Module = lower::module(arguments, plain.to_token_stream(), &|| None)?;
         module.errors.first().cloned().map_or(Ok(()), Err)?;
         // A family is read as it is written: its certificates count places in that code.
         let module: Module = module.as_written.take().map_or(module, |it| *it);

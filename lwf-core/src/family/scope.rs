@@ -3,8 +3,8 @@
 
 use super::declaration::{content, content_mut, functions};
 use super::trees::{POINTERS, held, inputs, is_constructor};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::types;
+use crate::syntax::types;
+use crate::syntax::{self, is_in};
 use quote::{ToTokens, format_ident};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, Item, ItemFn, ItemMod, Type, UseTree, parse_quote};

@@ -4,8 +4,8 @@
 use super::declaration::{content, content_mut, functions};
 use super::order;
 use super::scope::{self, declared};
-use crate::rust::syntax::{self, is_capitalised, is_in};
-use crate::rust::types;
+use crate::syntax::types;
+use crate::syntax::{self, is_capitalised, is_in};
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeSet;
 use syn::visit_mut::{self, VisitMut};

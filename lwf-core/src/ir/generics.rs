@@ -1,7 +1,7 @@
 //! Type parameters in the IR.
 
 use super::{Ascription, Call, Expr, Function, Pattern, Value, Wrapper};
-use crate::rust::{Signature, Substitute, TypeArguments, types};
+use crate::syntax::{Signature, Substitute, TypeArguments, types};
 use std::rc::Rc;
 use syn::Type;
 use syn::visit_mut::VisitMut;

@@ -12,7 +12,7 @@ mod shared;
 mod variable;
 mod walk;
 
-pub use crate::rust::{Failure, Name, Signature, TypeArguments};
+pub use crate::syntax::{Failure, Name, Signature, TypeArguments};
 pub use callee::{Chain, Head, Link, Origin};
 pub use graph::CallGraph;
 pub use opaque::{Exit, Op};

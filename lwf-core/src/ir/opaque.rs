@@ -1,7 +1,7 @@
 //! Rust that the engine does not understand.
 
 use super::Var;
-use crate::rust::excerpt;
+use crate::syntax::excerpt;
 use proc_macro2::Span;
 use std::rc::Rc;
 use syn::spanned::Spanned;
@@ -87,7 +87,7 @@ impl Op {
     /// Whether it may leave its function with an error.
     pub fn may_fail(&self) -> bool {
         let mut leaves = |it: &syn::Expr| matches!(it, syn::Expr::Try(_) | syn::Expr::Return(_));
-        self.verbatim || crate::rust::syntax::any(&self.code, &|_| true, &mut leaves)
+        self.verbatim || crate::syntax::any(&self.code, &|_| true, &mut leaves)
     }
 
     pub fn is_call(&self) -> bool {

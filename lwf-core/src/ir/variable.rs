@@ -1,7 +1,7 @@
 //! Variables, and what Rust needs to know about them.
 
 use super::{Constructor, Name};
-use crate::rust::{same_ident, types};
+use crate::syntax::{same_ident, types};
 use std::ops::Deref;
 use std::rc::Rc;
 

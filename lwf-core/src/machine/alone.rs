@@ -1,7 +1,7 @@
 //! A function, a method or an `impl` with no module around it, and its place in the file.
 
-use crate::parse::is_enclosure;
-use crate::rust::syntax;
+use crate::lower::is_enclosure;
+use crate::syntax;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::visit_mut::{self, VisitMut};

@@ -13,9 +13,9 @@ mod write;
 
 pub use alone::disclose;
 
-use crate::parse::{Mark, is_enclosure};
+use crate::lower::{Mark, is_enclosure};
 use crate::resolve::{Declarations, Resolver};
-use crate::rust::syntax::{content, content_mut};
+use crate::syntax::{content, content_mut};
 use alone::Placed;
 use plan::{Graph, Group};
 use proc_macro2::Span;

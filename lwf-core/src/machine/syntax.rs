@@ -1,12 +1,12 @@
 //! Small questions about Rust syntax that only machines ask. Names here have no `r#`.
 
-pub use crate::rust::syntax::{
+pub use crate::syntax::{
     bare, captures, format_position, ident, is_capitalised, is_in, macros_called, path,
     tested_expressions,
 };
 
-use crate::rust::syntax::{is_punct, is_standard};
-use crate::rust::types;
+use crate::syntax::types;
+use crate::syntax::{is_punct, is_standard};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
@@ -62,7 +62,7 @@ pub fn parameters(signature: &syn::Signature) -> Vec<(Pat, Type)> {
     let split = |input: &FnArg| match input {
         FnArg::Typed(typed) => ((*typed.pat).clone(), (*typed.ty).clone()),
         FnArg::Receiver(receiver) => {
-            let ty: Type = crate::rust::syntax::receiver_type(receiver);
+            let ty: Type = crate::syntax::receiver_type(receiver);
             let binding = syn::PatIdent {
                 attrs: Vec::new(),
                 by_ref: None,

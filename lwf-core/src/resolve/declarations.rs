@@ -1,9 +1,9 @@
 //! The index of what a module, and the file around it, declare.
 
 use super::standard;
-use crate::rust::syntax::{self, is_in};
-use crate::rust::variables::words;
-use crate::rust::{Import, imports};
+use crate::syntax::variables::words;
+use crate::syntax::{self, is_in};
+use crate::syntax::{Import, imports};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};

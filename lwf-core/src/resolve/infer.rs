@@ -4,8 +4,8 @@ use super::names::Meaning;
 use super::results::{self, Arguments};
 use super::scope::{Callee, Scope};
 use super::ty::{Head, Parameters, Ty};
-use crate::rust::syntax::{self, bare};
-use crate::rust::types;
+use crate::syntax::types;
+use crate::syntax::{self, bare};
 use syn::{BinOp, Block, Expr, ExprMethodCall, Item, Lit, Stmt, UnOp};
 
 impl Scope<'_> {

@@ -2,7 +2,7 @@
 
 use super::declarations::{Declarations, Entry, HOME, ModuleId};
 use super::standard;
-use crate::rust::syntax::{self, is_in};
+use crate::syntax::{self, is_in};
 use syn::{Fields, Ident, Item, ItemEnum, Path, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,8 +3,8 @@
 use super::declarations::Declarations;
 use super::standard;
 use super::ty::{Head, Ty};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::variables::words;
+use crate::syntax::variables::words;
+use crate::syntax::{self, is_in};
 use quote::ToTokens;
 use syn::{Expr, ImplItem, ItemImpl, Stmt};
 

@@ -2,8 +2,8 @@
 
 use super::standard::{ITERATING, item};
 use super::ty::{Head, Ty};
-use crate::rust::syntax::is_in;
-use crate::rust::types;
+use crate::syntax::is_in;
+use crate::syntax::types;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 use syn::Ident;

@@ -5,7 +5,7 @@ use super::functions::{Function, Functions};
 use super::names::{Meaning, Namespace};
 use super::standard;
 use super::ty::{Head, Parameters, Ty};
-use crate::rust::syntax::{self, is_in};
+use crate::syntax::{self, is_in};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Ident, Item, Pat, Path, Type};
 

@@ -1,8 +1,8 @@
 //! What is known of the standard library: its names, its types, and what its methods do.
 
 use super::ty::{Head, Ty};
-use crate::rust::syntax::is_in;
-use crate::rust::types;
+use crate::syntax::is_in;
+use crate::syntax::types;
 use syn::Ident;
 
 /// The macros that declare nothing but a `static`.

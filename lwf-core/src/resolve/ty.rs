@@ -116,7 +116,7 @@ impl Ty {
             Head::Primitive(name)
             | Head::Parameter(name)
             | Head::Standard(Standard { name, .. }) => name.clone(),
-            Head::Foreign(path) => crate::rust::syntax::last(path).to_string(),
+            Head::Foreign(path) => crate::syntax::last(path).to_string(),
             _ => String::new(),
         }
     }

@@ -3,8 +3,8 @@
 use super::declarations::{Declarations, HOME, ModuleId};
 use super::names::{Meaning, Namespace};
 use super::ty::{Head, Parameters, Standard, Ty};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::types::{self, path_arguments, without_arguments};
+use crate::syntax::types::{self, path_arguments, without_arguments};
+use crate::syntax::{self, is_in};
 use quote::format_ident;
 use syn::{Fields, GenericArgument, Generics, Ident, Item, Path, Type, parse_quote};
 

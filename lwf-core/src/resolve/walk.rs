@@ -3,8 +3,8 @@
 use super::scope::Scope;
 use super::standard;
 use super::ty::{Head, Parameters, Ty};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::variables::visit_arguments;
+use crate::syntax::variables::visit_arguments;
+use crate::syntax::{self, is_in};
 use syn::{BinOp, Block, Expr, Pat, Path, Stmt, parse_quote};
 
 /// What the code around an expression does with it.

@@ -13,8 +13,8 @@ use crate::resolve::standard::{self, SERVED_BY};
 use crate::resolve::{
     Callee, Head, Lack, Property, Scope, Ty, Usage, Walker, walk_block, walk_expr, walk_statement,
 };
-use crate::rust::excerpt;
-use crate::rust::syntax::{self, bare, is_in};
+use crate::syntax::excerpt;
+use crate::syntax::{self, bare, is_in};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
@@ -485,7 +485,7 @@ impl Audit<'_, '_> {
         let name: &Ident = &call.method;
         if !is_in("clone as_ref into", name) {
             let claim: String = format!("`{name}` has no effect, and changes no value");
-            self.findings.assumptions.push(crate::rust::Assumption::stated(name.span(), claim));
+            self.findings.assumptions.push(crate::syntax::Assumption::stated(name.span(), claim));
         } else if self.scope.functions.method(receiver, name).is_some()
             || self.scope.functions.extends_with(name)
         {

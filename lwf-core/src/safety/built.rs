@@ -5,7 +5,7 @@
 
 use super::subject::{Stage, code};
 use crate::ir::{Expr, Function, Match, Name, Role, Scrutinee, Value, Var};
-use crate::rust::syntax::Token;
+use crate::syntax::Token;
 use std::collections::BTreeSet;
 use syn::Ident;
 
@@ -106,7 +106,7 @@ impl Built {
             Value::Con(constructor, fields) => match constructor
                 .path
                 .as_ref()
-                .filter(|it| !constructor.only_holds() && !crate::plain::is_made_up(it))
+                .filter(|it| !constructor.only_holds() && !crate::desugar::is_made_up(it))
             {
                 Some(_) => self.builders.contains(&within.name),
                 None => fields.iter().all(|it| self.is(&it.value, within)),

@@ -3,7 +3,7 @@
 
 use super::Subject;
 use crate::ir::{Expr, Op, Role};
-use crate::rust::{Assumption, excerpt, syntax};
+use crate::syntax::{self, Assumption, excerpt};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::Attribute;

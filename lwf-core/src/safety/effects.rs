@@ -5,13 +5,13 @@ use super::subject::{Subject, at_place, steps};
 use super::variables::VariableTypes;
 use crate::ir::{Body, Exit, Expr, Op, Program};
 use crate::kernel::{Evidence, Step};
-use crate::parse::Module;
+use crate::lower::Module;
 use crate::resolve::{
     Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker,
 };
 use crate::resolve::{standard, walk_block, walk_expr};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::variables::words;
+use crate::syntax::variables::words;
+use crate::syntax::{self, is_in};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::rc::Rc;

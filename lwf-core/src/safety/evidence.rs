@@ -9,8 +9,8 @@ use crate::ir::{
     Destructor, Expr, Function, Match, Name, Op, Role, Scrutinee, Value, Var, Wrapper,
 };
 use crate::kernel::Step;
-use crate::rust::syntax::{self, Token};
-use crate::rust::types;
+use crate::syntax::types;
+use crate::syntax::{self, Token};
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -112,7 +112,7 @@ impl Evidence {
         let distinct = counts.into_iter().filter(|it| it.1 == 1).map(|it| it.0).collect();
         let mut evidence = Evidence { distinct, ..Evidence::default() };
         for &function in &stage.lowered {
-            let is_piece: bool = subject.module.plain.pieces.contains(function.spelling());
+            let is_piece: bool = subject.module.desugared.pieces.contains(function.spelling());
             let version: Option<usize> = (!is_piece).then_some(evidence.versions);
             evidence.versions += usize::from(!is_piece);
             let converts: bool =

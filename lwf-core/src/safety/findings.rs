@@ -3,7 +3,7 @@
 use super::foreign::Shapes;
 use super::subject::{Stage, Subject};
 use crate::resolve::{self, Declarations, Head, Lack, Need, Property, Ty};
-use crate::rust::Assumption;
+use crate::syntax::Assumption;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;

@@ -8,8 +8,8 @@ use super::subject::Stage;
 use crate::resolve::{
     Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker, walk_block, walk_expr,
 };
-use crate::rust::variables::words;
-use crate::rust::{syntax, types};
+use crate::syntax::variables::words;
+use crate::syntax::{self, types};
 use proc_macro2::Span;
 use quote::{ToTokens, format_ident, quote};
 use std::cell::OnceCell;

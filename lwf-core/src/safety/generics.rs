@@ -6,9 +6,9 @@ use crate::resolve::{
     self, Head, Meaning, Namespace, Property, Resolver, Scope, Ty, Usage, Walker,
 };
 use crate::resolve::{standard, walk_block, walk_expr};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::types;
-use crate::rust::variables::words;
+use crate::syntax::types;
+use crate::syntax::variables::words;
+use crate::syntax::{self, is_in};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};
@@ -231,7 +231,11 @@ impl Twins {
                 Expr::MethodCall(syn::ExprMethodCall { receiver: own, args, .. }),
                 Some(mut given),
             ) => {
-                crate::rust::variables::replace(&mut given, "lwf_receiver", &parse_quote!((#own)));
+                crate::syntax::variables::replace(
+                    &mut given,
+                    "lwf_receiver",
+                    &parse_quote!((#own)),
+                );
                 parse_quote!(lwf_checks::#twin(#slot, #given, #args))
             }
             (Expr::Call(syn::ExprCall { func, args, .. }), _) => {

@@ -4,8 +4,8 @@
 use super::findings::Findings;
 use super::subject::Stage;
 use crate::resolve::{Declarations, Function};
-use crate::rust::syntax::{self, is_in, is_punct, is_word};
-use crate::rust::variables::{visit_arguments, words};
+use crate::syntax::variables::{visit_arguments, words};
+use crate::syntax::{self, is_in, is_punct, is_word};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::BTreeSet;

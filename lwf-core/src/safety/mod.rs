@@ -29,7 +29,7 @@ pub use state::{reordered, shared_state, unnamed_state};
 pub use subject::{Subject, at_place, code, steps};
 pub use variables::VariableTypes;
 
-use crate::rust::{Assumption, Basis};
+use crate::syntax::{Assumption, Basis};
 use findings::Findings;
 
 /// What a derivation takes for granted.

@@ -1,7 +1,7 @@
 //! Whether a variable is certainly moved away, so that nothing of it is left to be dropped.
 
 use crate::ir::{Expr, Op, Role, Scrutinee, Value, Var, Wrapper};
-use crate::rust::syntax::{self, bare};
+use crate::syntax::{self, bare};
 use syn::{Ident, Stmt};
 
 /// Whether `scope` moves `var` on every path that does not fail.

@@ -5,9 +5,9 @@ use super::findings::{Findings, Question};
 use super::subject::{Stage, code};
 use crate::ir::{Constructor, Expr, Function, Pattern, Value, Wrapper};
 use crate::resolve::{Callee, HOME, Head, Meaning, Namespace, Scope, Ty, standard};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::variables::words;
-use crate::rust::{Import, imports};
+use crate::syntax::variables::words;
+use crate::syntax::{self, is_in};
+use crate::syntax::{Import, imports};
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
 use syn::spanned::Spanned;
@@ -132,7 +132,7 @@ fn standard_calls(findings: &mut Findings, expr: &Expr, scope: &Scope) {
             findings.refute(
                 Question::Standard,
                 path.span(),
-                &format!("`{}`", crate::rust::excerpt(&path)),
+                &format!("`{}`", crate::syntax::excerpt(&path)),
             );
         }
     }
@@ -162,7 +162,7 @@ fn meaning<'a>(
     scope: &Scope<'a>,
     findings: &mut Findings,
 ) -> Option<Meaning<'a>> {
-    let path: &Path = constructor.path.as_ref().filter(|it| !crate::plain::is_made_up(it))?;
+    let path: &Path = constructor.path.as_ref().filter(|it| !crate::desugar::is_made_up(it))?;
     let whole: Ty = syntax::qualifier(path).map(|it| scope.read_path(&it)).unwrap_or_default();
     if scope.declarations.is_struct(&whole) && whole.name() == syntax::last(path).to_string() {
         // A struct that desugaring has made an enum of.

@@ -4,9 +4,9 @@
 use super::moves::is_moved;
 use super::variables::VariableTypes;
 use crate::ir::{Body, CallGraph, Destructor, Expr, Program, Role, Scrutinee, Var};
-use crate::parse::Module;
+use crate::lower::Module;
 use crate::resolve::{Property, Resolver};
-use crate::rust::syntax;
+use crate::syntax;
 use std::cell::LazyCell;
 use std::rc::Rc;
 

@@ -6,8 +6,8 @@ use super::subject::Subject;
 use crate::resolve::{
     Callee, Property, Scope, Ty, Usage, Walker, walk_block, walk_expr, walk_statement,
 };
-use crate::rust::Assumption;
-use crate::rust::syntax::{self, bare};
+use crate::syntax::Assumption;
+use crate::syntax::{self, bare};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
 use syn::{Expr, Ident, Stmt};
@@ -16,7 +16,7 @@ use syn::{Expr, Ident, Stmt};
 #[derive(Clone)]
 struct Given {
     variable: Ident,
-    fields: Vec<crate::rust::Name>,
+    fields: Vec<crate::syntax::Name>,
     /// The names by which the composition reaches it.
     names: Vec<Ident>,
     /// `None` if it is lent with `&mut`.
@@ -188,7 +188,8 @@ impl Flow<'_> {
             .variables
             .get(self.scope.position(syntax::place_root(expr, false)?)?)?
             .clone();
-        let (ty, mut fields): (Ty, Vec<crate::rust::Name>) = (self.scope.type_of(expr), Vec::new());
+        let (ty, mut fields): (Ty, Vec<crate::syntax::Name>) =
+            (self.scope.type_of(expr), Vec::new());
         for part in std::iter::successors(Some(bare(expr)), |it| syntax::base(it)) {
             fields.splice(
                 ..0,

@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use crate::ir::{Call, CallGraph, Expr, Function, Link, Name, Place, Program};
 use crate::kernel::{self, Derivation, Pair, Step};
-use crate::parse::{Module, Options};
+use crate::lower::{Module, Options};
 use crate::resolve::{self, Resolver};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -125,7 +125,8 @@ impl<'a> Subject<'a> {
 
     /// The composition, and then the others.
     pub(super) fn stages(&self) -> Vec<Stage<'a>> {
-        let is_piece = |function: &Function| self.module.plain.pieces.contains(function.spelling());
+        let is_piece =
+            |function: &Function| self.module.desugared.pieces.contains(function.spelling());
         let mut copied: Vec<&Function> = self.unfolded.clone();
         // A piece has no Rust function of its own, so it is written out wherever it is called.
         for index in 0.. {

@@ -1,10 +1,10 @@
 //! The types of the variables of the IR, from the code that they were lowered from.
 
 use crate::ir::{Expr, Function, Name, Op, Var};
-use crate::parse::Module;
+use crate::lower::Module;
 use crate::resolve::{Callee, Head, Property, Resolver, Scope, Ty, Walker, walk_block};
-use crate::rust::syntax::{self, Token};
-use crate::rust::variables;
+use crate::syntax::variables;
+use crate::syntax::{self, Token};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -16,7 +16,7 @@ mod wide;
 
 use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program};
 use crate::kernel::{Derivation, Pair, Refusal, Step};
-use crate::parse::Composition;
+use crate::lower::Composition;
 use order::Order;
 use proc_macro2::Span;
 use std::collections::BTreeSet;

@@ -5,7 +5,7 @@ use crate::ir::{
     Body, Call, Destructor, Expr, Function, Link, Name, Op, Place, Program, Value, Var, Wrapper,
 };
 use crate::kernel::{Pair, same_value};
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use quote::ToTokens;
 use syn::Type;
 

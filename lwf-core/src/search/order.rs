@@ -7,7 +7,7 @@
 
 use super::{Search, Stuck, flow};
 use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Program, Var};
-use crate::rust::types;
+use crate::syntax::types;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

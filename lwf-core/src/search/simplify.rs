@@ -3,7 +3,7 @@
 use super::{Search, Stage};
 use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::Step;
-use crate::rust::types;
+use crate::syntax::types;
 
 /// Past this many expressions, only a continuation that is one call is copied into branches.
 const LARGEST_BODY: usize = 600;

@@ -11,7 +11,7 @@ use crate::ir::{
     Body, Call, Chain, Constructor, Expr, Function, Link, Name, Op, Pattern, Role, Scrutinee,
     Style, Value, Var, variant,
 };
-use crate::rust::types;
+use crate::syntax::types;
 use pretty::RcDoc;
 use quote::format_ident;
 

@@ -14,7 +14,7 @@ mod templates;
 use lwf_core::kernel::{Derivation, Step};
 use lwf_core::search::infer::Analysis;
 use lwf_core::text::{self, Layout};
-use lwf_core::{ir, parse};
+use lwf_core::{ir, lower};
 use serde_json::{Value, json};
 
 /// A derivation about `h`, driven by hand. Steps are written as certificates store them.
@@ -34,7 +34,7 @@ fn start(items: &str) -> Proof {
 }
 
 fn begin(items: &str, commute: bool) -> Proof {
-    let mut module = parse::text(&format!("#[fuse] mod m {{ {LISTS} {items} }}")).unwrap();
+    let mut module = lower::text(&format!("#[fuse] mod m {{ {LISTS} {items} }}")).unwrap();
     for function in module.program.functions.values_mut() {
         if let ir::Body::Defined(body) = &mut std::rc::Rc::make_mut(function).body {
             mark_guards(body);

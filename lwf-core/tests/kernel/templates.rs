@@ -156,7 +156,7 @@ fn a_value_is_a_function_with_the_signature_of_its_parameter() {
             "#[fuse] mod m {{ {LISTS} {ARBITRARY} fn count(xs: L) -> u8 {{ 0 }} #[fuse(one_of({value}))] fn h(_: L) -> L {{ unimplemented!() }} }}"
         );
         let refusal =
-            Derivation::new(parse::text(&source).unwrap().program, &"h".into(), false).unwrap_err();
+            Derivation::new(lower::text(&source).unwrap().program, &"h".into(), false).unwrap_err();
         assert!(refusal.reason.contains("another signature"), "{refusal}");
     }
     start(&format!(

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use lwf_core::ir::{Ascription, Body, Chain, Exit, Expr, Head, Link, Name, Op, Pattern, Program};
 use lwf_core::ir::{Scrutinee, Value, Wrapper};
-use lwf_core::rust::types;
+use lwf_core::syntax::types;
 
 const MOST_EFFECTS: usize = 12;
 const LARGEST_TREE: usize = 40;

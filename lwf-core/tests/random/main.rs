@@ -12,7 +12,7 @@ use fastrand::Rng;
 use interpreter::{Choices, Data, Run, Stop, random_tree, tree};
 use lwf_core::ir::{Body, Chain, Exit, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation, Pair};
-use lwf_core::parse;
+use lwf_core::lower;
 use steps::Proposer;
 
 const FUEL: usize = 40;
@@ -42,7 +42,7 @@ fn walk(seed: u64, accepted: &mut BTreeMap<&'static str, usize>) -> Result<(), S
     let mut random = Rng::with_seed(seed);
     let (module, source) = loop {
         let module = programs::module(&mut random);
-        let source = parse::text(&module.text).unwrap().program;
+        let source = lower::text(&module.text).unwrap().program;
         if !source.functions.values().any(|it| matches!(it.body, Body::Opaque(..))) {
             break (module, source);
         }

@@ -13,7 +13,7 @@ fn check(items: &str, composition: &str, advice: &str) {
     let source = format!(
         "#[fuse] mod m {{ {TREE} {items} #[fuse(commute)] fn run() -> i64 {{ {composition} }} }}"
     );
-    let fused = emit::fuse(&parse::text(&source).unwrap());
+    let fused = emit::fuse(&lower::text(&source).unwrap());
     let messages: Vec<_> =
         fused.errors.iter().chain(&fused.warnings).map(|it| it.to_string()).collect();
     assert!(messages.iter().any(|it| it.contains(advice)), "{messages:#?}");

@@ -6,10 +6,10 @@ use lwf_core::emit::{self, Account, Gain};
 use lwf_core::family::Verdict;
 use lwf_core::ir::{Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
-use lwf_core::parse::{self, Composition, Module};
-use lwf_core::rust::Assumption;
+use lwf_core::lower::{self, Composition, Module};
 use lwf_core::safety::Subject;
 use lwf_core::search::Found;
+use lwf_core::syntax::Assumption;
 use lwf_core::text::{self, Layout};
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -152,7 +152,7 @@ fn core(module: &Module) -> String {
 }
 
 fn is_same_rust(a: &str, b: &str) -> bool {
-    parse::file(a).is_ok_and(|a| parse::file(b).is_ok_and(|b| a == b))
+    lower::file(a).is_ok_and(|a| lower::file(b).is_ok_and(|b| a == b))
 }
 
 fn account(module: &Module, derivation: &Derivation) -> (Constructors, Vec<Stated>) {

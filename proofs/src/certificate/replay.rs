@@ -2,7 +2,7 @@
 
 use lwf_core::family::Verdict;
 use lwf_core::kernel::{Conclusion, Derivation, Step};
-use lwf_core::parse::{self, Composition, Module};
+use lwf_core::lower::{self, Composition, Module};
 use lwf_core::search::MOST_STEPS;
 use serde_json::Value;
 
@@ -14,7 +14,7 @@ pub fn steps(derivation: &Derivation, from: usize) -> Vec<Value> {
 }
 
 pub fn read(source: &str) -> Result<Module, String> {
-    parse::text(source)
+    lower::text(source)
         .map_err(|error| format!("the source, line {}: {error}", error.span().start().line))
 }
 

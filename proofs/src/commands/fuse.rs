@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use lwf_core::emit::Account;
 use lwf_core::ir::Name;
-use lwf_core::parse::Composition;
-use lwf_core::rust::{Assumption, Basis};
+use lwf_core::lower::Composition;
 use lwf_core::search::Found;
+use lwf_core::syntax::{Assumption, Basis};
 
 use crate::certificate::{self, Versioned};
 use crate::coq;

@@ -7,7 +7,7 @@ use lwf_core::family::Verdict;
 use lwf_core::ir::{Body, Call, Expr, Link, Place, Program, Value};
 use lwf_core::kernel::shapes::{Behaviour, Fact, Shape};
 use lwf_core::kernel::{Derivation, Evidence, Step};
-use lwf_core::{parse, search};
+use lwf_core::{lower, search};
 use quote::ToTokens;
 
 use super::{Enums, History, Part, file, fusion, of_family_instance};
@@ -30,7 +30,7 @@ const TREES: &str = "#[fuse] mod trees {
 }";
 
 fn derivation() -> Derivation {
-    let module = parse::text(TREES).unwrap();
+    let module = lower::text(TREES).unwrap();
     search::fuse(&module.program, &module.compositions[0]).unwrap().derivation
 }
 

@@ -79,6 +79,6 @@ fn module_around(source: &str, position: LineColumn) -> String {
         }
     }
     let mut finder = Finder(position, String::new());
-    lwf_core::parse::file(source).iter().for_each(|file| finder.visit_file(file));
+    lwf_core::lower::file(source).iter().for_each(|file| finder.visit_file(file));
     finder.1
 }

@@ -2,7 +2,7 @@
 
 use lwf_core::ir::{CallGraph, Name};
 use lwf_core::kernel::Derivation;
-use lwf_core::parse::Composition;
+use lwf_core::lower::Composition;
 use lwf_core::search::Found;
 
 use super::summary::section;

@@ -20,7 +20,7 @@ pub use listing::Listing;
 pub use rules::Rule;
 
 use lwf_core::family::{Decided, Instance, Verdict};
-use lwf_core::parse::Composition;
+use lwf_core::lower::Composition;
 use lwf_core::search::Found;
 
 use crate::family::Proved;

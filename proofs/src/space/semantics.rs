@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use evaluators::{Direction, Strategy, dsl};
 use lwf_core::ir::{self, Call, Chain, Expr, Link, Name, Pattern, Program, Scrutinee, Unfolding};
 use lwf_core::kernel::shapes::{Fact, Lemmas, NodeId, Shape, World};
-use lwf_core::parse;
+use lwf_core::lower;
 use lwf_core::search::infer::{self, Analysis};
 
 use super::terms::{APP, LAM};
@@ -105,7 +105,7 @@ impl Semantics {
 
 fn read(strategy: Strategy) -> Result<Semantics, String> {
     let program: Program =
-        parse::text(&dsl::source(strategy)).map_err(|it| it.to_string())?.program;
+        lower::text(&dsl::source(strategy)).map_err(|it| it.to_string())?.program;
     let stages: Vec<Name> = stages(&program, &Link::function(&dsl::entry(strategy).into()).into())?;
     let mut evaluators: Vec<FixedPoint> = Vec::new();
     for function in program.functions.values() {

@@ -70,7 +70,7 @@ fn a_translated_fusion_replays_from_its_core_alone() {
     let example = project_root().join("lwf-macros/examples/formulas/passes.rs");
     let original = lwf(&["fuse", example.to_str().unwrap(), "--format", "json"]).json();
     let text = |field: &str| original[field].as_str().unwrap();
-    let program = lwf_core::parse::text(&format!("#[fuse] {}", text("core"))).unwrap().program;
+    let program = lwf_core::lower::text(&format!("#[fuse] {}", text("core"))).unwrap().program;
     let mut derivation = Derivation::new(program, &text("function").into(), true).unwrap();
     for step in original["steps"].as_array().unwrap() {
         derivation.apply(serde_json::from_value(step.clone()).unwrap()).unwrap();

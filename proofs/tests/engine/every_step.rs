@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lwf_core::kernel::Step;
-use lwf_core::parse::Composition;
+use lwf_core::lower::Composition;
 
 use super::interpreter::{self, Run, Tree};
 use super::*;
@@ -65,7 +65,7 @@ fn in_the_theorem_for_every_instance() {
 fn in_the_derivations_that_are_compiled() {
     let (terms, mut rules) = (interpreter::terms(12, false), BTreeSet::new());
     for strategy in Strategy::all() {
-        let program = parse::text(&dsl::source(strategy)).unwrap().program;
+        let program = lower::text(&dsl::source(strategy)).unwrap().program;
         let span = proc_macro2::Span::call_site();
         let found = search::fuse(
             &program,

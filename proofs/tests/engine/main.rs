@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use evaluators::{Kind, Strategy, dsl};
 use lwf_core::family::{Family, Theorem, Unproved};
 use lwf_core::ir::Name;
-use lwf_core::parse;
+use lwf_core::lower;
 use lwf_core::search::{self, Found};
 
 type Values = BTreeMap<Name, Name>;

@@ -18,7 +18,7 @@ fn every_accepted_step_keeps_every_function() {
         (0..walks).zip(of_kind(Kind::Readback).collect::<Vec<_>>().into_iter().cycle())
     {
         let mut random = Rng::with_seed(seed);
-        let source = parse::text(&dsl::source(strategy)).unwrap().program;
+        let source = lower::text(&dsl::source(strategy)).unwrap().program;
         let mut derivation =
             Derivation::new(source.clone(), &dsl::entry(strategy).into(), false).unwrap();
         let behaviour = |program: &Program, name| {

@@ -5,8 +5,8 @@
 
 use super::warning;
 use crate::resolve::Property;
-use crate::rust::syntax::{self, is_in};
 use crate::safety::{Checks, Copy, Probe, Question, Twin};
+use crate::syntax::{self, is_in};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use std::collections::BTreeSet;
@@ -139,7 +139,7 @@ impl Writer<'_> {
             syn::FnArg::Receiver(_) => None,
         });
         let output: Option<&syn::ReturnType> =
-            (!crate::rust::variables::words(quote!(#output)).contains("impl")).then_some(output);
+            (!crate::syntax::variables::words(quote!(#output)).contains("impl")).then_some(output);
         quote! {
             struct #marker<#(#declared),*>(#(::core::marker::PhantomData<#types>),*);
             impl #bounded lwf_checks::Answer for #marker<#(#names),*> #all_bounds { const YES: bool = #answer; }

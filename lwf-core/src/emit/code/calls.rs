@@ -2,7 +2,7 @@
 
 use super::Code;
 use crate::ir::{Call, Link, Signature, Value};
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::Ident;

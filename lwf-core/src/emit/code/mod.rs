@@ -6,7 +6,7 @@ mod values;
 use super::pins::ascribe;
 use super::{Context, Names, opaque};
 use crate::ir::{Arm, Ascription, Exit, Expr, Match, Op, Role, Scrutinee, Signature, Var};
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::Result;

@@ -1,13 +1,13 @@
 //! The places that keep a recursive part of the intermediate value.
 
 use super::{Calls, Intermediate, free_names};
+use crate::desugar::LIST;
 use crate::ir::{
     Call, Constructor, Expr, Function, Link, Name, Op, Pattern, Program, Role, Value, Var, variant,
 };
-use crate::plain::LIST;
 use crate::resolve::{Callee, Ty};
-use crate::rust::{syntax, types};
 use crate::safety::{Subject, code};
+use crate::syntax::{self, types};
 use proc_macro2::Span;
 use std::collections::{BTreeMap, BTreeSet};
 

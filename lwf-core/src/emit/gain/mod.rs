@@ -2,11 +2,11 @@
 
 mod kept;
 
+use crate::desugar::LIST;
 use crate::ir::{Constructor, Expr, Function, Name, Op, Pattern, Program, are_siblings};
 use crate::kernel::Step;
-use crate::plain::LIST;
-use crate::rust::{syntax, types};
 use crate::safety::{Subject, at_place, code, steps};
+use crate::syntax::{self, types};
 use kept::{kept_by_pairs, unfused_pairs};
 use proc_macro2::Span;
 use quote::ToTokens;

@@ -1,10 +1,10 @@
 //! Using a variable again where a piece had its address.
 
 use super::is_named;
+use crate::desugar::PLACE;
 use crate::ir::{Expr, Op, Value, Var, Wrapper};
-use crate::plain::PLACE;
-use crate::rust::variables::Each;
-use crate::rust::{syntax, types};
+use crate::syntax::variables::Each;
+use crate::syntax::{self, types};
 use std::rc::Rc;
 use syn::visit_mut::VisitMut;
 

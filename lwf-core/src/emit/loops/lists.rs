@@ -1,8 +1,8 @@
 //! A list that fusion has left is pushed to a `Vec`, from the front, so that it too is a loop.
 
 use super::{Position, Unfolder, is_piece, op, unit};
+use crate::desugar::LIST;
 use crate::ir::{Expr, Function, Program, Role, Value, Var};
-use crate::plain::LIST;
 use syn::parse_quote;
 
 impl Unfolder<'_> {

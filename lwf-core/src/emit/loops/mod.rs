@@ -6,13 +6,13 @@
 mod addresses;
 mod lists;
 
+use crate::desugar::{CURSOR, Desugared, LOOP, PLACE};
 use crate::ir::{
     Arm, Ascription, Body, Call, Constructor, Exit, Expr, Function, Name, Op, Pattern, Program,
     Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling,
 };
 use crate::kernel::same_value;
-use crate::plain::{CURSOR, LOOP, PLACE, Plain};
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use proc_macro2::Span;
 use quote::{ToTokens, format_ident};
 use std::cell::RefCell;
@@ -27,16 +27,16 @@ pub fn program(
     derived: &Program,
     source: &Program,
     root: &Name,
-    plain: &Plain,
+    desugared: &Desugared,
 ) -> syn::Result<Program> {
     let mut program: Program = derived.clone();
     let (mut pending, mut seen): (Vec<Name>, BTreeSet<Name>) =
         (vec![root.clone()], BTreeSet::new());
     let mut variables = Variables(u32::MAX / 2);
-    while let Some(name) = pending.pop().filter(|_| plain.is_changed()) {
+    while let Some(name) = pending.pop().filter(|_| desugared.is_changed()) {
         let function: &Rc<Function> = &derived.functions[&name];
         let is_written: bool = source.get(&name).is_ok_and(|it| Rc::ptr_eq(it, function))
-            && !plain.pieces.contains(spelling(&name));
+            && !desugared.pieces.contains(spelling(&name));
         if !seen.insert(name.clone()) || is_written && name != *root || function.code().is_err() {
             continue;
         }
@@ -51,7 +51,7 @@ pub fn program(
         for op in body.ops() {
             if let Some(piece) = syntax::mentions(op.code.to_token_stream())
                 .iter()
-                .find(|it| plain.pieces.contains(&it.to_string()))
+                .find(|it| desugared.pieces.contains(&it.to_string()))
             {
                 return Err(refusal(
                     piece.span(),

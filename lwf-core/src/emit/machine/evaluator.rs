@@ -5,7 +5,7 @@ use super::refusal;
 use crate::ir::{Call, CallGraph, Exit, Expr, Function, Link, Match, Program, Scrutinee};
 use crate::ir::{Unfolding, Value, Var, Wrapper};
 use crate::kernel::{associate, push};
-use crate::rust::types;
+use crate::syntax::types;
 use proc_macro2::Span;
 use std::rc::Rc;
 

@@ -13,8 +13,8 @@ pub use evaluator::{Frame, Machine, Routine};
 
 use super::{Context, Fused};
 use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
+use crate::lower::{Composition, Mark, Module, Options, is_enclosure};
 use crate::machine::{self, Report, refusal};
-use crate::parse::{Composition, Mark, Module, Options, is_enclosure};
 use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;

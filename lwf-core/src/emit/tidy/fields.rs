@@ -1,8 +1,8 @@
 //! The types of the fields of enums whose declarations can be seen.
 
 use crate::ir::{Arm, Ascription, Constructor, Pattern, Shared, TypeArguments, variant};
-use crate::rust::syntax::{self, is_in};
-use crate::rust::types;
+use crate::syntax::types;
+use crate::syntax::{self, is_in};
 use std::collections::BTreeSet;
 use syn::{ItemEnum, Type};
 

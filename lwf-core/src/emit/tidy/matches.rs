@@ -2,7 +2,7 @@
 
 use crate::ir::{Arm, Expr, Match, Pattern, Scrutinee, Value, Var, Wrapper};
 use crate::kernel::same_value;
-use crate::rust::types;
+use crate::syntax::types;
 
 /// `C(_) => match v { C(x) => a }`  becomes  `C(x) => a`, in a match on the reference `v`.
 pub fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {

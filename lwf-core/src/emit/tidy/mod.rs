@@ -15,7 +15,7 @@ use crate::ir::{
     Ascription, Body, Call, Expr, Function, Match, Pattern, Program, Role, Scrutinee, Value, Var,
     Wrapper,
 };
-use crate::rust::types;
+use crate::syntax::types;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

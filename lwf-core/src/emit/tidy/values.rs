@@ -2,7 +2,7 @@
 
 use super::{Tidy, fields};
 use crate::ir::{Ascription, Field, Value, Wrapper};
-use crate::rust::{syntax, types};
+use crate::syntax::{self, types};
 use syn::{Type, parse_quote};
 
 impl Tidy<'_> {

@@ -8,9 +8,9 @@ use crate::ir::{
     Var, Variable, Wrapper,
 };
 use crate::kernel::Step;
-use crate::rust::syntax::{self, is_in};
-use crate::rust::{Assumption, types};
 use crate::safety::{Subject, at_place, code, steps};
+use crate::syntax::{self, is_in};
+use crate::syntax::{Assumption, types};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
 use std::collections::BTreeMap;

@@ -2,8 +2,8 @@
 //! and leaves one of them in a *slot*: an `Option` that stays `None`.
 
 use crate::ir::Var;
-use crate::parse::Module;
-use crate::rust::{syntax, types};
+use crate::lower::Module;
+use crate::syntax::{self, types};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};

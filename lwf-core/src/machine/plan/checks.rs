@@ -5,7 +5,7 @@ use crate::machine::refusal;
 use crate::machine::survey::{Address, Routine};
 use crate::machine::syntax::{self, name};
 use crate::resolve::standard;
-use crate::rust::syntax::items_of;
+use crate::syntax::items_of;
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -132,7 +132,7 @@ pub fn copies(group: &mut Group) -> syn::Result<bool> {
         let is_static =
             |word: syntax::Word| (word.ident == "static" && !word.follows('\'')).then_some(span);
         statics.extend(syntax::words(code, &is_static));
-        unknown.extend(macros.iter().map(|it| crate::rust::syntax::last(it).clone()));
+        unknown.extend(macros.iter().map(|it| crate::syntax::last(it).clone()));
     }
     let is_used_elsewhere = |&member: &usize| {
         let mut others = (0..routines.len()).filter(|it| !group.members.contains(it));

@@ -7,7 +7,7 @@ use super::walk::Walk;
 use crate::machine::syntax::{self, is_in, name};
 use crate::resolve::results::{self, Arguments, Origin};
 use crate::resolve::{Head, Ty, standard};
-use crate::rust::types;
+use crate::syntax::types;
 use quote::format_ident;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, parse_quote_spanned};

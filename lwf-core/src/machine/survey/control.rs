@@ -25,7 +25,7 @@ impl Walk<'_> {
                 Stmt::Macro(call) if is_last => value = self.macro_call(&mut call.mac),
                 other => {
                     // An attribute may configure the statement out.
-                    let is_conditional: bool = crate::rust::syntax::is_attributed(other);
+                    let is_conditional: bool = crate::syntax::is_attributed(other);
                     let before: Option<Flow> = is_conditional.then(|| self.flow.clone());
                     self.statement(other);
                     before.into_iter().for_each(|it| self.flow.join(it));
@@ -70,7 +70,7 @@ impl Walk<'_> {
                     && (!unknown.is_empty()
                         || syntax::is_mentioned("let", &quote::quote!(#call #(#rules)*)))
                 {
-                    let called: &syn::Ident = crate::rust::syntax::last(&call.mac.path);
+                    let called: &syn::Ident = crate::syntax::last(&call.mac.path);
                     let guard = quote::format_ident!("{called}_guard", span = called.span());
                     self.declare(Some(guard), Value::default(), true);
                 }

@@ -22,7 +22,7 @@ impl Walk<'_> {
         self.is_irrefutable = is_irrefutable;
         self.bind_all(pattern, place);
         self.is_irrefutable = false;
-        let names = crate::rust::syntax::binders(|visit| visit.visit_pat(pattern)).into_iter();
+        let names = crate::syntax::binders(|visit| visit.visit_pat(pattern)).into_iter();
         let mut names = names.map(|it| &it.ident).filter(syntax::is_capitalised);
         // Before an `else` it may be a variable or a variant, and so may own a guard.
         if let Some(name) = names.find(|it| !is_irrefutable && *it != "None") {

@@ -9,7 +9,7 @@
 use super::walk::Walk;
 use crate::machine::syntax::{self, name};
 use crate::resolve::Ty;
-use crate::rust::{types, variables};
+use crate::syntax::{types, variables};
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Arm, Block, Expr, Ident, Pat, Stmt, parse_quote};
@@ -153,7 +153,7 @@ pub fn without_aliases(block: &mut Block, signature: &syn::Signature) {
             let Some((index, name)) = alias else { return };
             let mut rest: Block = Block { stmts: block.stmts[index + 1..].to_vec(), ..*block };
             Aliases(name.clone()).visit_block_mut(&mut rest);
-            let is_hidden: bool = crate::rust::syntax::binders(|visit| visit.visit_block(&rest))
+            let is_hidden: bool = crate::syntax::binders(|visit| visit.visit_block(&rest))
                 .iter()
                 .any(|it| it.ident == name);
             let mut rest: Expr = parse_quote!(#rest);

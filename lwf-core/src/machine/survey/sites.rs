@@ -6,7 +6,7 @@ use super::world::{any, is_certain};
 use super::{Argument, Form, MARK, Site, StandIn};
 use crate::machine::syntax;
 use crate::resolve::{Head, Ty, standard};
-use crate::rust::types;
+use crate::syntax::types;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
@@ -14,8 +14,7 @@ use syn::{Expr, Ident, Type};
 
 impl Walk<'_> {
     pub fn changes_types(&self, callee: usize, written: &impl ToTokens) -> bool {
-        let own =
-            crate::rust::syntax::generic_names(&self.world.routines[callee].signature.generics);
+        let own = crate::syntax::generic_names(&self.world.routines[callee].signature.generics);
         let written: String = written.to_token_stream().to_string().replace([' ', ':'], "");
         let written =
             written.trim_matches(['<', '>']).split(',').filter(|it| !it.starts_with('\''));

@@ -4,8 +4,8 @@ use crate::machine::syntax::{self, name};
 use crate::resolve::{
     Declarations, Function, HOME, Head, Meaning, Namespace, Need, Property, Resolver, Ty,
 };
-use crate::rust::syntax::{generic_names, is_private, items_of, raw_pointer};
-use crate::rust::{TypeArguments, types};
+use crate::syntax::{TypeArguments, types};
+use crate::syntax::{generic_names, is_private, items_of, raw_pointer};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use std::cell::OnceCell;

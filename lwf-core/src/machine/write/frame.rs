@@ -64,7 +64,7 @@ impl<'h> Frame<'h> {
     fn refuse_closures(&mut self, call: &Expr) {
         let (callee, arguments): (Option<&Ident>, _) = match call {
             Expr::MethodCall(own) => (Some(&own.method), &own.args),
-            Expr::Call(own) => (syntax::path(&own.func).map(crate::rust::syntax::last), &own.args),
+            Expr::Call(own) => (syntax::path(&own.func).map(crate::syntax::last), &own.args),
             _ => return,
         };
         let closures = arguments.iter().filter(|it| matches!(it, Expr::Closure(_)));
@@ -116,7 +116,7 @@ impl<'h> Frame<'h> {
             let why = "this closure is beside a recursive call, so it must run in its function's frame; make it a plain closure, without `move`";
             self.refuse(closure.capture.map_or(closure.span(), |it| it.span), why);
         }
-        if crate::rust::syntax::has_attributed_input(closure) {
+        if crate::syntax::has_attributed_input(closure) {
             let why =
                 "this closure is beside a recursive call, so its parameters can have no attributes";
             self.refuse(closure.span(), why);

@@ -12,7 +12,7 @@ mod sites;
 use super::plan::Group;
 use super::survey::{Address, Routine, World};
 use super::syntax::{self, is_in, name};
-use crate::rust::syntax::items_of;
+use crate::syntax::items_of;
 use heap::Heap;
 use proc_macro2::TokenStream;
 use quote::quote;

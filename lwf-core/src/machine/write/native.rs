@@ -96,7 +96,7 @@ fn extended(signature: &Signature, ident: Ident) -> Signature {
 fn forward(routine: &Routine, callee: &Ident, signature: &Signature) -> TokenStream {
     let owner = routine.is_method().then(|| quote!(Self::));
     let (generics, names) =
-        (crate::rust::syntax::generic_names(&signature.generics), parameter_names(signature));
+        (crate::syntax::generic_names(&signature.generics), parameter_names(signature));
     let generics = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
     quote!(#owner #callee #generics(#(#names,)* __lwf_start))
 }

@@ -150,7 +150,7 @@ impl VisitMut for Assertions {
             && let Some([test]) = syntax::tested_expressions(call).as_deref()
             && ["self", "Self"].iter().any(|it| syntax::is_mentioned(it, test))
         {
-            call.tokens = crate::rust::syntax::assertion(test, test);
+            call.tokens = crate::syntax::assertion(test, test);
         }
     }
 }

@@ -8,7 +8,7 @@ mod template;
 use super::{Found, Search, Stage, Stuck};
 use crate::ir::{Name, Program};
 use crate::kernel::{Refusal, Step};
-use crate::parse::Composition;
+use crate::lower::Composition;
 
 /// Why the search found no general derivation.
 #[derive(Debug)]

@@ -4,7 +4,7 @@
 use super::Plan;
 use crate::ir::{Call, Chain, Expr, Name, Place, Value, Var};
 use crate::kernel::{Evidence, Pair, Refusal, Step};
-use crate::parse::Composition;
+use crate::lower::Composition;
 use crate::search::infer::Analysis;
 use crate::search::{Search, Stage, Stuck};
 use std::collections::BTreeSet;

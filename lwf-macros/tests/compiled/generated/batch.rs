@@ -2,7 +2,7 @@
 
 use super::Case;
 use lwf_core::emit;
-use lwf_core::parse::{self, Marked};
+use lwf_core::lower::{self, Marked};
 use quote::quote;
 use std::path::Path;
 use std::process::Command;
@@ -108,7 +108,7 @@ fn fuse(seed: u64, Case { outside, items, .. }: &Case) -> Option<Built> {
     let imports = "use {super::*, crate::prelude::*};";
     let source = format!("{PRELUDE} {outside} #[fuse] pub mod fused {{ {imports} {items} }}");
     let file =
-        parse::file(&source).unwrap_or_else(|error| panic!("seed {seed}: {error} in {items}"));
+        lower::file(&source).unwrap_or_else(|error| panic!("seed {seed}: {error} in {items}"));
     let Some(syn::Item::Mod(module)) = file.items.last() else { unreachable!() };
     let module = Marked::new(module).unwrap().read(&|| source.parse().ok()).unwrap();
     let for_pasting = fastrand::Rng::with_seed(!seed).bool();

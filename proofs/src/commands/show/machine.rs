@@ -3,7 +3,7 @@
 use evaluators::{Kind, Strategy, dsl};
 use lwf_core::emit::machine::{self, Machine};
 use lwf_core::ir::Link;
-use lwf_core::parse::{self, Composition, Module};
+use lwf_core::lower::{self, Composition, Module};
 use lwf_core::search::{self, Found};
 use lwf_core::text::{self, Layout};
 
@@ -14,7 +14,7 @@ pub fn transitions(strategy: Strategy, layout: Layout) -> Result<String, Failure
     let stuck =
         |why: String| Failure::negative(format!("cannot derive the machine of {strategy}: {why}"));
     let (source, start): (String, &str) = dsl::compiled(strategy);
-    let module: Module = parse::text(&source).map_err(|error| stuck(error.to_string()))?;
+    let module: Module = lower::text(&source).map_err(|error| stuck(error.to_string()))?;
     let composition: &Composition = (module.compositions.iter())
         .find(|composition| &*composition.name == start)
         .ok_or_else(|| stuck(format!("`{start}` is not under #[fuse]")))?;

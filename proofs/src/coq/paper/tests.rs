@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lwf_core::ir::Program;
-use lwf_core::parse;
+use lwf_core::lower;
 
 use super::{Terms, Translated, Translator};
 
@@ -15,7 +15,7 @@ fn program(body: &str) -> Program {
             #[fuse] fn twice(t: Term, run: &mut Run) -> Outcome {{ f(f(t, run)?, run) }}
         }}"
     );
-    parse::text(&text).unwrap().program
+    lower::text(&text).unwrap().program
 }
 
 fn translate(program: Program) -> Translated<String> {

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value, Var};
-use lwf_core::rust::one_line;
+use lwf_core::syntax::one_line;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
@@ -27,7 +27,7 @@ impl Enums {
                 visit::visit_item_enum(self, item);
             }
         }
-        let Ok(file) = lwf_core::parse::file(text) else { return Enums::default() };
+        let Ok(file) = lwf_core::lower::file(text) else { return Enums::default() };
         let mut finder = Finder(Vec::new());
         finder.visit_file(&file);
         let is_plain = |item: &&&syn::ItemEnum| {

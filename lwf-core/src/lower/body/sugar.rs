@@ -1,0 +1,111 @@
+//! Operators and methods that hide control flow, written out where that matters.
+
+use super::{Lower, Want};
+use crate::ir::Failure;
+use crate::syntax::{self, bare};
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::{Expr, parse_quote, parse_quote_spanned};
+
+impl Lower<'_> {
+    /// The `match` or `if` that an operator hides.
+    pub(super) fn explicit(&self, expr: &Expr) -> Option<Expr> {
+        match expr {
+            Expr::Try(it) => self.explicit_try(it),
+            Expr::Binary(it) => lazy(it).filter(|_| self.has_structure(&it.right)),
+            _ => None,
+        }
+    }
+
+    /// `stage(x).map(f)` or `stage(x).and_then(f)`, as the function's output, written with `?`.
+    pub(super) fn explicit_bind(&self, expr: &Expr, want: Want) -> Option<Expr> {
+        let (Expr::MethodCall(call), Want::Output) = (expr, want) else { return None };
+        let failure: &Failure = self.signature.failure.as_ref()?;
+        let (receiver, function): (&Expr, &Expr) = (&call.receiver, call.args.first()?);
+        let tried: Expr = parse_quote_spanned!(receiver.span()=> #receiver?);
+        if !syntax::is_in("map and_then", &call.method) || !self.is_call(&tried) {
+            return None;
+        }
+        let finish = |result: &Expr| -> Expr {
+            match (call.method == "map", failure.optional) {
+                (true, true) => parse_quote!(::core::option::Option::Some(#result)),
+                (true, false) => parse_quote!(::core::result::Result::Ok(#result)),
+                (false, _) => result.clone(),
+            }
+        };
+        let mut leaves = |it: &Expr| matches!(it, Expr::Return(_) | Expr::Try(_) | Expr::Macro(_));
+        match bare(function) {
+            Expr::Path(_) => Some(finish(&parse_quote!(#function(#tried)))),
+            Expr::Closure(it)
+                if !syntax::any(&it.body, &|_| true, &mut leaves)
+                    && it.capture.is_none()
+                    && (it.output == syn::ReturnType::Default
+                        || self.wanted_type(want).is_some())
+                    && !syntax::has_attributed_input(it) =>
+            {
+                let (pattern, result): (&syn::Pat, Expr) = (it.inputs.first()?, finish(&it.body));
+                Some(parse_quote!({ let #pattern = #tried; #result }))
+            }
+            _ => None,
+        }
+    }
+
+    /// `match stage(x) { Ok(v) => a, Err(e) => Err(e) }`, as the function's output, written with `?`.
+    pub(super) fn explicit_propagation(&self, cases: &syn::ExprMatch, want: Want) -> Option<Expr> {
+        let (Want::Output, [first, second]) = (want, &cases.arms[..]) else { return None };
+        let (success, failure) =
+            if passes_failure_on(first) { (second, first) } else { (first, second) };
+        let syn::Pat::TupleStruct(syn::PatTupleStruct { path, elems, .. }) = &success.pat else {
+            return None;
+        };
+        let (scrutinee, pattern, body) = (&cases.expr, elems.first()?, &success.body);
+        let tried: Expr = parse_quote_spanned!(scrutinee.span()=> #scrutinee?);
+        let fits: bool = passes_failure_on(failure) && syntax::is_in("Ok Some", syntax::last(path));
+        (fits && self.is_call(&tried) && self.simple_binder(pattern).is_some())
+            .then(|| parse_quote!({ let #pattern = #tried; #body }))
+    }
+
+    /// The condition `matches!(x, pattern)` as `let pattern = x`, if that binds nothing.
+    pub(super) fn explicit_test(&self, condition: &Expr) -> Option<Expr> {
+        let Expr::Macro(syn::ExprMacro { mac: call, .. }) = condition else { return None };
+        let tested = syntax::tested_expressions(call).filter(|_| self.is_standard(call))?;
+        let [Expr::Match(cases)] = &tested[..] else { return None };
+        let (value, pattern): (&Expr, &syn::Pat) = (bare(&cases.expr), &cases.arms.first()?.pat);
+        let binders = syntax::binders(|visit| visit.visit_pat(pattern));
+        let only_tests: bool = !matches!(pattern, syn::Pat::Guard(_))
+            && binders.iter().all(|it| self.items.constructors.is_no_variable(&it.ident));
+        (only_tests && syntax::last(&call.path) == "matches" && self.is_value(value))
+            .then(|| parse_quote!(let #pattern = (#value)))
+    }
+
+    /// Where the function's `Result` is data, `?` is a `match` and a `return`.
+    fn explicit_try(&self, tried: &syn::ExprTry) -> Option<Expr> {
+        let written: Option<&Failure> = self.declared.signature.failure.as_ref();
+        let failure: &Failure = written.filter(|_| self.signature.failure.is_none())?;
+        let inner: &Expr = &tried.expr;
+        Some(if failure.optional {
+            parse_quote_spanned!(tried.span()=> match #inner { Some(value) => value, None => return None })
+        } else {
+            parse_quote_spanned!(tried.span()=> match #inner {
+                Ok(value) => value,
+                Err(error) => return Err(::core::convert::From::from(error)),
+            })
+        })
+    }
+}
+
+/// `&&` and `||` as the `if` that they are.
+fn lazy(binary: &syn::ExprBinary) -> Option<Expr> {
+    let (left, right) = (&binary.left, &binary.right);
+    match binary.op {
+        syn::BinOp::And(_) => Some(parse_quote!(if (#left) { #right } else { false })),
+        syn::BinOp::Or(_) => Some(parse_quote!(if (#left) { true } else { #right })),
+        _ => None,
+    }
+}
+
+/// Whether `arm` is `Err(e) => Err(e)` or `None => None`.
+fn passes_failure_on(arm: &syn::Arm) -> bool {
+    let pattern: String = arm.pat.to_token_stream().to_string();
+    syntax::is_failure(&arm.body) && arm.body.to_token_stream().to_string() == pattern
+}

@@ -1,0 +1,192 @@
+//! What a module declares.
+
+use super::Surroundings;
+use super::constructors::Constructors;
+use super::declarations::Declarations;
+use crate::ir::{Failure, Signature, TypeArguments};
+use crate::syntax::types;
+use crate::syntax::{self, is_in};
+use proc_macro2::TokenStream;
+use quote::quote;
+use std::cell::OnceCell;
+use syn::visit_mut::VisitMut;
+use syn::{Ident, Item, ItemFn, Type, parse_quote};
+
+pub struct Items<'a> {
+    pub content: &'a [Item],
+    pub functions: Vec<Declared<'a>>,
+    pub constructors: Constructors<'a>,
+    pub view: Option<[Ident; 2]>,
+    file: Surroundings<'a>,
+    declarations: OnceCell<Declarations>,
+}
+
+pub struct Declared<'a> {
+    pub item: &'a ItemFn,
+    pub name: String,
+    /// How many leading parameters are evaluators: functions with the signature of the rest.
+    pub evaluators: usize,
+    pub signature: Signature,
+    /// Why calls to it stay opaque, if they do.
+    pub excluded: Option<&'static str>,
+}
+
+impl<'a> Items<'a> {
+    pub fn new(content: &'a [Item], view: Option<[Ident; 2]>, file: Surroundings<'a>) -> Items<'a> {
+        let (constructors, declarations) = (Constructors::new(content), Default::default());
+        let mut items =
+            Items { content, functions: Vec::new(), constructors, view, file, declarations };
+        let functions = content.iter().filter_map(|item| match item {
+            Item::Fn(function) => Some(declare(function, &items)),
+            _ => None,
+        });
+        items.functions = functions.collect();
+        items
+    }
+
+    pub fn function(&self, name: &Ident) -> Option<&Declared<'a>> {
+        let name: String = name.to_string();
+        self.functions.iter().find(|function| function.name == name)
+    }
+
+    pub fn declares_type(&self, name: &str) -> bool {
+        self.content.iter().any(|item| match item {
+            Item::Struct(syn::ItemStruct { ident, .. })
+            | Item::Enum(syn::ItemEnum { ident, .. }) => ident == name,
+            _ => false,
+        })
+    }
+
+    pub fn declares_macro(&self, name: &Ident) -> bool {
+        self.content
+            .iter()
+            .any(|item| matches!(item, Item::Macro(it) if it.ident.as_ref() == Some(name)))
+    }
+
+    /// What the module and its file declare.
+    pub fn declarations(&self) -> &Declarations {
+        let (content, file): (&[Item], Surroundings) = (self.content, self.file);
+        self.declarations.get_or_init(|| {
+            let file: Option<TokenStream> = file();
+            Declarations::new(quote!(#(#content)* #file))
+        })
+    }
+}
+
+/// `ty` with the module's own aliases written out.
+pub fn expand_aliases(ty: &Type, content: &[Item]) -> Type {
+    struct Expand<'a> {
+        content: &'a [Item],
+        /// Bounded, because an alias that mentions itself is rustc's to report.
+        fuel: usize,
+    }
+    impl VisitMut for Expand<'_> {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            let alias = self.content.iter().find_map(|item| match (item, types::bare(ty)) {
+                (Item::Type(alias), Type::Path(path))
+                    if path.path.segments[0].ident == alias.ident =>
+                {
+                    let simple: bool = path.path.segments.len() == 1
+                        && !is_conditional(&alias.attrs)
+                        && alias.generics.params.len() == alias.generics.type_params().count()
+                        && alias.generics.params.len() == types::arguments(ty).len();
+                    simple.then_some(alias)
+                }
+                _ => None,
+            });
+            let Some(alias) = alias.filter(|_| self.fuel > 0) else {
+                return syn::visit_mut::visit_type_mut(self, ty);
+            };
+            self.fuel -= 1;
+            let parameters = alias.generics.type_params().map(|param| param.ident.clone());
+            *ty =
+                TypeArguments(parameters.zip(types::arguments(ty).into_iter().cloned()).collect())
+                    .of_type(&alias.ty);
+            self.visit_type_mut(ty);
+        }
+    }
+    let mut ty: Type = types::bare(ty).clone();
+    Expand { content, fuel: 32 }.visit_type_mut(&mut ty);
+    ty
+}
+
+fn declare<'a>(item: &'a ItemFn, items: &Items) -> Declared<'a> {
+    let content: &[Item] = items.content;
+    let returned = |output: &syn::ReturnType| match output {
+        syn::ReturnType::Type(_, ty) => expand_aliases(ty, content),
+        syn::ReturnType::Default => parse_quote!(()),
+    };
+    let input = |input: &syn::FnArg| match input {
+        syn::FnArg::Typed(typed) => expand_aliases(&typed.ty, content),
+        syn::FnArg::Receiver(_) => parse_quote!(Self),
+    };
+    let mut inputs: Vec<Type> = item.sig.inputs.iter().map(input).collect();
+    let output: Type = returned(&item.sig.output);
+    let leading: usize = inputs.iter().take_while(|ty| matches!(ty, Type::FnPtr(_))).count();
+    let is_evaluator = |ty: &Type| {
+        matches!(ty, Type::FnPtr(it) if returned(&it.output) == output
+            && it.inputs.iter().map(|arg| &arg.ty).eq(&inputs[leading..]))
+    };
+    let evaluators: usize = if inputs[..leading].iter().all(is_evaluator) { leading } else { 0 };
+    inputs.drain(..evaluators);
+    let (constant, generics) = (item.sig.constness.is_some(), item.sig.generics.clone());
+    let failure: Option<Failure> = failure(&output, items);
+    let signature = Signature { constant, generics, inputs, output, failure };
+    Declared {
+        item,
+        name: item.sig.ident.to_string(),
+        evaluators,
+        signature,
+        excluded: excluded(item, content),
+    }
+}
+
+fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
+    let namesakes: usize = content
+        .iter()
+        .filter(|it| matches!(it, Item::Fn(it) if it.sig.ident == item.sig.ident))
+        .count();
+    if item.sig.asyncness.is_some() {
+        Some("is `async`")
+    } else if !matches!(item.sig.safety, syn::Safety::Default) {
+        Some("is `unsafe`")
+    } else if namesakes > 1 {
+        Some("is defined more than once")
+    } else if !item.attrs.iter().all(|it| crate::resolve::standard::is_inert(&it.meta)) {
+        Some("has an attribute that may change what it does")
+    } else {
+        None
+    }
+}
+
+/// How the function fails, if its output is a `Result` or an `Option`, perhaps under an alias.
+fn failure(output: &Type, items: &Items) -> Option<Failure> {
+    let name: String = types::name(output)?;
+    let optional: bool = match name.as_str() {
+        "Option" => true,
+        "Result" => false,
+        _ => items.content.iter().find_map(|item| match item {
+            Item::Fn(ItemFn {
+                sig: syn::Signature { output: syn::ReturnType::Type(_, ty), .. },
+                block,
+                ..
+            }) if types::name(ty).as_ref() == Some(&name) => {
+                syntax::returns_option_or_result(block)
+            }
+            _ => None,
+        })?,
+    };
+    // The first argument of an alias is taken for the result, unless it is seen not to be.
+    let is_conventional: bool = name.ends_with("Result") || types::arguments(output).len() == 1;
+    let transparent: bool = is_in("Option Result", &name)
+        || is_conventional && !items.declarations().rearranging_aliases.contains(&name);
+    let result: Option<Type> =
+        types::arguments(output).first().filter(|_| transparent).map(|&ty| ty.clone());
+    let monad = result.as_ref().and_then(|_| types::with_first_argument(output, parse_quote!(_)));
+    Some(Failure { optional, monad: monad.unwrap_or_else(|| output.clone()), result })
+}
+
+/// Whether `cfg` stands among `attributes` itself. What `cfg_attr` hides is a condition of the fusion.
+pub fn is_conditional(attributes: &[syn::Attribute]) -> bool {
+    attributes.iter().any(|attribute| attribute.path().is_ident("cfg"))
+}
