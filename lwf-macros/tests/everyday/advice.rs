@@ -1,6 +1,6 @@
 //! What is out of reach is reported with a way to write it.
 
-use lwf_core::{emit, parse};
+use lwf_core::{emit, lower};
 
 const TREE: &str = "
     struct Node { at: i64, children: Vec<Node> }
