@@ -99,6 +99,11 @@ impl Desugared {
         Desugared { methods, ..Desugared::default() }
     }
 
+    /// No translation, but for some functions that were each made from a part of another.
+    pub fn with_pieces(owners: BTreeMap<String, String>) -> Desugared {
+        Desugared { pieces: owners.keys().cloned().collect(), owners, ..Desugared::default() }
+    }
+
     /// Translates what `compositions` reach in `content`.
     pub fn translate(&mut self, content: &mut Vec<Item>, compositions: &[Ident]) {
         let (nodes, workers): (Nodes, Vec<Worker>) = self.prepare(content, compositions);

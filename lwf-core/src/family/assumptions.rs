@@ -2,57 +2,25 @@
 
 use super::Family;
 use crate::emit::{self, Confirmation};
-use crate::ir::{Body, CallGraph, Name, Program};
-use crate::kernel::Derivation;
-use crate::lower::Module;
-use crate::resolve::{Declarations, Resolver};
-use crate::safety::{self, Subject, VariableTypes, Verdict};
-use crate::syntax::{self, Assumption, Basis};
+use crate::ir::{CallGraph, Name};
+use crate::kernel::{Derivation, Step};
+use crate::safety::{self, Subject, Verdict};
+use crate::syntax::{Assumption, Basis};
 use std::collections::BTreeSet;
-use std::fmt;
-use std::rc::Rc;
-use syn::ItemMod;
 
 const TREES: &str = "a term is a tree: how it is boxed, shared, cloned or dropped is not observed";
+const OVERFLOW: &str = "adding 1 to an integer of 32 bits or more does not overflow";
 const DESTRUCTORS: &str = "no value that an evaluator binds has a destructor with an effect";
-
-/// The module that a family's program was lowered from, and the one that the user wrote.
-pub struct Reading {
-    pub module: Module,
-    pub written: ItemMod,
-    pub file: Option<Rc<syn::File>>,
-    /// Whether pointers or clones were removed.
-    pub is_simplified: bool,
-}
-
-impl Reading {
-    pub fn resolver(&self) -> Resolver<'_> {
-        let (written, file): (&ItemMod, _) = (&self.written, self.file.as_deref());
-        Resolver::new(Declarations::in_file(&written.ident, syntax::content(written), file), &[])
-    }
-
-    /// The lowered program, in which each operation knows its meaning.
-    pub fn program(&self) -> Program {
-        let (resolver, mut program): (Resolver, Program) =
-            (self.resolver(), self.module.program.clone());
-        for function in program.functions.values_mut() {
-            let types: Option<VariableTypes> =
-                VariableTypes::new(function, &self.module, &resolver);
-            if let (Some(types), Body::Defined(body)) = (types, &mut Rc::make_mut(function).body) {
-                body.rewrite(&mut |_| {}, &mut |op| op.meaning = Some(types.meaning(op)));
-            }
-        }
-        program
-    }
-}
 
 impl Family {
     /// Each a clause. No code is generated from a theorem, so rustc checks none of them.
     /// With `commuted`, they are those of a verdict modulo commuting.
     pub fn assumptions(&self, general: &Derivation, commuted: bool) -> Vec<String> {
-        let trees: Option<&str> = self.reading.is_simplified.then_some(TREES);
-        let mut clauses: Vec<String> =
-            trees.into_iter().chain([DESTRUCTORS]).map(String::from).collect();
+        let mut clauses: Vec<String> = [TREES, DESTRUCTORS]
+            .into_iter()
+            .chain(self.ignores_overflow.then_some(OVERFLOW))
+            .map(String::from)
+            .collect();
         for Assumption { claim, .. } in self.judge(general, |_, verdict| verdict.assumptions) {
             clauses.extend((!clauses.contains(&claim)).then_some(claim));
         }
@@ -77,6 +45,14 @@ impl Family {
             });
             verdict.unknown().cloned().chain(removed).collect()
         });
+        let is_compared: bool = general.history().any(|(step, _)| matches!(step, Step::Compare(_)));
+        if is_compared && !self.reading.has_plain_pointers {
+            let (claim, cure) = (
+                "the file's own `Deref` gives the value that it is called on",
+                "Move it to another file",
+            );
+            all.push(Assumption::unknown(self.composition.span, claim, cure));
+        }
         all.retain(|_| !self.composition.trust);
         all
     }
@@ -111,11 +87,5 @@ impl Family {
             &graph.reachable(&self.composition.name) | &graph.reachable(&self.other);
         let subject = Subject::new(&self.reading.module, &resolver, general).claiming(&sides);
         read(&subject, safety::judge(&subject, false, subject.module.has_view))
-    }
-}
-
-impl fmt::Debug for Reading {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Reading").finish_non_exhaustive()
     }
 }

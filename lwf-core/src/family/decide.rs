@@ -4,7 +4,7 @@ use super::{Reason, Side, Solver, Theorem, Values};
 use crate::ir::{Body, CallGraph, Link, Name};
 use crate::kernel::{Conclusion, Derivation, Evidence, Obligation, Pair, Step};
 use crate::search::infer::Analysis;
-use crate::search::{Found, Stage};
+use crate::search::{Found, Stage, theorem};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
@@ -103,6 +103,7 @@ struct Decider<'a> {
     /// For each obligation, and then for idempotence, the last proof by facts. Neighbouring
     /// combinations differ little, so it often serves again.
     last: Vec<Option<Rc<Step>>>,
+    last_comparison: Option<Rc<Step>>,
 }
 
 /// An instance in the making.
@@ -114,7 +115,15 @@ struct Attempt {
 impl<'a> Decider<'a> {
     fn new(theorem: &'a Theorem) -> Decider<'a> {
         let last = vec![None; theorem.general.derivation.obligations().len() + 1];
-        Decider { theorem, solver: theorem.solver(), last }
+        let is_closed: bool = theorem.unifier().is_some_and(|it| !it.is_by_cases);
+        let last_comparison = theorem
+            .general
+            .derivation
+            .history()
+            .last()
+            .filter(|_| is_closed)
+            .map(|it| Rc::new(it.0.clone()));
+        Decider { theorem, solver: theorem.solver(), last, last_comparison }
     }
 
     fn decide(&mut self, values: &Values) -> Result<Instance, Rejection> {
@@ -151,7 +160,18 @@ impl<'a> Decider<'a> {
                 Some(Step::Idempotent { function: producer.name().clone(), facts })
             });
         }
-        attempt.take(Step::Unify { with: family.other.clone() });
+        let is_unified =
+            matches!(general.derivation.history().last(), Some((Step::Unify { .. }, _)));
+        if is_unified {
+            attempt.take(Step::Unify { with: family.other.clone() });
+        } else {
+            attempt.prove(&mut self.last_comparison, |derivation| {
+                let found =
+                    theorem::compare(&Found::from(derivation.clone()), &family.other, false)
+                        .ok()?;
+                found.derivation.history().last().map(|it| it.0.clone())
+            });
+        }
         let conclusion: &Conclusion =
             family.closed(&attempt.derivation).or(Err(Reason::unclosed()))?;
         Ok(Instance { values, verdict: Verdict::of(conclusion), steps: attempt.steps })
@@ -201,8 +221,12 @@ impl super::Family {
     /// The conclusion of a derivation that has shown the two sides equal outright.
     pub fn closed<'a>(&self, derivation: &'a Derivation) -> Result<&'a Conclusion, String> {
         let conclusion: &Conclusion = derivation.conclusion()?;
-        match self.unifier(conclusion)?.equations.first() {
+        let unifier = self.unifier(conclusion)?;
+        match unifier.equations.first() {
             Some(equation) => Err(format!("the equation {equation} is left open")),
+            None if unifier.is_by_cases => {
+                Err("the comparison rests on a lemma that is only assumed".into())
+            }
             None => Ok(conclusion),
         }
     }

@@ -1,7 +1,7 @@
 //! The notation of a family: `equals`, `one_of` and `instance` in attributes, and the items
 //! `parameters!` and `provisos!`.
 
-use crate::syntax;
+use crate::syntax::{self, content_mut, functions};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
@@ -136,18 +136,6 @@ impl Declaration {
         }
         Ok(())
     }
-}
-
-pub fn content(module: &ItemMod) -> &[Item] {
-    module.content.as_ref().map_or(&[], |(_, items)| items)
-}
-
-pub fn content_mut(module: &mut ItemMod) -> &mut Vec<Item> {
-    &mut module.content.get_or_insert_default().1
-}
-
-pub fn functions(module: &ItemMod) -> impl Iterator<Item = &ItemFn> {
-    content(module).iter().filter_map(|item| if let Item::Fn(it) = item { Some(it) } else { None })
 }
 
 pub fn is_fuse(attribute: &Attribute) -> bool {

@@ -1,9 +1,10 @@
 //! What `#[fuse]` does with a family: it checks the claim, and writes out the instances asked for.
 
-use super::declaration::{Declaration, content_mut, functions, is_family, is_fuse};
-use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances, read};
+use super::declaration::{Declaration, is_family, is_fuse};
+use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances};
 use crate::emit;
 use crate::lower;
+use crate::syntax::{content_mut, functions};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Item, ItemMod, parse_quote};
@@ -57,12 +58,7 @@ fn prove(
     file: &dyn Fn() -> Option<String>,
 ) -> syn::Result<Theorem> {
     let file: Option<syn::File> = file().and_then(|it| lower::file(&it).ok());
-    let items: &[Item] = file.as_ref().map_or(&[], |it| &it.items);
-    let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
-    read::find_modules(items, &mut modules);
-    modules.retain(|(own, _)| own.ident == declaration.module.ident);
-    let around: &[Item] = if let [(_, around)] = modules[..] { around } else { &[] };
-    let family = Family::new(arguments.clone(), declaration, around, file.as_ref())?;
+    let family = Family::new(arguments.clone(), declaration, file)?;
     let start: String = family.could_not_prove();
     // An instance can run as it is written, and says so itself.
     let attempt = if declaration.instances.is_empty() { Theorem::prove } else { Theorem::search };
@@ -87,14 +83,16 @@ fn prove(
 }
 
 fn explain(start: &str, unproved: Unproved, claim: &syn::Ident) -> syn::Error {
-    let places = match unproved {
+    let difference = match unproved {
         Unproved::Stuck(it) => return syn::Error::new(it.span, format!("{start}: {}", it.message)),
-        Unproved::Differs(places) => places,
+        Unproved::Differs(difference) => difference,
     };
     let advice = "`lwf replay` on this file shows the two side by side";
-    let mut error =
-        syn::Error::new(claim.span(), format!("{start}: the two sides differ; {advice}"));
-    for side in places.last().into_iter().flat_map(|it| [&it.ours, &it.theirs]) {
+    let mut error = syn::Error::new(
+        claim.span(),
+        format!("{start}: the two sides differ, since {}; {advice}", difference.reason),
+    );
+    for side in [&difference.ours, &difference.theirs] {
         let message: String = format!("where they differ, `{}` {}", side.function.name, side.what);
         error.extend(side.span.map(|span| syn::Error::new(span, message)));
     }

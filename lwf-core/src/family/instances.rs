@@ -2,13 +2,14 @@
 //! the values put in. In the place of the composition it calls the other side, which the kernel
 //! has shown equal for these values, and which takes one pass. In doubt, it runs as written.
 
-use super::declaration::{Declaration, Instantiation, content_mut, functions, has_option, is_fuse};
+use super::declaration::{Declaration, Instantiation, has_option, is_fuse};
 use super::names::{for_each_free_name, mentions};
 use super::{Side, Theorem, Values, Verdict};
 use crate::emit::{self, Confirmation};
 use crate::safety;
 use crate::search::Found;
 use crate::syntax::{self, Assumption};
+use crate::syntax::{content_mut, functions};
 use quote::format_ident;
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -175,6 +176,10 @@ impl<'a> Copier<'a> {
         }
         let general: &Found = &self.theorem.general;
         let mut doubts: Vec<Assumption> = family.doubts(&general.derivation);
+        if family.ignores_overflow && !family.composition.trust {
+            let cure = "Compute it at the same point on both sides";
+            doubts.push(Assumption::unknown(family.composition.span, "no `n + 1` overflows", cure));
+        }
         if instance.verdict != Verdict::OneStep && !family.composition.trust {
             let named: &[Ident] = &family.reading.module.options[&family.composition.name].shared;
             let unnamed = family

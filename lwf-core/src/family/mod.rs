@@ -8,33 +8,29 @@
 mod assumptions;
 mod decide;
 mod declaration;
-mod difference;
 mod expand;
 mod instances;
 mod names;
-mod order;
 mod parameters;
 mod provisos;
 mod read;
+mod reading;
 mod reason;
-mod scope;
 mod solve;
-mod trees;
 
+pub use crate::search::theorem::{Difference, Excerpt};
 pub use decide::{Decided, Instance, MOST_COMBINATIONS, Rejection, Verdict};
 pub use declaration::is_family;
-pub use difference::{Difference, Excerpt};
 pub(crate) use expand::expand;
 pub use parameters::{Parameter, Side, Values};
 pub use provisos::{Condition, Proviso};
 pub use reason::Reason;
 pub use solve::Solver;
 
-use crate::ir::{Chain, Name, Program};
+use crate::ir::{Body, Chain, Expr, Name, Program};
 use crate::kernel::{Equation, Pair, Unifier};
 use crate::lower::Composition;
-use crate::search::theorem::{self, Failed};
-use crate::search::{Found, Stuck};
+use crate::search::{self, Found, Stuck, theorem};
 use std::rc::Rc;
 
 /// A claim, as its module states it.
@@ -47,7 +43,9 @@ pub struct Family {
     /// Those of the composition's side first, each side in the order of the module.
     pub parameters: Rc<[Parameter]>,
     pub provisos: Vec<Proviso>,
-    reading: Rc<assumptions::Reading>,
+    /// Whether `n + 1` is read as a value, which may be computed at any time.
+    pub ignores_overflow: bool,
+    reading: Rc<reading::Reading>,
 }
 
 /// A derivation for arbitrary parameters. It holds under its equations and obligations.
@@ -61,9 +59,7 @@ pub struct Theorem {
 #[derive(Debug)]
 pub enum Unproved {
     Stuck(Stuck),
-    /// Where the fused composition and the other side part. Each place but the last is a pair of
-    /// calls, whose functions differ at the next.
-    Differs(Vec<Difference>),
+    Differs(Box<Difference>),
 }
 
 impl Theorem {
@@ -76,22 +72,41 @@ impl Theorem {
         Ok(theorem)
     }
 
-    /// The derivation alone, which may be about a misreading of the Rust.
+    /// The derivation alone, which may be about a misreading of the Rust. It assumes no more than it must.
     fn search(family: Family) -> Result<Theorem, Unproved> {
-        let Family { program, composition, other, .. } = &family;
-        match theorem::general(program, composition, other) {
-            Ok(general) => Ok(Theorem { family, general }),
-            Err(Failed::Stuck(stuck)) => Err(Unproved::Stuck(stuck)),
-            Err(Failed::Differs(fused, refusal)) => {
-                let places: Vec<Difference> = difference::find(&fused, &composition.name, other);
-                let stuck = Stuck { span: composition.span, message: refusal.reason };
-                Err(if places.is_empty() {
-                    Unproved::Stuck(stuck)
-                } else {
-                    Unproved::Differs(places)
-                })
-            }
+        let lenient: Option<Family> = family.ignoring_overflow();
+        let exact: Result<Theorem, Unproved> = Theorem::search_as_read(family);
+        match (&exact, lenient) {
+            (Ok(theorem), _) if theorem.may_have_instance() => exact,
+            (_, None) => exact,
+            (Ok(_), Some(lenient)) => Theorem::search_as_read(lenient)
+                .ok()
+                .filter(Theorem::may_have_instance)
+                .map_or(exact, Ok),
+            (Err(_), Some(lenient)) => Theorem::search_as_read(lenient),
         }
+    }
+
+    fn search_as_read(family: Family) -> Result<Theorem, Unproved> {
+        let Family { program, composition, other, .. } = &family;
+        let start: Found = search::unfused(program, composition).map_err(Unproved::Stuck)?;
+        let theorem = |general: Found| Theorem { family: family.clone(), general };
+        let rewritten: Option<Theorem> = theorem::by_rewriting(&start, other).map(theorem);
+        if let Some(found) = rewritten.as_ref().filter(|it| it.may_have_instance()) {
+            return Ok(found.clone());
+        }
+        match (theorem::by_cases(&start, composition, other).map(theorem), rewritten) {
+            (Ok(found), _) if found.may_have_instance() => Ok(found),
+            (Ok(found), None) | (_, Some(found)) => Ok(found),
+            (Err(Some(difference)), None) => Err(Unproved::Differs(Box::new(difference))),
+            (Err(None), None) => Err(Unproved::Stuck(family.out_of_reach())),
+        }
+    }
+
+    /// False if it has few combinations, and none is an instance.
+    fn may_have_instance(&self) -> bool {
+        self.family.combination_count().is_none_or(|it| it > 16)
+            || self.decisions().any(|it| it.is_ok())
     }
 
     pub fn equations(&self) -> &[Equation] {
@@ -114,6 +129,36 @@ impl Family {
             pair.instance_of(function)?;
             Some((name, Chain([pair.producer.chain.links(), pair.consumer.chain.links()].concat())))
         })
+    }
+
+    /// The same claim with `n + 1` read as a value, if it has such an operation.
+    pub fn ignoring_overflow(&self) -> Option<Family> {
+        let operations = |it: &Program| {
+            it.functions
+                .values()
+                .flat_map(|own| own.code())
+                .flat_map(|body| body.walk().flat_map(Expr::own_effects))
+                .count()
+        };
+        let program: Program = self.reading.program(true);
+        (operations(&program) < operations(&self.program)).then(|| Family {
+            program,
+            ignores_overflow: true,
+            ..self.clone()
+        })
+    }
+
+    /// Why the two sides could not even be compared.
+    fn out_of_reach(&self) -> Stuck {
+        let sides = [&self.composition.name, &self.other].map(|it| &self.program.functions[it]);
+        let opaque = sides.into_iter().find_map(|it| match &it.body {
+            Body::Opaque(span, reason) => {
+                Some(Stuck { span: *span, message: format!("`{}` {reason}", it.name) })
+            }
+            _ => None,
+        });
+        let message = "the other side must be a function that the composition does not call, with no type parameters";
+        opaque.unwrap_or_else(|| Stuck { span: self.composition.span, message: message.into() })
     }
 
     /// The same claim, about another reading of its functions.

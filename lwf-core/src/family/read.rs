@@ -1,13 +1,13 @@
 //! From a module to a family, with an error at the token for each mistake in the claim.
 
-use super::assumptions::Reading;
-use super::declaration::{self, Declaration, content, is_fuse};
+use super::declaration::{self, Declaration, is_fuse};
 use super::parameters::MOST_VALUES;
-use super::{Family, Parameter, Proviso, Side, names, trees};
+use super::reading::Reading;
+use super::{Family, Parameter, Proviso, Side, names};
 use crate::ir::{CallGraph, Function, Name, Program};
-use crate::lower::{self, Marked, Module};
+use crate::lower::{self, Marked};
+use crate::syntax::{self, content};
 use proc_macro2::{Span, TokenStream};
-use quote::ToTokens;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use syn::{Ident, Item, ItemMod};
@@ -16,14 +16,13 @@ impl Family {
     /// The one family in a source file.
     pub fn of_file(text: &str) -> syn::Result<Family> {
         let file: syn::File = lower::file(text)?;
-        let mut modules: Vec<(&ItemMod, &[Item])> = Vec::new();
-        find_modules(&file.items, &mut modules);
-        let families: Vec<(&ItemMod, &[Item])> =
-            modules.iter().copied().filter(|(module, _)| declaration::is_family(module)).collect();
-        let marked = modules.iter().find(|(module, _)| module.attrs.iter().any(is_fuse));
-        let (module, around): (&ItemMod, &[Item]) = match (&families[..], marked) {
-            ([only], _) | ([], Some(only)) => *only,
-            ([_, (second, _), ..], _) => {
+        let modules: Vec<&ItemMod> = modules_in(&file.items);
+        let families: Vec<&ItemMod> =
+            modules.iter().copied().filter(|it| declaration::is_family(it)).collect();
+        let marked = modules.iter().find(|module| module.attrs.iter().any(is_fuse));
+        let module: &ItemMod = match (&families[..], marked) {
+            ([only], _) | ([], Some(only)) => only,
+            ([_, second, ..], _) => {
                 let advice = "this is a second family: give each a file of its own";
                 return Err(syn::Error::new(second.ident.span(), advice));
             }
@@ -36,26 +35,18 @@ impl Family {
         let advice = "put `#[fuse]` on this module too";
         let marked =
             Marked::new(module).ok_or_else(|| syn::Error::new(module.ident.span(), advice))?;
-        Family::new(marked.arguments, &Declaration::read(&marked.module)?, around, Some(&file))
+        Family::new(marked.arguments, &Declaration::read(&marked.module)?, Some(file))
     }
 
-    /// `around` are the items beside the module.
     pub(super) fn new(
         arguments: TokenStream,
         declaration: &Declaration,
-        around: &[Item],
-        file: Option<&syn::File>,
+        file: Option<syn::File>,
     ) -> syn::Result<Family> {
         check_names(declaration)?;
-        let (plain, is_simplified): (ItemMod, bool) =
-            trees::simplified(&declaration.module, &declaration.composition, around);
-        let mut module: Module = lower::module(arguments, plain.to_token_stream(), &|| None)?;
-        module.errors.first().cloned().map_or(Ok(()), Err)?;
-        // A family is read as it is written: its certificates count places in that code.
-        let module: Module = module.as_written.take().map_or(module, |it| *it);
-        let (written, file) = (declaration.module.clone(), file.cloned().map(Rc::new));
-        let reading = Rc::new(Reading { module, written, file, is_simplified });
-        let program: Program = reading.program();
+        let reading =
+            Rc::new(Reading::new(arguments, &declaration.module, &declaration.composition, file)?);
+        let program: Program = reading.program(false);
         check_signatures(declaration, &program)?;
         let composition = (reading
             .module
@@ -98,18 +89,23 @@ impl Family {
             declaration.provisos.iter().map(|(text, it)| Proviso::new(text, it, &parameters));
         let provisos: Vec<Proviso> = provisos.collect::<syn::Result<_>>()?;
 
-        Ok(Family { program, composition, other, parameters: parameters.into(), provisos, reading })
+        Ok(Family {
+            program,
+            composition,
+            other,
+            parameters: parameters.into(),
+            provisos,
+            ignores_overflow: false,
+            reading,
+        })
     }
 }
 
-/// Every inline module, with the items beside it.
-pub(super) fn find_modules<'a>(items: &'a [Item], found: &mut Vec<(&'a ItemMod, &'a [Item])>) {
-    for item in items {
-        if let Item::Mod(module) = item {
-            found.push((module, items));
-            find_modules(content(module), found);
-        }
-    }
+/// Every inline module among `items`, at any depth.
+fn modules_in(items: &[Item]) -> Vec<&ItemMod> {
+    let own =
+        items.iter().filter_map(|it| if let Item::Mod(module) = it { Some(module) } else { None });
+    own.flat_map(|it| std::iter::once(it).chain(modules_in(content(it)))).collect()
 }
 
 /// Refuses a `parameter` that the functions in `used` mention where the IR does not show it.
@@ -118,8 +114,8 @@ fn check_unused(
     parameter: &Ident,
     used: &BTreeSet<Name>,
 ) -> syn::Result<()> {
-    let functions = declaration::functions(&declaration.module)
-        .filter(|it| used.contains(&name(&it.sig.ident)));
+    let functions =
+        syntax::functions(&declaration.module).filter(|it| used.contains(&name(&it.sig.ident)));
     let Some(mention) = functions.flat_map(names::mentions).find(|it| it == parameter) else {
         return Ok(());
     };
@@ -178,7 +174,7 @@ fn check_signatures(declaration: &Declaration, program: &Program) -> syn::Result
     };
     let written = |ident: &Ident| -> Option<(Vec<&syn::Type>, &syn::ReturnType)> {
         let signature: &syn::Signature = &declaration.function(ident)?.sig;
-        Some((trees::inputs(signature).map(|(_, ty)| ty).collect(), &signature.output))
+        Some((syntax::inputs(signature).map(|(_, ty)| ty).collect(), &signature.output))
     };
     let values =
         parameters.iter().flat_map(|(name, values)| values.iter().map(move |it| (it, name)));

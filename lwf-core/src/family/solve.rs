@@ -1,9 +1,9 @@
 //! Solving a theorem's equations for the other side's parameters. The kernel checks each solution.
 
-use super::difference::unfolded;
 use super::{Family, Reason, Values};
 use crate::ir::{Chain, Link, Name, Program};
 use crate::kernel::{Derivation, same_code};
+use crate::search::theorem::as_function;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -142,8 +142,9 @@ impl<'a> Solver<'a> {
 
     fn calls_of(&self, pair: &(Name, Name)) -> Option<Goals> {
         let compare = || -> Option<Goals> {
-            let [ours, theirs] =
-                [&pair.0, &pair.1].map(|it| unfolded(self.program, &Link::function(it)));
+            let [ours, theirs] = [&pair.0, &pair.1]
+                .map(Link::function)
+                .map(|it| Some(as_function(&it, &self.program.unfold(&it).ok()?)));
             let (ours, theirs) = (ours?, theirs?);
             Some(same_code(&ours, &theirs)?.iter().rev().map(|(a, b)| [word(a), word(b)]).collect())
         };

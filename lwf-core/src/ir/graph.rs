@@ -1,41 +1,40 @@
 //! Who calls whom.
 
 use super::{Body, Head, Link, Name, Program};
-use std::collections::{BTreeMap, BTreeSet};
+use petgraph::Direction;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::Dfs;
+use std::collections::BTreeSet;
 
 /// An edge leads from a function to each function that it calls, passes to a template,
 /// or may stand for. Calls made inside opaque operations are not seen.
 #[derive(Debug)]
-pub struct CallGraph<'a>(BTreeMap<&'a str, BTreeSet<&'a Name>>);
+pub struct CallGraph<'a>(DiGraphMap<&'a str, ()>);
 
 impl<'a> CallGraph<'a> {
     pub fn new(program: &'a Program) -> CallGraph<'a> {
-        let mut graph: BTreeMap<&str, BTreeSet<&Name>> = BTreeMap::new();
+        let mut graph: DiGraphMap<&str, ()> = DiGraphMap::new();
         for (name, function) in &program.functions {
-            let callees: BTreeSet<&Name> = match &function.body {
+            let callees: Vec<&Name> = match &function.body {
                 Body::Defined(body) => (body.links().into_iter())
                     .filter(|link| matches!(link.head, Head::Function(_)))
                     .map(Link::name)
                     .collect(),
                 Body::Arbitrary(values) => values.iter().collect(),
-                Body::Opaque(..) => BTreeSet::new(),
+                Body::Opaque(..) => Vec::new(),
             };
-            graph.insert(name, callees);
+            graph.add_node(name);
+            graph.extend(callees.into_iter().map(|callee| (&**name, &**callee)));
         }
         CallGraph(graph)
     }
 
     /// `function` and all that it leads to.
     pub fn reachable(&self, function: &str) -> BTreeSet<Name> {
-        let mut reached: BTreeSet<Name> = BTreeSet::new();
-        let mut pending: Vec<Name> = vec![function.into()];
-        pending.retain(|start| self.0.contains_key(&**start));
-        while let Some(name) = pending.pop() {
-            if reached.insert(name.clone()) {
-                pending.extend(self.0.get(&*name).into_iter().flatten().map(|&it| it.clone()));
-            }
-        }
-        reached
+        let Some(mut search) = self.node(function).map(|it| Dfs::new(&self.0, it)) else {
+            return BTreeSet::new();
+        };
+        std::iter::from_fn(|| search.next(&self.0)).map(Name::from).collect()
     }
 
     pub fn reaches(&self, from: &str, to: &str) -> bool {
@@ -48,7 +47,13 @@ impl<'a> CallGraph<'a> {
     }
 
     pub fn callers(&self, function: &str) -> Vec<&'a str> {
-        let calls = |callees: &BTreeSet<&Name>| callees.iter().any(|&it| &**it == function);
-        self.0.iter().filter(|(_, callees)| calls(callees)).map(|(&caller, _)| caller).collect()
+        self.node(function)
+            .into_iter()
+            .flat_map(|it| self.0.neighbors_directed(it, Direction::Incoming))
+            .collect()
+    }
+
+    fn node(&self, function: &str) -> Option<&'a str> {
+        self.0.nodes().find(|it| *it == function)
     }
 }

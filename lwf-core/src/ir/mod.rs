@@ -6,6 +6,7 @@
 mod callee;
 mod generics;
 mod graph;
+mod instances;
 mod opaque;
 mod program;
 mod shared;
@@ -15,6 +16,7 @@ mod walk;
 pub use crate::syntax::{Failure, Name, Signature, TypeArguments};
 pub use callee::{Chain, Head, Link, Origin};
 pub use graph::CallGraph;
+pub use instances::Instances;
 pub use opaque::{Exit, Op};
 pub use program::{Body, Function, Program, Unfolding, is_identifier, spelling};
 pub use shared::Shared;
@@ -109,6 +111,8 @@ pub struct Constructor {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Style {
     Unit,
+    /// Only a claim has these.
+    Literal,
     Positional,
     Named,
 }
@@ -242,6 +246,16 @@ impl Constructor {
     fn turbofish(&self) -> Vec<&syn::PathArguments> {
         let segments = self.path.iter().flat_map(|path| &path.segments);
         segments.map(|segment| &segment.arguments).filter(|it| !it.is_none()).collect()
+    }
+
+    /// A literal, as a constructor of its `kind`.
+    pub fn literal(kind: &str, value: impl std::fmt::Display, span: Span) -> Rc<Constructor> {
+        let path: Option<syn::Path> = Some(syn::Ident::new(kind, span).into());
+        Rc::new(Constructor {
+            name: format!("{kind}::{value}").into(),
+            path,
+            style: Style::Literal,
+        })
     }
 
     /// Whether it is a tuple, an `Option` or a `Result`.

@@ -26,6 +26,9 @@ pub struct Op {
     pub is_pure: bool,
     /// In a claim, what it does with its variables, whatever they are called.
     pub meaning: Option<super::Name>,
+    /// In a claim, the type that rustc gives its result, if that is known. It is empty if the code
+    /// alone decides.
+    pub result: Option<super::Name>,
 }
 
 /// Whether an operation can make its function return a result (as opposed to fail).
@@ -42,7 +45,7 @@ pub enum Exit {
 impl Op {
     /// Code that always comes back, and whose variables may be renamed.
     pub fn new(code: syn::Expr, uses: Vec<(syn::Ident, Var)>) -> Op {
-        let (aborts, verbatim, guards, is_split, is_pure, meaning) = Default::default();
+        let (aborts, verbatim, guards, is_split, is_pure, meaning, result) = Default::default();
         Op {
             code: Rc::new(code),
             uses,
@@ -53,6 +56,7 @@ impl Op {
             is_split,
             is_pure,
             meaning,
+            result,
         }
     }
 
@@ -106,6 +110,20 @@ impl Op {
                 .as_ref()
                 .zip(other.meaning.as_ref())
                 .map_or_else(is_spelt_alike, |(a, b)| a == b)
+    }
+
+    /// Whether rustc is known to give the two results one type.
+    pub fn has_type_of(&self, other: &Op) -> bool {
+        self.is_copy_of(other) || self.result.is_some() && self.result == other.result
+    }
+
+    /// Whether it is a named constant, or the address of one.
+    pub fn is_named_constant(&self) -> bool {
+        let place: &syn::Expr =
+            if let syn::Expr::Reference(it) = &*self.code { &it.expr } else { &self.code };
+        self.uses.is_empty()
+            && (matches!(place, syn::Expr::Path(_))
+                || crate::syntax::place_root(place, true).is_some())
     }
 
     /// Whether the two are one piece of the source.

@@ -1,6 +1,6 @@
 //! Functions, programs, and the meaning of a call.
 
-use super::{Chain, Expr, Head, Link, Name, Signature, Var};
+use super::{Chain, Constructor, Expr, Head, Link, Name, Signature, Value, Var};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -133,6 +133,28 @@ impl Program {
             })
     }
 
+    /// The constructor of this name, if some function builds it.
+    pub fn constructor(&self, name: &str) -> Option<Rc<Constructor>> {
+        let all = self.functions.values().filter_map(|it| it.code().ok()).flat_map(Expr::walk);
+        let mut parts = all.flat_map(Expr::own_values).flat_map(Value::parts);
+        parts.find_map(|it| {
+            if let Value::Con(own, _) = it
+                && *own.name == *name
+            {
+                Some(own.clone())
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Whether `call` is of a function whose body is out of sight.
+    pub fn is_opaque(&self, call: &super::Call) -> bool {
+        call.link()
+            .and_then(|it| self.callee(it).ok())
+            .is_some_and(|it| matches!(it.body, Body::Opaque(..)))
+    }
+
     pub fn is_arbitrary(&self, link: &Link) -> bool {
         self.callee(link).is_ok_and(|function| matches!(function.body, Body::Arbitrary(_)))
     }
@@ -186,6 +208,11 @@ impl Function {
             [link] if !link.evaluators.is_empty() => Some(link),
             _ => None,
         }
+    }
+
+    /// The position of the first parameter that has the type of its result.
+    pub fn own_result(&self) -> Option<usize> {
+        self.signature.inputs.iter().position(|it| self.signature.result() == Some(it))
     }
 
     /// Whether it returns its first argument and does nothing else.

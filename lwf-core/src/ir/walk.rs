@@ -300,6 +300,11 @@ impl Pattern {
         }
     }
 
+    /// Whether both are the same pattern that is no constructor.
+    pub fn reads_as(&self, other: &Pattern) -> bool {
+        matches!((self, other), (Pattern::Other(a, _), Pattern::Other(b, _)) if a == b)
+    }
+
     pub fn binders(&self) -> Vec<&Var> {
         match self {
             Pattern::Wild => Vec::new(),

@@ -9,6 +9,7 @@
 //! `progress` has the converse. Once a swap has been made by permission, less is claimed: where
 //! the source returns, the program returns the same, if the calls that changed places commute.
 
+pub mod compare;
 mod equal;
 mod progress;
 mod rules;
@@ -54,7 +55,7 @@ pub struct Conclusion {
     pub values: BTreeMap<Name, Name>,
     /// Functions that silently return each of their own results unchanged.
     pub idempotent: BTreeSet<Name>,
-    /// Present right after [`Step::Unify`].
+    /// Present right after [`Step::Unify`] or [`Step::Compare`].
     pub unifier: Option<Unifier>,
 }
 

@@ -1,6 +1,7 @@
 //! The steps of a derivation, as certificates store them. Each rule's equation and side
 //! conditions stand with its code, under `rules`.
 
+use super::compare::Comparison;
 use super::shapes::{Fact, Shape};
 use crate::ir::{Link, Name, Place};
 use std::collections::BTreeMap;
@@ -119,6 +120,7 @@ pub enum Step {
     Unify {
         with: Name,
     },
+    Compare(Comparison),
 }
 
 /// Why a side condition holds.
@@ -170,6 +172,7 @@ impl Step {
             Step::Redirect { .. } => "redirect",
             Step::Instantiate { .. } => "instantiate",
             Step::Unify { .. } => "unify",
+            Step::Compare(_) => "compare",
         }
     }
 }

@@ -17,6 +17,8 @@ pub struct Items<'a> {
     pub functions: Vec<Declared<'a>>,
     pub constructors: Constructors<'a>,
     pub view: Option<[Ident; 2]>,
+    /// Whether the code is only compared, and never emitted. All its control flow is then looked into.
+    pub is_claim: bool,
     file: Surroundings<'a>,
     declarations: OnceCell<Declarations>,
 }
@@ -34,14 +36,28 @@ pub struct Declared<'a> {
 impl<'a> Items<'a> {
     pub fn new(content: &'a [Item], view: Option<[Ident; 2]>, file: Surroundings<'a>) -> Items<'a> {
         let (constructors, declarations) = (Constructors::new(content), Default::default());
-        let mut items =
-            Items { content, functions: Vec::new(), constructors, view, file, declarations };
+        let mut items = Items {
+            content,
+            functions: Vec::new(),
+            constructors,
+            view,
+            is_claim: false,
+            file,
+            declarations,
+        };
         let functions = content.iter().filter_map(|item| match item {
             Item::Fn(function) => Some(declare(function, &items)),
             _ => None,
         });
         items.functions = functions.collect();
         items
+    }
+
+    /// The same items as those of a claim, in which the `opaque` functions have no body in sight.
+    pub fn of_claim(mut self, opaque: &[Ident]) -> Items<'a> {
+        let hidden = self.functions.iter_mut().filter(|it| opaque.contains(&it.item.sig.ident));
+        hidden.for_each(|it| it.excluded = Some("is outside the module"));
+        Items { is_claim: true, ..self }
     }
 
     pub fn function(&self, name: &Ident) -> Option<&Declared<'a>> {

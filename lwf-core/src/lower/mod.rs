@@ -107,8 +107,7 @@ pub fn module(
     item: TokenStream,
     file: Surroundings,
 ) -> syn::Result<Module> {
-    tokens::check_nesting(&item)?;
-    let mut syntax: ItemMod = match syn::parse2(tokens::prepare(item))? {
+    let mut syntax: ItemMod = match syn::parse2(prepared(item)?)? {
         Item::Mod(inline) if inline.content.is_some() => inline,
         other => machines::enclose(&other, &arguments).ok_or_else(|| misplaced(&other))?,
     };
@@ -140,7 +139,7 @@ pub fn module(
         tokens.clone().and_then(|it| syn::parse2(it).ok()).map(Rc::new);
     let read = |syntax, desugared, errors| Module {
         file: file.clone(),
-        ..read(syntax, desugared, (&arguments, &marked, usable), errors, &|| tokens.clone())
+        ..read(syntax, desugared, (&arguments, &marked, usable), errors, &|| tokens.clone(), None)
     };
     let as_written = desugared.is_changed().then(|| {
         let mut written: ItemMod = syntax.clone();
@@ -150,17 +149,43 @@ pub fn module(
     Ok(Module { as_written, machines, ..read(syntax, desugared, errors) })
 }
 
-/// Lowers `syntax`, which is in the core.
+/// Reads a module whose functions are to be compared. Those that are `opaque` have no body in
+/// sight, and each of the `pieces` was made from a part of another.
+pub fn claim(
+    arguments: TokenStream,
+    mut syntax: ItemMod,
+    opaque: &[syn::Ident],
+    pieces: BTreeMap<String, String>,
+) -> syn::Result<Module> {
+    let (arguments, mut errors): (Arguments, Vec<syn::Error>) =
+        (syn::parse2(arguments)?, Vec::new());
+    let content: &mut Vec<Item> = crate::syntax::content_mut(&mut syntax);
+    let mut marked: Vec<(syn::Ident, Options)> = arguments::take_from(content, &mut errors);
+    for shorthand in &arguments.shorthands {
+        content.push(Item::Fn(shorthand::write_out(shorthand, content)?));
+        marked.push((shorthand.name.clone(), Options::default()));
+    }
+    let options = (&arguments, &marked[..], true);
+    let module: Module =
+        read(syntax, Desugared::with_pieces(pieces), options, errors, &|| None, Some(opaque));
+    module.errors.first().cloned().map_or(Ok(module), Err)
+}
+
+/// Lowers `syntax`, which is in the core. Only a claim has `opaque` functions.
 fn read(
     syntax: ItemMod,
     desugared: Desugared,
     (arguments, marked, usable): (&Arguments, &[(syn::Ident, Options)], bool),
     mut errors: Vec<syn::Error>,
     file: Surroundings,
+    opaque: Option<&[syn::Ident]>,
 ) -> Module {
     let content: &[Item] = syntax.content.as_ref().map_or(&[], |(_, items)| items);
     let (content, local_items): (Vec<Item>, Vec<LocalItem>) = local_items::take_out(content);
-    let items = Items::new(&content, arguments.view.clone(), file);
+    let mut items = Items::new(&content, arguments.view.clone(), file);
+    if let Some(opaque) = opaque {
+        items = items.of_claim(opaque);
+    }
     let program: Program = body::program(&items, marked, &mut errors);
     let composition = |(ident, own): &(syn::Ident, Options)| Composition {
         name: ident.to_string().into(),
@@ -197,6 +222,11 @@ fn read(
 pub struct Marked {
     pub arguments: TokenStream,
     pub module: ItemMod,
+}
+
+/// `tokens` as the front end takes them, unless they nest too deeply.
+pub fn prepared(tokens: TokenStream) -> syn::Result<TokenStream> {
+    tokens::check_nesting(&tokens).map(|()| tokens::prepare(tokens))
 }
 
 /// Parses a source file.

@@ -150,20 +150,23 @@ impl Declarations<'_> {
         }
     }
 
-    /// Whether a `ty` is seen to lead to an `Rc` or an `Arc`.
-    pub fn leads_to_count(&self, ty: &Ty) -> bool {
-        let (mut seen, mut pending): (Vec<Head>, Vec<Ty>) = (Vec::new(), vec![ty.clone()]);
+    /// `ty`, and the type of all that a value of it is seen to hold or to refer to.
+    pub fn contents(&self, ty: &Ty) -> Vec<Ty> {
+        let (mut found, mut pending): (Vec<Ty>, Vec<Ty>) = (Vec::new(), vec![ty.clone()]);
         while let Some(ty) = pending.pop() {
             for part in ty.parts() {
-                if part.is("Rc Arc") {
-                    return true;
-                } else if !seen.contains(&part.head) {
-                    seen.push(part.head.clone());
+                if found.iter().all(|it| it.head != part.head) {
                     pending.extend(self.fields(part));
+                    found.push(part.clone());
                 }
             }
         }
-        false
+        found
+    }
+
+    /// Whether a `ty` is seen to lead to an `Rc` or an `Arc`.
+    pub fn leads_to_count(&self, ty: &Ty) -> bool {
+        self.contents(ty).iter().any(|it| it.is("Rc Arc"))
     }
 
     /// Whether the file has code whose behaviour may depend on the count of an `Rc` or an `Arc`.

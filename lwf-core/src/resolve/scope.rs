@@ -146,7 +146,11 @@ impl<'a> Scope<'a> {
             return None;
         }
         match self.meaning(path) {
-            Meaning::Item(_, Item::Fn(item)) => self.functions.of_item(item),
+            // A macro that is told the name may declare a nearer function of that name.
+            Meaning::Item(module, Item::Fn(item)) => self.functions.of_item(item).filter(|_| {
+                let is_told = |it: &syn::ItemMacro| it.ident.is_none() && syntax::mentions(self.declarations.with_rules(quote::quote!(#it))).contains(&item.sig.ident);
+                module == self.module || !self.declarations.content.iter().any(|it| matches!(it, Item::Macro(it) if is_told(it) && !is_in("parameters provisos", syntax::last(&it.mac.path))))
+            }),
             // Under `cfg`, it is the function that it seems to be if it is there at all.
             _ if syntax::is_local(path) => self
                 .functions

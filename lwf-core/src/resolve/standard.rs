@@ -10,7 +10,7 @@ pub const DECLARING_MACROS: &str = "thread_local";
 
 /// The types that own their arguments, and nothing else but memory. Each with its module, and how
 /// many arguments it takes.
-const CONTAINERS: [(&str, &str, usize); 20] = [
+const CONTAINERS: [(&str, &str, usize); 21] = [
     ("Box", "boxed", 1),
     ("Rc", "rc", 1),
     ("Arc", "sync", 1),
@@ -31,6 +31,7 @@ const CONTAINERS: [(&str, &str, usize); 20] = [
     ("Range", "ops", 1),
     ("Ordering", "cmp", 0),
     ("Duration", "time", 0),
+    ("PathBuf", "path", 0),
 ];
 
 /// The names that mean something with no import in sight, and are seldom anything else.
@@ -69,6 +70,13 @@ pub const MAPS: &str = "HashMap BTreeMap";
 /// The functions whose results depend on the count of an `Rc` or an `Arc`.
 pub const READING_COUNTS: &str =
     "strong_count weak_count try_unwrap is_unique downgrade new_cyclic";
+
+/// The functions and methods whose code is chosen by the type of their result.
+pub const CHOSEN_BY_RESULT: &str =
+    "default from into try_into parse from_str collect sum product unwrap_or_default";
+
+/// The traits of arithmetic.
+pub const OPERATORS: &str = "Add Sub Mul Div Rem BitAnd BitOr BitXor Shl Shr";
 
 /// The methods of pointers, which come before those of what they point to.
 pub const OF_POINTERS: &str = "clone clone_from into try_into as_ref as_mut borrow borrow_mut deref \

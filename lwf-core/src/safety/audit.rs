@@ -179,6 +179,8 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
         // A statement drops its own temporaries, but the last expression of a block may not.
         let outer: (bool, bool) = (self.state.is_rewritten, self.state.is_in_tail);
         self.state.is_rewritten &= value.is_some();
+        // `let _ = &make()` keeps its temporary, though it names nothing.
+        self.state.is_rewritten |= matches!(statement, Stmt::Local(it) if syntax::binders(|own| own.visit_pat(&it.pat)).is_empty());
         self.state.is_in_tail = value.is_some();
         walk_statement(self, statement, value);
         if let (Stmt::Expr(_, end), None) = (statement, value) {
@@ -209,6 +211,10 @@ impl<'a> Walker<'a> for Audit<'_, 'a> {
             let is_evident: bool =
                 self.findings.declarations.is_evident(&ty, Property::TrivialDrop);
             match self.stage.evidence.fate(&name) {
+                // A consumer is given its parameters before the producer has run, and that may fail.
+                Fate::Moved if first == 0 && self.is_consumer() => {
+                    ties.extend(self.variable(&name, &ty, TRIVIAL_DROP))
+                }
                 Fate::Disturbed => ties.extend(self.variable(&name, &ty, TRIVIAL_DROP)),
                 Fate::InPlace => self.state.has_kept_local |= !is_evident && first > 0,
                 Fate::Moved => {}
@@ -244,8 +250,26 @@ impl Audit<'_, '_> {
                 start.push(parse_quote!(lwf_checks::tie::<#output>(#slot, loop {});));
             }
         }
+        // What a parameter's pattern leaves unbound is dropped when the function ends.
+        for (input, ty) in written.signature.inputs.iter().zip(&written.inputs) {
+            if let syn::FnArg::Typed(syn::PatType { pat, ty: own, .. }) = input
+                && !matches!(**pat, Pat::Ident(_))
+                && let what = format!("`{}`", pat.to_token_stream())
+                && !self.is_settled(TRIVIAL_DROP, ty, || (pat.span(), what.clone()))
+            {
+                let slot: Ident = self.probe(TRIVIAL_DROP, pat.span(), &what, false);
+                start.push(parse_quote!(lwf_checks::tie::<#own>(#slot, loop {});));
+            }
+        }
         walk_block(self, &mut block, &written.output);
         self.state.copy.code = self.generics.closure(quote!(#(#start)* #block));
+    }
+
+    fn is_consumer(&self) -> bool {
+        let pairs = &self.findings.subject.pairs;
+        pairs
+            .iter()
+            .any(|(_, consumer)| self.stage.lowered.iter().any(|it| it.name == *consumer.name()))
     }
 
     /// Those of `demands`, and of what `usage` asks, that are not settled by the type of `expr`.

@@ -95,7 +95,20 @@ pub fn check(findings: &mut Findings) {
     }
     if let Some(span) = findings.counted {
         let claim = "nothing reads the count of an `Rc` or an `Arc` that the stages hold";
-        let handed = unseen().find(|it| it.1.iter().any(|ty| declarations.leads_to_count(ty)));
+        // A function that is passed on may be given a pointer, and so may what a generic helper calls.
+        let is_helper =
+            |it: &Function| findings.stages.iter().all(|own| !std::ptr::eq(own.written, it));
+        let is_generic = |it: &&(Span, Vec<Ty>, usize)| {
+            it.1.iter().any(|ty| matches!(ty.target().0.head, Head::Parameter(_) | Head::Bounded))
+        };
+        let in_helpers = all
+            .iter()
+            .filter(|it| !subject.is_claim && it.0.is_some_and(is_helper))
+            .flat_map(|it| &it.1.unseen);
+        let handed = unseen().find(|it| {
+            it.1.iter().any(|ty| declarations.leads_to_count(ty) || ty.head == Head::Function)
+        });
+        let handed = handed.or_else(|| in_helpers.clone().find(is_generic));
         match handed {
             _ if declarations.reads_counts() => {
                 findings.unknown(span, claim, "Lend what it points to")
@@ -106,22 +119,38 @@ pub fn check(findings: &mut Findings) {
             None => {}
         }
     }
-    let tracks =
-        |it: &&Function| it.attributes.iter().any(|own| own.path().is_ident("track_caller"));
-    if let Some(tracking) = all
-        .iter()
-        .filter_map(|it| it.0)
-        .find(tracks)
-        .filter(|_| subject.is_claim && declarations.words().contains("Location"))
-    {
-        findings.unknown(
-            tracking.name().span(),
-            "this does the same wherever it is called",
-            "Take `#[track_caller]` away",
-        );
+    if subject.is_claim {
+        positions(findings, &all);
     }
     copies(findings, &all);
     exits(findings, subject);
+}
+
+/// The two sides of a claim stand in different places.
+fn positions(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
+    let asks = |it: &&Function| {
+        ["Location", "caller"].iter().all(|word| words(it.block.to_token_stream()).contains(*word))
+    };
+    let tracks =
+        |it: &&Function| it.attributes.iter().any(|own| own.path().is_ident("track_caller"));
+    let is_stage = |it: &Function| findings.stages.iter().any(|own| std::ptr::eq(own.written, it));
+    let has_locations: bool = findings.declarations.words().contains("Location");
+    if let Some(function) = all
+        .iter()
+        .filter_map(|it| it.0)
+        .find(|it| has_locations && tracks(it) || is_stage(it) && asks(it))
+    {
+        findings.unknown(
+            function.name().span(),
+            "this does the same wherever it stands or is called",
+            "Pass the place as an argument",
+        );
+    }
+    if let Some((span, ..)) = all.iter().flat_map(|it| &it.1.unseen).next() {
+        let claim =
+            "no code of another file asks where it is called from, or which closure it is given";
+        findings.assumptions.push(crate::syntax::Assumption::stated(*span, claim));
+    }
 }
 
 /// A copy of a closure has another type, and a conversion that moves has another caller.
@@ -148,7 +177,16 @@ fn copies(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
             .any(|it| it.signature.failure.is_some() && it.spelling() != &*it.name);
         let tracks =
             |it: &(Ty, &syn::ItemImpl)| words(it.1.to_token_stream()).contains("track_caller");
-        if converts && declarations.implementations("From").iter().any(tracks) {
+        let is_foreign = |it: &Function| {
+            it.output
+                .argument(1)
+                .parts()
+                .iter()
+                .any(|own| matches!(own.head, Head::Foreign(_) | Head::Error(_)))
+        };
+        let is_unseen: bool = findings.stages.first().is_some_and(|it| is_foreign(it.written))
+            || is_foreign(stage.written);
+        if converts && (is_unseen || declarations.implementations("From").iter().any(tracks)) {
             let claim: String =
                 format!("no `From` for the error of `{name}` asks where it is called");
             findings.unknown(name.span(), claim, "Give the stages one error type");
@@ -250,7 +288,9 @@ impl<'a> Walker<'a> for Reader<'a> {
     }
 
     fn expr(&mut self, expr: &mut syn::Expr, usage: Usage) {
+        let expected: Ty = usage.expected();
         walk_expr(self, expr, usage);
+        self.dispatch(expr, &expected);
         match &*expr {
             syn::Expr::Call(call) => {
                 let first: Ty =
@@ -277,6 +317,101 @@ impl<'a> Walker<'a> for Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// Notes the traits that `expr` calls with no path to show whose code that is.
+    fn dispatch(&mut self, expr: &syn::Expr, expected: &Ty) {
+        let called: Option<&syn::Ident> = match expr {
+            syn::Expr::MethodCall(it) => Some(&it.method),
+            syn::Expr::Call(it) => syntax::path(&it.func).map(syntax::last),
+            _ => None,
+        };
+        let (operands, traits): (Vec<syn::Expr>, &str) = match expr {
+            _ if called.is_some_and(|it| is_in(standard::CHOSEN_BY_RESULT, it)) => {
+                let result: Ty = self.scope.type_of(expr).or(expected);
+                let made: Ty = if result.is_fallible() { result.argument(0) } else { result };
+                let earlier: usize = self.summary.unseen.len();
+                self.summary.acts |= !made.is_known();
+                self.dispatched(
+                    Ty::new(made.head.clone(), []),
+                    "Default From FromStr FromIterator Sum Product",
+                    expr.span(),
+                );
+                // It is given none of what it makes.
+                self.summary.unseen[earlier..].iter_mut().for_each(|it| it.1.clear());
+                return self.summary.types.push(made);
+            }
+            syn::Expr::Call(it)
+                if called.is_some_and(|it| is_in("make_mut unwrap_or_clone", it)) =>
+            {
+                (it.args.iter().cloned().collect(), "Clone")
+            }
+            syn::Expr::Binary(it) if syntax::is_arithmetic(&it.op) => {
+                (vec![(*it.left).clone(), (*it.right).clone()], "")
+            }
+            syn::Expr::Binary(it) => {
+                (vec![(*it.left).clone(), (*it.right).clone()], "PartialEq PartialOrd")
+            }
+            syn::Expr::Index(it) => (vec![(*it.expr).clone()], "Index"),
+            syn::Expr::Unary(it) if !matches!(it.op, syn::UnOp::Deref(_)) => {
+                (vec![(*it.expr).clone()], "Neg Not")
+            }
+            syn::Expr::MethodCall(it) if it.method == "to_string" => {
+                (vec![(*it.receiver).clone()], "Display")
+            }
+            syn::Expr::Macro(it) if syntax::format_position(&it.mac).is_some() => {
+                let mut shown: Vec<syn::Expr> = syntax::expressions_in(&it.mac).unwrap_or_default();
+                let texts = shown.iter().filter_map(|it| {
+                    if let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) = it {
+                        Some(text)
+                    } else {
+                        None
+                    }
+                });
+                let captured: Vec<syn::Expr> =
+                    texts.flat_map(syntax::captures).map(|name| syn::parse_quote!(#name)).collect();
+                self.summary.acts |= captured.iter().any(|it| self.scope.variable(it).is_none());
+                shown.extend(captured);
+                (shown, if it.mac.tokens.to_string().contains('?') { "Debug" } else { "Display" })
+            }
+            _ => return,
+        };
+        for operand in operands {
+            let ty: Ty = self.scope.type_of(&operand);
+            self.summary.acts |= syntax::path(&operand).is_some_and(|it| {
+                self.scope.variable(&operand).is_none() && self.scope.is_foreign(it)
+            });
+            // A standard collection is indexed by its own code, whatever it holds.
+            if !(traits == "Index" && ty.target().0.is_standard()) {
+                self.dispatched(ty, traits, operand.span());
+            }
+        }
+    }
+
+    /// One of `traits` is called for a `ty`. Unless the file shows its code, another file may have it.
+    fn dispatched(&mut self, ty: Ty, traits: &str, span: Span) {
+        let declarations = self.scope.declarations;
+        let is_unseen = |part: &&Ty| match declarations.declaration(part) {
+            Some((_, item)) => {
+                let is_written = || {
+                    declarations
+                        .implementations(if traits.is_empty() {
+                            standard::OPERATORS
+                        } else {
+                            traits
+                        })
+                        .iter()
+                        .any(|it| it.0.head == part.head)
+                };
+                !syntax::derives(syntax::attributes_of(item), traits) && !is_written()
+            }
+            None => matches!(part.head, Head::Foreign(_)),
+        };
+        if ty.parts().iter().any(is_unseen) {
+            self.summary.unseen.push((span, vec![ty.clone()], self.summary.callees.len()));
+            self.summary.acts = true;
+        }
+        self.summary.types.push(ty);
+    }
+
     /// A path that is no variable, and is not called on the spot.
     fn value(&mut self, expr: &syn::Expr) {
         let ty: Ty = self.scope.type_of(expr);
@@ -287,7 +422,16 @@ impl Reader<'_> {
                 self.summary.types.push(ty);
             }
             _ if ty.is_number() => {}
-            _ => self.use_of(expr, &Ty::default(), Vec::new()),
+            _ => {
+                let earlier: usize = self.summary.unseen.len();
+                self.use_of(expr, &Ty::default(), Vec::new());
+                let is_function: bool =
+                    syntax::path(expr).is_some_and(|it| !syntax::is_capitalised(syntax::last(it)));
+                self.summary.unseen[earlier..]
+                    .iter_mut()
+                    .filter(|_| is_function)
+                    .for_each(|it| it.1.push(Ty::new(Head::Function, [])));
+            }
         }
     }
 

@@ -178,7 +178,13 @@ impl<'a> Findings<'a> {
     pub fn checked(&mut self, question: Question, span: Span, what: &str) {
         // Every theorem states this of all its values at once.
         if !(self.subject.is_claim
-            && matches!(question, Question::Has(Property::TrivialDrop) | Question::NoDestructor))
+            && matches!(
+                question,
+                Question::Has(Property::TrivialDrop)
+                    | Question::NoDestructor
+                    | Question::Followed
+                    | Question::Coerced
+            ))
         {
             self.assumptions.push(Assumption::checked(span, question.words(what).0));
         }

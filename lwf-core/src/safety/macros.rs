@@ -26,7 +26,11 @@ pub fn check(findings: &mut Findings) {
         let mut calls = Calls(Vec::new());
         calls.visit_block(stage.written.block);
         for call in calls.0 {
-            if findings.subject.is_claim && is_in("line column dbg", syntax::last(&call.path)) {
+            let called =
+                || syntax::macros_called(findings.declarations.with_rules(call.to_token_stream()));
+            if findings.subject.is_claim
+                && called().iter().any(|it| is_in("line column dbg", syntax::last(it)))
+            {
                 findings.unknown(
                     call.path.span(),
                     "this means the same wherever it stands",

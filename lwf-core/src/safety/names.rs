@@ -162,7 +162,9 @@ fn meaning<'a>(
     scope: &Scope<'a>,
     findings: &mut Findings,
 ) -> Option<Meaning<'a>> {
-    let path: &Path = constructor.path.as_ref().filter(|it| !crate::desugar::is_made_up(it))?;
+    let path: &Path = constructor.path.as_ref().filter(|it| {
+        !crate::desugar::is_made_up(it) && constructor.style != crate::ir::Style::Literal
+    })?;
     let whole: Ty = syntax::qualifier(path).map(|it| scope.read_path(&it)).unwrap_or_default();
     if scope.declarations.is_struct(&whole) && whole.name() == syntax::last(path).to_string() {
         // A struct that desugaring has made an enum of.
@@ -200,7 +202,11 @@ fn one_name_each(findings: &mut Findings, all: &[(&Constructor, Meaning)]) {
         let clashes = |(other, theirs): &&&(&Constructor, Meaning)| match other.name
             == constructor.name
         {
-            true => (is_seen(meant) || is_seen(theirs)) && !meant.is(theirs),
+            true => match (meant, theirs) {
+                // A glob import may bring in either, but two paths are two things.
+                (Meaning::Foreign(Some(a)), Meaning::Foreign(Some(b))) => !ends_alike(a, b),
+                _ => (is_seen(meant) || is_seen(theirs)) && !meant.is(theirs),
+            },
             false => meant.is(theirs) && crate::ir::are_siblings(&other.name, &constructor.name),
         };
         if let Some((other, _)) = distinct.iter().find(clashes) {
@@ -391,4 +397,17 @@ fn parameters(findings: &mut Findings, stage: &Stage, stages: &[Stage]) {
             );
         }
     }
+}
+
+/// Whether one path ends with all of the other, apart from `super`, `self` and `crate`.
+fn ends_alike(a: &syn::Path, b: &syn::Path) -> bool {
+    let names = |path: &syn::Path| -> Vec<Ident> {
+        path.segments
+            .iter()
+            .rev()
+            .map(|it| it.ident.clone())
+            .take_while(|it| !syntax::is_in("super self crate", it))
+            .collect()
+    };
+    names(a).into_iter().zip(names(b)).all(|(a, b)| a == b)
 }

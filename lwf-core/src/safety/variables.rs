@@ -97,7 +97,18 @@ impl<'a> VariableTypes<'a> {
         }
         let spelt: BTreeSet<String> = variables::words(quote!(#code));
         let described = op.uses.iter().map(|(name, var)| {
-            let (name, ty): (String, String) = (name.to_string(), self.found(var).shown());
+            // Other code may decide the type of a literal, so no other variable is known to have it.
+            let own: Ty = self.found(var);
+            let is_open: bool = own
+                .parts()
+                .iter()
+                .any(|it| it.head == Head::Number || it.is_unknown() && !own.is_unknown());
+            let ty: String = if is_open && var.role == crate::ir::Role::Local {
+                format!("as {}", var.id)
+            } else {
+                own.shown()
+            };
+            let name: String = name.to_string();
             format!(
                 "{}: {}",
                 if spelt.contains(&name) { &name } else { "_" },

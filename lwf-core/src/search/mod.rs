@@ -129,9 +129,7 @@ impl Search {
         let stuck = |refusal: Refusal| Stuck { span: composition.span, message: refusal.reason };
         let derivation = Derivation::new(program.clone(), &composition.name, composition.commute)
             .map_err(stuck)?;
-        let found =
-            Found { derivation, stages: Vec::new(), remainders: Vec::new(), reordered: None };
-        Ok(Search { is_translated: composition.is_translated, ..Search::resume(found) })
+        Ok(Search { is_translated: composition.is_translated, ..Search::resume(derivation.into()) })
     }
 
     fn resume(found: Found) -> Search {
@@ -272,5 +270,12 @@ impl Found {
 impl From<Stuck> for syn::Error {
     fn from(stuck: Stuck) -> syn::Error {
         syn::Error::new(stuck.span, stuck.message)
+    }
+}
+
+/// A derivation whose earlier steps are not told.
+impl From<Derivation> for Found {
+    fn from(derivation: Derivation) -> Found {
+        Found { derivation, stages: Vec::new(), remainders: Vec::new(), reordered: None }
     }
 }

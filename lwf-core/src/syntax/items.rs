@@ -117,3 +117,14 @@ pub fn generic_names(generics: &syn::Generics) -> Vec<&Ident> {
     });
     names.collect()
 }
+
+/// The parameters of a function: each name, if it is one, and type.
+pub fn inputs(signature: &syn::Signature) -> impl Iterator<Item = (Option<&Ident>, &syn::Type)> {
+    signature.inputs.iter().filter_map(|input| match input {
+        syn::FnArg::Typed(it) if let syn::Pat::Ident(name) = &*it.pat => {
+            Some((Some(&name.ident), &*it.ty))
+        }
+        syn::FnArg::Typed(it) => Some((None, &*it.ty)),
+        syn::FnArg::Receiver(_) => None,
+    })
+}

@@ -218,3 +218,14 @@ pub fn elide(generics: &syn::Generics, code: &mut syn::Expr) {
     }
     Elide(generics).visit_expr_mut(code);
 }
+
+/// The type behind a shared reference, or behind what is spelt as a standard pointer.
+pub fn held(ty: &Type) -> Option<&Type> {
+    match bare(ty) {
+        Type::Reference(it) if it.mutability.is_none() => Some(&it.elem),
+        other => arguments(other)
+            .first()
+            .copied()
+            .filter(|_| name(other).is_some_and(|it| super::is_in("Box Rc Arc", &it))),
+    }
+}

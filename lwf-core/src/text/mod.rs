@@ -249,7 +249,7 @@ fn built<'a, T: 'a>(
                 fields.map(|(field, it)| text(format!("{field} = ")).append(part(it, false)));
             applied(name, vec![text("{").append(listed(parts.collect())).append("}")], is_operand)
         }
-        Style::Unit | Style::Positional => {
+        Style::Unit | Style::Literal | Style::Positional => {
             applied(name, fields.map(|(_, it)| part(it, true)).collect(), is_operand)
         }
     }

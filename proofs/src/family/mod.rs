@@ -69,7 +69,16 @@ impl Proved {
 
     /// Every combination, unless there are too many. A theorem with no instance is a failure.
     pub fn decide_all(&self) -> Result<Option<Decided>, Failure> {
-        let Some(mut decided) = self.theorem.decide_all() else { return Ok(None) };
+        let Some(mut decided) = self.theorem.decide_all() else {
+            let why = "it could only be proved for each combination of values, and there are too many; choose one with `--instance`";
+            let failure =
+                Failure::negative(format!("{}: {why}", self.theorem.family.could_not_prove()));
+            return if self.theorem.unifier().is_some_and(|it| it.is_by_cases) {
+                Err(failure)
+            } else {
+                Ok(None)
+            };
+        };
         if decided.instances.is_empty() {
             return Err(Failure::negative(unproved::no_instance(self, &decided.rejected)));
         }

@@ -12,26 +12,20 @@ use crate::rust_file;
 
 /// The columns of each side of a comparison.
 const SIDE_WIDTH: usize = 46;
+/// With the two positions, this fills a screen.
+const MOST_ROWS: usize = 16;
 
 /// `start` names the claim.
 pub fn explain(input: &Input, start: &str, unproved: Unproved) -> String {
-    let places: Vec<Difference> = match unproved {
-        Unproved::Differs(places) => places,
+    let Difference { ours, theirs, reason } = match unproved {
+        Unproved::Differs(difference) => *difference,
         Unproved::Stuck(stuck) => {
             let error = syn::Error::new(stuck.span, format!("{start}: {}", stuck.message));
             return rust_file::describe(input, &[error]);
         }
     };
-    let mut parts: Vec<String> = Vec::new();
-    for Difference { ours, theirs } in &places {
-        let (first, second) = (&ours.function.name, &theirs.function.name);
-        parts.push(match parts.is_empty() {
-            true => format!("{start}: fused, the two differ here"),
-            false => format!("and `{first}` and `{second}` differ here"),
-        });
-        parts.extend([side_by_side(ours, theirs), positions(input, ours, theirs)]);
-    }
-    parts.join("\n\n")
+    let title: String = format!("{start}: the two differ here, since {reason}");
+    [title, side_by_side(&ours, &theirs), positions(input, &ours, &theirs)].join("\n\n")
 }
 
 pub fn no_instance(proved: &Proved, rejected: &[Rejection]) -> String {
@@ -63,7 +57,8 @@ fn side_by_side(ours: &Excerpt, theirs: &Excerpt) -> String {
             [&left, &right].map(|it| it.get(index).copied().unwrap_or(""));
         format!("  {own:<width$}  |  {other}").trim_end().into()
     };
-    let rows = (0..left.len().max(right.len())).map(row);
+    let count: usize = left.len().max(right.len());
+    let rows = (0..count.min(MOST_ROWS)).map(row).chain((count > MOST_ROWS).then(|| "  …".into()));
     rows.map(|it| crate::report::visible(&it)).collect::<Vec<String>>().join("\n")
 }
 

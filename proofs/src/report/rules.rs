@@ -1,6 +1,7 @@
 //! The kernel's steps in words.
 
 use lwf_core::ir::{Expr, Name, Place, Program, variant};
+use lwf_core::kernel::compare::Comparison;
 use lwf_core::kernel::shapes::{Behaviour, Fact, Fields, Nonterminal, Shape};
 use lwf_core::kernel::{Evidence, Step};
 
@@ -84,6 +85,10 @@ pub fn rule(step: &Step, before: &Program) -> Rule {
         Step::Instantiate { .. } => {
             ("arbitrary parameters get values", "each value is one that it may take")
         }
+        Step::Compare(_) => (
+            "h  =  k, and each g  =  its reading",
+            "in every case, the body of g does what its reading does once that is unfolded",
+        ),
         Step::Unify { .. } => {
             ("h  =  k, under equations", "their code is the same, and so is that of what they call")
         }
@@ -142,6 +147,9 @@ pub fn arguments(step: &Step) -> String {
             .map(|(name, value)| format!("{name} = {value}"))
             .collect::<Vec<String>>()
             .join(", "),
+        Step::Compare(comparison) => {
+            comparison.readings.iter().map(|it| &*it.function).collect::<Vec<&str>>().join(", ")
+        }
         Step::Rebase => String::new(),
     }
 }
@@ -158,7 +166,8 @@ pub fn facts(step: &Step) -> Vec<String> {
         | Step::Hoist { facts, .. }
         | Step::Skip { facts, .. }
         | Step::Idempotent { facts, .. }
-        | Step::Redirect { facts, .. } => facts,
+        | Step::Redirect { facts, .. }
+        | Step::Compare(Comparison { facts, .. }) => facts,
         _ => &[],
     };
     let fact = |Fact { function, input, claim, .. }: &Fact| -> String {

@@ -86,7 +86,7 @@ fn construct(
     let (members, values): (Vec<TokenStream>, Vec<TokenStream>) =
         fields.into_iter().map(|(name, value)| (member(name), value)).unzip();
     match constructor.style {
-        Style::Unit => quote!(#path),
+        Style::Unit | Style::Literal => quote!(#path),
         Style::Positional if path.is_some() && rest.is_none() => quote!(#path(#(#values),*)),
         Style::Positional => quote!(#path(#(#values,)* #rest)),
         Style::Named => {

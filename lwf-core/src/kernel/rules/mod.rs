@@ -53,6 +53,7 @@ pub(super) fn apply(state: &mut State, step: &Step) -> Checked {
         Step::Redirect { at, target, facts } => copies::redirect(state, at, target, facts),
         Step::Instantiate { values } => templates::instantiate(state, values),
         Step::Unify { with } => unify::unify(state, with),
+        Step::Compare(comparison) => super::compare::compare(state, comparison),
     }
 }
 

@@ -55,7 +55,7 @@ impl<'a> Pair<'a> {
         self.producer.args.iter().chain(before).chain(&after[1..])
     }
 
-    pub(super) fn as_chain(&self) -> Option<Chain> {
+    pub fn as_chain(&self) -> Option<Chain> {
         let (first, second): (&[Value], &[Value]) = (&self.producer.args, &self.consumer.args);
         let threaded: bool = self.position == 0
             && matches!(second[0].untyped(), Value::Var(_))

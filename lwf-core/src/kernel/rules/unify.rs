@@ -7,11 +7,13 @@ use crate::kernel::{Checked, State, require};
 use std::fmt;
 
 /// The conditions under which two functions are one and the same.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Unifier {
     /// Functions that then coincide. The first pair is the two that were asked about.
     pub pairs: Vec<(Name, Name)>,
     pub equations: Vec<Equation>,
+    /// It only says which values of the parameters are worth trying. Each needs a proof of its own.
+    pub is_by_cases: bool,
 }
 
 /// Two calls that must mean the same. At least one is of an arbitrary parameter.
@@ -97,7 +99,7 @@ pub fn unify(state: &mut State, with: &Name) -> Checked {
             equations.push(equation);
         }
     }
-    state.conclusion.unifier = Some(Unifier { pairs, equations });
+    state.conclusion.unifier = Some(Unifier { pairs, equations, is_by_cases: false });
     Ok(())
 }
 

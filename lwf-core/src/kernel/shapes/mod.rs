@@ -116,6 +116,21 @@ impl<'a> Lemmas<'a> {
         Ok(lemmas)
     }
 
+    /// Facts that nothing has checked. Whatever rests on them is not proved.
+    pub(super) fn assumed(program: &'a Program, facts: &'a [Fact]) -> Lemmas<'a> {
+        Lemmas { program, facts, premises: vec![BTreeSet::new(); facts.len()] }
+    }
+
+    /// The argument that a call returns, if it is a silent identity.
+    pub fn kept(&self, world: &World, link: &Link, args: &[NodeId]) -> Option<NodeId> {
+        Some(args[self.facts[self.identity_fact(world, link, args)?].subject])
+    }
+
+    fn identity_fact(&self, world: &World, link: &Link, args: &[NodeId]) -> Option<usize> {
+        let by_shape = self.about(world, link, args).find(|it| it.1.claim == Behaviour::Identity);
+        by_shape.map(|it| it.0).or(self.settled(world, link, args))
+    }
+
     /// Everything that may hold when control reaches `at`.
     pub fn worlds_at(
         &self,
@@ -169,12 +184,8 @@ impl<'a> Lemmas<'a> {
 
     /// If `link` is a silent identity on its first argument, the functions that it enters there.
     pub fn identity(&self, world: &World, link: &Link, first: NodeId) -> Checked<BTreeSet<Name>> {
-        let by_shape = self
-            .about(world, link, &[first])
-            .find(|it| it.1.claim == Behaviour::Identity)
-            .map(|it| it.0);
-        let index: usize = by_shape
-            .or(self.settled(world, link, &[first]))
+        let index: usize = self
+            .identity_fact(world, link, &[first])
             .ok_or_else(|| format!("`{link}` is not shown to be a silent identity here"))?;
         let mut entered: BTreeSet<Name> = BTreeSet::new();
         for link in self.closure(index).into_iter().map(|index| &self.facts[index].function) {

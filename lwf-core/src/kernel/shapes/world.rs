@@ -103,6 +103,21 @@ impl World {
         NodeId(self.nodes.len() - 1)
     }
 
+    pub fn build(&mut self, constructor: &Name, fields: BTreeMap<Name, NodeId>) -> NodeId {
+        let id: NodeId = self.unknown();
+        self.nodes[id.0].case = Some((constructor.clone(), fields));
+        self.nodes[id.0].was_built = true;
+        id
+    }
+
+    /// Whether all that is known of a node is about the enum that `constructor` belongs to.
+    pub fn can_tell(&self, id: NodeId, constructor: &str) -> bool {
+        let node: &Node = self.node(id);
+        let known =
+            node.shape.0[node.nonterminal].cases.keys().chain(node.case.as_ref().map(|it| &it.0));
+        known.chain(&node.excluded).all(|name| are_siblings(name, constructor))
+    }
+
     pub fn value(&mut self, value: &Value) -> NodeId {
         match value.core() {
             Value::Var(var) => self.variables.get(&var.id).map(|it| it.0).unwrap_or_else(|| {
@@ -113,10 +128,7 @@ impl World {
             Value::Con(constructor, fields) => {
                 let fields =
                     fields.iter().map(|it| (it.name.clone(), self.value(&it.value))).collect();
-                let id: NodeId = self.unknown();
-                self.nodes[id.0].case = Some((constructor.name.clone(), fields));
-                self.nodes[id.0].was_built = true;
-                id
+                self.build(&constructor.name, fields)
             }
             constant => {
                 self.hand_out(constant.variables());
@@ -303,10 +315,7 @@ impl World {
             Pattern::Other(..) => return (vec![self.clone()], vec![self]),
             Pattern::Con { constructor, fields, .. } => (&constructor.name, fields),
         };
-        let node: &Node = self.node(id);
-        let known =
-            node.shape.0[node.nonterminal].cases.keys().chain(node.case.as_ref().map(|it| &it.0));
-        if known.chain(&node.excluded).any(|name| !are_siblings(name, constructor)) {
+        if !self.can_tell(id, constructor) {
             return (vec![self.clone()], vec![self]);
         }
         let mut failing: Vec<World> = self.clone().excluding(id, constructor).into_iter().collect();
@@ -327,7 +336,7 @@ impl World {
         (matching, failing)
     }
 
-    fn assuming(mut self, id: NodeId, constructor: &Name) -> Option<World> {
+    pub fn assuming(mut self, id: NodeId, constructor: &Name) -> Option<World> {
         let node: Node = self.node(id).clone();
         if let Some((own, _)) = &node.case {
             return (own == constructor).then_some(self);
@@ -343,7 +352,7 @@ impl World {
         Some(self)
     }
 
-    fn excluding(mut self, id: NodeId, constructor: &Name) -> Option<World> {
+    pub fn excluding(mut self, id: NodeId, constructor: &Name) -> Option<World> {
         let node: &mut Node = &mut self.nodes[id.0];
         if let Some((own, _)) = &node.case {
             return (own != constructor).then_some(self);
@@ -356,7 +365,7 @@ impl World {
     }
 
     /// A field of a node whose constructor is known.
-    fn field(&mut self, id: NodeId, name: &Name) -> NodeId {
+    pub fn field(&mut self, id: NodeId, name: &Name) -> NodeId {
         let new: NodeId = self.unknown();
         self.nodes[new.0].is_part_of_input =
             self.node(id).is_part_of_input || self.input == Some(id);

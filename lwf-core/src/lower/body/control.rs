@@ -43,15 +43,42 @@ impl Lower<'_> {
             let mut bindings = Bindings::new();
             let scrutinee: Scrutinee = lower.scrutinee(&cases.expr, &mut bindings)?;
             split(&mut bindings);
-            let mut arms: Vec<Arm> = Vec::new();
-            for arm in &cases.arms {
-                if items::is_conditional(&arm.attrs) {
-                    return Err(attributed(arm));
-                }
-                arms.extend(lower.arms(&arm.pat, &scrutinee, |lower| lower.expr(&arm.body, want))?);
-            }
-            Ok(bind_all(bindings, Expr::branch(scrutinee, arms)))
+            Ok(bind_all(bindings, lower.choice(&scrutinee, &cases.arms, want)?))
         })
+    }
+
+    fn choice(&mut self, scrutinee: &Scrutinee, written: &[syn::Arm], want: Want) -> Lowered<Expr> {
+        let mut arms: Vec<Arm> = Vec::new();
+        for (index, arm) in written.iter().enumerate() {
+            if items::is_conditional(&arm.attrs) {
+                return Err(attributed(arm));
+            }
+            // In a claim, a guard that can be looked into is an `if`, with the later arms as its `else`.
+            if let (syn::Pat::Guard(guarded), Scrutinee::Value(_)) = (&arm.pat, scrutinee)
+                && let (test, body) = (&guarded.guard, &arm.body)
+                && let whole @ syn::ExprIf { .. } = parse_quote!(if #test { #body })
+                && let conditions = conjuncts(test)
+                && self.items.is_claim
+                && !matches!(guarded.pat.as_ref(), syn::Pat::Or(_))
+                && conditions
+                    .iter()
+                    .any(|it| matches!(it, syn::Expr::Let(_)) || self.has_structure(it))
+            {
+                let Expr::Match(later) = self.choice(scrutinee, &written[index + 1..], want)?
+                else {
+                    unreachable!()
+                };
+                let otherwise = Expr::Match(crate::ir::Match { pruned: true, ..later.clone() });
+                self.expressions += otherwise.descendants().len();
+                arms.extend(self.arms(&guarded.pat, scrutinee, |it| {
+                    it.branch(&conditions, &whole, &otherwise, want)
+                })?);
+                arms.extend(later.arms.iter().map(|it| Arm::clone(it)));
+                break;
+            }
+            arms.extend(self.arms(&arm.pat, scrutinee, |lower| lower.expr(&arm.body, want))?);
+        }
+        Ok(Expr::branch(scrutinee.clone(), arms))
     }
 
     fn conditional(&mut self, whole: &syn::ExprIf, want: Want) -> Lowered<Expr> {
@@ -113,7 +140,14 @@ impl Lower<'_> {
             return Ok(Scrutinee::Value(self.value(expr, None, bindings)?));
         }
         let code: syn::Expr = self.hoist(expr, bindings)?;
-        Ok(Scrutinee::Op(self.op(code)?))
+        let op: Op = self.op(code.clone())?;
+        if self.items.is_claim
+            && self.is_value(&code)
+            && op.variables().iter().all(|it| !it.volatile)
+        {
+            return Ok(Scrutinee::Value(self.value(&code, None, bindings)?));
+        }
+        Ok(Scrutinee::Op(op))
     }
 
     fn early_return(&mut self, exit: &syn::ExprReturn) -> Lowered<Expr> {

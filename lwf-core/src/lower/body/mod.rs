@@ -182,7 +182,7 @@ impl Lower<'_> {
             {
                 destructured.push((
                     Scrutinee::Value(Value::Var(param.clone())),
-                    self.pattern(pattern, true)?,
+                    self.pattern(pattern, param.volatile || !self.items.is_claim)?,
                 ));
             }
         }

@@ -40,7 +40,15 @@ impl Lower<'_> {
             Expr::Macro(it) => self.is_standard(&it.mac),
             _ => true,
         };
-        syntax::any(expr, &enter, &mut |expr| self.is_call(expr) || self.returns(expr))
+        let is_control = |it: &Expr| match it {
+            Expr::Block(own) => {
+                enter(it) && matches!(own.block.stmts.first(), Some(syn::Stmt::Local(_)))
+            }
+            other => matches!(other, Expr::If(_) | Expr::Match(_)),
+        };
+        syntax::any(expr, &enter, &mut |expr| {
+            self.is_call(expr) || self.returns(expr) || self.items.is_claim && is_control(expr)
+        })
     }
 
     fn exit(&self, code: &Expr) -> Exit {

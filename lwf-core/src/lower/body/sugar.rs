@@ -52,6 +52,9 @@ impl Lower<'_> {
 
     /// `match stage(x) { Ok(v) => a, Err(e) => Err(e) }`, as the function's output, written with `?`.
     pub(super) fn explicit_propagation(&self, cases: &syn::ExprMatch, want: Want) -> Option<Expr> {
+        if self.items.is_claim {
+            return self.tried_cases(cases, want);
+        }
         let (Want::Output, [first, second]) = (want, &cases.arms[..]) else { return None };
         let (success, failure) =
             if passes_failure_on(first) { (second, first) } else { (first, second) };
@@ -63,6 +66,32 @@ impl Lower<'_> {
         let fits: bool = passes_failure_on(failure) && syntax::is_in("Ok Some", syntax::last(path));
         (fits && self.is_call(&tried) && self.simple_binder(pattern).is_some())
             .then(|| parse_quote!({ let #pattern = #tried; #body }))
+    }
+
+    /// The same with any number of arms for success, and wherever the failure is returned.
+    fn tried_cases(&self, cases: &syn::ExprMatch, want: Want) -> Option<Expr> {
+        let (scrutinee, mut arms): (&Expr, Vec<syn::Arm>) = (&cases.expr, cases.arms.clone());
+        let leaves = |arm: &syn::Arm| match bare(&arm.body) {
+            Expr::Return(exit) => exit
+                .expr
+                .clone()
+                .is_some_and(|body| passes_failure_on(&syn::Arm { body, ..arm.clone() })),
+            _ => matches!(want, Want::Output) && passes_failure_on(arm),
+        };
+        arms.remove(arms.iter().position(leaves)?);
+        for arm in &mut arms {
+            let pattern =
+                if let syn::Pat::Guard(it) = &mut arm.pat { &mut *it.pat } else { &mut arm.pat };
+            let syn::Pat::TupleStruct(own) = &*pattern else { return None };
+            *pattern = own
+                .elems
+                .first()
+                .filter(|_| syntax::is_in("Ok Some", syntax::last(&own.path)))?
+                .clone();
+        }
+        let tried: Expr = parse_quote_spanned!(scrutinee.span()=> #scrutinee?);
+        self.is_call(&tried)
+            .then(|| Expr::Match(syn::ExprMatch { expr: Box::new(tried), arms, ..cases.clone() }))
     }
 
     /// The condition `matches!(x, pattern)` as `let pattern = x`, if that binds nothing.

@@ -148,8 +148,10 @@ impl Lower<'_> {
         while let Some(Form::Wrapped(Wrapper::Pointer(_), inner)) = self.form(core, None) {
             core = inner;
         }
-        let (is_boxed, is_unseen) =
-            (!std::ptr::eq(core, part), matches!(ty, Some(Ascription::Field { .. })));
+        let (is_boxed, is_unseen) = (
+            !std::ptr::eq(core, part),
+            matches!(ty, Some(Ascription::Field { .. })) && !self.items.is_claim,
+        );
         let bound: Expr = match self.form(core, ty) {
             Some(Form::Built(own, _))
                 if is_unseen && own.path.is_some() && are_siblings(&own.name, &parent.name) =>

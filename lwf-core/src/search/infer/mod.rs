@@ -124,6 +124,18 @@ impl<'a> Analysis<'a> {
         self.is_identity(link, &results).then(|| self.facts()).or_else(|| self.settling(link))
     }
 
+    /// Facts that make each function a silent identity: on a shape, or else on its own results.
+    pub fn identities(&mut self, wishes: &[(Link, Option<Shape>)]) -> Option<Vec<Fact>> {
+        let mut by_settling: Vec<Fact> = Vec::new();
+        for (link, shape) in wishes {
+            let input: Shape = shape.clone().unwrap_or_else(|| self.results(link, &Shape::any()));
+            if !self.is_identity(link, &input) {
+                by_settling.extend(self.settling(link).filter(|_| shape.is_none())?);
+            }
+        }
+        Some([self.facts(), by_settling].concat())
+    }
+
     /// The shape of what the call at `at` takes apart.
     pub fn argument_at(&mut self, at: &Place, known: Precondition) -> Option<(Shape, Vec<Fact>)> {
         let Expr::Call(call) = self.expr(at)? else { return None };
@@ -203,7 +215,7 @@ impl<'a> Analysis<'a> {
     }
 }
 
-fn shape_of(world: &World, id: NodeId) -> Shape {
+pub(super) fn shape_of(world: &World, id: NodeId) -> Shape {
     union::grammar(&[Set::of(world, id, &[])], &[])
 }
 

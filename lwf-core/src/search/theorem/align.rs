@@ -22,19 +22,23 @@ impl Search {
             if self.function(name).code().is_err() {
                 continue;
             }
-            for _ in 0..MOST_HELPERS {
-                let calls_helper =
-                    |call: &Call| call.link().is_some_and(|it| helpers.contains(it.name()));
-                let calls = self.calls_in(name).into_iter().filter(|it| calls_helper(it.1));
-                let places: Vec<Place> = calls.map(|it| it.0).collect();
-                if !places.into_iter().any(|at| self.attempt(Step::inline(at)).is_ok()) {
-                    break;
-                }
-            }
+            self.unfold_all(name, &helpers);
             self.normalise(name);
         }
         if self.found.stages.len() > before {
             self.attempt(Step::Rebase).ok();
+        }
+    }
+
+    pub(super) fn unfold_all(&mut self, name: &Name, helpers: &BTreeSet<Name>) {
+        for _ in 0..MOST_HELPERS {
+            let calls_helper =
+                |call: &Call| call.link().is_some_and(|it| helpers.contains(it.name()));
+            let calls = self.calls_in(name).into_iter().filter(|it| calls_helper(it.1));
+            let places: Vec<Place> = calls.map(|it| it.0).collect();
+            if !places.into_iter().any(|at| self.attempt(Step::inline(at)).is_ok()) {
+                break;
+            }
         }
     }
 

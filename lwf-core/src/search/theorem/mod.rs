@@ -1,22 +1,20 @@
 //! From a composition with arbitrary parameters to the equations under which it is another function.
 
 mod align;
+mod cases;
+mod difference;
 mod hoist;
 mod open;
+mod readings;
 mod template;
 
-use super::{Found, Search, Stage, Stuck};
-use crate::ir::{Name, Program};
+pub use cases::compare;
+pub use difference::{Difference, Excerpt, as_function};
+
+use super::{Found, Search, Stage};
+use crate::ir::Name;
 use crate::kernel::{Refusal, Step};
 use crate::lower::Composition;
-
-/// Why the search found no general derivation.
-#[derive(Debug)]
-pub enum Failed {
-    Stuck(Stuck),
-    /// The composition fuses as in this program, and the kernel refuses to unify the result.
-    Differs(Program, Refusal),
-}
 
 /// The choices that only the comparison at the end can tell apart.
 #[derive(Clone, Copy)]
@@ -35,41 +33,60 @@ const PLANS: [Plan; 4] = [
     Plan { skips: true, repeats: false },
 ];
 
-/// Fuses `composition` and unifies it with `with`. Side conditions that depend on the parameters
-/// are left as obligations.
-pub fn general(program: &Program, composition: &Composition, with: &Name) -> Result<Found, Failed> {
-    let mut failures: Vec<Failed> = Vec::new();
-    for plan in PLANS {
-        match follow(plan, program, composition, with) {
-            Ok(found) => return Ok(found),
-            Err(failed) => failures.push(failed),
+/// Fuses `composition` in the paper's steps, until it has the very code of `with`. Side conditions
+/// that depend on the parameters are left as obligations.
+pub fn by_rewriting(start: &Found, with: &Name) -> Option<Found> {
+    let root: &Name = start.derivation.root();
+    PLANS.into_iter().find_map(|plan| {
+        let mut search = Search::resume(start.clone());
+        search.fuse_open(root, with, plan)?;
+        let (mut through_template, mut hoisted): (Search, Search) =
+            (search.clone(), search.clone());
+        if through_template.become_instance(root, with).is_some()
+            && through_template.compare(with).is_ok()
+        {
+            return Some(through_template.found);
         }
-    }
-    Err(failures.swap_remove(1))
+        search.promote_throughout(root, root);
+        match search.compare(with) {
+            Ok(()) => Some(search.found),
+            Err(_) => hoisted.hoist_and_compare(root, with).map(|()| hoisted.found),
+        }
+    })
 }
 
-fn follow(
-    plan: Plan,
-    program: &Program,
+/// Compares the two sides case by case. That cannot swap calls, so if it fails, the composition is
+/// fused first. The error is where the two parted.
+pub fn by_cases(
+    start: &Found,
     composition: &Composition,
     with: &Name,
-) -> Result<Found, Failed> {
+) -> Result<Found, Option<Difference>> {
     let root: &Name = &composition.name;
-    let mut search = Search::new(program, composition).map_err(Failed::Stuck)?;
-    search.fuse_open(composition, with, plan).map_err(Failed::Stuck)?;
-    let mut through_template: Search = search.clone();
-    if through_template.become_instance(root, with).is_some()
-        && through_template.compare(with).is_ok()
-    {
-        return Ok(through_template.found);
+    let direct: Option<Difference> = match compare(start, with, true) {
+        Ok(found) => return Ok(found),
+        Err(difference) => difference,
+    };
+    let in_steps = PLANS[..2].iter().filter_map(|plan| {
+        let mut search = Search::resume(start.clone());
+        search.fuse_open(root, with, *plan)?;
+        search.promote_throughout(root, root);
+        Some(search.found)
+    });
+    let as_fusion = std::iter::once_with(|| {
+        let mut search = Search::resume(start.clone());
+        (!search.is_open && search.fuse_root(composition).is_ok()).then_some(search.found)
+    });
+    let has_swaps =
+        |it: &Found| it.derivation.history().any(|(step, _)| matches!(step, Step::Swap { .. }));
+    let mut after_swaps: Option<Difference> = None;
+    for fused in in_steps.chain(as_fusion.flatten()).filter(has_swaps) {
+        match compare(&fused, with, true) {
+            Ok(found) => return Ok(found),
+            Err(difference) => after_swaps = after_swaps.or(difference),
+        }
     }
-    let mut hoisted: Search = search.clone();
-    search.promote_throughout(root, root);
-    match search.compare(with) {
-        Ok(()) => Ok(search.found),
-        Err(_) if hoisted.hoist_and_compare(root, with).is_some() => Ok(hoisted.found),
-        Err(refusal) => Err(Failed::Differs(search.program().clone(), refusal)),
-    }
+    Err(after_swaps.filter(|_| composition.commute).or(direct))
 }
 
 impl Search {

@@ -2,11 +2,11 @@
 //! compositions. What the parameters stand for is not known, so no pair is fused further.
 
 use super::Plan;
-use crate::ir::{Call, Chain, Expr, Name, Place, Value, Var};
+use super::cases::is_recursive;
+use crate::ir::{Call, CallGraph, Chain, Expr, Name, Place, Program, Value, Var};
 use crate::kernel::{Evidence, Pair, Refusal, Step};
-use crate::lower::Composition;
 use crate::search::infer::Analysis;
-use crate::search::{Search, Stage, Stuck};
+use crate::search::{Search, Stage, flow};
 use std::collections::BTreeSet;
 
 /// How deep in what one step of the producer builds the consumer is unfolded.
@@ -27,26 +27,20 @@ enum Source {
 }
 
 impl Search {
-    pub(super) fn fuse_open(
-        &mut self,
-        composition: &Composition,
-        with: &Name,
-        plan: Plan,
-    ) -> Result<(), Stuck> {
-        let root: &Name = &composition.name;
-        let stuck = |message: String| Stuck { span: composition.span, message };
-        let (producer, consumer): (Call, Call) = stages(self, root).map_err(stuck)?;
+    /// `None` unless the root is a Kleisli composition with a recursive first stage, and each rule applies.
+    pub(super) fn fuse_open(&mut self, root: &Name, with: &Name, plan: Plan) -> Option<()> {
+        let (producer, consumer): (Call, Call) = stages(self, root)?;
         self.stage = Stage::Rearrange;
         self.prepare(&[root, with]);
 
         self.stage = Stage::InlineProducer;
-        self.attempt(Step::inline(Place::top(root).child(0))).map_err(at(&producer))?;
+        self.attempt(Step::inline(Place::top(root).child(0))).ok()?;
         self.simplify(root);
         let binders = self.body(root).descendants().into_iter().flat_map(Expr::own_binders);
         let produced: Produced = binders.map(|var| var.id).collect();
 
         self.stage = Stage::InlineConsumer;
-        self.unfold_consumer(root, &produced, plan).map_err(at(&consumer))?;
+        self.unfold_consumer(root, &produced, plan).ok()?;
 
         self.stage = Stage::Rearrange;
         let delivered: Vec<Var> = self.delivered(root, &produced);
@@ -54,16 +48,16 @@ impl Search {
         self.normalise(root);
         for var in delivered.iter().rev() {
             for place in self.bindings_of(root, var) {
-                self.pair_off(place)?;
+                self.pair_off(place).ok()?;
             }
         }
         self.reorder_like(root, with);
         if plan.repeats {
-            self.repeat_producer(root, &producer.chain, &consumer.chain).map_err(at(&consumer))?;
+            self.repeat_producer(root, &producer.chain, &consumer.chain).ok()?;
         }
         // Refused unless a composition holds an identity.
         self.attempt(Step::DropIdentity { function: root.clone() }).ok();
-        Ok(())
+        Some(())
     }
 
     /// Unfolds the consumer wherever something is known of its argument.
@@ -76,7 +70,8 @@ impl Search {
         for depth in 0..DEEPEST {
             let mut known: Vec<(Place, Call, Source)> = Vec::new();
             for (at, call) in self.calls_of_consumer(root, produced) {
-                let source: Source = source(self.body(root), &at.path, &call.args[0]);
+                let source: Source =
+                    source((self.program(), self.body(root)), &at.path, &call.args[0]);
                 let is_defined: bool =
                     call.link().is_some_and(|link| self.program().unfold(link).is_ok());
                 if source == Source::Built && is_defined || source == Source::Given && depth == 0 {
@@ -108,7 +103,11 @@ impl Search {
             _ => false,
         };
         let calls = self.calls_in(root).into_iter();
-        calls.filter(|(at, call)| !is_producers(at) && !call.args.is_empty()).collect()
+        calls
+            .filter(|(at, call)| {
+                !is_producers(at) && !call.args.is_empty() && !self.program().is_opaque(call)
+            })
+            .collect()
     }
 
     /// The results of the producer's calls that go straight to a call of the consumer's.
@@ -116,10 +115,14 @@ impl Search {
         let mut delivered: Vec<Var> = Vec::new();
         for expr in self.body(root).descendants() {
             if let Expr::Let(var, bound, rest) = expr
-                && matches!(**bound, Expr::Call(_))
+                && matches!(&**bound, Expr::Call(call) if !self.program().is_opaque(call))
                 && produced.contains(&var.id)
                 && !delivered.contains(var)
                 && let Some((binder, _)) = sole_user(var, rest)
+                && rest
+                    .calls()
+                    .iter()
+                    .all(|it| flow::position_of(it, var).is_none() || !self.program().is_opaque(it))
                 && binder.is_none_or(|it| !produced.contains(&it.id))
             {
                 delivered.push(var.clone());
@@ -153,18 +156,18 @@ impl Search {
     }
 
     /// Moves the call bound at `place` down to the call that takes its result, and composes the two.
-    fn pair_off(&mut self, mut place: Place) -> Result<(), Stuck> {
+    fn pair_off(&mut self, mut place: Place) -> Result<(), Refusal> {
         let Expr::Let(var, bound, rest) = self.expr(&place).clone() else { return Ok(()) };
-        let (Expr::Call(call), Some((_, distance))) = (&*bound, sole_user(&var, &rest)) else {
+        let (Expr::Call(_), Some((_, distance))) = (&*bound, sole_user(&var, &rest)) else {
             return Ok(());
         };
         for _ in 0..distance {
             let is_composed: bool =
                 self.expr(&place.child(1).child(0)).calls().iter().any(|it| it.link().is_none());
-            self.swap_open(&place, is_composed).map_err(at(call))?;
+            self.swap_open(&place, is_composed)?;
             place = place.child(1);
         }
-        self.attempt(Step::Compose { at: place }).map_err(at(call))
+        self.attempt(Step::Compose { at: place })
     }
 
     /// Where the consumer is left with an earlier result, runs the producer on that again. Each
@@ -178,7 +181,8 @@ impl Search {
         let [function] = producer.links() else { return Ok(()) };
         let is_left = |(at, call): &(Place, &Call)| {
             call.chain == *consumer
-                && source(self.body(root), &at.path, &call.args[0]) == Source::Delivered
+                && source((self.program(), self.body(root)), &at.path, &call.args[0])
+                    == Source::Delivered
         };
         let calls = self.calls_in(root).into_iter().rev();
         let places: Vec<Place> = calls.filter(is_left).map(|it| it.0).collect();
@@ -192,26 +196,16 @@ impl Search {
 }
 
 /// The producer and the consumer that `root` consists of.
-fn stages(search: &Search, root: &Name) -> Result<(Call, Call), String> {
-    let function = search.function(root);
-    let pair: Option<Pair> = Pair::at(function.code()?).ok();
-    let pair = pair.filter(|it| it.position == 0 && it.instance_of(function).is_some());
-    pair.map(|it| (it.producer.clone(), it.consumer.clone())).ok_or_else(|| {
-        format!(
-            "`{root}` is not a composition of two functions of this module: write it as \
-             `second(first(t, …)?, …)`, with the term first and the other parameters passed on"
-        )
-    })
-}
-
-fn at(call: &Call) -> impl Fn(Refusal) -> Stuck {
-    move |refusal| Stuck {
-        span: call.span,
-        message: format!(
-            "the rule `{}` does not apply to this call of `{}`: {}",
-            refusal.rule, call.chain, refusal.reason
-        ),
-    }
+fn stages(search: &Search, root: &Name) -> Option<(Call, Call)> {
+    let (program, function) = (search.program(), search.function(root));
+    let pair: Pair = Pair::at(function.code().ok()?).ok()?;
+    let graph = CallGraph::new(program);
+    let is_walk: bool = graph
+        .reachable(pair.producer.link()?.name())
+        .iter()
+        .any(|it| is_recursive(program, &graph, it));
+    (is_walk && pair.as_chain().is_some() && pair.instance_of(function).is_some())
+        .then(|| (pair.producer.clone(), pair.consumer.clone()))
 }
 
 /// If the one use of `var` is as the first argument of a call in the straight line of `rest`: what
@@ -230,21 +224,21 @@ fn sole_user<'a>(var: &Var, mut rest: &'a Expr) -> Option<(Option<&'a Var>, usiz
 }
 
 /// Of `value` as it is at `path` in `body`.
-fn source(body: &Expr, path: &[usize], value: &Value) -> Source {
+fn source(within @ (program, body): (&Program, &Expr), path: &[usize], value: &Value) -> Source {
     let Some(var) = value.root() else {
         return if matches!(value.core(), Value::Con(..)) { Source::Built } else { Source::Opaque };
     };
     let of_part = |whole: &Value| -> Source {
         let parts =
-            whole.variables().into_iter().map(|it| source(body, path, &Value::Var(it.clone())));
+            whole.variables().into_iter().map(|it| source(within, path, &Value::Var(it.clone())));
         parts.filter(|it| *it != Source::Built).max().unwrap_or(Source::Opaque)
     };
     let mut around = (0..path.len()).rev().filter_map(|depth| body.at(&path[..depth]));
     match around.find(|it| it.own_binders().contains(&var)) {
         None => Source::Given,
         Some(Expr::Let(_, bound, _)) => match &**bound {
-            Expr::Return(value) => source(body, path, value),
-            Expr::Call(_) => Source::Delivered,
+            Expr::Return(value) => source(within, path, value),
+            Expr::Call(call) if !program.is_opaque(call) => Source::Delivered,
             _ => Source::Opaque,
         },
         Some(branch) => branch.own_values().first().map_or(Source::Opaque, of_part),

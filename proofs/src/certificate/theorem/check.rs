@@ -23,7 +23,8 @@ struct Stated<'a> {
 
 impl General {
     pub(in crate::certificate) fn subject(&self) -> Result<Subject, String> {
-        Subject::new(&self.source, self.family.as_deref(), self.listed.is_none())
+        Subject::new(&self.source, self.family.as_deref(), self.listed.is_none())?
+            .reading(self.ignores_overflow)
     }
 
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
@@ -58,6 +59,11 @@ impl General {
                 || !seen.is_empty()
             {
                 return Err("the combinations are stated not to be listed, but they can be".into());
+            }
+            if family.unifier(general.conditional_conclusion())?.is_by_cases {
+                return Err(
+                    "the theorem is proved by cases on its instances, and none is listed".into()
+                );
             }
             let side_conditions = Reason::side_conditions(&general).into_iter();
             return Ok(Proved {
@@ -135,15 +141,18 @@ impl General {
 
 impl Single {
     pub(in crate::certificate) fn subject(&self) -> Result<Subject, String> {
-        Subject::new(&self.source, self.family.as_deref(), self.parameters.is_none())
+        Subject::new(&self.source, self.family.as_deref(), self.parameters.is_none())?
+            .reading(self.ignores_overflow)
     }
 
     pub(in crate::certificate) fn check(&self) -> Result<Proved, String> {
         let Single { readback, hybrid, parameters, verdict, witness, equations, steps, .. } = self;
         let subject: Subject = self.subject()?;
         let mut derivation: Derivation = subject.start()?;
-        let general: usize =
-            steps.iter().position(|step| step["rule"] == "unify").map_or(steps.len(), |it| it + 1);
+        let general: usize = steps
+            .iter()
+            .position(|step| step["rule"] == "unify" || step["rule"] == "compare")
+            .map_or(steps.len(), |it| it + 1);
         replay(&mut derivation, &steps[..general], 0)?;
         check_equations(&subject.family, &derivation, equations)?;
         let unified: Derivation = derivation.clone();

@@ -38,6 +38,9 @@ pub struct General {
     steps: Vec<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     shared_steps: Option<Vec<Value>>,
+    /// Whether `n + 1` is read as a value.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ignores_overflow: bool,
     source: String,
 }
 
@@ -83,6 +86,9 @@ pub struct Single {
     witness: Option<witness::Stored>,
     equations: Vec<String>,
     steps: Vec<Value>,
+    /// Whether `n + 1` is read as a value.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ignores_overflow: bool,
     source: String,
 }
 
@@ -122,6 +128,7 @@ pub fn of_theorem(proved: &Proved, decided: Option<&Decided>) -> Versioned {
         rejected: Some(rejected.collect()),
         steps: steps(&proved.theorem.general.derivation, 0),
         shared_steps: shared.map(|it| it.steps),
+        ignores_overflow: proved.theorem.family.ignores_overflow,
         source: proved.source.clone(),
     }))
 }
@@ -136,6 +143,7 @@ pub fn of_instance(proved: &Proved, instance: &Instance) -> Versioned {
         witness: witness::Stored::of(proved, &instance.values),
         equations: equations(proved.theorem.equations()),
         steps: steps(&proved.theorem.derivation(instance).derivation, 0),
+        ignores_overflow: proved.theorem.family.ignores_overflow,
         source: proved.source.clone(),
     }))
 }

@@ -42,9 +42,20 @@ impl Subject {
         Ok(Subject { notation: Notation::new(built_in, &stated), family: stated, built_in, origin })
     }
 
+    /// The same subject, with `n + 1` read as a value if it `ignores_overflow`.
+    pub fn reading(mut self, ignores_overflow: bool) -> Result<Subject, String> {
+        if ignores_overflow {
+            self.family = self
+                .family
+                .ignoring_overflow()
+                .ok_or("`ignores_overflow` is stated, but the source has no `n + 1`")?;
+        }
+        Ok(self)
+    }
+
     /// Those of a built-in family are the project's own, and stand in its manual.
     pub fn assumptions(&self, general: &Derivation, commuted: bool) -> Result<Vec<String>, String> {
-        if self.built_in.is_some() {
+        if self.built_in.is_some_and(|_| !self.family.ignores_overflow) {
             return Ok(Vec::new());
         }
         self.family.vet(general).map_err(|error| error.to_string())?;

@@ -1,9 +1,7 @@
 //! A Kleisli composition hands on its first argument. Evaluators that take the term later, as in
 //! `eval(run, t)`, are read with the term first. The result is never compiled.
 
-use super::declaration::functions;
-use super::trees::inputs;
-use crate::syntax::{self, types};
+use crate::syntax::{self, functions, inputs, types};
 use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Ident, ItemFn, ItemMod, Type};

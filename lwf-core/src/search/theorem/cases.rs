@@ -1,0 +1,240 @@
+//! Finding a comparison that the kernel accepts. The other side is the guide: wherever the two
+//! part, what it does there says which reading, lemma or unfolding is missing.
+
+use super::difference::Difference;
+use super::readings;
+use crate::ir::{CallGraph, Expr, Link, Name, Place, Program};
+use crate::kernel::Step;
+use crate::kernel::compare::{Comparison, Mismatch, Move, Position, Reading, Sides};
+use crate::kernel::shapes::{NodeId, Shape};
+use crate::search::infer::{Analysis, shape_of};
+use crate::search::{Found, Search, Stage, flow};
+use std::collections::BTreeSet;
+
+/// The most comparisons that are tried, and the most calls that one may need unfolded beforehand.
+const MOST_ATTEMPTS: usize = 200;
+const MOST_UNFOLDED: usize = 12;
+
+/// Continues `found` with a comparison of its root and `with`. Unless it `may_rewrite`, that is the
+/// only step.
+pub fn compare(found: &Found, with: &Name, may_rewrite: bool) -> Result<Found, Option<Difference>> {
+    let (program, root) = (found.derivation.program(), found.derivation.root());
+    let graph = CallGraph::new(program);
+    let (ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
+        (graph.reachable(root), graph.reachable(with));
+    let is_helper = |it: &&Name| {
+        *it != with && program.functions[*it].code().is_ok() && !is_recursive(program, &graph, it)
+    };
+    let helpers = || theirs.iter().filter(is_helper);
+    let mut finder = Finder { ours: &ours, may_rewrite, attempts: 0, furthest: None };
+    let is_staged: bool = found
+        .derivation
+        .source()
+        .get(root)
+        .is_ok_and(|it| std::rc::Rc::ptr_eq(it, &program.functions[root]));
+    // The root's side must have something to unfold that costs.
+    let mut choices: Vec<Vec<Name>> = vec![
+        helpers().chain(is_staged.then_some(root)).cloned().collect(),
+        helpers()
+            .filter(|it| !ours.contains(*it))
+            .chain(is_staged.then_some(root))
+            .cloned()
+            .collect(),
+        helpers().cloned().collect(),
+    ];
+    choices.dedup();
+    for free in choices {
+        let readings: Vec<Reading> =
+            vec![Reading::alias(with, root, program.functions[root].params.len())];
+        let comparison = Comparison { readings, free, ..Comparison::default() };
+        let search = Search::resume(found.clone());
+        finder.attempts = 0;
+        if let Some(found) =
+            finder.complete(Attempt { search, comparison, wishes: Vec::new(), unfolded: 0 })
+        {
+            return Ok(found);
+        }
+    }
+    Err(finder.furthest.map(|it| it.1))
+}
+
+/// An instance of a template calls itself through the template.
+pub(super) fn is_recursive(program: &Program, graph: &CallGraph, name: &Name) -> bool {
+    graph.is_recursive(name)
+        || program.get(name).is_ok_and(|it| it.instance().is_some() || it.is_template())
+}
+
+struct Finder<'a> {
+    /// The functions of the root's side.
+    ours: &'a BTreeSet<Name>,
+    may_rewrite: bool,
+    attempts: usize,
+    /// The failure that came after the most agreement.
+    furthest: Option<(usize, Difference)>,
+}
+
+#[derive(Clone)]
+struct Attempt {
+    search: Search,
+    comparison: Comparison,
+    /// The functions that should be silent identities: on a shape, or else on their own results.
+    wishes: Vec<(Link, Option<Shape>)>,
+    unfolded: usize,
+}
+
+/// What may get a comparison further.
+enum Repair {
+    Read(Reading),
+    Lemma(Link, Shape),
+    Unfold(Place),
+}
+
+impl Finder<'_> {
+    fn complete(&mut self, mut attempt: Attempt) -> Option<Found> {
+        self.attempts += 1;
+        (self.attempts <= MOST_ATTEMPTS).then_some(())?;
+        let Err(repairs) = self.check(&attempt) else {
+            attempt.search.stage = Stage::Compare;
+            attempt.search.attempt(Step::Compare(attempt.comparison)).ok()?;
+            return Some(attempt.search.found);
+        };
+        repairs.into_iter().find_map(|repair| {
+            let next: Attempt = attempt.clone().with(repair, self.may_rewrite)?;
+            self.complete(next)
+        })
+    }
+
+    fn check(&mut self, Attempt { search, comparison, .. }: &Attempt) -> Result<(), Vec<Repair>> {
+        let program: &Program = search.program();
+        let sides = Sides::new(program, comparison).or(Err(Vec::new()))?;
+        let lemmas = sides.lemmas().or(Err(Vec::new()))?;
+        // The newest reading is the likeliest to be wrong.
+        for (index, Reading { function, .. }) in comparison.readings.iter().enumerate().rev() {
+            if !program.is_arbitrary(&Link::function(function))
+                && let Err(mismatch) = sides.check(index, &lemmas)
+            {
+                if self.furthest.as_ref().is_none_or(|it| it.0 < sides.agreements()) {
+                    self.furthest = Difference::new(&sides, index, &mismatch)
+                        .map(|it| (sides.agreements(), it));
+                }
+                return Err(self.repairs(&sides, (function, &sides.bodies[index].body), &mismatch));
+            }
+        }
+        Ok(())
+    }
+
+    fn repairs(
+        &self,
+        sides: &Sides,
+        (function, body): (&Name, &Expr),
+        mismatch: &Mismatch,
+    ) -> Vec<Repair> {
+        let Some(Position { mut case, mut theirs, site, .. }) = mismatch.trail.last().cloned()
+        else {
+            return Vec::new();
+        };
+        let (program, mut repairs): (&Program, Vec<Repair>) = (sides.program, Vec::new());
+        let lemma = |link: &Link, arguments: &[NodeId], world| {
+            self.ours.contains(link.name()).then_some(())?;
+            let subject: usize = flow::subject(program, link);
+            let callee = &program.unfold(link).ok()?.function;
+            let is_own = callee.signature.inputs.get(subject) == callee.signature.result();
+            is_own.then(|| Repair::Lemma(link.clone(), shape_of(world, arguments[subject])))
+        };
+        let waiting: Option<Move> = theirs.next(&mut case).ok();
+        if let Some(Move::Calls(link, arguments)) = &waiting {
+            let is_new: bool = !self.ours.contains(link.name())
+                && link.evaluators.is_empty()
+                && !matches!(program.functions[link.name()].body, crate::ir::Body::Opaque(..));
+            if is_new {
+                repairs.extend(
+                    readings::candidates(sides, link.name(), arguments, &mismatch.trail)
+                        .into_iter()
+                        .map(Repair::Read),
+                );
+            }
+            repairs.extend(lemma(link, arguments, &case.world));
+            let is_passed = |it: &Position| {
+                let mut own: Position = it.clone();
+                matches!(own.ours.next(&mut own.case), Ok(Move::Calls(other, given)) if other == *link && case.clone().are_same(&given, arguments))
+            };
+            let is_known: bool = arguments
+                .get(flow::subject(program, link))
+                .is_some_and(|it| mismatch.trail[0].case.world.node(*it).was_built);
+            if is_new && repairs.is_empty() || is_known || mismatch.trail.iter().any(is_passed) {
+                let places = body.places(Place::top(function)).into_iter();
+                let own = places.filter(|it| site.is_some_and(|site| std::ptr::eq(site, it.1)));
+                repairs.extend(
+                    own.filter(|_| program.functions[function].instance().is_none())
+                        .map(|it| Repair::Unfold(it.0)),
+                );
+            }
+        }
+        // The root's side may be the one that walks a result again.
+        for mut position in mismatch.trail.iter().take(3).cloned() {
+            if let Ok(Move::Calls(link, arguments)) = position.ours.next(&mut position.case) {
+                let own = lemma(link, &arguments, &case.world);
+                repairs.extend(own.filter(|_| {
+                    position.is_paid()
+                        && !CallGraph::new(program).reaches(link.name(), sides.root())
+                }));
+            }
+        }
+        repairs
+    }
+}
+
+impl Attempt {
+    fn with(mut self, repair: Repair, may_rewrite: bool) -> Option<Attempt> {
+        self.search.stage = Stage::Rearrange;
+        match repair {
+            Repair::Read(reading) => self.comparison.readings.push(reading),
+            Repair::Unfold(at) => {
+                self.unfolded += 1;
+                (may_rewrite && self.unfolded <= MOST_UNFOLDED).then_some(())?;
+                self.search.attempt(Step::inline(at)).ok()?;
+            }
+            Repair::Lemma(link, shape) => {
+                let all = [(link.clone(), None), (link.clone(), Some(shape))];
+                let mut new = all
+                    .into_iter()
+                    .filter(|it| !self.wishes.contains(it))
+                    .collect::<Vec<_>>()
+                    .into_iter();
+                may_rewrite.then(|| self.search.unfold_helpers_of(link.name()));
+                if crate::search::is_open(self.search.program(), link.name()) {
+                    self.wishes.push(new.next().filter(|it| it.1.is_none())?);
+                    self.comparison.assumed.push(link.name().clone());
+                } else {
+                    let program: &Program = self.search.program();
+                    let facts = |wish: &(Link, Option<Shape>)| {
+                        Analysis::new(program)
+                            .identities(&[&self.wishes[..], std::slice::from_ref(wish)].concat())
+                    };
+                    let (wish, facts) = new.find_map(|wish| {
+                        Some((
+                            wish.clone(),
+                            facts(&wish).filter(|it| *it != self.comparison.facts)?,
+                        ))
+                    })?;
+                    self.wishes.push(wish);
+                    self.comparison.facts = facts;
+                }
+            }
+        }
+        Some(self)
+    }
+}
+
+impl Search {
+    /// A lemma sees a helper's test only where the helper is unfolded.
+    fn unfold_helpers_of(&mut self, function: &Name) {
+        let program: Program = self.program().clone();
+        let graph = CallGraph::new(&program);
+        let all =
+            graph.reachable(function).into_iter().filter(|it| program.functions[it].code().is_ok());
+        let (recursive, helpers): (BTreeSet<Name>, BTreeSet<Name>) =
+            all.partition(|it| is_recursive(&program, &graph, it));
+        recursive.iter().for_each(|name| self.unfold_all(name, &helpers));
+    }
+}
