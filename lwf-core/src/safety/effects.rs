@@ -177,15 +177,12 @@ fn copies(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
             .any(|it| it.signature.failure.is_some() && it.spelling() != &*it.name);
         let tracks =
             |it: &(Ty, &syn::ItemImpl)| words(it.1.to_token_stream()).contains("track_caller");
-        let is_foreign = |it: &Function| {
-            it.output
-                .argument(1)
-                .parts()
-                .iter()
-                .any(|own| matches!(own.head, Head::Foreign(_) | Head::Error(_)))
+        let error: Ty = findings.stages[0].written.output.argument(1);
+        let is_foreign = |it: &Ty| {
+            it.parts().iter().any(|own| matches!(own.head, Head::Foreign(_) | Head::Error(_)))
         };
-        let is_unseen: bool = findings.stages.first().is_some_and(|it| is_foreign(it.written))
-            || is_foreign(stage.written);
+        let is_unseen: bool = (is_foreign(&error) || is_foreign(&stage.written.output.argument(1)))
+            && declarations.implementations("From").iter().all(|it| it.0.head != error.head);
         if converts && (is_unseen || declarations.implementations("From").iter().any(tracks)) {
             let claim: String =
                 format!("no `From` for the error of `{name}` asks where it is called");

@@ -36,7 +36,9 @@ pub fn check(findings: &mut Findings) {
                     "this means the same wherever it stands",
                     "Pass its value as an argument",
                 );
-            } else if let Some(claim) = doubt(findings.declarations, &call, stage) {
+            } else if let Some(claim) =
+                doubt(findings.declarations, &call, stage, findings.subject.is_claim)
+            {
                 findings.unknown(
                     call.path.span(),
                     claim,
@@ -58,7 +60,12 @@ impl Visit<'_> for Calls {
 }
 
 /// What would have to be assumed of `call`, unless it is known to be safe.
-fn doubt(declarations: &Declarations, call: &syn::Macro, stage: &Stage) -> Option<String> {
+fn doubt(
+    declarations: &Declarations,
+    call: &syn::Macro,
+    stage: &Stage,
+    is_claim: bool,
+) -> Option<String> {
     let name: &syn::Ident = syntax::last(&call.path);
     let is_standard: bool = declarations.is_standard_macro(&call.path);
     if is_standard && (is_in(CONSTANT, name) || visit_arguments(&mut call.clone(), |_| {})) {
@@ -76,7 +83,7 @@ fn doubt(declarations: &Declarations, call: &syn::Macro, stage: &Stage) -> Optio
         _ if !is_simple => {
             Some(format!("`{name}!` declares nothing, and does not leave the code around it"))
         }
-        _ if makes_values() && !stage.evidence.keeps_inside(name) => {
+        _ if !is_claim && makes_values() && !stage.evidence.keeps_inside(name) => {
             Some(format!("`{name}!` makes no temporary with a destructor"))
         }
         _ => None,

@@ -39,7 +39,8 @@ pub struct Arguments {
     /// [default: the paper's theorem]
     #[arg(value_name = "FILE.rs|STRATEGY")]
     subject: Option<String>,
-    /// A built-in family, with witnesses: paper, two-level, shallow-eval or right-to-left
+    /// A built-in family: paper, two-level, shallow-eval, right-to-left, nbe, strong-reduction, cek,
+    /// refocusing or lambda-value
     #[arg(long, value_name = "NAME")]
     family: Option<String>,
     /// Prove only the instance with these values, as in 'lae = id, lar = evl, …'
@@ -58,7 +59,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Result<(), Failure> {
     let mut output: Output = options.open(&FORMATS)?;
-    let (mut proved, strategy): (Proved, Option<Strategy>) = subject(arguments, output.format())?;
+    let (mut proved, strategy): (Proved, Option<Strategy>) = subject(arguments)?;
+    if output.format() == Format::Haskell && proved.built_in.is_none() {
+        return Err(Failure::bad_input(
+            "the Haskell program is for the built-in families over the paper's terms",
+        ));
+    }
     if let (Some(strategy), Some(other)) = (strategy, &arguments.against) {
         let other: Strategy = other.parse().map_err(Failure::bad_input)?;
         check_conjecture(&proved, strategy, other, &mut output)?;
@@ -112,7 +118,7 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
 }
 
 /// The theorem that is asked for, and the strategy if one is named.
-fn subject(arguments: &Arguments, format: Format) -> Result<(Proved, Option<Strategy>), Failure> {
+fn subject(arguments: &Arguments) -> Result<(Proved, Option<Strategy>), Failure> {
     let built_in = || Proved::built_in(arguments.family.as_deref().unwrap_or(dsl::PAPER.name));
     let Some(subject) = arguments.subject.as_deref() else { return Ok((built_in()?, None)) };
     let path: &Path = Path::new(subject);
@@ -124,9 +130,6 @@ fn subject(arguments: &Arguments, format: Format) -> Result<(Proved, Option<Stra
         _ if arguments.family.is_some() => "give a file or `--family`, not both",
         _ if arguments.against.is_some() => {
             "`--against` compares two strategies; for a file, use `--instance`"
-        }
-        _ if format == Format::Haskell => {
-            "the Haskell program is for the built-in families, whose terms it knows"
         }
         _ => return Ok((Proved::of_file(&input::read(path, MAX_MEBIBYTES)?)?, None)),
     };

@@ -112,7 +112,7 @@ impl Constructor {
 
     pub fn boolean(value: bool) -> Rc<Constructor> {
         let name: String = value.to_string();
-        let original: Name = name.as_str().into();
+        let original: Name = format!("bool::{name}").into();
         Rc::new(Constructor { original, name, owner: "bool".into(), fields: Vec::new() })
     }
 }

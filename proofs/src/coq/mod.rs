@@ -10,6 +10,7 @@ mod family;
 mod fusion;
 mod grammar;
 mod hints;
+mod identification;
 mod paper;
 mod results;
 mod rounds;

@@ -1,6 +1,7 @@
 //! A family's theorem, from a user's file or from the built-in ones.
 
 mod equations;
+mod literature;
 mod notation;
 pub mod origin;
 mod unproved;
@@ -23,6 +24,8 @@ pub struct Proved {
     /// The name of the built-in family, or of the file.
     pub name: String,
     pub source: String,
+    /// What it claims, if lwf comes with it.
+    pub title: Option<&'static str>,
     pub built_in: Option<&'static BuiltIn>,
     pub origin: Origin,
     pub theorem: Theorem,
@@ -33,8 +36,17 @@ pub struct Proved {
 
 impl Proved {
     pub fn built_in(name: &str) -> Result<Proved, Failure> {
+        if let Some(published) = literature::PUBLISHED.iter().find(|it| it.name == name) {
+            let proved =
+                Proved::of_file(&Input { name: name.into(), text: published.source.into() })?;
+            return Ok(Proved { title: Some(published.title), ..proved });
+        }
         let built_in: &BuiltIn = BuiltIn::named(name).ok_or_else(|| {
-            let names: Vec<&str> = FAMILIES.iter().map(|it| it.name).collect();
+            let names: Vec<&str> = FAMILIES
+                .iter()
+                .map(|it| it.name)
+                .chain(literature::PUBLISHED.map(|it| it.name))
+                .collect();
             Failure::bad_input(format!(
                 "no family `{name}` is built in; there are: {}",
                 names.join(", ")
@@ -59,6 +71,7 @@ impl Proved {
         Ok(Proved {
             name: built_in.map_or(input.name.as_str(), |it| it.name).into(),
             source: input.text.clone(),
+            title: built_in.map(|it| it.title),
             built_in,
             origin,
             theorem,

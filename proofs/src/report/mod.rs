@@ -91,9 +91,9 @@ impl Report {
             ],
         };
         Report {
-            title: proved.built_in.map_or_else(
+            title: proved.title.map_or_else(
                 || format!("`{}` equals `{}`", family.composition.name, family.other),
-                |it| it.title.into(),
+                String::from,
             ),
             introduction: summary::introduction(proved, None),
             stages: stages::of_theorem(proved, &Default::default()),

@@ -1,9 +1,11 @@
 //! Grouping kernel steps into the paper's steps.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lwf_core::family::Parameter;
 use lwf_core::ir::{Body, CallGraph, Function, Name, Place, Program};
+use lwf_core::kernel::compare::Comparison;
+use lwf_core::kernel::shapes::Behaviour;
 use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
 use lwf_core::search::{self, Found};
 
@@ -31,7 +33,9 @@ pub fn of(found: &Found, parameters: &[Parameter], values: &BTreeMap<Name, Name>
             (program_before(derivation, done), own[own.len() - 1].1);
         let steps: Vec<&Step> = own.iter().map(|(step, _)| *step).collect();
         let mut listing: Listing = Listing::of_change(before, after, derivation.root());
-        if let (search::Stage::Compare, Some(unifier)) =
+        if let [.., Step::Compare(comparison)] = steps[..] {
+            listing = readings(comparison, after);
+        } else if let (search::Stage::Compare, Some(unifier)) =
             (group[0], &derivation.conditional_conclusion().unifier)
         {
             let (ours, theirs): (Vec<Name>, Vec<Name>) = unifier.pairs.iter().cloned().unzip();
@@ -48,6 +52,35 @@ pub fn of(found: &Found, parameters: &[Parameter], values: &BTreeMap<Name, Name>
         done += group.len();
     }
     stages
+}
+
+/// What each function of the other side is read as, and then those functions as they are.
+fn readings(comparison: &Comparison, program: &Program) -> Listing {
+    let mut read: Program = program.clone();
+    comparison.readings.iter().flat_map(|it| it.definition(program)).for_each(|it| read.insert(it));
+    Listing::unchanged(&read, comparison.readings.iter().map(|it| it.function.clone()).collect())
+}
+
+/// Why the two sides are the same, case by case.
+fn comparison(Comparison { readings, facts, assumed, .. }: &Comparison) -> (String, String) {
+    let silent = facts
+        .iter()
+        .filter(|it| !matches!(it.claim, Behaviour::Returns(_)))
+        .map(|it| it.function.name());
+    let silent: BTreeSet<String> = silent.chain(assumed).map(|it| format!("`{it}`")).collect();
+    let mut text: String = "Each function of the other side is read as the calls below. In every case of its \
+        arguments, unfolding those calls gives what its body does, with each recursive call folded back into its \
+        reading. The kernel runs the two side by side on unknown values, and checks that an unfolding pays for each \
+        fold, so that no run that ended can go on for ever.".into();
+    if !silent.is_empty() {
+        let proved: &str =
+            if assumed.is_empty() { "the kernel checks" } else { "each instance proves" };
+        let names: String = Vec::from_iter(silent).join(" or ");
+        text += &format!(
+            " Where {names} is given an earlier result, the call is left out: {proved} that it does nothing there."
+        );
+    }
+    (format!("Unfold and fold, beside `{}`", readings[0].function), text)
 }
 
 pub fn kernel_steps(
@@ -94,6 +127,9 @@ fn start(
 ) -> Stage {
     let (source, root): (&Program, &Name) = (derivation.source(), derivation.root());
     let mut functions: Vec<Name> = CallGraph::new(source).reachable(root).into_iter().collect();
+    // A claim also has the functions from outside its module, of which there is nothing to show.
+    let is_fusion: bool = derivation.conditional_conclusion().unifier.is_none();
+    functions.retain(|name| is_fusion || !matches!(source.functions[name].body, Body::Opaque(..)));
     functions.sort_by_key(|name| rank(&source.functions[name], root, parameters));
     let justification: String = match source.get(root).and_then(|it| it.code()).and_then(Pair::at) {
         Ok(pair) => format!(
@@ -125,6 +161,7 @@ fn tell(stage: search::Stage, steps: &[&Step], before: &Program, root: &Name) ->
     let added: String = added.collect::<Vec<String>>().join(", ");
     let (title, justification): (String, &str) = match (stage, steps[steps.len() - 1]) {
         (search::Stage::Rearrange, _) => return rearrangement(steps),
+        (_, Step::Compare(own)) => return comparison(own),
         (search::Stage::Define, _) => (
             "Name the composition".into(),
             "A producer and the consumer of its result become one new function, which is fused next.",

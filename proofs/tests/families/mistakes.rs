@@ -33,14 +33,14 @@ fn bad(edit: (&str, &str), token: &str, expected: &str) {
 fn where_the_code_differs_both_sides_are_shown() {
     unproved(
         &[("readback(*m, fuel)?", "*m")],
-        &["m''' <- id m''", "|", "m''' <- hybrid m''", "<source>:"],
+        &["return (App m n')", "|", "m''' <- hybrid m''", "<source>:"],
     );
     unproved(
         &[(
             "Box::new(readback(*m, fuel)?), Box::new(operand(*n, fuel)?)",
             "Box::new(operand(*n, fuel)?), Box::new(readback(*m, fuel)?)",
         )],
-        &["`staged` calls `operand`"],
+        &["`readback` calls `operand`"],
     );
     unproved(&[("Some(Lam(Box::new(again(*b, fuel)?)))", "again(*b, fuel)")], &["Lam b"]);
     unproved(
@@ -57,7 +57,7 @@ fn a_difference_in_what_is_called_is_followed_into_the_callees() {
     let other = "fn weak(t: Term, fuel: &mut usize) -> Option<Term> { reduce(body, weak, hybrid, id, t, fuel) } fn hybrid";
     unproved(
         &[("fn hybrid", other), ("reduce(under, eval,", "reduce(under, weak,")],
-        &["and `eval` and `weak` differ here"],
+        &["`eval` returns this", "`weak` calls `hybrid`"],
     );
 }
 
@@ -86,10 +86,10 @@ fn equations_may_have_no_solution() {
 }
 
 #[test]
-fn a_composition_has_two_stages() {
+fn one_stage_is_not_both() {
     unproved(
         &[("readback(eval(t, fuel)?, fuel)", "eval(t, fuel)")],
-        &["not a composition of two functions"],
+        &["for any values of the parameters"],
     );
 }
 

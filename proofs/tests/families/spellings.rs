@@ -121,6 +121,10 @@ fn the_term_may_come_last() {
         TUTORIAL,
         &[
             ("fn(Term, &mut usize)", "fn(&mut usize, Term)"),
+            (
+                "body: Term, operand: Term, fuel: &mut usize",
+                "fuel: &mut usize, body: Term, operand: Term",
+            ),
             ("t: Term, fuel: &mut usize", "fuel: &mut usize, t: Term"),
             ("t: Term, _: &mut usize", "_: &mut usize, t: Term"),
             ("contract(*b, *n, fuel)?, fuel),", "fuel, contract(fuel, *b, *n)?),"),

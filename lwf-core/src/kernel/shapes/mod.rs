@@ -306,8 +306,8 @@ pub fn looks_at_state(program: &Program, Unfolding { function, body }: &Unfoldin
                     .callee(link)
                     .is_ok_and(|it| it.params.get(*index).is_some_and(|it| it.volatile))
             };
-            matches!(value.untyped(), Value::Var(_))
-                && matches!(expr, Expr::Call(call) if call.chain.links().iter().all(takes_state))
+            matches!(expr, Expr::Call(call) if program.is_opaque(call)
+                || matches!(value.untyped(), Value::Var(_)) && call.chain.links().iter().all(takes_state))
         };
         expr.own_values().iter().enumerate().any(|it| holds_state(it.1) && !is_passed_on(&it))
     })

@@ -41,8 +41,13 @@ impl Lower<'_> {
             _ => true,
         };
         let is_control = |it: &Expr| match it {
+            // A lone statement in a block is how lowering keeps one whole.
             Expr::Block(own) => {
-                enter(it) && matches!(own.block.stmts.first(), Some(syn::Stmt::Local(_)))
+                enter(it)
+                    && !matches!(
+                        own.block.stmts[..],
+                        [syn::Stmt::Expr(_, Some(_)) | syn::Stmt::Macro(_)]
+                    )
             }
             other => matches!(other, Expr::If(_) | Expr::Match(_)),
         };

@@ -6,7 +6,7 @@ use super::readings;
 use crate::ir::{CallGraph, Expr, Link, Name, Place, Program};
 use crate::kernel::Step;
 use crate::kernel::compare::{Comparison, Mismatch, Move, Position, Reading, Sides};
-use crate::kernel::shapes::{NodeId, Shape};
+use crate::kernel::shapes::{NodeId, Shape, World};
 use crate::search::infer::{Analysis, shape_of};
 use crate::search::{Found, Search, Stage, flow};
 use std::collections::BTreeSet;
@@ -129,12 +129,12 @@ impl Finder<'_> {
         (function, body): (&Name, &Expr),
         mismatch: &Mismatch,
     ) -> Vec<Repair> {
-        let Some(Position { mut case, mut theirs, site, .. }) = mismatch.trail.last().cloned()
+        let Some(Position { mut case, mut theirs, site, .. }) = mismatch.trail.first().cloned()
         else {
             return Vec::new();
         };
         let (program, mut repairs): (&Program, Vec<Repair>) = (sides.program, Vec::new());
-        let lemma = |link: &Link, arguments: &[NodeId], world| {
+        let lemma = |link: &Link, arguments: &[NodeId], world: &World| {
             self.ours.contains(link.name()).then_some(())?;
             let subject: usize = flow::subject(program, link);
             let callee = &program.unfold(link).ok()?.function;
@@ -156,11 +156,11 @@ impl Finder<'_> {
             repairs.extend(lemma(link, arguments, &case.world));
             let is_passed = |it: &Position| {
                 let mut own: Position = it.clone();
-                matches!(own.ours.next(&mut own.case), Ok(Move::Calls(other, given)) if other == *link && case.clone().are_same(&given, arguments))
+                matches!(own.ours.next(&mut own.case), Ok(Move::Calls(other, given)) if other == *link && own.case.are_same(&given, arguments))
             };
             let is_known: bool = arguments
                 .get(flow::subject(program, link))
-                .is_some_and(|it| mismatch.trail[0].case.world.node(*it).was_built);
+                .is_some_and(|it| case.world.node(*it).was_built);
             if is_new && repairs.is_empty() || is_known || mismatch.trail.iter().any(is_passed) {
                 let places = body.places(Place::top(function)).into_iter();
                 let own = places.filter(|it| site.is_some_and(|site| std::ptr::eq(site, it.1)));
@@ -173,7 +173,7 @@ impl Finder<'_> {
         // The root's side may be the one that walks a result again.
         for mut position in mismatch.trail.iter().take(3).cloned() {
             if let Ok(Move::Calls(link, arguments)) = position.ours.next(&mut position.case) {
-                let own = lemma(link, &arguments, &case.world);
+                let own = lemma(link, &arguments, &position.case.world);
                 repairs.extend(own.filter(|_| {
                     position.is_paid()
                         && !CallGraph::new(program).reaches(link.name(), sides.root())
@@ -195,7 +195,9 @@ impl Attempt {
                 self.search.attempt(Step::inline(at)).ok()?;
             }
             Repair::Lemma(link, shape) => {
-                let all = [(link.clone(), None), (link.clone(), Some(shape))];
+                let mut all = [(link.clone(), None), (link.clone(), Some(shape))];
+                // Once something is known of results, that is all that the lemma need be about.
+                all.rotate_left(usize::from(!self.comparison.facts.is_empty()));
                 let mut new = all
                     .into_iter()
                     .filter(|it| !self.wishes.contains(it))

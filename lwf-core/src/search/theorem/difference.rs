@@ -35,7 +35,7 @@ impl Difference {
             Some((link.clone(), arguments))
         };
         // Where both call one function, the root's side has gone on into it in vain.
-        let theirs = next(last, false);
+        let theirs = next(&mismatch.trail[0], false);
         let is_namesake = |it: &&Position| {
             it.is_paid() && next(it, true).zip(theirs.as_ref()).is_some_and(|(a, b)| a.0 == b.0)
         };
@@ -69,7 +69,7 @@ impl Difference {
         };
         Some(Difference {
             ours: find(shown.ours.at?)?,
-            theirs: find(last.site.or(last.theirs.at)?)?,
+            theirs: find(shown.site.or(shown.theirs.at)?)?,
             reason,
         })
     }

@@ -135,16 +135,21 @@ Section Compare.
 
   (** The right side is strictly cheaper: it is what is left after a call that was paid for. That
       is the first call, or a later one if the first may be free. *)
-  Fixpoint gains (fuel : nat) w (left : move) (r : state) : bool :=
+  Fixpoint gains (fuel : nat) (first : bool) w (left : move) (r : state) : bool :=
     match fuel with 0 => false | S fuel =>
       match left with
-      | Next l => gains fuel w (step_in w l) r
+      | Next l => gains fuel first w (step_in w l) r
+      | Ask q l => ask w q (fun z w => gains fuel first w (Next (fill_state z l)) (fill_state z r))
       | Calls f vs K =>
-          negb (among macros f) &&&
-          match enter w f vs K with Some l => compare depth w l r | None => false end &&&
-          all (fun it => negb (f =? quiet it) ||| after (assume vs (input it) w) f vs
-            (fun z w v => gains fuel w (Next (give v (fill_frames z K))) (fill_state z r))) Free
-      | Final _ => match m with Stopping => true | _ => false end
+          match enter w f vs K with
+          | None => false
+          | Some l =>
+              if among macros f then gains fuel first w (Next l) r else
+              compare depth w l r &&&
+              all (fun it => negb (f =? quiet it) ||| after (assume vs (input it) w) f vs
+                (fun z w v => gains fuel false w (Next (give v (fill_frames z K))) (fill_state z r))) Free
+          end
+      | Final _ => match m with Stopping => negb first | _ => false end
       | _ => false
       end
     end.
@@ -317,30 +322,36 @@ Section Compare.
     destruct cases as [[-> ->] | ->]; auto.
   Qed.
 
-  (** [left] calls a function that is no macro before it does anything else. *)
-  Fixpoint opens (fuel : nat) w (left : move) : bool :=
-    match fuel, left with S fuel, Next l => opens fuel w (step_in w l) | _, Calls _ _ _ => true | _, _ => false end.
-
-  Lemma gains_back fuel : forall w left r z, opens fuel w left = true -> gains fuel w left r = true ->
+  Lemma gains_back fuel : forall w left r z, gains fuel true w left r = true ->
     models z w -> improves m (does_at z left) (den z r).
   Proof.
-    induction fuel as [| fuel IH]; [easy |]. intros w left r z first ok M.
-    cbn [gains opens] in *. destruct left; try easy.
+    induction fuel as [| fuel IH]; [easy |]. intros w left r z ok M.
+    cbn [gains] in *. destruct left; try easy.
     - eapply improves_trans; [apply improves_alike, (stepped c M) | eauto].
-    - apply both in ok as [[_ paid]%both _]. destruct (enter w f vs K) eqn:E; [| easy].
-      eapply improves_trans; [eapply enter_improves | eapply compare_sound]; eauto.
+    - apply (ask_sound _ _ _ M) in ok as (y & w' & z' & ok & M' & same).
+      cbn [effect]. rewrite <- (follows_state same c), <- (follows_state same r). exact (IH _ _ _ _ ok M').
+    - now destruct m.
+    - destruct (enter w f vs K) as [l |] eqn:E; [| easy].
+      eapply improves_trans; [eapply enter_improves; eauto |].
+      destruct (among macros f); [exact (IH _ _ _ _ ok M) |].
+      apply both in ok as [paid _]. eapply compare_sound; eauto.
   Qed.
 
-  Lemma gains_sound fuel : forall w left r z, gains fuel w left r = true -> models z w ->
+  Lemma gains_sound fuel : forall first w left r z, gains fuel first w left r = true -> models z w ->
     simulated m lt (does_at z left) (den z r).
   Proof.
-    induction fuel as [| fuel IH]; [easy |]. intros w left r z ok M n events o kind ran.
+    induction fuel as [| fuel IH]; [easy |]. intros start w left r z ok M n events o kind ran.
     cbn [gains] in ok. destruct left; try easy.
     - apply (stepped c M) in ran as (k & ? & ran). eapply IH in ran as (j & others & ? & ?); eauto.
       exists j, others. split; [lia | auto].
+    - apply (ask_sound _ _ _ M) in ok as (y & w' & z' & ok & M' & same). cbn [effect] in ran.
+      rewrite <- (follows_state same c) in ran. rewrite <- (follows_state same r).
+      exact (IH _ _ _ _ _ ok M' _ _ _ kind ran).
     - destruct ran as (_ & _ & ->). now destruct m.
-    - apply both in ok as [[no_macro%negb_true_iff paid]%both unpaid].
-      destruct (enter w f vs K) as [l |] eqn:E; [| easy].
+    - destruct (enter w f vs K) as [l |] eqn:E; [| easy]. destruct (among macros f) eqn:no_macro.
+      { apply (enter_covered _ _ _ _ free grammar_is_ok M E) in ran as (k & ? & ran).
+        destruct (IH _ _ _ _ _ ok M _ _ _ kind ran) as (j & others & ? & ?). exists j, others. split; [lia | auto]. }
+      apply both in ok as [paid unpaid].
       apply (enter_sound _ _ _ _ free grammar_is_ok M) in E as (B & E & same).
       assert (cases : (exists k, k < n /\ den z l k events o) \/ free f (map (fill z) vs)).
       { rewrite E. destruct ran as [? ? ? j ? ? first | ? ? ? ? first];
@@ -357,7 +368,7 @@ Section Compare.
         destruct (after_sound _ _ _ grammar_is_ok (models_assume _ _ _ _ F M)
           (respected _ _ _ _ _ _ results_true first) there) as (y & w' & u & z' & rest & M' & follows & <-).
         destruct (proj2 (resumed _ _ _ _ u K follows) _ _ _ later) as (i & ? & last).
-        destruct (IH _ _ _ _ rest M' _ _ _ kind last) as (h & others & ? & ?).
+        destruct (IH _ _ _ _ _ rest M' _ _ _ kind last) as (h & others & ? & ?).
         rewrite (follows_state follows) in *. exists h, others. split; [lia | auto].
   Qed.
 End Compare.

@@ -135,8 +135,7 @@ Section Round.
           let first := hd d' between in
           let call := calling types shapes old (macros it) (entry ss) f (unknowns ss) [] in
           all2 String.eqb (map snd (parameters d)) (map snd (parameters d')) &&&
-          opens types shapes old (macros it) depth (entry ss) call &&&
-          gains types shapes old (macros it) R Silent Free m (skips it) depth (entry ss) call (start first ss) &&&
+          gains types shapes old (macros it) R Silent Free m (skips it) depth true (entry ss) call (start first ss) &&&
           chain_ok ss first (tl (between ++ [d']))
       | _, _ => false
       end.
@@ -172,7 +171,7 @@ Section Round.
       destruct (unchanged f) as [([? between] & <- & there)%in_map_iff |]; auto. right.
       apply (all_in _ _ checked) in there. fold (Free m) in there. unfold function_ok in there. cbn [fst].
       destruct (lookup n old) as [d |], (lookup n new) as [d' |]; try easy. cbv zeta in there.
-      apply both in there as [[[same%names_equal opened]%both gained]%both chained].
+      apply both in there as [[same%names_equal gained]%both chained].
       exists d, d'. do 3 (split; auto). intros vs F%(have_data _ shapes).
       set (before := calls _ _ _ _ _ _). set (later := costs _ _ _ _ _ _). fold (inputs d) in F.
       pose proof (models_entry _ _ matches _ _ F) as M.
@@ -182,8 +181,8 @@ Section Round.
       assert (free_true : true_silences types shapes old matches (gratis m) true (Free m)).
       { apply (silences_sound _ _ _ _ _ grammar_is_ok _ _ _ cheap results_true _ (inductive_sound depth _ _)).
         intros _ fact ? ? ?. right. now exists fact. }
-      pose proof (gains_sound _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ gained M) as strict.
-      pose proof (gains_back _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ opened gained M) as [_ back].
+      pose proof (gains_sound _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ _ gained M) as strict.
+      pose proof (gains_back _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ gained M) as [_ back].
       match type of strict with simulated _ _ ?call ?first =>
         assert (front : alike before call); [| assert (rest : improves m first later)] end.
       - destruct (calling_sound _ _ old (macros it) _ (gratis m) grammar_is_ok n (unknowns (inputs d)) [] M) as [there again].
@@ -307,16 +306,37 @@ Section Derivation.
       eexists. repeat split; eauto. eapply runs_call; eauto; unfold scope_of at 1 2 || unfold scope_of; cbn [parameters]; now rewrite args.
   Qed.
 
-  (** In [aliases], [g] is made a name for [f]; its own code is then shown to improve on that. *)
-  Definition equality_ok (it : round) (aliases : program) (f g : name) : bool :=
-    is_alias (aliases ++ base) g f &&& change_ok it aliases (aliases ++ base) base.
+  (** In [aliases], some functions are given other bodies. Their own are shown to improve on those. *)
+  Lemma aliases_sound it aliases f : change_ok it aliases (aliases ++ base) base = true ->
+    equivalent commute (run types (aliases ++ base) f) (run types base f).
+  Proof. intros ok. apply (change_sound _ _ _ _ _ ok). intros ? L. now rewrite lookup_app, L. Qed.
+End Derivation.
 
-  Lemma equality_sound it aliases f g : equality_ok it aliases f g = true ->
+(** Each round gives some functions their own bodies back. Until the first, [g] is a name for [f]. *)
+Section Equality.
+  Variables (types : declarations) (shapes : grammar) (commute : bool) (base : program).
+  Hypothesis grammar_is_ok : grammar_ok types shapes = true.
+
+  Definition aliased : list (round * program) -> program := fold_right (fun it P => snd it ++ P) base.
+
+  Fixpoint restored (rounds : list (round * program)) : bool :=
+    match rounds with
+    | [] => true
+    | (it, aliases) :: later =>
+        change_ok types shapes commute it aliases (aliases ++ aliased later) (aliased later) &&& restored later
+    end.
+
+  Definition equality_ok rounds (f g : name) : bool := is_alias (aliased rounds) g f &&& restored rounds.
+
+  Lemma equality_sound rounds f g : equality_ok rounds f g = true ->
     equivalent commute (run types base f) (run types base g).
   Proof.
-    intros [same%alias_sound ok]%both.
-    assert (changed : forall f, equivalent commute (run types (aliases ++ base) f) (run types base f)).
-    { intros h. apply (change_sound _ _ _ _ _ ok). intros ? L. now rewrite lookup_app, L. }
-    eapply equivalent_trans; [| apply changed]. apply equivalent_sym. eapply equivalent_trans; [exact same | apply changed].
+    intros [same%(alias_sound types commute) ok]%both.
+    assert (changed : forall f, equivalent commute (run types (aliased rounds) f) (run types base f)).
+    { clear same. intros h. induction rounds as [| [it aliases] later IH]; [apply equivalent_refl |].
+      apply both in ok as [first%(aliases_sound _ _ _ _ grammar_is_ok _ _ h) rest%IH].
+      exact (equivalent_trans _ _ _ _ first rest). }
+    eapply equivalent_trans; [| apply changed]. apply equivalent_sym.
+    eapply equivalent_trans; [exact same | apply changed].
   Qed.
-End Derivation.
+End Equality.

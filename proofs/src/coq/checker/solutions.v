@@ -92,7 +92,7 @@ Definition folding (identities stages : list name) (f : name) (fs : list name) :
   if all2 String.eqb fs stages then Call f else sequence fs.
 
 (** How one instance is proved: it is fused, and then its two sides are found to be the same. *)
-Record plan := Plan { fusion : list (round * program); aliases : program; identification : round }.
+Record plan := Plan { fusion : list (round * program); identification : list (round * program) }.
 
 Section Instances.
   Variables (types : declarations) (shapes : grammar) (family : choice -> program) (f g : name).
@@ -103,7 +103,7 @@ Section Instances.
     let it := how c in
     rounds_ok types shapes commute base [] (fusion it) &&&
     equality_ok types shapes commute (after_rounds (fusion it) [] ++ base)
-      (identification it) (aliases it) f g.
+      (identification it) f g.
 
   Lemma instances_sound commute instances plans : all2 (instance_ok commute) instances plans = true ->
     forall c, In c instances -> equivalent commute (run types (family c) f) (run types (family c) g).

@@ -40,6 +40,13 @@ Inductive move :=
 | Dead
 | Picks (K : list frame).
 
+Fixpoint calls_to (f : name) (e : code) : bool :=
+  match e with
+  | Call g _ => f =? g
+  | Let _ a b | Case _ _ _ a b | Test _ _ a b => calls_to f a ||| calls_to f b
+  | _ => false
+  end.
+
 Section Steps.
   Variables (types : declarations) (shapes : grammar) (P : program).
   (** Functions that only abbreviate their bodies. They are always unfolded, and cost nothing. *)
@@ -59,8 +66,15 @@ Section Steps.
     | None => None
     end.
 
+  (** A macro that calls itself waits until the constructor of its first argument is known. *)
+  Definition waits (f : name) (vs : list value) : bool :=
+    match vs, lookup f P with
+    | Atom _ :: _, Some d => calls_to f (body d)
+    | _, _ => false
+    end.
+
   Definition calling w f vs K : move :=
-    match (if among macros f then enter w f vs K else None) with Some c => Next c | None => Calls f vs K end.
+    match (if among macros f then if waits f vs then None else enter w f vs K else None) with Some c => Next c | None => Calls f vs K end.
 
   Definition step (w : world) (c : state) : move :=
     let '(e, s, K) := c in
@@ -224,8 +238,8 @@ Section Steps.
   Lemma calling_sound {r w} f vs K : models r w ->
     unfolds (effect r (Calls f vs K)) (effect r (calling w f vs K)).
   Proof.
-    intros M. unfold calling. destruct (among macros f) eqn:macro; [destruct (enter _ _ _ _) eqn:E |].
-    2, 3: split; intros; apply alike_refl.
+    intros M. unfold calling. destruct (among macros f) eqn:macro; [destruct (waits f vs); [| destruct (enter _ _ _ _) eqn:E] |].
+    1, 3, 4: split; intros; apply alike_refl.
     split; [now apply (enter_covered M) |]. intros cheap. cbn [effect].
     apply (enter_sound M) in E as (B & -> & same). apply covered_then; [| intros; apply alike_refl].
     intros n ? ? ?. exists n. split; auto. apply same. exists 0, n. repeat split; auto. right. auto.

@@ -14,15 +14,17 @@ use lwf_core::ir::{Link, Name};
 use lwf_core::kernel::shapes::Fact;
 use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
 
-use super::code::{self, Callee, Code, Function, Term};
-use super::hints::{Definitions, Setting};
-use super::rounds::{History, Round, Translation, identities};
-use super::text::{list, paragraphs, string, strings};
+use super::code::{Callee, Code, Function, Term};
+use super::hints::Definitions;
+use super::identification::{self, Identification};
+use super::rounds::{History, Translation, identities};
+use super::text::{paragraphs, string, strings};
 use super::translate::Enums;
 use super::types::{Inference, Types};
 use super::{Claim, Part, Translated, example, fusion};
 use claims::{choices, meets_hypotheses};
 use conditions::{Choice, Conditions, names};
+use lwf_core::kernel::compare::Comparison;
 
 const STEM: &str = "family";
 
@@ -78,22 +80,41 @@ pub fn part(
     let choice = |instance: &Instance| conditions.choice(&instance.values);
     let counterparts: Vec<Counterparts> = instances
         .iter()
-        .map(|it| writer.counterparts(&theorem.derivation(it).derivation))
+        .map(|it| {
+            if comparison(it).is_some() {
+                Counterparts::new()
+            } else {
+                writer.counterparts(&theorem.derivation(it).derivation)
+            }
+        })
         .collect();
+    let source = theorem.general.derivation.source();
+    let readings = instances.iter().map(|it| {
+        comparison(it).map_or(Ok(Vec::new()), |own| identification::readings(own, source))
+    });
+    let readings: Vec<Vec<Function>> = readings.collect::<Translated<_>>()?;
     let mut inference: Inference = writer.translation.inference();
     for parameter in theorem.family.parameters.iter() {
         parameter.values.iter().for_each(|value| inference.equate(&parameter.name, value));
     }
     counterparts.iter().flatten().for_each(|(a, b)| inference.equate(a, b));
+    readings.iter().flatten().for_each(|it| inference.read(it));
     let mut types: Types = inference.finish(enums)?;
 
     let mut definitions = Definitions::new(STEM);
     let mut groups: [Group; 2] = [("family_exact", false), ("family_commuting", true)]
         .map(|(name, commutes)| Group { name, commutes, choices: Vec::new(), plans: Vec::new() });
-    for (instance, counterparts) in instances.iter().zip(&counterparts) {
+    for (instance, (counterparts, readings)) in
+        instances.iter().zip(counterparts.iter().zip(&readings))
+    {
         let group: &mut Group = &mut groups[usize::from(instance.verdict != Verdict::OneStep)];
         group.choices.push(choice(instance));
-        group.plans.push(writer.plan(instance, counterparts, &mut types, &mut definitions));
+        group.plans.push(writer.plan(
+            instance,
+            (counterparts, readings),
+            &mut types,
+            &mut definitions,
+        ));
     }
 
     let proved: BTreeSet<&Choice> = groups.iter().flat_map(|it| &it.choices).collect();
@@ -132,6 +153,11 @@ pub fn part(
     Ok(Part { programs: paragraphs(&programs), hints: paragraphs(&hints), claims })
 }
 
+/// The step that closes `instance`, if it compares the sides case by case.
+fn comparison(instance: &Instance) -> Option<&Comparison> {
+    if let Step::Compare(comparison) = &**instance.steps.last()? { Some(comparison) } else { None }
+}
+
 impl<'a> Writer<'a> {
     fn new(theorem: &'a Theorem) -> Translated<Writer<'a>> {
         let mut history: History = History::of(&theorem.general.derivation);
@@ -139,8 +165,12 @@ impl<'a> Writer<'a> {
         let end = history.steps.iter().position(|it| matches!(it.0, Step::Extrude { .. }));
         history.steps.truncate(end.unwrap_or(history.steps.len()));
         let translation: Translation = history.translate(Some(&theorem.family.other))?;
-        let Pair { producer, consumer, .. } = Pair::at(history.source.get(history.root)?.code()?)?;
-        let stages: Vec<String> = [names(&producer.chain), names(&consumer.chain)].concat();
+        let stages: Vec<String> = match Pair::at(history.source.get(history.root)?.code()?) {
+            Ok(Pair { producer, consumer, .. }) => {
+                [names(&producer.chain), names(&consumer.chain)].concat()
+            }
+            Err(_) => vec![history.root.to_string()],
+        };
         let composition = |(name, link): (&String, &Link)| -> Option<(String, Vec<String>)> {
             let function =
                 history.source.callee(link).ok().filter(|it| it.name != *history.root)?;
@@ -219,7 +249,7 @@ impl<'a> Writer<'a> {
     fn plan(
         &self,
         instance: &Instance,
-        counterparts: &Counterparts,
+        (counterparts, readings): (&Counterparts, &[Function]),
         types: &mut Types,
         definitions: &mut Definitions,
     ) -> String {
@@ -243,21 +273,22 @@ impl<'a> Writer<'a> {
                 params,
             }
         };
-        let aliases: Vec<Function> = counterparts.iter().map(alias).collect();
-        let aliases: String =
-            definitions.name("aliases", format!(": program := {}", code::program(&aliases, types)));
-        let macros: BTreeSet<String> = counterparts
-            .keys()
-            .chain(&self.identities)
-            .chain(self.compositions.keys())
-            .cloned()
-            .collect();
-        let setting = Setting { translation, functions, macros: &macros, values: &values };
-        let hints: String =
-            setting.round(&Round::default(), &mut std::iter::empty(), types, definitions);
-        let versions: String =
-            list(counterparts.keys().map(|name| format!("({}, [])", string(name))));
-        let identification: String = definitions.name("round", format!(":= {hints} {versions}"));
+        let mut identified = Identification {
+            aliases: counterparts.iter().map(alias).collect(),
+            macros: self.identities.iter().chain(self.compositions.keys()).cloned().collect(),
+            facts: &[],
+        };
+        if let Some(comparison) = comparison(instance) {
+            identified.aliases = readings.to_vec();
+            identified.macros.extend(comparison.free.iter().map(Name::to_string));
+            identified.facts = &comparison.facts;
+        }
+        let identification: String = identified.written(
+            translation,
+            (self.theorem.general.derivation.program(), &values),
+            types,
+            definitions,
+        );
         let chain: String = format!(
             "folding {} {} {}",
             strings(&self.identities),
@@ -266,7 +297,7 @@ impl<'a> Writer<'a> {
         );
         let chain: String = definitions.name("chain", format!(":= {chain}"));
         let plan: String = format!(
-            "let v := chosen family_ranges c in let chain := {chain} in\n  Plan {fusion} {aliases} {identification}"
+            "let v := chosen family_ranges c in let chain := {chain} in\n  Plan {fusion} {identification}"
         );
         definitions.name("plan", format!("(c : choice) : plan :=\n  {plan}"))
     }
