@@ -50,6 +50,11 @@ pub fn is_conditional(attributes: &[Attribute]) -> bool {
     attributes.iter().any(|it| condition(it).is_some())
 }
 
+/// Whether `cfg` stands anywhere in `code`, even in the arguments of a macro.
+pub fn mentions_condition(code: &impl quote::ToTokens) -> bool {
+    super::variables::words(code.to_token_stream()).iter().any(|it| it == "cfg" || it == "cfg_attr")
+}
+
 /// Whether `attributes` derive one of the space-separated `traits`.
 pub fn derives(attributes: &[Attribute], traits: &str) -> bool {
     let lists = attributes.iter().filter_map(|it| it.meta.require_list().ok());

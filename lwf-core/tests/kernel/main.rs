@@ -1,5 +1,6 @@
 //! Each rule of the kernel, where it must apply and where it must refuse.
 
+mod compare;
 mod economy;
 mod equality;
 mod facts;

@@ -42,7 +42,8 @@ fn walk(seed: u64, accepted: &mut BTreeMap<&'static str, usize>) -> Result<(), S
     let mut random = Rng::with_seed(seed);
     let (module, source) = loop {
         let module = programs::module(&mut random);
-        let source = lower::text(&module.text).unwrap().program;
+        let mut source = lower::text(&module.text).unwrap().program;
+        state_types(&mut source);
         if !source.functions.values().any(|it| matches!(it.body, Body::Opaque(..))) {
             break (module, source);
         }
@@ -79,6 +80,17 @@ fn walk(seed: u64, accepted: &mut BTreeMap<&'static str, usize>) -> Result<(), S
         }
     }
     Ok(())
+}
+
+/// Only operations of known types can be compared. Here all are trees, but for those that measure a type.
+fn state_types(program: &mut Program) {
+    for function in program.functions.values_mut() {
+        if let Body::Defined(body) = &mut std::rc::Rc::make_mut(function).body {
+            body.rewrite(&mut |_| {}, &mut |op| {
+                op.result = (!interpreter::text(op).contains("width")).then(|| "T".into())
+            });
+        }
+    }
 }
 
 /// The functions that can be called as they are.
@@ -124,6 +136,7 @@ impl Oracle<'_> {
                 self.compare(&name, program, &name, &input, conclusion)?;
             }
             if let Some(unifier) = &conclusion.unifier
+                && !unifier.is_by_cases
                 && unifier
                     .equations
                     .iter()

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use fastrand::Rng;
-use lwf_core::ir::{Expr, Link, Name, Origin, Place, Program};
+use lwf_core::ir::{CallGraph, Expr, Link, Name, Origin, Place, Program};
+use lwf_core::kernel::compare::{Comparison, Reading, Term};
 use lwf_core::kernel::shapes::{Behaviour, Fact, Fields, Lemmas, Nonterminal, Shape};
 use lwf_core::kernel::{Claim, Derivation, Evidence, Obligation, Pair, Step};
 
 /// Rules that give one another something to work on. Together they are all the rules, and
 /// one that seldom applies stands twice.
-const GROUPS: [&str; 7] = [
+const GROUPS: [&str; 8] = [
     "inline associate push left-identity right-identity left-zero known-constructor swap",
     "inline promote identify",
     "inline push define promote rebase drop-unused left-zero",
@@ -18,6 +19,7 @@ const GROUPS: [&str; 7] = [
     "inline compose promote-composition drop-identity instantiate unify",
     "inline lemma hoist hoist promote skip idempotent discharge",
     "inline specialise redirect prune prune skip promote",
+    "inline push promote known-constructor compare compare compare",
 ];
 
 /// These nearly always apply, and would crowd out the others.
@@ -134,6 +136,7 @@ impl Proposer {
                 }
             }
             "unify" => Step::Unify { with: other },
+            "compare" => Step::Compare(self.comparison(derivation, other)),
             _ => return self.discharge(derivation),
         })
     }
@@ -145,6 +148,29 @@ impl Proposer {
             Claim::OneSideSilent => links_of(program, &at.function),
         };
         Some(Step::Discharge { evidence: self.evidence(program, &links) })
+    }
+
+    fn comparison(&mut self, derivation: &Derivation, with: Name) -> Comparison {
+        let (program, root) = (derivation.program(), derivation.root());
+        let mut readings = vec![Reading::alias(&with, root, 2)];
+        let graph = CallGraph::new(program);
+        for function in graph.reachable(&with).difference(&graph.reachable(root)) {
+            let first = match self.random.u8(..6) {
+                0 => Term::Built("T::B".into(), vec![("0".into(), Term::Parameter(0))]),
+                _ => Term::Parameter(0),
+            };
+            let mut calls = vec![(self.name(program), vec![first, Term::Parameter(1)])];
+            if self.random.bool() {
+                calls.push((self.name(program), vec![Term::Result(0), Term::Parameter(1)]));
+            }
+            if *function != with && self.random.u8(..3) == 0 {
+                readings.push(Reading { function: function.clone(), calls });
+            }
+        }
+        let free = program.functions.keys().filter(|_| self.random.u8(..3) == 0).cloned().collect();
+        let links = [links_of(program, root), links_of(program, &with)].concat();
+        let facts = if self.random.bool() { self.guess(program, &links) } else { Vec::new() };
+        Comparison { readings, free, facts, assumed: Vec::new() }
     }
 
     fn name(&mut self, program: &Program) -> Name {

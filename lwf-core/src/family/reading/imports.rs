@@ -163,6 +163,7 @@ impl<'a> Imports<'a> {
         let is_term = |it: &Ty| self.trees.is_term(it);
         let scope: Scope = self.resolver.scope(function);
         let is_simple: bool = function.inputs.iter().chain([&function.output]).all(is_term)
+            && !syntax::mentions_condition(function.block)
             && matches!(&function.block.stmts[..], [syn::Stmt::Expr(only, None)] if self.looks(only, &scope, callers));
         callers.pop();
         is_simple
@@ -177,7 +178,14 @@ impl<'a> Imports<'a> {
             Expr::Path(it) => {
                 scope.variable(expr).is_some() || self.is_constructor(&it.path, scope)
             }
-            Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
+            Expr::Binary(it) if matches!(it.op, syn::BinOp::And(_) | syn::BinOp::Or(_)) => {
+                all(vec![&it.left, &it.right], scope)
+            }
+            Expr::Unary(syn::ExprUnary {
+                op: syn::UnOp::Deref(_) | syn::UnOp::Not(_),
+                expr,
+                ..
+            })
             | Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) => {
                 all(vec![expr], scope)
             }

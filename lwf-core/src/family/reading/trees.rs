@@ -118,6 +118,10 @@ impl<'a> Walker<'a> for Reader<'a, '_> {
 
 impl<'a> Reader<'a, '_> {
     pub fn read(&mut self, function: &mut syn::ItemFn) {
+        // Rewritten code has no attributes, so what `cfg` removes would come back.
+        if syntax::mentions_condition(&function.block) {
+            return;
+        }
         for input in &mut function.sig.inputs {
             if let syn::FnArg::Typed(it) = input {
                 self.pattern(&mut it.pat, &Ty::default(), false);

@@ -25,8 +25,11 @@ use super::{Checked, Equation, State, Unifier, require};
 use crate::ir::{CallGraph, Chain, Expr, Function, Instances, Link, Name, Program, Unfolding};
 use std::cell::Cell;
 
-/// The most unfoldings between two things that both sides do, and the most moves in all.
+/// The most unfoldings between two things that both sides do.
 const MOST_UNFOLDINGS: usize = 32;
+/// The most cases that wait, the most moves in one case, and the most in all.
+const MOST_WAITING: usize = 64;
+const LONGEST_CASE: usize = 1_000;
 const MOST_MOVES: usize = 50_000;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -70,6 +73,7 @@ pub struct Position<'p> {
     pub site: Option<&'p Expr>,
     /// How many questions have been answered on the way here.
     pub answers: usize,
+    moves: usize,
     has_paid: bool,
     has_paid_for_lemmas: bool,
     owes_for_lemma: bool,
@@ -87,6 +91,12 @@ pub(super) fn compare(state: &mut State, comparison: &Comparison) -> Checked {
     require(
         with.signature == program.get(&state.root)?.signature,
         "the two have different signatures",
+    )?;
+    let mut named = (comparison.readings.iter())
+        .flat_map(|it| it.calls.iter().map(|call| &call.0).chain([&it.function]));
+    require(
+        named.all(|it| state.precondition(it).is_none()),
+        "a specialised copy has a meaning only on its shape",
     )?;
     let sides = Sides::new(program, comparison)?;
     let lemmas: Lemmas = sides.lemmas()?;
@@ -190,20 +200,23 @@ impl<'a> Sides<'a> {
             body.function.params.iter().map(|_| case.world.unknown()).collect();
         let ours = Thread::new(Side::Ours, reading, &arguments, &mut case);
         let theirs = Thread::new(Side::Theirs, body, &arguments, &mut case);
-        let (site, answers, has_paid, has_paid_for_lemmas, owes_for_lemma) = Default::default();
+        let (site, answers, moves, has_paid, has_paid_for_lemmas, owes_for_lemma) =
+            Default::default();
         let start = Position {
             case,
             ours,
             theirs,
             site,
             answers,
+            moves,
             has_paid,
             has_paid_for_lemmas,
             owes_for_lemma,
         };
         let mut pending: Vec<(Position, Vec<Position>)> = vec![(start, Vec::new())];
         while let Some((mut position, mut trail)) = pending.pop() {
-            match self.advance(&mut position, &mut trail, (body, lemmas)) {
+            let room: Checked = require(pending.len() <= MOST_WAITING, "there are too many cases");
+            match room.and_then(|()| self.advance(&mut position, &mut trail, (body, lemmas))) {
                 Ok(question) => {
                     self.agreements.set(self.agreements.get() + usize::from(question.is_none()));
                     let cases =
@@ -292,7 +305,9 @@ impl<'a> Sides<'a> {
     ) -> Checked<Move<'p>> {
         loop {
             self.moves.set(self.moves.get() + 1);
+            position.moves += 1;
             require(self.moves.get() <= MOST_MOVES, "there are too many cases")?;
+            require(position.moves <= LONGEST_CASE, "one case takes too long")?;
             let thread: &mut Thread =
                 if side == Side::Ours { &mut position.ours } else { &mut position.theirs };
             let next: Checked<Move> = thread.next(&mut position.case);

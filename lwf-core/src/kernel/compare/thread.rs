@@ -3,7 +3,7 @@
 use crate::ir::{Expr, Link, Match, Name, Op, Pattern, Scrutinee, Unfolding, Value, Var};
 use crate::kernel::shapes::{NodeId, World};
 use crate::kernel::{Checked, require};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 // The constructors of the values that no pattern can take apart.
@@ -20,6 +20,8 @@ pub struct Case<'p> {
     constants: BTreeMap<NodeId, &'p Op>,
     /// Each object, with the side that made it and the one that the other side has in its place.
     objects: BTreeMap<NodeId, (Side, Option<NodeId>)>,
+    /// The values that were found to be one. Those that share parts would take exponential time.
+    same: BTreeSet<(NodeId, NodeId)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -275,6 +277,9 @@ impl<'p> Case<'p> {
     /// the other side's with the same contents, and from then on for no other.
     pub fn is_same(&mut self, a: NodeId, b: NodeId) -> bool {
         let (a, b): (NodeId, NodeId) = (self.contents(a), self.contents(b));
+        if self.same.contains(&(a, b)) {
+            return true;
+        }
         let is_complete: bool = self.world.node(a).was_built || self.world.node(b).was_built;
         let (ours, theirs) = (self.world.node(a).case.clone(), self.world.node(b).case.clone());
         let (Some((own, first)), Some((other, second))) = (ours, theirs) else { return a == b };
@@ -291,11 +296,15 @@ impl<'p> Case<'p> {
         }
         let reads_alike: bool =
             self.constants.get(&a).zip(self.constants.get(&b)).is_none_or(|(a, b)| a.reads_as(b));
-        reads_alike
-            && first.keys().chain(second.keys().filter(|it| !first.contains_key(*it))).all(|name| {
-                let parts: [NodeId; 2] = [a, b].map(|it| self.world.field(it, name));
-                self.is_same(parts[0], parts[1])
-            })
+        let is_same: bool = reads_alike
+            && first.keys().chain(second.keys().filter(|it| !first.contains_key(*it))).all(
+                |name| {
+                    let parts: [NodeId; 2] = [a, b].map(|it| self.world.field(it, name));
+                    self.is_same(parts[0], parts[1])
+                },
+            );
+        self.same.extend(is_same.then_some((a, b)));
+        is_same
     }
 
     pub fn are_same(&mut self, ours: &[NodeId], theirs: &[NodeId]) -> bool {

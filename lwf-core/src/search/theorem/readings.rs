@@ -1,6 +1,6 @@
 //! Guessing what a function of the other side is, from what the root's side does where it is called.
 
-use crate::ir::Name;
+use crate::ir::{Link, Name};
 use crate::kernel::compare::{Case, Move, Position, Reading, Sides, Term, Thread};
 use crate::kernel::shapes::NodeId;
 
@@ -25,6 +25,11 @@ pub fn candidates<'p>(
         for calls in guess.extensions(sides, arguments, MOST_UNFOLDINGS) {
             found.extend((!found.contains(&calls)).then_some(calls));
         }
+    }
+    // A parameter's equation is a composition, which says nothing of what is built for its calls.
+    let builds = |it: &Term| matches!(it, Term::Built(_, parts) if !parts.is_empty());
+    if sides.program.is_arbitrary(&Link::function(function)) {
+        found.retain(|calls| !calls.iter().flat_map(|it| &it.1).any(builds));
     }
     found.into_iter().map(|calls| Reading { function: function.clone(), calls }).collect()
 }

@@ -586,7 +586,9 @@ fn what_happens_where_a_stage_is_left() {
         fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x } }
         #[fuse] fn run(n: i64) -> Result<i64, High> { Ok(sum(down(n)?)) }
     }";
-    let from = "impl From<Low> for High { fn from(_: Low) -> High { High } }";
+    let from =
+        "struct Low; struct High; impl From<Low> for High { fn from(_: Low) -> High { High } }";
+    assert!(expanded(module, &from.replace("struct High;", "")).contains("where it is called"));
     assert!(!expanded(module, from).contains("it is not evident"));
     assert!(
         expanded(module, &from.replace("fn", "#[track_caller] fn")).contains("where it is called")

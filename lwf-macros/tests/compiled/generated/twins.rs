@@ -59,6 +59,8 @@ const TWINS: &[(&str, &str, &str, &str)] = &[
     ),
     ("note(1, run);", "", "", "let run = &mut run.clone();"),
     ("note(1, run);", "", "", "#[cfg(any())]"),
+    ("note(1, run);", "", "", "#[cfg_attr(all(), cfg(any()))]"),
+    ("(note(1, run),);", "", "", "!(#[cfg(any())] note(1, run),);"),
     (
         "note({ static N: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0); N.fetch_add(1, std::sync::atomic::Ordering::Relaxed) }, run);",
         "",

@@ -1,0 +1,158 @@
+//! Comparing two functions case by case.
+
+use super::*;
+
+const STAGED: &str = "fn h(xs: L) -> L { copy(id(xs)) }";
+
+fn reading(function: &str, calls: &[&str]) -> Value {
+    let argument = |index: usize| match index {
+        0 => json!({ "parameter": 0 }),
+        _ => json!({ "result": index - 1 }),
+    };
+    let calls = calls.iter().enumerate().map(|(index, name)| json!([name, [argument(index)]]));
+    json!({ "function": function, "calls": calls.collect::<Vec<_>>() })
+}
+
+fn compare(more: &[Value], free: &[&str], facts: &[Value]) -> Value {
+    let readings = [&[reading("k", &["h"])], more].concat();
+    json!({ "rule": "compare", "readings": readings, "free": free, "facts": facts, "assumed": [] })
+}
+
+fn against(body: &str) -> Proof {
+    start(&format!("{STAGED} fn k(xs: L) -> L {{ {body} }}"))
+}
+
+fn plain() -> Value {
+    compare(&[], &["h", "id"], &[])
+}
+
+#[test]
+fn the_layout_of_the_arms_does_not_count() {
+    for body in [
+        "match xs { L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new(k(*r))) }",
+        "match xs { L::Cons(x, r) => { let y = x; L::Cons(y, Box::new(k(*r))) } _ => L::Nil }",
+    ] {
+        let proof = against(body).then(plain());
+        let unifier = proof.0.conclusion().unwrap().unifier.clone().unwrap();
+        assert_eq!(unifier.pairs, [("h".into(), "k".into())]);
+    }
+}
+
+#[test]
+fn results_and_calls_do() {
+    against("match xs { L::Nil => L::Nil, L::Cons(_, r) => k(*r) }")
+        .refuses(plain(), "different values");
+    against("match xs { L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, r) }")
+        .refuses(plain(), "different");
+    against(
+        "match xs { L::Nil => L::Nil, L::Cons(x, r) => { log(); L::Cons(x, Box::new(k(*r))) } }",
+    )
+    .refuses(plain(), "different things");
+}
+
+#[test]
+fn a_function_that_never_ends_equals_nothing() {
+    for body in ["k(xs)", "k(id(xs))", "match xs { L::Nil => L::Nil, other => k(other) }"] {
+        against(body).refuses(plain(), "is not shown to be");
+        against(body).refuses(compare(&[], &["h", "id", "copy"], &[]), "is not shown to be");
+        against(body).refuses(compare(&[], &[], &[]), "is not shown to be");
+    }
+}
+
+#[test]
+fn an_unfolding_that_costs_nothing_pays_for_nothing() {
+    start("fn h(xs: L) -> L { id(xs) } fn k(xs: L) -> L { xs }")
+        .refuses(plain(), "nothing was unfolded")
+        .then(compare(&[], &["h"], &[]));
+}
+
+#[test]
+fn each_reading_is_checked() {
+    let with = |last: &str| {
+        start(&format!(
+            "{STAGED} fn k(xs: L) -> L {{ match xs {{ L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new(j(*r))) }} }}
+            fn j(xs: L) -> L {{ match xs {{ L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new({last}(*r))) }} }}"
+        ))
+    };
+    let both = compare(&[reading("j", &["copy"])], &["h", "id"], &[]);
+    with("k").then(both.clone());
+    with("g").refuses(both, "`j` is not shown to be `copy`");
+    with("k")
+        .refuses(
+            compare(&[reading("j", &["k"])], &[], &[]),
+            "leads to a function that has a reading",
+        )
+        .refuses(compare(&[reading("k", &["copy"])], &[], &[]), "two readings")
+        .refuses(compare(&[reading("j", &[])], &[], &[]), "makes no call")
+        .refuses(
+            compare(
+                &[json!({ "function": "j", "calls": [["copy", [{ "result": 0 }]]] })],
+                &[],
+                &[],
+            ),
+            "does not have",
+        )
+        .refuses(
+            compare(&[json!({ "function": "j", "calls": [["copy", []]] })], &[], &[]),
+            "wrong arguments",
+        );
+}
+
+#[test]
+fn it_is_about_the_root_and_a_function_of_its_type() {
+    let mut other = plain();
+    other["readings"][0] = reading("k", &["copy"]);
+    against("copy(xs)").refuses(other, "not the root");
+    start(&format!("{STAGED} fn k(xs: &L) -> L {{ L::Nil }}")).refuses(plain(), "signatures");
+}
+
+#[test]
+fn a_lemma_is_checked_and_paid_for() {
+    let body = "match xs { L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new(same(k(*r)))) }";
+    let with = |same: &str| {
+        start(&format!("{STAGED} fn same(xs: L) -> L {{ {same} }} fn k(xs: L) -> L {{ {body} }}"))
+    };
+    let step = compare(&[], &["h", "id"], &[identity("same")]);
+    with("xs").refuses(plain(), "different").then(step.clone());
+    with("L::Nil").refuses(step, "same");
+}
+
+#[test]
+fn a_lemma_that_is_assumed_leaves_the_result_open() {
+    let mut step = plain();
+    step["assumed"] = json!(["g"]);
+    let proof =
+        against("match xs { L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new(k(*r))) }");
+    assert!(proof.then(step).0.conclusion().unwrap().unifier.as_ref().unwrap().is_by_cases);
+}
+
+#[test]
+fn code_of_unknown_types_or_that_may_return_is_refused() {
+    let twice =
+        |body: &str| start(&format!("fn h(xs: L) -> L {{ {body} }} fn k(xs: L) -> L {{ {body} }}"));
+    twice("log(); copy(xs)").refuses(compare(&[], &[], &[]), "other types");
+    twice("for _ in 0..1 { return L::Nil; } copy(xs)")
+        .refuses(compare(&[], &[], &[]), "may return");
+    twice("copy(xs)").then(compare(&[], &[], &[]));
+}
+
+#[test]
+fn a_specialised_copy_stands_for_nothing() {
+    let shape = json!([{ "cases": { "L::Nil": null }, "others": false }]);
+    start(STAGED)
+        .then(json!({ "rule": "specialise", "original": { "function": "h" }, "name": "k", "subject": 0, "shape": shape }))
+        .refuses(plain(), "only on its shape");
+}
+
+#[test]
+fn unfolding_without_end_is_given_up() {
+    let endless = |body: &str| {
+        start(&format!(
+            "fn a(xs: L) -> L {{ {body} }} fn b(xs: L) -> L {{ a(xs) }} fn h(xs: L) -> L {{ a(xs) }} fn k(xs: L) -> L {{ a(xs) }}"
+        ))
+    };
+    let step = compare(&[], &["a", "b"], &[]);
+    endless("b(L::Cons(0, Box::new(xs)))").refuses(step.clone(), "takes too long");
+    endless("match xs { L::Cons(_, r) => b(*r), L::Nil => L::Nil }")
+        .refuses(step, "too many cases");
+}
