@@ -10,6 +10,8 @@ use anstyle::{AnsiColor, Style};
 pub enum Failure {
     /// Exit 1: the answer is no, or a limit was reached.
     Negative(String),
+    /// Exit 1 too, with the same answer as JSON.
+    Unproved(String, Box<serde_json::Value>),
     /// Exit 2: bad input or usage.
     BadInput(String),
 }
@@ -24,14 +26,20 @@ impl Failure {
     }
 
     pub fn into_bad_input(self) -> Failure {
-        let (Failure::Negative(message) | Failure::BadInput(message)) = self;
-        Failure::BadInput(message)
+        Failure::BadInput(self.into_message())
+    }
+
+    pub fn into_message(self) -> String {
+        let (Failure::Negative(message)
+        | Failure::Unproved(message, _)
+        | Failure::BadInput(message)) = self;
+        message
     }
 
     /// Says what went wrong on standard error.
     pub fn report(self) -> ExitCode {
         let (message, code): (String, u8) = match self {
-            Failure::Negative(message) => (message, 1),
+            Failure::Negative(message) | Failure::Unproved(message, _) => (message, 1),
             Failure::BadInput(message) => (message, 2),
         };
         diagnose("error", AnsiColor::Red, message);

@@ -20,6 +20,8 @@ mod certificate;
 pub mod cli;
 mod commands;
 mod coq;
+#[doc(hidden)]
+pub mod counterexample;
 mod failure;
 mod family;
 mod input;

@@ -152,7 +152,7 @@ pub fn check(text: &str) -> Result<Vec<Checked>, Error> {
 
 fn run<T: Send>(work: impl FnOnce() -> Result<T, Failure> + Send) -> Result<T, Error> {
     on_large_stack(work).map_err(|failure| match failure {
-        Failure::Negative(message) => Error::Negative(message),
+        Failure::Negative(message) | Failure::Unproved(message, _) => Error::Negative(message),
         Failure::BadInput(message) => Error::BadInput(message),
     })
 }

@@ -47,12 +47,13 @@ pub fn renew(old: &Versioned) -> Result<Renewed, Failure> {
         (Ok(certificate), _) => Ok(Renewed { certificate, replaced_source: None }),
         (Err(failure), None) => Err(failure),
         // The source has the functions of the built-in family, which can stand in for it.
-        (Err(Failure::Negative(why) | Failure::BadInput(why)), Some(own)) => Ok(Renewed {
+        (Err(failure), Some(own)) => Ok(Renewed {
             certificate: vetted(theorem(&input(own.source()), built_in, &stated)?)?,
             replaced_source: Some(format!(
                 "the new certificate has this release's text of the family `{}` in the place of the \
-                 old one's source, which could not be used: {why}",
-                own.name
+                 old one's source, which could not be used: {}",
+                own.name,
+                failure.into_message()
             )),
         }),
     }

@@ -186,3 +186,15 @@ pub fn range(text: &str, span: Span) -> Range<usize> {
     };
     offset(span.start())..offset(span.end())
 }
+
+/// The spaces that the line of `offset` starts with.
+pub fn margin(text: &str, offset: usize) -> &str {
+    let line: &str = &text[text[..offset].rfind('\n').map_or(0, |it| it + 1)..offset];
+    &line[..line.len() - line.trim_start().len()]
+}
+
+pub fn indented(code: &str, margin: &str) -> String {
+    let lines =
+        code.lines().map(|it| if it.is_empty() { String::new() } else { format!("{margin}{it}") });
+    lines.collect::<Vec<String>>().join("\n")
+}

@@ -6,8 +6,10 @@
 mod checks;
 mod code;
 mod context;
+mod definitions;
 mod early;
 mod gain;
+mod inlining;
 mod install;
 mod loans;
 mod loops;
@@ -22,6 +24,7 @@ mod unbuilt;
 mod warning;
 
 pub use checks::Confirmation;
+pub use definitions::definitions;
 pub use gain::Gain;
 pub use names::Names;
 pub use opaque::{respell, respell_pattern};

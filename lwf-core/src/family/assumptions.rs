@@ -57,6 +57,12 @@ impl Family {
         all
     }
 
+    /// Whether the program is what the Rust means, as far as is known before any step is taken.
+    pub fn is_read_without_doubt(&self) -> bool {
+        Derivation::new(self.program.clone(), &self.composition.name, false)
+            .is_ok_and(|it| self.doubts(&it).is_empty())
+    }
+
     /// Refuses a derivation that rests on a doubt.
     pub fn vet(&self, general: &Derivation) -> syn::Result<()> {
         let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) =

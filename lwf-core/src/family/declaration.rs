@@ -13,7 +13,9 @@ pub struct Declaration {
     /// Each parameter is a function under `one_of`, and no other notation is left.
     pub module: ItemMod,
     pub composition: Ident,
+    /// The composition itself, where there is no claim.
     pub other: Ident,
+    pub has_claim: bool,
     /// Each parameter with its values.
     pub parameters: Vec<(Ident, Vec<Ident>)>,
     pub provisos: Vec<(LitStr, Expr)>,
@@ -33,7 +35,10 @@ type Argument = Vec<TokenTree>;
 /// Whether a function of `module` makes a claim, or asks for an instance of one.
 pub fn is_family(module: &ItemMod) -> bool {
     let attributes = functions(module).flat_map(|it| &it.attrs).filter(|it| is_fuse(it));
+    let is_notation =
+        |item: &Item| matches!(item, Item::Macro(it) if it.mac.path.is_ident("parameters"));
     attributes.flat_map(arguments).any(|it| claim(&it).is_some() || key(&it, "instance"))
+        || syntax::content(module).iter().any(is_notation)
 }
 
 impl Declaration {
@@ -41,7 +46,7 @@ impl Declaration {
         let mut module: ItemMod = module.clone();
         let mut claims: Vec<(Ident, Ident)> = Vec::new();
         let (mut parameters, mut provisos, mut instances) = (Vec::new(), Vec::new(), Vec::new());
-        let name: Ident = module.ident.clone();
+        let (name, mut marked): (Ident, Vec<Ident>) = (module.ident.clone(), Vec::new());
         let content: &mut Vec<Item> = content_mut(&mut module);
         for item in std::mem::take(content) {
             match item {
@@ -63,7 +68,10 @@ impl Declaration {
                 }
                 Item::Fn(mut function) => {
                     let own: Ident = function.sig.ident.clone();
-                    for argument in take_notation(&mut function) {
+                    let notation: Vec<Argument> = take_notation(&mut function);
+                    let is_marked: bool = notation.is_empty() && function.attrs.iter().any(is_fuse);
+                    marked.extend(is_marked.then(|| own.clone()));
+                    for argument in notation {
                         if let Some(other) = claim(&argument) {
                             claims.push((own.clone(), other?));
                         } else if key(&argument, "instance") {
@@ -79,23 +87,26 @@ impl Declaration {
                 other => content.push(other),
             }
         }
-        let (composition, other): (Ident, Ident) = match &claims[..] {
-            [only] => only.clone(),
-            [] => {
-                let advice =
-                    "this module makes no claim: put `#[fuse(equals = other)]` on its composition";
-                return Err(syn::Error::new(
-                    instances.first().map_or(name.span(), |it| it.span),
-                    advice,
-                ));
+        let (composition, other): (Ident, Ident) = match (&claims[..], &marked[..]) {
+            ([only], _) => only.clone(),
+            ([], [only]) => (only.clone(), only.clone()),
+            ([], []) => {
+                let advice = "this module has no composition: put `#[fuse]` on the function that calls the stages";
+                return Err(syn::Error::new(name.span(), advice));
             }
-            [_, (_, second), ..] => {
+            ([], [_, second, ..]) => {
+                let advice =
+                    "a family has one composition: take `#[fuse]` off this one, or use `lwf fuse`";
+                return Err(syn::Error::new(second.span(), advice));
+            }
+            ([_, (_, second), ..], _) => {
                 let advice = "a family makes one claim: move this one to a module of its own";
                 return Err(syn::Error::new(second.span(), advice));
             }
         };
+        let has_claim: bool = !claims.is_empty();
         let mut declaration =
-            Declaration { module, composition, other, parameters, provisos, instances };
+            Declaration { module, composition, other, has_claim, parameters, provisos, instances };
         declaration.write_out_parameters()?;
         Ok(declaration)
     }

@@ -19,7 +19,7 @@ pub fn expand(
     file: &dyn Fn() -> Option<String>,
 ) -> Option<TokenStream> {
     let named: Vec<syn::Ident> = crate::syntax::mentions(item.clone());
-    named.iter().find(|it| *it == "equals" || *it == "instance")?;
+    named.iter().find(|it| crate::syntax::is_in("equals instance parameters", it))?;
     let written: ItemMod = syn::parse2(item.clone()).ok().filter(is_family)?;
     let declaration: Declaration = match Declaration::read(&written) {
         Ok(declaration) => declaration,
@@ -57,6 +57,11 @@ fn prove(
     declaration: &Declaration,
     file: &dyn Fn() -> Option<String>,
 ) -> syn::Result<Theorem> {
+    if !declaration.has_claim {
+        let advice = "this family makes no claim: add `equals = other` here, or let \
+                      `lwf replay FILE.rs --format rust` find the other side and add it";
+        return Err(syn::Error::new(declaration.composition.span(), advice));
+    }
     let file: Option<syn::File> = file().and_then(|it| lower::file(&it).ok());
     let family = Family::new(arguments.clone(), declaration, file)?;
     let start: String = family.could_not_prove();

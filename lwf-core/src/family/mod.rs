@@ -1,7 +1,7 @@
 //! Evaluator families: a composition, a function that it is claimed to equal, and parameters left
 //! arbitrary.
 //!
-//! `declaration` reads the notation, and `scope`, `order` and `trees` prepare the module for the front end. The search
+//! `declaration` reads the notation, and `reading` the Rust. Without a claim, `hybrid` proposes one. The search
 //! then finds one derivation for all values. `solve` finds the values that meet its equations, and
 //! `decide` has the kernel close each. `expand` is what `#[fuse]` does with a family.
 
@@ -9,6 +9,7 @@ mod assumptions;
 mod decide;
 mod declaration;
 mod expand;
+mod hybrid;
 mod instances;
 mod names;
 mod parameters;
@@ -22,6 +23,7 @@ pub use crate::search::theorem::{Difference, Excerpt};
 pub use decide::{Decided, Instance, MOST_COMBINATIONS, Rejection, Verdict};
 pub use declaration::is_family;
 pub(crate) use expand::expand;
+pub use hybrid::Hybrid;
 pub use parameters::{Parameter, Side, Values};
 pub use provisos::{Condition, Proviso};
 pub use reason::Reason;
@@ -33,6 +35,9 @@ use crate::lower::Composition;
 use crate::search::{self, Found, Stuck, theorem};
 use std::rc::Rc;
 
+/// So many combinations are quickly decided.
+const FEW: u128 = 16;
+
 /// A claim, as its module states it.
 #[derive(Clone, Debug)]
 pub struct Family {
@@ -40,6 +45,8 @@ pub struct Family {
     pub composition: Composition,
     /// What the composition is claimed to equal.
     pub other: Name,
+    /// Without one, the other side is still to be found.
+    pub has_claim: bool,
     /// Those of the composition's side first, each side in the order of the module.
     pub parameters: Rc<[Parameter]>,
     pub provisos: Vec<Proviso>,
@@ -77,11 +84,11 @@ impl Theorem {
         let lenient: Option<Family> = family.ignoring_overflow();
         let exact: Result<Theorem, Unproved> = Theorem::search_as_read(family);
         match (&exact, lenient) {
-            (Ok(theorem), _) if theorem.may_have_instance() => exact,
+            (Ok(theorem), _) if theorem.may_have_instance(FEW) => exact,
             (_, None) => exact,
             (Ok(_), Some(lenient)) => Theorem::search_as_read(lenient)
                 .ok()
-                .filter(Theorem::may_have_instance)
+                .filter(|it| it.may_have_instance(FEW))
                 .map_or(exact, Ok),
             (Err(_), Some(lenient)) => Theorem::search_as_read(lenient),
         }
@@ -92,20 +99,20 @@ impl Theorem {
         let start: Found = search::unfused(program, composition).map_err(Unproved::Stuck)?;
         let theorem = |general: Found| Theorem { family: family.clone(), general };
         let rewritten: Option<Theorem> = theorem::by_rewriting(&start, other).map(theorem);
-        if let Some(found) = rewritten.as_ref().filter(|it| it.may_have_instance()) {
+        if let Some(found) = rewritten.as_ref().filter(|it| it.may_have_instance(FEW)) {
             return Ok(found.clone());
         }
         match (theorem::by_cases(&start, composition, other).map(theorem), rewritten) {
-            (Ok(found), _) if found.may_have_instance() => Ok(found),
+            (Ok(found), _) if found.may_have_instance(FEW) => Ok(found),
             (Ok(found), None) | (_, Some(found)) => Ok(found),
             (Err(Some(difference)), None) => Err(Unproved::Differs(Box::new(difference))),
             (Err(None), None) => Err(Unproved::Stuck(family.out_of_reach())),
         }
     }
 
-    /// False if it has few combinations, and none is an instance.
-    fn may_have_instance(&self) -> bool {
-        self.family.combination_count().is_none_or(|it| it > 16)
+    /// False if it has at most so many combinations, and none is an instance.
+    pub fn may_have_instance(&self, most: u128) -> bool {
+        self.family.combination_count().is_none_or(|it| it > most)
             || self.decisions().any(|it| it.is_ok())
     }
 
@@ -159,6 +166,11 @@ impl Family {
         });
         let message = "the other side must be a function that the composition does not call, with no type parameters";
         opaque.unwrap_or_else(|| Stuck { span: self.composition.span, message: message.into() })
+    }
+
+    /// The family's module as it was written, in its file.
+    pub fn resolver(&self) -> crate::resolve::Resolver<'_> {
+        self.reading.resolver()
     }
 
     /// The same claim, about another reading of its functions.

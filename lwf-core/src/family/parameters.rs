@@ -96,8 +96,17 @@ impl Family {
 
     /// Every way of adding to `given` the values that the composition's side still lacks.
     pub fn combinations_with(&self, given: &Values) -> impl Iterator<Item = Values> + use<> {
-        let open: Vec<usize> =
-            (0..self.own().count()).filter(|&it| given.chosen[it].is_none()).collect();
+        Family::completions(given, self.own().count())
+    }
+
+    /// Every way of adding to `given` the values that either side still lacks.
+    pub fn completions_of(&self, given: &Values) -> impl Iterator<Item = Values> + use<> {
+        Family::completions(given, self.parameters.len())
+    }
+
+    /// Of the first `count` parameters.
+    fn completions(given: &Values, count: usize) -> impl Iterator<Item = Values> + use<> {
+        let open: Vec<usize> = (0..count).filter(|&it| given.chosen[it].is_none()).collect();
         let mut first: Values = given.clone();
         open.iter().for_each(|&index| first.chosen[index] = Some(0));
         std::iter::successors(Some(first), move |last: &Values| {

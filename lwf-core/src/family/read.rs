@@ -93,6 +93,7 @@ impl Family {
             program,
             composition,
             other,
+            has_claim: declaration.has_claim,
             parameters: parameters.into(),
             provisos,
             ignores_overflow: false,
@@ -152,7 +153,7 @@ fn check_names(declaration: &Declaration) -> syn::Result<()> {
             return fail(&values[index], format!("`{}` is listed twice", values[index]));
         }
     }
-    if composition == other {
+    if declaration.has_claim && composition == other {
         return fail(
             other,
             format!("`{other}` is the composition itself: name the function that it should equal"),

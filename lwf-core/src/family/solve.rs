@@ -130,7 +130,7 @@ impl<'a> Solver<'a> {
     }
 
     /// `word` with its values, without identities, and folded if the family has a name for it.
-    fn simplify(&self, word: &Word, values: &Values) -> Word {
+    pub(super) fn simplify(&self, word: &Word, values: &Values) -> Word {
         let mut word: Word = substitute(word, values);
         let is_identity = |name: &Name| self.program.get(name).is_ok_and(|it| it.is_identity());
         while let Some(index) = word.iter().position(is_identity).filter(|_| word.len() > 1) {

@@ -62,6 +62,19 @@ pub struct Stuck {
 
 /// Fuses the calls in `composition` that feed one another. Each stage keeps its own order if it can.
 pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
+    let mut search: Search = fuse_stages(program, composition)?;
+    if !search.is_open {
+        search.take_shortcuts(composition.machine);
+    }
+    Ok(search.found)
+}
+
+/// The same, with no specialised copies, so that each function is defined on all its arguments.
+pub fn fuse_plainly(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
+    Ok(fuse_stages(program, composition)?.found)
+}
+
+fn fuse_stages(program: &Program, composition: &Composition) -> Result<Search, Stuck> {
     let start = Search::new(program, composition)?;
     let attempt = |order: Order| {
         let mut search = Search { order, ..start.clone() };
@@ -78,11 +91,7 @@ pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck
             (search, outcome) = (other, Ok(()));
         }
     }
-    outcome?;
-    if !search.is_open {
-        search.take_shortcuts(composition.machine);
-    }
-    Ok(search.found)
+    outcome.map(|()| search)
 }
 
 /// The derivation that leaves `composition` as it is.

@@ -55,7 +55,7 @@ pub fn audit(name: &str, text: &str, explorer: &Explorer) -> Result<Vec<Audited>
         for claim in part.claims() {
             let place: String = format!("{name}: {}: \"{claim}\"", part.source);
             let finding: Finding = auditor.check(&claim).map_err(|failure| match failure {
-                Failure::Negative(why) => {
+                Failure::Negative(why) | Failure::Unproved(why, _) => {
                     Failure::negative(format!("{place} is not settled: {why}"))
                 }
                 Failure::BadInput(why) => Failure::bad_input(format!("{place}: {why}")),

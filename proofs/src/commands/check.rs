@@ -35,8 +35,12 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
     let certificates: Vec<Versioned> = certificate::read(&input.text)
         .map_err(|why| Failure::bad_input(format!("{}: {why}", input.name)))?;
     if arguments.renew {
-        let failed = |(Failure::Negative(why) | Failure::BadInput(why)): Failure| {
-            Failure::negative(format!("{} cannot be renewed: {why}", input.name))
+        let failed = |failure: Failure| {
+            Failure::negative(format!(
+                "{} cannot be renewed: {}",
+                input.name,
+                failure.into_message()
+            ))
         };
         let renewed: Result<Vec<Renewed>, Failure> = certificates.iter().map(renew).collect();
         for Renewed { certificate, replaced_source } in renewed.map_err(failed)? {

@@ -20,6 +20,7 @@ const MAX_MEBIBYTES: u64 = 1;
 const EXAMPLES: &str = "\
 Examples:
   lwf replay family.rs               prove the theorem of a family that you wrote
+  lwf replay family.rs -o found.rs   without `equals`: the file, with the other side added
   lwf replay family.rs --all         the same, with every combination of values
   lwf replay                         the paper's theorem and its 22 instances
   lwf replay byValue                 from a readback to its hybrid
@@ -29,8 +30,15 @@ Examples:
   lwf replay -o proof.v              the theorem, for Coq to check
   lwf replay -o proof.html           a page to step through; also .tex and .hs";
 
-const FORMATS: [Format; 6] =
-    [Format::Text, Format::Json, Format::Html, Format::Latex, Format::Haskell, Format::Coq];
+const FORMATS: [Format; 7] = [
+    Format::Text,
+    Format::Json,
+    Format::Rust,
+    Format::Html,
+    Format::Latex,
+    Format::Haskell,
+    Format::Coq,
+];
 
 #[derive(clap::Args, Default)]
 #[command(after_help = EXAMPLES)]
@@ -59,6 +67,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Result<(), Failure> {
     let mut output: Output = options.open(&FORMATS)?;
+    match replay(arguments, detail, &mut output) {
+        Err(Failure::Unproved(message, answer)) if output.format() == Format::Json => {
+            output.json_line(&answer)?;
+            output.flush()?;
+            Err(Failure::Negative(message))
+        }
+        outcome => outcome.and_then(|()| output.finish()),
+    }
+}
+
+fn replay(arguments: &Arguments, detail: bool, output: &mut Output) -> Result<(), Failure> {
     let (mut proved, strategy): (Proved, Option<Strategy>) = subject(arguments)?;
     if output.format() == Format::Haskell && proved.built_in.is_none() {
         return Err(Failure::bad_input(
@@ -67,7 +86,7 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
     }
     if let (Some(strategy), Some(other)) = (strategy, &arguments.against) {
         let other: Strategy = other.parse().map_err(Failure::bad_input)?;
-        check_conjecture(&proved, strategy, other, &mut output)?;
+        check_conjecture(&proved, strategy, other, output)?;
     }
     let single: Option<Instance> = match (strategy, &arguments.instance) {
         (Some(_), Some(_)) => {
@@ -90,6 +109,7 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
         (Format::Json, None) => {
             output.json_line(&certificate::of_theorem(&proved, decided.as_ref()))?
         }
+        (Format::Rust, _) => output.write_all(proved.source.as_bytes())?,
         (Format::Coq, Some(one)) => write!(output, "{}", coq::of_family_instance(&proved, one)?)?,
         (Format::Coq, None) => write!(output, "{}", coq::of_family(&proved, instances)?)?,
         (format, _) => {
@@ -102,19 +122,16 @@ pub fn run(arguments: &Arguments, detail: bool, options: &OutputOptions) -> Resu
             let detail: bool = detail || arguments.detail;
             let file: Option<&str> = proved.built_in.is_none().then_some(&proved.name);
             match format {
-                Format::Html => report::html::write(
-                    &mut output,
-                    &command(arguments, strategy),
-                    &[report],
-                    detail,
-                )?,
-                Format::Latex => report::latex::write(&mut output, file, &[report], detail)?,
-                Format::Haskell => report::haskell::write(&mut output, &proved.theorem, &report)?,
-                _ => report::text::write(&mut output, &report, detail)?,
+                Format::Html => {
+                    report::html::write(output, &command(arguments, strategy), &[report], detail)?
+                }
+                Format::Latex => report::latex::write(output, file, &[report], detail)?,
+                Format::Haskell => report::haskell::write(output, &proved.theorem, &report)?,
+                _ => report::text::write(output, &report, detail)?,
             }
         }
     }
-    output.finish()
+    Ok(())
 }
 
 /// The theorem that is asked for, and the strategy if one is named.
@@ -141,7 +158,7 @@ fn chosen(proved: &Proved, text: &str) -> Result<Instance, Failure> {
     let values: Values = proved.read_values(text)?;
     let refusal =
         |reason: String| Failure::negative(format!("these values are no instance: {reason}"));
-    proved.instance_with(&values).map_err(refusal)
+    proved.instance_with(&values).map_err(|reason| proved.refuted(refusal(reason), &values))
 }
 
 /// What a page is called.

@@ -1,6 +1,7 @@
 //! A family's theorem, from a user's file or from the built-in ones.
 
 mod equations;
+mod found;
 mod literature;
 mod notation;
 pub mod origin;
@@ -27,6 +28,8 @@ pub struct Proved {
     /// What it claims, if lwf comes with it.
     pub title: Option<&'static str>,
     pub built_in: Option<&'static BuiltIn>,
+    /// Whether the engine added the other side to `source`.
+    pub is_found: bool,
     pub origin: Origin,
     pub theorem: Theorem,
     /// Empty until they are searched for.
@@ -63,16 +66,22 @@ impl Proved {
     pub fn new(input: &Input, built_in: Option<&'static BuiltIn>) -> Result<Proved, Failure> {
         let family: Family = Family::of_file(&input.text)
             .map_err(|error| Failure::bad_input(rust_file::describe(input, &[error])))?;
+        if !family.has_claim {
+            return found::prove(input, &family);
+        }
         let (start, notation) = (family.could_not_prove(), Notation::new(built_in, &family));
         let origin: Origin =
             built_in.map_or_else(|| Origin::of(&input.text, &family), Origin::BuiltIn);
-        let theorem: Theorem = Theorem::prove(family)
-            .map_err(|why| Failure::negative(unproved::explain(input, &start, why)))?;
+        let theorem: Theorem = Theorem::prove(family.clone()).map_err(|why| {
+            let failure = Failure::negative(unproved::explain(input, &start, why));
+            unproved::refuted(failure, &family, &family.no_values())
+        })?;
         Ok(Proved {
             name: built_in.map_or(input.name.as_str(), |it| it.name).into(),
             source: input.text.clone(),
             title: built_in.map(|it| it.title),
             built_in,
+            is_found: false,
             origin,
             theorem,
             witnesses: Witnesses::default(),
@@ -93,7 +102,8 @@ impl Proved {
             };
         };
         if decided.instances.is_empty() {
-            return Err(Failure::negative(unproved::no_instance(self, &decided.rejected)));
+            let failure = Failure::negative(unproved::no_instance(self, &decided.rejected));
+            return Err(self.refuted(failure, &self.theorem.family.no_values()));
         }
         let strategies = |it: &Instance| {
             [Side::Composition, Side::Other].map(|side| self.strategy(&it.values, side))
@@ -101,6 +111,11 @@ impl Proved {
         // Those with a name come first, in the order of their names.
         decided.instances.sort_by_cached_key(|it| strategies(it).map(|own| (own.is_none(), own)));
         Ok(Some(decided))
+    }
+
+    /// `failure`, with a counterexample among the values that extend `given`, if there is one.
+    pub fn refuted(&self, failure: Failure, given: &Values) -> Failure {
+        unproved::refuted(failure, &self.theorem.family, given)
     }
 
     /// Looks for witnesses to all that is `decided`, or else to the `single` instance.

@@ -35,8 +35,9 @@ impl Origin {
 }
 
 pub fn read(source: &str) -> Result<Family, String> {
-    Family::of_file(source)
-        .map_err(|error| format!("the source, line {}: {error}", error.span().start().line))
+    let family: Family = Family::of_file(source)
+        .map_err(|error| format!("the source, line {}: {error}", error.span().start().line))?;
+    family.has_claim.then_some(family).ok_or_else(|| "the source makes no claim".into())
 }
 
 /// The names of strategies mean something only of the built-in definitions.

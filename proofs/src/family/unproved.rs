@@ -1,19 +1,19 @@
-//! Saying why a claim is not proved. That is never to say that it is false.
+//! Saying why a claim is not proved. Only a counterexample says that it is false.
 
 use std::collections::BTreeMap;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use lwf_core::family::{Difference, Excerpt, Reason, Rejection, Unproved};
+use lwf_core::family::{Difference, Excerpt, Family, Reason, Rejection, Unproved, Values};
 use lwf_core::text::{self, Layout};
 
 use super::Proved;
+use crate::counterexample::{self, Counterexample};
+use crate::failure::Failure;
 use crate::input::Input;
-use crate::rust_file;
+use crate::{report, rust_file};
 
 /// The columns of each side of a comparison.
 const SIDE_WIDTH: usize = 46;
-/// With the two positions, this fills a screen.
-const MOST_ROWS: usize = 16;
 
 /// `start` names the claim.
 pub fn explain(input: &Input, start: &str, unproved: Unproved) -> String {
@@ -50,16 +50,9 @@ pub fn no_instance(proved: &Proved, rejected: &[Rejection]) -> String {
 fn side_by_side(ours: &Excerpt, theirs: &Excerpt) -> String {
     let layout = Layout { width: SIDE_WIDTH, hide_state: true };
     let [left, right]: [String; 2] = [ours, theirs].map(|it| text::function(&it.function, layout));
-    let [left, right]: [Vec<&str>; 2] = [&left, &right].map(|it| it.lines().collect());
-    let width: usize = left.iter().map(|it| it.chars().count()).max().unwrap_or(0);
-    let row = |index: usize| -> String {
-        let [own, other]: [&str; 2] =
-            [&left, &right].map(|it| it.get(index).copied().unwrap_or(""));
-        format!("  {own:<width$}  |  {other}").trim_end().into()
-    };
-    let count: usize = left.len().max(right.len());
-    let rows = (0..count.min(MOST_ROWS)).map(row).chain((count > MOST_ROWS).then(|| "  …".into()));
-    rows.map(|it| crate::report::visible(&it)).collect::<Vec<String>>().join("\n")
+    let [left, right]: [Vec<String>; 2] =
+        [&left, &right].map(|it| it.lines().map(String::from).collect());
+    report::side_by_side(&left, &right)
 }
 
 fn positions(input: &Input, ours: &Excerpt, theirs: &Excerpt) -> String {
@@ -76,4 +69,12 @@ fn positions(input: &Input, ours: &Excerpt, theirs: &Excerpt) -> String {
     };
     let groups = [(ours, true), (theirs, false)].into_iter().filter_map(group);
     groups.map(|it| Renderer::plain().render(&[it])).collect::<Vec<String>>().join("\n")
+}
+
+/// `failure`, with what a search for a counterexample came to among the values that extend `given`.
+pub fn refuted(failure: Failure, family: &Family, given: &Values) -> Failure {
+    let Failure::Negative(reason) = failure else { return failure };
+    let (told, found): (String, Option<Counterexample>) = counterexample::told(family, given);
+    let answer = serde_json::json!({ "reason": reason, "counterexample": found });
+    Failure::Unproved(format!("{reason}\n\n{told}").trim_end().into(), Box::new(answer))
 }

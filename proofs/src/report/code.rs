@@ -128,3 +128,19 @@ mod tests {
         assert_eq!(coloured(&format!("evl {}", tagged("id", "ar1e"))), ["id"]);
     }
 }
+
+/// With two source positions, so many rows fill a screen.
+const MOST_ROWS: usize = 16;
+
+/// Two columns of lines, for a message.
+pub fn side_by_side(left: &[String], right: &[String]) -> String {
+    let width: usize = left.iter().take(MOST_ROWS).map(|it| it.chars().count()).max().unwrap_or(0);
+    let row = |index: usize| -> String {
+        let [own, other]: [&str; 2] =
+            [left, right].map(|it| it.get(index).map_or("", String::as_str));
+        format!("  {own:<width$}  |  {other}").trim_end().into()
+    };
+    let count: usize = left.len().max(right.len());
+    let rows = (0..count.min(MOST_ROWS)).map(row).chain((count > MOST_ROWS).then(|| "  …".into()));
+    rows.map(|it| visible(&it)).collect::<Vec<String>>().join("\n")
+}

@@ -15,7 +15,7 @@ mod table;
 pub mod text;
 mod witnesses;
 
-pub use code::visible;
+pub use code::{side_by_side, visible};
 pub use listing::Listing;
 pub use rules::Rule;
 
@@ -87,9 +87,10 @@ impl Report {
                 witnesses::section(proved, instances, &decided.rejected, all),
                 summary::lemmas(proved, instances),
                 summary::assumptions(proved, instances.iter().any(commutes)),
-                Some(summary::corollaries(theorem, instances)),
+                summary::corollaries(theorem, instances),
             ],
         };
+        let conclusions = conclusions.into_iter().chain([summary::found(proved)]);
         Report {
             title: proved.title.map_or_else(
                 || format!("`{}` equals `{}`", family.composition.name, family.other),
@@ -100,7 +101,7 @@ impl Report {
             equations: summary::equations(theorem),
             table: (!instances.is_empty()).then(|| Table::new(proved, &cases, instances)),
             cases,
-            conclusions: conclusions.into_iter().flatten().collect(),
+            conclusions: conclusions.flatten().collect(),
         }
     }
 
@@ -112,7 +113,7 @@ impl Report {
             summary::assumptions(proved, commutes(instance)),
             Some(summary::result(&proved.theorem, instance, &case)),
             witnesses::section(proved, instances, &[], true),
-            Some(summary::corollaries(&proved.theorem, instances)),
+            summary::corollaries(&proved.theorem, instances),
         ];
         Report {
             title: format!("`{}` fuses into `{}`{}", case.names[0], case.names[1], case.family),

@@ -115,6 +115,15 @@ pub fn rank(function: &Function, root: &Name, parameters: &[Parameter]) -> impl 
     )
 }
 
+/// The source of `derivation`. A comparison does not start by tidying it, so that is done here.
+pub fn readable(derivation: &Derivation) -> Program {
+    let is_compared: bool = matches!(derivation.history().last(), Some((Step::Compare(_), _)));
+    let start = || Derivation::new(derivation.source().clone(), derivation.root(), false).ok();
+    let tidied =
+        is_compared.then(start).flatten().map(|it| search::theorem::normalised(&it.into()));
+    tidied.unwrap_or_else(|| derivation.source().clone())
+}
+
 fn program_before(derivation: &Derivation, index: usize) -> &Program {
     let previous = index.checked_sub(1).and_then(|index| derivation.history().nth(index));
     previous.map_or(derivation.source(), |(_, program)| program)
@@ -142,7 +151,7 @@ fn start(
     Stage {
         title: format!("Start with `{root}`"),
         justification,
-        listing: Listing::unchanged(source, functions).instantiated(values),
+        listing: Listing::unchanged(&readable(derivation), functions).instantiated(values),
         steps: Vec::new(),
     }
 }

@@ -1,9 +1,9 @@
 //! What a theorem sets out to show, and what it has shown.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lwf_core::family::{Instance, MOST_COMBINATIONS, Reason, Rejection, Side, Theorem};
-use lwf_core::ir::{Call, Expr, Name, Place};
+use lwf_core::ir::{Call, CallGraph, Expr, Name, Place};
 use lwf_core::kernel::{Claim, Derivation, Evidence, Obligation, Pair, Step};
 use lwf_core::search::Found;
 
@@ -19,20 +19,29 @@ pub fn introduction(proved: &Proved, instance: Option<&Instance>) -> String {
         proved.theorem.general.stages.len() + instance.map_or(0, |it| it.steps.len());
     let subject: String =
         match instance.map(|it| instances::values(&it.values.of(Side::Composition))) {
-            Some(values) if !values.is_empty() => format!("with {values}"),
-            _ => "for arbitrary parameters".into(),
+            Some(values) if !values.is_empty() => format!(", with {values}"),
+            _ if proved.theorem.family.parameters.is_empty() => String::new(),
+            _ => ", for arbitrary parameters".into(),
         };
     let (opening, grouping): (&str, &str) = proved.remarks().map_or(
         (
             "A proof by lightweight fusion, after Nogueira and García-Pérez (LMCS 20(4):24, 2024)",
-            "They are grouped into that paper's steps. Terms are shown as trees, without their pointers.",
+            "They are grouped into that paper's steps.",
         ),
         |it| (it.opening, it.on_steps),
     );
-    format!(
-        "{opening}, {subject}. A search found the {steps} rewrites, and the kernel checked each. \
-         {grouping}"
-    )
+    let checked: String = match steps {
+        1 => "A search found the one step, and the kernel checked it.".into(),
+        _ => {
+            format!("A search found the {steps} rewrites, and the kernel checked each. {grouping}")
+        }
+    };
+    let trees: &str = if proved.remarks().is_none() {
+        " Terms are shown as trees, without their pointers."
+    } else {
+        ""
+    };
+    format!("{opening}{subject}. {checked}{trees}")
 }
 
 pub fn equations(theorem: &Theorem) -> Vec<(String, String)> {
@@ -145,13 +154,14 @@ pub fn result(theorem: &Theorem, instance: &Instance, case: &Case) -> Section {
     }
 }
 
-pub fn corollaries(theorem: &Theorem, instances: &[Instance]) -> Section {
+pub fn corollaries(theorem: &Theorem, instances: &[Instance]) -> Option<Section> {
     let derivation: &Derivation = &theorem.general.derivation;
-    let Ok(pair) =
-        derivation.source().get(derivation.root()).and_then(|it| it.code()).and_then(Pair::at)
-    else {
-        return section("Corollaries", Vec::new());
-    };
+    let pair: Pair = derivation
+        .source()
+        .get(derivation.root())
+        .and_then(|it| it.code())
+        .and_then(Pair::at)
+        .ok()?;
     let (ev, rb, hy): (String, String, &Name) =
         (pair.producer.chain.to_string(), pair.consumer.chain.to_string(), &theorem.family.other);
     let holds = |proved: usize| match (proved, instances.len()) {
@@ -178,7 +188,27 @@ pub fn corollaries(theorem: &Theorem, instances: &[Instance]) -> Section {
             holds(idempotent)
         )
     }));
-    Section { is_numbered: true, ..section("Corollaries", paragraphs) }
+    Some(Section { is_numbered: true, ..section("Corollaries", paragraphs) })
+}
+
+/// The other side, if the engine found it.
+pub fn found(proved: &Proved) -> Option<Section> {
+    proved.is_found.then_some(())?;
+    let family = &proved.theorem.family;
+    let graph = CallGraph::new(&family.program);
+    let own: BTreeSet<Name> =
+        &graph.reachable(&family.other) - &graph.reachable(&family.composition.name);
+    let mut functions: Vec<Name> = own.into_iter().collect();
+    functions.sort_by_key(|it| {
+        stages::rank(&family.program.functions[it], &family.other, &family.parameters)
+    });
+    let text: String = format!(
+        "The file makes no claim, so `{}` was derived from `{}`. `--format rust` writes the file with it added.",
+        family.other, family.composition.name
+    );
+    let listing =
+        Listing::unchanged(&stages::readable(&proved.theorem.general.derivation), functions);
+    Some(Section { listing: Some(listing), ..section("What was found", vec![text]) })
 }
 
 /// Whether obligation `number` of the general derivation rests on `commute` in `instance`.

@@ -33,7 +33,7 @@ impl FieldTypes {
     }
 
     /// Whether `arms` have a case for every variant of one enum.
-    pub(super) fn are_all_covered(&self, arms: &[Shared<Arm>]) -> bool {
+    pub fn are_all_covered(&self, arms: &[Shared<Arm>]) -> bool {
         let only_names =
             |(_, part): &(_, Pattern)| matches!(part, Pattern::Wild | Pattern::Bind { .. });
         let covered = arms.iter().filter_map(|arm| match (&arm.pattern, &arm.guard) {

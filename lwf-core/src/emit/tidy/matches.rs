@@ -32,18 +32,30 @@ pub fn merge_second_match(arm: &mut Arm, scrutinee: &Value) {
     }
 }
 
-/// `_ => match v { arms }`  becomes  `arms`, at the end of a match on the reference `v`.
-pub fn continue_in_last_arm(outer: &mut Match) {
-    if let Some(Arm { pattern: Pattern::Wild, guard: None, body: Expr::Match(inner) }) =
-        outer.arms.last().map(|arm| Arm::clone(arm))
-        && let (Scrutinee::Value(first), Scrutinee::Value(again)) =
-            (&outer.scrutinee, &inner.scrutinee)
-        && is_reference(first)
-        && outer.ty == inner.ty
-        && same_value(first, again)
-    {
+/// `_ => match v { arms }`  becomes  `arms`, at the end of a match on the reference `v`. If it
+/// does not matter when what is owned is dropped, so does `x => match x { arms }`, on any `v`.
+pub fn continue_in_last_arm(outer: &mut Match, keeps_drops: bool) {
+    let Some(Arm { pattern, guard: None, body }) = outer.arms.last().map(|arm| Arm::clone(arm))
+    else {
+        return;
+    };
+    let Expr::Match(inner @ Match { scrutinee: Scrutinee::Value(again), .. }) = &body else {
+        return;
+    };
+    let is_same: bool = match (&pattern, &outer.scrutinee) {
+        (Pattern::Wild, Scrutinee::Value(first)) => {
+            (is_reference(first) || !keeps_drops) && same_value(first, again)
+        }
+        (Pattern::Bind { var, by_ref: false }, _) => {
+            !keeps_drops
+                && again.is(var)
+                && body.uses().iter().filter(|it| **it == var).count() == 1
+        }
+        _ => false,
+    };
+    if is_same && outer.ty == inner.ty {
         outer.arms.pop();
-        outer.arms.extend(inner.arms);
+        outer.arms.extend(inner.arms.clone());
         outer.pruned = inner.pruned;
     }
 }

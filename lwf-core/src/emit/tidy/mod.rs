@@ -9,6 +9,7 @@ mod temporaries;
 mod values;
 
 pub use fields::FieldTypes;
+pub use matches::continue_in_last_arm;
 pub use values::is_cloning;
 
 use crate::ir::{
@@ -119,7 +120,7 @@ impl Tidy<'_> {
                 matches::merge_second_match(arm, value);
             }
         }
-        matches::continue_in_last_arm(branch);
+        continue_in_last_arm(branch, true);
         branch.pruned &= !self.fields.are_all_covered(&branch.arms);
     }
 

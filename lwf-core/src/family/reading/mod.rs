@@ -9,6 +9,7 @@ mod lists;
 mod operations;
 mod order;
 mod patterns;
+mod pointers;
 mod trees;
 
 use crate::desugar::LIST;
@@ -30,6 +31,8 @@ use trees::{Reader, Trees};
 pub struct Reading {
     pub module: Module,
     pub written: ItemMod,
+    /// Those of the attribute on the module.
+    pub arguments: TokenStream,
     pub file: Option<syn::File>,
     /// Whether every pointer in sight is the standard library's. Otherwise none is left out.
     pub has_plain_pointers: bool,
@@ -65,8 +68,19 @@ impl Reading {
         let aliases: Vec<Item> = aliases::unseen(&syntax, subject).unwrap_or_default();
         syntax::content_mut(&mut syntax).extend(aliases);
         order::put_term_first(&mut syntax, subject);
-        let module: Module = lower::claim(arguments, syntax, &imports.opaque, imports.pieces)?;
-        Ok(Reading { module, written, file, has_plain_pointers })
+        let module: Module =
+            lower::claim(arguments.clone(), syntax, &imports.opaque, imports.pieces)?;
+        Ok(Reading { module, written, arguments, file, has_plain_pointers })
+    }
+
+    /// The module as `#[fuse]` lowers it, which can be written as Rust again.
+    pub fn with_pointers(&self) -> syn::Result<Module> {
+        let written: ItemMod = pointers::spelt_out(&self.written, &self.resolver());
+        let file = || self.file.as_ref().map(ToTokens::to_token_stream);
+        let mut module: Module =
+            lower::module(self.arguments.clone(), written.to_token_stream(), &file)?;
+        let own: Option<Rc<syn::File>> = module.file.clone();
+        Ok(module.as_written.take().map_or(module, |it| Module { file: own, ..*it }))
     }
 
     pub fn resolver(&self) -> Resolver<'_> {

@@ -12,8 +12,8 @@ pub use cases::compare;
 pub use difference::{Difference, Excerpt, as_function};
 
 use super::{Found, Search, Stage};
-use crate::ir::Name;
-use crate::kernel::{Refusal, Step};
+use crate::ir::{Link, Name, Program};
+use crate::kernel::{Pair, Refusal, Step};
 use crate::lower::Composition;
 
 /// The choices that only the comparison at the end can tell apart.
@@ -53,6 +53,34 @@ pub fn by_rewriting(start: &Found, with: &Name) -> Option<Found> {
             Err(_) => hoisted.hoist_and_compare(root, with).map(|()| hoisted.found),
         }
     })
+}
+
+/// The programs in which the root is fused in the paper's steps, one for each plan that applies.
+pub fn in_steps(start: &Found) -> impl Iterator<Item = Program> {
+    let (program, root): (&Program, &Name) = (start.derivation.program(), start.derivation.root());
+    let pair: Option<Pair> = program.functions[root].code().and_then(Pair::at).ok();
+    let producer: Option<&Name> = pair.and_then(|it| it.producer.link()).map(Link::name);
+    PLANS.into_iter().filter_map(move |plan| {
+        let mut search = Search::resume(start.clone());
+        search.fuse_open(root, producer?, plan)?;
+        search.promote_throughout(root, root);
+        Some(search.program().clone())
+    })
+}
+
+/// The program in which the root is fused as far as that goes with no call moved.
+pub fn in_place(start: &Found) -> Option<Program> {
+    let mut search = Search::resume(start.clone());
+    search.fuse_once(start.derivation.root(), PLANS[0])?;
+    Some(search.program().clone())
+}
+
+/// The program of `start` with no needless binding left, for people to read.
+pub fn normalised(start: &Found) -> Program {
+    let mut search = Search::resume(start.clone());
+    let defined = start.derivation.program().functions.values().filter(|it| it.code().is_ok());
+    defined.for_each(|it| search.normalise(&it.name));
+    search.program().clone()
 }
 
 /// Compares the two sides case by case. That cannot swap calls, so if it fails, the composition is

@@ -30,17 +30,7 @@ impl Search {
     /// `None` unless the root is a Kleisli composition with a recursive first stage, and each rule applies.
     pub(super) fn fuse_open(&mut self, root: &Name, with: &Name, plan: Plan) -> Option<()> {
         let (producer, consumer): (Call, Call) = stages(self, root)?;
-        self.stage = Stage::Rearrange;
-        self.prepare(&[root, with]);
-
-        self.stage = Stage::InlineProducer;
-        self.attempt(Step::inline(Place::top(root).child(0))).ok()?;
-        self.simplify(root);
-        let binders = self.body(root).descendants().into_iter().flat_map(Expr::own_binders);
-        let produced: Produced = binders.map(|var| var.id).collect();
-
-        self.stage = Stage::InlineConsumer;
-        self.unfold_consumer(root, &produced, plan).ok()?;
+        let produced: Produced = self.unfold_stages(root, with, plan)?;
 
         self.stage = Stage::Rearrange;
         let delivered: Vec<Var> = self.delivered(root, &produced);
@@ -58,6 +48,31 @@ impl Search {
         // Refused unless a composition holds an identity.
         self.attempt(Step::DropIdentity { function: root.clone() }).ok();
         Some(())
+    }
+
+    /// Unfolds each stage once, and folds the pairs that then stand side by side. It moves nothing.
+    pub(super) fn fuse_once(&mut self, root: &Name, plan: Plan) -> Option<()> {
+        Pair::at(self.function(root).code().ok()?).ok()?;
+        self.unfold_stages(root, root, plan)?;
+        let places = self.body(root).places(Place::top(root)).into_iter().rev();
+        let places: Vec<Place> = places.map(|it| it.0).collect();
+        let promote = |at: Place| self.attempt(Step::Promote { at, target: root.clone() });
+        (places.into_iter().flat_map(promote).count() > 0).then_some(())
+    }
+
+    fn unfold_stages(&mut self, root: &Name, with: &Name, plan: Plan) -> Option<Produced> {
+        self.stage = Stage::Rearrange;
+        self.prepare(&[root, with]);
+
+        self.stage = Stage::InlineProducer;
+        self.attempt(Step::inline(Place::top(root).child(0))).ok()?;
+        self.simplify(root);
+        let binders = self.body(root).descendants().into_iter().flat_map(Expr::own_binders);
+        let produced: Produced = binders.map(|var| var.id).collect();
+
+        self.stage = Stage::InlineConsumer;
+        self.unfold_consumer(root, &produced, plan).ok()?;
+        Some(produced)
     }
 
     /// Unfolds the consumer wherever something is known of its argument.

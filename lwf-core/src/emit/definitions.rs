@@ -1,0 +1,108 @@
+//! Derived functions as definitions of their own, for a person to read and keep.
+//!
+//! This leaves out what keeps every inferred type and every drop in its place, so the result is a
+//! proposal: it is read and proved afresh.
+
+use super::context::Context;
+use super::inlining;
+use super::readable::Surroundings;
+use super::tidy::{self, FieldTypes};
+use crate::ir::{Arm, Ascription, Body, Expr, Name, Pattern, Program, Value, Wrapper};
+use crate::lower::Module;
+use crate::syntax::{self, types};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use syn::{Ident, ItemFn};
+
+/// `root`, and then what it calls, as far as `module` does not have it. `given` are the new
+/// functions of `program` that are declared in another way.
+pub fn definitions(
+    module: &Module,
+    program: &Program,
+    root: &Name,
+    given: &[Name],
+) -> syn::Result<Vec<ItemFn>> {
+    let mut source: Program = module.program.clone();
+    source.functions.extend(given.iter().map(|it| (it.clone(), program.functions[it].clone())));
+    let writer = Writer::new(module, &source);
+    let program: Program = writer.tidied(program);
+    let context: Context = writer.context(&program, root);
+    let items: Vec<TokenStream> = context.helpers(&format_ident!("{root}").to_token_stream())?;
+    let finished = |item: TokenStream| {
+        let mut item: ItemFn = syn::parse2(item)?;
+        writer.polish(&mut item.block);
+        Ok(item)
+    };
+    items.into_iter().map(finished).collect()
+}
+
+/// Writes the functions that are not those of `source`.
+pub(super) struct Writer<'a> {
+    source: &'a Program,
+    file: Surroundings,
+    taken: BTreeSet<String>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(module: &Module, source: &'a Program) -> Writer<'a> {
+        let file: Surroundings = module.file.as_deref().map(Surroundings::of).unwrap_or_default();
+        Writer { source, file, taken: syntax::variables::words(module.syntax.to_token_stream()) }
+    }
+
+    pub fn tidied(&self, program: &Program) -> Program {
+        let fields = FieldTypes::new(self.file.enums.clone(), self.taken.clone());
+        let mut program: Program = tidy::program(program, self.source, &fields);
+        for (name, function) in &mut program.functions {
+            if !self.source.get(name).is_ok_and(|it| Rc::ptr_eq(it, function))
+                && let Body::Defined(body) = &mut Rc::make_mut(function).body
+            {
+                simplify(body, &fields);
+            }
+        }
+        program
+    }
+
+    pub fn context(&self, program: &'a Program, root: &Name) -> Context<'a> {
+        let spelt = self.source.functions.values().map(|it| it.spelling());
+        let written: BTreeMap<String, Ident> =
+            spelt.filter_map(|it| Some((it.into(), syn::parse_str(it).ok()?))).collect();
+        Context::new(program, self.source, root, &written, &self.taken)
+    }
+
+    pub fn polish(&self, block: &mut syn::Block) {
+        self.file.shorten_paths(block);
+        inlining::inline_bindings(block, &self.taken);
+    }
+}
+
+fn simplify(body: &mut Expr, fields: &FieldTypes) {
+    // Only a reference can be coerced.
+    let is_idle = |ty: &Ascription| !ty.rust_type().is_some_and(types::is_reference);
+    let mut untype = |value: &mut Value| {
+        if let Value::Wrap(Wrapper::Typed(ty), inner) = value
+            && is_idle(ty)
+        {
+            *value = (**inner).clone();
+        }
+    };
+    body.rewrite(&mut untype, &mut |_| {});
+    body.for_each(&mut |expr| match expr {
+        Expr::Let(var, bound, _) => {
+            let is_open: bool = matches!(**bound, Expr::Op(_));
+            let is_needless =
+                |ty: &mut Ascription| ty.rust_type().is_none() || is_idle(ty) && !is_open;
+            *var = var.with(|it| drop(it.ty.take_if(is_needless)));
+        }
+        Expr::Match(branch) => {
+            tidy::continue_in_last_arm(branch, false);
+            let takes_all = |it: &Arm| {
+                it.guard.is_none() && matches!(it.pattern, Pattern::Wild | Pattern::Bind { .. })
+            };
+            branch.pruned &= !fields.are_all_covered(&branch.arms)
+                && !branch.arms.iter().any(|it| takes_all(it));
+        }
+        _ => {}
+    });
+}

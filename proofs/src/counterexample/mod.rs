@@ -1,0 +1,337 @@
+//! Looking for an input on which the two sides of a claim differ.
+//!
+//! Both sides run on an input that is chosen only as far as they look at it, the smallest first.
+//! An operation gives any result, but the same to both.
+
+mod data;
+mod run;
+mod shown;
+mod types;
+
+pub use shown::Counterexample;
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+
+use lwf_core::family::{Family, Values};
+use lwf_core::ir::{Instances, Link, Name, spelling};
+use lwf_core::resolve::{Resolver, Ty};
+use lwf_core::syntax::{self, variables};
+use quote::ToTokens;
+
+use data::{Choices, Code, Data, Question, Sameness, Unequal};
+use run::{Run, Stop};
+use types::Types;
+
+/// The most constructors that are chosen, in the input and in the results of operations.
+const MOST_CHOSEN: usize = 12;
+/// The most combinations of the other side that one of the composition's is held against.
+const MOST_RIVALS: usize = 5_000;
+/// The calls that a search may make, and the part of them that one combination gets.
+pub const WORK: usize = 1_500_000;
+const SHARE: usize = 6;
+
+/// What a search came to.
+pub enum Outcome {
+    Found(Box<Counterexample>),
+    /// For so many combinations, the sides agree wherever they look at no more constructors than this.
+    NotFound {
+        combinations: usize,
+        size: usize,
+        is_partial: bool,
+    },
+}
+
+/// A claim, ready to be run.
+struct Subject<'a> {
+    family: &'a Family,
+    resolver: &'a Resolver<'a>,
+    code: Instances,
+    /// Whether the order of the operations counts.
+    is_ordered: bool,
+    work: Cell<usize>,
+    /// Whether some run could not be followed to its end.
+    is_partial: Cell<bool>,
+    hiding: RefCell<BTreeMap<*const (), bool>>,
+}
+
+/// The search for one value of every parameter.
+struct Rival<'p> {
+    values: Values,
+    waiting: Vec<Choices<'p>>,
+}
+
+/// Looks, among the combinations that extend `given`, for one of the composition's side that
+/// differs from every one of the other side. It shows the last of these to differ.
+pub fn search(family: &Family, given: &Values, is_ordered: bool, work: usize) -> Option<Outcome> {
+    // Where an increment is computed makes no difference that a user would call one.
+    let family: &Family = &family.ignoring_overflow().unwrap_or_else(|| family.clone());
+    let functions = family.program.functions.values().filter(|it| !it.is_template());
+    let roots: Vec<Link> = functions.map(|it| Link::function(&it.name)).collect();
+    let (code, resolver) = (Instances::new(&family.program, &roots).ok()?, &family.resolver());
+    let (is_partial, hiding) = Default::default();
+    let subject =
+        Subject { family, resolver, code, is_ordered, work: Cell::new(0), is_partial, hiding };
+    let is_allowed = |it: &Values| family.broken_proviso(it).is_none();
+    let share: usize =
+        if family.combinations_with(given).nth(1).is_some() { work / SHARE } else { work };
+    let (mut combinations, mut size): (usize, usize) = (0, MOST_CHOSEN);
+    for values in family.combinations_with(given).take(work).filter(is_allowed) {
+        let all: Vec<Values> = family.completions_of(&values).take(MOST_RIVALS + 1).collect();
+        (all.len() <= MOST_RIVALS).then_some(())?;
+        let all: Vec<Values> = all.into_iter().filter(is_allowed).collect();
+        match subject.refute(all, subject.work.get() + share) {
+            Ok(found) => return Some(Outcome::Found(Box::new(found))),
+            Err(reached) => (combinations, size) = (combinations + 1, size.min(reached)),
+        }
+        if subject.work.get() >= work {
+            break;
+        }
+    }
+    Some(Outcome::NotFound { combinations, size, is_partial: subject.is_partial.get() })
+}
+
+impl<'p> Subject<'p> {
+    /// The error is the size up to which one of `all` agrees.
+    fn refute(&'p self, all: Vec<Values>, limit: usize) -> Result<Counterexample, usize> {
+        let (mut start, mut last): (Choices, Option<Counterexample>) = Default::default();
+        let root = &self.family.program.functions[&self.family.composition.name];
+        let arguments: Vec<Data> = root.params.iter().map(|_| start.free()).collect();
+        let rival = |values: Values| Rival { values, waiting: vec![start.clone()] };
+        let mut rivals: Vec<Rival> = all.into_iter().map(rival).collect();
+        for size in 0..=MOST_CHOSEN {
+            rivals.retain_mut(|rival| {
+                let found: Option<Counterexample> = self.advance(rival, &arguments, limit);
+                let is_left: bool = found.is_none();
+                last = found.or(last.take());
+                is_left
+            });
+            if rivals.is_empty() {
+                return last.ok_or(MOST_CHOSEN);
+            } else if self.work.get() > limit {
+                return Err(size.saturating_sub(1));
+            }
+        }
+        Err(MOST_CHOSEN)
+    }
+
+    /// Tries all that waits, and leaves what has one constructor more.
+    fn advance(
+        &'p self,
+        rival: &mut Rival<'p>,
+        arguments: &[Data<'p>],
+        limit: usize,
+    ) -> Option<Counterexample> {
+        for mut choices in std::mem::take(&mut rival.waiting) {
+            (self.work.get() <= limit).then_some(())?;
+            let runs: [Run; 2] = self.run(&rival.values, &mut choices, arguments);
+            let odd: Option<usize> = match self.compare(&mut choices, &runs) {
+                Ok(()) => continue,
+                Err(Unequal::Depends(question)) => {
+                    rival.waiting.extend(self.answers(&choices, question));
+                    continue;
+                }
+                Err(Unequal::Differs) => None,
+                Err(Unequal::MayDiffer(cell)) => Some(cell),
+            };
+            let confirmed =
+                |odd: Option<usize>| self.confirm(&rival.values, choices.clone(), arguments, odd);
+            if let Some(found) = confirmed(None).or_else(|| confirmed(Some(odd?))) {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Completes the input, and runs both sides on it to their ends.
+    fn confirm(
+        &'p self,
+        values: &Values,
+        mut choices: Choices<'p>,
+        arguments: &[Data<'p>],
+        odd: Option<usize>,
+    ) -> Option<Counterexample> {
+        let (inputs, mut next): (Vec<Input>, usize) = (self.inputs(), 0);
+        for input in inputs.iter().filter(|it| it.ty.head != lwf_core::resolve::Head::Mut) {
+            self.types().fill(
+                &mut choices,
+                (&arguments[input.position], &input.ty),
+                odd,
+                &mut next,
+            );
+        }
+        for _ in 0..4 * MOST_CHOSEN {
+            let runs: [Run; 2] = self.run(values, &mut choices, arguments);
+            let asked = runs.iter().find_map(|it| {
+                if let Err(Stop::Asks(own)) = &it.end { Some(own.clone()) } else { None }
+            });
+            let question: Question = match (self.compare(&mut choices, &runs), asked) {
+                (Ok(()), _) => return None,
+                (Err(Unequal::Depends(question)), _) | (_, Some(question)) => question,
+                _ => {
+                    return Some(Counterexample::new(
+                        self,
+                        (values, choices),
+                        (&inputs, arguments),
+                        &runs,
+                    ));
+                }
+            };
+            choices = self.answers(&choices, question).into_iter().next()?;
+        }
+        None
+    }
+
+    fn run(
+        &'p self,
+        values: &Values,
+        choices: &mut Choices<'p>,
+        arguments: &[Data<'p>],
+    ) -> [Run<'p>; 2] {
+        [&self.family.composition.name, &self.family.other].map(|side| {
+            let run: Run = run::run(self, (values, choices), side, arguments);
+            self.work.set(self.work.get() + run.calls + run.steps.len().pow(2));
+            run
+        })
+    }
+
+    /// Two runs that cannot be told apart count as the same.
+    fn compare(&self, choices: &mut Choices<'p>, [ours, theirs]: &[Run<'p>; 2]) -> Sameness {
+        if self.is_ordered {
+            ours.steps
+                .iter()
+                .zip(&theirs.steps)
+                .try_for_each(|(a, b)| choices.same_operation(&a.0, &b.0))?;
+            let is_cut =
+                |short: &Run, long: &Run| short.end.is_ok() && short.steps.len() < long.steps.len();
+            if is_cut(ours, theirs) || is_cut(theirs, ours) {
+                return Err(Unequal::Differs);
+            }
+        }
+        match (&ours.end, &theirs.end) {
+            (Err(Stop::Asks(question)), _) | (_, Err(Stop::Asks(question))) => {
+                Err(Unequal::Depends(question.clone()))
+            }
+            (Ok(first), Ok(second)) => {
+                choices.same(first, second)?;
+                // Each use of an operation has a result of its own.
+                let is_shared = |step: &data::Step<'p>| {
+                    theirs.steps.iter().any(|it| choices.same(&it.1, &step.1).is_ok())
+                };
+                let is_same: bool =
+                    ours.steps.len() == theirs.steps.len() && ours.steps.iter().all(is_shared);
+                if is_same { Ok(()) } else { Err(Unequal::Differs) }
+            }
+            (first, second) => {
+                let is_unknown: bool =
+                    [first, second].iter().any(|it| matches!(it, Err(Stop::Unknown)));
+                self.is_partial.set(self.is_partial.get() || is_unknown);
+                Ok(())
+            }
+        }
+    }
+
+    /// The choices that answer `question`.
+    fn answers(
+        &self,
+        choices: &Choices<'p>,
+        Question(cell, constructor): Question,
+    ) -> Vec<Choices<'p>> {
+        let with = |change: &dyn Fn(&mut Choices<'p>)| {
+            let mut changed: Choices = choices.clone();
+            change(&mut changed);
+            changed
+        };
+        let variants: Vec<types::Variant> =
+            self.types().variants(&self.types().owner(&constructor));
+        let chosen = |own: &types::Variant| {
+            with(&|it| {
+                it.choose(cell, own.name.clone());
+                own.fields.iter().for_each(|field| drop(it.field(&Data::Chosen(cell), &field.0)));
+            })
+        };
+        match &variants[..] {
+            [] if constructor.is_empty() => vec![with(&|it| it.choose(cell, constructor.clone()))],
+            [] => vec![
+                with(&|it| it.choose(cell, constructor.clone())),
+                with(&|it| it.exclude(cell, constructor.clone())),
+            ],
+            all => all.iter().map(chosen).collect(),
+        }
+    }
+
+    /// The composition's parameters, in the order that they are written in.
+    fn inputs(&self) -> Vec<Input> {
+        let root = &self.family.program.functions[&self.family.composition.name];
+        let written = self.resolver.functions.own().find(|it| *it.name() == *root.name);
+        let input =
+            |(index, ((name, _), ty)): (usize, ((Option<&syn::Ident>, &syn::Type), &Ty))| {
+                let position: usize =
+                    root.params.iter().position(|it| Some(&it.ident) == name).unwrap_or(index);
+                Input { name: root.params[position].ident.to_string(), position, ty: ty.clone() }
+            };
+        written
+            .into_iter()
+            .flat_map(|it| syntax::inputs(it.signature).zip(&it.inputs))
+            .enumerate()
+            .map(input)
+            .collect()
+    }
+
+    /// Whether opaque code calls functions of the module. It is no single operation then.
+    fn hides_calls(&self, code: Code) -> bool {
+        let own = |name: &str| self.resolver.functions.own().find(|it| it.name() == name);
+        let calls = |code: &dyn ToTokens| {
+            variables::words(code.to_token_stream()).iter().any(|it| own(it).is_some())
+        };
+        let mut hiding = self.hiding.borrow_mut();
+        match code {
+            Code::Op(op) => *hiding
+                .entry(std::rc::Rc::as_ptr(&op.code).cast())
+                .or_insert_with(|| calls(&op.code)),
+            Code::Function(name) => *hiding
+                .entry(name.as_ptr().cast())
+                .or_insert_with(|| own(spelling(name)).is_some_and(|it| calls(it.block))),
+        }
+    }
+
+    fn types(&self) -> Types<'p> {
+        Types(&self.resolver.declarations)
+    }
+}
+
+/// A parameter of the composition.
+struct Input {
+    name: String,
+    /// Among those of the program, which has the term first.
+    position: usize,
+    ty: Ty,
+}
+
+/// What to add to the message about a claim that is not proved.
+pub fn told(family: &Family, given: &Values) -> (String, Option<Counterexample>) {
+    let searched = || search(family, given, !family.composition.commute, WORK);
+    match family.is_read_without_doubt().then(searched).flatten() {
+        None => (String::new(), None),
+        Some(Outcome::Found(found)) => (found.to_string(), Some(*found)),
+        Some(Outcome::NotFound { combinations, size, is_partial }) => {
+            let (ours, theirs): (&Name, &Name) = (&family.composition.name, &family.other);
+            let scope: String = match combinations {
+                _ if family.parameters.is_empty() => String::new(),
+                1 => ", for some values of the other side's parameters".into(),
+                _ => format!(
+                    ", in each of the first {combinations} combinations of values, for some of the other side's"
+                ),
+            };
+            let partial: &str = if is_partial {
+                " Some runs were too long, or came to code that cannot be followed."
+            } else {
+                ""
+            };
+            let text = format!(
+                "No counterexample was found: `{ours}` and `{theirs}` agree wherever they look at no more than {size} constructors{scope}.{partial}"
+            );
+            (text, None)
+        }
+    }
+}
