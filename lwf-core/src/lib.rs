@@ -3,9 +3,9 @@
 //! This crate is the engine behind the `#[fuse]` attribute of `lwf-macros` and the `lwf` command.
 //! Its one interface is [`expand`]. The hidden modules serve those two crates, and change with them.
 //!
-//! Data passes through the modules in this order: `plain` (Rust to its core), `parse` (to `ir`),
+//! Data passes through the modules in this order: `desugar` (Rust to its core), `lower` (to `ir`),
 //! `search` (which drives the `kernel`), `safety` (what a derivation takes for granted), then
-//! `emit` (back to Rust) or `text`. All but the kernel read syntax through `rust`.
+//! `emit` (back to Rust) or `text`. All but the kernel read Rust through `syntax` and `resolve`.
 
 #![forbid(unsafe_code)]
 
@@ -15,6 +15,8 @@ pub mod desugar;
 pub mod emit;
 #[doc(hidden)]
 pub mod family;
+#[doc(hidden)]
+pub mod frames;
 #[doc(hidden)]
 pub mod ir;
 #[doc(hidden)]

@@ -4,9 +4,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use std::collections::BTreeSet;
 use std::path::Path;
 
-const ORDER: [&str; 12] = [
-    "syntax", "resolve", "desugar", "ir", "lower", "kernel", "search", "safety", "machine", "emit",
-    "text", "family",
+const ORDER: [&str; 13] = [
+    "syntax", "resolve", "desugar", "ir", "lower", "kernel", "search", "frames", "safety",
+    "machine", "emit", "text", "family",
 ];
 
 #[test]

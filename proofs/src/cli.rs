@@ -47,7 +47,7 @@ enum Command {
     Repl(commands::repl::Arguments),
     /// List the 63 evaluators, with their result forms and counterparts
     List(commands::list::Arguments),
-    /// Show one evaluator: its rules, code, results and reduction contexts
+    /// Show a strategy or a function of yours: its inference rules, or its abstract machine
     Show(commands::show::Arguments),
     /// Find out whether two evaluators take the same steps and give the same results
     Compare(commands::compare::Arguments),
@@ -80,7 +80,7 @@ pub fn run() -> ExitCode {
         Command::Eval(arguments) => commands::eval::run(&arguments, &output),
         Command::Repl(arguments) => commands::repl::run(&arguments, &output),
         Command::List(arguments) => commands::list::run(&arguments, &output),
-        Command::Show(arguments) => commands::show::run(&arguments, &output),
+        Command::Show(arguments) => on_large_stack(|| commands::show::run(&arguments, &output)),
         Command::Compare(arguments) => commands::compare::run(&arguments, &output),
         Command::Audit(arguments) => commands::audit::run(&arguments, &output),
         Command::Completions(arguments) => commands::completions::run(&arguments, &output),
@@ -99,9 +99,10 @@ pub(crate) fn command_line() -> clap::Command {
 fn formats(subcommand: &str) -> &'static [Format] {
     use Format::{Coq, Dot, Haskell, Html, Json, Latex, Rust, Text};
     match subcommand {
-        "replay" => &[Text, Json, Html, Latex, Haskell, Coq],
+        "replay" => &[Text, Json, Rust, Html, Latex, Haskell, Coq],
         "fuse" => &[Text, Json, Rust, Html, Latex, Coq],
-        "eval" | "show" => &[Text, Json, Latex],
+        "eval" => &[Text, Json, Latex],
+        "show" => &[Text, Json, Rust, Latex, Coq],
         "repl" => &[Text],
         "list" => &[Text, Json, Latex, Dot],
         _ => &[Text, Json],

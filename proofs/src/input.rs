@@ -59,6 +59,14 @@ fn not_utf8(error: &std::string::FromUtf8Error) -> String {
     format!("line {line} is not UTF-8 text; save the file as UTF-8 or UTF-16")
 }
 
+/// Whether an argument that names no strategy was meant as a file.
+pub fn is_file(argument: &str) -> bool {
+    argument == "-"
+        || argument.contains('/')
+        || argument.ends_with(".rs")
+        || Path::new(argument).is_file()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -27,6 +27,7 @@ mod family;
 mod input;
 mod latex;
 mod library;
+mod machine;
 mod output;
 mod page;
 mod renew;

@@ -15,6 +15,7 @@ use crate::certificate::{self, Versioned};
 use crate::failure::Failure;
 use crate::family::Proved;
 use crate::input::Input;
+use crate::machine::Subject;
 use crate::rust_file;
 
 /// The fields that say what a verdict is about.
@@ -28,6 +29,20 @@ pub struct Renewed {
 }
 
 pub fn renew(old: &Versioned) -> Result<Renewed, Failure> {
+    if let Some(machine) = old.machine() {
+        let subject: Subject = machine.subject()?;
+        let certificate: Versioned = certificate::of_machine(&subject, &subject.derive()?);
+        let replaced = || {
+            format!(
+                "the new certificate has this release's text of {} in the place of the old one's source",
+                subject.name()
+            )
+        };
+        return Ok(Renewed {
+            certificate,
+            replaced_source: (!machine.is_about(&subject)).then(replaced),
+        });
+    }
     let stated: Value = json!(old);
     let source: Input = input(stated["source"].as_str().unwrap_or_default().into());
     let vetted = |new: Versioned| -> Result<Versioned, Failure> {

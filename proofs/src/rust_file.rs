@@ -94,13 +94,18 @@ impl<'a> RustFile<'a> {
         let mut edits: Vec<(Range<usize>, String)> =
             self.modules.iter().map(|(range, fused)| (range.clone(), formatted(fused))).collect();
         edits.extend(self.imports.iter().map(|range| (range.clone(), String::new())));
-        edits.sort_by_key(|(range, _)| std::cmp::Reverse(range.start));
-        let mut text: String = self.text.to_string();
-        for (range, replacement) in edits {
-            text.replace_range(range, &replacement);
-        }
-        text
+        edited(self.text, edits)
     }
+}
+
+/// `text` with each range replaced. The ranges do not overlap.
+pub fn edited(text: &str, mut edits: Vec<(Range<usize>, String)>) -> String {
+    edits.sort_by_key(|(range, _)| std::cmp::Reverse(range.start));
+    let mut text: String = text.to_string();
+    for (range, replacement) in edits {
+        text.replace_range(range, &replacement);
+    }
+    text
 }
 
 /// The derivations that hold only for some values of their arbitrary parameters.

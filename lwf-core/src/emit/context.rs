@@ -53,6 +53,16 @@ impl<'a> Context<'a> {
         context
     }
 
+    /// The same names, for a program that has further functions, none of which is written.
+    pub fn over<'b>(&self, program: &'b Program) -> Context<'b> {
+        let mut idents: BTreeMap<Name, Ident> = self.idents.clone();
+        for name in program.functions.keys() {
+            idents.entry(name.clone()).or_insert_with(|| format_ident!("lwf_unwritten"));
+        }
+        let (replaced, derived, taken) = (self.replaced.clone(), Vec::new(), self.taken.clone());
+        Context { program, idents, replaced, derived, taken }
+    }
+
     pub fn function(&self, name: &str) -> &'a Function {
         &self.program.functions[name]
     }

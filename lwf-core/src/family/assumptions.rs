@@ -35,6 +35,13 @@ impl Family {
 
     /// What cannot be resolved, on either side, unless the claim says `trust`.
     pub fn doubts(&self, general: &Derivation) -> Vec<Assumption> {
+        self.unresolved(
+            general,
+            general.history().any(|(step, _)| matches!(step, Step::Compare(_))),
+        )
+    }
+
+    fn unresolved(&self, general: &Derivation, is_compared: bool) -> Vec<Assumption> {
         let mut all: Vec<Assumption> = self.judge(general, |_, verdict| {
             let removed = verdict.conditions.iter().map(|it| {
                 Assumption::unknown(
@@ -45,7 +52,6 @@ impl Family {
             });
             verdict.unknown().cloned().chain(removed).collect()
         });
-        let is_compared: bool = general.history().any(|(step, _)| matches!(step, Step::Compare(_)));
         if is_compared && !self.reading.has_plain_pointers {
             let (claim, cure) = (
                 "the file's own `Deref` gives the value that it is called on",
@@ -65,15 +71,23 @@ impl Family {
 
     /// Refuses a derivation that rests on a doubt.
     pub fn vet(&self, general: &Derivation) -> syn::Result<()> {
-        let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) =
-            self.doubts(general).into_iter().next()
-        else {
-            return Ok(());
-        };
-        let text = format!(
-            "it is not evident that {claim}. {cure}. To assume it, add `trust` to the claim"
-        );
-        Err(syn::Error::new(span, text))
+        refuse_first(self.doubts(general))
+    }
+
+    /// The same, for a comparison that starts from `general`.
+    pub fn vet_compared(&self, general: &Derivation) -> syn::Result<()> {
+        refuse_first(self.unresolved(general, true))
+    }
+
+    /// Code that a user keeps has no check by rustc in it, so it may assume nothing of their types.
+    pub fn vet_for_code(&self) -> syn::Result<()> {
+        let start = Derivation::new(self.program.clone(), &self.composition.name, false);
+        let start: Derivation =
+            start.map_err(|it| syn::Error::new(self.composition.span, it.reason))?;
+        let cure = "Declare the type in this file with no `Drop`, or use `#[fuse(machine)]`";
+        let doubt = |it: Assumption| Assumption::unknown(it.span, &it.claim, cure);
+        let all = self.judge(&start, |_, verdict| verdict.assumptions).into_iter().map(doubt);
+        refuse_first(all.filter(|_| !self.composition.trust).collect())
     }
 
     /// The changeable state that both stages are given. Effects on it must commute, if they change places.
@@ -94,4 +108,14 @@ impl Family {
         let subject = Subject::new(&self.reading.module, &resolver, general).claiming(&sides);
         read(&subject, safety::judge(&subject, false, subject.module.has_view))
     }
+}
+
+fn refuse_first(doubts: Vec<Assumption>) -> syn::Result<()> {
+    let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) = doubts.into_iter().next()
+    else {
+        return Ok(());
+    };
+    let text =
+        format!("it is not evident that {claim}. {cure}. To assume it, add `trust` to the claim");
+    Err(syn::Error::new(span, text))
 }

@@ -43,6 +43,11 @@ pub fn is_family(module: &ItemMod) -> bool {
 
 impl Declaration {
     pub fn read(module: &ItemMod) -> syn::Result<Declaration> {
+        Declaration::about(module, None)
+    }
+
+    /// With a `subject`, that function takes the place of the composition, and there is no claim.
+    pub fn about(module: &ItemMod, subject: Option<&Ident>) -> syn::Result<Declaration> {
         let mut module: ItemMod = module.clone();
         let mut claims: Vec<(Ident, Ident)> = Vec::new();
         let (mut parameters, mut provisos, mut instances) = (Vec::new(), Vec::new(), Vec::new());
@@ -82,12 +87,16 @@ impl Declaration {
                             parameters.push((own.clone(), inside(&argument, names)?));
                         }
                     }
+                    if subject == Some(&own) && !function.attrs.iter().any(is_fuse) {
+                        function.attrs.push(parse_quote!(#[fuse]));
+                    }
                     content.push(Item::Fn(function));
                 }
                 other => content.push(other),
             }
         }
         let (composition, other): (Ident, Ident) = match (&claims[..], &marked[..]) {
+            _ if let Some(own) = subject => (own.clone(), own.clone()),
             ([only], _) => only.clone(),
             ([], [only]) => (only.clone(), only.clone()),
             ([], []) => {
@@ -104,7 +113,7 @@ impl Declaration {
                 return Err(syn::Error::new(second.span(), advice));
             }
         };
-        let has_claim: bool = !claims.is_empty();
+        let has_claim: bool = !claims.is_empty() && subject.is_none();
         let mut declaration =
             Declaration { module, composition, other, has_claim, parameters, provisos, instances };
         declaration.write_out_parameters()?;

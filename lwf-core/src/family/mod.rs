@@ -105,7 +105,7 @@ impl Theorem {
         match (theorem::by_cases(&start, composition, other).map(theorem), rewritten) {
             (Ok(found), _) if found.may_have_instance(FEW) => Ok(found),
             (Ok(found), None) | (_, Some(found)) => Ok(found),
-            (Err(Some(difference)), None) => Err(Unproved::Differs(Box::new(difference))),
+            (Err(Some(difference)), None) => Err(Unproved::Differs(difference)),
             (Err(None), None) => Err(Unproved::Stuck(family.out_of_reach())),
         }
     }
@@ -171,6 +171,11 @@ impl Family {
     /// The family's module as it was written, in its file.
     pub fn resolver(&self) -> crate::resolve::Resolver<'_> {
         self.reading.resolver()
+    }
+
+    /// The module as `#[fuse]` lowers it, which can be written as Rust again.
+    pub fn with_pointers(&self) -> syn::Result<crate::lower::Module> {
+        self.reading.with_pointers()
     }
 
     /// The same claim, about another reading of its functions.

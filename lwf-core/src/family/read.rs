@@ -38,6 +38,28 @@ impl Family {
         Family::new(marked.arguments, &Declaration::read(&marked.module)?, Some(file))
     }
 
+    /// The module under `#[fuse]` that has the function `name`, with that for its composition.
+    pub fn of_function(text: &str, name: &str) -> syn::Result<Family> {
+        let file: syn::File = lower::file(text)?;
+        let marked: Vec<Marked> =
+            modules_in(&file.items).into_iter().filter_map(Marked::new).collect();
+        let own = |it: &Marked| {
+            Vec::from_iter(syntax::functions(&it.module).map(|own| own.sig.ident.clone()))
+        };
+        let found =
+            marked.iter().find_map(|it| Some((it, own(it).into_iter().find(|it| it == name)?)));
+        let Some((Marked { arguments, module, .. }, subject)) = found else {
+            let names: Vec<String> = marked.iter().flat_map(own).map(|it| it.to_string()).collect();
+            let advice: String = match names[..] {
+                [] => "put `#[fuse]` on an inline module that has it".into(),
+                _ => format!("there are: {}", names.join(", ")),
+            };
+            let message = format!("there is no function `{name}` under `#[fuse]`; {advice}");
+            return Err(syn::Error::new(Span::call_site(), message));
+        };
+        Family::new(arguments.clone(), &Declaration::about(module, Some(&subject))?, Some(file))
+    }
+
     pub(super) fn new(
         arguments: TokenStream,
         declaration: &Declaration,
@@ -179,7 +201,7 @@ fn check_signatures(declaration: &Declaration, program: &Program) -> syn::Result
     };
     let values =
         parameters.iter().flat_map(|(name, values)| values.iter().map(move |it| (it, name)));
-    for (own, model) in values.chain([(other, composition)]) {
+    for (own, model) in values.chain(declaration.has_claim.then_some((other, composition))) {
         if find(own)?.signature != find(model)?.signature {
             let part: &str = match written(own).zip(written(model)) {
                 Some((own, model)) if own.0 == model.0 && own.1 != model.1 => "result",

@@ -18,11 +18,12 @@ mod step;
 mod well_formed;
 
 pub use equal::{same_code, same_value};
-pub(crate) use rules::monad::{associate, push};
+pub(crate) use rules::monad::{associate, can_rename, push};
 pub use rules::obligations::{Claim, Obligation};
 pub use rules::pair::Pair;
 pub use rules::unify::{Equation, Unifier};
 pub use step::{Evidence, Step};
+pub(crate) use well_formed::variables_used;
 
 use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program, is_identifier};
 use progress::Ledger;

@@ -108,18 +108,16 @@ fn standard_calls(findings: &mut Findings, expr: &Expr, scope: &Scope) {
             Value::Constant(op)
                 if let syn::Expr::Reference(it) = syntax::bare(&op.code)
                     && it.mutability.is_some()
-                    && op.uses.is_empty() =>
+                    && op.uses.is_empty()
+                    && let Some(path) = syntax::path(&it.expr)
+                    && scope.constructor(path, &Ty::default()).is_none() =>
             {
                 // Two that read alike are taken for one, but each is a new copy.
-                if syntax::path(&it.expr)
-                    .is_some_and(|it| scope.constructor(it, &Ty::default()).is_none())
-                {
-                    findings.unknown(
-                        op.span(),
-                        "no stage changes its copy of this constant",
-                        "Bind it with `let`",
-                    );
-                }
+                findings.unknown(
+                    op.span(),
+                    "no stage changes its copy of this constant",
+                    "Bind it with `let`",
+                );
             }
             Value::Constant(op) => called.extend(callee(&op.code)),
             _ => {}
@@ -166,7 +164,7 @@ fn meaning<'a>(
         !crate::desugar::is_made_up(it) && constructor.style != crate::ir::Style::Literal
     })?;
     let whole: Ty = syntax::qualifier(path).map(|it| scope.read_path(&it)).unwrap_or_default();
-    if scope.declarations.is_struct(&whole) && whole.name() == syntax::last(path).to_string() {
+    if scope.declarations.is_struct(&whole) && *syntax::last(path) == whole.name() {
         // A struct that desugaring has made an enum of.
         return None;
     }

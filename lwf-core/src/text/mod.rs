@@ -1,10 +1,11 @@
 //! The IR as text, in the paper's do-notation. Pointers and types are left out.
 
-mod machine;
+mod paths;
+mod rules;
 mod rust;
 
-pub use machine::transitions;
-pub use rust::{expression, source};
+pub use rules::{Rule, Transition, frames, rules, transitions};
+pub use rust::{applied_to, expression, source};
 
 use crate::emit::Names;
 use crate::ir::{

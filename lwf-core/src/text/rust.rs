@@ -1,5 +1,7 @@
 //! Rust code as text.
 
+use crate::ir::Op;
+use crate::syntax::variables;
 use quote::ToTokens;
 use syn::parse_quote;
 use syn::visit::{self, Visit};
@@ -14,6 +16,21 @@ pub fn source(file: &syn::File) -> String {
 /// An expression on one line.
 pub fn expression(code: &syn::Expr) -> String {
     between(&parse_quote!(const _: _ = #code;), "const _: _ =", ";")
+}
+
+/// The code of `op`, with `operands` for its variables. One that is no Rust leaves its variable.
+pub fn applied_to(op: &Op, operands: &[String]) -> syn::Expr {
+    let mut code: syn::Expr = (*op.code).clone();
+    // In two rounds, since a value may have the name of another variable in it.
+    let spare = |index: usize| quote::format_ident!("lwf_operand{index}");
+    for (index, (name, _)) in op.uses.iter().enumerate() {
+        variables::rename(&mut code, name, &spare(index));
+    }
+    for (index, (operand, (name, _))) in operands.iter().zip(&op.uses).enumerate() {
+        let value: syn::Expr = syn::parse_str(operand).unwrap_or_else(|_| parse_quote!(#name));
+        variables::replace(&mut code, &spare(index).to_string(), &value);
+    }
+    code
 }
 
 pub fn pattern(pattern: &syn::Pat) -> String {

@@ -6,7 +6,7 @@ use lwf_core::emit::{self, Account, Gain};
 use lwf_core::family::Verdict;
 use lwf_core::ir::{Body, CallGraph, Name, Program};
 use lwf_core::kernel::{Conclusion, Derivation};
-use lwf_core::lower::{self, Composition, Module};
+use lwf_core::lower::{Composition, Module};
 use lwf_core::safety::Subject;
 use lwf_core::search::Found;
 use lwf_core::syntax::Assumption;
@@ -16,7 +16,7 @@ use quote::ToTokens;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::replay::{at_end, check_verdict, read, replay, start, steps};
+use super::replay::{at_end, check_verdict, is_same_rust, read, replay, start, steps};
 use super::{Certificate, Proved, Versioned, json};
 
 #[derive(Serialize, Deserialize)]
@@ -149,10 +149,6 @@ impl Fusion {
 
 fn core(module: &Module) -> String {
     module.syntax.to_token_stream().to_string()
-}
-
-fn is_same_rust(a: &str, b: &str) -> bool {
-    lower::file(a).is_ok_and(|a| lower::file(b).is_ok_and(|b| a == b))
 }
 
 fn account(module: &Module, derivation: &Derivation) -> (Constructors, Vec<Stated>) {

@@ -1,11 +1,13 @@
 //! Certificates: a source text, the steps, and the conclusions that they are said to show.
 
 mod fusion;
+mod machine;
 mod replay;
 mod strict;
 mod theorem;
 
 pub use fusion::of_fusion;
+pub use machine::{OfMachine, of_machine};
 pub use theorem::{of_instance, of_theorem};
 
 use evaluators::dsl::BuiltIn;
@@ -37,6 +39,7 @@ pub enum Certificate {
     Theorem(theorem::General),
     Instance(theorem::Single),
     Fusion(fusion::Fusion),
+    Machine(OfMachine),
 }
 
 /// What a valid certificate shows, worded from the kernel's own result.
@@ -58,6 +61,7 @@ impl Versioned {
             Certificate::Theorem(general) => general.check(),
             Certificate::Instance(single) => single.check(),
             Certificate::Fusion(fusion) => fusion.check(),
+            Certificate::Machine(machine) => machine.check(),
         }
     }
 
@@ -66,8 +70,12 @@ impl Versioned {
         Ok(match &self.certificate {
             Certificate::Theorem(general) => general.subject()?.built_in,
             Certificate::Instance(single) => single.subject()?.built_in,
-            Certificate::Fusion(_) => None,
+            Certificate::Fusion(_) | Certificate::Machine(_) => None,
         })
+    }
+
+    pub fn machine(&self) -> Option<&OfMachine> {
+        if let Certificate::Machine(own) = &self.certificate { Some(own) } else { None }
     }
 }
 
@@ -87,6 +95,12 @@ pub fn read(text: &str) -> Result<Vec<Versioned>, String> {
 }
 
 fn versioned(mut value: Value) -> Result<Versioned, String> {
+    // The answer of `lwf show --machine` has one inside it.
+    if value.get("format_version").is_none()
+        && let Some(inner) = value.get_mut("certificate")
+    {
+        value = inner.take();
+    }
     let stated = value.as_object_mut().and_then(|fields| fields.remove("format_version"));
     match stated.and_then(|it| it.as_u64()) {
         Some(format_version @ 1..=FORMAT_VERSION) => fits_version(&value, format_version)

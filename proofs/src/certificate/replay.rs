@@ -18,6 +18,10 @@ pub fn read(source: &str) -> Result<Module, String> {
         .map_err(|error| format!("the source, line {}: {error}", error.span().start().line))
 }
 
+pub fn is_same_rust(a: &str, b: &str) -> bool {
+    lower::file(a).is_ok_and(|a| lower::file(b).is_ok_and(|b| a == b))
+}
+
 pub fn start(module: &Module, composition: &Composition) -> Result<Derivation, String> {
     Derivation::new(module.program.clone(), &composition.name, composition.commute)
         .map_err(|refusal| refusal.to_string())

@@ -139,11 +139,9 @@ fn subject(arguments: &Arguments) -> Result<(Proved, Option<Strategy>), Failure>
     let built_in = || Proved::built_in(arguments.family.as_deref().unwrap_or(dsl::PAPER.name));
     let Some(subject) = arguments.subject.as_deref() else { return Ok((built_in()?, None)) };
     let path: &Path = Path::new(subject);
-    let is_file: bool =
-        subject == "-" || subject.contains('/') || subject.ends_with(".rs") || path.is_file();
     let misuse: &str = match subject.parse::<Strategy>() {
         Ok(strategy) => return Ok((built_in()?, Some(strategy))),
-        Err(unknown) if !is_file => return Err(Failure::bad_input(unknown)),
+        Err(unknown) if !input::is_file(subject) => return Err(Failure::bad_input(unknown)),
         _ if arguments.family.is_some() => "give a file or `--family`, not both",
         _ if arguments.against.is_some() => {
             "`--against` compares two strategies; for a file, use `--instance`"

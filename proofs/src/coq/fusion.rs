@@ -15,7 +15,7 @@ use super::{Claim, Part, Translated, example, relation};
 /// Coq's names for this fusion start with `stem`.
 pub fn part(history: &History, commutes: bool, enums: &Enums, stem: &str) -> Translated<Part> {
     let root: &str = history.root;
-    let translation: Translation = history.translate(None)?;
+    let translation: Translation = history.translate(&[])?;
     if translation.rounds.is_empty() {
         return Err(format!("nothing is fused in `{root}`, and `machine` has no translation"));
     }

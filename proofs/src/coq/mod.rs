@@ -11,6 +11,7 @@ mod fusion;
 mod grammar;
 mod hints;
 mod identification;
+mod machine;
 mod paper;
 mod results;
 mod rounds;
@@ -26,6 +27,7 @@ use lwf_core::kernel::Derivation;
 
 use crate::failure::Failure;
 use crate::family::Proved;
+use crate::machine::{Derived, Subject};
 use rounds::History;
 use text::{comment, paragraphs};
 use translate::Enums;
@@ -65,6 +67,11 @@ pub fn of_family_instance(proved: &Proved, instance: &Instance) -> Result<String
         return paper::of_instance(proved, instance);
     }
     family_file(proved, std::slice::from_ref(instance), family::Extent::Instance)
+}
+
+pub fn of_machine(subject: &Subject, derived: &Derived) -> Result<String, Failure> {
+    let part = machine::part(&derived.machine, subject.function(), &Enums::of(&subject.input.text));
+    part.map(|part| file(&[part], false)).map_err(refusal)
 }
 
 fn is_papers(proved: &Proved) -> bool {

@@ -1,6 +1,5 @@
 //! Values that are chosen only as far as a run looks at them.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use lwf_core::ir::{Name, Op};
@@ -10,7 +9,7 @@ pub enum Data<'p> {
     /// A part of the input, or of the result of an operation.
     Chosen(usize),
     /// With the number of constructors in it.
-    Built(Name, Rc<BTreeMap<Name, Data<'p>>>, usize),
+    Built(Name, Rc<[(Name, Data<'p>)]>, usize),
     /// A constant that is no literal, with the values of its variables.
     Constant(&'p Op, Rc<[Data<'p>]>),
 }
@@ -26,8 +25,10 @@ pub struct Choices<'p> {
 #[derive(Clone, Default)]
 struct Cell {
     constructor: Option<Name>,
-    fields: BTreeMap<Name, usize>,
+    fields: Vec<(Name, usize)>,
     excluded: Vec<Name>,
+    /// Whether it is part of what an operation gave, and not of the input.
+    is_result: bool,
 }
 
 /// Opaque code or an opaque function, and what it is given.
@@ -59,8 +60,16 @@ pub type Sameness = Result<(), Unequal>;
 
 impl<'p> Choices<'p> {
     pub fn free(&mut self) -> Data<'p> {
-        self.cells.push(Cell::default());
+        self.add(false)
+    }
+
+    fn add(&mut self, is_result: bool) -> Data<'p> {
+        self.cells.push(Cell { is_result, ..Cell::default() });
         Data::Chosen(self.cells.len() - 1)
+    }
+
+    pub fn is_result(&self, cell: usize) -> bool {
+        self.cells[cell].is_result
     }
 
     pub fn choose(&mut self, cell: usize, constructor: Name) {
@@ -86,19 +95,25 @@ impl<'p> Choices<'p> {
     /// The names of the fields that `data` is known to have.
     pub fn fields(&self, data: &Data) -> Vec<Name> {
         match data {
-            Data::Chosen(cell) => self.cells[*cell].fields.keys().cloned().collect(),
-            Data::Built(_, fields, _) => fields.keys().cloned().collect(),
+            Data::Chosen(cell) => self.cells[*cell].fields.iter().map(|it| it.0.clone()).collect(),
+            Data::Built(_, fields, _) => fields.iter().map(|it| it.0.clone()).collect(),
             Data::Constant(..) => Vec::new(),
         }
     }
 
     pub fn field(&mut self, data: &Data<'p>, name: &Name) -> Data<'p> {
         match data {
-            Data::Built(_, fields, _) if let Some(part) = fields.get(name) => part.clone(),
+            Data::Built(_, fields, _) if let Some(own) = fields.iter().find(|it| it.0 == *name) => {
+                own.1.clone()
+            }
             Data::Chosen(cell) => {
                 let next: usize = self.cells.len();
-                let own: usize = *self.cells[*cell].fields.entry(name.clone()).or_insert(next);
-                if own == next { self.free() } else { Data::Chosen(own) }
+                let fields: &mut Vec<(Name, usize)> = &mut self.cells[*cell].fields;
+                if let Some((_, own)) = fields.iter().find(|it| it.0 == *name) {
+                    return Data::Chosen(*own);
+                }
+                fields.push((name.clone(), next));
+                self.add(self.is_result(*cell))
             }
             _ => self.free(),
         }
@@ -114,7 +129,7 @@ impl<'p> Choices<'p> {
                 return result;
             }
         }
-        let result: Data = self.free();
+        let result: Data = self.add(true);
         self.results.push((operation.clone(), times, result.clone()));
         result
     }

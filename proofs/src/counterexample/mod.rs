@@ -11,7 +11,8 @@ mod types;
 pub use shown::Counterexample;
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use lwf_core::family::{Family, Values};
 use lwf_core::ir::{Instances, Link, Name, spelling};
@@ -21,15 +22,19 @@ use quote::ToTokens;
 
 use data::{Choices, Code, Data, Question, Sameness, Unequal};
 use run::{Run, Stop};
-use types::Types;
+use types::{Types, Variant};
 
 /// The most constructors that are chosen, in the input and in the results of operations.
-const MOST_CHOSEN: usize = 12;
+const MOST_CHOSEN: usize = 16;
+/// What one counts for in the result of an operation. Larger inputs show more than larger results.
+const RESULT_WEIGHT: usize = 2;
 /// The most combinations of the other side that one of the composition's is held against.
 const MOST_RIVALS: usize = 5_000;
-/// The calls that a search may make, and the part of them that one combination gets.
+/// The calls that a search may make.
 pub const WORK: usize = 1_500_000;
-const SHARE: usize = 6;
+/// Half of the work goes to so many of the simplest combinations, and half to a few of all kinds.
+const SIMPLEST: usize = 24;
+const SPREAD: usize = 3;
 
 /// What a search came to.
 pub enum Outcome {
@@ -53,94 +58,125 @@ struct Subject<'a> {
     /// Whether some run could not be followed to its end.
     is_partial: Cell<bool>,
     hiding: RefCell<BTreeMap<*const (), bool>>,
-}
-
-/// The search for one value of every parameter.
-struct Rival<'p> {
-    values: Values,
-    waiting: Vec<Choices<'p>>,
+    siblings: RefCell<BTreeMap<Name, Rc<[Variant]>>>,
 }
 
 /// Looks, among the combinations that extend `given`, for one of the composition's side that
-/// differs from every one of the other side. It shows the last of these to differ.
+/// differs from every one of the other side. It shows the one that agrees the longest.
 pub fn search(family: &Family, given: &Values, is_ordered: bool, work: usize) -> Option<Outcome> {
     // Where an increment is computed makes no difference that a user would call one.
     let family: &Family = &family.ignoring_overflow().unwrap_or_else(|| family.clone());
     let functions = family.program.functions.values().filter(|it| !it.is_template());
     let roots: Vec<Link> = functions.map(|it| Link::function(&it.name)).collect();
     let (code, resolver) = (Instances::new(&family.program, &roots).ok()?, &family.resolver());
-    let (is_partial, hiding) = Default::default();
+    let (spent, is_partial, hiding, siblings) = Default::default();
     let subject =
-        Subject { family, resolver, code, is_ordered, work: Cell::new(0), is_partial, hiding };
+        Subject { family, resolver, code, is_ordered, work: spent, is_partial, hiding, siblings };
     let is_allowed = |it: &Values| family.broken_proviso(it).is_none();
-    let share: usize =
-        if family.combinations_with(given).nth(1).is_some() { work / SHARE } else { work };
-    let (mut combinations, mut size): (usize, usize) = (0, MOST_CHOSEN);
-    for values in family.combinations_with(given).take(work).filter(is_allowed) {
-        let all: Vec<Values> = family.completions_of(&values).take(MOST_RIVALS + 1).collect();
+    let listed = family.combinations_with(given).take(MOST_RIVALS).filter(is_allowed);
+    let mut listed: Vec<Values> = listed.collect();
+    listed.sort_by_cached_key(|values| {
+        let given = family.parameters.iter().filter_map(|it| Some((values.get(&it.name)?, it)));
+        given.filter(|(value, own)| **value != own.values[0]).count()
+    });
+    let (last, mut reached): (usize, BTreeMap<usize, usize>) =
+        (listed.len().checked_sub(1)?, [].into());
+    let spread: BTreeSet<usize> = (0..SPREAD).map(|it| it * last / (SPREAD - 1)).collect();
+    let simplest: BTreeSet<usize> = (0..=last).take(SIMPLEST).collect();
+    let rounds: BTreeSet<BTreeSet<usize>> = [simplest, spread].into();
+    for (index, share) in rounds.iter().flat_map(|all| all.iter().map(|it| (*it, all.len()))) {
+        let all: Vec<Values> =
+            family.completions_of(&listed[index]).take(MOST_RIVALS + 1).collect();
         (all.len() <= MOST_RIVALS).then_some(())?;
         let all: Vec<Values> = all.into_iter().filter(is_allowed).collect();
-        match subject.refute(all, subject.work.get() + share) {
+        match subject.refute(&all, subject.work.get() + work / rounds.len() / share) {
             Ok(found) => return Some(Outcome::Found(Box::new(found))),
-            Err(reached) => (combinations, size) = (combinations + 1, size.min(reached)),
-        }
-        if subject.work.get() >= work {
-            break;
-        }
+            Err(size) => reached.insert(index, size),
+        };
     }
+    let (combinations, size): (usize, usize) = (reached.len(), reached.into_values().min()?);
     Some(Outcome::NotFound { combinations, size, is_partial: subject.is_partial.get() })
 }
 
+/// What one input shows.
+enum Trial<'p> {
+    Agrees,
+    Depends(Question),
+    Refutes(Box<Witness<'p>>),
+}
+
+/// A whole input, and the two runs on it.
+type Witness<'p> = (Choices<'p>, [Run<'p>; 2]);
+
 impl<'p> Subject<'p> {
-    /// The error is the size up to which one of `all` agrees.
-    fn refute(&'p self, all: Vec<Values>, limit: usize) -> Result<Counterexample, usize> {
-        let (mut start, mut last): (Choices, Option<Counterexample>) = Default::default();
+    /// The error is the size up to which one of `rivals` agrees.
+    fn refute(&'p self, rivals: &[Values], limit: usize) -> Result<Counterexample, usize> {
+        let mut start: Choices = Choices::default();
         let root = &self.family.program.functions[&self.family.composition.name];
         let arguments: Vec<Data> = root.params.iter().map(|_| start.free()).collect();
-        let rival = |values: Values| Rival { values, waiting: vec![start.clone()] };
-        let mut rivals: Vec<Rival> = all.into_iter().map(rival).collect();
-        for size in 0..=MOST_CHOSEN {
-            rivals.retain_mut(|rival| {
-                let found: Option<Counterexample> = self.advance(rival, &arguments, limit);
-                let is_left: bool = found.is_none();
-                last = found.or(last.take());
-                is_left
-            });
-            if rivals.is_empty() {
-                return last.ok_or(MOST_CHOSEN);
-            } else if self.work.get() > limit {
-                return Err(size.saturating_sub(1));
+        let mut known: Vec<((usize, Choices, Witness), &Values)> = Vec::new();
+        for values in rivals {
+            // What refuted one rival mostly refutes the next.
+            let refutes = |((_, input, _), _): &((usize, Choices<'p>, Witness), &Values)| {
+                matches!(self.trial(values, &mut input.clone(), &arguments), Trial::Refutes(_))
+            };
+            if !known.iter().any(refutes) {
+                known.push((self.smallest(values, (&start, &arguments), limit)?, values));
+            }
+        }
+        let ((_, _, (choices, runs)), values) =
+            known.into_iter().max_by_key(|it| it.0.0).ok_or(MOST_CHOSEN)?;
+        Ok(Counterexample::new(self, (values, choices), (&self.inputs(), &arguments), &runs))
+    }
+
+    /// The first input on which the sides differ, with its size.
+    fn smallest(
+        &'p self,
+        values: &Values,
+        (start, arguments): (&Choices<'p>, &[Data<'p>]),
+        limit: usize,
+    ) -> Result<(usize, Choices<'p>, Witness<'p>), usize> {
+        let mut waiting: BTreeMap<usize, Vec<(Choices, Option<Question>)>> =
+            [(0, vec![(start.clone(), None)])].into();
+        while let Some((size, all)) = waiting.pop_first().filter(|it| it.0 <= MOST_CHOSEN) {
+            let answered = |(choices, question): (Choices<'p>, Option<Question>)| match question {
+                Some(question) => self.answers(&choices, question),
+                None => vec![choices],
+            };
+            for mut choices in all.into_iter().flat_map(answered) {
+                if self.work.get() > limit {
+                    return Err(size.saturating_sub(1));
+                }
+                match self.trial(values, &mut choices, arguments) {
+                    Trial::Agrees => {}
+                    Trial::Refutes(found) => return Ok((size, choices, *found)),
+                    Trial::Depends(question) => {
+                        let cost: usize =
+                            if choices.is_result(question.0) { RESULT_WEIGHT } else { 1 };
+                        waiting.entry(size + cost).or_default().push((choices, Some(question)));
+                    }
+                }
             }
         }
         Err(MOST_CHOSEN)
     }
 
-    /// Tries all that waits, and leaves what has one constructor more.
-    fn advance(
+    fn trial(
         &'p self,
-        rival: &mut Rival<'p>,
+        values: &Values,
+        choices: &mut Choices<'p>,
         arguments: &[Data<'p>],
-        limit: usize,
-    ) -> Option<Counterexample> {
-        for mut choices in std::mem::take(&mut rival.waiting) {
-            (self.work.get() <= limit).then_some(())?;
-            let runs: [Run; 2] = self.run(&rival.values, &mut choices, arguments);
-            let odd: Option<usize> = match self.compare(&mut choices, &runs) {
-                Ok(()) => continue,
-                Err(Unequal::Depends(question)) => {
-                    rival.waiting.extend(self.answers(&choices, question));
-                    continue;
-                }
-                Err(Unequal::Differs) => None,
-                Err(Unequal::MayDiffer(cell)) => Some(cell),
-            };
-            let confirmed =
-                |odd: Option<usize>| self.confirm(&rival.values, choices.clone(), arguments, odd);
-            if let Some(found) = confirmed(None).or_else(|| confirmed(Some(odd?))) {
-                return Some(found);
-            }
-        }
-        None
+    ) -> Trial<'p> {
+        let runs: [Run; 2] = self.run(values, choices, arguments);
+        let odd: Option<usize> = match self.compare(choices, &runs) {
+            Ok(()) => return Trial::Agrees,
+            Err(Unequal::Depends(question)) => return Trial::Depends(question),
+            Err(Unequal::Differs) => None,
+            Err(Unequal::MayDiffer(cell)) => Some(cell),
+        };
+        let confirmed = |odd: Option<usize>| self.confirm(values, choices.clone(), arguments, odd);
+        let found: Option<Witness> = confirmed(None).or_else(|| confirmed(Some(odd?)));
+        found.map_or(Trial::Agrees, |it| Trial::Refutes(Box::new(it)))
     }
 
     /// Completes the input, and runs both sides on it to their ends.
@@ -150,7 +186,7 @@ impl<'p> Subject<'p> {
         mut choices: Choices<'p>,
         arguments: &[Data<'p>],
         odd: Option<usize>,
-    ) -> Option<Counterexample> {
+    ) -> Option<Witness<'p>> {
         let (inputs, mut next): (Vec<Input>, usize) = (self.inputs(), 0);
         for input in inputs.iter().filter(|it| it.ty.head != lwf_core::resolve::Head::Mut) {
             self.types().fill(
@@ -168,14 +204,7 @@ impl<'p> Subject<'p> {
             let question: Question = match (self.compare(&mut choices, &runs), asked) {
                 (Ok(()), _) => return None,
                 (Err(Unequal::Depends(question)), _) | (_, Some(question)) => question,
-                _ => {
-                    return Some(Counterexample::new(
-                        self,
-                        (values, choices),
-                        (&inputs, arguments),
-                        &runs,
-                    ));
-                }
+                _ => return Some((choices, runs)),
             };
             choices = self.answers(&choices, question).into_iter().next()?;
         }
@@ -202,12 +231,15 @@ impl<'p> Subject<'p> {
                 .iter()
                 .zip(&theirs.steps)
                 .try_for_each(|(a, b)| choices.same_operation(&a.0, &b.0))?;
-            let is_cut =
-                |short: &Run, long: &Run| short.end.is_ok() && short.steps.len() < long.steps.len();
-            if is_cut(ours, theirs) || is_cut(theirs, ours) {
-                return Err(Unequal::Differs);
-            }
         }
+        let is_cut =
+            |short: &Run, long: &Run| short.end.is_ok() && short.steps.len() < long.steps.len();
+        if is_cut(ours, theirs) || is_cut(theirs, ours) {
+            return Err(Unequal::Differs);
+        }
+        // The run that is behind goes on first.
+        let (ours, theirs): (&Run, &Run) =
+            if ours.steps.len() <= theirs.steps.len() { (ours, theirs) } else { (theirs, ours) };
         match (&ours.end, &theirs.end) {
             (Err(Stop::Asks(question)), _) | (_, Err(Stop::Asks(question))) => {
                 Err(Unequal::Depends(question.clone()))
@@ -218,9 +250,7 @@ impl<'p> Subject<'p> {
                 let is_shared = |step: &data::Step<'p>| {
                     theirs.steps.iter().any(|it| choices.same(&it.1, &step.1).is_ok())
                 };
-                let is_same: bool =
-                    ours.steps.len() == theirs.steps.len() && ours.steps.iter().all(is_shared);
-                if is_same { Ok(()) } else { Err(Unequal::Differs) }
+                if ours.steps.iter().all(is_shared) { Ok(()) } else { Err(Unequal::Differs) }
             }
             (first, second) => {
                 let is_unknown: bool =
@@ -242,9 +272,10 @@ impl<'p> Subject<'p> {
             change(&mut changed);
             changed
         };
-        let variants: Vec<types::Variant> =
-            self.types().variants(&self.types().owner(&constructor));
-        let chosen = |own: &types::Variant| {
+        let siblings = || self.types().variants(&self.types().owner(&constructor)).into();
+        let variants: Rc<[Variant]> =
+            self.siblings.borrow_mut().entry(constructor.clone()).or_insert_with(siblings).clone();
+        let chosen = |own: &Variant| {
             with(&|it| {
                 it.choose(cell, own.name.clone());
                 own.fields.iter().for_each(|field| drop(it.field(&Data::Chosen(cell), &field.0)));
@@ -286,9 +317,9 @@ impl<'p> Subject<'p> {
         };
         let mut hiding = self.hiding.borrow_mut();
         match code {
-            Code::Op(op) => *hiding
-                .entry(std::rc::Rc::as_ptr(&op.code).cast())
-                .or_insert_with(|| calls(&op.code)),
+            Code::Op(op) => {
+                *hiding.entry(Rc::as_ptr(&op.code).cast()).or_insert_with(|| calls(&op.code))
+            }
             Code::Function(name) => *hiding
                 .entry(name.as_ptr().cast())
                 .or_insert_with(|| own(spelling(name)).is_some_and(|it| calls(it.block))),
@@ -320,7 +351,7 @@ pub fn told(family: &Family, given: &Values) -> (String, Option<Counterexample>)
                 _ if family.parameters.is_empty() => String::new(),
                 1 => ", for some values of the other side's parameters".into(),
                 _ => format!(
-                    ", in each of the first {combinations} combinations of values, for some of the other side's"
+                    ", in each of {combinations} combinations of values, for some of the other side's"
                 ),
             };
             let partial: &str = if is_partial {
@@ -329,7 +360,7 @@ pub fn told(family: &Family, given: &Values) -> (String, Option<Counterexample>)
                 ""
             };
             let text = format!(
-                "No counterexample was found: `{ours}` and `{theirs}` agree wherever they look at no more than {size} constructors{scope}.{partial}"
+                "No counterexample was found: `{ours}` and `{theirs}` agree wherever they look at no more than {size} constructors{scope}. One in the result of an operation counts as {RESULT_WEIGHT}.{partial}"
             );
             (text, None)
         }

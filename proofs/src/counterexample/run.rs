@@ -1,6 +1,5 @@
 //! An interpreter of the IR. It shares no code with the kernel, and runs none of the user's.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use lwf_core::family::Values;
@@ -159,9 +158,9 @@ fn value<'p>(own: &'p Value, scope: &Scope<'p>) -> Result<Data<'p>, Stop> {
         Value::Constant(op) => Data::Constant(op, operands(op, scope)?.into()),
         Value::Con(constructor, fields) => {
             let fields = fields.iter().map(|it| Ok((it.name.clone(), value(&it.value, scope)?)));
-            let fields: BTreeMap<Name, Data> = fields.collect::<Result<_, _>>()?;
-            let size: usize = 1 + fields.values().map(Data::size).sum::<usize>();
-            Data::Built(constructor.name.clone(), Rc::new(fields), size)
+            let fields: Rc<[(Name, Data)]> = fields.collect::<Result<_, _>>()?;
+            let size: usize = 1 + fields.iter().map(|it| it.1.size()).sum::<usize>();
+            Data::Built(constructor.name.clone(), fields, size)
         }
     };
     require(data.size() <= LARGEST).map(|()| data)

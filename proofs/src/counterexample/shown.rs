@@ -5,7 +5,6 @@ use std::fmt;
 
 use lwf_core::family::Values;
 use lwf_core::ir::{Name, Op, spelling, variant};
-use lwf_core::syntax::variables;
 use lwf_core::text;
 use serde::Serialize;
 
@@ -103,18 +102,8 @@ impl<'p> Writer<'p> {
 
     /// `op` with the values of its variables.
     fn code(&mut self, op: &Op, operands: &[Data<'p>]) -> String {
-        let mut code: syn::Expr = (*op.code).clone();
-        // In two rounds, since a value may have the name of another variable in it.
-        let spare = |index: usize| quote::format_ident!("lwf_operand{index}");
-        for (index, (name, _)) in op.uses.iter().enumerate() {
-            variables::rename(&mut code, name, &spare(index));
-        }
-        for (index, (operand, (name, _))) in operands.iter().zip(&op.uses).enumerate() {
-            let value: syn::Expr =
-                syn::parse_str(&self.data(operand)).unwrap_or_else(|_| syn::parse_quote!(#name));
-            variables::replace(&mut code, &spare(index).to_string(), &value);
-        }
-        text::expression(&code)
+        let operands: Vec<String> = operands.iter().map(|it| self.data(it)).collect();
+        text::expression(&text::applied_to(op, &operands))
     }
 
     fn data(&mut self, data: &Data<'p>) -> String {
@@ -128,8 +117,9 @@ impl<'p> Writer<'p> {
                 self.names.entry(*cell).or_insert_with(next).clone()
             }
             (_, name) => {
-                let (name, fields): (Name, Vec<Name>) =
+                let (name, mut fields): (Name, Vec<Name>) =
                     (name.unwrap_or_default(), self.choices.fields(data));
+                fields.sort_by_key(|it| it.parse::<usize>().ok());
                 let part = |field: Name| {
                     let part: Data = self.choices.field(data, &field);
                     (field, self.data(&part))

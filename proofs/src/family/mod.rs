@@ -129,16 +129,9 @@ impl Proved {
 
     /// The values after `--instance`, which include all those of the composition's side.
     pub fn read_values(&self, text: &str) -> Result<Values, Failure> {
-        let misread = |why: String| Failure::bad_input(format!("--instance: {why}"));
         let mut values: Values = self.theorem.family.no_values();
-        for pair in text.split(',').map(str::trim).filter(|it| !it.is_empty()) {
-            let (name, value): (&str, &str) = pair
-                .split_once('=')
-                .ok_or_else(|| misread(format!("expected `parameter = value`, not `{pair}`")))?;
-            if values.get(name.trim()).is_some() {
-                return Err(misread(format!("`{}` is given twice", name.trim())));
-            }
-            values = values.with(name.trim(), value.trim()).map_err(misread)?;
+        for (name, value) in assignments(text)? {
+            values = values.with(name, value).map_err(misread)?;
         }
         if let Some(open) = values.missing().filter(|it| it.side == Side::Composition) {
             return Err(misread(format!("`{}` needs a value too", open.name)));
@@ -194,4 +187,23 @@ impl Proved {
     pub fn remarks(&self) -> Option<&'static Remarks> {
         self.built_in?.remarks.as_ref()
     }
+}
+
+/// The pairs of a parameter and a value in the text after `--instance`.
+pub fn assignments(text: &str) -> Result<Vec<(&str, &str)>, Failure> {
+    let mut pairs: Vec<(&str, &str)> = Vec::new();
+    for pair in text.split(',').map(str::trim).filter(|it| !it.is_empty()) {
+        let (name, value): (&str, &str) = pair
+            .split_once('=')
+            .ok_or_else(|| misread(format!("expected `parameter = value`, not `{pair}`")))?;
+        if pairs.iter().any(|it| it.0 == name.trim()) {
+            return Err(misread(format!("`{}` is given twice", name.trim())));
+        }
+        pairs.push((name.trim(), value.trim()));
+    }
+    Ok(pairs)
+}
+
+fn misread(why: String) -> Failure {
+    Failure::bad_input(format!("--instance: {why}"))
 }

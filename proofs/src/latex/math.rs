@@ -19,6 +19,56 @@ pub fn marked(Marked { before, subterm, after }: &Marked) -> String {
     format!("{}{}{}", printed_term(before), pieces.join("\\allowbreak\n"), printed_term(after))
 }
 
+/// A judgement or a configuration, which may break across lines after its commas. Constructors and
+/// functions are upright, and variables slanted.
+pub fn judgement(text: &str) -> String {
+    let is_word = |c: &char| c.is_alphanumeric() || *c == '_';
+    let characters: Vec<char> = text.replace(" :: ", "∷").chars().collect();
+    let tokens: Vec<&[char]> = characters.chunk_by(|a, b| is_word(a) && is_word(b)).collect();
+    let is_word_at = |index: usize| tokens.get(index).is_some_and(|it| is_word(&it[0]));
+    let token = |(index, token): (usize, &&[char])| -> String {
+        let text: String = token.iter().collect();
+        let is_called: bool = matches!(tokens.get(index + 1), Some(['(' | '!']));
+        let is_state: bool = index > 0 && tokens[index - 1] == ['⟨'];
+        match token {
+            [' ']
+                if is_word_at(index + 1)
+                    && index > 0
+                    && (is_word_at(index - 1) || matches!(tokens[index - 1], [')' | '\''])) =>
+            {
+                "\\;".into()
+            }
+            [' '] => " ".into(),
+            [','] => ",\\allowbreak".into(),
+            ['∷'] => "\\mathbin{::}".into(),
+            ['⇓'] => "\\Downarrow".into(),
+            ['≠'] => "\\neq".into(),
+            ['\'']
+                if tokens[..index]
+                    .iter()
+                    .rfind(|it| **it != ['\''])
+                    .is_some_and(|it| is_word(&it[0])) =>
+            {
+                text
+            }
+            ['(' | ')' | '[' | ']' | '=' | '<' | '>' | '+' | '-' | '*' | '/' | '.'] => text,
+            _ if token.iter().all(char::is_ascii_digit) => text,
+            [first, ..] if is_word(first) => {
+                let font: &str =
+                    if first.is_uppercase() || is_called || is_state { "textsf" } else { "textit" };
+                format!("\\{font}{{{}}}", escape::text(&text))
+            }
+            _ => format!("\\texttt{{{}}}", escape::code(&text)),
+        }
+    };
+    tokens
+        .iter()
+        .enumerate()
+        .map(token)
+        .collect::<String>()
+        .replace("\\allowbreak", "\\allowbreak{}")
+}
+
 /// The systematic name, with the paper's diamond or circle.
 pub fn strategy(strategy: Strategy) -> String {
     let notation: String = strategy.to_string();

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 
 use crate::output::Output;
 pub use escape::{code, text, verbatim};
-pub use math::{marked, named, parameter, strategy, term};
+pub use math::{judgement, marked, named, parameter, strategy, term};
 
 const PACKAGES: &str =
     r"\usepackage{alltt,amsmath,amssymb,array,booktabs,longtable,mathpartir,xcolor}";

@@ -114,21 +114,6 @@ fn string_length(code: &str) -> Option<usize> {
     Some(code.find(closes)? + 1)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn coloured(code: &str) -> Vec<String> {
-        pieces(code).into_iter().filter(|it| it.ink != Ink::Plain).map(|it| it.text).collect()
-    }
-
-    #[test]
-    fn names_are_coloured_but_not_inside_strings() {
-        assert_eq!(coloured(r#"do lar last "la \" do" '"' ar2 ""#), ["do", "lar", "ar2"]);
-        assert_eq!(coloured(&format!("evl {}", tagged("id", "ar1e"))), ["id"]);
-    }
-}
-
 /// With two source positions, so many rows fill a screen.
 const MOST_ROWS: usize = 16;
 
@@ -143,4 +128,19 @@ pub fn side_by_side(left: &[String], right: &[String]) -> String {
     let count: usize = left.len().max(right.len());
     let rows = (0..count.min(MOST_ROWS)).map(row).chain((count > MOST_ROWS).then(|| "  …".into()));
     rows.map(|it| visible(&it)).collect::<Vec<String>>().join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn coloured(code: &str) -> Vec<String> {
+        pieces(code).into_iter().filter(|it| it.ink != Ink::Plain).map(|it| it.text).collect()
+    }
+
+    #[test]
+    fn names_are_coloured_but_not_inside_strings() {
+        assert_eq!(coloured(r#"do lar last "la \" do" '"' ar2 ""#), ["do", "lar", "ar2"]);
+        assert_eq!(coloured(&format!("evl {}", tagged("id", "ar1e"))), ["id"]);
+    }
 }

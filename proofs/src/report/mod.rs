@@ -8,6 +8,7 @@ pub mod html;
 mod instances;
 pub mod latex;
 mod listing;
+mod machine;
 mod rules;
 mod stages;
 mod summary;
@@ -26,6 +27,9 @@ use lwf_core::search::Found;
 use crate::family::Proved;
 use instances::Case;
 use table::Table;
+
+const NOTATION: &str = "The code is in do-notation, without its types and pointers. Code between ⟦ and ⟧ \
+                        is opaque: it may have any effect.";
 
 /// Prose is plain text, with code between backticks.
 pub struct Report {
@@ -129,9 +133,7 @@ impl Report {
     pub fn of_fusion(composition: &Composition, found: &Found) -> Report {
         Report {
             title: format!("Fusing `{}`", composition.name),
-            introduction: "The code is in do-notation, without its types and pointers. Code \
-                           between ⟦ and ⟧ is opaque: it may have any effect."
-                .into(),
+            introduction: NOTATION.into(),
             stages: stages::of(found, &[], &Default::default()),
             equations: Vec::new(),
             cases: Vec::new(),

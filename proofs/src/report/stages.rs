@@ -55,14 +55,14 @@ pub fn of(found: &Found, parameters: &[Parameter], values: &BTreeMap<Name, Name>
 }
 
 /// What each function of the other side is read as, and then those functions as they are.
-fn readings(comparison: &Comparison, program: &Program) -> Listing {
+pub fn readings(comparison: &Comparison, program: &Program) -> Listing {
     let mut read: Program = program.clone();
     comparison.readings.iter().flat_map(|it| it.definition(program)).for_each(|it| read.insert(it));
     Listing::unchanged(&read, comparison.readings.iter().map(|it| it.function.clone()).collect())
 }
 
 /// Why the two sides are the same, case by case.
-fn comparison(Comparison { readings, facts, assumed, .. }: &Comparison) -> (String, String) {
+pub fn comparison(Comparison { readings, facts, assumed, .. }: &Comparison) -> (String, String) {
     let silent = facts
         .iter()
         .filter(|it| !matches!(it.claim, Behaviour::Returns(_)))

@@ -143,7 +143,9 @@ fn a_file_is_told_from_a_strategy_and_its_failures_by_their_status() {
     let wrong = include_str!("../../examples/tutorial.rs").replace("readback(*m, fuel)?", "*m");
     let ran = lwf_with_stdin(&["replay", "-", "--format", "json"], wrong.as_bytes());
     ran.fails(1, "<stdin>:");
-    assert_eq!(ran.stdout, "");
+    let answer: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert!(answer["reason"].as_str().unwrap().starts_with("could not prove"));
+    assert_eq!(answer["counterexample"]["arguments"][1], "fuel");
 }
 
 #[test]

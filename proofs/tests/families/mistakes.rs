@@ -95,7 +95,7 @@ fn one_stage_is_not_both() {
 
 #[test]
 fn a_bad_claim_is_named() {
-    bad(("equals = hybrid", "commute"), "instance", "makes no claim");
+    bad(("#[fuse(equals = hybrid)]", ""), "family", "has no composition");
     bad(("equals = hybrid", "equals = hybird"), "hybird", "no function `hybird`");
     bad(("equals = hybrid", "equals = 3"), "3", "takes the name of a function");
     bad(("equals = hybrid", "equals = staged"), "staged", "the composition itself");

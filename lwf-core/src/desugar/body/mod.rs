@@ -236,6 +236,11 @@ impl<'a> Body<'a> {
     fn parts(&mut self, expr: &mut Expr, want: &Want) {
         let outside: usize = self.scope.variables.len();
         self.note_glance(expr);
+        // One branch that is a number makes the others that number too, such as a bare `sum()`.
+        let is_open: bool = matches!(expr, Expr::If(_) | Expr::Match(_)) && !want.ty.is_known();
+        let number: Option<Ty> = is_open.then(|| self.scope.type_of(expr)).filter(Ty::is_number);
+        let number: Option<Want> = number.map(|ty| Want { ty, is_output: want.is_output });
+        let want: &Want = number.as_ref().unwrap_or(want);
         match expr {
             Expr::Paren(it) => self.expr(&mut it.expr, want),
             Expr::Group(it) => self.expr(&mut it.expr, want),

@@ -1,37 +1,7 @@
-//! The states and the frames of an evaluator: CPS conversion and defunctionalisation in one pass.
+//! Which functions are evaluators over a viewed term.
 
-use super::reach::Reach;
-use super::refusal;
-use crate::ir::{Call, CallGraph, Exit, Expr, Function, Link, Match, Program, Scrutinee};
-use crate::ir::{Unfolding, Value, Var, Wrapper};
-use crate::kernel::{associate, push};
+use crate::ir::{CallGraph, Exit, Expr, Function, Match, Program, Scrutinee, Value, Wrapper};
 use crate::syntax::types;
-use proc_macro2::Span;
-use std::rc::Rc;
-
-/// The first routine is the entry.
-#[derive(Clone, Debug)]
-pub struct Machine {
-    pub routines: Vec<Routine>,
-}
-
-/// A function as a state of the machine. Its calls to routines are all bound directly, or last.
-#[derive(Clone, Debug)]
-pub struct Routine {
-    pub link: Link,
-    pub function: Rc<Function>,
-    pub body: Expr,
-}
-
-/// What remains to be done when a call returns.
-#[derive(Debug)]
-pub struct Frame<'a> {
-    pub routine: &'a Routine,
-    pub call: &'a Call,
-    pub result: &'a Var,
-    pub saved: Vec<&'a Var>,
-    pub rest: &'a Expr,
-}
 
 /// Whether `root` leads only to functions of one signature, a term and some `&mut` state, that hold
 /// nothing but parts of viewed terms. Then no frame borrows, and none has anything else to drop.
@@ -74,56 +44,4 @@ fn holds_only_terms(function: &Function, expr: &Expr) -> bool {
         }
         Expr::Match(_) => false,
     }
-}
-
-impl Machine {
-    pub(super) fn new(reach: &Reach, entry: &Link, span: Span) -> syn::Result<Machine> {
-        let links: Vec<&Link> = reach.routines(entry);
-        let routine = |&link: &&Link| {
-            let Unfolding { function, body } = reach.unfolding(link);
-            let mut body: Expr = body.clone();
-            raise_calls(&mut body, &links).map_err(|why| refusal(span, why))?;
-            body.rewrite(&mut |_| {}, &mut |op| op.exit = op.exit.min(Exit::Sealed));
-            Ok(Routine { link: link.clone(), function: function.clone(), body })
-        };
-        Ok(Machine { routines: links.iter().map(routine).collect::<syn::Result<_>>()? })
-    }
-
-    pub fn routine(&self, call: &Call) -> Option<usize> {
-        self.routines.iter().position(|routine| call.link() == Some(&routine.link))
-    }
-
-    /// The frames, each after the one whose code pushes it. The loop itself holds the state.
-    pub fn frames(&self) -> Vec<Frame<'_>> {
-        let mut frames: Vec<Frame> = Vec::new();
-        for routine in &self.routines {
-            for expr in routine.body.descendants() {
-                let Expr::Let(result, bound, rest) = expr else { continue };
-                let Expr::Call(call) = &**bound else { continue };
-                if self.routine(call).is_some() {
-                    let mut saved: Vec<&Var> = rest.free_variables();
-                    saved.retain(|var| {
-                        *var != result && !routine.function.params[1..].contains(var)
-                    });
-                    frames.push(Frame { routine, call, result, saved, rest });
-                }
-            }
-        }
-        frames
-    }
-}
-
-/// Brings every call of one of `routines` to the top of its branch.
-fn raise_calls(expr: &mut Expr, routines: &[&Link]) -> Result<(), String> {
-    let is_routine = |call: &Call| call.link().is_some_and(|it| routines.contains(&it));
-    while let Expr::Let(_, bound, _) = &*expr
-        && bound.calls().into_iter().any(is_routine)
-    {
-        *expr = match &**bound {
-            Expr::Match(_) => push(expr.clone())?,
-            Expr::Let(..) => associate(expr.clone())?,
-            _ => break,
-        };
-    }
-    expr.children_mut().into_iter().try_for_each(|child| raise_calls(child, routines))
 }

@@ -1,34 +1,23 @@
 //! What `machine` needs of the IR. The machines themselves are made last, by [`crate::machine`].
 //!
 //! A template calls its evaluators through pointers, so each instance is first written out as a
-//! function. Only an evaluator over a viewed term becomes an abstract machine here, with a frame
-//! of its live variables for each call: that is the machine that `lwf show` prints.
+//! function. Only an evaluator over a viewed term becomes the proved machine of [`crate::frames`].
 
 mod code;
 mod evaluator;
-mod reach;
+mod readable;
 
 pub(super) use evaluator::is_evaluator;
-pub use evaluator::{Frame, Machine, Routine};
+pub use readable::readable;
 
 use super::{Context, Fused};
-use crate::ir::{CallGraph, Function, Link, Name, Program, Unfolding};
+use crate::frames::{Flat, Machine};
+use crate::ir::{CallGraph, Function, Instances, Link, Name, Program, Unfolding};
 use crate::lower::{Composition, Mark, Module, Options, is_enclosure};
 use crate::machine::{self, Report, refusal};
 use crate::search::{self, Found, Stage};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
-use reach::Reach;
-
-/// The abstract machines of the evaluator `root`: one for each way into the recursion from outside.
-pub fn machines(program: &Program, root: &Link, span: Span) -> syn::Result<Vec<Machine>> {
-    if !evaluator::is_evaluator(program, root.name()) {
-        return Err(refusal(span, format!("`{root}` is no evaluator over a viewed term")));
-    }
-    let reach: Reach = Reach::new(program, root, span)?;
-    let entries = reach.entries().into_iter().filter(|link| reach.is_recursive(link));
-    entries.map(|link| Machine::new(&reach, link, span)).collect()
-}
 
 /// Whether `composition` asks for a machine of code that needs no emitting. If so, it is recorded.
 pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Composition) -> bool {
@@ -78,26 +67,31 @@ pub(super) fn uses_templates(program: &Program, root: &str) -> bool {
 
 /// The body of `root`, after a function for each instance of a template that it leads to.
 pub(super) fn body(context: &mut Context, root: &Function, span: Span) -> syn::Result<TokenStream> {
-    let reach = Reach::new(context.program, &Link::function(&root.name), span)?;
-    let is_evaluator: bool = evaluator::is_evaluator(context.program, &root.name);
-    let links: Vec<&Link> = if is_evaluator { reach.entries() } else { reach.links() };
-    for &link in &links {
+    let start: Link = Link::function(&root.name);
+    let all = Instances::new(context.program, std::slice::from_ref(&start));
+    let all: Instances = all.map_err(|why| refusal(span, why))?;
+    if evaluator::is_evaluator(context.program, &root.name) && all.leads_to_recursion(&start) {
+        let machine = Flat::of_evaluator(context.program, &root.name)
+            .and_then(|it| Machine::new(&it))
+            .and_then(|it| it.prove().map(|_| it));
+        let machine: Machine = machine.map_err(|why| refusal(span, why))?;
+        let context: Context = context.over(&machine.program);
+        return code::run(&context, &machine, &root.params, code::Manner::Fast);
+    }
+    let is_needed = |(link, _): &&(Link, Unfolding)| *link == start || all.leads_to_recursion(link);
+    let needed: Vec<&(Link, Unfolding)> = all.iter().filter(is_needed).collect();
+    for (link, _) in &needed {
         let own: String = context.function(link.name()).spelling().replace("r#", "");
         let ident: syn::Ident = context.reserve(&format!("run_{own}"));
         context.replaced.push((link.clone(), ident));
     }
     let mut items: Vec<TokenStream> = Vec::new();
-    for &link in &links {
-        let Unfolding { function, body } = reach.unfolding(link);
+    for (link, Unfolding { function, body }) in needed {
         let (params, code): (Vec<TokenStream>, TokenStream) =
-            if is_evaluator && reach.is_recursive(link) {
-                code::run(context, &Machine::new(&reach, link, span)?)?
-            } else {
-                context.code(function, body, false)?
-            };
+            context.code(function, body, false)?;
         items.push(super::item(context.ident(link), &function.signature, false, &params, code));
     }
-    let (entry, params) = (context.ident(links[0]), root.params.iter().map(|it| &it.ident));
+    let (entry, params) = (context.ident(&start), root.params.iter().map(|it| &it.ident));
     let types: Vec<syn::Ident> = root.signature.parameters();
     Ok(quote!(#(#items)* #entry::<#(#types),*>(#(#params),*)))
 }

@@ -37,8 +37,8 @@ const MOST_MOVES: usize = 50_000;
 pub struct Comparison {
     /// The first is that of the function which is compared with the root.
     pub readings: Vec<Reading>,
-    /// Functions that cost nothing, and are unfolded on both sides. One that calls itself is
-    /// unfolded only where the constructor of its first argument is known.
+    /// Functions that cost nothing, and are unfolded on both sides. One that leads to itself by way
+    /// of these is unfolded only where the constructor of its first argument is known.
     pub free: Vec<Name>,
     pub facts: Vec<Fact>,
     /// Functions that are taken to leave their own results alone, until the parameters have values.
@@ -53,6 +53,8 @@ pub struct Sides<'a> {
     pub read: Instances,
     pub bodies: Vec<Unfolding>,
     facts: Vec<Fact>,
+    /// The free functions that lead to themselves.
+    waiting: Vec<Name>,
     moves: Cell<usize>,
     agreements: Cell<usize>,
 }
@@ -161,7 +163,12 @@ impl<'a> Sides<'a> {
         };
         let assumed: Vec<Fact> = comparison.assumed.iter().map(settles).collect::<Checked<_>>()?;
         let facts: Vec<Fact> = if assumed.is_empty() { comparison.facts.clone() } else { assumed };
+        let mut free: Program = program.clone();
+        free.functions.retain(|name, _| comparison.free.contains(name));
+        let among_free = CallGraph::new(&free);
+        let waiting = comparison.free.iter().filter(|it| among_free.is_recursive(it));
         Ok(Sides {
+            waiting: waiting.cloned().collect(),
             program,
             comparison,
             read: Instances::new(&read, &roots)?,
@@ -317,13 +324,12 @@ impl<'a> Sides<'a> {
             position.site = thread.at.filter(is_own).or(position.site);
             let Move::Calls(link, arguments) = next.clone()? else { return next };
             let is_known = |it: &NodeId| position.case.world.node(*it).case.is_some();
-            let is_ready = |code: &&Unfolding| {
-                arguments.first().is_some_and(is_known) || !code.body.links().contains(&link)
-            };
+            let is_ready: bool =
+                arguments.first().is_some_and(is_known) || !self.waiting.contains(link.name());
             let kept = lemmas
                 .kept(&position.case.world, link, &arguments)
                 .filter(|_| position.has_paid || side == Side::Theirs);
-            if let Some(code) = self.code(link).filter(|_| self.is_free(link)).filter(is_ready) {
+            if let Some(code) = self.code(link).filter(|_| self.is_free(link) && is_ready) {
                 thread.enter(code, &arguments, &mut position.case);
             } else if let Some(argument) = kept {
                 thread.resume(argument);

@@ -17,7 +17,11 @@ const MOST_UNFOLDED: usize = 12;
 
 /// Continues `found` with a comparison of its root and `with`. Unless it `may_rewrite`, that is the
 /// only step.
-pub fn compare(found: &Found, with: &Name, may_rewrite: bool) -> Result<Found, Option<Difference>> {
+pub fn compare(
+    found: &Found,
+    with: &Name,
+    may_rewrite: bool,
+) -> Result<Found, Option<Box<Difference>>> {
     let (program, root) = (found.derivation.program(), found.derivation.root());
     let graph = CallGraph::new(program);
     let (ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
@@ -55,7 +59,7 @@ pub fn compare(found: &Found, with: &Name, may_rewrite: bool) -> Result<Found, O
             return Ok(found);
         }
     }
-    Err(finder.furthest.map(|it| it.1))
+    Err(finder.furthest.map(|it| Box::new(it.1)))
 }
 
 /// An instance of a template calls itself through the template.

@@ -89,9 +89,9 @@ pub fn by_cases(
     start: &Found,
     composition: &Composition,
     with: &Name,
-) -> Result<Found, Option<Difference>> {
+) -> Result<Found, Option<Box<Difference>>> {
     let root: &Name = &composition.name;
-    let direct: Option<Difference> = match compare(start, with, true) {
+    let direct: Option<Box<Difference>> = match compare(start, with, true) {
         Ok(found) => return Ok(found),
         Err(difference) => difference,
     };
@@ -107,7 +107,7 @@ pub fn by_cases(
     });
     let has_swaps =
         |it: &Found| it.derivation.history().any(|(step, _)| matches!(step, Step::Swap { .. }));
-    let mut after_swaps: Option<Difference> = None;
+    let mut after_swaps: Option<Box<Difference>> = None;
     for fused in in_steps.chain(as_fusion.flatten()).filter(has_swaps) {
         match compare(&fused, with, true) {
             Ok(found) => return Ok(found),

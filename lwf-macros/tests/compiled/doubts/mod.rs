@@ -582,6 +582,8 @@ fn a_result_that_a_closure_ignores() {
 #[test]
 fn what_happens_where_a_stage_is_left() {
     let module = "mod stages {
+        use super::*;
+        enum List { Nil, Cons(i64, Box<List>) }
         fn down(n: i64) -> Result<List, Low> { Ok(if n.checked_neg().ok_or(Low)? == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1)?)) }) }
         fn sum(xs: List) -> i64 { match xs { List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x } }
         #[fuse] fn run(n: i64) -> Result<i64, High> { Ok(sum(down(n)?)) }

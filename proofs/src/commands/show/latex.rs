@@ -4,7 +4,6 @@ use std::io::{Result, Write};
 
 use evaluators::Strategy;
 
-use super::machine;
 use super::sheet::{self, Instantiation, Sheet};
 use crate::latex;
 use crate::output::Output;
@@ -21,14 +20,13 @@ pub fn sheet(out: &mut Output, sheet: &Sheet) -> Result<()> {
         .try_for_each(|it| parameters(out, it))?;
     heading(out, "subsubsection", "Natural semantics")?;
     for evaluator in &sheet.evaluators {
-        let rules: Vec<String> = evaluator.rules.iter().map(rule).collect();
-        writeln!(out, "\\begin{{mathpar}}\n{}\n\\end{{mathpar}}", rules.join("\n\\and\n"))?;
+        mathpar(out, evaluator.rules.iter().map(rule))?;
     }
     heading(out, "subsubsection", "Results")?;
     writeln!(out, "{}", prose(&sheet.about_results()))?;
     grammar(out, &sheet.results)?;
     heading(out, "subsubsection", "Reduction contexts and permissible redexes")?;
-    writeln!(out, "{}", prose(&sheet.about_nature()))?;
+    writeln!(out, "{}", with_quotations(&sheet.about_nature(), |it| format!("${}$", formula(it))))?;
     grammar(out, &sheet.contexts)?;
     heading(out, "subsubsection", "Counterpart")?;
     writeln!(out, "{}", prose(&sheet.about_counterpart()))?;
@@ -43,15 +41,20 @@ pub fn sheet(out: &mut Output, sheet: &Sheet) -> Result<()> {
     latex::end(out)
 }
 
-pub fn machine(out: &mut Output, strategy: Strategy, transitions: &str) -> Result<()> {
-    latex::begin(out)?;
-    heading(out, "subsection", &format!("The machine of {}", sheet::title(strategy)))?;
-    writeln!(out, "{}", prose(&machine::origin(strategy)))?;
-    listing(out, transitions)?;
-    latex::end(out)
+pub fn mathpar(out: &mut Output, rules: impl Iterator<Item = String>) -> Result<()> {
+    writeln!(
+        out,
+        "\\begin{{mathpar}}\n{}\n\\end{{mathpar}}",
+        Vec::from_iter(rules).join("\n\\and\n")
+    )
 }
 
-fn heading(out: &mut Output, level: &str, title: &str) -> Result<()> {
+pub fn inference(name: &str, premises: impl Iterator<Item = String>, conclusion: &str) -> String {
+    let premises: String = Vec::from_iter(premises).join(" \\\\ ");
+    format!("\\inferrule*[left={name}]{{ {premises} }}{{{conclusion}}}")
+}
+
+pub fn heading(out: &mut Output, level: &str, title: &str) -> Result<()> {
     writeln!(out, "\n\\{level}*{{{}}}", prose(title))
 }
 
@@ -74,8 +77,7 @@ fn rule(InferenceRule { name, premises, conclusion }: &InferenceRule) -> String 
         latex::coloured(parameter.as_deref().unwrap_or_default(), &formula(evaluator))
             + &formula(rest)
     };
-    let premises: String = premises.iter().map(premise).collect::<Vec<String>>().join(" \\\\ ");
-    format!("\\inferrule*[left={name}]{{ {premises} }}{{{}}}", formula(conclusion))
+    inference(name, premises.iter().map(premise), &formula(conclusion))
 }
 
 fn grammar(out: &mut Output, definitions: &[Definition]) -> Result<()> {
@@ -97,8 +99,12 @@ fn listing(out: &mut Output, code: &str) -> Result<()> {
     )
 }
 
-/// Text in which notations, and whatever stands between backquotes, become mathematics.
-fn prose(text: &str) -> String {
+/// Text in which notations become mathematics, and whatever stands between backquotes is code.
+pub fn prose(text: &str) -> String {
+    with_quotations(text, |code| format!("\\texttt{{{}}}", latex::code(code)))
+}
+
+fn with_quotations(text: &str, quoted: impl Fn(&str) -> String) -> String {
     let word = |word: &str| -> String {
         let bare: &str = word.trim_end_matches([',', ':', '.']);
         match Strategy::all().find(|strategy| strategy.to_string() == bare) {
@@ -108,7 +114,7 @@ fn prose(text: &str) -> String {
     };
     let piece = |(index, piece): (usize, &str)| match index % 2 {
         0 => piece.split(' ').map(word).collect::<Vec<String>>().join(" "),
-        _ => format!("${}$", formula(piece)),
+        _ => quoted(piece),
     };
     text.split('`').enumerate().map(piece).collect()
 }

@@ -2,10 +2,12 @@
 
 use std::io::{Result, Write};
 
+use textwrap::core::display_width;
+
 use super::sheet::{self, Instantiation, Sheet};
 use crate::output::Output;
 use crate::page;
-use crate::space::notation::{Definition, InferenceRule};
+use crate::space::notation::Definition;
 
 pub fn sheet(out: &mut Output, sheet: &Sheet) -> Result<()> {
     page::title(out, &sheet::title(sheet.entry.strategy))?;
@@ -21,7 +23,12 @@ pub fn sheet(out: &mut Output, sheet: &Sheet) -> Result<()> {
             if index > 0 {
                 writeln!(out)?;
             }
-            rule(out, it)?;
+            rule(
+                out,
+                &it.name.to_uppercase(),
+                it.premises.iter().map(|own| &*own.text),
+                &it.conclusion,
+            )?;
         }
     }
     page::heading(out, "Code")?;
@@ -54,17 +61,35 @@ fn parameters(out: &mut Output, evaluators: &[Instantiation]) -> Result<()> {
     page::table(out, &header, &evaluators.iter().map(row).collect::<Vec<Vec<String>>>())
 }
 
-fn rule(
+/// The premises stand on as many lines as they need.
+pub fn rule<'a>(
     out: &mut Output,
-    InferenceRule { name, premises, conclusion }: &InferenceRule,
+    name: &str,
+    premises: impl Iterator<Item = &'a str>,
+    conclusion: &str,
 ) -> Result<()> {
-    let premises: String = premises.iter().map(|it| &*it.text).collect::<Vec<&str>>().join("   ");
-    let width: usize = premises.chars().count().max(conclusion.chars().count());
-    let centred = |line: &str| format!("       {line:^width$}").trim_end().to_owned();
-    if !premises.is_empty() {
-        writeln!(out, "{}", centred(&premises))?;
+    let margin: usize = display_width(name) + 4;
+    let mut lines: Vec<String> = Vec::new();
+    for premise in premises {
+        match lines.last_mut() {
+            Some(last)
+                if margin + display_width(last) + 3 + display_width(premise) <= out.width() =>
+            {
+                *last += &format!("   {premise}")
+            }
+            _ => lines.push(premise.into()),
+        }
     }
-    writeln!(out, "  {}  {}\n{}", name.to_uppercase(), "─".repeat(width), centred(conclusion))
+    let width: usize = lines
+        .iter()
+        .map(String::as_str)
+        .chain([conclusion])
+        .map(display_width)
+        .max()
+        .unwrap_or_default();
+    let centred = |line: &str| format!("{:margin$}{line:^width$}", "").trim_end().to_owned();
+    lines.iter().try_for_each(|line| writeln!(out, "{}", centred(line)))?;
+    writeln!(out, "  {name}  {}\n{}", "─".repeat(width), centred(conclusion))
 }
 
 fn grammar(out: &mut Output, definitions: &[Definition]) -> Result<()> {

@@ -66,12 +66,16 @@ Section Steps.
     | None => None
     end.
 
-  (** A macro that calls itself waits until the constructor of its first argument is known. *)
-  Definition waits (f : name) (vs : list value) : bool :=
-    match vs, lookup f P with
-    | Atom _ :: _, Some d => calls_to f (body d)
+  Fixpoint leads_to (fuel : nat) (f g : name) : bool :=
+    match fuel, lookup g P with
+    | S fuel, Some d =>
+        existsb (fun h => calls_to h (body d) &&& ((h =? f) ||| negb (h =? g) &&& leads_to fuel f h)) macros
     | _, _ => false
     end.
+
+  (** A macro that leads to itself waits until the constructor of its first argument is known. *)
+  Definition waits (f : name) (vs : list value) : bool :=
+    match vs with Atom _ :: _ => leads_to 6 f f | _ => false end.
 
   Definition calling w f vs K : move :=
     match (if among macros f then if waits f vs then None else enter w f vs K else None) with Some c => Next c | None => Calls f vs K end.

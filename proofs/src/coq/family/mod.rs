@@ -164,7 +164,7 @@ impl<'a> Writer<'a> {
         // Making a template of the result changes only how it is written.
         let end = history.steps.iter().position(|it| matches!(it.0, Step::Extrude { .. }));
         history.steps.truncate(end.unwrap_or(history.steps.len()));
-        let translation: Translation = history.translate(Some(&theorem.family.other))?;
+        let translation: Translation = history.translate(&[&theorem.family.other])?;
         let stages: Vec<String> = match Pair::at(history.source.get(history.root)?.code()?) {
             Ok(Pair { producer, consumer, .. }) => {
                 [names(&producer.chain), names(&consumer.chain)].concat()

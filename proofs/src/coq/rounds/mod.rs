@@ -83,8 +83,8 @@ impl<'a> History<'a> {
         }
     }
 
-    /// `other` is what a family's composition is said to equal.
-    pub fn translate(&self, other: Option<&Name>) -> Translated<Translation> {
+    /// `other` is what the root is compared with. A fusion has nothing there.
+    pub fn translate(&self, other: &[&Name]) -> Translated<Translation> {
         // Only the types tell which borrowed fields are taken apart, and they come from a translation.
         let mut selected: Vec<String> = Vec::new();
         loop {
@@ -100,13 +100,13 @@ impl<'a> History<'a> {
     /// Also gives the borrows of fields that were left as constants.
     fn translate_selecting(
         &self,
-        other: Option<&Name>,
+        other: &[&Name],
         selected: Vec<String>,
     ) -> Translated<(Translation, BTreeSet<String>)> {
         let mut walk = Walk::new(Translator::new(self.source, selected));
         let root: Function =
             walk.translator.function(self.source.get(self.root)?, Marks::default())?;
-        let shortcuts: Option<usize> = self.first_shortcut().filter(|_| other.is_none());
+        let shortcuts: Option<usize> = self.first_shortcut().filter(|_| other.is_empty());
         let mut before: &Program = self.source;
         for (index, &(step, after)) in self.steps.iter().enumerate() {
             if matches!(step, Step::Rebase) || Some(index) == shortcuts {
@@ -118,7 +118,7 @@ impl<'a> History<'a> {
         walk.close_round(before);
 
         let Walk { mut translator, introduced, copies, rounds: closed, .. } = walk;
-        for name in other.into_iter().chain([self.root]) {
+        for name in other.iter().copied().chain([self.root]) {
             translator.callee(&Link::function(name));
         }
         let mut source: Vec<Function> = vec![root];
@@ -137,7 +137,7 @@ impl<'a> History<'a> {
                         continue;
                     };
                     translator
-                        .function(function, Marks { swap: None, keeps_chains: other.is_some() })?
+                        .function(function, Marks { swap: None, keeps_chains: !other.is_empty() })?
                 } else {
                     // An instance changes with its template.
                     let link: Link = translator.called[name].clone();
@@ -154,14 +154,14 @@ impl<'a> History<'a> {
             round.macros.extend(identities(self.source, &translator.called));
             rounds.push(round);
         }
-        if let (Some(last), Some(_)) = (rounds.last_mut(), other) {
+        if let (Some(last), [_, ..]) = (rounds.last_mut(), other) {
             // Each instance folds the compositions that are the root's.
             last.macros.insert(self.root.to_string());
         }
         source.extend(translator.reachable(&source.iter().chain(&introduced).collect::<Vec<_>>())?);
         let links: BTreeMap<String, Link> = translator.called;
         let translation =
-            Translation { source, introduced, copies, rounds, links, is_open: other.is_some() };
+            Translation { source, introduced, copies, rounds, links, is_open: !other.is_empty() };
         translation.require_known_operations()?;
         if self
             .steps
