@@ -44,6 +44,9 @@ pub const PLACE: &str = "LwfPlace";
 /// `match LOOP(continue 'label) { _ => body }` stands for a loop, which `body` leaves by ending.
 pub const LOOP: &str = "LwfLoop";
 
+/// After up to so many branches in a row, what follows is copied into each arm. After more, it is shared.
+const FEW_BRANCHES: usize = 3;
+
 /// Whether `path` leads to something that the translation makes up.
 pub fn is_made_up(path: &syn::Path) -> bool {
     [LIST, COUNTED, FLOW].iter().any(|it| path.segments[0].ident == it)

@@ -1,5 +1,6 @@
 //! Finding the types that the intermediate values are made of.
 
+use super::FEW_BRANCHES;
 use crate::resolve::Declarations;
 use crate::resolve::{Function, Functions};
 use crate::resolve::{Head, Ty};
@@ -15,6 +16,8 @@ pub struct Nodes {
     heads: Vec<Head>,
     /// Whether some function returns an optional node, so that the `Option` is a node in effect.
     pub has_optional_trees: bool,
+    /// Whether some node has so many optional children that their combinations must not be listed.
+    pub has_many_options: bool,
     /// Whether some function that is no producer takes a list of them.
     pub has_forests: bool,
     /// Whether only constructor functions take nodes by value.
@@ -44,13 +47,18 @@ impl Nodes {
                     };
                     found = reached.iter().filter(is_node).collect();
                 }
-                nodes.heads.extend(found.into_iter().map(|it| it.head.clone()));
+                nodes.heads.extend(found.iter().map(|it| it.head.clone()));
+                let options = |ty: &Ty, fields: &syn::Fields| {
+                    fields.iter().filter(|it| nodes.is_optional(&declarations.read_part(ty, &it.ty))).count()
+                };
+                let counts = found.iter().flat_map(|ty| declarations.variants(ty).into_iter().map(|it| options(ty, it.1)));
+                nodes.has_many_options |= counts.max() > Some(FEW_BRANCHES);
             }
         }
         let is_optional = |ty: &Ty| {
             nodes.is_optional(ty) || ty.is("Result") && nodes.is_optional(&ty.argument(0))
         };
-        nodes.has_optional_trees = functions.own().any(|it| is_optional(&it.output));
+        nodes.has_optional_trees = nodes.has_many_options || functions.own().any(|it| is_optional(&it.output));
         let takes_list = |it: &Function| {
             !nodes.is_within(&it.output) && it.inputs.iter().any(|it| nodes.is_list(it))
         };

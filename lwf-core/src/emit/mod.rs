@@ -30,7 +30,7 @@ pub use names::Names;
 pub use opaque::{respell, respell_pattern};
 pub use warning::{of_assumption, warning};
 
-use crate::ir::{Function, Name, Program};
+use crate::ir::{Function, Name, Program, work};
 use crate::lower::{Composition, Module, Options};
 use crate::resolve::Resolver;
 use crate::safety::{self, Subject, Verdict};
@@ -104,13 +104,14 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
         if machine::keeps(&mut fused, module, composition) {
             continue;
         }
-        let mut outcome = fuse_one(&mut fused, (module, &resolver), &composition.name, file);
-        let refusal: Option<syn::Error> = outcome.as_ref().err().cloned();
-        // What fuses in part without the translation is not refused because of it.
-        if let (Err(_), Some(written)) = (&outcome, &module.as_written) {
-            outcome = fuse_one(&mut fused, (written, &written.resolver()), &composition.name, file)
-                .or(outcome);
-        }
+        let mut attempt = |reading: (&Module, &Resolver)| fuse_one(&mut fused, reading, &composition.name, file);
+        let (outcome, refusal) = work::limited(|| {
+            let outcome: syn::Result<(Composition, Found)> = attempt((module, &resolver));
+            let refusal: Option<syn::Error> = outcome.as_ref().err().cloned();
+            // What fuses in part without the translation is not refused because of it.
+            let written = module.as_written.as_ref().filter(|_| refusal.is_some());
+            (written.and_then(|it| attempt((it, &it.resolver())).ok()).map_or(outcome, Ok), refusal)
+        });
         match outcome {
             Ok((own, found)) => {
                 let account: Account = fused.accounts.get(&own.name).cloned().unwrap_or_default();

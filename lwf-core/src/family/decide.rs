@@ -1,16 +1,20 @@
 //! Deciding combinations of values. One is an instance only when the kernel has closed it.
 
+use super::parameters::Key;
 use super::{Reason, Side, Solver, Theorem, Values};
-use crate::ir::{Body, CallGraph, Link, Name};
+use crate::ir::{Body, CallGraph, Link, Name, work};
 use crate::kernel::{Conclusion, Derivation, Evidence, Obligation, Pair, Step};
 use crate::search::infer::Analysis;
 use crate::search::{Found, Stage, theorem};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::rc::Rc;
 
 /// Past this many combinations on the composition's side, they are not listed.
 pub const MOST_COMBINATIONS: u128 = 1 << 20;
+
+/// The most derivations that are kept for later combinations to continue.
+const MOST_STARTS: usize = 1 << 10;
 
 /// Values for which the two sides are proved equal, with nothing left to assume.
 #[derive(Clone, Debug)]
@@ -59,7 +63,7 @@ impl Theorem {
     /// Decides the combinations one by one.
     pub fn decisions(&self) -> impl Iterator<Item = Result<Instance, Rejection>> {
         let mut decider = Decider::new(self);
-        self.family.combinations().map(move |values| decider.decide(&values))
+        self.family.combinations().map(move |values| work::limited(|| decider.decide(&values)))
     }
 
     /// Decides every combination, unless there are more than [`MOST_COMBINATIONS`].
@@ -104,9 +108,14 @@ struct Decider<'a> {
     /// combinations differ little, so it often serves again.
     last: Vec<Option<Rc<Step>>>,
     last_comparison: Option<Rc<Step>>,
+    /// The parameters that the producer depends on, if there are enough combinations to share its proofs.
+    producers: Vec<usize>,
+    /// For each choice of their values, the side conditions that it settles.
+    starts: BTreeMap<Key, Attempt>,
 }
 
 /// An instance in the making.
+#[derive(Clone)]
 struct Attempt {
     derivation: Derivation,
     steps: Vec<Rc<Step>>,
@@ -123,7 +132,14 @@ impl<'a> Decider<'a> {
             .last()
             .filter(|_| is_closed)
             .map(|it| Rc::new(it.0.clone()));
-        Decider { theorem, solver: theorem.solver(), last, last_comparison }
+        let family = &theorem.family;
+        let used: BTreeSet<Name> = (theorem.producer().filter(|_| family.is_large()))
+            .map(|it| CallGraph::new(&family.program).reachable(it.name()))
+            .unwrap_or_default();
+        let mut producers: Vec<usize> = (0..family.parameters.len()).filter(|it| used.contains(&family.parameters[*it].name)).collect();
+        let choices: usize = producers.iter().fold(1, |all, it| all.saturating_mul(family.parameters[*it].values.len()));
+        producers.retain(|_| choices <= MOST_STARTS);
+        Decider { theorem, solver: theorem.solver(), last, last_comparison, producers, starts: BTreeMap::new() }
     }
 
     fn decide(&mut self, values: &Values) -> Result<Instance, Rejection> {
@@ -131,18 +147,51 @@ impl<'a> Decider<'a> {
         closed.map_err(|reason| Rejection { values: values.of(Side::Composition), reason })
     }
 
+    /// The general derivation with the producer's `values`, and all that those suffice to prove.
+    fn start(&mut self, values: &Values) -> Attempt {
+        let key: Key = values.key(&self.producers);
+        if let Some(known) = self.starts.get(&key) {
+            return known.clone();
+        }
+        let mut attempt = Attempt { derivation: self.theorem.general.derivation.clone(), steps: Vec::new() };
+        if !self.producers.is_empty() {
+            attempt.instantiate(&values.only(&self.producers));
+            while self.discharge(&mut attempt) {}
+            self.prove_idempotence(&mut attempt);
+        }
+        self.starts.entry(key).or_insert(attempt).clone()
+    }
+
+    /// Proves the oldest obligation by facts, if there is one.
+    fn discharge(&mut self, attempt: &mut Attempt) -> bool {
+        let open: usize = attempt.derivation.obligations().len();
+        let number: usize = self.last.len() - 1 - open;
+        open > 0 && attempt.prove(&mut self.last[number], |derivation| {
+            let own: &Obligation = derivation.obligations().first()?;
+            let facts = Analysis::new(&own.program).settle(own)?;
+            Some(Step::Discharge { evidence: Evidence::Facts(facts) })
+        })
+    }
+
+    fn prove_idempotence(&mut self, attempt: &mut Attempt) {
+        if let (Some(producer), Some(last)) = (self.theorem.producer(), self.last.last_mut())
+            && !attempt.derivation.conditional_conclusion().idempotent.contains(producer.name())
+        {
+            attempt.prove(last, |derivation| {
+                let facts = Analysis::new(derivation.program()).idempotence(producer)?;
+                Some(Step::Idempotent { function: producer.name().clone(), facts })
+            });
+        }
+    }
+
     fn close(&mut self, values: Values) -> Result<Instance, Reason> {
         let Theorem { family, general } = self.theorem;
         let root: &Name = &family.composition.name;
-        let mut attempt = Attempt { derivation: general.derivation.clone(), steps: Vec::new() };
+        let mut attempt: Attempt = self.start(&values);
         attempt.instantiate(&values.of(Side::Composition));
-        for (number, general) in general.derivation.obligations().iter().enumerate() {
-            let proved: bool = attempt.prove(&mut self.last[number], |derivation| {
-                let own: &Obligation = derivation.obligations().first()?;
-                let facts = Analysis::new(&own.program).settle(own)?;
-                Some(Step::Discharge { evidence: Evidence::Facts(facts) })
-            });
-            if !proved && !attempt.take(Step::Discharge { evidence: Evidence::Permission }) {
+        let all: &[Obligation] = general.derivation.obligations();
+        for general in &all[all.len() - attempt.derivation.obligations().len()..] {
+            if !self.discharge(&mut attempt) && !attempt.take(Step::Discharge { evidence: Evidence::Permission }) {
                 return Err(Reason::undischarged(general));
             }
         }
@@ -152,14 +201,11 @@ impl<'a> Decider<'a> {
             attempt
                 .take(Step::PromoteComposition { function: root.clone(), target: target.clone() });
         }
-        attempt.drop_unused(&[root, &family.other]);
-        attempt.instantiate(&values.of(Side::Other));
-        if let (Some(producer), Some(last)) = (self.theorem.producer(), self.last.last_mut()) {
-            attempt.prove(last, |derivation| {
-                let facts = Analysis::new(derivation.program()).idempotence(producer)?;
-                Some(Step::Idempotent { function: producer.name().clone(), facts })
-            });
+        if !family.is_large() {
+            attempt.drop_unused(&[root, &family.other]);
         }
+        attempt.instantiate(&values.of(Side::Other));
+        self.prove_idempotence(&mut attempt);
         let is_unified =
             matches!(general.derivation.history().last(), Some((Step::Unify { .. }, _)));
         if is_unified {
@@ -202,9 +248,11 @@ impl Attempt {
         is_proved
     }
 
-    /// Refused for a side that has no parameter.
+    /// Refused if no value is new.
     fn instantiate(&mut self, values: &Values) {
-        self.take(Step::Instantiate { values: values.to_map() });
+        let mut values: BTreeMap<Name, Name> = values.to_map();
+        values.retain(|name, _| !self.derivation.conditional_conclusion().values.contains_key(name));
+        self.take(Step::Instantiate { values });
     }
 
     fn drop_unused(&mut self, roots: &[&Name]) {

@@ -29,7 +29,7 @@ pub use provisos::{Condition, Proviso};
 pub use reason::Reason;
 pub use solve::Solver;
 
-use crate::ir::{Body, Chain, Expr, Name, Program};
+use crate::ir::{Body, Chain, Expr, Name, Program, work};
 use crate::kernel::{Equation, Pair, Unifier};
 use crate::lower::Composition;
 use crate::search::{self, Found, Stuck, theorem};
@@ -71,7 +71,13 @@ pub enum Unproved {
 
 impl Theorem {
     pub fn prove(family: Family) -> Result<Theorem, Unproved> {
-        let theorem: Theorem = Theorem::search(family)?;
+        let span: proc_macro2::Span = family.composition.span;
+        let theorem: Theorem = work::limited(|| {
+            Theorem::search(family).map_err(|why| match work::require_some() {
+                Ok(()) => why,
+                Err(message) => Unproved::Stuck(Stuck { span, message }),
+            })
+        })?;
         let stuck = |error: syn::Error| {
             Unproved::Stuck(Stuck { span: error.span(), message: error.to_string() })
         };

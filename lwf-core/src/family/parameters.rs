@@ -32,7 +32,21 @@ pub struct Values {
 /// The most values that one parameter may have.
 pub(super) const MOST_VALUES: usize = 1 << u8::BITS;
 
+/// The values of a few parameters, to look something up by.
+pub(super) type Key = Vec<Option<u8>>;
+
 impl Values {
+    /// `positions` are among the family's parameters.
+    pub(super) fn key(&self, positions: &[usize]) -> Key {
+        positions.iter().map(|it| self.chosen[*it]).collect()
+    }
+
+    /// The values of the parameters at `positions` alone.
+    pub(super) fn only(&self, positions: &[usize]) -> Values {
+        let chosen = self.chosen.iter().enumerate().map(|(index, own)| own.filter(|_| positions.contains(&index)));
+        Values { parameters: self.parameters.clone(), chosen: chosen.collect() }
+    }
+
     pub fn get(&self, parameter: &str) -> Option<&Name> {
         self.iter().find(|(name, _)| &***name == parameter).map(|(_, value)| value)
     }
@@ -87,6 +101,11 @@ impl Family {
     /// How many combinations of values the composition's side has, unless that overflows.
     pub fn combination_count(&self) -> Option<u128> {
         self.own().try_fold(1, |all: u128, it| all.checked_mul(it.values.len() as u128))
+    }
+
+    /// Whether there are so many combinations that it pays to keep what was found of their parts.
+    pub(super) fn is_large(&self) -> bool {
+        self.combination_count().is_none_or(|it| it > 1 << 13)
     }
 
     /// Every combination of values on the composition's side. The last parameter varies fastest.

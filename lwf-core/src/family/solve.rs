@@ -1,5 +1,6 @@
 //! Solving a theorem's equations for the other side's parameters. The kernel checks each solution.
 
+use super::parameters::Key;
 use super::{Family, Reason, Values};
 use crate::ir::{Chain, Link, Name, Program};
 use crate::kernel::{Derivation, same_code};
@@ -29,6 +30,15 @@ pub struct Solver<'a> {
     compositions: Vec<(Word, &'a Name)>,
     /// For any other two functions, what they call in the same places, if their code is the same.
     calls: RefCell<BTreeMap<(Name, Name), Option<Goals>>>,
+    /// One for each equation, in a large family.
+    alone: Vec<Alone>,
+}
+
+/// What is known of one equation, whatever the parameters that it does not mention may be.
+struct Alone {
+    parameters: Vec<usize>,
+    /// Why it cannot be met with these values of its own, if it cannot.
+    refusals: RefCell<BTreeMap<Key, Option<Reason>>>,
 }
 
 /// The furthest that a search came: the number of the equation, and why it went no further.
@@ -39,10 +49,16 @@ impl<'a> Solver<'a> {
     pub fn new(family: &'a Family, general: &'a Derivation) -> Solver<'a> {
         let unifier = general.conditional_conclusion().unifier.as_ref();
         let equations = unifier.iter().flat_map(|it| &it.equations);
+        let equations: Vec<Goal> = equations.map(|it| [word(&it.ours), word(&it.theirs)]).collect();
+        let alone = |goal: &Goal| Alone {
+            parameters: (0..family.parameters.len()).filter(|it| mentions(goal, &family.parameters[*it].name)).collect(),
+            refusals: RefCell::default(),
+        };
         Solver {
             family,
             program: general.program(),
-            equations: equations.map(|it| [word(&it.ours), word(&it.theirs)]).collect(),
+            alone: equations.iter().filter(|_| family.is_large()).map(alone).collect(),
+            equations,
             pairs: unifier.map_or(&[], |it| &it.pairs),
             compositions: family.compositions().map(|(name, chain)| (word(&chain), name)).collect(),
             calls: RefCell::default(),
@@ -52,6 +68,14 @@ impl<'a> Solver<'a> {
     /// Extends `values` to every parameter, so that the provisos and the equations hold.
     pub fn solve(&self, values: &Values) -> Result<Values, Reason> {
         self.within_provisos(values)?;
+        for (equation, Alone { parameters, refusals }) in self.equations.iter().zip(&self.alone) {
+            let refusal = || {
+                let own: Values = values.only(parameters);
+                let met = self.meet(vec![equation.clone()], &own, self.pairs, &mut |it, _| Some(it.clone()));
+                met.is_none().then(|| self.unmet(equation, &own))
+            };
+            refusals.borrow_mut().entry(values.key(parameters)).or_insert_with(refusal).clone().map_or(Ok(()), Err)?;
+        }
         self.solve_from(0, values, self.pairs).map_err(|(_, reason)| reason)
     }
 
@@ -95,7 +119,7 @@ impl<'a> Solver<'a> {
         then: Continuation,
     ) -> Option<Values> {
         let Some(goal) = goals.pop() else { return then(values, assumed) };
-        let is_open = |name: &Name| values.get(name).is_none() && goal.concat().contains(name);
+        let is_open = |name: &Name| mentions(&goal, name) && values.get(name).is_none();
         if let Some(open) = self.family.parameters.iter().find(|it| is_open(&it.name)) {
             goals.push(goal);
             let mut choices = open.values.iter().filter_map(|it| values.with(&open.name, it).ok());
@@ -170,6 +194,10 @@ impl<'a> Solver<'a> {
             .into(),
         )
     }
+}
+
+fn mentions(goal: &Goal, name: &Name) -> bool {
+    goal.iter().any(|side| side.contains(name))
 }
 
 fn word(chain: &Chain) -> Word {

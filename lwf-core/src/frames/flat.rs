@@ -36,13 +36,7 @@ impl Flat {
             let (evaluators, body) = (Vec::new(), Body::Arbitrary(Vec::new()));
             program.insert(Function { name, evaluators, body, ..model.clone() });
         }
-        program.rewrite_chains(&mut |chain| {
-            for link in &mut chain.0 {
-                if let Some(value) = values.get(link.name()).filter(|_| link.calls(link.name())) {
-                    *link = Link::function(value);
-                }
-            }
-        });
+        program.substitute(values);
         let open: Vec<Name> = leave_open(&mut program);
         model.code()?;
         let all = Instances::new(&program, std::slice::from_ref(&start))?;

@@ -1,9 +1,9 @@
 //! Who calls whom.
 
-use super::{Body, Head, Link, Name, Program};
+use super::{Body, Head, Link, Name, Program, work};
 use petgraph::Direction;
 use petgraph::graphmap::DiGraphMap;
-use petgraph::visit::Dfs;
+use petgraph::visit::{Dfs, Walker};
 use std::collections::BTreeSet;
 
 /// An edge leads from a function to each function that it calls, passes to a template,
@@ -31,19 +31,21 @@ impl<'a> CallGraph<'a> {
 
     /// `function` and all that it leads to.
     pub fn reachable(&self, function: &str) -> BTreeSet<Name> {
-        let Some(mut search) = self.node(function).map(|it| Dfs::new(&self.0, it)) else {
-            return BTreeSet::new();
-        };
-        std::iter::from_fn(|| search.next(&self.0)).map(Name::from).collect()
+        self.search(function).map(Name::from).collect()
     }
 
     pub fn reaches(&self, from: &str, to: &str) -> bool {
-        self.reachable(from).contains(to)
+        self.search(from).any(|it| it == to)
     }
 
     pub fn is_recursive(&self, function: &str) -> bool {
-        let reached: BTreeSet<Name> = self.reachable(function);
-        self.callers(function).iter().any(|&caller| reached.contains(caller))
+        let callers: Vec<&str> = self.callers(function);
+        self.search(function).any(|it| callers.contains(&it))
+    }
+
+    fn search(&self, function: &str) -> impl Iterator<Item = &'a str> {
+        let found = self.node(function).into_iter().flat_map(|it| Dfs::new(&self.0, it).iter(&self.0));
+        found.inspect(|_| work::spend(4))
     }
 
     pub fn callers(&self, function: &str) -> Vec<&'a str> {

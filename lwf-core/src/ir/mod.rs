@@ -12,6 +12,7 @@ mod program;
 mod shared;
 mod variable;
 mod walk;
+pub mod work;
 
 pub use crate::syntax::{Failure, Name, Signature, TypeArguments};
 pub use callee::{Chain, Head, Link, Origin};

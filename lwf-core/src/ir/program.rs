@@ -103,6 +103,24 @@ impl Program {
         }
     }
 
+    /// Calls `values` in the place of the parameters that they are for.
+    pub fn substitute(&mut self, values: &BTreeMap<Name, Name>) {
+        let value = |link: &Link| values.get(link.name()).filter(|_| matches!(link.head, Head::Function(_)));
+        for function in self.functions.values_mut() {
+            if let Body::Defined(body) = &function.body
+                && body.links().into_iter().any(|it| value(it).is_some())
+                && let Body::Defined(body) = &mut Rc::make_mut(function).body
+            {
+                let mut in_chain = |chain: &mut Chain| {
+                    for link in &mut chain.0 {
+                        value(link).into_iter().for_each(|it| link.head = Head::Function(it.clone()));
+                    }
+                };
+                body.for_each_call(&mut |call| call.chain.rewrite(&mut in_chain));
+            }
+        }
+    }
+
     /// The functions that are not the very ones of `earlier`, each with its namesake there.
     pub fn changed_since<'e>(
         &self,

@@ -39,6 +39,7 @@ impl Function {
 }
 
 fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
+    super::work::spend(4);
     match (expr, earlier) {
         (Expr::Let(x, a, b), Some(Expr::Let(y, c, d))) if x == y => {
             Expr::bind(x.clone(), changes(a, Some(c)), changes(b, Some(d)))

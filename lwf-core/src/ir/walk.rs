@@ -1,6 +1,6 @@
 //! Places in a function, and traversals of its body.
 
-use super::{Arm, Call, Constructor, Expr, Link, Name, Op, Pattern, Scrutinee, Value, Var};
+use super::{Arm, Call, Constructor, Expr, Link, Name, Op, Pattern, Scrutinee, Value, Var, work};
 
 /// A subexpression. Along `path`, 0 and 1 are the two halves of a `Let`; at a `Match`, an arm.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +62,7 @@ impl Expr {
                 Some(Expr::Match(it)) => pending.extend(it.arms.iter().rev().map(|it| &it.body)),
                 _ => {}
             }
+            work::spend(1);
             last = pending.pop();
             last
         })
@@ -78,12 +79,14 @@ impl Expr {
         while let Some((place, expr)) = pending.pop() {
             let children = expr.children().into_iter().enumerate().rev();
             pending.extend(children.map(|(index, child)| (place.child(index), child)));
+            work::spend(1 + place.path.len() / 16);
             found.push((place, expr));
         }
         found
     }
 
     pub fn for_each(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        work::spend(1);
         visit(self);
         self.children_mut().into_iter().for_each(|child| child.for_each(visit));
     }
@@ -102,6 +105,12 @@ impl Expr {
             _ => None,
         });
         calls.collect()
+    }
+
+    /// The call that it starts with, if it goes on with the result.
+    pub fn first_call(&self) -> Option<&Call> {
+        let Expr::Let(_, first, _) = self else { return None };
+        if let Expr::Call(call) = &**first { Some(call) } else { None }
     }
 
     pub fn links(&self) -> Vec<&Link> {

@@ -3,6 +3,7 @@
 
 use super::{Checked, require};
 use crate::ir::{Body, Chain, Expr, Function, Head, Name, Op, Program, Scrutinee, Var};
+use std::rc::Rc;
 
 /// The most expressions and values that one step may write. Copying rules could otherwise fill the memory.
 const LARGEST_BODY: usize = 10_000;
@@ -11,7 +12,16 @@ const LARGEST_BODY: usize = 10_000;
 pub fn check<'a>(program: &'a Program, earlier: &Program) -> Checked<Vec<(&'a Name, Expr)>> {
     let changed: Vec<(&Function, Option<&Function>)> = program.changed_since(earlier);
     let added: usize = changed.iter().filter(|(_, old)| old.is_none()).count();
-    let callees_stand: bool = program.functions.len() == earlier.functions.len() + added
+    let is_gone = |name: &Name| !program.functions.contains_key(name);
+    let names_one_gone = |function: &Rc<Function>| match &function.body {
+        Body::Defined(body) => {
+            body.links().iter().any(|it| matches!(&it.head, Head::Function(own) if is_gone(own)))
+        }
+        Body::Arbitrary(values) => values.iter().any(is_gone),
+        Body::Opaque(..) => false,
+    };
+    let has_all: bool = program.functions.len() == earlier.functions.len() + added;
+    let callees_stand: bool = (has_all || !program.functions.values().any(names_one_gone))
         && changed
             .iter()
             .all(|(new, old)| old.is_none_or(|old| new.evaluators.len() == old.evaluators.len()));

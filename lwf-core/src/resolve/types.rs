@@ -202,12 +202,15 @@ impl<'a> Declarations<'a> {
             return has_it.then(|| ty.argument(usize::from(variant == "Err")));
         }
         let fields: &Fields = self.declared(ty, variant)?;
-        let (_, own) = fields.members().zip(fields).find(|it| *syntax::member(&it.0) == *member)?;
+        let own: &syn::Field = match member.parse::<usize>() {
+            Ok(index) => fields.iter().nth(index).filter(|it| it.ident.is_none())?,
+            Err(_) => fields.iter().find(|it| it.ident.as_ref().is_some_and(|own| own == member))?,
+        };
         Some(self.read_part(ty, &own.ty))
     }
 
     /// Reads `part`, from the declaration of `whole`.
-    fn read_part(&self, whole: &Ty, part: &Type) -> Ty {
+    pub fn read_part(&self, whole: &Ty, part: &Type) -> Ty {
         let mut given: Parameters =
             self.generics(whole).map(|it| bind(it, &whole.arguments)).unwrap_or_default();
         given.insert("Self".into(), whole.clone());

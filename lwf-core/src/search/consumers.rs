@@ -1,7 +1,7 @@
 //! Unfolding a consumer where something is known about its argument.
 
 use super::{Search, Stage};
-use crate::ir::{Call, Link, Name, Place, Value};
+use crate::ir::{Call, Link, Name, Place, Value, work};
 use crate::kernel::shapes::{Lemmas, NodeId, World};
 use proc_macro2::Span;
 
@@ -61,7 +61,7 @@ impl Search {
                 is_first_unfolding: !link.credit.contains(&unfolded),
             })
         };
-        self.calls_in(name).into_iter().filter_map(known).collect()
+        self.calls_in(name).into_iter().take_while(|_| !work::is_spent()).filter_map(known).collect()
     }
 }
 

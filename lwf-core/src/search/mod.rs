@@ -14,7 +14,7 @@ pub mod theorem;
 mod unfold;
 mod wide;
 
-use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program};
+use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program, work};
 use crate::kernel::{Derivation, Pair, Refusal, Step};
 use crate::lower::Composition;
 use order::Order;
@@ -62,16 +62,18 @@ pub struct Stuck {
 
 /// Fuses the calls in `composition` that feed one another. Each stage keeps its own order if it can.
 pub fn fuse(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
-    let mut search: Search = fuse_stages(program, composition)?;
-    if !search.is_open {
-        search.take_shortcuts(composition.machine);
-    }
-    Ok(search.found)
+    work::limited(|| {
+        let mut search: Search = fuse_stages(program, composition)?;
+        if !search.is_open {
+            search.take_shortcuts(composition.machine);
+        }
+        Ok(search.found)
+    })
 }
 
 /// The same, with no specialised copies, so that each function is defined on all its arguments.
 pub fn fuse_plainly(program: &Program, composition: &Composition) -> Result<Found, Stuck> {
-    Ok(fuse_stages(program, composition)?.found)
+    work::limited(|| Ok(fuse_stages(program, composition)?.found))
 }
 
 fn fuse_stages(program: &Program, composition: &Composition) -> Result<Search, Stuck> {
@@ -91,6 +93,8 @@ fn fuse_stages(program: &Program, composition: &Composition) -> Result<Search, S
             (search, outcome) = (other, Ok(()));
         }
     }
+    let Composition { name, span, .. } = composition;
+    work::require_some().map_err(|why| Stuck { span: *span, message: format!("cannot fuse `{name}`: {why}") })?;
     outcome.map(|()| search)
 }
 
@@ -222,6 +226,7 @@ impl Search {
 
     /// Takes `step` if the kernel allows it.
     fn attempt(&mut self, step: Step) -> Result<(), Refusal> {
+        work::require_some().map_err(|reason| Refusal { rule: step.rule(), reason })?;
         if self.found.stages.len() >= MOST_STEPS {
             return Err(Refusal {
                 rule: step.rule(),

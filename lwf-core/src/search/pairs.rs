@@ -3,7 +3,7 @@
 use super::infer::Analysis;
 use super::order::Order;
 use super::{Search, Stage, Stuck, flow, obstacles};
-use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var};
+use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var, work};
 use crate::kernel::{Evidence, Pair, Step};
 use proc_macro2::Span;
 
@@ -50,7 +50,7 @@ impl Search {
         for index in (0..self.expr(top).children().len()).rev() {
             self.fuse_pairs(&top.child(index), tried)?;
         }
-        loop {
+        while !work::is_spent() {
             let wanted = |var: &Var, link: &Link, rest: &Expr| {
                 link.origin == Origin::Source
                     && self.producers.contains(link.name())
@@ -63,6 +63,7 @@ impl Search {
                 tried.push(var.id);
             }
         }
+        Ok(())
     }
 
     /// Where the consumer is left with a value that the producer has already delivered, runs the
@@ -183,9 +184,10 @@ impl Search {
 
     fn evidence(&mut self, at: &Place) -> Evidence {
         let Expr::Let(_, first, rest) = self.expr(at).clone() else { return Evidence::Permission };
-        let facts = self.is_wide.then(|| self.silence_anywhere(&first, &rest)).flatten();
+        let is_large: bool = self.is_wide || work::is_pressing() && !self.is_open;
+        let facts = is_large.then(|| self.silence_anywhere(&first, &rest)).flatten();
         // Shapes take long to infer over many constructors, so a permission is used first.
-        let needs_shapes: bool = !(self.is_wide && self.found.derivation.may_commute());
+        let needs_shapes: bool = !(is_large && self.found.derivation.may_commute());
         let by_shapes = || needs_shapes.then(|| Analysis::new(self.program()).swap_at(at))?;
         match facts.or_else(by_shapes) {
             Some(facts) => Evidence::Facts(facts),
@@ -285,8 +287,10 @@ impl Search {
 
 /// Whether moving `var <- bound` down through `rest` could make it half of a pair.
 fn can_meet(var: &Var, bound: &Expr, rest: &Expr) -> bool {
+    let next: &Expr = if let Expr::Let(_, next, _) = rest { next } else { rest };
+    let is_pair = || Pair::at(&Expr::bind(var.clone(), bound.clone(), rest.clone())).is_ok();
     match rest {
-        _ if Pair::at(&Expr::bind(var.clone(), bound.clone(), rest.clone())).is_ok() => true,
+        _ if next.own_uses().contains(&var) && is_pair() => true,
         Expr::Let(_, next, after) => !next.mentions(var) && can_meet(var, bound, after),
         Expr::Match(branch) => {
             !rest.own_uses().contains(&var)

@@ -1,7 +1,7 @@
 //! Tidying: the monad laws and known constructors, wherever they help.
 
 use super::{Search, Stage};
-use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper};
+use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper, work};
 use crate::kernel::Step;
 use crate::syntax::types;
 
@@ -14,7 +14,7 @@ impl Search {
     }
 
     fn simplify_at(&mut self, at: &Place) {
-        loop {
+        while !work::is_spent() {
             while self.simplify_here(at) {}
             let before: usize = self.found.stages.len();
             for index in 0..self.expr(at).children().len() {
@@ -75,7 +75,7 @@ impl Search {
         let is_built = |part: &&Value| matches!(part, Value::Con(constructor, _) if constructor.path.is_some());
         let cancels: bool = value.parts().iter().any(is_built);
         let is_trivial: bool =
-            branch.arms.len() == 1 || matches!(branch.arms[0].pattern, Pattern::Wild);
+            branch.arms.len() == 1 || branch.arms.first().is_some_and(|it| matches!(it.pattern, Pattern::Wild));
         let may_prune: bool = self.stage == Stage::InlineConsumer && branch.arms.len() > 1;
         if (cancels || is_trivial)
             && self.attempt(Step::KnownConstructor { at: at.clone() }).is_ok()

@@ -2,12 +2,15 @@
 //! known, and promote the pairs that this uncovers.
 
 use super::{Search, Stage, Stuck, obstacles};
-use crate::ir::{Call, CallGraph, Exit, Expr, Link, Name, Origin, Place, Value, Var};
+use crate::ir::{Call, CallGraph, Exit, Expr, Link, Name, Origin, Place, Program, Value, Var};
 use crate::kernel::{Pair, Step};
 use proc_macro2::Span;
+use std::collections::BTreeMap;
 
 /// How many more steps of the producer are unfolded for a consumer that looks ahead.
 const MOST_LOOKAHEAD: usize = 4;
+/// So many expressions of helpers are unfolded, however often each is called.
+const SMALL_HELPERS: usize = 100;
 
 impl Search {
     /// Fuses a composition that the user wrote. Says whether anything came of it.
@@ -127,6 +130,7 @@ impl Search {
                 callee.code().is_ok()
                     && callee.instance().is_none()
                     && !graph.is_recursive(link.name())
+                    && !multiplies(self.program(), &graph, link.name())
             };
             let is_driven: bool =
                 self.stages_of(name).is_some_and(|(producer, _)| producer.chain == call.chain);
@@ -192,6 +196,21 @@ impl Search {
         remainders.dedup();
         self.found.remainders.extend(remainders);
     }
+}
+
+/// Whether the helpers that `function` leads to would be copied many times over if all were unfolded.
+fn multiplies(program: &Program, graph: &CallGraph, function: &Name) -> bool {
+    let helpers = graph.reachable(function).into_iter().filter(|it| !graph.is_recursive(it));
+    let bodies: BTreeMap<Name, &Expr> =
+        helpers.filter_map(|it| Some((it.clone(), program.get(&it).ok()?.code().ok()?))).collect();
+    let mut room: usize = SMALL_HELPERS + 4 * bodies.values().map(|it| it.walk().count()).sum::<usize>();
+    let mut pending: Vec<&Expr> = bodies.get(function).copied().into_iter().collect();
+    while let Some(body) = pending.pop() {
+        let Some(left) = room.checked_sub(body.walk().count()) else { return true };
+        room = left;
+        pending.extend(body.links().into_iter().filter_map(|it| bodies.get(it.name())));
+    }
+    false
 }
 
 fn is_only_matched(var: &Var, scope: &Expr) -> bool {

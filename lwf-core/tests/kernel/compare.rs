@@ -148,11 +148,11 @@ fn a_specialised_copy_stands_for_nothing() {
 fn unfolding_without_end_is_given_up() {
     let endless = |body: &str| {
         start(&format!(
-            "fn a(xs: L) -> L {{ {body} }} fn b(xs: L) -> L {{ a(xs) }} fn h(xs: L) -> L {{ a(xs) }} fn k(xs: L) -> L {{ a(xs) }}"
+            "fn a(known: L, xs: L) -> L {{ {body} }} fn h(xs: L) -> L {{ a(L::Nil, xs) }} fn k(xs: L) -> L {{ a(L::Nil, xs) }}"
         ))
     };
-    let step = compare(&[], &["a", "b"], &[]);
-    endless("b(L::Cons(0, Box::new(xs)))").refuses(step.clone(), "takes too long");
-    endless("match xs { L::Cons(_, r) => b(*r), L::Nil => L::Nil }")
+    let step = compare(&[], &["a"], &[]);
+    endless("a(L::Nil, L::Cons(0, Box::new(xs)))").refuses(step.clone(), "takes too long");
+    endless("match xs { L::Cons(_, r) => a(L::Nil, *r), L::Nil => L::Nil }")
         .refuses(step, "too many cases");
 }

@@ -34,7 +34,7 @@ impl Subject {
         };
         let body: syn::Block = body().map_err(|error| self.error(error))?;
         let body: String = text::source(&syn::parse_quote!(fn f() #body));
-        let mut finder = Finder { subject: self, found: None };
+        let mut finder = Finder { subject: self, found: None, imports: Vec::new(), attributes: 0 };
         lower::file(source).iter().for_each(|file| finder.visit_file(file));
         let missing = || {
             self.refusal("only a function that is written in the module can be rewritten".into())
@@ -59,9 +59,8 @@ impl Subject {
             );
             return Ok(rust_file::edited(source, vec![(block.end..block.end, added)]));
         }
-        let imports = syntax::content(&module)
-            .iter()
-            .filter(|it| matches!(it, syn::Item::Use(own) if lower::imports_fuse(own)));
+        // The attribute's import goes with its last use.
+        let imports = finder.imports.iter().filter(|_| finder.attributes == attributes.len());
         let removed = attributes.iter().map(|it| range(it)).chain(imports.map(|it| range(it)));
         let with_spaces = |it: Range<usize>| {
             (it.start..source.len() - source[it.end..].trim_start().len(), String::new())
@@ -86,6 +85,9 @@ fn needs_attribute(module: &syn::ItemMod, attributes: &[&syn::Attribute]) -> boo
 struct Finder<'a> {
     subject: &'a Subject,
     found: Option<(syn::ItemMod, syn::ItemFn)>,
+    imports: Vec<proc_macro2::Span>,
+    /// How often the file says `#[fuse]`.
+    attributes: usize,
 }
 
 impl Visit<'_> for Finder<'_> {
@@ -95,5 +97,13 @@ impl Visit<'_> for Finder<'_> {
             .find(|it| is_marked && it.sig.ident == **self.subject.function());
         self.found = self.found.take().or(own.map(|it| (module.clone(), it.clone())));
         visit::visit_item_mod(self, module);
+    }
+
+    fn visit_item_use(&mut self, import: &syn::ItemUse) {
+        self.imports.extend(lower::imports_fuse(import).then(|| import.span()));
+    }
+
+    fn visit_attribute(&mut self, attribute: &syn::Attribute) {
+        self.attributes += usize::from(syntax::last(attribute.path()) == "fuse");
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lwf_core::ir::{Head, Name, Program};
+use lwf_core::ir::{Name, Program};
 use lwf_core::text::{self, Layout};
 
 use super::code;
@@ -69,12 +69,6 @@ impl Listing {
 /// `program`, calling `values` where it called its arbitrary parameters.
 pub fn with_values(program: &Program, values: &BTreeMap<Name, Name>) -> Program {
     let mut program: Program = program.clone();
-    program.rewrite_chains(&mut |chain| {
-        for link in &mut chain.0 {
-            if let (Head::Function(_), Some(value)) = (&link.head, values.get(link.name())) {
-                link.head = Head::Function(value.clone());
-            }
-        }
-    });
+    program.substitute(values);
     program
 }

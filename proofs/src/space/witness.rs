@@ -103,7 +103,7 @@ impl Witnesses {
     }
 
     pub fn of(&self, values: &Values) -> Option<&Witness> {
-        self.0.get(&values.of(Side::Composition).to_string())
+        (!self.0.is_empty()).then(|| self.0.get(&values.of(Side::Composition).to_string()))?
     }
 }
 

@@ -157,5 +157,5 @@ fn a_bad_name_gets_the_proviso_or_a_suggestion() {
     lwf(&["show", "HSH<>III"]).fails(2, "breaks proviso H3");
     lwf(&["show", "RR.bv"]).fails(2, "breaks proviso ER2");
     lwf(&["show", "normal-odrer"]).fails(2, "did you mean `normal-order`?");
-    lwf(&["show", "no", "--format", "dot"]).fails(2, "text, json, latex");
+    lwf(&["show", "no", "--format", "dot"]).fails(2, "text, json, rust, latex, coq");
 }

@@ -10,7 +10,13 @@ impl Body<'_> {
         let mut rest: Vec<Stmt> = std::mem::take(&mut block.stmts);
         self.open_structs(first, &mut rest);
         while !rest.is_empty() {
-            block.stmts.extend(self.statement(&mut rest, want));
+            let Some(statement) = self.statement(&mut rest, want) else { continue };
+            let shared: Option<Expr> = self.share_rest(&statement, &rest, want);
+            block.stmts.push(statement);
+            if let Some(call) = shared {
+                block.stmts.push(Stmt::Expr(call, None));
+                break;
+            }
         }
         self.scope.variables.truncate(first);
     }

@@ -17,6 +17,7 @@ mod filling;
 mod glances;
 mod guards;
 mod inference;
+mod joins;
 mod jumps;
 mod lists;
 mod loops;
@@ -170,6 +171,8 @@ struct Body<'a> {
     /// Why the function has to stay as it is after all.
     obstacle: Option<syn::Error>,
     has_attributes: bool,
+    /// Whether this is inside a choice that has been given a function.
+    is_choosing: bool,
 }
 
 impl<'a> Body<'a> {
@@ -214,6 +217,7 @@ impl<'a> Body<'a> {
             planned,
             obstacle,
             has_attributes,
+            is_choosing: false,
         };
         Ok((body, item))
     }
@@ -225,6 +229,9 @@ impl<'a> Body<'a> {
         if let Some(simpler) = self.simpler(expr, want) {
             *expr = simpler;
             return self.expr(expr, want);
+        }
+        if self.lift_choice(expr, want) {
+            return;
         }
         let is_choice: bool = self.chooses_among_nodes(expr, want);
         self.parts(expr, want);

@@ -122,7 +122,10 @@ impl Body<'_> {
                 return self.build_after(outside, it.block.stmts.clone(), builder, &then);
             }
             Expr::If(it) if !is_used(&it.cond) => {
-                self.check_temporaries(&it.cond, &then)?;
+                // A condition with no `let` drops its temporaries before either branch runs.
+                if contains(&it.cond, |it| matches!(it, Expr::Let(_))) {
+                    self.check_temporaries(&it.cond, &then)?;
+                }
                 self.condition(&mut it.cond);
                 it.then_branch = as_block(&self.build_after(
                     outside,

@@ -56,6 +56,10 @@ impl Unfolder<'_> {
     }
 }
 
+pub(super) fn is_list(value: &Value) -> bool {
+    matches!(value.untyped(), Value::Con(it, _) if it.name.starts_with(LIST))
+}
+
 /// The elements of `list` that are in sight, and the rest of it, unless that is `Nil`.
 fn elements(mut list: &Value) -> (Vec<&Value>, Option<&Value>) {
     let mut found: Vec<&Value> = Vec::new();
@@ -75,10 +79,7 @@ pub fn builds_list(program: &Program, piece: &Function) -> bool {
         (vec![&piece.name], piece.code().into_iter().collect());
     while let Some(expr) = pending.pop() {
         match expr {
-            Expr::Return(list) if matches!(list.untyped(), Value::Con(it, _) if it.name.starts_with(LIST)) =>
-            {
-                return true;
-            }
+            Expr::Return(list) if is_list(list) => return true,
             Expr::Let(_, _, rest) => pending.push(rest),
             Expr::Call(call) => {
                 let callee = call.link().and_then(|it| program.callee(it).ok());

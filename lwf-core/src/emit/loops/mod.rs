@@ -1,15 +1,16 @@
-//! Putting the pieces that `plain` made of loops back in their places, as loops.
+//! Putting the pieces that `desugar` made of loops back in their places, as loops.
 //!
 //! A piece has types that only rustc knows, so it cannot be a Rust function. It is unfolded at
 //! each call, and a call that it makes last, of itself or of a piece around it, is a `continue`.
 
 mod addresses;
+mod joins;
 mod lists;
 
 use crate::desugar::{CURSOR, Desugared, LOOP, PLACE};
 use crate::ir::{
     Arm, Ascription, Body, Call, Constructor, Exit, Expr, Function, Name, Op, Pattern, Program,
-    Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling,
+    Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling, work,
 };
 use crate::kernel::same_value;
 use crate::syntax::{self, types};
@@ -137,7 +138,7 @@ fn op(code: syn::Expr, variables: &[&Var]) -> Op {
         .into_iter()
         .zip(variables)
         .map(|(name, &var)| (format_ident!("{name}"), var.clone()));
-    let aborts: bool = matches!(code, syn::Expr::Continue(_));
+    let aborts: bool = matches!(code, syn::Expr::Continue(_) | syn::Expr::Break(_));
     Op { aborts, ..Op::new(code, uses.collect()) }
 }
 
@@ -155,9 +156,11 @@ struct Loop {
     label: Lifetime,
     /// The variable that holds the iterator between rounds.
     cursor: Option<Var>,
-    /// What each of the other parameters stands for, in every round.
-    constants: Vec<Value>,
+    /// What each of the other parameters stands for, in every round. At a join, some vary.
+    constants: Vec<Option<Value>>,
     repeats: bool,
+    /// The piece is not being unfolded, but will be after the `match` at hand.
+    is_join: bool,
 }
 
 #[derive(Clone, Default)]
@@ -187,6 +190,7 @@ impl Unfolder<'_> {
                 let var: Var = var.with(|it| it.ty = it.ty.take().and_then(writable));
                 Expr::bind(var, self.expr(*bound, &Position::default())?, self.expr(*rest, at)?)
             }
+            Expr::Match(_) if let Some(joined) = self.join(&expr, at) => return joined,
             _ => {
                 for arm in expr.children_mut() {
                     *arm = self.expr(std::mem::replace(arm, unit()), at)?;
@@ -210,37 +214,41 @@ impl Unfolder<'_> {
 
     fn call(&mut self, call: Call, at: &Position) -> syn::Result<Expr> {
         let Some(piece) = self.piece(&call).cloned() else { return Ok(Expr::Call(call)) };
+        work::require_some().map_err(|why| refusal(call.span, &why))?;
         let position: Option<usize> =
             piece.signature.inputs.iter().position(|ty| is_named(ty, CURSOR));
-        let (mut params, mut body): (Vec<Var>, Expr) = self.unfolding(&piece, &call)?;
         let mut args: Vec<Value> = call.args.iter().map(|it| it.untyped().clone()).collect();
-        let items: Option<(Var, Value)> =
-            position.map(|index| (params.remove(index), args.remove(index)));
-        if let Some(index) = self.open.iter().position(|it| it.name == piece.name) {
-            let is_same: bool = args
-                .iter()
-                .zip(&self.open[index].constants)
-                .all(|(arg, it)| same_value(&self.original(arg), it));
-            if index + at.ends < self.open.len() || !is_same {
+        let start: Option<Value> = position.map(|index| args.remove(index));
+        let fits = |index: usize| {
+            let is_same = |(arg, own): (&Value, &Option<Value>)| own.as_ref().is_none_or(|it| same_value(&self.original(arg), it));
+            index + at.ends >= self.open.len() && args.iter().zip(&self.open[index].constants).all(is_same)
+        };
+        let is_target = |index: &usize| self.open[*index].name == piece.name && (!self.open[*index].is_join || fits(*index));
+        if let Some(index) = (0..self.open.len()).rfind(is_target) {
+            if !fits(index) {
                 let why = "fused, this would have to be a recursive function, of types that the module does not show; move it to a function of its own, which takes the children";
                 return Err(refusal(call.span, why));
+            } else if self.open[index].is_join {
+                return Ok(self.jump(index, args));
             }
             let Loop { label, cursor, repeats, .. } = &mut self.open[index];
             let again = Expr::Op(op(parse_quote!(continue #label), &[]));
             *repeats = true;
-            return Ok(match cursor.clone().zip(items) {
-                Some((cursor, (_, rest))) => {
+            return Ok(match cursor.clone().zip(start) {
+                Some((cursor, rest)) => {
                     self.variables.update(parse_quote!(a = b), &cursor, rest, again)
                 }
                 None => again,
             });
         }
-        let (mut bindings, mut constants): (Vec<(Var, Expr)>, Vec<Value>) =
+        let (mut params, mut body): (Vec<Var>, Expr) = self.unfolding(&piece, &call)?;
+        let items: Option<(Var, Value)> = position.map(|index| params.remove(index)).zip(start);
+        let (mut bindings, mut constants): (Vec<(Var, Expr)>, Vec<Option<Value>>) =
             (Vec::new(), Vec::new());
         for (param, arg) in params.into_iter().zip(args) {
             let original: Value = self.original(&arg);
             if addresses::substitute(&param, &arg, &mut body) {
-                constants.push(original);
+                constants.push(Some(original));
                 continue;
             }
             let original: Value = if matches!(original, Value::Var(_)) {
@@ -249,7 +257,7 @@ impl Unfolder<'_> {
                 Value::Var(param.clone())
             };
             self.aliases.insert(param.id, original.clone());
-            constants.push(original);
+            constants.push(Some(original));
             let param: Var =
                 param.with(|it| (it.role, it.ty) = (Role::Local, it.ty.take().and_then(writable)));
             bindings.push((param, self.expr(Expr::Return(arg), &Position::default())?));
@@ -270,17 +278,17 @@ impl Unfolder<'_> {
             );
             bindings.splice(..0, [(source, Expr::Return(start)), (cursor, iterator)]);
         }
-        let label = Lifetime::new(&format!("'lwf_{}", self.open.len()), Span::call_site());
-        self.open.push(Loop { name: piece.name.clone(), label, cursor, constants, repeats: false });
+        let (name, label): (Name, Lifetime) = (piece.name.clone(), self.label(""));
+        self.open.push(Loop { name, label, cursor, constants, repeats: false, is_join: false });
         body = self.expr(body, &Position { ends: at.ends + 1, ..at.clone() })?;
         if let Some(Loop { label, repeats: true, .. }) = self.open.pop() {
-            let marker: syn::Ident = format_ident!("{LOOP}");
-            body = Expr::branch(
-                Scrutinee::Op(op(parse_quote!(#marker(continue #label)), &[])),
-                vec![Arm::new(Pattern::Wild, body)],
-            );
+            body = labelled(&label, body);
         }
         Ok(bindings.into_iter().rev().fold(body, |body, (var, bound)| Expr::bind(var, bound, body)))
+    }
+
+    fn label(&self, kind: &str) -> Lifetime {
+        Lifetime::new(&format!("'lwf_{kind}{}", self.open.len()), Span::call_site())
     }
 
     /// The parameters and body of `piece` for `call`, with variables of their own.
@@ -310,6 +318,13 @@ impl Unfolder<'_> {
         body.rename(&fresh);
         Ok((piece.params.iter().map(fresh).collect(), body))
     }
+}
+
+/// `body` as a loop that it leaves by ending.
+fn labelled(label: &Lifetime, body: Expr) -> Expr {
+    let marker: syn::Ident = format_ident!("{LOOP}");
+    let scrutinee = Scrutinee::Op(op(parse_quote!(#marker(continue #label)), &[]));
+    Expr::branch(scrutinee, vec![Arm::new(Pattern::Wild, body)])
 }
 
 fn without_void_type(value: &mut Value) {

@@ -104,6 +104,9 @@ impl VisitMut for Choice {
 struct Tests(Vec<Expr>);
 
 impl VisitMut for Tests {
+    // There `rest @ ..` is no test of one element.
+    fn visit_pat_slice_mut(&mut self, _: &mut syn::PatSlice) {}
+
     fn visit_pat_ident_mut(&mut self, binder: &mut syn::PatIdent) {
         if let Some((_, mut inner)) = binder.subpat.take_if(|_| binder.mutability.is_none()) {
             let (name, later): (&syn::Ident, usize) = (&binder.ident, self.0.len());

@@ -179,6 +179,7 @@ impl<'a> Reader<'a, '_> {
             Expr::Call(call) if call.args.len() == 1 => (&call.args[0], self.call_keeps_tree(call)),
             Expr::Field(field) => return self.selection(field),
             Expr::Macro(it) => return self.test(&it.mac),
+            Expr::Try(it) => return self.tried(&it.expr),
             _ => return None,
         };
         keeps.then(|| bare(inner).clone())
@@ -262,6 +263,13 @@ impl<'a> Reader<'a, '_> {
         let Expr::Match(cases) = &tested else { return None };
         let ty: Ty = self.scope.type_of(&cases.expr);
         self.trees.is_term(&ty).then_some(tested)
+    }
+
+    /// `optional?` of a variable, as a `match`.
+    fn tried(&mut self, optional: &Expr) -> Option<Expr> {
+        let ty: &Ty = &self.scope.variable(optional).filter(|it| !it.mutable)?.ty;
+        let fits: bool = ty.is("Option") && self.function.output.is("Option") && self.trees.is_tree(ty);
+        fits.then(|| parse_quote_spanned!(optional.span()=> match #optional { Some(v) => v, None => return None }))
     }
 
     /// `!test` as an `if`, where the test can be looked into.

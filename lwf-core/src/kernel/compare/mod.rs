@@ -38,7 +38,8 @@ pub struct Comparison {
     /// The first is that of the function which is compared with the root.
     pub readings: Vec<Reading>,
     /// Functions that cost nothing, and are unfolded on both sides. One that leads to itself by way
-    /// of these is unfolded only where the constructor of its first argument is known.
+    /// of these waits until the constructor of its first argument is known, or until the root's side
+    /// makes the call that it starts with.
     pub free: Vec<Name>,
     pub facts: Vec<Fact>,
     /// Functions that are taken to leave their own results alone, until the parameters have values.
@@ -53,7 +54,7 @@ pub struct Sides<'a> {
     pub read: Instances,
     pub bodies: Vec<Unfolding>,
     facts: Vec<Fact>,
-    /// The free functions that lead to themselves.
+    /// The free functions that wait for a constructor.
     waiting: Vec<Name>,
     moves: Cell<usize>,
     agreements: Cell<usize>,
@@ -256,6 +257,13 @@ impl<'a> Sides<'a> {
             let result: NodeId = match (self.next(position, Side::Ours, None, lemmas)?, theirs) {
                 (Move::Impossible, _) | (_, Move::Impossible) => return Ok(None),
                 (_, Move::Asks(question)) | (Move::Asks(question), _) => return Ok(Some(question)),
+                (Move::Calls(link, _), Move::Calls(other, given))
+                    if let Some(code) = self.code(other).filter(|_| self.is_free(other))
+                        && code.body.first_call().is_some_and(|it| it.link() == Some(link)) =>
+                {
+                    position.theirs.enter(code, &given, &mut position.case);
+                    continue;
+                }
                 (Move::Calls(link, arguments), theirs) => {
                     let mut case: Case = position.case.clone();
                     if position.has_paid
@@ -358,9 +366,9 @@ impl<'a> Sides<'a> {
         Ok(())
     }
 
-    /// What a generic function does depends on types that are not known here.
+    /// What the opaque code of a generic function does depends on types that are not known here.
     fn code(&self, link: &Link) -> Option<&Unfolding> {
-        self.read.get(link).filter(|it| !it.function.signature.is_generic())
+        self.read.get(link).filter(|it| !it.function.signature.is_generic() || it.body.ops().is_empty())
     }
 
     fn is_free(&self, link: &Link) -> bool {

@@ -111,6 +111,11 @@ impl<'p> Thread<'p> {
         self.point = Point::Result(result);
     }
 
+    /// The call or the operation that it has come to, if it has.
+    pub fn waiting(&self) -> Option<&Move<'p>> {
+        if let Point::Waiting(next) = &self.point { Some(next) } else { None }
+    }
+
     /// Takes the steps that nothing can observe.
     pub fn next(&mut self, case: &mut Case<'p>) -> Checked<Move<'p>> {
         loop {
@@ -132,7 +137,7 @@ impl<'p> Thread<'p> {
                 },
                 Point::Arms(branch, value, index, is_open) => {
                     let Some(arm) = branch.arms.get(index) else {
-                        return require(is_open, "no arm matches this value")
+                        return require(is_open || branch.arms.is_empty(), "no arm matches this value")
                             .map(|()| Move::Impossible);
                     };
                     let mut bound: Vec<(&Var, NodeId)> = Vec::new();

@@ -118,15 +118,7 @@ pub fn instantiate(state: &mut State, values: &BTreeMap<Name, Name>) -> Checked 
     let earlier = state.obligations.iter_mut().map(|obligation| &mut obligation.program);
     for program in earlier.chain([&mut state.program, &mut state.baseline]) {
         program.functions.retain(|name, _| !values.contains_key(name));
-        program.rewrite_chains(&mut |chain| {
-            for link in &mut chain.0 {
-                if let Head::Function(name) = &mut link.head
-                    && let Some(value) = values.get(name)
-                {
-                    *name = value.clone();
-                }
-            }
-        });
+        program.substitute(values);
     }
     state.conclusion.values.extend(values.clone());
     Ok(())

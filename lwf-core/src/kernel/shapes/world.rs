@@ -1,7 +1,7 @@
 //! Running code on shapes instead of values. A `match` splits a world into the possible cases.
 
 use super::{Nonterminal, Shape};
-use crate::ir::{Arm, Expr, Link, Match, Name, Op, Pattern, Scrutinee, Value, Var, are_siblings};
+use crate::ir::{work, Arm, Expr, Link, Match, Name, Op, Pattern, Scrutinee, Value, Var, are_siblings};
 use crate::kernel::{Checked, require};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -139,6 +139,8 @@ impl World {
 
     /// Every way in which `expr` may return, with its result.
     pub fn run(mut self, expr: &Expr, calls: &mut dyn Calls) -> Checked<Vec<(World, NodeId)>> {
+        work::spend(1 + self.nodes.len());
+        work::require_some()?;
         let mut outcomes: Vec<(World, NodeId)> = Vec::new();
         match expr {
             Expr::Return(value) => {
@@ -315,6 +317,7 @@ impl World {
             Pattern::Other(..) => return (vec![self.clone()], vec![self]),
             Pattern::Con { constructor, fields, .. } => (&constructor.name, fields),
         };
+        work::spend(self.nodes.len());
         if !self.can_tell(id, constructor) {
             return (vec![self.clone()], vec![self]);
         }

@@ -121,7 +121,7 @@ impl Lower<'_> {
             }
             _ => None,
         };
-        let Some((Some(constructor), parts, rest)) = structure else { return self.other(pattern) };
+        let Some((Some(constructor), parts, rest)) = structure else { return self.other(pattern, volatile) };
         let mut fields: Vec<(Name, Pattern)> = Vec::new();
         for (name, part) in parts {
             let declared: Option<syn::Type> =
@@ -134,7 +134,7 @@ impl Lower<'_> {
         Ok(Pattern::Con { constructor, fields, rest })
     }
 
-    fn other(&mut self, pattern: &Pat) -> Lowered<Pattern> {
+    fn other(&mut self, pattern: &Pat, volatile: bool) -> Lowered<Pattern> {
         let tokens: String = quote::ToTokens::to_token_stream(pattern).to_string();
         if tokens.contains(" ! (") || matches!(pattern, Pat::Macro(_) | Pat::Verbatim(_)) {
             return Err(Unsupported(
@@ -142,11 +142,18 @@ impl Lower<'_> {
                 "has a macro for a pattern; write the pattern out".into(),
             ));
         }
+        // The elements of a slice can change only as it can. Of other parts nothing is known.
+        let is_element = |it: &Pat| match it {
+            Pat::Ident(own) => own.by_ref.is_none() && own.subpat.iter().all(|it| matches!(*it.1, Pat::Rest(_))),
+            other => matches!(other, Pat::Wild(_) | Pat::Rest(_)),
+        };
+        let is_flat: bool = matches!(pattern, Pat::Slice(it) if it.elems.iter().all(is_element));
+        let volatile: bool = volatile || !(is_flat && self.items.is_claim);
         let mut binders: Vec<(syn::Ident, Var)> = Vec::new();
         for binder in syntax::binders(|visit| visit.visit_pat(pattern)) {
             let known: bool = binders.iter().any(|(ident, _)| *ident == binder.ident);
             if !known && !self.items.constructors.is_no_variable(&binder.ident) {
-                binders.push((binder.ident.clone(), self.binder(binder, true, false)));
+                binders.push((binder.ident.clone(), self.binder(binder, volatile, false)));
             }
         }
         Ok(Pattern::Other(Rc::new(pattern.clone()), binders))

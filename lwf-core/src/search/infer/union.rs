@@ -1,6 +1,6 @@
 //! The smallest grammar for a union of sets: the subset construction, then minimisation.
 
-use crate::ir::{Name, are_siblings};
+use crate::ir::{work, Name, are_siblings};
 use crate::kernel::shapes::{Fields, Node, NodeId, Nonterminal, Shape, World};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -95,6 +95,7 @@ pub fn grammar(sets: &[Set], outcomes: &[Vec<Set>]) -> Shape {
         }
         let productions: Vec<Production> =
             union.iter().flat_map(|set| set.productions(outcomes, &mut Vec::new())).collect();
+        work::spend(8 * productions.len());
         nonterminals.push(merge(&productions, &mut unions));
     }
     minimise(nonterminals)

@@ -46,12 +46,24 @@ pub fn compare(
             .collect(),
         helpers().cloned().collect(),
     ];
-    choices.dedup();
-    for free in choices {
+    // A middle stage starts by calling the stage before it, which then pays.
+    let middle = ours.iter().filter(|it| *it != root && program.functions[*it].code().is_ok_and(|own| own.first_call().is_some()));
+    choices.push(choices[0].iter().chain(middle.filter(|it| !choices[0].contains(it))).cloned().collect());
+    let mut starts: Vec<(Search, Vec<Name>)> = Vec::new();
+    for free in &choices {
+        starts.extend(starts.iter().all(|it| it.1 != *free).then(|| (Search::resume(found.clone()), free.clone())));
+    }
+    // A call after a branch is seen to have a known argument only once it stands in the arms.
+    let pushed = std::iter::once_with(|| {
+        let mut search = Search { stage: Stage::Rearrange, ..Search::resume(found.clone()) };
+        let own = (&theirs - &ours).into_iter().filter(|it| may_rewrite && program.functions[it].code().is_ok_and(binds_branch));
+        own.for_each(|it| search.simplify(&it));
+        (search.found.stages.len() > found.stages.len()).then(|| (search, choices[0].clone()))
+    });
+    for (search, free) in starts.into_iter().chain(pushed.flatten()) {
         let readings: Vec<Reading> =
             vec![Reading::alias(with, root, program.functions[root].params.len())];
         let comparison = Comparison { readings, free, ..Comparison::default() };
-        let search = Search::resume(found.clone());
         finder.attempts = 0;
         if let Some(found) =
             finder.complete(Attempt { search, comparison, wishes: Vec::new(), unfolded: 0 })
@@ -60,6 +72,10 @@ pub fn compare(
         }
     }
     Err(finder.furthest.map(|it| Box::new(it.1)))
+}
+
+fn binds_branch(body: &Expr) -> bool {
+    body.walk().any(|it| matches!(it, Expr::Let(_, bound, _) if bound.results().len() > 1))
 }
 
 /// An instance of a template calls itself through the template.
@@ -98,6 +114,9 @@ impl Finder<'_> {
         self.attempts += 1;
         (self.attempts <= MOST_ATTEMPTS).then_some(())?;
         let Err(repairs) = self.check(&attempt) else {
+            while let Some(fewer) = self.with_fewer_facts(&attempt) {
+                attempt = fewer;
+            }
             attempt.search.stage = Stage::Compare;
             attempt.search.attempt(Step::Compare(attempt.comparison)).ok()?;
             return Some(attempt.search.found);
@@ -105,6 +124,15 @@ impl Finder<'_> {
         repairs.into_iter().find_map(|repair| {
             let next: Attempt = attempt.clone().with(repair, self.may_rewrite)?;
             self.complete(next)
+        })
+    }
+
+    /// A call that a fact makes silent pays for nothing in Coq, so no fact is kept in vain.
+    fn with_fewer_facts(&mut self, attempt: &Attempt) -> Option<Attempt> {
+        (0..attempt.comparison.facts.len()).rev().find_map(|index| {
+            let mut fewer: Attempt = attempt.clone();
+            fewer.comparison.facts.remove(index);
+            self.check(&fewer).is_ok().then_some(fewer)
         })
     }
 
@@ -133,7 +161,7 @@ impl Finder<'_> {
         (function, body): (&Name, &Expr),
         mismatch: &Mismatch,
     ) -> Vec<Repair> {
-        let Some(Position { mut case, mut theirs, site, .. }) = mismatch.trail.first().cloned()
+        let Some(Position { case, theirs, site, .. }) = mismatch.trail.first()
         else {
             return Vec::new();
         };
@@ -145,8 +173,7 @@ impl Finder<'_> {
             let is_own = callee.signature.inputs.get(subject) == callee.signature.result();
             is_own.then(|| Repair::Lemma(link.clone(), shape_of(world, arguments[subject])))
         };
-        let waiting: Option<Move> = theirs.next(&mut case).ok();
-        if let Some(Move::Calls(link, arguments)) = &waiting {
+        if let Some(Move::Calls(link, arguments)) = theirs.waiting() {
             let is_new: bool = !self.ours.contains(link.name())
                 && link.evaluators.is_empty()
                 && !matches!(program.functions[link.name()].body, crate::ir::Body::Opaque(..));

@@ -29,10 +29,9 @@ impl Difference {
     pub(super) fn new(sides: &Sides, index: usize, mismatch: &Mismatch) -> Option<Difference> {
         let last: &Position = mismatch.trail.last()?;
         let next = |it: &Position<'_>, is_ours: bool| -> Option<(Link, Vec<_>)> {
-            let (mut case, mut thread) =
-                (it.case.clone(), if is_ours { it.ours.clone() } else { it.theirs.clone() });
-            let Ok(Move::Calls(link, arguments)) = thread.next(&mut case) else { return None };
-            Some((link.clone(), arguments))
+            let thread = if is_ours { &it.ours } else { &it.theirs };
+            let Move::Calls(link, arguments) = thread.waiting()? else { return None };
+            Some(((*link).clone(), arguments.clone()))
         };
         // Where both call one function, the root's side has gone on into it in vain.
         let theirs = next(&mismatch.trail[0], false);

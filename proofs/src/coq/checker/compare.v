@@ -109,10 +109,24 @@ Section Compare.
     | None, None => moves next w l r
     end.
 
+  Fixpoint starts_with (f : name) (e : code) : bool :=
+    match e with Let _ (Call g _) _ => f =? g | Let _ (Return _ | Fresh) e => starts_with f e | _ => false end.
+
+  (** A macro that waits on the right is unfolded if it starts with the call that the left makes. *)
+  Definition catch_up w (l r : state) : state :=
+    match step_in w l, step_in w r with
+    | Calls f _ _, Calls g us L =>
+        match (if among macros g then enter w g us L else None) with
+        | Some c => if starts_with f (fst (fst c)) then c else r
+        | None => r
+        end
+    | _, _ => r
+    end.
+
   Fixpoint compare (fuel : nat) w (l r : state) : bool :=
     match fuel with 0 => false | S fuel =>
       let l := settle depth true w l in
-      let r := settle depth false w r in
+      let r := settle depth false w (catch_up w l (settle depth false w r)) in
       match match question_of (step_in w r) with None => question_of (step_in w l) | q => q end with
       | Some q => ask w q (fun z w => compare fuel w (fill_state z l) (fill_state z r))
       | None =>
@@ -298,11 +312,23 @@ Section Compare.
       split; [apply picks_anything; intros; apply each | apply picks_anything, each].
   Qed.
 
+  Lemma catch_up_sound {z w} l r : models z w -> alike (den z r) (den z (catch_up w l r)).
+  Proof.
+    intros M. unfold catch_up. pose proof (stepped r M) as first.
+    destruct (step_in w l); try apply alike_refl. destruct (step_in w r) as [| | | g us L | | |]; try apply alike_refl.
+    destruct (among macros g) eqn:macro; [| apply alike_refl]. destruct (enter w g us L) eqn:E; [| apply alike_refl].
+    destruct (starts_with _ _); [| apply alike_refl]. apply (alike_trans _ _ _ first).
+    destruct (macro_sound _ _ _ _ _ free grammar_is_ok M macro E). split; auto using macros_free.
+  Qed.
+
   Lemma compare_sound fuel : sound (compare fuel).
   Proof.
     induction fuel as [| fuel IH]; [easy |]. intros w l r z ok M. cbn [compare] in ok.
     apply (improves_between _ _ _ _ _ (settle_sound true depth M l) (settle_sound false depth M r)).
-    revert ok. generalize (settle depth true w l) (settle depth false w r). clear l r. intros l r.
+    revert ok. generalize (settle depth true w l) (settle depth false w r). clear l r. intros l r ok.
+    apply (improves_between _ _ _ _ _ (alike_refl _)
+      (alike_trans _ _ _ (catch_up_sound l r M) (settle_sound false depth M _))).
+    revert ok. generalize (settle depth false w (catch_up w l r)). clear r. intros r.
     destruct (match question_of _ with None => _ | _ => _ end); [| destruct (marked l) as [[[]] |] eqn:E].
     - intros (y & w' & z' & ok & M' & same)%(ask_sound _ _ _ M).
       rewrite <- (follows_state same l), <- (follows_state same r). eauto.

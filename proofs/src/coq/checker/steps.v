@@ -239,14 +239,20 @@ Section Steps.
   (** [covered], and the other way round too if macros are free. *)
   Definition unfolds (A B : priced) : Prop := covered A B /\ (macros_are_free -> covered B A).
 
+  Lemma macro_sound {r w f vs K c} : models r w -> among macros f = true -> enter w f vs K = Some c ->
+    unfolds (effect r (Calls f vs K)) (meaning (fill_state r c)).
+  Proof.
+    intros M macro E. split; [now apply (enter_covered M) |]. intros cheap. cbn [effect].
+    apply (enter_sound M) in E as (B & -> & same). apply covered_then; [| intros; apply alike_refl].
+    intros n ? ? ?. exists n. split; auto. apply same. exists 0, n. repeat split; auto. right. auto.
+  Qed.
+
   Lemma calling_sound {r w} f vs K : models r w ->
     unfolds (effect r (Calls f vs K)) (effect r (calling w f vs K)).
   Proof.
     intros M. unfold calling. destruct (among macros f) eqn:macro; [destruct (waits f vs); [| destruct (enter _ _ _ _) eqn:E] |].
     1, 3, 4: split; intros; apply alike_refl.
-    split; [now apply (enter_covered M) |]. intros cheap. cbn [effect].
-    apply (enter_sound M) in E as (B & -> & same). apply covered_then; [| intros; apply alike_refl].
-    intros n ? ? ?. exists n. split; auto. apply same. exists 0, n. repeat split; auto. right. auto.
+    exact (macro_sound M macro E).
   Qed.
 
   Lemma step_sound {r w} c : models r w -> unfolds (meaning (fill_state r c)) (effect r (step w c)).

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use lwf_core::emit;
 use lwf_core::ir::{self, Expr, Name, Op, Pattern, Scrutinee, Value, Var};
 use lwf_core::kernel::shapes;
 
@@ -208,18 +209,27 @@ impl<'a, 'b> Scope<'a, 'b> {
                 conditions.push(Condition::CallIt(subject, self.bind(var)))
             }
             Pattern::Other(pattern, binders) => {
-                let text: String = pattern_text(pattern);
-                if !binders.is_empty() {
+                if binders.iter().any(|it| it.1.volatile) {
+                    let text: String = pattern_text(pattern);
                     return Err(format!(
-                        "the pattern `{text}` binds variables, and is not made of constructors"
+                        "the pattern `{text}` binds what may change, and is not made of constructors"
                     ));
                 }
+                let mut names = emit::Names::default();
+                for (number, (_, var)) in (1usize..).zip(binders) {
+                    names.set(var, quote::format_ident!("x{number}"));
+                }
+                let text: String = pattern_text(&emit::respell_pattern(pattern, binders, &names));
                 conditions.push(match text.parse().map(Constructor::boolean) {
                     Ok(constructor) => {
-                        Condition::Is { subject, constructor, fields: Vec::new(), names_all: false }
+                        Condition::Is { subject: subject.clone(), constructor, fields: Vec::new(), names_all: false }
                     }
-                    Err(_) => Condition::Like(subject, text),
+                    Err(_) => Condition::Like(subject.clone(), text.clone()),
                 });
+                for (number, (_, var)) in (1..).zip(binders) {
+                    let part = Term::Constant(format!("x{number} where #1 is {text}"), vec![subject.clone()]);
+                    conditions.push(Condition::CallIt(part, self.bind(var)));
+                }
             }
             Pattern::Con { constructor, rest: true, .. } if constructor.name.is_empty() => {
                 return Err("a pattern for a tuple has `..`".into());
