@@ -47,7 +47,7 @@ pub mod nbe {
 
     fn eval(t: Term, env: Env, fuel: &mut usize) -> Option<Value> {
         match t {
-            Var(index) => match lookup(&env, index) {
+            Var(i) => match lookup(&env, i) {
                 Delayed(t, env) => eval(t, env, fuel),
                 value => Some(value),
             },
@@ -78,7 +78,7 @@ pub mod nbe {
 
     pub fn normalise(t: Term, env: Env, depth: usize, fuel: &mut usize) -> Option<Term> {
         match t {
-            Var(index) => match lookup(&env, index) {
+            Var(i) => match lookup(&env, i) {
                 Delayed(t, env) => normalise(t, env, depth, fuel),
                 value => quote(&value, depth, fuel),
             },

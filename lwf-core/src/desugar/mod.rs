@@ -36,7 +36,7 @@ pub const LIST: &str = "LwfList";
 /// The enum that pairs a list with its length.
 pub const COUNTED: &str = "LwfCounted";
 /// The enum that says how a piece has ended. It stands for `ControlFlow`.
-const FLOW: &str = "LwfFlow";
+pub const FLOW: &str = "LwfFlow";
 /// The type of the list or iterator that a loop goes through.
 pub const CURSOR: &str = "LwfCursor";
 /// The type of a variable whose address a piece is given.

@@ -49,16 +49,22 @@ impl Nodes {
                 }
                 nodes.heads.extend(found.iter().map(|it| it.head.clone()));
                 let options = |ty: &Ty, fields: &syn::Fields| {
-                    fields.iter().filter(|it| nodes.is_optional(&declarations.read_part(ty, &it.ty))).count()
+                    fields
+                        .iter()
+                        .filter(|it| nodes.is_optional(&declarations.read_part(ty, &it.ty)))
+                        .count()
                 };
-                let counts = found.iter().flat_map(|ty| declarations.variants(ty).into_iter().map(|it| options(ty, it.1)));
+                let counts = found.iter().flat_map(|ty| {
+                    declarations.variants(ty).into_iter().map(|it| options(ty, it.1))
+                });
                 nodes.has_many_options |= counts.max() > Some(FEW_BRANCHES);
             }
         }
         let is_optional = |ty: &Ty| {
             nodes.is_optional(ty) || ty.is("Result") && nodes.is_optional(&ty.argument(0))
         };
-        nodes.has_optional_trees = nodes.has_many_options || functions.own().any(|it| is_optional(&it.output));
+        nodes.has_optional_trees =
+            nodes.has_many_options || functions.own().any(|it| is_optional(&it.output));
         let takes_list = |it: &Function| {
             !nodes.is_within(&it.output) && it.inputs.iter().any(|it| nodes.is_list(it))
         };

@@ -59,7 +59,11 @@ impl<'a> Context<'a> {
         for name in program.functions.keys() {
             idents.entry(name.clone()).or_insert_with(|| format_ident!("lwf_unwritten"));
         }
-        let (replaced, derived, taken) = (self.replaced.clone(), Vec::new(), self.taken.clone());
+        let (replaced, derived, mut taken) =
+            (self.replaced.clone(), Vec::new(), self.taken.clone());
+        // Its variables include some that the module does not have.
+        let all = program.functions.values().flat_map(|it| it.code()).flat_map(Expr::walk);
+        taken.extend(all.flat_map(Expr::own_binders).map(|it| it.ident.to_string()));
         Context { program, idents, replaced, derived, taken }
     }
 

@@ -7,7 +7,7 @@ use super::context::Context;
 use super::inlining;
 use super::readable::Surroundings;
 use super::tidy::{self, FieldTypes};
-use crate::ir::{Arm, Ascription, Body, Expr, Name, Pattern, Program, Value, Wrapper};
+use crate::ir::{Arm, Ascription, Body, Expr, Name, Pattern, Program, Role, Value, Wrapper};
 use crate::lower::Module;
 use crate::syntax::{self, types};
 use proc_macro2::TokenStream;
@@ -43,12 +43,19 @@ pub(super) struct Writer<'a> {
     source: &'a Program,
     file: Surroundings,
     taken: BTreeSet<String>,
+    /// Whether the types on the user's `let`s stay, as they must where nothing proves the result afresh.
+    pub keeps_types: bool,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(module: &Module, source: &'a Program) -> Writer<'a> {
         let file: Surroundings = module.file.as_deref().map(Surroundings::of).unwrap_or_default();
-        Writer { source, file, taken: syntax::variables::words(module.syntax.to_token_stream()) }
+        Writer {
+            source,
+            file,
+            taken: syntax::variables::words(module.syntax.to_token_stream()),
+            keeps_types: false,
+        }
     }
 
     pub fn tidied(&self, program: &Program) -> Program {
@@ -58,7 +65,7 @@ impl<'a> Writer<'a> {
             if !self.source.get(name).is_ok_and(|it| Rc::ptr_eq(it, function))
                 && let Body::Defined(body) = &mut Rc::make_mut(function).body
             {
-                simplify(body, &fields);
+                simplify(body, &fields, self.keeps_types);
             }
         }
         program
@@ -73,11 +80,11 @@ impl<'a> Writer<'a> {
 
     pub fn polish(&self, block: &mut syn::Block) {
         self.file.shorten_paths(block);
-        inlining::inline_bindings(block, &self.taken);
+        inlining::inline_bindings(block, &self.taken, self.keeps_types);
     }
 }
 
-fn simplify(body: &mut Expr, fields: &FieldTypes) {
+fn simplify(body: &mut Expr, fields: &FieldTypes, keeps_types: bool) {
     // Only a reference can be coerced.
     let is_idle = |ty: &Ascription| !ty.rust_type().is_some_and(types::is_reference);
     let mut untype = |value: &mut Value| {
@@ -90,7 +97,8 @@ fn simplify(body: &mut Expr, fields: &FieldTypes) {
     body.rewrite(&mut untype, &mut |_| {});
     body.for_each(&mut |expr| match expr {
         Expr::Let(var, bound, _) => {
-            let is_open: bool = matches!(**bound, Expr::Op(_));
+            let is_open: bool =
+                matches!(**bound, Expr::Op(_)) || keeps_types && var.role != Role::Temporary;
             let is_needless =
                 |ty: &mut Ascription| ty.rust_type().is_none() || is_idle(ty) && !is_open;
             *var = var.with(|it| drop(it.ty.take_if(is_needless)));

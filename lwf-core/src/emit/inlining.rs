@@ -9,13 +9,14 @@ use syn::{Block, Expr, Ident, Pat, Stmt};
 /// A binding with one of the user's names stays, if its use would have more characters than this.
 const LONGEST: usize = 60;
 
-/// `written` are the user's names.
-pub fn inline_bindings(block: &mut Block, written: &BTreeSet<String>) {
-    Inliner { written }.visit_block_mut(block);
+/// `written` are the user's names. With `keeps_types`, a `let` that gives one of them a type stays.
+pub fn inline_bindings(block: &mut Block, written: &BTreeSet<String>, keeps_types: bool) {
+    Inliner { written, keeps_types }.visit_block_mut(block);
 }
 
 struct Inliner<'a> {
     written: &'a BTreeSet<String>,
+    keeps_types: bool,
 }
 
 impl VisitMut for Inliner<'_> {
@@ -36,7 +37,10 @@ impl VisitMut for Inliner<'_> {
         visit_mut::visit_block_mut(self, block);
         for index in (0..block.stmts.len()).rev() {
             let (binding, later) = block.stmts[index..].split_first_mut().expect("it is in range");
-            if inline(binding, later, self.written).is_some() {
+            let is_kept: bool = self.keeps_types
+                && matches!(binding, Stmt::Local(syn::Local { pat: Pat::Type(typed), .. })
+                    if matches!(&*typed.pat, Pat::Ident(it) if self.written.contains(&it.ident.to_string())));
+            if !is_kept && inline(binding, later, self.written).is_some() {
                 block.stmts.remove(index);
             }
         }

@@ -104,7 +104,8 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
         if machine::keeps(&mut fused, module, composition) {
             continue;
         }
-        let mut attempt = |reading: (&Module, &Resolver)| fuse_one(&mut fused, reading, &composition.name, file);
+        let mut attempt =
+            |reading: (&Module, &Resolver)| fuse_one(&mut fused, reading, &composition.name, file);
         let (outcome, refusal) = work::limited(|| {
             let outcome: syn::Result<(Composition, Found)> = attempt((module, &resolver));
             let refusal: Option<syn::Error> = outcome.as_ref().err().cloned();
@@ -251,7 +252,8 @@ fn write<'a>(
         file.map_or_else(|| own_enums(&module.syntax), |it| it.enums.clone());
     let (program, copied): (Program, BTreeSet<Name>) =
         unbuilt::program(derived, source, &module.desugared);
-    let program: Program = loops::program(&program, source, name, &module.desugared)?;
+    let program: Program =
+        loops::program(&program, source, (name, composition.span), &module.desugared)?;
     let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
     let program: Program = names::without_hiding(program, source, name);
     let (program, assumptions): (Program, Vec<Assumption>) = types::tie(&subject, &program);

@@ -71,12 +71,12 @@ impl Family {
 
     /// Refuses a derivation that rests on a doubt.
     pub fn vet(&self, general: &Derivation) -> syn::Result<()> {
-        refuse_first(self.doubts(general))
+        self.refuse_first(self.doubts(general))
     }
 
     /// The same, for a comparison that starts from `general`.
     pub fn vet_compared(&self, general: &Derivation) -> syn::Result<()> {
-        refuse_first(self.unresolved(general, true))
+        self.refuse_first(self.unresolved(general, true))
     }
 
     /// Code that a user keeps has no check by rustc in it, so it may assume nothing of their types.
@@ -87,7 +87,24 @@ impl Family {
         let cure = "Declare the type in this file with no `Drop`, or use `#[fuse(machine)]`";
         let doubt = |it: Assumption| Assumption::unknown(it.span, &it.claim, cure);
         let all = self.judge(&start, |_, verdict| verdict.assumptions).into_iter().map(doubt);
-        refuse_first(all.filter(|_| !self.composition.trust).collect())
+        self.refuse_first(all.filter(|_| !self.composition.trust).collect())
+    }
+
+    fn refuse_first(&self, doubts: Vec<Assumption>) -> syn::Result<()> {
+        let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) =
+            doubts.into_iter().next()
+        else {
+            return Ok(());
+        };
+        let trust: &str = if self.has_claim {
+            "add `trust` to the claim"
+        } else {
+            "write `#[fuse(trust)]` on the function"
+        };
+        Err(syn::Error::new(
+            span,
+            format!("it is not evident that {claim}. {cure}. To assume it, {trust}"),
+        ))
     }
 
     /// The changeable state that both stages are given. Effects on it must commute, if they change places.
@@ -108,14 +125,4 @@ impl Family {
         let subject = Subject::new(&self.reading.module, &resolver, general).claiming(&sides);
         read(&subject, safety::judge(&subject, false, subject.module.has_view))
     }
-}
-
-fn refuse_first(doubts: Vec<Assumption>) -> syn::Result<()> {
-    let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) = doubts.into_iter().next()
-    else {
-        return Ok(());
-    };
-    let text =
-        format!("it is not evident that {claim}. {cure}. To assume it, add `trust` to the claim");
-    Err(syn::Error::new(span, text))
 }

@@ -136,10 +136,21 @@ impl<'a> Decider<'a> {
         let used: BTreeSet<Name> = (theorem.producer().filter(|_| family.is_large()))
             .map(|it| CallGraph::new(&family.program).reachable(it.name()))
             .unwrap_or_default();
-        let mut producers: Vec<usize> = (0..family.parameters.len()).filter(|it| used.contains(&family.parameters[*it].name)).collect();
-        let choices: usize = producers.iter().fold(1, |all, it| all.saturating_mul(family.parameters[*it].values.len()));
+        let mut producers: Vec<usize> = (0..family.parameters.len())
+            .filter(|it| used.contains(&family.parameters[*it].name))
+            .collect();
+        let choices: usize = producers
+            .iter()
+            .fold(1, |all, it| all.saturating_mul(family.parameters[*it].values.len()));
         producers.retain(|_| choices <= MOST_STARTS);
-        Decider { theorem, solver: theorem.solver(), last, last_comparison, producers, starts: BTreeMap::new() }
+        Decider {
+            theorem,
+            solver: theorem.solver(),
+            last,
+            last_comparison,
+            producers,
+            starts: BTreeMap::new(),
+        }
     }
 
     fn decide(&mut self, values: &Values) -> Result<Instance, Rejection> {
@@ -153,7 +164,8 @@ impl<'a> Decider<'a> {
         if let Some(known) = self.starts.get(&key) {
             return known.clone();
         }
-        let mut attempt = Attempt { derivation: self.theorem.general.derivation.clone(), steps: Vec::new() };
+        let mut attempt =
+            Attempt { derivation: self.theorem.general.derivation.clone(), steps: Vec::new() };
         if !self.producers.is_empty() {
             attempt.instantiate(&values.only(&self.producers));
             while self.discharge(&mut attempt) {}
@@ -166,11 +178,12 @@ impl<'a> Decider<'a> {
     fn discharge(&mut self, attempt: &mut Attempt) -> bool {
         let open: usize = attempt.derivation.obligations().len();
         let number: usize = self.last.len() - 1 - open;
-        open > 0 && attempt.prove(&mut self.last[number], |derivation| {
-            let own: &Obligation = derivation.obligations().first()?;
-            let facts = Analysis::new(&own.program).settle(own)?;
-            Some(Step::Discharge { evidence: Evidence::Facts(facts) })
-        })
+        open > 0
+            && attempt.prove(&mut self.last[number], |derivation| {
+                let own: &Obligation = derivation.obligations().first()?;
+                let facts = Analysis::new(&own.program).settle(own)?;
+                Some(Step::Discharge { evidence: Evidence::Facts(facts) })
+            })
     }
 
     fn prove_idempotence(&mut self, attempt: &mut Attempt) {
@@ -191,7 +204,9 @@ impl<'a> Decider<'a> {
         attempt.instantiate(&values.of(Side::Composition));
         let all: &[Obligation] = general.derivation.obligations();
         for general in &all[all.len() - attempt.derivation.obligations().len()..] {
-            if !self.discharge(&mut attempt) && !attempt.take(Step::Discharge { evidence: Evidence::Permission }) {
+            if !self.discharge(&mut attempt)
+                && !attempt.take(Step::Discharge { evidence: Evidence::Permission })
+            {
                 return Err(Reason::undischarged(general));
             }
         }
@@ -251,7 +266,8 @@ impl Attempt {
     /// Refused if no value is new.
     fn instantiate(&mut self, values: &Values) {
         let mut values: BTreeMap<Name, Name> = values.to_map();
-        values.retain(|name, _| !self.derivation.conditional_conclusion().values.contains_key(name));
+        values
+            .retain(|name, _| !self.derivation.conditional_conclusion().values.contains_key(name));
         self.take(Step::Instantiate { values });
     }
 

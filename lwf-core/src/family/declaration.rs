@@ -113,6 +113,10 @@ impl Declaration {
                 return Err(syn::Error::new(second.span(), advice));
             }
         };
+        if subject.is_some() {
+            // They are about the claim.
+            (provisos, instances) = Default::default();
+        }
         let has_claim: bool = !claims.is_empty() && subject.is_none();
         let mut declaration =
             Declaration { module, composition, other, has_claim, parameters, provisos, instances };

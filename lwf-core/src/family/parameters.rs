@@ -43,7 +43,11 @@ impl Values {
 
     /// The values of the parameters at `positions` alone.
     pub(super) fn only(&self, positions: &[usize]) -> Values {
-        let chosen = self.chosen.iter().enumerate().map(|(index, own)| own.filter(|_| positions.contains(&index)));
+        let chosen = self
+            .chosen
+            .iter()
+            .enumerate()
+            .map(|(index, own)| own.filter(|_| positions.contains(&index)));
         Values { parameters: self.parameters.clone(), chosen: chosen.collect() }
     }
 

@@ -54,7 +54,7 @@ impl Family {
                 [] => "put `#[fuse]` on an inline module that has it".into(),
                 _ => format!("there are: {}", names.join(", ")),
             };
-            let message = format!("there is no function `{name}` under `#[fuse]`; {advice}");
+            let message = format!("there is no free function `{name}` under `#[fuse]`; {advice}");
             return Err(syn::Error::new(Span::call_site(), message));
         };
         Family::new(arguments.clone(), &Declaration::about(module, Some(&subject))?, Some(file))

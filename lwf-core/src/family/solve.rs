@@ -51,7 +51,9 @@ impl<'a> Solver<'a> {
         let equations = unifier.iter().flat_map(|it| &it.equations);
         let equations: Vec<Goal> = equations.map(|it| [word(&it.ours), word(&it.theirs)]).collect();
         let alone = |goal: &Goal| Alone {
-            parameters: (0..family.parameters.len()).filter(|it| mentions(goal, &family.parameters[*it].name)).collect(),
+            parameters: (0..family.parameters.len())
+                .filter(|it| mentions(goal, &family.parameters[*it].name))
+                .collect(),
             refusals: RefCell::default(),
         };
         Solver {
@@ -71,10 +73,16 @@ impl<'a> Solver<'a> {
         for (equation, Alone { parameters, refusals }) in self.equations.iter().zip(&self.alone) {
             let refusal = || {
                 let own: Values = values.only(parameters);
-                let met = self.meet(vec![equation.clone()], &own, self.pairs, &mut |it, _| Some(it.clone()));
+                let met = self
+                    .meet(vec![equation.clone()], &own, self.pairs, &mut |it, _| Some(it.clone()));
                 met.is_none().then(|| self.unmet(equation, &own))
             };
-            refusals.borrow_mut().entry(values.key(parameters)).or_insert_with(refusal).clone().map_or(Ok(()), Err)?;
+            refusals
+                .borrow_mut()
+                .entry(values.key(parameters))
+                .or_insert_with(refusal)
+                .clone()
+                .map_or(Ok(()), Err)?;
         }
         self.solve_from(0, values, self.pairs).map_err(|(_, reason)| reason)
     }

@@ -124,12 +124,12 @@ impl Flat {
             };
             syntax::mentions(op.code.to_token_stream()).into_iter().find(is_call)
         })?;
-        let why = "is called here in a loop or a closure, as over a `Vec`; recurse on a list, or use `#[fuse(machine)]`";
+        let why = "is called here in a loop, a closure or a guard; bind its result with `let`, or use `#[fuse(machine)]`";
         Some((found.span(), format!("`{found}` {why}")))
     }
 
     /// The number of the state that `link` calls.
-    pub(super) fn state(&self, link: &Link) -> Option<usize> {
+    pub fn state(&self, link: &Link) -> Option<usize> {
         self.states.iter().position(|it| link.calls(&it.0))
     }
 }

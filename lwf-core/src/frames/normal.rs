@@ -1,7 +1,7 @@
 //! Bringing each call of a state to the top of its branch, with nothing needless around it.
 
 use super::Flat;
-use crate::ir::{Expr, Value, Var};
+use crate::ir::{Expr, Role, Value, Var};
 use crate::kernel::{associate, can_rename, push};
 use crate::syntax::types;
 
@@ -41,7 +41,11 @@ fn simpler(flat: &Flat, expr: &Expr) -> Option<Expr> {
             let Value::Var(same) = value.untyped() else { return None };
             let mut renamed: Expr = (**rest).clone();
             renamed.rename(&|it| if it == var { same.clone() } else { it.clone() });
-            (!var.mutable && !may_coerce(var) && can_rename(rest, var, same)).then_some(renamed)
+            // A type that is written on a `let` may be all that decides that of a literal.
+            let says_more: bool = var.role == Role::Local
+                && var.rust_type().is_some_and(|it| same.rust_type() != Some(it));
+            (!var.mutable && !says_more && !may_coerce(var) && can_rename(rest, var, same))
+                .then_some(renamed)
         }
         _ => None,
     }

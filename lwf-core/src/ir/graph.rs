@@ -44,7 +44,8 @@ impl<'a> CallGraph<'a> {
     }
 
     fn search(&self, function: &str) -> impl Iterator<Item = &'a str> {
-        let found = self.node(function).into_iter().flat_map(|it| Dfs::new(&self.0, it).iter(&self.0));
+        let found =
+            self.node(function).into_iter().flat_map(|it| Dfs::new(&self.0, it).iter(&self.0));
         found.inspect(|_| work::spend(4))
     }
 

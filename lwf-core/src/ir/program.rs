@@ -105,7 +105,9 @@ impl Program {
 
     /// Calls `values` in the place of the parameters that they are for.
     pub fn substitute(&mut self, values: &BTreeMap<Name, Name>) {
-        let value = |link: &Link| values.get(link.name()).filter(|_| matches!(link.head, Head::Function(_)));
+        let value = |link: &Link| {
+            values.get(link.name()).filter(|_| matches!(link.head, Head::Function(_)))
+        };
         for function in self.functions.values_mut() {
             if let Body::Defined(body) = &function.body
                 && body.links().into_iter().any(|it| value(it).is_some())
@@ -113,7 +115,9 @@ impl Program {
             {
                 let mut in_chain = |chain: &mut Chain| {
                     for link in &mut chain.0 {
-                        value(link).into_iter().for_each(|it| link.head = Head::Function(it.clone()));
+                        value(link)
+                            .into_iter()
+                            .for_each(|it| link.head = Head::Function(it.clone()));
                     }
                 };
                 body.for_each_call(&mut |call| call.chain.rewrite(&mut in_chain));

@@ -6,8 +6,7 @@ use std::cell::Cell;
 /// What one composition or claim may take: about two seconds in a release build.
 const BUDGET: i64 = 40_000_000;
 
-pub const TOO_MUCH: &str =
-    "this takes more work than the engine allows itself; fuse smaller parts, or give them functions of their own";
+pub const TOO_MUCH: &str = "this takes more work than the engine allows itself; fuse smaller parts, or give them functions of their own";
 
 thread_local! {
     /// What is left, while a budget is in force. Every traversal counts, so none is handed it.
@@ -19,7 +18,6 @@ pub fn limited<T>(task: impl FnOnce() -> T) -> T {
     let outer: Option<i64> = LEFT.get();
     LEFT.set(outer.or(Some(BUDGET)));
     let result: T = task();
-    if std::env::var_os("WORK").is_some() && outer.is_none() { eprintln!("WORK {}", BUDGET - LEFT.get().unwrap()); }
     LEFT.set(outer.and(LEFT.get()));
     result
 }

@@ -204,7 +204,9 @@ impl<'a> Declarations<'a> {
         let fields: &Fields = self.declared(ty, variant)?;
         let own: &syn::Field = match member.parse::<usize>() {
             Ok(index) => fields.iter().nth(index).filter(|it| it.ident.is_none())?,
-            Err(_) => fields.iter().find(|it| it.ident.as_ref().is_some_and(|own| own == member))?,
+            Err(_) => {
+                fields.iter().find(|it| it.ident.as_ref().is_some_and(|own| own == member))?
+            }
         };
         Some(self.read_part(ty, &own.ty))
     }

@@ -61,7 +61,11 @@ impl Search {
                 is_first_unfolding: !link.credit.contains(&unfolded),
             })
         };
-        self.calls_in(name).into_iter().take_while(|_| !work::is_spent()).filter_map(known).collect()
+        self.calls_in(name)
+            .into_iter()
+            .take_while(|_| !work::is_spent())
+            .filter_map(known)
+            .collect()
     }
 }
 

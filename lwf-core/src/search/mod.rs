@@ -94,7 +94,8 @@ fn fuse_stages(program: &Program, composition: &Composition) -> Result<Search, S
         }
     }
     let Composition { name, span, .. } = composition;
-    work::require_some().map_err(|why| Stuck { span: *span, message: format!("cannot fuse `{name}`: {why}") })?;
+    work::require_some()
+        .map_err(|why| Stuck { span: *span, message: format!("cannot fuse `{name}`: {why}") })?;
     outcome.map(|()| search)
 }
 

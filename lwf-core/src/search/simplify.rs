@@ -1,7 +1,9 @@
 //! Tidying: the monad laws and known constructors, wherever they help.
 
 use super::{Search, Stage};
-use crate::ir::{Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper, work};
+use crate::ir::{
+    Destructor, Expr, Name, Pattern, Place, Role, Scrutinee, Value, Var, Wrapper, work,
+};
 use crate::kernel::Step;
 use crate::syntax::types;
 
@@ -74,8 +76,8 @@ impl Search {
         let Scrutinee::Value(value) = &branch.scrutinee else { return false };
         let is_built = |part: &&Value| matches!(part, Value::Con(constructor, _) if constructor.path.is_some());
         let cancels: bool = value.parts().iter().any(is_built);
-        let is_trivial: bool =
-            branch.arms.len() == 1 || branch.arms.first().is_some_and(|it| matches!(it.pattern, Pattern::Wild));
+        let is_trivial: bool = branch.arms.len() == 1
+            || branch.arms.first().is_some_and(|it| matches!(it.pattern, Pattern::Wild));
         let may_prune: bool = self.stage == Stage::InlineConsumer && branch.arms.len() > 1;
         if (cancels || is_trivial)
             && self.attempt(Step::KnownConstructor { at: at.clone() }).is_ok()

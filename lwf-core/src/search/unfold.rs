@@ -203,7 +203,8 @@ fn multiplies(program: &Program, graph: &CallGraph, function: &Name) -> bool {
     let helpers = graph.reachable(function).into_iter().filter(|it| !graph.is_recursive(it));
     let bodies: BTreeMap<Name, &Expr> =
         helpers.filter_map(|it| Some((it.clone(), program.get(&it).ok()?.code().ok()?))).collect();
-    let mut room: usize = SMALL_HELPERS + 4 * bodies.values().map(|it| it.walk().count()).sum::<usize>();
+    let mut room: usize =
+        SMALL_HELPERS + 4 * bodies.values().map(|it| it.walk().count()).sum::<usize>();
     let mut pending: Vec<&Expr> = bodies.get(function).copied().into_iter().collect();
     while let Some(body) = pending.pop() {
         let Some(left) = room.checked_sub(body.walk().count()) else { return true };

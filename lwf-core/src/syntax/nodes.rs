@@ -473,3 +473,9 @@ pub fn is_arithmetic(operator: &syn::BinOp) -> bool {
             | Shr(_)
     )
 }
+
+/// Whether `operator` is one such as `+=`.
+pub fn is_assignment(operator: &syn::BinOp) -> bool {
+    let text: String = quote::ToTokens::to_token_stream(operator).to_string();
+    text.ends_with('=') && !is_in("== != <= >=", &text)
+}

@@ -4,7 +4,7 @@ mod paths;
 mod rules;
 mod rust;
 
-pub use rules::{Rule, Transition, frames, rules, transitions};
+pub use rules::{Rule, Transition, frames, rules, shown, transitions};
 pub use rust::{applied_to, expression, source};
 
 use crate::emit::Names;

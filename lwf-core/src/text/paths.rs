@@ -27,6 +27,8 @@ pub struct Unknown<'a> {
 pub enum Premise<'a> {
     Calls(&'a Link, Vec<Term<'a>>, Term<'a>),
     Runs(&'a Op, Vec<Term<'a>>, Option<Term<'a>>),
+    /// A variable that may change, and its first value.
+    Starts(Term<'a>, Term<'a>),
     /// Whether the value matches a pattern. One that it does match is no constructor.
     Matches(Term<'a>, &'a Pattern, bool),
 }
@@ -46,7 +48,7 @@ pub fn paths<'a>(params: &[Var], body: &'a Expr) -> Result<Paths<'a>, String> {
     let mut path: Path = Path::default();
     for var in params {
         let given: Term = path.unknown();
-        path.bind(var, &given);
+        path.name(var, &given);
         path.given.push(given);
     }
     let mut all: Paths = path.follow(body)?;
@@ -151,7 +153,8 @@ impl<'a> Path<'a> {
                 }
                 Some(is_certain)
             }
-            (Pattern::Con { constructor, .. }, Term::Unknown(it)) => {
+            // With `..`, the constructor could not be written where the value is used whole.
+            (Pattern::Con { constructor, rest: false, .. }, Term::Unknown(it)) => {
                 self.unknowns[it].value = Some(Term::Built(constructor.clone(), Vec::new()));
                 Some(self.fit(&Term::Unknown(it), pattern)? && constructor.name.is_empty())
             }
@@ -213,6 +216,15 @@ impl<'a> Path<'a> {
     }
 
     fn bind(&mut self, var: &Var, term: &Term<'a>) {
+        if !var.mutable {
+            return self.name(var, term);
+        }
+        let own: Term = self.unknown();
+        self.premises.push(Premise::Starts(own.clone(), term.clone()));
+        self.name(var, &own);
+    }
+
+    fn name(&mut self, var: &Var, term: &Term<'a>) {
         if let Term::Unknown(it) = term {
             let own: &mut Unknown = &mut self.unknowns[*it];
             own.is_discarded = var.role == Role::Discarded && own.name.is_none();

@@ -33,6 +33,15 @@ impl std::fmt::Display for Transition {
     }
 }
 
+/// What rules call a function. `try_f` is `f` where its caller looks at a failure, which is then a result.
+pub fn shown(function: &str) -> String {
+    match &function[spelling(function).len()..] {
+        "#value" => format!("try_{}", spelling(function)),
+        version if version.starts_with("#into") => function.replace('#', "_"),
+        _ => spelling(function).into(),
+    }
+}
+
 /// The natural semantics of one of the states of `flat`.
 pub fn rules(flat: &Flat, state: &Name) -> Result<Vec<Rule>, String> {
     let function: Function = flat.tidied(state)?;
@@ -49,7 +58,7 @@ pub fn rules(flat: &Flat, state: &Name) -> Result<Vec<Rule>, String> {
             Term::Built(own, _) if own.path.is_some() => Some(variant(&own.name).to_string()),
             _ => None,
         });
-        let name: String = case.unwrap_or_else(|| spelling(state).into());
+        let name: String = case.unwrap_or_else(|| shown(state));
         rules.push(Rule {
             name,
             premises: premises.into_iter().map(primed).collect(),
@@ -86,7 +95,8 @@ pub fn transitions(flat: &Flat, machine: &Machine) -> Result<Vec<Transition>, St
         let function: &Function = machine.function(step);
         for (path, result) in &paths(&function.params, function.code()?)? {
             let mut writer = Writer::new(flat, function, path);
-            writer.hidden = path.given[path.given.len() - machine.shared.len()..].to_vec();
+            let shared: &[Term] = &path.given[path.given.len() - machine.shared.len()..];
+            writer.hidden = shared.iter().filter(|_| shared.len() == 1).cloned().collect();
             let from: String = writer.configuration(machine, step, &path.given);
             let (next, earlier) = match (path.premises.split_last(), result) {
                 (Some((Premise::Calls(link, given, _), earlier)), Some(_)) => {
@@ -110,7 +120,7 @@ pub fn transitions(flat: &Flat, machine: &Machine) -> Result<Vec<Transition>, St
 struct Writer<'a> {
     flat: &'a Flat,
     path: &'a Path<'a>,
-    /// The `&mut` parameters are the monad's state, which is not written.
+    /// A lone `&mut` parameter is the monad's state, which is not written.
     hidden: Vec<Term<'a>>,
     names: BTreeMap<usize, String>,
 }
@@ -118,25 +128,27 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(flat: &'a Flat, function: &Function, path: &'a Path<'a>) -> Writer<'a> {
         let given = path.given.iter().zip(&function.signature.inputs);
-        let hidden =
+        let mut hidden: Vec<Term> =
             given.filter(|it| types::is_mut_reference(it.1)).map(|it| it.0.clone()).collect();
+        hidden.truncate(usize::from(hidden.len() == 1));
         Writer { flat, path, hidden, names: BTreeMap::new() }
     }
 
     fn configuration(&mut self, machine: &Machine, step: &Name, given: &[Term<'a>]) -> String {
-        let mut parts: Vec<&Term> = given.iter().filter(|it| !self.is_hidden(it)).collect();
-        let state: Option<&str> =
-            machine.states.iter().find(|it| it.step == *step).map(|it| spelling(&it.name));
+        let mut parts: Vec<&Term> = given[..given.len() - machine.shared.len()].iter().collect();
+        let state: Option<String> =
+            machine.states.iter().find(|it| it.step == *step).map(|it| shown(&it.name));
         state.is_none().then(|| parts.reverse());
         let parts: Vec<String> = parts.into_iter().map(|it| self.term(it)).collect();
-        format!("⟨{}, {}⟩", state.unwrap_or("return"), parts.join(", "))
+        format!("⟨{}, {}⟩", state.as_deref().unwrap_or("return"), parts.join(", "))
     }
 
     fn premise(&mut self, premise: &Premise<'a>) -> String {
         match premise {
             Premise::Calls(link, given, result) => {
-                let is_state =
-                    |own: &Link| self.flat.states.iter().any(|it| *it.0 == *spelling(own.name()));
+                let is_state = |own: &Link| {
+                    self.flat.states.iter().any(|it| shown(&it.0) == shown(own.name()))
+                };
                 let arrow: &str = if is_state(link) { "⇓" } else { "=" };
                 format!("{} {arrow} {}", self.call(link.name(), given), self.term(result))
             }
@@ -145,8 +157,12 @@ impl<'a> Writer<'a> {
                 let is_idle = |it: &&Term<'a>| matches!(it, Term::Unknown(own) if self.path.unknowns[*own].is_discarded);
                 match result.as_ref().filter(|it| !is_idle(it)) {
                     Some(result) => format!("{code} = {}", self.term(result)),
+                    None if matches!(&*op.code, syn::Expr::Assign(_)) => code + ";",
                     None => code,
                 }
+            }
+            Premise::Starts(variable, first) => {
+                format!("let mut {} = {}", self.term(variable), self.term(first))
             }
             Premise::Matches(term, pattern, holds) => {
                 format!(
@@ -160,9 +176,9 @@ impl<'a> Writer<'a> {
     }
 
     fn call(&mut self, function: &str, given: &[Term<'a>]) -> String {
-        let shown: Vec<&Term> = given.iter().filter(|it| !self.is_hidden(it)).collect();
-        let shown: Vec<String> = shown.into_iter().map(|it| self.term(it)).collect();
-        format!("{}({})", spelling(function), shown.join(", "))
+        let given: Vec<&Term> = given.iter().filter(|it| !self.is_hidden(it)).collect();
+        let given: Vec<String> = given.into_iter().map(|it| self.term(it)).collect();
+        format!("{}({})", shown(function), given.join(", "))
     }
 
     fn term(&mut self, term: &Term<'a>) -> String {
@@ -189,10 +205,13 @@ impl<'a> Writer<'a> {
             Pattern::Bind { var, .. } if binds => self.term(&self.path.scope[&var.id]),
             Pattern::Wild | Pattern::Bind { .. } => "_".into(),
             Pattern::Ref(inner) => self.pattern(inner, binds),
-            Pattern::Con { constructor, fields, .. } => built(
-                constructor,
-                fields.iter().map(|(name, it)| (name, self.pattern(it, binds))).collect(),
-            ),
+            Pattern::Con { constructor, fields, rest } => {
+                let (dots, fields) = (
+                    Name::from(".."),
+                    fields.iter().map(|(name, it)| (name, self.pattern(it, binds))),
+                );
+                built(constructor, fields.chain(rest.then(|| (&dots, "..".into()))).collect())
+            }
             Pattern::Other(own, binders) => {
                 let mut names = crate::emit::Names::default();
                 for (_, var) in binders.iter().filter(|_| binds) {
@@ -209,7 +228,17 @@ impl<'a> Writer<'a> {
         let operands: Vec<String> = operands.iter().map(|it| self.term(it)).collect();
         let mut code: syn::Expr = rust::applied_to(op, &operands);
         Unclutter(&hidden).visit_expr_mut(&mut code);
-        rust::expression(&code)
+        // A name inside a string or an unknown macro cannot be replaced.
+        let left: Vec<String> =
+            syntax::variables::uses(&rust::applied_to(op, &vec!["()".into(); operands.len()]));
+        let kept = op
+            .uses
+            .iter()
+            .zip(&operands)
+            .filter(|((name, _), it)| name != it && left.contains(&name.to_string()));
+        let kept: Vec<String> =
+            kept.map(|((name, _), it)| format!(" where {name} is {it}")).collect();
+        rust::expression(&code) + &kept.concat()
     }
 
     fn is_hidden(&self, term: &Term) -> bool {
@@ -219,15 +248,14 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Leaves out `?`, shared borrows, the pins of error types, and state as an argument.
+/// Leaves out shared borrows, the pins of error types, and state as an argument.
 struct Unclutter<'a>(&'a [String]);
 
 impl VisitMut for Unclutter<'_> {
     fn visit_expr_mut(&mut self, expr: &mut syn::Expr) {
         visit_mut::visit_expr_mut(self, expr);
         match expr {
-            syn::Expr::Try(syn::ExprTry { expr: inner, .. })
-            | syn::Expr::Reference(syn::ExprReference { expr: inner, mutability: None, .. }) => {
+            syn::Expr::Reference(syn::ExprReference { expr: inner, mutability: None, .. }) => {
                 *expr = (**inner).clone()
             }
             syn::Expr::Call(call)
@@ -263,7 +291,6 @@ fn built(constructor: &Constructor, mut fields: Vec<(&Name, String)>) -> String 
     }
     match constructor.style {
         Style::Unit | Style::Literal => name.into(),
-        Style::Positional if fields.is_empty() && !name.is_empty() => format!("{name}(..)"),
         Style::Positional => format!("{name}({})", listed(&fields)),
         Style::Named => {
             let fields: Vec<String> = fields

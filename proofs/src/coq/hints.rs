@@ -77,7 +77,10 @@ impl<'a> Setting<'a> {
             results.insert(format!("Result {} {inputs} ({claim})", string(function)));
         };
         let within = |set: Set, types: &Types| format!("Within ({})", types.grammar.shape(set));
-        for &name in self.functions.keys().filter(|it| !self.macros.contains(**it)) {
+        // A macro that calls itself is not always unfolded.
+        let may_stay =
+            |name: &&&str| !self.macros.contains(**name) || self.callees(name).contains(**name);
+        for &name in self.functions.keys().filter(may_stay) {
             let Signature { inputs, output } = types.signature(name);
             output.iter().for_each(|_| result(name, inputs, within(*output, types), types));
         }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use evaluators::{Strategy, dsl};
 use lwf_core::family::Family;
 use lwf_core::frames::{Flat, Machine};
-use lwf_core::ir::{Body, Name, spelling};
+use lwf_core::ir::{Body, Name};
 use lwf_core::kernel::Derivation;
 use lwf_core::text::{self, Rule, Transition};
 
@@ -85,14 +85,14 @@ impl Subject {
     }
 
     /// Those of the function, and then those of each recursive function that it leads to.
-    pub fn rules(&self) -> Result<Vec<(&str, Vec<Rule>)>, Failure> {
+    pub fn rules(&self) -> Result<Vec<(String, Vec<Rule>)>, Failure> {
         let states =
             self.flat.states.iter().map(|it| &it.0).filter(|it| !self.flat.open.contains(it));
         let rules = |state| {
             let found = text::rules(&self.flat, state);
             let refusal =
                 |why: String| self.refusal(format!("cannot write the rules of `{state}`: {why}"));
-            Ok((spelling(state), found.map_err(refusal)?))
+            Ok((text::shown(state), found.map_err(refusal)?))
         };
         states.map(rules).collect()
     }
@@ -145,6 +145,11 @@ impl Subject {
             return Err(
                 self.error(syn::Error::new(span, format!("{} has no machine: {why}", self.name())))
             );
+        }
+        if let Some((name, _)) = self.flat.states.iter().find(|it| it.1.signature.is_generic()) {
+            return Err(self.refusal(format!(
+                "no machine is derived for `{name}`, since it has type parameters"
+            )));
         }
         let start = Derivation::new(self.family.program.clone(), self.function(), false);
         let start: Derivation = start.map_err(|it| self.refusal(it.reason))?;

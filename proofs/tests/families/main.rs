@@ -1,11 +1,15 @@
 //! Families that are not the paper's, proved through the library and then run as plain Rust.
 
 mod certificates;
+mod claims;
+mod counterexamples;
+mod found;
 mod instances;
 mod mistakes;
 mod programs;
 mod spellings;
 mod tutorial;
+mod variants;
 
 use proofs::{Theorem, Verdict};
 

@@ -1,24 +1,44 @@
 //! Turning a family's source into programs, and running them.
 
-use std::path::Path;
-use std::process::Command;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
 
 use proofs::Instance;
 
 /// Compiles `source` and gives what it prints. The compiler must have nothing to say.
 pub fn run(name: &str, source: &str) -> String {
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("family_{name}"));
-    let file = program.with_extension("rs");
-    std::fs::write(&file, source).unwrap();
-    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    let built = rustc.arg(&file).args(["--edition", "2024", "-o"]).arg(&program).output().unwrap();
+    let (program, built) = build(name, source);
     assert!(
         built.status.success() && built.stderr.is_empty(),
         "{}",
         String::from_utf8_lossy(&built.stderr)
     );
+    printed(&program)
+}
+
+/// What `source` prints, if it compiles.
+pub fn run_if_rust(name: &str, source: &str) -> Option<String> {
+    let (program, built) = build(name, source);
+    built.status.success().then(|| printed(&program))
+}
+
+fn build(name: &str, source: &str) -> (PathBuf, Output) {
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("family_{name}"));
+    let file = program.with_extension("rs");
+    std::fs::write(&file, source).unwrap();
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    let built = rustc.arg(&file).args(["--edition", "2024", "-o"]).arg(&program).output().unwrap();
+    (program, built)
+}
+
+fn printed(program: &Path) -> String {
     let ran = Command::new(program).output().unwrap();
-    assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
+    assert!(
+        ran.status.success(),
+        "{}: {}",
+        program.display(),
+        String::from_utf8_lossy(&ran.stderr)
+    );
     String::from_utf8(ran.stdout).unwrap()
 }
 
@@ -33,6 +53,16 @@ pub fn expanded(source: &str) -> String {
         Some(source.to_owned())
     });
     format!("{before}{module}\n{after}")
+}
+
+/// `source` without the attribute, which then is plain Rust if it has no `parameters!`.
+pub fn stripped(source: &str) -> String {
+    let is_notation = |line: &&str| {
+        ["#[fuse", "#[lwf_macros::fuse", "use lwf_macros::fuse"]
+            .iter()
+            .any(|it| line.trim().starts_with(it))
+    };
+    source.lines().filter(|it| !is_notation(it)).map(|it| format!("{it}\n")).collect()
 }
 
 /// `source` with `items` at the end of its module.
@@ -60,11 +90,8 @@ pub fn plain(source: &str) -> String {
             );
         }
     }
-    let source = with_items(source, &items);
-    let is_attribute =
-        |line: &&str| line.trim().starts_with("#[fuse") || line.starts_with("#[lwf_macros");
-    let code: Vec<&str> =
-        source.lines().filter(|line| !is_attribute(line) && !line.starts_with("//!")).collect();
+    let source = stripped(&with_items(source, &items));
+    let code: Vec<&str> = source.lines().filter(|line| !line.starts_with("//!")).collect();
     format!(
         "#![allow(non_upper_case_globals, unused_macros)]
         macro_rules! parameters {{ ($($any:tt)*) => {{}} }}

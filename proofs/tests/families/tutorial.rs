@@ -4,28 +4,43 @@
 use super::*;
 
 const PAGE: &str = include_str!("../../../docs/tutorial.md");
+const START: &str = include_str!("../../examples/tutorial/start.rs");
 
 fn blocks(language: &str) -> Vec<&'static str> {
     let fenced = PAGE.split("```").skip(1).step_by(2);
     fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
 }
 
+/// Its lines of code, in order of their text.
+fn code(text: &str) -> Vec<String> {
+    let lines = text.lines().filter(|line| !line.is_empty() && !line.trim().starts_with("//"));
+    let mut lines: Vec<String> = lines.map(String::from).collect();
+    lines.sort();
+    lines
+}
+
+fn side(diff: &str, mark: char) -> String {
+    diff.lines().filter_map(|line| line.strip_prefix(mark)).map(|it| format!("{it}\n")).collect()
+}
+
 #[test]
-fn its_code_adds_up_to_the_example() {
-    let code = |text: &str| -> Vec<String> {
-        let lines = text.lines().filter(|line| !line.is_empty() && !line.trim().starts_with("//"));
-        let mut lines: Vec<String> = lines.map(String::from).collect();
-        lines.sort();
-        lines
-    };
-    assert_eq!(code(&blocks("rust").concat()), code(TUTORIAL));
+fn its_code_adds_up_to_the_two_files() {
+    let (blocks, found) = (blocks("rust"), blocks("diff")[0]);
+    let (instance, start) = blocks.split_last().unwrap();
+    assert_eq!(code(&start.concat()), code(START));
+    let completed = found::completed(START);
+    assert_eq!(
+        code(&(completed.clone() + &side(found, '-'))),
+        code(&(START.to_owned() + &side(found, '+')))
+    );
+    assert_eq!(code(&(completed + instance)), code(&format!("{TUTORIAL}}}\n")));
 }
 
 #[test]
 fn its_mistake_has_that_message() {
-    let side =
-        |mark: char| blocks("diff")[0].lines().find_map(|line| line.strip_prefix(mark)).unwrap();
-    let error = proofs::prove(&edited(TUTORIAL, &[(side('-'), side('+'))])).unwrap_err();
+    let mistake = blocks("diff")[1];
+    let error = proofs::prove(&edited(TUTORIAL, &[(&side(mistake, '-'), &side(mistake, '+'))]))
+        .unwrap_err();
     assert_eq!(
         format!("error: {error}\n").replace("<source>", "proofs/examples/tutorial.rs"),
         blocks("text")[0]

@@ -193,7 +193,7 @@ fn may_change(code: &Expr, variable: &Ident, ty: &Ty) -> bool {
     let is_part = |place: &Expr| syntax::place_root(place, true) == Some(variable);
     contains(code, |expr| match expr {
         Expr::Assign(it) => is_part(&it.left),
-        Expr::Binary(it) => is_part(&it.left) && is_assignment(&it.op),
+        Expr::Binary(it) => is_part(&it.left) && syntax::is_assignment(&it.op),
         Expr::Reference(it) => is_part(&it.expr) && it.mutability.is_some(),
         Expr::MethodCall(it) => is_part(&it.receiver) && !ty.is_primitive(),
         Expr::Macro(_) | Expr::Match(_) | Expr::Let(_) => {
@@ -203,11 +203,6 @@ fn may_change(code: &Expr, variable: &Ident, ty: &Ty) -> bool {
         }
         _ => false,
     })
-}
-
-fn is_assignment(operator: &syn::BinOp) -> bool {
-    let text: String = operator.to_token_stream().to_string();
-    text.ends_with('=') && !syntax::is_in("== != <= >=", &text)
 }
 
 /// The value that `statements` leave in `variable`, if they assign it last or keep it as `start`.

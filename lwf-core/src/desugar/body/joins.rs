@@ -9,7 +9,11 @@ impl Body<'_> {
     /// Gives a choice of an optional child a function, which is fused with the consumer's `match`.
     pub(super) fn lift_choice(&mut self, expr: &mut Expr, want: &Want) -> bool {
         let nodes = self.context.nodes;
-        if !nodes.has_many_options || want.is_output || self.is_choosing || !matches!(expr, Expr::If(_) | Expr::Match(_)) {
+        if !nodes.has_many_options
+            || want.is_output
+            || self.is_choosing
+            || !matches!(expr, Expr::If(_) | Expr::Match(_))
+        {
             return false;
         }
         let ty: Ty = self.scope.type_of(expr).or(&want.ty);
@@ -41,12 +45,19 @@ fn forks(statement: &Stmt) -> bool {
     let mut branches: usize = 0;
     crate::syntax::variables::contains(&whole, |it| {
         branches += match it {
-            Expr::If(_) => 1,
+            Expr::If(own) => 1 + lets_with_else(&own.then_branch),
             Expr::Match(cases) => cases.arms.len().saturating_sub(1),
+            Expr::Block(own) => lets_with_else(&own.block),
             _ => 0,
         };
         false
     });
-    let returns: usize = jumps::all(&whole).iter().filter(|it| matches!(it, Expr::Return(_))).count();
+    let returns: usize =
+        jumps::all(&whole).iter().filter(|it| matches!(it, Expr::Return(_))).count();
     (1..branches).contains(&returns)
+}
+
+fn lets_with_else(block: &syn::Block) -> usize {
+    let has_else = |it: &&Stmt| matches!(it, Stmt::Local(syn::Local { init: Some(own), .. }) if own.diverge.is_some());
+    block.stmts.iter().filter(has_else).count()
 }

@@ -21,6 +21,9 @@ pub fn substitute(param: &Var, address: &Value, body: &mut Expr) -> bool {
         {
             *value = (**place).clone()
         }
+        Value::Wrap(Wrapper::Deref, inner) if addressed(inner.untyped()) == Some(variable) => {
+            *value = Value::Var(variable.clone())
+        }
         _ => {}
     };
     let mut in_op = |op: &mut Op| {

@@ -12,8 +12,10 @@ impl Unfolder<'_> {
         let Some(sink) = &at.sink else {
             return is_building.then(|| {
                 let vector: Var = self.variables.mutable("lwf_children");
-                let filling: Expr =
-                    self.expr(expr.clone(), &Position { ends: 0, sink: Some(vector.clone()) })?;
+                let filling: Expr = self.expr(
+                    expr.clone(),
+                    &Position { sink: Some(vector.clone()), ..Position::default() },
+                )?;
                 let filled: Expr =
                     self.variables.after(filling, Expr::Op(op(parse_quote!(a), &[&vector])));
                 Ok(Expr::bind(vector, Expr::Op(op(parse_quote!(Vec::new()), &[])), filled))

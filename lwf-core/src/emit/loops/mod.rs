@@ -23,11 +23,13 @@ use syn::{Lifetime, Type, parse_quote};
 
 pub use lists::builds_list;
 
+const COST_OF_WRITING: usize = 1_000;
+
 /// `derived`, in which no function that `root` needs calls a piece that cannot be written.
 pub fn program(
     derived: &Program,
     source: &Program,
-    root: &Name,
+    (root, span): (&Name, Span),
     desugared: &Desugared,
 ) -> syn::Result<Program> {
     let mut program: Program = derived.clone();
@@ -43,6 +45,7 @@ pub fn program(
         }
         let mut unfolder = Unfolder {
             program: derived,
+            span,
             variables: &mut variables,
             open: Vec::new(),
             aliases: BTreeMap::new(),
@@ -144,6 +147,8 @@ fn op(code: syn::Expr, variables: &[&Var]) -> Op {
 
 struct Unfolder<'a> {
     program: &'a Program,
+    /// That of the composition.
+    span: Span,
     variables: &'a mut Variables,
     /// The pieces being unfolded, outermost first.
     open: Vec<Loop>,
@@ -169,6 +174,8 @@ struct Position {
     ends: usize,
     /// The `Vec` to which the result, a list, is pushed instead.
     sink: Option<Var>,
+    /// The loop that is left with the content of the result instead, if that is a `Break`.
+    exit: Option<Lifetime>,
 }
 
 impl Unfolder<'_> {
@@ -178,6 +185,14 @@ impl Unfolder<'_> {
         }
         Ok(match expr {
             Expr::Call(call) if self.piece(&call).is_some() => return self.call(call, at),
+            Expr::Let(..) if let Some(left) = self.exit(&expr, at) => return left,
+            Expr::Return(ref value)
+                if let Some((label, content)) = at.exit.as_ref().zip(joins::broken(value)) =>
+            {
+                let content: Expr =
+                    self.expr(Expr::Return(content.clone()), &Position::default())?;
+                self.leaving(label, content)
+            }
             Expr::Let(var, bound, mut rest) => {
                 if let Expr::Return(value) = &*bound {
                     if addresses::substitute(&var, value, &mut rest) {
@@ -214,16 +229,21 @@ impl Unfolder<'_> {
 
     fn call(&mut self, call: Call, at: &Position) -> syn::Result<Expr> {
         let Some(piece) = self.piece(&call).cloned() else { return Ok(Expr::Call(call)) };
-        work::require_some().map_err(|why| refusal(call.span, &why))?;
+        work::require_some().map_err(|why| refusal(self.span, &why))?;
         let position: Option<usize> =
             piece.signature.inputs.iter().position(|ty| is_named(ty, CURSOR));
         let mut args: Vec<Value> = call.args.iter().map(|it| it.untyped().clone()).collect();
         let start: Option<Value> = position.map(|index| args.remove(index));
         let fits = |index: usize| {
-            let is_same = |(arg, own): (&Value, &Option<Value>)| own.as_ref().is_none_or(|it| same_value(&self.original(arg), it));
-            index + at.ends >= self.open.len() && args.iter().zip(&self.open[index].constants).all(is_same)
+            let is_same = |(arg, own): (&Value, &Option<Value>)| {
+                own.as_ref().is_none_or(|it| same_value(&self.original(arg), it))
+            };
+            index + at.ends >= self.open.len()
+                && args.iter().zip(&self.open[index].constants).all(is_same)
         };
-        let is_target = |index: &usize| self.open[*index].name == piece.name && (!self.open[*index].is_join || fits(*index));
+        let is_target = |index: &usize| {
+            self.open[*index].name == piece.name && (!self.open[*index].is_join || fits(*index))
+        };
         if let Some(index) = (0..self.open.len()).rfind(is_target) {
             if !fits(index) {
                 let why = "fused, this would have to be a recursive function, of types that the module does not show; move it to a function of its own, which takes the children";
@@ -294,6 +314,8 @@ impl Unfolder<'_> {
     /// The parameters and body of `piece` for `call`, with variables of their own.
     fn unfolding(&mut self, piece: &Function, call: &Call) -> syn::Result<(Vec<Var>, Expr)> {
         let mut body: Expr = code(piece, call.span)?.clone();
+        // Writing an expression out, and compiling it, takes far longer than a visit to it.
+        work::spend(COST_OF_WRITING * body.walk().count());
         if let Some(op) = body.ops().iter().find(|op| op.exit == Exit::Returns) {
             return Err(refusal(
                 op.span(),

@@ -1,5 +1,6 @@
 //! An abstract machine as a Rust loop.
 
+use super::locals::is_borrowed;
 use crate::emit::code::Code;
 use crate::emit::{Context, Names, definition};
 use crate::frames::{Frame, Machine, State, is_stack};
@@ -52,18 +53,7 @@ type Variant = (Option<String>, Ident, Vec<Option<Type>>);
 impl Writer<'_> {
     fn statements(&self, given: &[&Ident]) -> Result<TokenStream> {
         let Writer { machine, state, frame, stack, next, .. } = self;
-        let entering = |(index, own): (usize, &State)| -> Variant {
-            let inputs =
-                machine.function(&own.cut).params.iter().zip(&own.written.signature.inputs);
-            let inputs = inputs.filter(|it| !machine.shared.contains(it.0));
-            (None, self.entering(index), inputs.map(|it| Some(it.1.clone())).collect())
-        };
-        let returning = |kind: usize| -> Variant {
-            (None, self.returning(kind), vec![self.result(kind).cloned()])
-        };
-        let states = machine.states.iter().enumerate().map(entering);
-        let (states, state_type) =
-            self.declaration(state, states.chain((0..machine.returns.len()).map(returning)));
+        let (states, state_type): (TokenStream, TokenStream) = self.states();
         let (frames, frame_type) =
             self.declaration(frame, machine.frames.iter().map(|it| self.variant(it)));
         let (frames, empty): (Option<TokenStream>, Option<TokenStream>) = match self.manner {
@@ -90,6 +80,22 @@ impl Writer<'_> {
             let mut #next: #state_type = #state::#first(#(#given),*);
             loop { #next = match #next { #(#arms)* }; }
         })
+    }
+
+    /// The enum of the states, and its type.
+    fn states(&self) -> (TokenStream, TokenStream) {
+        let Writer { machine, state, .. } = self;
+        let entering = |(index, own): (usize, &State)| -> Variant {
+            let inputs =
+                machine.function(&own.cut).params.iter().zip(&own.written.signature.inputs);
+            let inputs = inputs.filter(|it| !machine.shared.contains(it.0));
+            (None, self.entering(index), inputs.map(|it| Some(it.1.clone())).collect())
+        };
+        let returning = |kind: usize| -> Variant {
+            (None, self.returning(kind), vec![self.result(kind).cloned()])
+        };
+        let states = machine.states.iter().enumerate().map(entering);
+        self.declaration(state, states.chain((0..machine.returns.len()).map(returning)))
     }
 
     fn variant(&self, frame: &Frame) -> Variant {
@@ -159,7 +165,7 @@ impl Writer<'_> {
         let Expr::Match(branch) = definition(function) else {
             unreachable!("a return looks at the stack")
         };
-        let value: Ident = self.context.fresh("value");
+        let value: Ident = self.context.fresh("result");
         let arm = |(own, Arm { body, .. }): (&Frame, &Arm)| {
             let given: Vec<Var> = own.saved.iter().chain(&machine.shared).cloned().collect();
             let mut code: Code = self.code(&given, body)?;
@@ -221,6 +227,8 @@ impl Writer<'_> {
         let is_apart: bool = !saved.iter().flat_map(|it| it.value.variables()).any(is_moved);
         let saved: Option<TokenStream> = listed(saved.iter().map(|it| value(&it.value)).collect());
         let (push, next) = (quote!(#stack.push(#frame::#top #saved);), self.context.fresh("next"));
+        // The type has a reference coerced as it would be in a call.
+        let state_type: TokenStream = self.states().1;
         match self.manner {
             // With room known to be there, the frame is written straight onto the stack.
             // Otherwise it is built aside and copied, which stalls the processor.
@@ -231,7 +239,7 @@ impl Writer<'_> {
                 #next
             },
             Manner::Readable(_) if is_apart => quote!(#push #entered),
-            Manner::Readable(_) => quote!(let #next = #entered; #push #next),
+            Manner::Readable(_) => quote!(let #next: #state_type = #entered; #push #next),
         }
     }
 
@@ -304,8 +312,4 @@ impl Writer<'_> {
 /// The fields of a variant, which has no parentheses if it has none.
 fn listed(fields: Vec<TokenStream>) -> Option<TokenStream> {
     (!fields.is_empty()).then(|| quote!((#(#fields),*)))
-}
-
-pub fn is_borrowed(ty: &Type) -> bool {
-    quote!(#ty).to_string().contains(['&', '\''])
 }

@@ -5,6 +5,7 @@
 
 mod code;
 mod evaluator;
+mod locals;
 mod readable;
 
 pub(super) use evaluator::is_evaluator;

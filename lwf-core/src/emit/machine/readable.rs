@@ -1,9 +1,10 @@
 //! A machine as the body of its function, for a person to read and keep.
 
-use super::code::{self, Manner, is_borrowed};
+use super::code::{self, Manner};
+use super::locals::{Locals, Obstacle};
 use crate::emit::definitions::Writer;
 use crate::frames::{Flat, Frame, Machine, State};
-use crate::ir::{Expr, Function, Scrutinee, Value, Var, Wrapper, spelling};
+use crate::ir::{Function, Var, spelling};
 use crate::lower::Module;
 use crate::resolve::{Resolver, Ty};
 use crate::safety::VariableTypes;
@@ -27,14 +28,22 @@ pub fn readable(module: &Module, flat: &Flat) -> syn::Result<syn::Block> {
     let type_of = |frame: &Frame, var: &Var| -> Ty {
         types[frame.owner].as_ref().map(|it| it.of(var)).unwrap_or_default()
     };
-    if let Some(obstacle) = flat
-        .hidden_call()
-        .or_else(|| obstacle(flat, &machine, at))
-        .or_else(|| local_borrow(flat, &machine, &type_of))
+    let is_trusted: bool = module.options.get(flat.root()).is_some_and(|it| it.trust);
+    let of_locals = |(index, state): (usize, &State)| {
+        let function: &Function = flat.program.get(&state.name).ok()?;
+        let locals =
+            Locals { flat, function, body: function.code().ok()?, types: types[index].as_ref()? };
+        let frames = machine.frames.iter().filter(|it| it.owner == index);
+        locals.destructor().filter(|_| !is_trusted).or_else(|| locals.borrow(frames))
+    };
+    let of_locals = || machine.states.iter().enumerate().find_map(of_locals);
+    if let Some(obstacle) =
+        flat.hidden_call().or_else(|| obstacle(flat, &machine, at)).or_else(of_locals)
     {
         return Err(refusal(obstacle));
     }
-    let writer = Writer::new(module, &module.program);
+    let mut writer = Writer::new(module, &module.program);
+    writer.keeps_types = true;
     machine.program = writer.tidied(&machine.program);
     let context = writer.context(&module.program, flat.root()).over(&machine.program);
     let written = |frame: &Frame, var: &Var| {
@@ -52,8 +61,6 @@ pub fn readable(module: &Module, flat: &Flat) -> syn::Result<syn::Block> {
     Ok(block)
 }
 
-type Obstacle = (Span, String);
-
 fn obstacle(flat: &Flat, machine: &Machine, at: Span) -> Option<Obstacle> {
     if let Some(open) = flat.open.first() {
         return Some((at, format!("`{open}` is arbitrary; give it a value with `--instance`")));
@@ -67,7 +74,7 @@ fn obstacle(flat: &Flat, machine: &Machine, at: Span) -> Option<Obstacle> {
             || monad(state).is_some() && monad(state) != monad(&machine.states[0])
         {
             Some(format!(
-                "a failure of `{name}` is caught or converted; give the functions one error type"
+                "a failure of `{name}` is caught or converted, and here a failure ends the loop; use `#[fuse(machine)]`"
             ))
         } else if inputs.any(|(var, ty)| types::holds_mut(ty) && !machine.shared.contains(var)) {
             Some(format!("`{name}` is given a `&mut` that is not just passed on"))
@@ -76,69 +83,4 @@ fn obstacle(flat: &Flat, machine: &Machine, at: Span) -> Option<Obstacle> {
         }
     };
     Some((at, machine.states.iter().find_map(why)?))
-}
-
-/// A state or a frame outlives the locals of the transition that made it.
-fn local_borrow(
-    flat: &Flat,
-    machine: &Machine,
-    type_of: &dyn Fn(&Frame, &Var) -> Ty,
-) -> Option<Obstacle> {
-    for (index, state) in machine.states.iter().enumerate() {
-        let function: &Function = flat.program.get(&state.name).ok()?;
-        let inputs = function.params.iter().zip(&function.signature.inputs);
-        let mut lent: Vec<&Var> = inputs.filter(|it| is_borrowed(it.1)).map(|it| it.0).collect();
-        let mut local: Option<&Var> = None;
-        for expr in function.code().ok()?.descendants() {
-            let is_lent = |used: Vec<&Var>| used.iter().all(|it| lent.contains(it));
-            match expr {
-                Expr::Let(var, bound, _)
-                    if matches!(**bound, Expr::Call(_)) || is_lent(bound.free_variables()) =>
-                {
-                    lent.push(var)
-                }
-                Expr::Match(branch) if matches!(&branch.scrutinee, Scrutinee::Value(it) if is_lent(it.variables())) => {
-                    lent.extend(expr.own_binders())
-                }
-                Expr::Call(call)
-                    if let Some((_, callee)) =
-                        flat.states.iter().find(|it| call.chain.links()[0].calls(&it.0)) =>
-                {
-                    let borrowed = call
-                        .args
-                        .iter()
-                        .zip(&callee.signature.inputs)
-                        .filter(|it| is_borrowed(it.1));
-                    let is_own = |value: &Value, var: &Var| {
-                        let is_address = |it: &&Value| {
-                            matches!(
-                                it,
-                                Value::Wrap(Wrapper::Ref | Wrapper::AsRef, _) | Value::Constant(_)
-                            )
-                        };
-                        !lent.contains(&var)
-                            || value.parts().iter().any(is_address)
-                                && var.rust_type().is_some_and(|it| !is_borrowed(it))
-                    };
-                    local = local.or(borrowed.into_iter().find_map(|(value, _)| {
-                        value.variables().into_iter().find(|it| is_own(value, it))
-                    }));
-                }
-                _ => {}
-            }
-        }
-        let frames = machine.frames.iter().filter(|it| it.owner == index);
-        let saved = frames.flat_map(|frame| {
-            frame
-                .saved
-                .iter()
-                .filter(|it| type_of(frame, it).parts().into_iter().any(Ty::is_reference))
-        });
-        if let Some(var) = local.or(saved.into_iter().find(|it| !lent.contains(it))) {
-            let why =
-                "would be borrowed after its transition has ended; pass it by value, or in an `Rc`";
-            return Some((var.ident.span(), format!("what `{}` holds {why}", var.ident)));
-        }
-    }
-    None
 }

@@ -240,7 +240,7 @@ impl Reader<'_, '_> {
             .then_some(call)
     }
 
-    fn calls_module(&self, code: &Expr) -> bool {
+    pub fn calls_module(&self, code: &Expr) -> bool {
         syntax::mentions(code.to_token_stream())
             .iter()
             .any(|it| self.scope.functions.named(it).is_some())

@@ -6,6 +6,7 @@
 mod aliases;
 mod imports;
 mod lists;
+mod loops;
 mod operations;
 mod order;
 mod patterns;

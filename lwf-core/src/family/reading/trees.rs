@@ -128,7 +128,9 @@ impl<'a> Reader<'a, '_> {
             }
         }
         self.fold_loops(&mut function.block);
+        let driver = self.unroll(function);
         walk_block(self, &mut function.block, &self.function.output.clone());
+        driver.into_iter().for_each(|it| self.move_out(it, function));
     }
 
     fn parts(&mut self, expr: &mut Expr, usage: Usage) {
@@ -268,7 +270,8 @@ impl<'a> Reader<'a, '_> {
     /// `optional?` of a variable, as a `match`.
     fn tried(&mut self, optional: &Expr) -> Option<Expr> {
         let ty: &Ty = &self.scope.variable(optional).filter(|it| !it.mutable)?.ty;
-        let fits: bool = ty.is("Option") && self.function.output.is("Option") && self.trees.is_tree(ty);
+        let fits: bool =
+            ty.is("Option") && self.function.output.is("Option") && self.trees.is_tree(ty);
         fits.then(|| parse_quote_spanned!(optional.span()=> match #optional { Some(v) => v, None => return None }))
     }
 

@@ -368,7 +368,9 @@ impl<'a> Sides<'a> {
 
     /// What the opaque code of a generic function does depends on types that are not known here.
     fn code(&self, link: &Link) -> Option<&Unfolding> {
-        self.read.get(link).filter(|it| !it.function.signature.is_generic() || it.body.ops().is_empty())
+        self.read
+            .get(link)
+            .filter(|it| !it.function.signature.is_generic() || it.body.ops().is_empty())
     }
 
     fn is_free(&self, link: &Link) -> bool {

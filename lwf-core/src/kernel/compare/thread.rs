@@ -137,8 +137,11 @@ impl<'p> Thread<'p> {
                 },
                 Point::Arms(branch, value, index, is_open) => {
                     let Some(arm) = branch.arms.get(index) else {
-                        return require(is_open || branch.arms.is_empty(), "no arm matches this value")
-                            .map(|()| Move::Impossible);
+                        return require(
+                            is_open || branch.arms.is_empty(),
+                            "no arm matches this value",
+                        )
+                        .map(|()| Move::Impossible);
                     };
                     let mut bound: Vec<(&Var, NodeId)> = Vec::new();
                     match case.fit(value, &arm.pattern, &mut bound)? {

@@ -1,7 +1,9 @@
 //! Running code on shapes instead of values. A `match` splits a world into the possible cases.
 
 use super::{Nonterminal, Shape};
-use crate::ir::{work, Arm, Expr, Link, Match, Name, Op, Pattern, Scrutinee, Value, Var, are_siblings};
+use crate::ir::{
+    Arm, Expr, Link, Match, Name, Op, Pattern, Scrutinee, Value, Var, are_siblings, work,
+};
 use crate::kernel::{Checked, require};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -38,6 +38,8 @@ impl Lower<'_> {
             self.count(statement, bindings.len())?;
             let rest: &[Stmt] = &statements[index + 1..];
             if let Stmt::Local(local) = statement {
+                let tried: Option<syn::Local> = self.tried_let(local);
+                let local: &syn::Local = tried.as_ref().unwrap_or(local);
                 match self.local(self.read_let(local, rest)?, want, bindings)? {
                     Some(whole) => return Ok(whole),
                     None => continue,

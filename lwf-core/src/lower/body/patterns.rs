@@ -121,7 +121,9 @@ impl Lower<'_> {
             }
             _ => None,
         };
-        let Some((Some(constructor), parts, rest)) = structure else { return self.other(pattern, volatile) };
+        let Some((Some(constructor), parts, rest)) = structure else {
+            return self.other(pattern, volatile);
+        };
         let mut fields: Vec<(Name, Pattern)> = Vec::new();
         for (name, part) in parts {
             let declared: Option<syn::Type> =
@@ -144,7 +146,9 @@ impl Lower<'_> {
         }
         // The elements of a slice can change only as it can. Of other parts nothing is known.
         let is_element = |it: &Pat| match it {
-            Pat::Ident(own) => own.by_ref.is_none() && own.subpat.iter().all(|it| matches!(*it.1, Pat::Rest(_))),
+            Pat::Ident(own) => {
+                own.by_ref.is_none() && own.subpat.iter().all(|it| matches!(*it.1, Pat::Rest(_)))
+            }
             other => matches!(other, Pat::Wild(_) | Pat::Rest(_)),
         };
         let is_flat: bool = matches!(pattern, Pat::Slice(it) if it.elems.iter().all(is_element));

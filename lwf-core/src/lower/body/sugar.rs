@@ -78,8 +78,17 @@ impl Lower<'_> {
                 .is_some_and(|body| passes_failure_on(&syn::Arm { body, ..arm.clone() })),
             _ => matches!(want, Want::Output) && passes_failure_on(arm),
         };
-        arms.remove(arms.iter().position(leaves)?);
-        for arm in &mut arms {
+        // A last arm for all else also takes the failure, and stays for the other results.
+        let takes_all = |arm: &syn::Arm| {
+            matches!(arm.pat, syn::Pat::Wild(_))
+                && leaves(&syn::Arm { pat: parse_quote!(None), ..arm.clone() })
+        };
+        let is_open: bool = arms.last().is_some_and(takes_all);
+        if !is_open {
+            arms.remove(arms.iter().position(leaves)?);
+        }
+        let count: usize = arms.len() - usize::from(is_open);
+        for arm in &mut arms[..count] {
             let pattern =
                 if let syn::Pat::Guard(it) = &mut arm.pat { &mut *it.pat } else { &mut arm.pat };
             let syn::Pat::TupleStruct(own) = &*pattern else { return None };
@@ -92,6 +101,26 @@ impl Lower<'_> {
         let tried: Expr = parse_quote_spanned!(scrutinee.span()=> #scrutinee?);
         self.is_call(&tried)
             .then(|| Expr::Match(syn::ExprMatch { expr: Box::new(tried), arms, ..cases.clone() }))
+    }
+
+    /// In a claim, `let Some(p) = call() else { return None }` as `let p = call()? else { return None }`.
+    pub(super) fn tried_let(&self, local: &syn::Local) -> Option<syn::Local> {
+        let init: &syn::LocalInit = local
+            .init
+            .as_ref()
+            .filter(|_| self.items.is_claim && matches!(local.pat, syn::Pat::TupleStruct(_)))?;
+        let (pattern, value, otherwise) = (&local.pat, &init.expr, &init.diverge.as_ref()?.1);
+        let Expr::Block(otherwise) = &**otherwise else { return None };
+        let [syn::Stmt::Expr(leaves, _)] = &otherwise.block.stmts[..] else { return None };
+        let cases = syn::ExprMatch {
+            expr: value.clone(),
+            ..parse_quote!(match () { #pattern => (), _ => #leaves })
+        };
+        let Expr::Match(mut tried) = self.tried_cases(&cases, Want::Value(None))? else {
+            return None;
+        };
+        let init = syn::LocalInit { expr: tried.expr, ..init.clone() };
+        Some(syn::Local { pat: tried.arms.swap_remove(0).pat, init: Some(init), ..local.clone() })
     }
 
     /// The condition `matches!(x, pattern)` as `let pattern = x`, if that binds nothing.

@@ -43,8 +43,12 @@ impl Lower<'_> {
             && syntax::ident(expr).and_then(|it| self.lookup(it)).is_some_and(|it| !it.volatile)
         {
             let cases: syn::Expr = match failure.optional {
-                true => parse_quote_spanned!(expr.span()=> match #expr { Some(v) => Some(v), None => None }),
-                false => parse_quote_spanned!(expr.span()=> match #expr { Ok(v) => Ok(v), Err(e) => Err(e) }),
+                true => {
+                    parse_quote_spanned!(expr.span()=> match #expr { Some(v) => Some(v), None => None })
+                }
+                false => {
+                    parse_quote_spanned!(expr.span()=> match #expr { Ok(v) => Ok(v), Err(e) => Err(e) })
+                }
             };
             return self.expr(&cases, Want::Output);
         }
@@ -53,7 +57,10 @@ impl Lower<'_> {
             self.declared.signature.failure.as_ref().and_then(|it| types::for_let(&it.monad));
         let code: syn::Expr = match self.op(code.clone())? {
             op if op.aborts => return Ok(Expr::Op(op)),
-            _ if syntax::is_failure(&code) => { let keyword = syn::Token![return](expr.span()); parse_quote!(#keyword #code) },
+            _ if syntax::is_failure(&code) => {
+                let keyword = syn::Token![return](expr.span());
+                parse_quote!(#keyword #code)
+            }
             _ => parse_quote!(::core::convert::identity::<#monad>(#code)?),
         };
         Ok(Expr::Op(self.op(code)?))

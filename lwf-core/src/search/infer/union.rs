@@ -1,6 +1,6 @@
 //! The smallest grammar for a union of sets: the subset construction, then minimisation.
 
-use crate::ir::{work, Name, are_siblings};
+use crate::ir::{Name, are_siblings, work};
 use crate::kernel::shapes::{Fields, Node, NodeId, Nonterminal, Shape, World};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

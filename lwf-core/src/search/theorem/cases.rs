@@ -6,10 +6,11 @@ use super::readings;
 use crate::ir::{CallGraph, Expr, Link, Name, Place, Program};
 use crate::kernel::Step;
 use crate::kernel::compare::{Comparison, Mismatch, Move, Position, Reading, Sides};
-use crate::kernel::shapes::{NodeId, Shape, World};
+use crate::kernel::shapes::{Behaviour, Fact, NodeId, Shape, World};
 use crate::search::infer::{Analysis, shape_of};
 use crate::search::{Found, Search, Stage, flow};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// The most comparisons that are tried, and the most calls that one may need unfolded beforehand.
 const MOST_ATTEMPTS: usize = 200;
@@ -35,7 +36,7 @@ pub fn compare(
         .derivation
         .source()
         .get(root)
-        .is_ok_and(|it| std::rc::Rc::ptr_eq(it, &program.functions[root]));
+        .is_ok_and(|it| Rc::ptr_eq(it, &program.functions[root]));
     // The root's side must have something to unfold that costs.
     let mut choices: Vec<Vec<Name>> = vec![
         helpers().chain(is_staged.then_some(root)).cloned().collect(),
@@ -47,16 +48,38 @@ pub fn compare(
         helpers().cloned().collect(),
     ];
     // A middle stage starts by calling the stage before it, which then pays.
-    let middle = ours.iter().filter(|it| *it != root && program.functions[*it].code().is_ok_and(|own| own.first_call().is_some()));
-    choices.push(choices[0].iter().chain(middle.filter(|it| !choices[0].contains(it))).cloned().collect());
+    let middle = ours.iter().filter(|it| {
+        *it != root && program.functions[*it].code().is_ok_and(|own| own.first_call().is_some())
+    });
+    choices.push(
+        choices[0].iter().chain(middle.filter(|it| !choices[0].contains(it))).cloned().collect(),
+    );
+    // A function that comes back to itself only through `with` is a helper too.
+    let mut others: Program = program.clone();
+    others.functions.remove(with);
+    let among_others = CallGraph::new(&others);
+    let is_between = |it: &&Name| {
+        *it != with
+            && program.functions[*it].code().is_ok()
+            && !is_recursive(program, &among_others, it)
+    };
+    let between = theirs.difference(&ours).filter(is_between).filter(|it| !choices[0].contains(it));
+    choices.push(choices[0].iter().chain(between).cloned().collect());
     let mut starts: Vec<(Search, Vec<Name>)> = Vec::new();
     for free in &choices {
-        starts.extend(starts.iter().all(|it| it.1 != *free).then(|| (Search::resume(found.clone()), free.clone())));
+        starts.extend(
+            starts
+                .iter()
+                .all(|it| it.1 != *free)
+                .then(|| (Search::resume(found.clone()), free.clone())),
+        );
     }
     // A call after a branch is seen to have a known argument only once it stands in the arms.
     let pushed = std::iter::once_with(|| {
         let mut search = Search { stage: Stage::Rearrange, ..Search::resume(found.clone()) };
-        let own = (&theirs - &ours).into_iter().filter(|it| may_rewrite && program.functions[it].code().is_ok_and(binds_branch));
+        let own = (&theirs - &ours)
+            .into_iter()
+            .filter(|it| may_rewrite && program.functions[it].code().is_ok_and(binds_branch));
         own.for_each(|it| search.simplify(&it));
         (search.found.stages.len() > found.stages.len()).then(|| (search, choices[0].clone()))
     });
@@ -127,11 +150,25 @@ impl Finder<'_> {
         })
     }
 
-    /// A call that a fact makes silent pays for nothing in Coq, so no fact is kept in vain.
+    /// A call that a fact makes silent pays for nothing in Coq, so the facts say no more than they must.
     fn with_fewer_facts(&mut self, attempt: &Attempt) -> Option<Attempt> {
-        (0..attempt.comparison.facts.len()).rev().find_map(|index| {
+        let facts: &[Fact] = &attempt.comparison.facts;
+        let dropped = (0..facts.len()).rev().map(|index| (index, None));
+        let identities = facts.iter().enumerate().filter(|it| it.1.claim == Behaviour::Identity);
+        let narrowed = identities.flat_map(|(index, fact)| {
+            let cases = fact.input.0[0].cases.iter().filter(|it| it.1.is_some());
+            cases.map(move |it| (index, Some(it.0.clone())))
+        });
+        dropped.chain(narrowed).find_map(|(index, constructor): (usize, Option<Name>)| {
             let mut fewer: Attempt = attempt.clone();
-            fewer.comparison.facts.remove(index);
+            match constructor {
+                Some(own) => drop(
+                    Rc::make_mut(&mut fewer.comparison.facts[index].input.0)[0]
+                        .cases
+                        .insert(own, None),
+                ),
+                None => drop(fewer.comparison.facts.remove(index)),
+            }
             self.check(&fewer).is_ok().then_some(fewer)
         })
     }
@@ -161,8 +198,7 @@ impl Finder<'_> {
         (function, body): (&Name, &Expr),
         mismatch: &Mismatch,
     ) -> Vec<Repair> {
-        let Some(Position { case, theirs, site, .. }) = mismatch.trail.first()
-        else {
+        let Some(Position { case, theirs, site, .. }) = mismatch.trail.first() else {
             return Vec::new();
         };
         let (program, mut repairs): (&Program, Vec<Repair>) = (sides.program, Vec::new());

@@ -10,13 +10,13 @@ use crate::output::Output;
 use crate::{latex, page};
 
 /// Each function with its rules.
-type Semantics<'a> = [(&'a str, Vec<Rule>)];
+type Semantics = [(String, Vec<Rule>)];
 
 const LEGEND: &str = "There is one rule for each path. Premises run in the order written. Those with ⇓ are calls \
                       that have rules or are left arbitrary, and the others are side conditions.";
 
 pub fn json(semantics: &Semantics, entry: &mut Value) {
-    let other = |(name, rules): &(&str, Vec<Rule>)| json!({ "function": name, "rules": rules });
+    let other = |(name, rules): &(String, Vec<Rule>)| json!({ "function": name, "rules": rules });
     entry["rules"] = json!(semantics[0].1);
     entry["called"] = semantics[1..].iter().map(other).collect();
 }

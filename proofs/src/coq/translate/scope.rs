@@ -221,13 +221,19 @@ impl<'a, 'b> Scope<'a, 'b> {
                 }
                 let text: String = pattern_text(&emit::respell_pattern(pattern, binders, &names));
                 conditions.push(match text.parse().map(Constructor::boolean) {
-                    Ok(constructor) => {
-                        Condition::Is { subject: subject.clone(), constructor, fields: Vec::new(), names_all: false }
-                    }
+                    Ok(constructor) => Condition::Is {
+                        subject: subject.clone(),
+                        constructor,
+                        fields: Vec::new(),
+                        names_all: false,
+                    },
                     Err(_) => Condition::Like(subject.clone(), text.clone()),
                 });
                 for (number, (_, var)) in (1..).zip(binders) {
-                    let part = Term::Constant(format!("x{number} where #1 is {text}"), vec![subject.clone()]);
+                    let part = Term::Constant(
+                        format!("x{number} where #1 is {text}"),
+                        vec![subject.clone()],
+                    );
                     conditions.push(Condition::CallIt(part, self.bind(var)));
                 }
             }

@@ -1,7 +1,5 @@
 //! Barendregt, 1984, "The Lambda Calculus: Its Syntax and Semantics": a Böhm tree to a given depth,
 //! by head reduction and then a walk of the head normal form, and by one pass that does both.
-use lwf_macros::fuse;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     Var(usize),
@@ -37,7 +35,7 @@ fn beta(body: Term, operand: Term, log: &mut Vec<Term>) -> Term {
     reduct
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod boehm {
     use super::{Term, Term::*, Tree, Tree::*, beta};
 

@@ -1,7 +1,5 @@
 //! Turner, 1979, "A New Implementation Technique for Applicative Languages": S, K and I, here on
 //! trees. Reducing the head and then the arguments equals leftmost reduction in one pass.
-use lwf_macros::fuse;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Comb {
     S,
@@ -25,7 +23,7 @@ impl Meter {
     }
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod ski {
     use super::{Comb, Comb::*, Meter};
     use Partial::*;

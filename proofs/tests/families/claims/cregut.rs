@@ -1,7 +1,5 @@
 //! Crégut, 2007, "Strongly reducing variants of the Krivine abstract machine": the normalising
 //! machine KN as a transition function under a driver, and as two tail-recursive functions.
-use lwf_macros::fuse;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     Var(usize),
@@ -32,7 +30,7 @@ fn grab(entry: Entry, env: Vec<Entry>, log: &mut Vec<String>) -> Vec<Entry> {
     bind(entry, env)
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod kn {
     use super::{Entry, Entry::*, Stack, Stack::*, Term, Term::*, bind, grab};
     use State::*;

@@ -1,7 +1,5 @@
 //! Brzozowski, 1964, "Derivatives of Regular Expressions": taking the derivative by a word and then
 //! asking whether it holds the empty word equals matching a letter at a time.
-use lwf_macros::fuse;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Regex {
     Nothing,
@@ -13,7 +11,7 @@ pub enum Regex {
     Not(Box<Regex>),
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod brzozowski {
     use super::{Regex, Regex::*};
 

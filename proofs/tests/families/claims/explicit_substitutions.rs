@@ -1,7 +1,5 @@
 //! Lescanne, 1994, "From λσ to λυ: a journey through calculi of explicit substitutions": pushing
 //! substitutions off the root and then descending equals removing them all in one pass.
-use lwf_macros::fuse;
-
 #[derive(Clone)]
 pub enum Term {
     Index(usize),
@@ -25,7 +23,7 @@ pub enum Pure {
     App(Box<Pure>, Box<Pure>),
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod upsilon {
     use super::{Pure, Subst, Subst::*, Term, Term::*};
 

@@ -1,7 +1,5 @@
 //! Girard, Lafont and Taylor, 1989, "Proofs and Types": System T with an iterator and a lazy
 //! successor. Weak evaluation and then counting the successors equals doing both in one pass.
-use lwf_macros::fuse;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     Var(char),
@@ -38,7 +36,7 @@ pub enum Wrong {
     NotANumber,
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod system_t {
     use super::{Term, Term::*, Wrong, beta};
 

@@ -1,7 +1,5 @@
 //! Hutton and Wright, 2005, "Calculating an Exceptional Machine": to evaluate an expression and
 //! hand the outcome to a stack is to run the machine that unwinds the stack at a throw.
-use lwf_macros::fuse;
-
 #[derive(Clone)]
 pub enum Expr {
     Val(i64),
@@ -22,7 +20,7 @@ fn add(x: i64, y: i64, sums: &mut Vec<(i64, i64)>) -> i64 {
     x.wrapping_add(y)
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod razor {
     use super::{Expr, Stack, add};
 

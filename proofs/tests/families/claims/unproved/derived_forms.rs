@@ -1,7 +1,5 @@
 //! Pierce, 2002, "Types and Programming Languages": derived forms, here for connectives and
 //! sequencing. Elaborating to conditionals and then evaluating equals direct evaluation.
-use lwf_macros::fuse;
-
 #[derive(Clone)]
 pub enum External {
     Constant(bool),
@@ -24,7 +22,7 @@ fn ask(question: u32, oracle: &mut Oracle) -> bool {
     (oracle.answers >> question) & 1 == 1
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod forms {
     use super::{External, Oracle, ask};
 

@@ -1,7 +1,5 @@
 //! Landin, 1964, "The Mechanical Evaluation of Expressions": iterating the transition of the SECD
 //! machine on a record of four registers equals one tail-recursive function.
-use lwf_macros::fuse;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     Var(usize),
@@ -35,7 +33,7 @@ fn enter(mut e: Vec<Closure>, operand: Closure, log: &mut Vec<Closure>) -> Vec<C
     e
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod secd {
     use super::{Closure, Directive::*, List::*, Term::*, *};
 

@@ -1,7 +1,5 @@
 //! Sestoft, 1997, "Deriving a lazy abstract machine": Launchbury's semantics with environments, its
 //! value then returned to a stack of arguments and update markers, equals the lazy machine.
-use lwf_macros::fuse;
-
 /// An operand is a variable, and `Let` is recursive.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
@@ -43,7 +41,7 @@ impl Heap {
     }
 }
 
-#[fuse]
+#[lwf_macros::fuse]
 mod lazy {
     use super::{Env, Heap, Stack, Term, Term::*, extend};
 

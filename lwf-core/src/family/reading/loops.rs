@@ -1,0 +1,273 @@
+//! A driver that is written as a loop is read as a function that calls itself last.
+//!
+//! The loop must be at the top of its function, and change its variables only by assigning them
+//! whole, in statements of their own. An assignment is then a new variable, and the next round a call.
+
+use super::trees::Reader;
+use crate::resolve::{Scope, Ty, Usage, Walker, walk_expr, walk_statement};
+use crate::syntax::variables::{contains, uses, words};
+use crate::syntax::{self, bare};
+use quote::{ToTokens, quote};
+use std::collections::BTreeSet;
+use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
+use syn::{Expr, Ident, ItemFn, Pat, Stmt, Type, parse_quote, parse_quote_spanned};
+
+/// The function that a loop becomes. Its body is the last statement of the function that it was in.
+pub struct Driver {
+    name: Ident,
+    variables: Vec<(Ident, Type)>,
+    /// Those of them that the loop assigns.
+    changing: Vec<Ident>,
+    /// The statements after the loop.
+    after: Vec<Stmt>,
+}
+
+impl Reader<'_, '_> {
+    /// Writes the first loop of `function`, and all after it, as one round that ends in a call.
+    pub fn unroll(&mut self, function: &mut ItemFn) -> Option<Driver> {
+        let is_loop = |it: &Stmt| matches!(it, Stmt::Expr(Expr::Loop(_) | Expr::While(_), _));
+        let (start, rest) =
+            function.block.stmts.split_at(function.block.stmts.iter().position(is_loop)?);
+        let is_plain: bool = self.function.is_own
+            && function.sig.generics.params.is_empty()
+            && self.calls_module(&parse_quote!({ #(#rest)* }))
+            && syntax::items_of(&function.block).next().is_none()
+            && syntax::macros_called(quote!(#(#rest)*))
+                .iter()
+                .all(|it| self.scope.declarations.is_standard_macro(it));
+        is_plain.then_some(())?;
+        let mut free = Free { scope: self.scope.clone(), outside: 0, found: BTreeSet::new() };
+        start.iter().for_each(|it| free.statement(&mut it.clone(), None));
+        free.outside = free.scope.variables.len();
+        rest.iter().for_each(|it| free.statement(&mut it.clone(), None));
+        let (mut variables, mut changing): (Vec<(Ident, Type)>, Vec<Ident>) = Default::default();
+        let declared = |name: &Ident| -> Option<Type> {
+            let is_local: bool =
+                syntax::binders(|visit| start.iter().for_each(|it| visit.visit_stmt(it)))
+                    .iter()
+                    .any(|it| it.ident == *name);
+            let mut inputs = syntax::inputs(&function.sig).filter(|_| !is_local);
+            inputs.find(|it| it.0 == Some(name)).map(|it| it.1.clone())
+        };
+        for own in free.found.iter().map(|it| &free.scope.variables[*it]) {
+            (!own.mutable || !is_changed(start, &own.ident)).then_some(())?;
+            variables.push((
+                own.ident.clone(),
+                self.scope.declarations.write_elided(&own.ty).or_else(|| declared(&own.ident))?,
+            ));
+            changing.extend(own.mutable.then(|| own.ident.clone()));
+        }
+        let stem: String = format!("{}_loop", syntax::unraw(self.function.name()));
+        let name: Ident = self.imports.fresh.clone().name(&stem, rest[0].span());
+        let driver = Driver { name, variables, changing, after: rest[1..].to_vec() };
+        let round: Expr = match &rest[0] {
+            _ if driver.changing.iter().any(|it| is_changed(&driver.after, it)) => return None,
+            Stmt::Expr(Expr::Loop(it), semicolon)
+                if it.label.is_none() && (semicolon.is_none() || !driver.after.is_empty()) =>
+            {
+                driver.block(&it.body.stmts)?
+            }
+            Stmt::Expr(Expr::While(syn::ExprWhile { label: None, cond, body, .. }), _) => {
+                driver.last(&parse_quote!(if #cond #body else { break }))?
+            }
+            _ => return None,
+        };
+        function.block.stmts = [start, &[Stmt::Expr(round, None)]].concat();
+        self.imports.fresh.0.insert(driver.name.to_string());
+        let inputs = function.sig.inputs.iter_mut().filter_map(|it| {
+            if let syn::FnArg::Typed(own) = it { Some(&mut *own.pat) } else { None }
+        });
+        let locals = function
+            .block
+            .stmts
+            .iter_mut()
+            .filter_map(|it| if let Stmt::Local(own) = it { Some(&mut own.pat) } else { None });
+        inputs.chain(locals).for_each(|it| Freeze(&driver.changing).visit_pat_mut(it));
+        self.scope
+            .variables
+            .iter_mut()
+            .for_each(|it| it.mutable &= !driver.changing.contains(&it.ident));
+        Some(driver)
+    }
+
+    /// Moves the round, once it is read, to the function of `driver`.
+    pub fn move_out(&mut self, driver: Driver, function: &mut ItemFn) {
+        let (round, output) = (function.block.stmts.pop(), &function.sig.output);
+        let (name, inputs) =
+            (&driver.name, driver.variables.iter().map(|(own, ty)| quote!(#own: #ty)));
+        self.imports.functions.push(parse_quote!(fn #name(#(#inputs),*) #output { #round }));
+        self.imports.pieces.insert(name.to_string(), self.function.name().to_string());
+        function.block.stmts.push(Stmt::Expr(driver.call(), None));
+    }
+}
+
+impl Driver {
+    fn call(&self) -> Expr {
+        let (name, variables) = (&self.name, self.variables.iter().map(|it| &it.0));
+        parse_quote_spanned!(name.span()=> #name(#(#variables),*))
+    }
+
+    /// `statements`, and then the next round.
+    fn block(&self, statements: &[Stmt]) -> Option<Expr> {
+        let mut done: Vec<Stmt> = Vec::new();
+        for (index, statement) in statements.iter().enumerate() {
+            match statement {
+                Stmt::Expr(last, _) if index + 1 == statements.len() => {
+                    let last: Expr = self.last(last)?;
+                    return Some(parse_quote!({ #(#done)* #last }));
+                }
+                Stmt::Expr(own, _) if let Some(binding) = self.assignment(own) => {
+                    done.push(binding)
+                }
+                Stmt::Local(local) if self.hides(&local.pat) => return None,
+                other => done.push(Some(other.clone()).filter(|it| self.stays(it))?),
+            }
+        }
+        let again: Expr = self.call();
+        Some(parse_quote!({ #(#done)* #again }))
+    }
+
+    /// `expr`, with which a round ends, and then what comes of it.
+    fn last(&self, expr: &Expr) -> Option<Expr> {
+        let (again, after): (Expr, &[Stmt]) = (self.call(), &self.after);
+        Some(match bare(expr) {
+            _ if syntax::is_attributed(expr) => return None,
+            _ if let Some(binding) = self.assignment(expr) => parse_quote!({ #binding #again }),
+            Expr::Continue(it) if it.label.is_none() => again,
+            Expr::Break(syn::ExprBreak { label: None, expr: None, .. }) => {
+                parse_quote!({ #(#after)* })
+            }
+            Expr::Break(syn::ExprBreak { label: None, expr: Some(value), .. })
+                if after.is_empty() && self.stays(value) =>
+            {
+                (**value).clone()
+            }
+            Expr::Block(it) if it.label.is_none() => self.block(&it.block.stmts)?,
+            Expr::If(syn::ExprIf { cond, then_branch, else_branch, .. }) => {
+                let binds = |it: &Expr| matches!(it, Expr::Let(own) if self.hides(&own.pat));
+                (self.stays(cond) && !contains(cond, binds)).then_some(())?;
+                let yes: Expr = self.block(&then_branch.stmts)?;
+                let no: Expr = else_branch.as_ref().map_or(Some(again), |it| self.last(&it.1))?;
+                parse_quote!(if #cond { #yes } else { #no })
+            }
+            Expr::Match(cases) if self.stays(&cases.expr) => {
+                let mut cases: syn::ExprMatch = cases.clone();
+                for arm in &mut cases.arms {
+                    let guard: Option<&Expr> =
+                        if let Pat::Guard(it) = &arm.pat { Some(&it.guard) } else { None };
+                    (!self.hides(&arm.pat) && guard.is_none_or(|it| self.stays(it)))
+                        .then_some(())?;
+                    (*arm.body, arm.comma) = (self.last(&arm.body)?, Some(Default::default()));
+                }
+                Expr::Match(cases)
+            }
+            other if !self.stays(other) => return None,
+            leaves @ Expr::Return(_) => leaves.clone(),
+            other => parse_quote!({ #other; #again }),
+        })
+    }
+
+    /// `x = value` or `(x, y) = value` as a `let`.
+    fn assignment(&self, expr: &Expr) -> Option<Stmt> {
+        let Expr::Assign(syn::ExprAssign { attrs, left, right, .. }) = expr else { return None };
+        let type_of = |place: &Expr| -> Option<&Type> {
+            let name: &Ident = syntax::ident(place).filter(|it| self.changing.contains(it))?;
+            Some(&self.variables.iter().find(|it| it.0 == *name)?.1)
+        };
+        let ty: Type = match &**left {
+            Expr::Tuple(places) => {
+                let types: Vec<&Type> = places.elems.iter().map(type_of).collect::<Option<_>>()?;
+                parse_quote!((#(#types,)*))
+            }
+            place => type_of(place)?.clone(),
+        };
+        (attrs.is_empty() && self.stays(right)).then(|| parse_quote!(let #left: #ty = #right;))
+    }
+
+    /// Whether `code` means the same outside the loop, where no variable can change.
+    fn stays(&self, code: &impl ToTokens) -> bool {
+        let statements: Vec<Stmt> = vec![parse_quote!({ #code; })];
+        !words(code.to_token_stream()).iter().any(|it| syntax::is_in("break continue", it))
+            && !self.changing.iter().any(|it| is_changed(&statements, it))
+    }
+
+    /// Whether `pattern` binds a name that the next round, or what follows the loop, needs.
+    fn hides(&self, pattern: &Pat) -> bool {
+        let (again, after): (Expr, &[Stmt]) = (self.call(), &self.after);
+        let needed: Vec<String> = uses(&parse_quote!({ #again; #(#after)* }));
+        let binders = syntax::binders(|visit| visit.visit_pat(pattern));
+        binders
+            .iter()
+            .any(|it| !syntax::is_capitalised(&it.ident) && needed.contains(&it.ident.to_string()))
+    }
+}
+
+/// Unless `statements` only read, move or clone `variable`, they may change it.
+fn is_changed(statements: &[Stmt], variable: &Ident) -> bool {
+    let is_part = |place: &Expr| contains(place, |it| syntax::ident(it) == Some(variable));
+    let said: BTreeSet<String> = words(quote!(#(#statements)*));
+    said.contains("ref") && said.contains("mut")
+        || contains(&parse_quote!({ #(#statements)* }), |expr| match expr {
+            Expr::Assign(it) => is_part(&it.left),
+            Expr::Binary(it) => syntax::is_assignment(&it.op) && is_part(&it.left),
+            Expr::Reference(it) => it.mutability.is_some() && is_part(&it.expr),
+            Expr::Call(it) => is_part(&it.func),
+            Expr::MethodCall(it) => {
+                it.method != "clone" && syntax::place_root(&it.receiver, true) == Some(variable)
+            }
+            Expr::Macro(it) => {
+                !it.mac.path.is_ident("matches")
+                    && words(it.mac.tokens.clone()).contains(&variable.to_string())
+            }
+            _ => false,
+        })
+}
+
+/// Takes `mut` from these variables.
+struct Freeze<'a>(&'a [Ident]);
+
+impl VisitMut for Freeze<'_> {
+    fn visit_pat_ident_mut(&mut self, binder: &mut syn::PatIdent) {
+        binder.mutability.take_if(|_| binder.by_ref.is_none() && self.0.contains(&binder.ident));
+    }
+}
+
+/// Finds which of the first variables of a scope some code uses.
+struct Free<'a> {
+    scope: Scope<'a>,
+    outside: usize,
+    found: BTreeSet<usize>,
+}
+
+impl Free<'_> {
+    fn note(&mut self, code: &Expr) {
+        let names = uses(code).into_iter();
+        let positions =
+            names.filter_map(|name| self.scope.variables.iter().rposition(|it| it.ident == name));
+        self.found.extend(positions.filter(|it| *it < self.outside));
+    }
+}
+
+impl<'a> Walker<'a> for Free<'a> {
+    fn scope(&mut self) -> &mut Scope<'a> {
+        &mut self.scope
+    }
+
+    fn expr(&mut self, expr: &mut Expr, usage: Usage) {
+        match &*expr {
+            Expr::Path(_) | Expr::Macro(_) | Expr::Closure(_) => self.note(expr),
+            Expr::Assign(it) => self.note(&it.left),
+            Expr::Call(it) => self.note(&it.func),
+            _ => {}
+        }
+        walk_expr(self, expr, usage);
+    }
+
+    fn statement(&mut self, statement: &mut Stmt, value: Option<&Ty>) {
+        if let Stmt::Macro(syn::StmtMacro { mac, .. }) = &*statement {
+            self.note(&parse_quote!(#mac));
+        }
+        walk_statement(self, statement, value);
+    }
+}

@@ -1,0 +1,117 @@
+//! Claims from the literature. Each is a program whose `main` runs its two sides on many inputs.
+
+use super::*;
+
+/// Those of `folder`, each with its name.
+pub fn read(folder: &str) -> Vec<(String, String)> {
+    let entries = std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+    let mut files: Vec<_> =
+        entries.unwrap().map(|it| it.unwrap().path()).filter(|it| it.is_file()).collect();
+    files.sort();
+    assert!(!files.is_empty(), "{folder} has no claim");
+    let named = |path: &std::path::PathBuf| {
+        (
+            path.file_stem().unwrap().to_str().unwrap().to_owned(),
+            std::fs::read_to_string(path).unwrap(),
+        )
+    };
+    files.iter().map(named).collect()
+}
+
+pub const OWN: &str = "tests/families/claims";
+pub const BUILT_IN: &str = "families";
+const OUTSIDE: &str = "../../shared/claims/true";
+
+#[track_caller]
+fn is_proved(name: &str, source: &str) {
+    let theorem = proofs::prove(source).unwrap_or_else(|error| panic!("{name}: {error}\n{source}"));
+    assert!(!theorem.instances.is_empty(), "{name}");
+    assert!(theorem.instances.iter().all(|it| it.verdict == Verdict::OneStep), "{name}");
+    assert_eq!(proofs::check(&theorem.certificate).unwrap().len(), 1, "{name}");
+}
+
+fn are_proved_however_written(folder: &str) {
+    for (name, source) in read(folder) {
+        for (how, variant) in variants::equivalent(&source) {
+            is_proved(&format!("{name}, {how}"), &variant);
+        }
+    }
+}
+
+/// A mutant may still be true, or be no Rust. If it is proved, its own `main` must see no difference.
+fn have_no_false_mutant_proved(folder: &str, each: usize) {
+    let mut random = fastrand::Rng::with_seed(24);
+    for (name, source) in read(folder) {
+        let mut mutants = variants::mutants(&source);
+        random.shuffle(&mut mutants);
+        mutants.truncate(each);
+        let proved: Vec<&String> = mutants.iter().filter(|it| is_closed(it)).collect();
+        assert!(proved.len() < mutants.len(), "no mutant of {name} is refused");
+        let program = format!("mutant_{name}");
+        let expected = std::cell::LazyCell::new(|| {
+            programs::run_if_rust(&program, &programs::stripped(&source)).unwrap()
+        });
+        for mutant in proved {
+            let printed = programs::run_if_rust(&program, &programs::stripped(mutant));
+            assert!(printed.is_none_or(|it| it == *expected), "{name} is proved as\n{mutant}");
+        }
+    }
+}
+
+/// Whether some instance is proved. Unlike `proofs::prove`, this looks for no counterexample.
+fn is_closed(source: &str) -> bool {
+    let family = lwf_core::family::Family::of_file(source).ok();
+    family
+        .and_then(|it| lwf_core::family::Theorem::prove(it).ok())
+        .is_some_and(|it| it.decisions().any(|own| own.is_ok()))
+}
+
+#[test]
+fn each_is_true_when_run_and_is_proved() {
+    for (name, source) in read(OWN) {
+        programs::run(&name, &programs::stripped(&source));
+        is_proved(&name, &source);
+    }
+}
+
+#[test]
+fn the_built_in_ones_are_proved_and_compile() {
+    for (name, source) in read(BUILT_IN) {
+        is_proved(&name, &source);
+        programs::run(
+            &name,
+            &format!("#![allow(dead_code)]\n{}\nfn main() {{}}", programs::expanded(&source)),
+        );
+    }
+}
+
+#[test]
+fn names_and_the_order_of_arms_and_arguments_do_not_matter() {
+    are_proved_however_written(OWN);
+}
+
+#[test]
+fn a_mutant_that_behaves_otherwise_is_refused() {
+    have_no_false_mutant_proved(OWN, 4);
+}
+
+/// `docs/families.md` lists these as limits.
+#[test]
+fn a_true_claim_that_is_out_of_reach_gets_a_short_answer() {
+    for (name, source) in read(&format!("{OWN}/unproved")) {
+        programs::run(&name, &programs::stripped(&source));
+        let error = proofs::prove(&source).unwrap_err().to_string();
+        assert!(
+            error.starts_with("could not prove") && error.lines().count() < 50,
+            "{name}: {error}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared, and is a step of .ci/claims"]
+fn so_it_is_with_the_outside_claims() {
+    are_proved_however_written(OUTSIDE);
+    have_no_false_mutant_proved(OUTSIDE, 12);
+    counterexamples::none_has_one(OUTSIDE);
+}
