@@ -156,3 +156,23 @@ fn unfolding_without_end_is_given_up() {
     endless("match xs { L::Cons(_, r) => a(L::Nil, *r), L::Nil => L::Nil }")
         .refuses(step, "too many cases");
 }
+
+#[test]
+fn a_free_function_that_catches_up_pays_for_nothing() {
+    let source = "fn h(xs: L) -> L { copy(xs) } fn k(xs: L) -> L { again(xs) }
+        fn again(xs: L) -> L { let ys = copy(xs); again(ys) }";
+    start(source).refuses(compare(&[], &["h", "again"], &[]), "is not shown to be");
+    start(source).refuses(compare(&[], &["again"], &[]), "is not shown to be");
+}
+
+#[test]
+fn a_generic_function_is_unfolded_only_if_it_runs_no_code() {
+    let with = |body: &str| {
+        start(&format!(
+            "fn pass<T>(x: T) -> T {{ {body} }}
+            fn h(xs: L) -> L {{ copy(pass(xs)) }} fn k(xs: L) -> L {{ copy(xs) }}"
+        ))
+    };
+    with("x").then(compare(&[], &[], &[]));
+    with("log(); x").refuses(compare(&[], &[], &[]), "different things");
+}

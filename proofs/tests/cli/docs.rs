@@ -28,13 +28,17 @@ fn console_blocks_show_what_lwf_prints() {
 }
 
 #[test]
-fn the_family_in_the_readme_is_from_the_tutorial() {
+fn the_families_in_the_readme_are_from_files_that_are_proved() {
     let read = |path: &str| fs::read_to_string(project_root().join(path)).unwrap();
     let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
-    let (readme, example) = (read("README.md"), unindented(&read("proofs/examples/tutorial.rs")));
-    let family = readme.split("```rust,ignore\n").nth(1).unwrap().split("```").next().unwrap();
-    for item in unindented(family).split("\n\n") {
-        assert!(example.contains(item), "{item}");
+    let readme = read("README.md");
+    for (index, file) in
+        ["proofs/examples/tutorial.rs", "proofs/families/nbe.rs"].iter().enumerate()
+    {
+        let block = readme.split("```rust,ignore\n").nth(index + 1).unwrap();
+        for item in unindented(block.split("```").next().unwrap()).split("\n\n") {
+            assert!(unindented(&read(file)).contains(item), "{item}");
+        }
     }
 }
 

@@ -12,5 +12,6 @@ mod output;
 mod questions;
 mod renew;
 mod replay;
+mod size;
 mod strategies;
 mod support;

@@ -129,14 +129,24 @@ fn each_pair_of_contexts_is_borne_out_by_the_evaluator() {
 }
 
 #[test]
-fn the_machine_is_that_of_the_compiled_program() {
-    let fused = lwf(&["show", "no", "--machine"]);
-    assert!(
-        fused.exits(0).contains("what (RE)(RE).III fuses into")
-            && !fused.stdout.contains("call reb")
-    );
-    let staged = lwf(&["show", "byValue", "--machine", "--format", "json"]).json();
-    assert!(staged["machine"].as_str().unwrap().contains("call reb"));
+fn every_strategy_has_a_checked_machine_without_clutter() {
+    for strategy in evaluators::Strategy::all() {
+        let ran = lwf(&["show", &strategy.to_string(), "--machine", "--format", "json"]);
+        assert_eq!(proofs::check(ran.exits(0)).unwrap().len(), 1);
+        let shown = ran.json();
+        let table = shown["machine"].as_str().unwrap();
+        assert!(!table.contains("⟨id,") && !table.contains("id("), "{table}");
+        let mut seen = std::collections::BTreeSet::new();
+        for frame in shown["frames"].as_array().unwrap() {
+            let name = frame["name"].as_str().unwrap();
+            let pops = |line: &&str| {
+                let from = line.split('→').next().unwrap();
+                from.split(|it: char| !it.is_alphanumeric()).any(|word| word == name)
+            };
+            let own: String = table.lines().filter(pops).map(|it| it.replace(name, "K")).collect();
+            assert!(seen.insert(own), "{name} has a twin in\n{table}");
+        }
+    }
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub fn read(folder: &str) -> Vec<(String, String)> {
 
 pub const OWN: &str = "tests/families/claims";
 pub const BUILT_IN: &str = "families";
-const OUTSIDE: &str = "../../shared/claims/true";
+pub const OUTSIDE: &str = "../../shared/claims/true";
 
 #[track_caller]
 fn is_proved(name: &str, source: &str) {
@@ -93,6 +93,50 @@ fn names_and_the_order_of_arms_and_arguments_do_not_matter() {
 #[test]
 fn a_mutant_that_behaves_otherwise_is_refused() {
     have_no_false_mutant_proved(OWN, 4);
+}
+
+#[test]
+fn a_driver_may_be_a_loop() {
+    let brackets = |driver: &str| {
+        format!(
+            "pub enum Word {{ End, Open(Box<Word>), Close(Box<Word>) }}
+            pub enum Depth {{ Zero, More(Box<Depth>) }}
+            #[lwf_macros::fuse]
+            mod brackets {{
+                use super::{{Depth::*, Word::*, *}};
+                enum State {{ Run(Word, Depth), Done(bool) }}
+                fn step(w: Word, n: Depth, log: &mut Vec<u8>) -> State {{
+                    match (w, n) {{
+                        (End, Zero) => State::Done(true),
+                        (End, _) | (Close(_), Zero) => State::Done(false),
+                        (Open(w), n) => {{ log.push(1); State::Run(*w, More(Box::new(n))) }}
+                        (Close(w), More(n)) => State::Run(*w, *n),
+                    }}
+                }}
+                #[fuse(equals = big)]
+                fn small(w: Word, n: Depth, log: &mut Vec<u8>) -> bool {{ {driver} }}
+                fn big(w: Word, n: Depth, log: &mut Vec<u8>) -> bool {{
+                    match w {{
+                        End => matches!(n, Zero),
+                        Open(w) => {{ log.push(1); big(*w, More(Box::new(n)), log) }}
+                        Close(w) => match n {{ More(n) => big(*w, *n, log), Zero => false }},
+                    }}
+                }}
+            }}"
+        )
+    };
+    for driver in [
+        "let mut s = State::Run(w, n);
+         loop { match s { State::Run(w, n) => s = step(w, n, log), State::Done(b) => return b } }",
+        "let mut s = State::Run(w, n);
+         while let State::Run(w, n) = s { s = step(w, n, log); }
+         matches!(s, State::Done(true))",
+        "let (mut w, mut n) = (w, n);
+         loop { match step(w, n, log) { State::Run(a, b) => (w, n) = (a, b), State::Done(b) => break b } }",
+    ] {
+        is_proved(driver, &brackets(driver));
+        assert!(!is_closed(&brackets(&driver.replace("step(w, n,", "step(w, Zero,"))), "{driver}");
+    }
 }
 
 /// `docs/families.md` lists these as limits.

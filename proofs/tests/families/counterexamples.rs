@@ -29,32 +29,54 @@ fn no_proved_claim_has_one() {
     evaluators::dsl::FAMILIES.iter().for_each(|it| no_instance_has_one(it.name, &it.source()));
 }
 
-#[test]
-fn the_two_sides_really_differ_on_one() {
-    let source = edited(
-        TUTORIAL,
-        &[("Box::new(readback(*m, fuel)?)", "Box::new(*m)"), ("    fn ", "    pub fn ")],
-    );
-    let family = Family::of_file(&source).unwrap();
-    let Some(Outcome::Found(found)) = search(&family, &family.no_values(), true, WORK) else {
-        panic!("there is no counterexample");
+/// Runs the two sides as plain Rust on the input that lwf shows. `state` is their last argument, and
+/// `seen` what it has recorded.
+fn sides_really_differ(name: &str, source: &str, state: &str, seen: &str) {
+    let ran = lwf("replay", source, &["--format", "json"]);
+    ran.fails(1, "This input refutes the claim, for arbitrary operations");
+    let found = &ran.json()["counterexample"];
+    let text = |it: &serde_json::Value| it.as_str().unwrap().to_owned();
+    let mut arguments: Vec<String> =
+        found["arguments"].as_array().unwrap().iter().map(text).collect();
+    *arguments.last_mut().unwrap() = "&mut state".into();
+    let values = found["parameters"].as_object().unwrap();
+    let values: Vec<_> = values.iter().map(|(name, it)| (name, text(it))).collect();
+    let code = source.split("\nfn main").next().unwrap().replace("\n    fn ", "\n    pub fn ");
+    let (code, setup) = match values[..] {
+        [] => (programs::stripped(&code), String::new()),
+        _ => (programs::plain(&code), format!("*family::CHOSEN.lock().unwrap() = &{values:?};")),
     };
-    let found = serde_json::json!(found);
-    let values: Vec<_> = found["parameters"]
-        .as_object()
-        .unwrap()
-        .iter()
-        .map(|(name, it)| (name, it.as_str().unwrap()))
-        .collect();
-    let (code, _) = source.split_once("fn main").unwrap();
     let main = format!(
         "fn main() {{
-            *family::CHOSEN.lock().unwrap() = &{values:?};
-            let [a, b] = [family::staged, family::hybrid].map(|side| format!(\"{{:?}}\", side({}, &mut 10)));
+            {setup}
+            let [a, b] = [family::{}, family::{}].map(|side| {{
+                let mut state = {state};
+                format!(\"{{:?}} {{:?}}\", side({}), {seen})
+            }});
             println!(\"{{}}\", a == b);
         }}",
-        found["arguments"][0].as_str().unwrap()
+        text(&found["composition"]["function"]),
+        text(&found["other"]["function"]),
+        arguments.join(", ")
     );
-    let program = programs::run_if_rust("refuted", &(programs::plain(code) + &main));
-    assert_eq!(program.as_deref(), Some("false\n"));
+    let program = programs::run_if_rust(&format!("refuted_{name}"), &format!("{code}\n{main}"));
+    assert_eq!(program.as_deref(), Some("false\n"), "{name}");
+}
+
+#[test]
+fn the_two_sides_really_differ_on_one() {
+    let source = edited(TUTORIAL, &[("Box::new(readback(*m, fuel)?)", "Box::new(*m)")]);
+    sides_really_differ("tutorial", &source, "10", "state");
+}
+
+#[test]
+#[ignore = "needs ../shared, and is a step of .ci/claims"]
+fn so_they_do_in_the_outside_claims() {
+    for (name, source) in claims::read("../../shared/claims/false") {
+        sides_really_differ(&name, &source, "Log::new()", "state");
+    }
+    let families = claims::read("../../shared/families");
+    let (name, source) = families.iter().find(|it| it.0 == "skips_operators").unwrap();
+    let run = "Run { redexes: Vec::new(), fuel: 10 }";
+    sides_really_differ(name, &programs::with_parameters_listed(source), run, "state.redexes");
 }

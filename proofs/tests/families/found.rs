@@ -1,8 +1,5 @@
 //! With its other side taken away, a family is given one, which is then proved like any other.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use lwf_core::family::{Family, Side};
 use lwf_core::ir::CallGraph;
 use lwf_core::syntax;
@@ -45,16 +42,7 @@ fn without_other_side(source: &str) -> String {
 
 /// What `lwf replay --format rust` makes of `source`.
 pub fn completed(source: &str) -> String {
-    let mut lwf = Command::new(env!("CARGO_BIN_EXE_lwf"));
-    lwf.args(["replay", "-", "--format", "rust"])
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let mut child = lwf.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(source.as_bytes()).unwrap();
-    let ran = child.wait_with_output().unwrap();
-    assert!(ran.status.success(), "{}\n{source}", String::from_utf8_lossy(&ran.stderr));
-    String::from_utf8(ran.stdout).unwrap()
+    lwf("replay", source, &["--format", "rust"]).exits(0).to_owned()
 }
 
 fn is_found_again(name: &str, source: &str) {

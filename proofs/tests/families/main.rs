@@ -5,9 +5,13 @@ mod claims;
 mod counterexamples;
 mod found;
 mod instances;
+mod machines;
 mod mistakes;
 mod programs;
 mod spellings;
+#[allow(dead_code, reason = "the tests of the command use the rest")]
+#[path = "../cli/support.rs"]
+mod support;
 mod tutorial;
 mod variants;
 
@@ -19,6 +23,11 @@ const PAIRS: &str = include_str!("sources/pairs.rs");
 const SUMS: &str = include_str!("sources/sums.rs");
 const NUMBERS: &str = include_str!("sources/numbers.rs");
 const TUTORIAL: &str = include_str!("../../examples/tutorial.rs");
+
+/// `lwf COMMAND - OPTIONS` on `source`.
+fn lwf(command: &str, source: &str, options: &[&str]) -> support::Ran {
+    support::lwf_with_stdin(&[&[command, "-"], options].concat(), source.as_bytes())
+}
 
 /// Equations, instances, those of them that are one-step, and rejected combinations.
 fn counts(theorem: &Theorem) -> [usize; 4] {

@@ -101,6 +101,18 @@ pub fn plain(source: &str) -> String {
     )
 }
 
+/// `source` with its functions under `one_of`, which must end the module, as one `parameters!`.
+pub fn with_parameters_listed(source: &str) -> String {
+    let mut parts = source.split("#[fuse(one_of(");
+    let code = parts.next().unwrap();
+    let group = |part: &str| {
+        let (values, function) = part.split_once("))]").unwrap();
+        let name = function.split(['(', ' ', '\n']).filter(|it| !it.is_empty()).nth(1).unwrap();
+        format!("{name}: {};", values.replace(',', " |"))
+    };
+    format!("{code}parameters! {{ {} }}\n}}\n", parts.map(group).collect::<String>())
+}
+
 /// A `main` that does each of `runs`, a statement and a function, on the same random terms. It prints
 /// a line for each run and term: the result, and the redexes, all separated by tabs.
 pub fn main(runs: &[(String, String)], argument: &str, terms: usize) -> String {

@@ -33,7 +33,9 @@ fn its_code_adds_up_to_the_two_files() {
         code(&(completed.clone() + &side(found, '-'))),
         code(&(START.to_owned() + &side(found, '+')))
     );
-    assert_eq!(code(&(completed + instance)), code(&format!("{TUTORIAL}}}\n")));
+    let renamed = edited(&completed, &[("hybrid_again", "under"), ("hybrid_operand", "beside")]);
+    let merged_away = "    parameters! {\n    }\n}\n";
+    assert_eq!(code(&(renamed + instance)), code(&format!("{TUTORIAL}{merged_away}")));
 }
 
 #[test]

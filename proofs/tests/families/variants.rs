@@ -44,11 +44,11 @@ fn changes(expr: &Expr) -> Vec<Expr> {
             all.extend(call.args.first().cloned());
             let mut twice = call.clone();
             twice.args.iter_mut().take(1).for_each(|it| *it = expr.clone());
-            all.push(twice.into());
+            all.push(Expr::Call(twice));
             let mut swapped = call.clone();
             if call.args.len() > 1 {
                 (swapped.args[0], swapped.args[1]) = (call.args[1].clone(), call.args[0].clone());
-                all.push(swapped.into());
+                all.push(Expr::Call(swapped));
             }
         }
         Expr::Binary(it) => all.push((*it.left).clone()),
@@ -60,7 +60,7 @@ fn changes(expr: &Expr) -> Vec<Expr> {
         Expr::Block(it) if let [Stmt::Local(_), Stmt::Local(_), ..] = it.block.stmts[..] => {
             let mut swapped = it.clone();
             swapped.block.stmts.swap(0, 1);
-            all.push(swapped.into());
+            all.push(Expr::Block(swapped));
         }
         _ => {}
     }

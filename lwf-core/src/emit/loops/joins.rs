@@ -20,14 +20,15 @@ impl Unfolder<'_> {
     pub(super) fn join(&mut self, branch: &Expr, at: &Position) -> Option<syn::Result<Expr>> {
         let calls: Vec<&Call> =
             last_calls(branch).into_iter().filter(|it| self.piece(it).is_some()).collect();
-        let (first, piece): (&Call, &Function) = (calls.first()?, self.piece(calls.first()?)?);
+        let is_shared = |it: &&Call| calls.iter().filter(|own| own.chain == it.chain).count() > 1;
+        let first: &Call = calls.iter().copied().find(is_shared)?;
+        let piece: &Function = self.piece(first)?;
         let calls: Vec<&Call> =
             calls.iter().copied().filter(|it| it.chain == first.chain).collect();
         let body: &Expr = piece.code().ok()?;
         let is_large: bool = body.walk().nth(SMALL).is_some()
             || body.calls().iter().filter(|it| self.piece(it).is_some()).count() > 1;
-        (calls.len() > 1 && is_large && self.open.iter().all(|it| it.name != piece.name))
-            .then_some(())?;
+        (is_large && self.open.iter().all(|it| it.name != piece.name)).then_some(())?;
         let inner: Vec<&Var> = branch.walk().flat_map(Expr::own_binders).collect();
         let mut fixed: Vec<Option<Value>> = Vec::new();
         for (index, (own, ty)) in first.args.iter().zip(&piece.signature.inputs).enumerate() {

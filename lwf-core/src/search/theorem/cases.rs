@@ -27,53 +27,9 @@ pub fn compare(
     let graph = CallGraph::new(program);
     let (ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
         (graph.reachable(root), graph.reachable(with));
-    let is_helper = |it: &&Name| {
-        *it != with && program.functions[*it].code().is_ok() && !is_recursive(program, &graph, it)
-    };
-    let helpers = || theirs.iter().filter(is_helper);
     let mut finder = Finder { ours: &ours, may_rewrite, attempts: 0, furthest: None };
-    let is_staged: bool = found
-        .derivation
-        .source()
-        .get(root)
-        .is_ok_and(|it| Rc::ptr_eq(it, &program.functions[root]));
-    // The root's side must have something to unfold that costs.
-    let mut choices: Vec<Vec<Name>> = vec![
-        helpers().chain(is_staged.then_some(root)).cloned().collect(),
-        helpers()
-            .filter(|it| !ours.contains(*it))
-            .chain(is_staged.then_some(root))
-            .cloned()
-            .collect(),
-        helpers().cloned().collect(),
-    ];
-    // A middle stage starts by calling the stage before it, which then pays.
-    let middle = ours.iter().filter(|it| {
-        *it != root && program.functions[*it].code().is_ok_and(|own| own.first_call().is_some())
-    });
-    choices.push(
-        choices[0].iter().chain(middle.filter(|it| !choices[0].contains(it))).cloned().collect(),
-    );
-    // A function that comes back to itself only through `with` is a helper too.
-    let mut others: Program = program.clone();
-    others.functions.remove(with);
-    let among_others = CallGraph::new(&others);
-    let is_between = |it: &&Name| {
-        *it != with
-            && program.functions[*it].code().is_ok()
-            && !is_recursive(program, &among_others, it)
-    };
-    let between = theirs.difference(&ours).filter(is_between).filter(|it| !choices[0].contains(it));
-    choices.push(choices[0].iter().chain(between).cloned().collect());
-    let mut starts: Vec<(Search, Vec<Name>)> = Vec::new();
-    for free in &choices {
-        starts.extend(
-            starts
-                .iter()
-                .all(|it| it.1 != *free)
-                .then(|| (Search::resume(found.clone()), free.clone())),
-        );
-    }
+    let choices: Vec<Vec<Name>> = free_functions(found, with, &graph);
+    let starts = choices.iter().map(|free| (Search::resume(found.clone()), free.clone()));
     // A call after a branch is seen to have a known argument only once it stands in the arms.
     let pushed = std::iter::once_with(|| {
         let mut search = Search { stage: Stage::Rearrange, ..Search::resume(found.clone()) };
@@ -83,7 +39,7 @@ pub fn compare(
         own.for_each(|it| search.simplify(&it));
         (search.found.stages.len() > found.stages.len()).then(|| (search, choices[0].clone()))
     });
-    for (search, free) in starts.into_iter().chain(pushed.flatten()) {
+    for (search, free) in starts.chain(pushed.flatten()) {
         let readings: Vec<Reading> =
             vec![Reading::alias(with, root, program.functions[root].params.len())];
         let comparison = Comparison { readings, free, ..Comparison::default() };
@@ -95,6 +51,45 @@ pub fn compare(
         }
     }
     Err(finder.furthest.map(|it| Box::new(it.1)))
+}
+
+/// The sets of functions that a comparison might unfold at no cost, the likeliest first.
+fn free_functions(found: &Found, with: &Name, graph: &CallGraph) -> Vec<Vec<Name>> {
+    let (program, root) = (found.derivation.program(), found.derivation.root());
+    let (ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
+        (graph.reachable(root), graph.reachable(with));
+    let code = |it: &Name| program.functions[it].code().ok();
+    let helpers = |graph: &CallGraph, among: &BTreeSet<Name>| -> Vec<Name> {
+        let is_helper =
+            |it: &&Name| *it != with && code(it).is_some() && !is_recursive(program, graph, it);
+        among.iter().filter(is_helper).cloned().collect()
+    };
+    let source = found.derivation.source().get(root);
+    let is_staged: bool = source.is_ok_and(|it| Rc::ptr_eq(it, &program.functions[root]));
+    let staged: Vec<Name> = is_staged.then(|| root.clone()).into_iter().collect();
+    let usual: Vec<Name> = [helpers(graph, &theirs), staged.clone()].concat();
+    let mut own: Vec<Name> = ours.iter().filter(|it| *it != root).cloned().collect();
+    // A middle stage starts by calling the stage before it, which then pays.
+    own.retain(|it| code(it).is_some_and(|body| body.first_call().is_some()));
+    let mut wrappers: Vec<Name> = helpers(graph, &ours);
+    wrappers.retain(|it| it != root && matches!(code(it), Some(Expr::Call(_))));
+    // A function that comes back to itself only through `with` is a helper too.
+    let mut others: Program = program.clone();
+    others.functions.remove(with);
+    let between: Vec<Name> = helpers(&CallGraph::new(&others), &(&theirs - &ours));
+    let all = [
+        usual.clone(),
+        // The root's side must have something to unfold that costs.
+        [helpers(graph, &(&theirs - &ours)), staged].concat(),
+        helpers(graph, &theirs),
+        [&usual[..], &own, &wrappers].concat(),
+        [&usual[..], &between, &wrappers].concat(),
+        [&usual[..], &own].concat(),
+        [&usual[..], &between].concat(),
+    ];
+    let mut seen: BTreeSet<BTreeSet<Name>> = BTreeSet::new();
+    let sets = all.into_iter().map(BTreeSet::from_iter);
+    sets.filter(|it| seen.insert(it.clone())).map(Vec::from_iter).collect()
 }
 
 fn binds_branch(body: &Expr) -> bool {
