@@ -50,9 +50,15 @@ pub fn expand(
     item: TokenStream,
     file: &dyn Fn() -> Option<String>,
 ) -> TokenStream {
-    if let Some(expanded) = family::expand(&arguments, &item, file) {
-        return expanded;
-    }
+    family::expand(&arguments, &item, file).unwrap_or_else(|| fused(arguments, item, file).0)
+}
+
+/// The expansion of a module that is no family, and whether it has no error.
+fn fused(
+    arguments: TokenStream,
+    item: TokenStream,
+    file: &dyn Fn() -> Option<String>,
+) -> (TokenStream, bool) {
     match lower::module(arguments, item.clone(), &|| file()?.parse().ok()) {
         Ok(module) => {
             let is_idle: bool = module.compositions.is_empty()
@@ -61,10 +67,11 @@ pub fn expand(
             let emit::Fused { module, mut errors, warnings, .. } = emit::fuse(&module);
             let advice = "nothing to fuse in this module: put `#[fuse]` on each composition too";
             errors.extend(is_idle.then(|| syn::Error::new(module.ident.span(), advice)));
+            let is_clean: bool = errors.is_empty();
             let errors = errors.iter().map(syn::Error::to_compile_error);
             let warnings = warnings.iter().map(emit::warning);
-            machine::disclose(module, quote!(#(#errors)* #(#warnings)*))
+            (machine::disclose(module, quote!(#(#errors)* #(#warnings)*)), is_clean)
         }
-        Err(error) => [item, error.to_compile_error()].into_iter().collect(),
+        Err(error) => ([item, error.to_compile_error()].into_iter().collect(), false),
     }
 }

@@ -63,7 +63,7 @@ pub mod cek {
 
     #[fuse(equals = eval)]
     pub fn small_steps(t: Term, env: Env, k: Context, fuel: &mut usize) -> Option<Closure> {
-        drive(Eval(t, env, k), fuel)
+        drive(step(Eval(t, env, k), fuel)?, fuel)
     }
 
     pub fn eval(t: Term, env: Env, k: Context, fuel: &mut usize) -> Option<Closure> {

@@ -1,6 +1,6 @@
 //! What `#[fuse]` does with a family: it checks the claim, and writes out the instances asked for.
 
-use super::declaration::{Declaration, is_family, is_fuse};
+use super::declaration::{Declaration, has_option, is_family, is_fuse};
 use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances};
 use crate::emit;
 use crate::lower;
@@ -37,19 +37,36 @@ pub fn expand(
     }
     // Much of a family is there for the theorem, and is never called.
     module.attrs.push(parse_quote!(#[allow(dead_code)]));
-    let is_done: bool = !functions(&module).any(|it| it.attrs.iter().any(is_fuse));
-    if is_done {
-        content_mut(&mut module)
-            .retain(|it| !matches!(it, Item::Use(it) if lower::imports_fuse(it)));
+    let (mut code, is_clean): (TokenStream, bool) = finished(module.clone(), arguments, file);
+    // A claim is worth stating even where its composition cannot be fused.
+    if !is_clean {
+        for item in content_mut(&mut module) {
+            if let Item::Fn(it) = item
+                && it.sig.ident == declaration.composition
+            {
+                it.attrs.retain(|own| !is_fuse(own) || has_option(own, "machine"));
+            }
+        }
+        code = finished(module, arguments, file).0;
     }
-    let module: TokenStream = module.to_token_stream();
-    let module: TokenStream =
-        if is_done { module } else { crate::expand(arguments.clone(), module, file) };
     let remarks: TokenStream = match checked {
         Ok(warnings) => warnings.iter().map(emit::warning).collect(),
         Err(error) => error.to_compile_error(),
     };
-    Some(quote!(#module #remarks))
+    Some(quote!(#code #remarks))
+}
+
+/// `module` with what is still marked in it fused, and whether that has no error.
+fn finished(
+    mut module: ItemMod,
+    arguments: &TokenStream,
+    file: &dyn Fn() -> Option<String>,
+) -> (TokenStream, bool) {
+    if functions(&module).any(|it| it.attrs.iter().any(is_fuse)) {
+        return crate::fused(arguments.clone(), module.to_token_stream(), file);
+    }
+    content_mut(&mut module).retain(|it| !matches!(it, Item::Use(it) if lower::imports_fuse(it)));
+    (module.to_token_stream(), true)
 }
 
 fn prove(

@@ -79,5 +79,5 @@ fn helpers_that_double_are_refused() {
         "{LISTS} {helpers} fn f0(l: List) -> List {{ List::Cons(1, Box::new(l)) }}
         fn down(n: i64) -> List {{ if n == 0 {{ List::Nil }} else {{ f24(down(n - 1)) }} }}"
     ))
-    .fails(1, "could not fuse");
+    .fails(1, "cannot fuse `run`");
 }

@@ -69,7 +69,8 @@ fn is_closed(source: &str) -> bool {
 #[test]
 fn each_is_true_when_run_and_is_proved() {
     for (name, source) in read(OWN) {
-        programs::run(&name, &programs::stripped(&source));
+        let written = programs::run(&name, &programs::stripped(&source));
+        assert_eq!(programs::run(&name, &programs::expanded(&source)), written);
         is_proved(&name, &source);
     }
 }

@@ -199,8 +199,8 @@ fn so_it_is_with_the_outside_claims() {
                 ("nbe_cbv", "eval") => assert_eq!(count, 2),
                 _ => {}
             }
-            match &*name {
-                "nary" => as_loop(&source, &function).fails(1, "as a loop"),
+            match (&*name, &*function) {
+                ("nary", own) if own != "eval" => as_loop(&source, own).fails(1, "as a loop"),
                 _ => prints_the_same(&name, &source, &function),
             }
         }
