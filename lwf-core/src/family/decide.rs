@@ -201,7 +201,10 @@ impl<'a> Decider<'a> {
         let Theorem { family, general } = self.theorem;
         let root: &Name = &family.composition.name;
         let mut attempt: Attempt = self.start(&values);
-        attempt.instantiate(&values.of(Side::Composition));
+        // A log shows the two sides in turn, but each step costs where there are many instances.
+        let first: Values =
+            if family.is_large() { values.clone() } else { values.of(Side::Composition) };
+        attempt.instantiate(&first);
         let all: &[Obligation] = general.derivation.obligations();
         for general in &all[all.len() - attempt.derivation.obligations().len()..] {
             if !self.discharge(&mut attempt)
@@ -263,12 +266,13 @@ impl Attempt {
         is_proved
     }
 
-    /// Refused if no value is new.
     fn instantiate(&mut self, values: &Values) {
         let mut values: BTreeMap<Name, Name> = values.to_map();
         values
             .retain(|name, _| !self.derivation.conditional_conclusion().values.contains_key(name));
-        self.take(Step::Instantiate { values });
+        if !values.is_empty() {
+            self.take(Step::Instantiate { values });
+        }
     }
 
     fn drop_unused(&mut self, roots: &[&Name]) {

@@ -51,6 +51,7 @@ pub enum Outcome {
 struct Subject<'a> {
     family: &'a Family,
     resolver: &'a Resolver<'a>,
+    types: Types<'a>,
     code: Instances,
     /// Whether the order of the operations counts.
     is_ordered: bool,
@@ -70,8 +71,18 @@ pub fn search(family: &Family, given: &Values, is_ordered: bool, work: usize) ->
     let roots: Vec<Link> = functions.map(|it| Link::function(&it.name)).collect();
     let (code, resolver) = (Instances::new(&family.program, &roots).ok()?, &family.resolver());
     let (spent, is_partial, hiding, siblings) = Default::default();
-    let subject =
-        Subject { family, resolver, code, is_ordered, work: spent, is_partial, hiding, siblings };
+    let types = Types::new(&resolver.declarations);
+    let subject = Subject {
+        family,
+        resolver,
+        types,
+        code,
+        is_ordered,
+        work: spent,
+        is_partial,
+        hiding,
+        siblings,
+    };
     let is_allowed = |it: &Values| family.broken_proviso(it).is_none();
     let listed = family.combinations_with(given).take(MOST_RIVALS).filter(is_allowed);
     let mut listed: Vec<Values> = listed.collect();
@@ -189,12 +200,7 @@ impl<'p> Subject<'p> {
     ) -> Option<Witness<'p>> {
         let (inputs, mut next): (Vec<Input>, usize) = (self.inputs(), 0);
         for input in inputs.iter().filter(|it| it.ty.head != lwf_core::resolve::Head::Mut) {
-            self.types().fill(
-                &mut choices,
-                (&arguments[input.position], &input.ty),
-                odd,
-                &mut next,
-            );
+            self.types.fill(&mut choices, (&arguments[input.position], &input.ty), odd, &mut next);
         }
         for _ in 0..4 * MOST_CHOSEN {
             let runs: [Run; 2] = self.run(values, &mut choices, arguments);
@@ -272,7 +278,7 @@ impl<'p> Subject<'p> {
             change(&mut changed);
             changed
         };
-        let siblings = || self.types().variants(&self.types().owner(&constructor)).into();
+        let siblings = || self.types.variants(&self.types.owner(&constructor));
         let variants: Rc<[Variant]> =
             self.siblings.borrow_mut().entry(constructor.clone()).or_insert_with(siblings).clone();
         let chosen = |own: &Variant| {
@@ -324,10 +330,6 @@ impl<'p> Subject<'p> {
                 .entry(name.as_ptr().cast())
                 .or_insert_with(|| own(spelling(name)).is_some_and(|it| calls(it.block))),
         }
-    }
-
-    fn types(&self) -> Types<'p> {
-        Types(&self.resolver.declarations)
     }
 }
 

@@ -43,7 +43,7 @@ impl Counterexample {
     ) -> Counterexample {
         let written = |it: &Input| {
             let own: Option<String> =
-                subject.types().write(&mut choices, &arguments[it.position], &it.ty);
+                subject.types.write(&mut choices, &arguments[it.position], &it.ty);
             own.unwrap_or_else(|| it.name.clone())
         };
         let arguments: Vec<String> = inputs.iter().map(written).collect();

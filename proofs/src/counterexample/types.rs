@@ -1,5 +1,8 @@
 //! The values that the file's types allow.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use lwf_core::desugar::LIST;
 use lwf_core::ir::{Name, variant};
 use lwf_core::resolve::{Declarations, Head, Ty};
@@ -16,12 +19,28 @@ pub struct Variant {
     pub fields: Vec<(Name, Ty)>,
 }
 
-pub struct Types<'a>(pub &'a Declarations<'a>);
+pub struct Types<'a> {
+    declarations: &'a Declarations<'a>,
+    known: RefCell<Vec<(Ty, Rc<[Variant]>)>>,
+}
 
-impl Types<'_> {
+impl<'a> Types<'a> {
+    pub fn new(declarations: &'a Declarations<'a>) -> Types<'a> {
+        Types { declarations, known: RefCell::default() }
+    }
+
     /// Empty unless `ty` is one that code can take apart.
-    pub fn variants(&self, ty: &Ty) -> Vec<Variant> {
-        let ty: &Ty = ty.target().0;
+    pub fn variants(&self, ty: &Ty) -> Rc<[Variant]> {
+        let (ty, mut known) = (ty.target().0, self.known.borrow_mut());
+        if let Some((_, variants)) = known.iter().find(|it| it.0 == *ty) {
+            return variants.clone();
+        }
+        let variants: Rc<[Variant]> = self.read_variants(ty).into();
+        known.push((ty.clone(), variants.clone()));
+        variants
+    }
+
+    fn read_variants(&self, ty: &Ty) -> Vec<Variant> {
         let positional = |name: String, fields: Vec<Ty>| Variant {
             name: name.into(),
             fields: fields
@@ -50,13 +69,13 @@ impl Types<'_> {
                     let own: String = own.map(ToString::to_string).unwrap_or_default();
                     let field = |member: syn::Member| {
                         let name: Name = syntax::member(&member);
-                        (name.clone(), self.0.field(ty, &own, &name).unwrap_or_default())
+                        (name.clone(), self.declarations.field(ty, &own, &name).unwrap_or_default())
                     };
                     let fields: Vec<(Name, Ty)> = fields.members().map(field).collect();
                     let own: String = if own.is_empty() { ty.name() } else { own.clone() };
                     Variant { name: format!("{}::{own}", ty.name()).into(), fields }
                 };
-                self.0.variants(ty).into_iter().map(declared).collect()
+                self.declarations.variants(ty).into_iter().map(declared).collect()
             }
         }
     }
@@ -64,10 +83,10 @@ impl Types<'_> {
     /// The type that has `constructor`, with nothing known of its arguments.
     pub fn owner(&self, constructor: &str) -> Ty {
         let Some((owner, _)) = constructor.rsplit_once("::") else { return Ty::default() };
-        let declared = self.0.items.iter().filter_map(|&(module, item)| {
+        let declared = self.declarations.items.iter().filter_map(|&(module, item)| {
             syntax::declared_name(item)
                 .filter(|it| *it == owner)
-                .map(|it| self.0.type_named(module, it))
+                .map(|it| self.declarations.type_named(module, it))
         });
         let standard = [
             Ty::primitive("bool"),
@@ -89,7 +108,8 @@ impl Types<'_> {
         next: &mut usize,
     ) {
         let Data::Chosen(cell) = *data else { return };
-        let mut variants: Vec<Variant> = self.variants(ty);
+        let all: Rc<[Variant]> = self.variants(ty);
+        let mut variants: Vec<&Variant> = all.iter().collect();
         if choices.constructor(data).is_none() {
             variants
                 .retain(|it| choices.allows(cell, &it.name) && self.size(it, DEEPEST).is_some());
@@ -103,7 +123,7 @@ impl Types<'_> {
             };
             chosen.into_iter().for_each(|it| choices.choose(cell, it));
         }
-        let own: Option<Variant> =
+        let own: Option<&Variant> =
             variants.into_iter().find(|it| choices.constructor(data) == Some(&it.name));
         for (name, ty) in own.iter().flat_map(|it| &it.fields) {
             let part: Data = choices.field(data, name);
@@ -131,7 +151,8 @@ impl Types<'_> {
                 format!("{}::new({inner})", ty.name())
             });
         }
-        let Some(own) = self.variants(ty).into_iter().find(|it| it.name == name) else {
+        let all: Rc<[Variant]> = self.variants(ty);
+        let Some(own) = all.iter().find(|it| it.name == name) else {
             let is_converted: bool = name.starts_with(TEXT) && !ty.is_reference();
             return Some(format!(
                 "{}{}",
@@ -146,7 +167,8 @@ impl Types<'_> {
             (name.clone(), self.write(choices, &part, ty).unwrap_or_else(unknown))
         };
         let parts: Vec<(Name, String)> = own.fields.iter().map(&mut part).collect();
-        let is_declared: bool = self.0.declaration(ty).is_some() && !self.0.is_struct(ty);
+        let is_declared: bool =
+            self.declarations.declaration(ty).is_some() && !self.declarations.is_struct(ty);
         Some(built(&name, if is_declared { &name } else { variant(&name) }, &parts))
     }
 }

@@ -162,7 +162,7 @@ fn with_arguments_rotated(source: &str) -> String {
             .to_string(),
     ];
     let are_sides_kept = passed.iter().any(|it| sides.contains(&it.to_string()));
-    names.retain(|it| !passed.contains(it) && !(are_sides_kept && sides.contains(&it.to_string())));
+    names.retain(|it| !(passed.contains(it) || are_sides_kept && sides.contains(&it.to_string())));
     for function in functions(items) {
         if names.contains(&function.sig.ident)
             && let Some(last) = function.sig.inputs.pop()
