@@ -14,6 +14,7 @@ use crate::syntax::variables::words;
 use crate::syntax::{self, is_in};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use syn::spanned::Spanned;
 
@@ -39,6 +40,7 @@ pub fn with_pure_ops(
     resolver: &Resolver,
 ) -> Program {
     let mut marked: Program = program.clone();
+    let mut purity: BTreeMap<*const Function, bool> = BTreeMap::new();
     for function in super::subject::reachable(program, root) {
         let (Some(written), Ok(mut body)) =
             (module.written(resolver, function), function.code().cloned())
@@ -48,8 +50,10 @@ pub fn with_pure_ops(
         let is_data = |ty: &Ty| {
             resolver.declarations.has(ty, Property::Immutable).is_ok_and(|it| it.is_empty())
         };
-        let is_all_pure: bool =
-            written.inputs.iter().all(is_data) && is_pure(of_function(resolver, written), resolver);
+        // Many pieces may be cut from one function.
+        let is_all_pure: bool = *purity.entry(written).or_insert_with(|| {
+            written.inputs.iter().all(is_data) && is_pure(of_function(resolver, written), resolver)
+        });
         let types: Option<VariableTypes> =
             (!is_all_pure).then(|| VariableTypes::new(function, module, resolver)).flatten();
         body.rewrite(&mut |_| {}, &mut |op| {

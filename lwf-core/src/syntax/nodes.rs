@@ -22,7 +22,19 @@ const OTHERS: &str = "vec matches dbg stringify concat line column file cfg env 
 /// Whether `word` is among the space-separated `words`.
 pub fn is_in(words: &str, word: &impl ToString) -> bool {
     let word: String = word.to_string();
-    words.split_whitespace().any(|own| own == word)
+    // A macro is built without optimisation, and there `split_whitespace` takes most of its time.
+    let (bytes, size): (&[u8], usize) = (words.as_bytes(), word.len());
+    let (mut start, mut end): (usize, usize) = (0, 0);
+    while end <= bytes.len() {
+        if end == bytes.len() || bytes[end] <= b' ' {
+            if size > 0 && end - start == size && words[start..end] == word {
+                return true;
+            }
+            start = end + 1;
+        }
+        end += 1;
+    }
+    false
 }
 
 pub fn is_punct(tree: &TokenTree, wanted: char) -> bool {
@@ -98,7 +110,8 @@ pub fn same_token(a: &Ident, b: &Ident) -> bool {
 
 /// The spelling of `ident`, without `r#`.
 pub fn unraw(ident: &Ident) -> String {
-    syn::ext::IdentExt::unraw(ident).to_string()
+    let spelling: String = ident.to_string();
+    if let [b'r', b'#', ..] = spelling.as_bytes() { spelling[2..].into() } else { spelling }
 }
 
 /// `path` without its last segment.
