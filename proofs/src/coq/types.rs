@@ -11,6 +11,8 @@ use super::code::{Code, Condition, Constructor, Function, Place, Term};
 use super::grammar::{Grammar, Productions, Set};
 use super::translate::Enums;
 
+const PRELUDE: [&str; 4] = ["Some", "None", "Ok", "Err"];
+
 pub struct Types {
     pub grammar: Grammar,
     signatures: BTreeMap<String, Signature<Set>>,
@@ -178,9 +180,12 @@ impl Inference {
             return Err(format!("the constant `{constant}` is of a type that is taken apart"));
         }
         let declared = self.declaration(index, enums);
+        let is_whole_standard: bool = enums.standard.contains(&&*first.owner)
+            && node.cases.iter().filter(|it| PRELUDE.contains(&&*it.0.name)).count() == 2;
         let mut unnamed: Vec<(String, usize)> = match declared {
             _ if first.owner == "bool" => vec![("true".into(), 0), ("false".into(), 0)],
             _ if node.is_complete || first.original.is_empty() => Vec::new(),
+            _ if is_whole_standard => Vec::new(),
             Some((_, variants)) => variants.to_vec(),
             None => vec![("(any other)".into(), 1)],
         };
@@ -212,10 +217,9 @@ impl Inference {
         let cases: &[(Rc<Constructor>, Vec<usize>)] = &self.nodes[node].cases;
         // A lone constructor of no known enum may be a struct, or the prelude's.
         let is_telling = |it: &Constructor| {
-            !it.owner.is_empty()
-                || cases.len() > 1 && !["Some", "None", "Ok", "Err"].contains(&&*it.name)
+            !it.owner.is_empty() || cases.len() > 1 && !PRELUDE.contains(&&*it.name)
         };
-        let mut fitting = enums.0.iter().filter(|(name, variants)| {
+        let mut fitting = enums.declared.iter().filter(|(name, variants)| {
             cases.iter().all(|(it, _)| {
                 (it.owner.is_empty() || it.owner == **name)
                     && variants.iter().any(|own| own.0 == it.name)

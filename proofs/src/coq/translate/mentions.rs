@@ -13,10 +13,14 @@ use syn::visit_mut::{self, VisitMut};
 /// Stands for `#` until the tokens are text, where a literal may hold one too.
 const NUMBER: &str = "lwf_operand_";
 
-/// The enums of a file that have no type parameter and no namesake, with the number of fields of
-/// each variant.
 #[derive(Default)]
-pub struct Enums(pub BTreeMap<String, Vec<(String, usize)>>);
+pub struct Enums {
+    /// Those of a file that have no type parameter and no namesake, with the number of fields of
+    /// each variant.
+    pub declared: BTreeMap<String, Vec<(String, usize)>>,
+    /// Those of the prelude that the file leaves their names. Each has two variants.
+    pub standard: Vec<&'static str>,
+}
 
 impl Enums {
     pub fn of(text: &str) -> Enums {
@@ -38,7 +42,12 @@ impl Enums {
             let variants = item.variants.iter().map(|it| (it.ident.to_string(), it.fields.len()));
             (item.ident.to_string(), variants.collect())
         };
-        Enums(finder.0.iter().filter(is_plain).map(variants).collect())
+        let is_shadowed = |name: &str| finder.0.iter().any(|it| it.ident == name);
+        let standard = ["Option", "Result"].into_iter().filter(|it| !is_shadowed(it));
+        Enums {
+            declared: finder.0.iter().filter(is_plain).map(variants).collect(),
+            standard: standard.collect(),
+        }
     }
 }
 
