@@ -107,6 +107,8 @@ pub struct Variable {
     is_alone: bool,
     /// Whether it evidently takes its value, and would also with `mut` before it.
     is_by_value: bool,
+    /// Whether it is part of a value of unknown type, which may be a reference, and is not lent.
+    may_be_reference: bool,
     is_mutable: bool,
     /// The first use, after it is bound, of something that it borrows from.
     rival: Option<Ident>,
@@ -135,5 +137,6 @@ impl Survey {
 }
 
 fn are_by_value(variables: &[Variable], ident: &Ident) -> bool {
-    variables.iter().all(|it| it.is_by_value || it.ident.as_ref() != Some(ident))
+    let mut namesakes = variables.iter().filter(|it| it.ident.as_ref() == Some(ident));
+    namesakes.all(|it| it.is_by_value && !it.may_be_reference)
 }

@@ -113,9 +113,11 @@ impl Walk<'_> {
             }
             _ => return,
         };
+        let first: usize = self.variables.len();
         for (pattern, part) in parts {
             self.bind_within(pattern, &part, borrowing || is_behind);
         }
+        self.variables[first..].iter_mut().for_each(|it| it.may_be_reference |= ty.is_unknown());
     }
 
     /// The part `member` of `place`, which holds that variant of that type.

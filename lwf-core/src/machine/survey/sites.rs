@@ -111,7 +111,9 @@ impl Walk<'_> {
             Some(ident) if is_owned && is_itself => {
                 self.lent_parts
                     .extend((!variable.is_alone && !variable.is_mutable).then(|| ident.clone()));
-                Form::Variable(ident.clone(), self.pinned(route.variable))
+                let form = Form::Variable(ident.clone(), self.pinned(route.variable));
+                self.variables[route.variable].may_be_reference = false;
+                form
             }
             None if is_owned && !matches!(syntax::bare(expr), Expr::Unary(_) | Expr::Index(_)) => {
                 Form::Temporary

@@ -140,6 +140,7 @@ impl<'w> Walk<'w> {
             value,
             is_alone,
             is_by_value: is_alone,
+            may_be_reference: false,
             is_mutable: false,
             rival: None,
         });

@@ -1,7 +1,8 @@
 //! Code whose meaning depends on something that the macro cannot see.
 //!
 //! In the templates, `NAME` is a new variable, `VALUE` a number, `SITE` a label for an effect,
-//! `GUARD` something with a destructor, `WHEN` a `cfg` predicate and `OUTPUT` the stage's output.
+//! `STAGE` the stage's number, `GUARD` something with a destructor, `WHEN` a `cfg` predicate and
+//! `OUTPUT` the stage's output.
 
 use fastrand::Rng;
 
@@ -178,7 +179,8 @@ impl Hazard {
 pub const OUTSIDE: &str = "use crate::Id; pub struct Holder { span: Option<Span> } impl Id for Holder {}
     impl Holder { pub fn at(site: u32) -> Holder { Holder { span: Some(Span(site)) } } }
     pub fn closure(it: impl Id) -> impl Fn() -> i64 { move || it.id() }
-    pub enum Mode { On, Off } impl Id for Mode {} impl Drop for Mode { fn drop(&mut self) { tick(3, 0); } }";
+    pub enum Mode { In0, In1, In2 } impl Id for Mode {}
+    impl Drop for Mode { fn drop(&mut self) { tick(match self { Mode::In0 => 3, Mode::In1 => 1003, Mode::In2 => 2003 }, 0); } }";
 pub const INSIDE: &str =
     "fn same(n: i64) -> i64 { n } fn read(it: &dyn Id) -> i64 { it.id() } fn release<T>(_: T) {}";
 
@@ -188,7 +190,7 @@ pub fn guard(rng: &mut Rng) -> (&'static str, &'static str) {
         ("Span", "Span(SITE)"),
         ("crate::Far", "crate::far(SITE)"),
         ("Holder", "Holder::at(SITE)"),
-        ("Mode", "Mode::On"),
+        ("Mode", "Mode::InSTAGE"),
         ("Option<crate::Far>", "Some(crate::far(SITE))"),
         ("std::boxed::Box<Holder>", "std::boxed::Box::new(Holder::at(SITE))"),
         ("std::string::String", "SITE.to_string()"),

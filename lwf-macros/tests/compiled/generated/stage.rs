@@ -17,6 +17,12 @@ impl Kind {
     fn site(self, rng: &mut Rng) -> u32 {
         1000 * self as u32 + rng.u32(10..1000)
     }
+
+    /// `template`, with its effects labelled as this stage's.
+    fn label(self, template: &str, rng: &mut Rng) -> String {
+        let labelled = template.replace("SITE", &self.site(rng).to_string());
+        labelled.replace("STAGE", &(self as u32).to_string())
+    }
 }
 
 pub struct Stage<'a> {
@@ -34,7 +40,7 @@ impl<'a> Stage<'a> {
         let can_move = style.pointer == "Box" && !style.hazards.contains(&Hazard::Pointers);
         let borrows = kind != Kind::Producer && (!can_move || rng.bool());
         let (ty, guard) = hazards::guard(rng);
-        let guard = guard.replace("SITE", &kind.site(rng).to_string());
+        let guard = kind.label(guard, rng);
         let attribute = format!("#[cfg({})]", hazards::predicate(rng));
         let has = |hazard| style.hazards.contains(&hazard);
         let extra = match rng.u8(..6) {
@@ -298,8 +304,8 @@ impl Body<'_> {
             *self.rng.choice(templates(hazard)).filter(|_| self.rng.u8(..rarity) == 0)?;
         let leaf = self.stage.style.variant("Data::Leaf", &["1"]);
         let output = self.stage.output(if self.stage.kind == Kind::Consumer { "1" } else { &leaf });
-        let filled = (template.replace("GUARD", hazards::guard(self.rng).1))
-            .replace("SITE", &self.stage.kind.site(self.rng).to_string())
+        let guarded = template.replace("GUARD", hazards::guard(self.rng).1);
+        let filled = (self.stage.kind.label(&guarded, self.rng))
             .replace("WHEN", &hazards::predicate(self.rng));
         Some(filled.replace("OUTPUT", &output).replace("VALUE", value))
     }

@@ -51,6 +51,19 @@ fn force(term: &Term) -> usize {
     }
 }
 
+/// Only the second `inner` is lent. The first is a reference, though the file does not show that.
+#[fuse(machine)]
+fn peel(term: &Term) -> usize {
+    match std::convert::identity(term) {
+        Term::Wrap(inner) => {
+            let inner = Term::Delay(Noisy::new(2), Rc::clone(inner));
+            note(peel(&inner)) + 1
+        }
+        Term::Delay(_, rest) => peel(rest),
+        Term::End(_) => 0,
+    }
+}
+
 struct Counter {
     left: usize,
     held: Noisy,
@@ -96,7 +109,8 @@ pub fn observe(depth: usize) -> String {
     let mut list = (0..depth).fold(link(None), |next, _| link(Some(next)));
     list.measure();
     let height = Box::leak(Box::new(list.doubled())).height;
-    let forced = force(Box::leak(Box::new(term)));
+    let term = &*Box::leak(Box::new(term));
+    let forced = force(term) + peel(term);
     let counted = count_down(&Counter { left: depth, held: Noisy::new(0) });
     format!("{built} {} {} {forced} {counted} {height}", decode("a ", depth), shift(&[1].into(), depth))
 }
