@@ -37,6 +37,9 @@ pub mod syntax;
 #[doc(hidden)]
 pub mod text;
 
+use emit::Fused;
+use family::Claims;
+use lower::Module;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -50,28 +53,18 @@ pub fn expand(
     item: TokenStream,
     file: &dyn Fn() -> Option<String>,
 ) -> TokenStream {
-    family::expand(&arguments, &item, file).unwrap_or_else(|| fused(arguments, item, file).0)
-}
-
-/// The expansion of a module that is no family, and whether it has no error.
-fn fused(
-    arguments: TokenStream,
-    item: TokenStream,
-    file: &dyn Fn() -> Option<String>,
-) -> (TokenStream, bool) {
-    match lower::module(arguments, item.clone(), &|| file()?.parse().ok()) {
-        Ok(module) => {
-            let is_idle: bool = module.compositions.is_empty()
-                && module.machines.is_empty()
-                && module.errors.is_empty();
-            let emit::Fused { module, mut errors, warnings, .. } = emit::fuse(&module);
-            let advice = "nothing to fuse in this module: put `#[fuse]` on each composition too";
-            errors.extend(is_idle.then(|| syn::Error::new(module.ident.span(), advice)));
-            let is_clean: bool = errors.is_empty();
-            let errors = errors.iter().map(syn::Error::to_compile_error);
-            let warnings = warnings.iter().map(emit::warning);
-            (machine::disclose(module, quote!(#(#errors)* #(#warnings)*)), is_clean)
-        }
-        Err(error) => ([item, error.to_compile_error()].into_iter().collect(), false),
-    }
+    let stages = || -> syn::Result<TokenStream> {
+        let Claims { item, claimed, remarks } = family::settle(&arguments, item, file)?;
+        let module: Module = match lower::module(arguments, item.clone(), &|| file()?.parse().ok())
+        {
+            Ok(module) => Module { claimed, ..module },
+            Err(error) => return Ok([item, error.to_compile_error()].into_iter().collect()),
+        };
+        let idleness: Option<syn::Error> = module.idleness();
+        let Fused { module, errors, warnings, .. } = emit::fuse(&module);
+        let errors = errors.iter().chain(&idleness).map(syn::Error::to_compile_error);
+        let warnings = warnings.iter().map(emit::warning);
+        Ok(machine::disclose(module, quote!(#(#errors)* #(#warnings)* #remarks)))
+    };
+    stages().unwrap_or_else(syn::Error::into_compile_error)
 }

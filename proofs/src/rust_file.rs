@@ -26,12 +26,11 @@ impl<'a> RustFile<'a> {
     pub fn fuse(input: &'a Input) -> Result<RustFile<'a>, Failure> {
         let text: &str = &input.text;
         let malformed = |errors: &[syn::Error]| Failure::bad_input(describe(input, errors));
-        let syntax: syn::File = lower::file(text).map_err(|error| {
-            match error.to_string().contains("nested too deeply") {
+        let syntax: syn::File =
+            lower::file(text).map_err(|error| match lower::nests_too_deeply(text) {
                 true => Failure::negative(describe(input, &[error])),
                 false => malformed(&[error]),
-            }
-        })?;
+            })?;
         let mut finder = Finder::default();
         finder.visit_file(&syntax);
         if !finder.out_of_reach.is_empty() {

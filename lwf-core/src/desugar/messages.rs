@@ -1,6 +1,7 @@
 //! Telling the user what stayed out of the core, in the names that they wrote.
 
 use super::Desugared;
+use super::body::Kind;
 use crate::resolve::Method;
 use crate::syntax;
 use crate::syntax::variables::{Each, words};
@@ -9,30 +10,19 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item};
 
 impl Desugared {
-    /// `error`, about `composition`, in the user's names, and after what had to stay out of the core.
-    pub fn explain(&self, composition: &str, error: syn::Error) -> syn::Error {
-        let (span, message) =
-            match self.advice(composition).filter(|_| !error.to_string().contains("commute")) {
-                Some(note) => (note.span(), format!("cannot fuse `{composition}`: {note}")),
-                None => return self.in_written_names(&error),
-            };
-        self.in_written_names(&syn::Error::new(span, message))
-    }
-
     /// `message`, with each method and loop named as the user knows it.
     pub fn in_written_names(&self, message: &syn::Error) -> syn::Error {
         let mut text: String = message.to_string();
-        for piece in self.pieces.iter().filter(|it| !self.workers.contains_key(*it)) {
-            let Some(owner) = self.owners.get(piece) else { continue };
-            let kind: &str =
-                match piece.get(owner.len() + 1..).unwrap_or_default().split('_').next() {
-                    Some("cases") => "a `match`",
-                    Some("step") => "a step",
-                    _ => "a loop",
-                };
+        for outlined in self.outlined.iter().filter(|it| !self.workers.contains_key(*it)) {
+            let Some(owner) = self.owners.get(outlined) else { continue };
+            let kind: &str = match self.kinds.get(outlined) {
+                Some(Kind::Cases) => "a `match`",
+                Some(Kind::Step) => "a step",
+                _ => "a loop",
+            };
             text = text
-                .replace(&format!("call of `{piece}`"), &format!("run of `{piece}`"))
-                .replace(&format!("`{piece}`"), &format!("{kind} in `{owner}`"));
+                .replace(&format!("call of `{outlined}`"), &format!("run of `{outlined}`"))
+                .replace(&format!("`{outlined}`"), &format!("{kind} in `{owner}`"));
         }
         for (worker, helper) in &self.workers {
             text = text.replace(&format!("`{worker}`"), &format!("`{helper}`"));
@@ -64,23 +54,15 @@ impl Desugared {
         if !is_reported && hidden.is_none() {
             return None;
         }
-        let why: syn::Error = match refusal {
-            Some(refusal) => self.explain(composition, refusal),
-            None => self.advice(composition).cloned().or(hidden)?,
-        };
-        let text: String = why.to_string();
-        let reason: &str = text
-            .strip_prefix("cannot fuse")
-            .and_then(|it| it.split_once(": "))
-            .map_or(&text, |it| it.1);
+        let why: syn::Error = refusal.or(self.advice(composition).cloned()).or(hidden)?;
         let message: String = format!(
-            "`{composition}` is not fused in full: {reason}. To accept this, write `#[fuse(partial)]`."
+            "`{composition}` is not fused in full: {why}. To accept this, write `#[fuse(partial)]`."
         );
         Some(self.in_written_names(&syn::Error::new(why.span(), message)))
     }
 
     /// How to write the first thing that `composition` reaches and the core could not take.
-    fn advice(&self, composition: &str) -> Option<&syn::Error> {
+    pub fn advice(&self, composition: &str) -> Option<&syn::Error> {
         self.reached_from(composition)
             .into_iter()
             .flat_map(|it| it.kept.iter().chain(&it.notes))

@@ -1,4 +1,4 @@
-//! From Rust as it is written to the plain core: free functions, enums, `match` and recursion.
+//! From Rust as it is written to the core: free functions, enums, `match` and recursion.
 //!
 //! | Written | In the core |
 //! |---|---|
@@ -22,8 +22,8 @@ mod shadows;
 
 use crate::resolve::{Declarations, Field, Functions, Method};
 use crate::syntax::variables::{Fresh, words};
-use crate::syntax::{Assumption, Name};
-use body::{Context, Translated, Worker};
+use crate::syntax::{Assumption, Name, graph};
+use body::{Context, Kind, Translated, Worker};
 use nodes::Nodes;
 use quote::{format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};
@@ -35,14 +35,12 @@ pub const GENERATED: &str = "Lwf";
 pub const LIST: &str = "LwfList";
 /// The enum that pairs a list with its length.
 pub const COUNTED: &str = "LwfCounted";
-/// The enum that says how a piece has ended. It stands for `ControlFlow`.
+/// The enum that says how an outlined function has ended. It stands for `ControlFlow`.
 pub const FLOW: &str = "LwfFlow";
 /// The type of the list or iterator that a loop goes through.
 pub const CURSOR: &str = "LwfCursor";
-/// The type of a variable whose address a piece is given.
+/// The type of a variable whose address an outlined function is given.
 pub const PLACE: &str = "LwfPlace";
-/// `match LOOP(continue 'label) { _ => body }` stands for a loop, which `body` leaves by ending.
-pub const LOOP: &str = "LwfLoop";
 
 /// After up to so many branches in a row, what follows is copied into each arm. After more, it is shared.
 const FEW_BRANCHES: usize = 3;
@@ -62,12 +60,13 @@ pub struct Desugared {
     /// The user's items, and a free function for each method, before they were translated.
     pub source: Vec<Item>,
     pub methods: Vec<Method>,
-    /// The function that each piece was made from.
+    /// The function that each outlined function was made from.
     owners: BTreeMap<String, String>,
+    kinds: BTreeMap<String, Kind>,
     /// What came of each function that a composition reaches.
     reached: BTreeMap<String, Reached>,
     /// The functions that loops and the like have become. The user's module does not have them.
-    pub pieces: BTreeSet<String>,
+    pub outlined: BTreeSet<String>,
     /// The helper that each worker is a copy of.
     workers: BTreeMap<String, String>,
     /// The types of the module that intermediate values are made of.
@@ -103,8 +102,8 @@ impl Desugared {
     }
 
     /// No translation, but for some functions that were each made from a part of another.
-    pub fn with_pieces(owners: BTreeMap<String, String>) -> Desugared {
-        Desugared { pieces: owners.keys().cloned().collect(), owners, ..Desugared::default() }
+    pub fn with_outlined(owners: BTreeMap<String, String>) -> Desugared {
+        Desugared { outlined: owners.keys().cloned().collect(), owners, ..Desugared::default() }
     }
 
     /// Translates what `compositions` reach in `content`.
@@ -133,18 +132,19 @@ impl Desugared {
                 .into_iter()
                 .filter(|it| name_of(it).is_some_and(|it| translated.contains_key(&it))),
         );
-        let mut pieces: Vec<Item> = Vec::new();
+        let mut outlined: Vec<Item> = Vec::new();
         for item in content.iter_mut() {
             if let Some((name, own)) = name_of(item).and_then(|it| translated.remove_entry(&it)) {
                 own.function.into_iter().for_each(|it| *item = Item::Fn(it));
                 let source = self.source.iter_mut().find(|it| name_of(it).as_ref() == Some(&name));
                 source.into_iter().zip(own.source).for_each(|(old, new)| *old = Item::Fn(new));
                 self.owners
-                    .extend(own.pieces.iter().map(|it| (it.sig.ident.to_string(), name.clone())));
-                let own_pieces: Vec<Item> = own.pieces.into_iter().map(Item::Fn).collect();
+                    .extend(own.outlined.iter().map(|it| (it.sig.ident.to_string(), name.clone())));
+                let own_outlined: Vec<Item> = own.outlined.into_iter().map(Item::Fn).collect();
                 let hidden: Vec<Ident> =
-                    own_pieces.iter().chain([&*item]).flat_map(messages::method_calls).collect();
-                pieces.extend(own_pieces);
+                    own_outlined.iter().chain([&*item]).flat_map(messages::method_calls).collect();
+                outlined.extend(own_outlined);
+                self.kinds.extend(own.kinds);
                 let Translated { callees, notes, kept, checks, .. } = own;
                 let own = Reached { callees, notes, kept, hidden, checks };
                 self.reached.insert(name, own);
@@ -159,10 +159,10 @@ impl Desugared {
                     parse_quote!(#(#attrs)* #vis enum #ident #generics #bounds { #ident #fields });
             }
         }
-        self.pieces = pieces.iter().filter_map(name_of).collect();
-        self.pieces
+        self.outlined = outlined.iter().filter_map(name_of).collect();
+        self.outlined
             .extend(self.workers.keys().filter(|it| self.reached.contains_key(*it)).cloned());
-        content.extend(pieces);
+        content.extend(outlined);
         if is_changed {
             let [list, counted, flow] = [LIST, COUNTED, FLOW].map(|it| format_ident!("{it}"));
             content.push(parse_quote!(enum #counted { Counted(usize, _) }));
@@ -203,7 +203,7 @@ impl Desugared {
                 functions.named(&name).filter(|_| !translated.contains_key(&name.to_string()))
             {
                 let own: Translated = body::translate(function, &context, fresh.clone());
-                fresh.0.extend(own.pieces.iter().map(|it| it.sig.ident.to_string()));
+                fresh.0.extend(own.outlined.iter().map(|it| it.sig.ident.to_string()));
                 pending.extend(own.callees.iter().cloned());
                 translated.insert(name.to_string(), own);
             }
@@ -234,17 +234,11 @@ impl Desugared {
     }
 
     fn reached_from(&self, composition: &str) -> Vec<&Reached> {
-        let mut names: Vec<String> = vec![composition.into()];
-        let mut found: Vec<&Reached> = Vec::new();
-        for index in 0.. {
-            let Some(name) = names.get(index) else { break };
-            let Some(own) = self.reached.get(name) else { continue };
-            for callee in own.callees.iter().map(Ident::to_string) {
-                names.extend((!names.contains(&callee)).then_some(callee));
-            }
-            found.push(own);
-        }
-        found
+        let callees = |name: &String| -> Vec<String> {
+            self.reached.get(name).iter().flat_map(|it| &it.callees).map(Ident::to_string).collect()
+        };
+        let names: Vec<String> = graph::reachable([composition.into()], callees);
+        names.iter().filter_map(|it| self.reached.get(it)).collect()
     }
 
     fn method_of(&self, item: &Item) -> Option<&Method> {

@@ -157,14 +157,8 @@ fn below(declarations: &Declarations, ty: &Ty) -> Vec<Ty> {
 
 /// The user's types in a value of type `root`, at any depth.
 fn reach(declarations: &Declarations, root: &Ty) -> Vec<Ty> {
-    let (mut found, mut pending): (Vec<Ty>, Vec<Ty>) = (Vec::new(), data(root));
-    while let Some(ty) = pending.pop() {
-        if found.iter().all(|it| it.head != ty.head) {
-            pending.extend(declarations.fields(&ty).iter().flat_map(data));
-            found.push(ty);
-        }
-    }
-    found
+    let held = |ty: &Ty| -> Vec<Ty> { declarations.fields(ty).iter().flat_map(data).collect() };
+    crate::syntax::graph::reachable_by(data(root), held, |a, b| a.head == b.head)
 }
 
 fn holds_list(declarations: &Declarations, root: &Ty, reached: &[Ty]) -> bool {

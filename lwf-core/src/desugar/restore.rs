@@ -1,6 +1,6 @@
 //! From the core, with fused code installed in it, back to the user's module.
 
-use super::{COUNTED, Desugared, FLOW, LIST, LOOP};
+use super::{COUNTED, Desugared, FLOW, LIST};
 use crate::resolve::Method;
 use crate::syntax::variables::{visit_arguments, words};
 use crate::syntax::{self, bare};
@@ -25,7 +25,8 @@ impl Desugared {
             (Item::Fn(core), Item::Fn(fused)) if core.block != fused.block => Some(&core.sig.ident),
             _ => None,
         });
-        let opened: BTreeSet<String> = replaced.flat_map(|it| self.words_with_pieces(it)).collect();
+        let opened: BTreeSet<String> =
+            replaced.flat_map(|it| self.words_with_outlined(it)).collect();
         for (index, item) in fused.into_iter().enumerate() {
             match (self.core.get(index), item) {
                 (Some(core), item) if *core == item => {}
@@ -56,12 +57,9 @@ impl Desugared {
         }
     }
 
-    /// The words in the bodies of `function` and its pieces.
-    fn words_with_pieces(&self, function: &syn::Ident) -> BTreeSet<String> {
-        let is_part = |name: String| {
-            *function == name
-                || self.pieces.contains(&name) && name.starts_with(&format!("{function}_"))
-        };
+    /// The words in the bodies of `function` and its outlined functions.
+    fn words_with_outlined(&self, function: &syn::Ident) -> BTreeSet<String> {
+        let is_part = |name: String| *function == *self.owners.get(&name).unwrap_or(&name);
         let bodies = self.core.iter().filter_map(|item| match item {
             Item::Fn(it) if is_part(it.sig.ident.to_string()) => Some(&it.block),
             _ => None,
@@ -193,7 +191,6 @@ impl VisitMut for Written<'_> {
                 cases.arms[0].pat = parse_quote!((#parts));
             }
             _ if let Some(vector) = vector(expr) => *expr = vector,
-            Expr::Match(cases) if let Some(looping) = looping(cases) => *expr = looping,
             Expr::Match(cases) if cases.arms.iter().any(|it| list_pattern(&it.pat).is_some()) => {
                 walk(cases)
             }
@@ -236,15 +233,6 @@ impl VisitMut for Written<'_> {
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
         visit_arguments(call, |argument| self.visit_expr_mut(argument));
     }
-}
-
-fn looping(cases: &syn::ExprMatch) -> Option<Expr> {
-    let Expr::Call(marker) = bare(&cases.expr) else { return None };
-    let Some(Expr::Continue(syn::ExprContinue { label, .. })) = marker.args.first() else {
-        return None;
-    };
-    let body: &Expr = &cases.arms.first()?.body;
-    (syntax::ident(&marker.func)? == LOOP).then(|| parse_quote!(#label: loop { break #body; }))
 }
 
 fn is_about_the_core(item: &Item) -> bool {

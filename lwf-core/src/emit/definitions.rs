@@ -5,10 +5,11 @@
 
 use super::context::Context;
 use super::inlining;
-use super::readable::Surroundings;
+use super::readable::shorten_paths;
 use super::tidy::{self, FieldTypes};
 use crate::ir::{Arm, Ascription, Body, Expr, Name, Pattern, Program, Role, Value, Wrapper};
 use crate::lower::Module;
+use crate::resolve::Declarations;
 use crate::syntax::{self, types};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
@@ -41,15 +42,15 @@ pub fn definitions(
 /// Writes the functions that are not those of `source`.
 pub(super) struct Writer<'a> {
     source: &'a Program,
-    file: Surroundings,
+    file: Declarations<'a>,
     taken: BTreeSet<String>,
     /// Whether the types on the user's `let`s stay, as they must where nothing proves the result afresh.
     pub keeps_types: bool,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(module: &Module, source: &'a Program) -> Writer<'a> {
-        let file: Surroundings = module.file.as_deref().map(Surroundings::of).unwrap_or_default();
+    pub fn new(module: &'a Module, source: &'a Program) -> Writer<'a> {
+        let file = module.file.as_deref().map(Declarations::of_file).unwrap_or_default();
         Writer {
             source,
             file,
@@ -59,7 +60,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn tidied(&self, program: &Program) -> Program {
-        let fields = FieldTypes::new(self.file.enums.clone(), self.taken.clone());
+        let fields = FieldTypes { declarations: &self.file, in_scope: &self.taken };
         let mut program: Program = tidy::program(program, self.source, &fields);
         for (name, function) in &mut program.functions {
             if !self.source.get(name).is_ok_and(|it| Rc::ptr_eq(it, function))
@@ -79,7 +80,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn polish(&self, block: &mut syn::Block) {
-        self.file.shorten_paths(block);
+        shorten_paths(&self.file, block);
         inlining::inline_bindings(block, &self.taken, self.keeps_types);
     }
 }

@@ -90,7 +90,7 @@ fn name_operands(
     let mut operands: Vec<(&mut syn::Expr, Use)> = lower::operands(Rc::make_mut(&mut op.code));
     let is_result = |it: &syn::Expr| {
         syntax::ident(it)
-            .is_some_and(|it| written.variable(it) == Some(result) && lower::is_temporary(it))
+            .is_some_and(|it| written.variable(it) == Some(result) && written.operands.contains(it))
     };
     operands.truncate(operands.iter().position(|(it, _)| is_result(it)).unwrap_or(0));
     for (operand, _) in operands.into_iter().filter(|(_, usage)| *usage == Use::ByValue) {

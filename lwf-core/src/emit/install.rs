@@ -1,10 +1,11 @@
 //! Putting derived code into the user's module.
 
-use super::readable::Surroundings;
+use super::readable::shorten_paths;
 use crate::ir::{CallGraph, Function, Program, spelling};
 use crate::lower::{LocalItem, Module};
+use crate::resolve::Declarations;
 use crate::safety::Condition;
-use crate::syntax::{self, is_in};
+use crate::syntax::{self, Import, is_in};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit::Visit;
@@ -30,7 +31,7 @@ pub fn install(
     module: &Module,
     root: &Function,
     body: &Body,
-    file: Option<&Surroundings>,
+    file: Option<&Declarations>,
 ) {
     let stages: Vec<&ItemFn> = stages(&module.syntax, &module.program, &root.name);
     let items: Vec<Item> = needed_items(
@@ -53,7 +54,7 @@ pub fn install(
             function.attrs.retain(|it| !is_allowance(it));
             function.attrs.push(allowances(&stages, file.is_some()));
             function.block.stmts = parse_quote!(#body);
-            file.into_iter().for_each(|file| file.shorten_paths(&mut function.block));
+            file.into_iter().for_each(|file| shorten_paths(file, &mut function.block));
         } else if stages.iter().any(|it| it.sig.ident == function.sig.ident) {
             let unused: Attribute = parse_quote!(#[allow(dead_code)]);
             function.attrs.extend((!function.attrs.contains(&unused)).then_some(unused));
@@ -101,24 +102,14 @@ fn traits_by_path(signature: &syn::Signature) -> Vec<syn::Path> {
 
 /// Splits `use a::{b, c};`, so that what two stages both import is imported once.
 fn one_import_each(item: Item) -> Vec<Item> {
-    fn split(tree: &syn::UseTree) -> Vec<syn::UseTree> {
-        match tree {
-            syn::UseTree::Path(syn::UsePath { ident, tree, .. }) => {
-                let joined = |rest: syn::UseTree| match rest {
-                    syn::UseTree::Name(it) if it.ident == "self" => parse_quote!(#ident),
-                    rest => parse_quote!(#ident::#rest),
-                };
-                split(tree).into_iter().map(joined).collect()
-            }
-            syn::UseTree::Group(group) => group.items.iter().flat_map(split).collect(),
-            other => vec![other.clone()],
-        }
-    }
-    let Item::Use(import) = &item else { return vec![item] };
-    split(&import.tree)
-        .into_iter()
-        .map(|tree| Item::Use(syn::ItemUse { tree, ..import.clone() }))
-        .collect()
+    let Item::Use(whole) = &item else { return vec![item] };
+    let attributes: &[Attribute] = &whole.attrs;
+    let alone = |Import { path, name }: Import| match name {
+        Some(name) if name == *syntax::last(&path) => parse_quote!(#(#attributes)* use #path;),
+        Some(name) => parse_quote!(#(#attributes)* use #path as #name;),
+        None => parse_quote!(#(#attributes)* use #path::*;),
+    };
+    syntax::imports(whole).into_iter().map(alone).collect()
 }
 
 /// Parameters written as patterns are matched in the derived body instead. Gives the `let`s that

@@ -35,10 +35,7 @@ pub fn check(subject: &Subject) -> syn::Result<()> {
                         var.ident
                     );
                     let advice = "clone it for the node, or take the node by reference";
-                    return Err(syn::Error::new(
-                        var.ident.span(),
-                        format!("cannot fuse: {why}; {advice}"),
-                    ));
+                    return Err(syn::Error::new(var.ident.span(), format!("{why}; {advice}")));
                 }
             }
         }
@@ -86,10 +83,7 @@ fn check_aliases(function: &Function, subject: &Subject) -> syn::Result<()> {
                     var.ident
                 );
                 let advice = "write the type out in their signatures";
-                return Err(syn::Error::new(
-                    var.ident.span(),
-                    format!("cannot fuse: {why}; {advice}"),
-                ));
+                return Err(syn::Error::new(var.ident.span(), format!("{why}; {advice}")));
             }
         }
     }

@@ -32,17 +32,16 @@ pub use warning::{of_assumption, warning};
 
 use crate::ir::{Function, Name, Program, work};
 use crate::lower::{Composition, Module, Options};
-use crate::resolve::Resolver;
+use crate::resolve::{Declarations, Resolver};
 use crate::safety::{self, Subject, Verdict};
-use crate::search::{self, Found};
+use crate::search::{self, Found, Stuck};
 use crate::syntax::{self, Assumption};
 use context::{Context, definition, item};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use readable::Surroundings;
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
-use syn::{Ident, Item, ItemEnum, ItemMod};
+use syn::{Ident, Item, ItemMod};
 use tidy::FieldTypes;
 
 /// A module with its compositions fused.
@@ -75,7 +74,7 @@ pub fn fuse(module: &Module) -> Fused {
 
 /// Fuses every composition of `module`, for people to read and keep in `file`.
 pub fn fuse_within(module: &Module, file: &syn::File) -> Fused {
-    fuse_all(module, Some(&Surroundings::of(file)))
+    fuse_all(module, Some(&Declarations::of_file(file)))
 }
 
 /// What the derivation of `subject` assumes and gains.
@@ -95,7 +94,7 @@ fn judge(subject: &Subject) -> Verdict {
     verdict
 }
 
-fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
+fn fuse_all(module: &Module, file: Option<&Declarations>) -> Fused {
     let (syntax, errors) = (module.syntax.clone(), module.errors.clone());
     let (derivations, accounts, warnings, checks) = Default::default();
     let mut fused = Fused { module: syntax, derivations, accounts, errors, warnings, checks };
@@ -104,11 +103,12 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
         if machine::keeps(&mut fused, module, composition) {
             continue;
         }
-        let mut attempt =
-            |reading: (&Module, &Resolver)| fuse_one(&mut fused, reading, &composition.name, file);
+        let name: &Name = &composition.name;
+        let mut attempt = |reading: (&Module, &Resolver)| fuse_one(&mut fused, reading, name, file);
         let (outcome, refusal) = work::limited(|| {
-            let outcome: syn::Result<(Composition, Found)> = attempt((module, &resolver));
-            let refusal: Option<syn::Error> = outcome.as_ref().err().cloned();
+            let outcome: Result<(Composition, Found), Stuck> = attempt((module, &resolver));
+            let refusal: Option<Stuck> =
+                outcome.as_ref().err().map(|it| explained(module, name, it));
             // What fuses in part without the translation is not refused because of it.
             let written = module.as_written.as_ref().filter(|_| refusal.is_some());
             (written.and_then(|it| attempt((it, &it.resolver())).ok()).map_or(outcome, Ok), refusal)
@@ -118,11 +118,14 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
                 let account: Account = fused.accounts.get(&own.name).cloned().unwrap_or_default();
                 if !module.options[&own.name].partial && !account.is_unfused {
                     let partial = (!account.gain.kept.is_empty(), !found.remainders.is_empty());
-                    fused.warnings.extend(module.desugared.shortfall(&own.name, refusal, partial));
+                    let refusal: Option<syn::Error> = refusal.map(Into::into);
+                    fused.warnings.extend(module.desugared.shortfall(name, refusal, partial));
                 }
                 fused.derivations.push((own, found));
             }
-            Err(error) => fused.errors.push(module.desugared.explain(&composition.name, error)),
+            // A claim is worth stating even where its composition cannot be fused.
+            Err(_) if module.claimed.as_ref() == Some(name) && !composition.machine => {}
+            Err(stuck) => fused.errors.push(explained(module, name, &stuck).refusal(name)),
         }
     }
     module.desugared.restore(&mut fused.module);
@@ -131,12 +134,18 @@ fn fuse_all(module: &Module, file: Option<&Surroundings>) -> Fused {
     fused
 }
 
+/// What had to stay out of the core, if that may be the cause of `stuck`, in the user's names.
+fn explained(module: &Module, composition: &str, stuck: &Stuck) -> Stuck {
+    let advice = module.desugared.advice(composition).filter(|_| !stuck.needs_permission);
+    module.desugared.in_written_names(advice.unwrap_or(&stuck.clone().into())).into()
+}
+
 fn fuse_one(
     fused: &mut Fused,
     (module, resolver): (&Module, &Resolver),
     name: &Name,
-    file: Option<&Surroundings>,
-) -> syn::Result<(Composition, Found)> {
+    file: Option<&Declarations>,
+) -> Result<(Composition, Found), Stuck> {
     let composition: &Composition = (module.compositions.iter().find(|it| it.name == *name))
         .ok_or_else(|| {
             syn::Error::new(module.syntax.ident.span(), "there is no such composition")
@@ -174,9 +183,9 @@ fn fuse_one(
         Some(written) if !(has_instances && is_needed) => written.block.to_token_stream(),
         // As written, a template calls its evaluators through pointers, where no machine can follow.
         _ => {
-            let plain: Found = search::unfused(&module.program, composition)?;
+            let unfused: Found = search::unfused(&module.program, composition)?;
             let Written { helpers, body, .. } =
-                write(Subject::new(module, resolver, &plain.derivation), composition, file)?.0;
+                write(Subject::new(module, resolver, &unfused.derivation), composition, file)?.0;
             quote!({ #helpers #body })
         }
     };
@@ -242,19 +251,19 @@ struct Written {
 fn write<'a>(
     subject: Subject<'a>,
     composition: &Composition,
-    file: Option<&Surroundings>,
+    file: Option<&Declarations>,
 ) -> syn::Result<(Written, Subject<'a>)> {
     let (module, name): (&Module, &Name) = (subject.module, &composition.name);
     let (derived, source) = (subject.derivation.program(), subject.derivation.source());
     let taken: BTreeSet<String> =
         syntax::mentions(module.syntax.to_token_stream()).iter().map(Ident::to_string).collect();
-    let enums: Vec<ItemEnum> =
-        file.map_or_else(|| own_enums(&module.syntax), |it| it.enums.clone());
+    let own = Declarations::of_items(syntax::content(&module.syntax));
+    let fields = FieldTypes { declarations: file.unwrap_or(&own), in_scope: &taken };
     let (program, copied): (Program, BTreeSet<Name>) =
         unbuilt::program(derived, source, &module.desugared);
     let program: Program =
         loops::program(&program, source, (name, composition.span), &module.desugared)?;
-    let program: Program = tidy::program(&program, source, &FieldTypes::new(enums, taken.clone()));
+    let program: Program = tidy::program(&program, source, &fields);
     let program: Program = names::without_hiding(program, source, name);
     let (program, assumptions): (Program, Vec<Assumption>) = types::tie(&subject, &program);
     let program: Program = early::program(&program, source);
@@ -276,7 +285,7 @@ fn write<'a>(
 }
 
 /// Of the derivations that gain the most, the one that opens the fewest blocks.
-fn derive(module: &Module, resolver: &Resolver, composition: &Composition) -> syn::Result<Found> {
+fn derive(module: &Module, resolver: &Resolver, composition: &Composition) -> Result<Found, Stuck> {
     let program: Program = match composition.commute {
         true => safety::with_pure_ops(&module.program, &composition.name, module, resolver),
         false => module.program.clone(),
@@ -295,12 +304,4 @@ fn derive(module: &Module, resolver: &Resolver, composition: &Composition) -> sy
     let cautious = safety::pinned(&program, &composition.name, module, resolver).into_iter();
     let mut cautious = cautious.filter_map(|program| search::fuse(&program, composition).ok());
     Ok(cautious.find(|it| gain(it) == gain(&eager)).unwrap_or(eager))
-}
-
-fn own_enums(module: &ItemMod) -> Vec<ItemEnum> {
-    let enums = module.content.iter().flat_map(|(_, items)| items).filter_map(|item| match item {
-        Item::Enum(own) => Some(own.clone()),
-        _ => None,
-    });
-    enums.collect()
 }

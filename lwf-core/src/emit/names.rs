@@ -141,7 +141,7 @@ impl<'a> Chooser<'a> {
             let why = "the other stage uses the same name, and a macro depends on its spelling";
             return Err(syn::Error::new(
                 ident.span(),
-                format!("cannot fuse with `{ident}` named so: {why}; rename one of the two"),
+                format!("`{ident}` cannot keep its name: {why}; rename one of the two"),
             ));
         };
         let is_free = |ident: &Ident| {

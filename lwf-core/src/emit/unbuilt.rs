@@ -3,7 +3,7 @@
 //! The branch that an `if` does not take, or the children after a `break`, are still produced,
 //! since that may have effects or fail. A copy of the producer does all that, and returns nothing.
 
-use super::loops::{Variables, builds_list, is_piece, unit};
+use super::loops::{Variables, builds_list, is_outlined, unit};
 use crate::desugar::{COUNTED, Desugared, LIST};
 use crate::ir::{
     Ascription, Body, Call, Exit, Expr, Failure, Function, Head, Name, Program, Role, Signature,
@@ -155,7 +155,7 @@ impl Pruner<'_> {
         };
         let result: &Type = signature.result()?;
         let returns_nodes: bool = is_holder(&result) && types::parts(result).iter().any(is_node)
-            || is_piece(function) && builds_list(self.derived, function);
+            || is_outlined(function) && builds_list(self.derived, function);
         let inputs: Vec<syn::Ident> =
             signature.inputs.iter().flat_map(|it| syntax::mentions(it.to_token_stream())).collect();
         let is_inferred: bool = signature.parameters().iter().all(|it| inputs.contains(it));
@@ -214,7 +214,7 @@ fn type_results(body: &mut Expr, ty: Option<Ascription>, variables: &mut Variabl
 fn without_result(signature: &Signature) -> Signature {
     let (mut signature, unit): (Signature, Type) = (signature.clone(), parse_quote!(()));
     match &mut signature.failure {
-        // It is still a piece.
+        // It is still an outlined function.
         _ if signature.output.to_token_stream().into_iter().any(|it| it.to_string() == "_") => {}
         Some(Failure { result, .. }) => {
             signature.output = types::with_first_argument(&signature.output, unit.clone())

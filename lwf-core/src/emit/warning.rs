@@ -7,10 +7,10 @@ use quote::quote;
 
 pub const PARTIAL: &str = "To accept this, write `#[fuse(partial)]`.";
 
-/// Why `name` runs as written. `doubt` leads up to the `claim`, and `cure` is a sentence.
-pub fn unfused(name: &str, doubt: &str, claim: &str, cure: &str) -> String {
+/// Why `name` runs as written. `lead` leads up to the `claim`, and `cure` is a sentence.
+pub fn unfused(name: &str, lead: &str, claim: &str, cure: &str) -> String {
     format!(
-        "`{name}` is not fused, and runs as written: {doubt} that {claim}. {cure}. To fuse it anyway, write `#[fuse(trust)]`."
+        "`{name}` is not fused, and runs as written: {lead} that {claim}. {cure}. To fuse it anyway, write `#[fuse(trust)]`."
     )
 }
 

@@ -34,7 +34,7 @@ impl Family {
     }
 
     /// What cannot be resolved, on either side, unless the claim says `trust`.
-    pub fn doubts(&self, general: &Derivation) -> Vec<Assumption> {
+    pub fn unconfirmed(&self, general: &Derivation) -> Vec<Assumption> {
         self.unresolved(
             general,
             general.history().any(|(step, _)| matches!(step, Step::Compare(_))),
@@ -66,12 +66,12 @@ impl Family {
     /// Whether the program is what the Rust means, as far as is known before any step is taken.
     pub fn is_read_without_doubt(&self) -> bool {
         Derivation::new(self.program.clone(), &self.composition.name, false)
-            .is_ok_and(|it| self.doubts(&it).is_empty())
+            .is_ok_and(|it| self.unconfirmed(&it).is_empty())
     }
 
-    /// Refuses a derivation that rests on a doubt.
+    /// Refuses a derivation that rests on an unconfirmed assumption.
     pub fn vet(&self, general: &Derivation) -> syn::Result<()> {
-        self.refuse_first(self.doubts(general))
+        self.refuse_first(self.unconfirmed(general))
     }
 
     /// The same, for a comparison that starts from `general`.
@@ -85,14 +85,14 @@ impl Family {
         let start: Derivation =
             start.map_err(|it| syn::Error::new(self.composition.span, it.reason))?;
         let cure = "Declare the type in this file with no `Drop`, or use `#[fuse(machine)]`";
-        let doubt = |it: Assumption| Assumption::unknown(it.span, &it.claim, cure);
-        let all = self.judge(&start, |_, verdict| verdict.assumptions).into_iter().map(doubt);
+        let unknown = |it: Assumption| Assumption::unknown(it.span, &it.claim, cure);
+        let all = self.judge(&start, |_, verdict| verdict.assumptions).into_iter().map(unknown);
         self.refuse_first(all.filter(|_| !self.composition.trust).collect())
     }
 
-    fn refuse_first(&self, doubts: Vec<Assumption>) -> syn::Result<()> {
+    fn refuse_first(&self, unconfirmed: Vec<Assumption>) -> syn::Result<()> {
         let Some(Assumption { span, claim, basis: Basis::Unknown(cure) }) =
-            doubts.into_iter().next()
+            unconfirmed.into_iter().next()
         else {
             return Ok(());
         };

@@ -1,30 +1,39 @@
 //! What `#[fuse]` does with a family: it checks the claim, and writes out the instances asked for.
 
-use super::declaration::{Declaration, has_option, is_family, is_fuse};
+use super::declaration::{Declaration, is_family, is_fuse};
 use super::{Family, MOST_COMBINATIONS, Theorem, Unproved, instances};
 use crate::emit;
 use crate::lower;
-use crate::syntax::{content_mut, functions};
+use crate::syntax::{self, Name, content_mut};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 use syn::{Item, ItemMod, parse_quote};
 
 /// The most combinations that are tried at compile time, in search of one instance.
 const MOST_TRIED: usize = (MOST_COMBINATIONS >> 8) as usize;
 
-/// The expansion of `#[fuse(arguments)] item`, if that is a family.
-pub fn expand(
+/// A module whose claims are settled, so that it is like any other.
+pub struct Claims {
+    pub item: TokenStream,
+    /// The composition that a claim was about.
+    pub claimed: Option<Name>,
+    /// Why the claim is not proved, or the warnings about its instances.
+    pub remarks: TokenStream,
+}
+
+/// Checks the claim of `#[fuse(arguments)] item`, if it has one, and writes out its instances.
+pub fn settle(
     arguments: &TokenStream,
-    item: &TokenStream,
+    item: TokenStream,
     file: &dyn Fn() -> Option<String>,
-) -> Option<TokenStream> {
-    let named: Vec<syn::Ident> = crate::syntax::mentions(item.clone());
-    named.iter().find(|it| crate::syntax::is_in("equals instance parameters", it))?;
-    let written: ItemMod = syn::parse2(item.clone()).ok().filter(is_family)?;
-    let declaration: Declaration = match Declaration::read(&written) {
-        Ok(declaration) => declaration,
-        Err(error) => return Some(error.to_compile_error()),
+) -> syn::Result<Claims> {
+    let named: Vec<syn::Ident> = syntax::mentions(item.clone());
+    let may_claim: bool = named.iter().any(|it| syntax::is_in("equals instance parameters", it));
+    let written: Option<ItemMod> = may_claim.then(|| syn::parse2(item.clone()).ok()).flatten();
+    let Some(written) = written.filter(is_family) else {
+        return Ok(Claims { item, claimed: None, remarks: TokenStream::new() });
     };
+    let declaration: Declaration = Declaration::read(&written)?;
     let mut module: ItemMod = declaration.module.clone();
     let checked: syn::Result<Vec<syn::Error>> = prove(arguments, &declaration, file)
         .and_then(|theorem| instances::write_out(&theorem, &declaration, &mut module));
@@ -37,36 +46,12 @@ pub fn expand(
     }
     // Much of a family is there for the theorem, and is never called.
     module.attrs.push(parse_quote!(#[allow(dead_code)]));
-    let (mut code, is_clean): (TokenStream, bool) = finished(module.clone(), arguments, file);
-    // A claim is worth stating even where its composition cannot be fused.
-    if !is_clean {
-        for item in content_mut(&mut module) {
-            if let Item::Fn(it) = item
-                && it.sig.ident == declaration.composition
-            {
-                it.attrs.retain(|own| !is_fuse(own) || has_option(own, "machine"));
-            }
-        }
-        code = finished(module, arguments, file).0;
-    }
     let remarks: TokenStream = match checked {
         Ok(warnings) => warnings.iter().map(emit::warning).collect(),
         Err(error) => error.to_compile_error(),
     };
-    Some(quote!(#code #remarks))
-}
-
-/// `module` with what is still marked in it fused, and whether that has no error.
-fn finished(
-    mut module: ItemMod,
-    arguments: &TokenStream,
-    file: &dyn Fn() -> Option<String>,
-) -> (TokenStream, bool) {
-    if functions(&module).any(|it| it.attrs.iter().any(is_fuse)) {
-        return crate::fused(arguments.clone(), module.to_token_stream(), file);
-    }
-    content_mut(&mut module).retain(|it| !matches!(it, Item::Use(it) if lower::imports_fuse(it)));
-    (module.to_token_stream(), true)
+    let claimed: Option<Name> = Some(declaration.composition.to_string().into());
+    Ok(Claims { item: module.to_token_stream(), claimed, remarks })
 }
 
 fn prove(

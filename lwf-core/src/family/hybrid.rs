@@ -47,7 +47,9 @@ impl Family {
         let fused: Result<Found, Stuck> =
             search::fuse_plainly(&module.program, own.unwrap_or(&self.composition));
         let fused = fused.map(|it| draft(it.derivation.program().clone(), &module.program));
-        let fused: Option<syn::Result<Hybrid>> = fused.transpose().map(|it| write(it?));
+        let fused: Option<syn::Result<Hybrid>> = fused
+            .transpose()
+            .map(|it| write(it.map_err(|why| why.refusal(&self.composition.name))?));
         let mut written: Vec<syn::Result<Hybrid>> = in_steps.into_iter().chain(fused).collect();
         if self.parameters.is_empty() {
             written.sort_by_cached_key(|it| {

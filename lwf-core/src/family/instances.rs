@@ -35,14 +35,16 @@ pub fn write_out(
         let composes: bool =
             !is_fused && named.iter().filter(|it| copier.copies.contains_key(it)).count() > 1;
         function.attrs.retain(|it| !is_fuse(it) || composes || has_option(it, "machine"));
-        let doubts: Vec<Assumption> = if is_fused { copier.solve()? } else { Vec::new() };
+        let unconfirmed: Vec<Assumption> = if is_fused { copier.solve()? } else { Vec::new() };
         warnings.extend(
-            doubts.iter().filter_map(|it| emit::of_assumption(&request.function.to_string(), it)),
+            unconfirmed
+                .iter()
+                .filter_map(|it| emit::of_assumption(&request.function.to_string(), it)),
         );
         let (mut unfused, mut needed): (ItemFn, Vec<Ident>) = (function.clone(), Vec::new());
-        copier.redirect(&mut function, &mut needed, doubts.is_empty())?;
+        copier.redirect(&mut function, &mut needed, unconfirmed.is_empty())?;
         if is_fused
-            && doubts.is_empty()
+            && unconfirmed.is_empty()
             && let Some(Confirmation { constant, .. }) = &*confirmation
         {
             copier.redirect(&mut unfused, &mut needed, false)?;
@@ -148,7 +150,8 @@ impl<'a> Copier<'a> {
         missing.map_or(Ok(()), |name| Err(self.lacks(&name)))
     }
 
-    /// Has the kernel close the instance, and adds the values of the other side. Gives the doubts.
+    /// Has the kernel close the instance, and adds the values of the other side. Gives the
+    /// unconfirmed assumptions.
     fn solve(&mut self) -> syn::Result<Vec<Assumption>> {
         let family = &self.theorem.family;
         let mut given: Values = family.no_values();
@@ -175,10 +178,14 @@ impl<'a> Copier<'a> {
             self.values.extend(value.map(|it| (parameter.clone(), it.clone())));
         }
         let general: &Found = &self.theorem.general;
-        let mut doubts: Vec<Assumption> = family.doubts(&general.derivation);
+        let mut unconfirmed: Vec<Assumption> = family.unconfirmed(&general.derivation);
         if family.ignores_overflow && !family.composition.trust {
             let cure = "Compute it at the same point on both sides";
-            doubts.push(Assumption::unknown(family.composition.span, "no `n + 1` overflows", cure));
+            unconfirmed.push(Assumption::unknown(
+                family.composition.span,
+                "no `n + 1` overflows",
+                cure,
+            ));
         }
         if instance.verdict != Verdict::OneStep && !family.composition.trust {
             let named: &[Ident] = &family.reading.module.options[&family.composition.name].shared;
@@ -186,11 +193,11 @@ impl<'a> Copier<'a> {
                 .shared_state(&general.derivation)
                 .into_iter()
                 .filter(|it| named.iter().all(|own| own != it));
-            doubts
+            unconfirmed
                 .extend(unnamed.map(|name| safety::unnamed_state(family.composition.span, &name)));
-            doubts.extend(general.reordered.map(safety::reordered));
+            unconfirmed.extend(general.reordered.map(safety::reordered));
         }
-        Ok(doubts)
+        Ok(unconfirmed)
     }
 
     fn lacks(&self, parameter: &dyn std::fmt::Display) -> syn::Error {

@@ -22,7 +22,7 @@ mod solve;
 pub use crate::search::theorem::{Difference, Excerpt};
 pub use decide::{Decided, Instance, MOST_COMBINATIONS, Rejection, Verdict};
 pub use declaration::is_family;
-pub(crate) use expand::expand;
+pub(crate) use expand::{Claims, settle};
 pub use hybrid::Hybrid;
 pub use parameters::{Parameter, Side, Values};
 pub use provisos::{Condition, Proviso};
@@ -75,13 +75,10 @@ impl Theorem {
         let theorem: Theorem = work::limited(|| {
             Theorem::search(family).map_err(|why| match work::require_some() {
                 Ok(()) => why,
-                Err(message) => Unproved::Stuck(Stuck { span, message }),
+                Err(message) => Unproved::Stuck(Stuck::new(span, message)),
             })
         })?;
-        let stuck = |error: syn::Error| {
-            Unproved::Stuck(Stuck { span: error.span(), message: error.to_string() })
-        };
-        theorem.family.vet(&theorem.general.derivation).map_err(stuck)?;
+        theorem.family.vet(&theorem.general.derivation).map_err(|it| Unproved::Stuck(it.into()))?;
         Ok(theorem)
     }
 
@@ -166,12 +163,12 @@ impl Family {
         let sides = [&self.composition.name, &self.other].map(|it| &self.program.functions[it]);
         let opaque = sides.into_iter().find_map(|it| match &it.body {
             Body::Opaque(span, reason) => {
-                Some(Stuck { span: *span, message: format!("`{}` {reason}", it.name) })
+                Some(Stuck::new(*span, format!("`{}` {reason}", it.name)))
             }
             _ => None,
         });
         let message = "the other side must be a function that the composition does not call, with no type parameters";
-        opaque.unwrap_or_else(|| Stuck { span: self.composition.span, message: message.into() })
+        opaque.unwrap_or_else(|| Stuck::new(self.composition.span, message.into()))
     }
 
     /// The family's module as it was written, in its file.

@@ -1,8 +1,9 @@
 //! The abstract machine of a function, and the kernel's proof that it is that function.
 //!
 //! `flat` writes out the functions that the claim is about. The rest is not trusted: `normal` and
-//! `outline` cut each body at its calls, `transitions` makes the machine of the pieces, and one
-//! comparison shows that the machine on a stack is the function followed by that stack's pieces.
+//! `outline` cut each body at its calls, `transitions` makes the machine of the continuations, and
+//! one comparison shows that the machine on a stack is the function followed by that stack's
+//! continuations.
 
 mod flat;
 mod normal;
@@ -55,7 +56,7 @@ pub struct State {
 pub struct Frame {
     pub name: Name,
     /// The code that was cut out, as a function of `saved`, the result and what is shared.
-    pub piece: Name,
+    pub continuation: Name,
     pub saved: Vec<Var>,
     /// The numbers of the state that it was cut out of, and of the one that it waits for.
     pub owner: usize,
@@ -67,7 +68,7 @@ pub struct Frame {
 pub struct Return {
     /// Its transitions. They take the stack, the result, and what is shared.
     pub step: Name,
-    /// The same by calls of the pieces, with no machine.
+    /// The same by calls of the continuations, with no machine.
     pub resume: Name,
 }
 
@@ -84,7 +85,7 @@ impl Machine {
     pub fn new(flat: &Flat) -> Result<Machine, String> {
         let taken = flat.program.functions.keys().map(Name::to_string).collect();
         let mut supply = Supply { names: Fresh(taken), last: variables_used(&flat.program) };
-        Ok(transitions::machine(outline::pieces(flat, &mut supply)?, &mut supply))
+        Ok(transitions::machine(outline::continuations(flat, &mut supply)?, &mut supply))
     }
 
     pub fn prove(&self) -> Result<Derivation, String> {

@@ -6,18 +6,18 @@ use crate::kernel::same_code;
 use crate::syntax::types;
 use std::rc::Rc;
 
-/// The states and the pieces call only the states' cut versions.
-pub struct Pieces<'a> {
+/// The states and the continuations call only the states' cut versions.
+pub struct Continuations<'a> {
     pub flat: &'a Flat,
     pub program: Program,
     pub states: Vec<State>,
     pub frames: Vec<Frame>,
     pub shared: Vec<Var>,
-    /// Each piece before it was cut up in turn.
+    /// Each continuation before it was cut up in turn.
     whole: Vec<Function>,
 }
 
-pub fn pieces<'a>(flat: &'a Flat, supply: &mut Supply) -> Result<Pieces<'a>, String> {
+pub fn continuations<'a>(flat: &'a Flat, supply: &mut Supply) -> Result<Continuations<'a>, String> {
     let mut functions: Vec<Function> =
         flat.states.iter().map(|it| flat.tidied(&it.0)).collect::<Result<_, _>>()?;
     let shared: Vec<Var> = share_state(flat, &mut functions, supply);
@@ -30,18 +30,18 @@ pub fn pieces<'a>(flat: &'a Flat, supply: &mut Supply) -> Result<Pieces<'a>, Str
     };
     let states: Vec<State> = flat.states.iter().map(state).collect();
     let (program, frames, whole) = (flat.program.clone(), Vec::new(), Vec::new());
-    let mut pieces = Pieces { flat, program, states, frames, shared, whole };
+    let mut continuations = Continuations { flat, program, states, frames, shared, whole };
     for (index, function) in functions.iter().enumerate() {
         let mut body: Expr = normal::raised(flat, function.code()?.clone())
             .map_err(|why| format!("in `{}`, {why}", function.spelling()))?;
-        pieces.cut(&mut body, (index, function), supply);
-        let (name, body) = (pieces.states[index].cut.clone(), Body::Defined(body));
-        pieces.program.insert(Function { name, body, ..function.clone() });
+        continuations.cut(&mut body, (index, function), supply);
+        let (name, body) = (continuations.states[index].cut.clone(), Body::Defined(body));
+        continuations.program.insert(Function { name, body, ..function.clone() });
     }
-    Ok(pieces)
+    Ok(continuations)
 }
 
-impl Pieces<'_> {
+impl Continuations<'_> {
     fn cut(&mut self, expr: &mut Expr, owner: (usize, &Function), supply: &mut Supply) {
         match expr {
             Expr::Let(result, bound, rest)
@@ -49,7 +49,7 @@ impl Pieces<'_> {
                     && let Some(callee) = own.link().and_then(|it| self.flat.state(it)) =>
             {
                 self.cut(bound, owner, supply);
-                **rest = self.piece((result, callee), rest, owner, supply);
+                **rest = self.continuation((result, callee), rest, owner, supply);
                 *result = super::passed_on(result);
             }
             Expr::Call(own) if let Some(callee) = own.link().and_then(|it| self.flat.state(it)) => {
@@ -59,8 +59,8 @@ impl Pieces<'_> {
         }
     }
 
-    /// The call that stands for `rest`. A piece with the same code serves for it too.
-    fn piece(
+    /// The call that stands for `rest`. A continuation with the same code serves for it too.
+    fn continuation(
         &mut self,
         (result, callee): (&Var, usize),
         rest: &Expr,
@@ -78,23 +78,29 @@ impl Pieces<'_> {
         };
         let mut inputs: Vec<syn::Type> = vec![syn::parse_quote!(_); given.len()];
         inputs[saved.len()] = result_type(&self.states[callee].written.signature).clone();
-        let mut piece = Function {
+        let mut continuation = Function {
             params: given.iter().map(same).collect(),
             body: Body::Defined(rest.clone()),
             signature: Rc::new(Signature { inputs, ..(*function.signature).clone() }),
             ..function.clone()
         };
-        if let Some(index) = self.whole.iter().position(|it| are_twins(it, &piece)) {
-            return call(&self.frames[index].piece, values(given));
+        if let Some(index) = self.whole.iter().position(|it| are_twins(it, &continuation)) {
+            return call(&self.frames[index].continuation, values(given));
         }
         let number: usize = self.frames.len() + 1;
-        piece.name = supply.name(&format!("k{number}"));
-        let (name, own): (Name, Name) = (format!("K{number}").into(), piece.name.clone());
-        self.frames.push(Frame { name, piece: own.clone(), saved: saved.clone(), owner, callee });
-        self.whole.push(piece.clone());
+        continuation.name = supply.name(&format!("k{number}"));
+        let (name, own): (Name, Name) = (format!("K{number}").into(), continuation.name.clone());
+        self.frames.push(Frame {
+            name,
+            continuation: own.clone(),
+            saved: saved.clone(),
+            owner,
+            callee,
+        });
+        self.whole.push(continuation.clone());
         let mut body: Expr = rest.clone();
         self.cut(&mut body, (owner, function), supply);
-        self.program.insert(Function { body: Body::Defined(body), ..piece });
+        self.program.insert(Function { body: Body::Defined(body), ..continuation });
         call(&own, values(given))
     }
 }

@@ -1,6 +1,7 @@
-//! The machine of some pieces, as functions that call one another only last, and what each means.
+//! The machine of some continuations, as functions that call one another only last, and what each
+//! means.
 
-use super::outline::{Pieces, result_type};
+use super::outline::{Continuations, result_type};
 use super::{Claim, Frame, Machine, Return, State, Supply, call, values};
 use crate::ir::{
     Arm, Body, Call, Constructor, Expr, Field, Function, Name, Pattern, Program, Role, Scrutinee,
@@ -30,9 +31,9 @@ struct Builder<'a> {
     supply: &'a mut Supply,
 }
 
-pub fn machine(mut pieces: Pieces, supply: &mut Supply) -> Machine {
-    let kinds: usize = sort_by_result(&mut pieces);
-    let Pieces { flat, program, states, frames, shared, .. } = pieces;
+pub fn machine(mut continuations: Continuations, supply: &mut Supply) -> Machine {
+    let kinds: usize = sort_by_result(&mut continuations);
+    let Continuations { flat, program, states, frames, shared, .. } = continuations;
     let kind = |_| Return { step: supply.name("return_to"), resume: supply.name("resume") };
     let returns: Vec<Return> = (0..kinds).map(kind).collect();
     let [written, start, whole, halt]: [Name; 4] =
@@ -55,11 +56,11 @@ pub fn machine(mut pieces: Pieces, supply: &mut Supply) -> Machine {
 }
 
 /// Numbers the types of the states' results, and counts them. A tail call shows two to be one.
-fn sort_by_result(Pieces { program, states, frames, .. }: &mut Pieces) -> usize {
+fn sort_by_result(Continuations { program, states, frames, .. }: &mut Continuations) -> usize {
     let mut same: UnionFind<usize> = UnionFind::new(states.len());
     let ty = |index: usize| result_type(&states[index].written.signature);
     let bodies = states.iter().map(|it| &it.cut).enumerate();
-    for (owner, name) in bodies.chain(frames.iter().map(|it| (it.owner, &it.piece))) {
+    for (owner, name) in bodies.chain(frames.iter().map(|it| (it.owner, &it.continuation))) {
         let last: Vec<&Expr> = program.functions[name].code().map(tails).unwrap_or_default();
         for (other, State { cut, .. }) in states.iter().enumerate() {
             if ty(owner) == ty(other)
@@ -86,7 +87,7 @@ fn tails(expr: &Expr) -> Vec<&Expr> {
 }
 
 impl Builder<'_> {
-    /// `halt` gives the empty stack something to unfold, as each frame has its piece.
+    /// `halt` gives the empty stack something to unfold, as each frame has its continuation.
     fn add_claim(&mut self, Claim { written, start, whole }: &Claim, halt: &Name) {
         let State { name, cut, .. } = self.states[0].clone();
         let root: Rc<Function> = self.program.functions[&cut].clone();
@@ -103,7 +104,7 @@ impl Builder<'_> {
         self.readings.extend([start, written].map(|it| Reading::alias(it, whole, params.len())));
     }
 
-    /// A state on a stack means its function, and then the pieces of that stack.
+    /// A state on a stack means its function, and then the continuations of that stack.
     fn add_state(&mut self, index: usize) {
         let State { name, cut, step, gives, .. } = self.states[index].clone();
         let function: Rc<Function> = self.program.functions[&cut].clone();
@@ -118,7 +119,7 @@ impl Builder<'_> {
             (self.returns[gives].resume.clone(), then.collect()),
         ];
         self.readings.push(Reading::alias(&name, &cut, function.params.len()));
-        self.readings.push(Reading { function: step.clone(), calls });
+        self.readings.push(Reading::new(&step, calls));
         let body: Expr = self.transitions(&function, gives);
         self.define(&step, params, body);
     }
@@ -133,16 +134,18 @@ impl Builder<'_> {
         }
         let waiting = self.frames.iter().filter(|it| self.states[it.callee].gives == kind);
         for frame in &waiting.cloned().collect::<Vec<Frame>>() {
-            let piece: Rc<Function> = self.program.functions[&frame.piece].clone();
-            let (saved, rest) = piece.params.split_at(frame.saved.len());
+            let continuation: Rc<Function> = self.program.functions[&frame.continuation].clone();
+            let (saved, rest) = continuation.params.split_at(frame.saved.len());
             let pattern: Pattern = self.pattern(Some(frame), saved.iter().chain([&below]));
             let gives: usize = self.states[frame.owner].gives;
-            let mut body: Expr = self.transitions(&piece, gives);
+            let mut body: Expr = self.transitions(&continuation, gives);
             body.rename(&|it| if *it == self.stack { below.clone() } else { it.clone() });
             let result: Expr = Expr::Return(Value::Var(self.result.clone()));
             steps.push(Arm::new(pattern.clone(), Expr::bind(rest[0].clone(), result, body)));
-            let first: Expr =
-                call(&piece.name, values(saved.iter().chain([&self.result]).chain(&rest[1..])));
+            let first: Expr = call(
+                &continuation.name,
+                values(saved.iter().chain([&self.result]).chain(&rest[1..])),
+            );
             let then: Expr = call(
                 &self.returns[gives].resume,
                 values([&below, &answer].into_iter().chain(&self.shared)),
@@ -161,7 +164,7 @@ impl Builder<'_> {
 
     /// The code of `function`, in which each path ends by going to the next state.
     fn transitions(&mut self, function: &Function, gives: usize) -> Expr {
-        let mut body: Expr = function.code().expect("a piece has a body").clone();
+        let mut body: Expr = function.code().expect("a continuation has a body").clone();
         self.redirect(&mut body, gives);
         body
     }
@@ -172,8 +175,10 @@ impl Builder<'_> {
             Expr::Let(_, bound, rest)
                 if let (Expr::Call(first), Expr::Call(then)) = (&**bound, &**rest)
                     && let Some(state) = self.state(first)
-                    && let Some(frame) =
-                        self.frames.iter().find(|it| then.chain.links()[0].calls(&it.piece)) =>
+                    && let Some(frame) = self
+                        .frames
+                        .iter()
+                        .find(|it| then.chain.links()[0].calls(&it.continuation)) =>
             {
                 let saved = then.args[..frame.saved.len()].iter().cloned();
                 self.entering(

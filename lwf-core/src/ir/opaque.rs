@@ -13,6 +13,11 @@ pub struct Op {
     pub code: Rc<syn::Expr>,
     /// Each variable that `code` may mention, as `code` spells it.
     pub uses: Vec<(syn::Ident, Var)>,
+    /// The spellings in `uses` that stand for operands which were cut out of it.
+    pub operands: Rc<[syn::Ident]>,
+    /// In code that is about to be emitted: the `match` on it is a loop, which its arm leaves by
+    /// ending.
+    pub label: Option<syn::Lifetime>,
     pub exit: Exit,
     /// It never finishes normally: a failure or a panic.
     pub aborts: bool,
@@ -49,6 +54,8 @@ impl Op {
         Op {
             code: Rc::new(code),
             uses,
+            operands: Rc::default(),
+            label: None,
             exit: Exit::Never,
             aborts,
             verbatim,

@@ -21,6 +21,7 @@ pub use equal::{same_code, same_value};
 pub(crate) use rules::monad::{associate, can_rename, push};
 pub use rules::obligations::{Claim, Obligation};
 pub use rules::pair::Pair;
+pub use rules::swap::can_swap;
 pub use rules::unify::{Equation, Unifier};
 pub use step::{Evidence, Step};
 pub(crate) use well_formed::variables_used;

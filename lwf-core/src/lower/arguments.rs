@@ -6,8 +6,6 @@ use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Ident, Item, Token};
 
-pub const ON_DEFAULT_METHOD: &str = "cannot fuse a trait's default method; move it to an `impl`";
-
 #[derive(Default)]
 pub struct Arguments {
     pub options: Options,
@@ -74,14 +72,8 @@ pub fn imports_fuse(item: &syn::ItemUse) -> bool {
 /// Removes `#[fuse]` from the functions of a module, and says which had it.
 pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident, Options)> {
     let mut marked: Vec<(Ident, Options)> = Vec::new();
+    errors.extend(take_from_traits(items));
     for item in items {
-        let members = if let Item::Trait(own) = item { &mut own.items[..] } else { &mut [] };
-        for member in members {
-            if let syn::TraitItem::Fn(method) = member {
-                let found = method.attrs.extract_if(.., |it| is_fuse(it));
-                errors.extend(found.map(|it| syn::Error::new_spanned(it, ON_DEFAULT_METHOD)));
-            }
-        }
         let Item::Fn(function) = item else { continue };
         let found: Vec<Attribute> = function.attrs.extract_if(.., |it| is_fuse(it)).collect();
         match &found[..] {
@@ -97,6 +89,21 @@ pub fn take_from(items: &mut [Item], errors: &mut Vec<syn::Error>) -> Vec<(Ident
         }
     }
     marked
+}
+
+/// Removes `#[fuse]` from the default methods of traits, and refuses each.
+pub fn take_from_traits(items: &mut [Item]) -> Vec<syn::Error> {
+    let mut found: Vec<Attribute> = Vec::new();
+    for item in items {
+        let members = if let Item::Trait(own) = item { &mut own.items[..] } else { &mut [] };
+        for member in members {
+            if let syn::TraitItem::Fn(method) = member {
+                found.extend(method.attrs.extract_if(.., |it| is_fuse(it)));
+            }
+        }
+    }
+    let why = "cannot fuse a trait's default method; move it to an `impl`";
+    found.iter().map(|it| syn::Error::new_spanned(it, why)).collect()
 }
 
 fn on_function(attribute: &Attribute) -> syn::Result<Options> {

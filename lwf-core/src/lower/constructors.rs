@@ -5,15 +5,16 @@
 
 use super::items::expand_aliases;
 use crate::ir::{Ascription, Constructor, Name, Style, TypeArguments, variant};
+use crate::resolve::Declarations;
 use crate::syntax::types;
-use crate::syntax::{self, is_capitalised};
+use crate::syntax::{self, Import, is_capitalised};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use syn::visit::Visit;
-use syn::{Item, ItemEnum, Path, Type, UseTree, parse_quote};
+use syn::{Item, ItemEnum, Path, Type, parse_quote};
 
 pub struct Constructors<'a> {
-    content: &'a [Item],
+    module: &'a Declarations<'a>,
     /// For each name that `use` brings in, the last two segments of its path.
     imports: BTreeMap<String, (String, String)>,
     /// The types that each variant name is seen to be qualified by.
@@ -22,12 +23,14 @@ pub struct Constructors<'a> {
 }
 
 impl<'a> Constructors<'a> {
-    pub fn new(content: &'a [Item]) -> Constructors<'a> {
+    pub fn new(module: &'a Declarations<'a>) -> Constructors<'a> {
         let (imports, families, in_patterns) = Default::default();
-        let mut constructors = Constructors { content, imports, families, in_patterns };
-        for item in content {
+        let mut constructors = Constructors { module, imports, families, in_patterns };
+        for item in module.content {
             match item {
-                Item::Use(import) => constructors.import("", &import.tree),
+                Item::Use(it) => {
+                    syntax::imports(it).into_iter().for_each(|it| constructors.import(it))
+                }
                 Item::Fn(function) => constructors.visit_block(&function.block),
                 _ => {}
             }
@@ -37,14 +40,15 @@ impl<'a> Constructors<'a> {
 
     pub fn in_pattern(&self, path: &Path, style: Style) -> Option<Rc<Constructor>> {
         let (family, name): (Option<String>, String) = self.resolve(path);
-        let is_variant: bool = match family.as_deref().and_then(|family| self.own_enum(family)) {
-            Some(own) => own.variants.iter().any(|it| it.ident == name),
-            None if self.is_other_item(&name) && family.is_none() => false,
-            None if name.len() == 1 => {
-                is_capitalised(&name) && (family.is_some() || style != Style::Unit)
-            }
-            None => is_capitalised(&name) && name.contains(char::is_lowercase),
-        };
+        let is_variant: bool =
+            match family.as_deref().and_then(|family| self.module.own_enum(family)) {
+                Some(own) => own.variants.iter().any(|it| it.ident == name),
+                None if self.is_other_item(&name) && family.is_none() => false,
+                None if name.len() == 1 => {
+                    is_capitalised(&name) && (family.is_some() || style != Style::Unit)
+                }
+                None => is_capitalised(&name) && name.contains(char::is_lowercase),
+            };
         let name: Name = family.map_or(name.clone(), |family| format!("{family}::{name}")).into();
         is_variant.then(|| Rc::new(Constructor { name, path: Some(path.clone()), style }))
     }
@@ -66,7 +70,7 @@ impl<'a> Constructors<'a> {
         let family: Option<&str> = constructor.name.split_once("::").map(|(family, _)| family);
         let of: Option<&Type> = of.map(types::data).filter(|ty| types::name(ty).is_some());
         let is_alias: bool = family.is_some() && of.and_then(types::name).as_deref() != family;
-        if let Some("Option" | "Result") = family.filter(|it| self.own_enum(it).is_none()) {
+        if let Some("Option" | "Result") = family.filter(|it| self.module.own_enum(it).is_none()) {
             let arguments: Vec<&Type> =
                 of.filter(|_| !is_alias).map(types::arguments).unwrap_or_default();
             return Ascription::of(
@@ -106,9 +110,9 @@ impl<'a> Constructors<'a> {
 
     /// The enum of a constructor and the type written for one of its fields, if in this module.
     pub fn declared(&self, constructor: &Constructor, field: &str) -> Option<(&'a ItemEnum, Type)> {
-        let own: &ItemEnum = self.own_enum(constructor.name.split_once("::")?.0)?;
+        let own: &ItemEnum = self.module.own_enum(constructor.name.split_once("::")?.0)?;
         let ty: &Type = syntax::field_type(own, variant(&constructor.name), field)?;
-        Some((own, expand_aliases(ty, self.content)))
+        Some((own, expand_aliases(ty, self.module.content)))
     }
 
     fn resolve(&self, path: &Path) -> (Option<String>, String) {
@@ -124,7 +128,7 @@ impl<'a> Constructors<'a> {
             .imports
             .values()
             .filter(|(_, name)| name == "*")
-            .filter_map(|(from, _)| self.own_enum(from));
+            .filter_map(|(from, _)| self.module.own_enum(from));
         let own: Option<&ItemEnum> =
             globbed.into_iter().find(|own| own.variants.iter().any(|it| it.ident == name));
         let seen: Option<&BTreeSet<String>> = self.families.get(&name).filter(|all| all.len() == 1);
@@ -140,8 +144,8 @@ impl<'a> Constructors<'a> {
 
     /// The name of a type before it was imported under another, or given an alias.
     fn original(&self, name: String) -> String {
-        let aliased = self.content.iter().find_map(|item| match item {
-            Item::Type(alias) if alias.ident == name && alias.generics.params.is_empty() => {
+        let aliased = self.module.named(&name).find_map(|item| match item {
+            Item::Type(alias) if alias.generics.params.is_empty() => {
                 types::name(&alias.ty).filter(|_| types::arguments(&alias.ty).is_empty())
             }
             _ => None,
@@ -149,47 +153,28 @@ impl<'a> Constructors<'a> {
         aliased.or_else(|| Some(self.imports.get(&name)?.1.clone())).unwrap_or(name)
     }
 
-    fn own_enum(&self, name: &str) -> Option<&'a ItemEnum> {
-        let mut found = self.content.iter().filter_map(|item| match item {
-            Item::Enum(own) if own.ident == name => Some(own),
-            _ => None,
-        });
-        found.next().filter(|_| found.next().is_none())
-    }
-
     fn is_other_item(&self, name: &str) -> bool {
-        self.content.iter().any(|item| match item {
-            Item::Struct(it) => it.ident == name,
-            Item::Const(it) => it.ident == name,
-            Item::Static(it) => it.ident == name,
-            Item::Fn(it) => it.sig.ident == name,
-            _ => false,
-        })
+        use Item::*;
+        self.module.named(name).any(|it| matches!(it, Struct(_) | Const(_) | Static(_) | Fn(_)))
     }
 
     /// Whether a bare name in a pattern refers to something, rather than binding a variable.
     pub fn is_no_variable(&self, ident: &syn::Ident) -> bool {
         let name: String = ident.to_string();
-        let is_constant = |item: &Item| matches!(item, Item::Const(it) if it.ident == name);
         is_capitalised(&name)
-            || self.content.iter().any(is_constant)
+            || self.module.named(&name).any(|it| matches!(it, Item::Const(_)))
             || self.in_pattern(&ident.clone().into(), Style::Unit).is_some()
     }
 
-    fn import(&mut self, from: &str, tree: &UseTree) {
-        let (local, original): (String, String) = match tree {
-            UseTree::Path(path) => return self.import(&path.ident.to_string(), &path.tree),
-            UseTree::Group(group) => {
-                return group.items.iter().for_each(|it| self.import(from, it));
-            }
-            UseTree::Name(it) => (it.ident.to_string(), it.ident.to_string()),
-            UseTree::Rename(it) => (it.rename.to_string(), it.ident.to_string()),
-            UseTree::Glob(_) => (format!("{from}::*"), "*".into()),
-        };
+    fn import(&mut self, Import { path, name }: Import) {
+        let mut names = path.segments.iter().rev().map(|it| it.ident.to_string());
+        let original: String = name.as_ref().and_then(|_| names.next()).unwrap_or("*".into());
+        let from: String = names.next().unwrap_or_default();
+        let local: String = name.map_or(format!("{from}::*"), |it| it.to_string());
         if is_capitalised(&from) {
-            self.families.entry(original.clone()).or_default().insert(from.into());
+            self.families.entry(original.clone()).or_default().insert(from.clone());
         }
-        self.imports.insert(local, (from.into(), original));
+        self.imports.insert(local, (from, original));
     }
 }
 

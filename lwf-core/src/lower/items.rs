@@ -1,26 +1,23 @@
-//! What a module declares.
+//! The functions of a module, with their signatures as the IR has them.
 
-use super::Surroundings;
 use super::constructors::Constructors;
-use super::declarations::Declarations;
 use crate::ir::{Failure, Signature, TypeArguments};
+use crate::resolve::Declarations;
 use crate::syntax::types;
 use crate::syntax::{self, is_in};
-use proc_macro2::TokenStream;
-use quote::quote;
-use std::cell::OnceCell;
 use syn::visit_mut::VisitMut;
 use syn::{Ident, Item, ItemFn, Type, parse_quote};
 
 pub struct Items<'a> {
-    pub content: &'a [Item],
+    /// The module alone. Constructors are named from this, so that a derivation needs no more.
+    pub module: &'a Declarations<'a>,
+    /// The module in its file, which may show macros and aliases to be harmless or not.
+    pub file: &'a Declarations<'a>,
     pub functions: Vec<Declared<'a>>,
     pub constructors: Constructors<'a>,
     pub view: Option<[Ident; 2]>,
     /// Whether the code is only compared, and never emitted. All its control flow is then looked into.
     pub is_claim: bool,
-    file: Surroundings<'a>,
-    declarations: OnceCell<Declarations>,
 }
 
 pub struct Declared<'a> {
@@ -34,23 +31,13 @@ pub struct Declared<'a> {
 }
 
 impl<'a> Items<'a> {
-    pub fn new(content: &'a [Item], view: Option<[Ident; 2]>, file: Surroundings<'a>) -> Items<'a> {
-        let (constructors, declarations) = (Constructors::new(content), Default::default());
-        let mut items = Items {
-            content,
-            functions: Vec::new(),
-            constructors,
-            view,
-            is_claim: false,
-            file,
-            declarations,
-        };
-        let functions = content.iter().filter_map(|item| match item {
-            Item::Fn(function) => Some(declare(function, &items)),
+    pub fn new(module: &'a Declarations<'a>, file: &'a Declarations<'a>) -> Items<'a> {
+        let functions = module.content.iter().filter_map(|item| match item {
+            Item::Fn(function) => Some(declare(function, module, file)),
             _ => None,
         });
-        items.functions = functions.collect();
-        items
+        let (functions, constructors) = (functions.collect(), Constructors::new(module));
+        Items { module, file, functions, constructors, view: None, is_claim: false }
     }
 
     /// The same items as those of a claim, in which the `opaque` functions have no body in sight.
@@ -66,26 +53,13 @@ impl<'a> Items<'a> {
     }
 
     pub fn declares_type(&self, name: &str) -> bool {
-        self.content.iter().any(|item| match item {
-            Item::Struct(syn::ItemStruct { ident, .. })
-            | Item::Enum(syn::ItemEnum { ident, .. }) => ident == name,
-            _ => false,
-        })
+        self.module.named(name).any(|it| matches!(it, Item::Struct(_) | Item::Enum(_)))
     }
 
     pub fn declares_macro(&self, name: &Ident) -> bool {
-        self.content
-            .iter()
-            .any(|item| matches!(item, Item::Macro(it) if it.ident.as_ref() == Some(name)))
-    }
-
-    /// What the module and its file declare.
-    pub fn declarations(&self) -> &Declarations {
-        let (content, file): (&[Item], Surroundings) = (self.content, self.file);
-        self.declarations.get_or_init(|| {
-            let file: Option<TokenStream> = file();
-            Declarations::new(quote!(#(#content)* #file))
-        })
+        let is_it =
+            |item: &Item| matches!(item, Item::Macro(it) if it.ident.as_ref() == Some(name));
+        self.module.content.iter().any(is_it)
     }
 }
 
@@ -126,8 +100,8 @@ pub fn expand_aliases(ty: &Type, content: &[Item]) -> Type {
     ty
 }
 
-fn declare<'a>(item: &'a ItemFn, items: &Items) -> Declared<'a> {
-    let content: &[Item] = items.content;
+fn declare<'a>(item: &'a ItemFn, module: &Declarations, file: &Declarations) -> Declared<'a> {
+    let content: &[Item] = module.content;
     let returned = |output: &syn::ReturnType| match output {
         syn::ReturnType::Type(_, ty) => expand_aliases(ty, content),
         syn::ReturnType::Default => parse_quote!(()),
@@ -146,22 +120,20 @@ fn declare<'a>(item: &'a ItemFn, items: &Items) -> Declared<'a> {
     let evaluators: usize = if inputs[..leading].iter().all(is_evaluator) { leading } else { 0 };
     inputs.drain(..evaluators);
     let (constant, generics) = (item.sig.constness.is_some(), item.sig.generics.clone());
-    let failure: Option<Failure> = failure(&output, items);
+    let failure: Option<Failure> = failure(&output, content, file);
     let signature = Signature { constant, generics, inputs, output, failure };
     Declared {
         item,
         name: item.sig.ident.to_string(),
         evaluators,
         signature,
-        excluded: excluded(item, content),
+        excluded: excluded(item, module),
     }
 }
 
-fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
-    let namesakes: usize = content
-        .iter()
-        .filter(|it| matches!(it, Item::Fn(it) if it.sig.ident == item.sig.ident))
-        .count();
+fn excluded(item: &ItemFn, module: &Declarations) -> Option<&'static str> {
+    let namesakes: usize =
+        module.named(&item.sig.ident.to_string()).filter(|it| matches!(it, Item::Fn(_))).count();
     if item.sig.asyncness.is_some() {
         Some("is `async`")
     } else if !matches!(item.sig.safety, syn::Safety::Default) {
@@ -176,12 +148,12 @@ fn excluded(item: &ItemFn, content: &[Item]) -> Option<&'static str> {
 }
 
 /// How the function fails, if its output is a `Result` or an `Option`, perhaps under an alias.
-fn failure(output: &Type, items: &Items) -> Option<Failure> {
+fn failure(output: &Type, content: &[Item], file: &Declarations) -> Option<Failure> {
     let name: String = types::name(output)?;
     let optional: bool = match name.as_str() {
         "Option" => true,
         "Result" => false,
-        _ => items.content.iter().find_map(|item| match item {
+        _ => content.iter().find_map(|item| match item {
             Item::Fn(ItemFn {
                 sig: syn::Signature { output: syn::ReturnType::Type(_, ty), .. },
                 block,
@@ -195,11 +167,21 @@ fn failure(output: &Type, items: &Items) -> Option<Failure> {
     // The first argument of an alias is taken for the result, unless it is seen not to be.
     let is_conventional: bool = name.ends_with("Result") || types::arguments(output).len() == 1;
     let transparent: bool = is_in("Option Result", &name)
-        || is_conventional && !items.declarations().rearranging_aliases.contains(&name);
+        || is_conventional && !file.items.iter().any(|it| rearranges(it.1, &name));
     let result: Option<Type> =
         types::arguments(output).first().filter(|_| transparent).map(|&ty| ty.clone());
     let monad = result.as_ref().and_then(|_| types::with_first_argument(output, parse_quote!(_)));
     Some(Failure { optional, monad: monad.unwrap_or_else(|| output.clone()), result })
+}
+
+/// Whether `item` is an alias `name` whose first parameter is not the first argument of what it
+/// stands for.
+fn rearranges(item: &Item, name: &str) -> bool {
+    let Item::Type(alias) = item else { return false };
+    let first =
+        alias.generics.type_params().next().zip(types::arguments(&alias.ty).first().copied());
+    alias.ident == name
+        && !matches!(first, Some((parameter, Type::Path(it))) if it.path.is_ident(&parameter.ident))
 }
 
 /// Whether `cfg` stands among `attributes` itself. What `cfg_attr` hides is a condition of the fusion.

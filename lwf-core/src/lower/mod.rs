@@ -3,7 +3,6 @@
 mod arguments;
 mod body;
 mod constructors;
-mod declarations;
 mod items;
 mod local_items;
 mod machines;
@@ -11,7 +10,7 @@ mod shorthand;
 mod tokens;
 
 pub use arguments::{Options, imports_fuse};
-pub(crate) use body::{Use, is_temporary, operands};
+pub(crate) use body::{Use, operands};
 pub use local_items::LocalItem;
 pub use machines::{Mark, is_enclosure};
 pub use tokens::MOST_NESTING;
@@ -31,7 +30,7 @@ use syn::{Item, ItemMod};
 /// A module, read.
 #[derive(Debug)]
 pub struct Module {
-    /// The module in the plain core: no `fuse` attribute is left, and shorthands are written out.
+    /// The module in the core: no `fuse` attribute is left, and shorthands are written out.
     pub syntax: ItemMod,
     /// How it was translated to that.
     pub desugared: Desugared,
@@ -49,6 +48,8 @@ pub struct Module {
     pub has_view: bool,
     /// The functions and methods that ask for `machine`.
     pub machines: Vec<Mark>,
+    /// The composition that a proved claim is about. It need not fuse.
+    pub claimed: Option<Name>,
     /// The file around the module, if it could be read.
     pub file: Option<Rc<syn::File>>,
     /// Mistakes in the attributes. The compositions that they concern are left out.
@@ -63,7 +64,7 @@ pub struct Composition {
     pub commute: bool,
     pub machine: bool,
     pub trust: bool,
-    /// Whether it belongs to a reading that `plain` has changed.
+    /// Whether it belongs to a reading that `desugar` has changed.
     pub is_translated: bool,
 }
 
@@ -80,6 +81,16 @@ impl Module {
             Declarations::in_file(&self.syntax.ident, items, self.file.as_deref()),
             lifted,
         )
+    }
+
+    /// The error for a module that asks for nothing.
+    pub fn idleness(&self) -> Option<syn::Error> {
+        let is_idle: bool = self.compositions.is_empty()
+            && self.machines.is_empty()
+            && self.errors.is_empty()
+            && self.claimed.is_none();
+        let advice = "nothing to fuse in this module: put `#[fuse]` on each composition too";
+        is_idle.then(|| syn::Error::new(self.syntax.ident.span(), advice))
     }
 
     /// The function of the core that has this name.
@@ -135,11 +146,9 @@ pub fn module(
     }
     desugared.translate(content, &marked.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
     let tokens: Option<TokenStream> = file().filter(|it| tokens::check_nesting(it).is_ok());
-    let file: Option<Rc<syn::File>> =
-        tokens.clone().and_then(|it| syn::parse2(it).ok()).map(Rc::new);
-    let read = |syntax, desugared, errors| Module {
-        file: file.clone(),
-        ..read(syntax, desugared, (&arguments, &marked, usable), errors, &|| tokens.clone(), None)
+    let file: Option<Rc<syn::File>> = tokens.and_then(|it| syn::parse2(it).ok()).map(Rc::new);
+    let read = |syntax, desugared, errors| {
+        read(syntax, desugared, (&arguments, &marked, usable), errors, file.clone(), None)
     };
     let as_written = desugared.is_changed().then(|| {
         let mut written: ItemMod = syntax.clone();
@@ -150,12 +159,12 @@ pub fn module(
 }
 
 /// Reads a module whose functions are to be compared. Those that are `opaque` have no body in
-/// sight, and each of the `pieces` was made from a part of another.
+/// sight, and each of the `outlined` was made from a part of another.
 pub fn claim(
     arguments: TokenStream,
     mut syntax: ItemMod,
     opaque: &[syn::Ident],
-    pieces: BTreeMap<String, String>,
+    outlined: BTreeMap<String, String>,
 ) -> syn::Result<Module> {
     let (arguments, mut errors): (Arguments, Vec<syn::Error>) =
         (syn::parse2(arguments)?, Vec::new());
@@ -167,7 +176,7 @@ pub fn claim(
     }
     let options = (&arguments, &marked[..], true);
     let module: Module =
-        read(syntax, Desugared::with_pieces(pieces), options, errors, &|| None, Some(opaque));
+        read(syntax, Desugared::with_outlined(outlined), options, errors, None, Some(opaque));
     module.errors.first().cloned().map_or(Ok(module), Err)
 }
 
@@ -177,12 +186,14 @@ fn read(
     desugared: Desugared,
     (arguments, marked, usable): (&Arguments, &[(syn::Ident, Options)], bool),
     mut errors: Vec<syn::Error>,
-    file: Surroundings,
+    file: Option<Rc<syn::File>>,
     opaque: Option<&[syn::Ident]>,
 ) -> Module {
     let content: &[Item] = syntax.content.as_ref().map_or(&[], |(_, items)| items);
     let (content, local_items): (Vec<Item>, Vec<LocalItem>) = local_items::take_out(content);
-    let mut items = Items::new(&content, arguments.view.clone(), file);
+    let module = Declarations::of_items(&content);
+    let in_file = Declarations::in_file(&syntax.ident, &content, file.as_deref());
+    let mut items = Items { view: arguments.view.clone(), ..Items::new(&module, &in_file) };
     if let Some(opaque) = opaque {
         items = items.of_claim(opaque);
     }
@@ -212,7 +223,8 @@ fn read(
         assumptions,
         options: options.collect(),
         has_view: arguments.view.is_some(),
-        file: None,
+        claimed: None,
+        file,
         errors,
     }
 }
@@ -231,15 +243,20 @@ pub fn prepared(tokens: TokenStream) -> syn::Result<TokenStream> {
 
 /// Parses a source file.
 pub fn file(text: &str) -> syn::Result<syn::File> {
+    tokens::check_nesting(&lexed(text)?)?;
+    syn::parse_file(text)
+}
+
+/// Whether `file` refuses `text` for its depth, and not for a mistake.
+pub fn nests_too_deeply(text: &str) -> bool {
+    lexed(text).is_ok_and(|it| tokens::check_nesting(&it).is_err())
+}
+
+fn lexed(text: &str) -> syn::Result<TokenStream> {
     let after_shebang: &str =
         if text.starts_with("#!/") { text.split_once('\n').map_or("", |it| it.1) } else { text };
-    let unreadable = |error: proc_macro2::LexError| {
-        let why =
-            "this is not Rust: a bracket or a quote is unmatched, or a character is out of place";
-        syn::Error::new(error.span(), why)
-    };
-    tokens::check_nesting(&after_shebang.parse().map_err(unreadable)?)?;
-    syn::parse_file(text)
+    let why = "this is not Rust: a bracket or a quote is unmatched, or a character is out of place";
+    after_shebang.parse().map_err(|it: proc_macro2::LexError| syn::Error::new(it.span(), why))
 }
 
 /// Reads a text that holds exactly one module under `#[fuse]`, with no mistake in it.
@@ -247,11 +264,11 @@ pub fn text(source: &str) -> syn::Result<Module> {
     let [only] = &file(source)?.items[..] else {
         return Err(syn::Error::new(Span::call_site(), "expected exactly one module"));
     };
-    let marked = Marked::of_item(only)
+    let mut marked = Marked::of_item(only)
         .ok_or_else(|| syn::Error::new(only.span(), "expected `#[fuse]` on the module"))?;
-    let mut module: Module = marked.read(&|| None)?;
     // A certificate of format 1 may hold this mistake, which concerns none of its steps.
-    module.errors.retain(|it| it.to_string() != arguments::ON_DEFAULT_METHOD);
+    arguments::take_from_traits(crate::syntax::content_mut(&mut marked.module));
+    let mut module: Module = marked.read(&|| None)?;
     module.errors.pop().map_or(Ok(module), Err)
 }
 

@@ -3,6 +3,7 @@
 use super::arguments::Shorthand;
 use super::items::Items;
 use crate::ir::Signature;
+use crate::resolve::Declarations;
 use crate::syntax::types;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -10,7 +11,8 @@ use syn::{Ident, Item, ItemFn};
 
 pub fn write_out(shorthand: &Shorthand, content: &[Item]) -> syn::Result<ItemFn> {
     let Shorthand { name, stages } = shorthand;
-    let items = Items::new(content, None, &|| None);
+    let module = Declarations::of_items(content);
+    let items = Items::new(&module, &module);
     if items.function(name).is_some() {
         let advice = format!(
             "the module already has a function `{name}`: choose another name, or put `#[fuse]` on it"

@@ -3,12 +3,12 @@
 use super::standard;
 use crate::syntax::variables::words;
 use crate::syntax::{self, is_in};
-use crate::syntax::{Import, imports};
+use crate::syntax::{Import, graph, imports};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::visit::{self, Visit};
-use syn::{Block, Ident, Item, ItemImpl, ItemMacro, ItemMod, Stmt};
+use syn::{Block, Ident, Item, ItemEnum, ItemImpl, ItemMacro, ItemMod, Stmt};
 
 /// A module, or a block that declares items.
 pub type ModuleId = usize;
@@ -63,6 +63,11 @@ impl<'a> Declarations<'a> {
         indexer.finish()
     }
 
+    /// All of `file`, whose top is the home.
+    pub fn of_file(file: &'a syn::File) -> Declarations<'a> {
+        Declarations::index(&file.items, Some(file), None)
+    }
+
     /// `content` as the items of the module `ident`, in its place in `file` if it can be found.
     pub fn in_file(
         ident: &'a Ident,
@@ -82,7 +87,7 @@ impl<'a> Declarations<'a> {
         };
         match modules(file).into_iter().rfind(has_it) {
             Some(home) => Declarations::index(syntax::content(home), Some(file), Some(home)),
-            None => Declarations::index(&file.items, Some(file), None),
+            None => Declarations::of_file(file),
         }
     }
 
@@ -127,6 +132,29 @@ impl<'a> Declarations<'a> {
             .map_or(outer, |it| it.1)
     }
 
+    /// What the home module itself declares under `name`, in any configuration.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = &'a Item> {
+        let entries = self.modules[HOME].names.get(name.trim_start_matches("r#"));
+        entries.into_iter().flatten().filter(|it| it.path.is_none()).map(|it| it.item)
+    }
+
+    /// The enum of this name that the home module declares, if there is just one.
+    pub fn own_enum(&self, name: &str) -> Option<&'a ItemEnum> {
+        let mut found = self.named(name).filter_map(as_enum);
+        found.next().filter(|_| found.next().is_none())
+    }
+
+    pub fn enums(&self) -> impl Iterator<Item = &'a ItemEnum> {
+        self.items.iter().filter_map(|it| as_enum(it.1))
+    }
+
+    /// Whether an item, an import, a variant or a macro has this name, anywhere in sight.
+    pub fn has_name(&self, name: &Ident) -> bool {
+        self.modules.iter().any(|it| it.names.contains_key(&syntax::unraw(name)))
+            || self.enums().flat_map(|it| &it.variants).any(|it| it.ident == *name)
+            || !self.macros_named(name).is_empty()
+    }
+
     pub fn impls(&self) -> impl Iterator<Item = (ModuleId, &'a ItemImpl)> {
         self.items.iter().filter_map(|&(module, item)| match item {
             Item::Impl(block) => Some((module, block)),
@@ -136,20 +164,19 @@ impl<'a> Declarations<'a> {
 
     /// The rules of each macro of the file that `code` leads to, and the macros that have none in sight.
     pub fn expansions(&self, code: TokenStream) -> (Vec<&'a ItemMacro>, Vec<syn::Path>) {
-        let (mut pending, mut known, mut unknown) =
-            (syntax::macros_called(code), Vec::<&ItemMacro>::new(), Vec::new());
-        while let Some(path) = pending.pop() {
-            let definitions: Vec<&ItemMacro> = self.macros_named(syntax::last(&path));
-            unknown
-                .extend((definitions.is_empty() && !self.is_standard_macro(&path)).then_some(path));
-            for definition in definitions {
-                if !known.iter().any(|it| std::ptr::eq(*it, definition)) {
-                    pending.extend(syntax::macros_called(definition.mac.tokens.clone()));
-                    known.push(definition);
-                }
-            }
-        }
-        (known, unknown)
+        let rules = |path: &syn::Path| self.macros_named(syntax::last(path));
+        let mut called: Vec<syn::Path> = self.macros_reached(code);
+        let known: Vec<&ItemMacro> = called.iter().flat_map(rules).collect();
+        called.retain(|it| rules(it).is_empty() && !self.is_standard_macro(it));
+        (known, called)
+    }
+
+    /// The macros that `code` calls, and those that any rule of that name calls in turn.
+    pub fn macros_reached(&self, code: TokenStream) -> Vec<syn::Path> {
+        graph::reachable(syntax::macros_called(code), |path| {
+            let rules = self.macros_named(syntax::last(path)).into_iter();
+            rules.flat_map(|it| syntax::macros_called(it.mac.tokens.clone()))
+        })
     }
 
     /// `code`, and those rules.
@@ -232,6 +259,10 @@ impl<'a> Declarations<'a> {
         let name: String = syntax::unraw(name);
         self.path_to(module, &name).unwrap_or_else(|| format!("{module}/{name}"))
     }
+}
+
+fn as_enum(item: &Item) -> Option<&ItemEnum> {
+    if let Item::Enum(own) = item { Some(own) } else { None }
 }
 
 /// The one module of `file` that has this name, and no item that `content` lacks.

@@ -7,6 +7,7 @@ mod borrows;
 mod declarations;
 mod functions;
 mod infer;
+pub mod iterators;
 mod names;
 mod properties;
 pub mod results;

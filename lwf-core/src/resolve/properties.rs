@@ -152,16 +152,9 @@ impl Declarations<'_> {
 
     /// `ty`, and the type of all that a value of it is seen to hold or to refer to.
     pub fn contents(&self, ty: &Ty) -> Vec<Ty> {
-        let (mut found, mut pending): (Vec<Ty>, Vec<Ty>) = (Vec::new(), vec![ty.clone()]);
-        while let Some(ty) = pending.pop() {
-            for part in ty.parts() {
-                if found.iter().all(|it| it.head != part.head) {
-                    pending.extend(self.fields(part));
-                    found.push(part.clone());
-                }
-            }
-        }
-        found
+        let parts = |ty: &Ty| -> Vec<Ty> { ty.parts().into_iter().cloned().collect() };
+        let held = |ty: &Ty| -> Vec<Ty> { self.fields(ty).iter().flat_map(parts).collect() };
+        crate::syntax::graph::reachable_by(parts(ty), held, |a, b| a.head == b.head)
     }
 
     /// Whether a `ty` is seen to lead to an `Rc` or an `Arc`.

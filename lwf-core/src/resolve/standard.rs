@@ -96,12 +96,41 @@ const CONSUMING_ITERATOR: &str = "scan enumerate rev zip chain skip take step_by
     min_by_key for_each partition unzip into_iter";
 
 /// The methods of an iterator that only borrow it.
-const STEPPING: &str =
+pub const STEPPING: &str =
     "next next_back nth any all find find_map position try_fold try_for_each by_ref";
 
 /// The methods of `Option` and `Result` that take it by value, and lose nothing of it.
 const CONSUMING_OPTION: &str = "unwrap expect map map_err and_then ok_or ok_or_else transpose \
     unwrap_or unwrap_or_else unwrap_or_default map_or map_or_else";
+
+/// The methods that end a chain by building a value of the type that is asked for.
+pub const GATHERING: &str = "collect sum product";
+
+/// The methods that go through a list from its start.
+pub const LISTING: &str = "iter into_iter";
+
+/// The methods that look at the content of an `Option` where it is.
+pub const VIEWING: &str = "as_ref as_deref";
+
+/// The methods whose result is equal to their receiver, but for how it is held.
+pub const KEEPING_VALUE: &str = "clone to_owned to_vec as_ref as_deref as_slice cloned copied";
+
+/// The common methods whose results borrow from their receivers.
+pub const LENDING: &str =
+    "as_str as_slice as_ref as_deref as_bytes trim chars lines split iter to_string_lossy";
+
+/// The methods whose result has a type argument of their receiver.
+pub const UNWRAPPING: &str = "unwrap expect unwrap_or unwrap_or_default ok";
+
+/// The functions that make a value with nothing in it.
+pub const EMPTY: &str = "new default with_capacity";
+
+/// The methods that are done with the function that they are given when they return.
+pub const DROPPING_FUNCTION: &str = "collect sum product count any all position find find_map \
+    for_each min_by min_by_key max_by max_by_key is_some_and is_none_or is_ok_and";
+
+/// The methods of traits that a container implements by calling them on its content.
+pub const FORWARDED: &str = "clone eq ne cmp partial_cmp lt le gt ge hash fmt to_string next";
 
 /// The methods that hand on the error of a `Result`, in the receiver or among its items.
 pub const PASSING_ERRORS: &str = "map and_then transpose collect sum product try_fold try_for_each";
@@ -194,7 +223,7 @@ pub fn takes_function(method: &Ident) -> bool {
 
 /// Whether `method` keeps an argument in its receiver.
 pub fn stores(method: &Ident) -> bool {
-    is_in("push push_back push_front insert extend", method)
+    is_in("push push_back push_front insert extend replace set or_insert", method)
 }
 
 /// The types that a function given to `method` of `receiver` is called with.

@@ -53,8 +53,8 @@ pub fn check(findings: &mut Findings, commuted: bool) {
         let State { copy, bounds, .. } = audit.state;
         match generics.is_generic() {
             true => {
-                let twin =
-                    Twin { signature: generics.signature, bounds, copy, is_root: stage.is_root };
+                let Generics { signature, written, .. } = generics;
+                let twin = Twin { signature, written, bounds, copy, is_root: stage.is_root };
                 findings.checks.twins.push(twin);
             }
             false => findings.checks.copies.push(copy),

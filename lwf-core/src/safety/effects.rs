@@ -50,7 +50,7 @@ pub fn with_pure_ops(
         let is_data = |ty: &Ty| {
             resolver.declarations.has(ty, Property::Immutable).is_ok_and(|it| it.is_empty())
         };
-        // Many pieces may be cut from one function.
+        // Many outlined functions may be cut from one function.
         let is_all_pure: bool = *purity.entry(written).or_insert_with(|| {
             written.inputs.iter().all(is_data) && is_pure(of_function(resolver, written), resolver)
         });

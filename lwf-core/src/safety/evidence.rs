@@ -44,7 +44,7 @@ pub enum Fate {
 
 /// An operation of the IR.
 struct Passed {
-    /// The version of the function that has it, or `None` for a piece.
+    /// The version of the function that has it, or `None` for an outlined function.
     version: Option<usize>,
     size: usize,
     /// No operand was taken out of it, so it runs in its own order.
@@ -112,9 +112,9 @@ impl Evidence {
         let distinct = counts.into_iter().filter(|it| it.1 == 1).map(|it| it.0).collect();
         let mut evidence = Evidence { distinct, ..Evidence::default() };
         for &function in &stage.lowered {
-            let is_piece: bool = subject.module.desugared.pieces.contains(function.spelling());
-            let version: Option<usize> = (!is_piece).then_some(evidence.versions);
-            evidence.versions += usize::from(!is_piece);
+            let is_outlined: bool = subject.module.desugared.outlined.contains(function.spelling());
+            let version: Option<usize> = (!is_outlined).then_some(evidence.versions);
+            evidence.versions += usize::from(!is_outlined);
             let converts: bool =
                 function.signature.failure.is_some() && function.spelling() != &*function.name;
             let is_root: bool = function.name == *subject.derivation.root();

@@ -55,6 +55,8 @@ pub struct Copy {
 pub struct Twin {
     /// With a name for each `impl Trait`.
     pub signature: syn::Signature,
+    /// How many of its generic parameters were written. The others are those names.
+    pub written: usize,
     /// What its type parameters must have.
     pub bounds: BTreeSet<(String, Property)>,
     pub copy: Copy,

@@ -21,7 +21,7 @@ pub struct Generics {
     /// The traits that bound each type parameter.
     bounds: BTreeMap<String, Vec<Path>>,
     /// How many parameters it had as it was written.
-    written: usize,
+    pub written: usize,
 }
 
 impl Generics {
@@ -219,7 +219,7 @@ impl Twins {
             has_closure: false,
             stage: Some(stage.clone()),
         });
-        let (slot, twin) = (Probe::slot(copy.probes.len() - 1), format_ident!("twin_of_{stage}"));
+        let slot: Ident = Probe::slot(copy.probes.len() - 1);
         let generics: Option<Generics> =
             stages.iter().find(|it| it.written.name() == stage).map(Generics::of);
         let holes = generics
@@ -236,7 +236,7 @@ impl Twins {
                     "lwf_receiver",
                     &parse_quote!((#own)),
                 );
-                parse_quote!(lwf_checks::#twin(#slot, #given, #args))
+                parse_quote!(lwf_twins::#stage(#slot, #given, #args))
             }
             (Expr::Call(syn::ExprCall { func, args, .. }), _) => {
                 let path: Option<&Path> = syntax::path(func).filter(|it| syntax::is_local(it));
@@ -248,7 +248,7 @@ impl Twins {
                         }
                         _ => None,
                     };
-                parse_quote!(lwf_checks::#twin #given(#slot, #args))
+                parse_quote!(lwf_twins::#stage #given(#slot, #args))
             }
             _ => return,
         };

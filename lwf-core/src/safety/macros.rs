@@ -9,9 +9,9 @@ use crate::syntax::{self, is_in, is_punct, is_word};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::BTreeSet;
+use syn::ItemMacro;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
-use syn::{ItemMacro, Path};
 
 /// The standard macros that evaluate no argument.
 const CONSTANT: &str =
@@ -37,7 +37,7 @@ pub fn check(findings: &mut Findings) {
                     "Pass its value as an argument",
                 );
             } else if let Some(claim) =
-                doubt(findings.declarations, &call, stage, findings.subject.is_claim)
+                assumption(findings.declarations, &call, stage, findings.subject.is_claim)
             {
                 findings.unknown(
                     call.path.span(),
@@ -60,7 +60,7 @@ impl Visit<'_> for Calls {
 }
 
 /// What would have to be assumed of `call`, unless it is known to be safe.
-fn doubt(
+fn assumption(
     declarations: &Declarations,
     call: &syn::Macro,
     stage: &Stage,
@@ -94,15 +94,9 @@ fn doubt(
 /// way is not in sight, or may be another of the same name.
 fn expansions(declarations: &Declarations, call: &syn::Macro) -> Option<Vec<TokenStream>> {
     let mut code: Vec<TokenStream> = vec![call.tokens.clone()];
-    let (mut pending, mut seen): (Vec<Path>, Vec<Path>) =
-        (syntax::macros_called(call.to_token_stream()), Vec::new());
-    while let Some(path) = pending.pop() {
-        if !declarations.is_standard_macro(&path) && !seen.contains(&path) {
-            let definition: &ItemMacro = declarations.macro_definition(&path)?;
-            let rules: Vec<TokenTree> = definition.mac.tokens.clone().into_iter().collect();
-            code.extend(syntax::groups(&rules).skip(1).step_by(2));
-            pending.extend(syntax::macros_called(definition.mac.tokens.clone()));
-            seen.push(path);
+    for path in declarations.macros_reached(call.to_token_stream()) {
+        if !declarations.is_standard_macro(&path) {
+            code.extend(syntax::rule_bodies(declarations.macro_definition(&path)?));
         }
     }
     Some(code)

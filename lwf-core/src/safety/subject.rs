@@ -125,14 +125,16 @@ impl<'a> Subject<'a> {
 
     /// The composition, and then the others.
     pub(super) fn stages(&self) -> Vec<Stage<'a>> {
-        let is_piece =
-            |function: &Function| self.module.desugared.pieces.contains(function.spelling());
+        let is_outlined =
+            |function: &Function| self.module.desugared.outlined.contains(function.spelling());
         let mut copied: Vec<&Function> = self.unfolded.clone();
-        // A piece has no Rust function of its own, so it is written out wherever it is called.
+        // An outlined function has no Rust function of its own, so it is written out wherever it is
+        // called.
         for index in 0.. {
             let Some(function) = copied.get(index) else { break };
             for link in function.code().into_iter().flat_map(Expr::links) {
-                let callee = self.reached.iter().find(|it| it.name == *link.name() && is_piece(it));
+                let callee =
+                    self.reached.iter().find(|it| it.name == *link.name() && is_outlined(it));
                 copied.extend(callee.filter(|own| copied.iter().all(|it| it.name != own.name)));
             }
         }

@@ -58,6 +58,8 @@ pub enum Stage {
 pub struct Stuck {
     pub span: Span,
     pub message: String,
+    /// Whether `commute` would get past it.
+    pub needs_permission: bool,
 }
 
 /// Fuses the calls in `composition` that feed one another. Each stage keeps its own order if it can.
@@ -93,9 +95,7 @@ fn fuse_stages(program: &Program, composition: &Composition) -> Result<Search, S
             (search, outcome) = (other, Ok(()));
         }
     }
-    let Composition { name, span, .. } = composition;
-    work::require_some()
-        .map_err(|why| Stuck { span: *span, message: format!("cannot fuse `{name}`: {why}") })?;
+    work::require_some().map_err(|why| Stuck::new(composition.span, why))?;
     outcome.map(|()| search)
 }
 
@@ -140,7 +140,7 @@ struct Search {
 
 impl Search {
     fn new(program: &Program, composition: &Composition) -> Result<Search, Stuck> {
-        let stuck = |refusal: Refusal| Stuck { span: composition.span, message: refusal.reason };
+        let stuck = |refusal: Refusal| Stuck::new(composition.span, refusal.reason);
         let derivation = Derivation::new(program.clone(), &composition.name, composition.commute)
             .map_err(stuck)?;
         Ok(Search { is_translated: composition.is_translated, ..Search::resume(derivation.into()) })
@@ -175,30 +175,24 @@ impl Search {
     fn fuse_root(&mut self, composition: &Composition) -> Result<(), Stuck> {
         let root: &Name = &composition.name;
         let function: &Function = self.function(root);
-        let stuck =
-            |span: Span, why: &str| Stuck { span, message: format!("cannot fuse `{root}`: {why}") };
         match &function.body {
             Body::Opaque(..) if composition.machine => return Ok(()),
-            Body::Opaque(span, reason) => return Err(stuck(*span, &format!("it {reason}"))),
+            Body::Opaque(span, reason) => return Err(Stuck::new(*span, format!("it {reason}"))),
             _ if function.is_template() => {
-                return Err(stuck(composition.span, "it takes evaluators; fuse an instance of it"));
+                let why = "it takes evaluators; fuse an instance of it";
+                return Err(Stuck::new(composition.span, why.into()));
             }
             _ => {}
         }
-        let outcome: Result<bool, Stuck> = if self.is_own_definition(root) {
-            self.fuse_definition(root)
-        } else {
-            self.fuse_calls_in(root)
+        let fused: bool = match self.is_own_definition(root) {
+            true => self.fuse_definition(root)?,
+            false => self.fuse_calls_in(root)?,
         };
-        let fused: bool = outcome.map_err(|it| stuck(it.span, &it.message))?;
         match self.obstacle.take() {
             _ if fused => Ok(()),
             None if composition.machine => Ok(()),
-            obstacle => {
-                let why: Stuck =
-                    obstacle.unwrap_or_else(|| self.nothing_to_fuse(root, composition.span));
-                Err(stuck(why.span, &why.message))
-            }
+            None => Err(self.nothing_to_fuse(root, composition.span)),
+            Some(obstacle) => Err(obstacle),
         }
     }
 
@@ -240,7 +234,7 @@ impl Search {
     }
 
     fn note(&mut self, span: Span, message: String) {
-        self.obstacle.get_or_insert(Stuck { span, message });
+        self.obstacle.get_or_insert(Stuck::new(span, message));
     }
 
     /// Goes back to `earlier`, remembering only what stood in the way.
@@ -279,6 +273,23 @@ impl Found {
         self.derivation.apply(step)?;
         self.stages.push(stage);
         Ok(())
+    }
+}
+
+impl Stuck {
+    pub fn new(span: Span, message: String) -> Stuck {
+        Stuck { span, message, needs_permission: false }
+    }
+
+    /// The error that says why `composition` cannot be fused.
+    pub fn refusal(&self, composition: &str) -> syn::Error {
+        syn::Error::new(self.span, format!("cannot fuse `{composition}`: {}", self.message))
+    }
+}
+
+impl From<syn::Error> for Stuck {
+    fn from(error: syn::Error) -> Stuck {
+        Stuck::new(error.span(), error.to_string())
     }
 }
 

@@ -13,15 +13,12 @@ use syn::Type;
 pub fn check_stages(program: &Program, pair: &Pair) -> Result<(), Stuck> {
     let (g, f): (&Link, &Link) = (&pair.producer.chain.links()[0], &pair.consumer.chain.links()[0]);
     let find = |link: &Link| {
-        program.callee(link).map_err(|message| Stuck { span: pair.producer.span, message })
+        program.callee(link).map_err(|message| Stuck::new(pair.producer.span, message))
     };
     let (producer, consumer): (&Function, &Function) = (find(g)?, find(f)?);
     for function in [producer, consumer] {
         if let Body::Opaque(span, reason) = &function.body {
-            return Err(Stuck {
-                span: *span,
-                message: format!("`{}` {reason}", function.spelling()),
-            });
+            return Err(Stuck::new(*span, format!("`{}` {reason}", function.spelling())));
         }
     }
     check_clones(producer, g).and_then(|()| check_clones(consumer, f))?;
@@ -29,7 +26,7 @@ pub fn check_stages(program: &Program, pair: &Pair) -> Result<(), Stuck> {
         let why =
             "may hold something with a destructor, which would then run after the consumer's work";
         let message = format!("`{}` {why}; take it by reference", held.ident);
-        return Err(Stuck { span: held.ident.span(), message });
+        return Err(Stuck::new(held.ident.span(), message));
     }
     if flow::takes_apart(program, f, pair.position) {
         return Ok(());
@@ -47,7 +44,7 @@ pub fn check_stages(program: &Program, pair: &Pair) -> Result<(), Stuck> {
             "`{f}` never matches on {what}; take it apart with `match`, outside any loop or closure"
         )
     };
-    Err(Stuck { span: param.ident.span(), message })
+    Err(Stuck::new(param.ident.span(), message))
 }
 
 /// Whether one call can be given the arguments of both. Two calls in a row may each have a turn
@@ -73,7 +70,7 @@ pub fn check_arguments(program: &Program, pair: &Pair) -> Result<(), Stuck> {
                     "`{}` and `{}` take `{}` in ways that one call cannot combine; give both the same `&` or `&mut`",
                     pair.producer.chain, pair.consumer.chain, var.ident
                 );
-                return Err(Stuck { span: pair.consumer.span, message });
+                return Err(Stuck::new(pair.consumer.span, message));
             }
         }
     }
@@ -102,19 +99,21 @@ impl Search {
                 "the error type of `{}` cannot be seen; write its return type out, or declare the alias in this module",
                 call.chain
             );
-            return Stuck { span: call.span, message };
+            return Stuck::new(call.span, message);
         }
         match ops.iter().find_map(hidden) {
-            Some(name) => Stuck {
-                span: name.span(),
-                message: format!("this use of `{name}` is inside a loop, a closure or a macro; move that part to a function of its own, and fuse that"),
-            },
-            None => Stuck {
+            Some(name) => Stuck::new(
+                name.span(),
+                format!(
+                    "this use of `{name}` is inside a loop, a closure or a macro; move that part to a function of its own, and fuse that"
+                ),
+            ),
+            None => Stuck::new(
                 span,
-                message: "it gives no result of a function of this module straight to another; write it as \
+                "it gives no result of a function of this module straight to another; write it as \
                           `consumer(producer(…))`, with both declared in this module"
                     .into(),
-            },
+            ),
         }
     }
 }
@@ -135,7 +134,7 @@ fn check_clones(function: &Function, link: &Link) -> Result<(), Stuck> {
     ops.find(|op| syntax::any(&op.code, &|_| true, &mut clones)).map_or(Ok(()), |op| {
         let why =
             "is a reference here, which `.clone()` would look through; write `Clone::clone(&x)`";
-        Err(Stuck { span: op.span(), message: format!("`{name}` of `{link}` {why}") })
+        Err(Stuck::new(op.span(), format!("`{name}` of `{link}` {why}")))
     })
 }
 

@@ -4,7 +4,7 @@ use super::infer::Analysis;
 use super::order::Order;
 use super::{Search, Stage, Stuck, flow, obstacles};
 use crate::ir::{Call, Expr, Link, Name, Op, Origin, Place, Var, work};
-use crate::kernel::{Evidence, Pair, Step};
+use crate::kernel::{Evidence, Pair, Step, can_swap};
 use proc_macro2::Span;
 
 /// How many more functions one composition may give rise to than its module has.
@@ -160,7 +160,7 @@ impl Search {
                     have the consumer take the parts in the order in which they are produced",
                     call.chain
                 );
-                (self.obstacle, self.is_held_back) = (Some(Stuck { span, message }), true);
+                (self.obstacle, self.is_held_back) = (Some(Stuck::new(span, message)), true);
                 return Ok(false);
             }
             self.found.reordered.get_or_insert(span);
@@ -209,11 +209,11 @@ impl Search {
         let (span, other): (Span, String) = describe_start(&rest, own);
         let order =
             format!("{} would have to run after {other}", moved.replace("this call", "the call"));
-        if unpermitted && refusal.reason.contains("`commute`") {
+        if unpermitted && !work::is_spent() && can_swap(self.program(), self.expr(at)) {
             let advice = "if their order does not matter, allow it with `#[fuse(commute)]`";
             let message =
                 format!("{order}, and either may have an effect, panic or not end; {advice}");
-            return Err(Stuck { span, message });
+            return Err(Stuck { span, message, needs_permission: true });
         }
         self.note(
             span,

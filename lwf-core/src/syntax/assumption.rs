@@ -2,7 +2,7 @@
 
 use proc_macro2::Span;
 
-/// Something that must hold for the fused function to behave as the plain one, and that is not
+/// Something that must hold for the fused function to behave as the unfused one, and that is not
 /// evident from the module.
 #[derive(Clone, Debug)]
 pub struct Assumption {

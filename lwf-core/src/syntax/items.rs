@@ -133,3 +133,9 @@ pub fn inputs(signature: &syn::Signature) -> impl Iterator<Item = (Option<&Ident
         syn::FnArg::Receiver(_) => None,
     })
 }
+
+/// What each rule of a `macro_rules!` expands to.
+pub fn rule_bodies(definition: &syn::ItemMacro) -> Vec<TokenStream> {
+    let rules: Vec<proc_macro2::TokenTree> = definition.mac.tokens.clone().into_iter().collect();
+    super::nodes::groups(&rules).skip(1).step_by(2).collect()
+}

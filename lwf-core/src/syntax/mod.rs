@@ -2,10 +2,12 @@
 
 mod assumption;
 mod generics;
+pub mod graph;
 mod imports;
 mod items;
-mod lifetimes;
+pub mod lifetimes;
 mod nodes;
+pub mod scopes;
 mod signature;
 mod spacing;
 mod tokens;

@@ -176,3 +176,84 @@ fn a_generic_function_is_unfolded_only_if_it_runs_no_code() {
     with("x").then(compare(&[], &[], &[]));
     with("log(); x").refuses(compare(&[], &[], &[]), "different things");
 }
+
+const STACK: &str = "enum K { Top, Wrap(Box<K>) }
+    fn walk(xs: L) -> L { match xs { L::Nil => L::Nil, L::Cons(_, r) => { let y = walk(*r); L::Cons(0, Box::new(y)) } } }
+    fn back(xs: L, s: K) -> L { match s { K::Top => xs, K::Wrap(s) => back(L::Cons(0, Box::new(xs)), *s) } }
+    fn h(xs: L, s: K) -> L { back(walk(xs), s) }";
+
+fn weighted(weights: Value) -> Value {
+    let readings =
+        [json!({ "function": "k", "calls": [["h", [{ "parameter": 0 }, { "parameter": 1 }]]] })];
+    json!({ "rule": "compare", "readings": readings, "free": ["h"], "weights": weights, "facts": [], "assumed": [] })
+}
+
+fn machine(body: &str) -> Proof {
+    start(&format!("{STACK} fn k(xs: L, s: K) -> L {{ {body} }}"))
+}
+
+#[test]
+fn the_other_side_unfolds_only_what_it_can_pay_for() {
+    machine("match xs { L::Nil => back(L::Nil, s), L::Cons(_, r) => k(*r, K::Wrap(Box::new(s))) }")
+        .refuses(weighted(json!({})), "is not shown to be")
+        .refuses(weighted(json!({ "walk": 1, "back": 1 })), "is not shown to be")
+        .refuses(weighted(json!({ "walk": 0, "back": 0 })), "is not shown to be")
+        .then(weighted(json!({ "walk": 2, "back": 1 })));
+}
+
+#[test]
+fn no_weights_pay_for_a_machine_that_never_ends() {
+    for body in [
+        "match xs { L::Nil => k(L::Nil, s), L::Cons(_, r) => k(*r, K::Wrap(Box::new(s))) }",
+        // Each of these is true of the answers, and together they go round in a circle.
+        "match (xs, s) { (L::Nil, K::Wrap(s)) => k(L::Cons(0, Box::new(L::Nil)), *s), (L::Nil, K::Top) => L::Nil,
+            (L::Cons(_, r), s) => k(*r, K::Wrap(Box::new(s))) }",
+    ] {
+        for (walk, back) in (0..4).flat_map(|walk| (0..4).map(move |back| (walk, back))) {
+            machine(body).refuses(weighted(json!({ "walk": walk, "back": back })), "is not shown to be");
+        }
+    }
+}
+
+#[test]
+fn weights_do_not_go_with_a_lemma() {
+    let mut step = compare(&[], &["h"], &[identity("id")]);
+    step["weights"] = json!({ "copy": 2 });
+    against("copy(xs)").refuses(step, "weights do not go with lemmas");
+}
+
+#[test]
+fn only_a_silent_call_whose_result_is_unused_is_left_out() {
+    let with = |first: &str, result: &str| {
+        start(&format!(
+            "fn first(xs: &L) -> L {{ match xs {{ L::Nil => L::Nil, L::Cons(_, r) => {first} }} }}
+            fn h(xs: L) -> L {{ let y = first(&xs); {result} }} fn k(xs: L) -> L {{ xs }}"
+        ))
+    };
+    let mut silent = identity("first");
+    silent["claim"] = json!("silent");
+    let step = compare(&[], &[], &[silent]);
+    with("first(r)", "xs").refuses(compare(&[], &[], &[]), "is not shown to be").then(step.clone());
+    with("first(r)", "y").refuses(step.clone(), "is not shown to be");
+    with("first(xs)", "xs").refuses(step.clone(), "first");
+    with("{ log(); first(r) }", "xs").refuses(step, "first");
+}
+
+#[test]
+fn each_case_of_a_reading_is_checked() {
+    let with = |nil: &str| {
+        start(&format!(
+            "{STAGED} fn k(xs: L) -> L {{ match xs {{ L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new(j(*r))) }} }}
+            fn j(xs: L) -> L {{ match xs {{ L::Nil => {nil}, L::Cons(x, r) => L::Cons(x, Box::new(k(*r))) }} }}
+            fn nil(_xs: L) -> L {{ L::Nil }}"
+        ))
+    };
+    let by_cases = |callee: &str| {
+        let mut own = reading("j", &["copy"]);
+        own["cases"] = json!([[0, "L::Nil", reading("j", &[callee])["calls"]]]);
+        compare(&[own], &["h", "id"], &[])
+    };
+    with("L::Nil").refuses(by_cases("k"), "leads to a function that has a reading");
+    with("L::Cons(1, Box::new(L::Nil))").refuses(by_cases("nil"), "is not shown to be");
+    with("L::Nil").refuses(by_cases("nil"), "`k` is not shown to be");
+}

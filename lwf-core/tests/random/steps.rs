@@ -164,13 +164,26 @@ impl Proposer {
                 calls.push((self.name(program), vec![Term::Result(0), Term::Parameter(1)]));
             }
             if *function != with && self.random.u8(..3) == 0 {
-                readings.push(Reading { function: function.clone(), calls });
+                let other =
+                    vec![(self.name(program), vec![Term::Parameter(0), Term::Parameter(1)])];
+                let cases = (self.random.u8(..4) == 0)
+                    .then(|| (0, "T::A".into(), other))
+                    .into_iter()
+                    .collect();
+                readings.push(Reading { function: function.clone(), calls, cases });
             }
         }
         let free = program.functions.keys().filter(|_| self.random.u8(..3) == 0).cloned().collect();
         let links = [links_of(program, root), links_of(program, &with)].concat();
         let facts = if self.random.bool() { self.guess(program, &links) } else { Vec::new() };
-        Comparison { readings, free, facts, assumed: Vec::new() }
+        let weighs = self.random.u8(..3) == 0;
+        let weights = program
+            .functions
+            .keys()
+            .filter(|_| weighs)
+            .map(|it| (it.clone(), self.random.u8(..4)))
+            .collect();
+        Comparison { readings, free, weights, facts, assumed: Vec::new() }
     }
 
     fn name(&mut self, program: &Program) -> Name {

@@ -145,9 +145,10 @@ impl<'a> Setting<'a> {
         let mut name = |fact: String| definitions.name("fact", format!(":= {fact}"));
         let results: String = list(results.into_iter().map(&mut name));
         format!(
-            "Round {} {} {results} {}",
+            "Round {} {} {} {results} {}",
             strings(self.macros),
             round.skips,
+            list(round.weights.iter().map(|(name, it)| format!("({}, {it})", string(name)))),
             list(silences.map(name))
         )
     }

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lwf_core::ir::Program;
+use lwf_core::ir::{Name, Program};
 use lwf_core::kernel::compare::{Comparison, Reading};
 use lwf_core::kernel::shapes::{Behaviour, Fact};
 
@@ -20,6 +20,7 @@ pub struct Identification<'a> {
     /// The other functions that only abbreviate their bodies.
     pub macros: BTreeSet<String>,
     pub facts: &'a [Fact],
+    pub weights: BTreeMap<Name, u8>,
 }
 
 /// What each function is read as.
@@ -46,8 +47,14 @@ impl Identification<'_> {
         );
         let evidence =
             silent.iter().map(|it| (Purpose::Insertion(it.clone()), Some(self.facts.to_vec())));
-        let with_facts =
-            Round { evidence: evidence.collect(), start: program.clone(), ..Round::default() };
+        let skips: bool = self.facts.iter().any(|it| it.claim == Behaviour::Silent);
+        let with_facts = Round {
+            skips,
+            weights: self.weights,
+            evidence: evidence.collect(),
+            start: program.clone(),
+            ..Round::default()
+        };
         let mut rounds: Vec<String> = Vec::new();
         for (own, later, round) in
             [(&others, &twins[..], with_facts), (&twins, &[], Round::default())]

@@ -29,7 +29,8 @@ pub fn part(machine: &Machine, function: &str, enums: &Enums) -> Translated<Part
 
     let (mut definitions, values) = (Definitions::new(STEM), BTreeMap::new());
     let macros = comparison.free.iter().map(Name::to_string).collect();
-    let identified = Identification { aliases: readings, macros, facts: &[] };
+    let identified =
+        Identification { aliases: readings, macros, facts: &[], weights: BTreeMap::new() };
     let rounds: String =
         identified.written(&translation, (program, &values), &mut types, &mut definitions);
     let run = |name: &str| format!("run machine_types machine_source {}", string(name));

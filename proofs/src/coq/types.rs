@@ -102,7 +102,10 @@ impl Inference {
         for node in 0..self.nodes.len() {
             let root: usize = self.root(node);
             let is_bool: bool = self.nodes[root].cases.iter().any(|it| it.0.owner == "bool");
-            let declared: Option<&str> = self.declaration(root, enums).map(|it| it.0);
+            let declared: Option<&str> = self
+                .declaration(root, enums)
+                .map(|it| it.0)
+                .filter(|it| !enums.generic.contains(*it));
             if let Some(name) = declared.or(is_bool.then_some("bool")) {
                 let other: usize = *first.entry(name).or_insert(node);
                 self.unify(node, other);

@@ -22,7 +22,7 @@ impl Report {
             format!("Fuse `{resume}` with `{}`", states[0].cut),
             format!(
                 "A state of the machine is defined as `{resume} s <=< {}`. Inline the producer, and push the \
-                 consumer to the end of every branch. A piece followed by `{resume} s` is `{resume}` on a longer \
+                 consumer to the end of every branch. A continuation followed by `{resume} s` is `{resume}` on a longer \
                  stack, so each composition is promoted to a tail call.",
                 states[0].cut
             ),
@@ -46,14 +46,14 @@ impl Report {
                 ),
                 stage(
                     "Cut at each call".into(),
-                    "What follows a call that is not in tail position becomes a piece: a function of the \
+                    "What follows a call that is not in tail position becomes a continuation: a function of the \
                      variables that are live there, and of the call's result."
                         .into(),
-                    states.iter().map(|it| &it.cut).chain(frames.iter().map(|it| &it.piece)).collect(),
+                    states.iter().map(|it| &it.cut).chain(frames.iter().map(|it| &it.continuation)).collect(),
                 ),
                 stage(
                     "Name the frames".into(),
-                    format!("A frame stands for a piece, and holds its variables. `{resume}` runs the pieces of a stack."),
+                    format!("A frame stands for a continuation, and holds its variables. `{resume}` runs the continuations of a stack."),
                     returns.iter().map(|it| &it.resume).collect(),
                 ),
                 fused,

@@ -65,7 +65,7 @@ pub fn readings(comparison: &Comparison, program: &Program) -> Listing {
 pub fn comparison(Comparison { readings, facts, assumed, .. }: &Comparison) -> (String, String) {
     let silent = facts
         .iter()
-        .filter(|it| !matches!(it.claim, Behaviour::Returns(_)))
+        .filter(|it| matches!(it.claim, Behaviour::Identity | Behaviour::Settles))
         .map(|it| it.function.name());
     let silent: BTreeSet<String> = silent.chain(assumed).map(|it| format!("`{it}`")).collect();
     let mut text: String = "Each function of the other side is read as the calls below. In every case of its \
@@ -79,6 +79,9 @@ pub fn comparison(Comparison { readings, facts, assumed, .. }: &Comparison) -> (
         text += &format!(
             " Where {names} is given an earlier result, the call is left out: {proved} that it does nothing there."
         );
+    }
+    if facts.iter().any(|it| it.claim == Behaviour::Silent) {
+        text += " A call whose result is unused is left out if the kernel finds that it ends and has no effect.";
     }
     (format!("Unfold and fold, beside `{}`", readings[0].function), text)
 }

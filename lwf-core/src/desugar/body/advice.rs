@@ -4,7 +4,7 @@ use super::Body;
 use super::chains::ADAPTERS;
 use super::options::subject;
 use crate::resolve::standard::MAPS;
-use crate::resolve::{Head, Ty};
+use crate::resolve::{Head, Ty, standard};
 use crate::syntax::variables::{contains, uses};
 use crate::syntax::{self, bare};
 use syn::spanned::Spanned;
@@ -35,7 +35,7 @@ impl Body<'_> {
     }
 
     /// About `expr`, if it looks at a child in code that could not become a function.
-    pub(super) fn note_glance(&mut self, expr: &Expr) {
+    pub(super) fn note_field_read(&mut self, expr: &Expr) {
         let looked_at: Vec<String> = match expr {
             Expr::Field(syn::ExprField { base: child, .. })
             | Expr::Match(syn::ExprMatch { expr: child, .. }) => {
@@ -46,7 +46,7 @@ impl Body<'_> {
         };
         let is_needed =
             |it: &&Ident| looked_at.contains(&it.to_string()) && !self.subjects.contains(it);
-        if let Some(child) = self.glanced.iter().find(is_needed).cloned() {
+        if let Some(child) = self.partly_read.iter().find(is_needed).cloned() {
             self.note_needed(&child, expr.span());
         }
     }
@@ -120,12 +120,12 @@ impl Body<'_> {
             self.note(name.span(), format!("the module does not show what `{name}` is called on; write `{owner}::{name}(…)`, or declare the type in this module"));
         } else if self.context.nodes.is_list(&ty) && syntax::is_in("push extend", name) {
             self.note(name.span(), "these children are added to a node that exists; push them to a local `Vec`, and move that into the constructor");
-        } else if self.context.nodes.is_optional(&ty) && syntax::is_in("iter into_iter", name) {
+        } else if self.context.nodes.is_optional(&ty) && syntax::is_in(standard::LISTING, name) {
             self.note(
                 name.span(),
                 "an optional child cannot be iterated over; write `if let` or `map_or`",
             );
-        } else if self.context.nodes.is_list(&ty) && !syntax::is_in("iter into_iter", name) {
+        } else if self.context.nodes.is_list(&ty) && !syntax::is_in(standard::LISTING, name) {
             self.note(name.span(), format!("`{name}` needs all the children at once; walk them once, from the first, with `for` or `iter()`; ask for their number where their node is matched"));
         } else if ty.head == Head::Iterator && self.chain(&call.receiver).is_list && name == "rev" {
             self.note(
@@ -136,7 +136,7 @@ impl Body<'_> {
             && self.chain(&call.receiver).is_list
             && !syntax::is_in(ADAPTERS, name)
         {
-            let other: &str = match syntax::is_in("sum product collect", name) {
+            let other: &str = match syntax::is_in(standard::GATHERING, name) {
                 true => {
                     ", or give the type of the result, as in `sum::<u32>()` or `collect::<Vec<_>>()`"
                 }

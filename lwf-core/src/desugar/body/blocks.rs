@@ -33,7 +33,7 @@ impl Body<'_> {
             return None;
         }
         if !self.is_attributed(&rest[0])
-            && let Some(call) = self.lift_glances(rest, want)
+            && let Some(call) = self.lift_field_reads(rest, want)
         {
             return Some(call);
         }

@@ -1,14 +1,14 @@
-//! A chain of iterator adapters, as the statements of a loop's body.
-//!
-//! Each item goes through all the adapters before the next is taken, as it does in the chain.
+//! A chain of iterator adapters over children, as a `for` loop.
 
 use super::closures::bindings;
 use super::{Body, jumps, together};
-use crate::resolve::{Head, Ty};
+use crate::resolve::iterators::{self, Iteration, Step};
+use crate::resolve::{Head, Ty, standard};
 use crate::syntax::borrowed;
 use crate::syntax::variables::contains;
 use crate::syntax::{self, bare};
 use proc_macro2::Span;
+use quote::quote;
 use syn::spanned::Spanned;
 use syn::{Expr, ExprMethodCall, Ident, Stmt, parse_quote, parse_quote_spanned};
 
@@ -118,7 +118,7 @@ impl Body<'_> {
     /// If a loop over `source` goes through a `Vec` or a slice: that, or a reference to it, and the type of the items.
     pub(super) fn sequence(&mut self, source: &Expr) -> Option<(Expr, Ty)> {
         let (whole, lends): (&Expr, bool) = match bare(source) {
-            Expr::MethodCall(call) if syntax::is_in("iter into_iter", &call.method) => {
+            Expr::MethodCall(call) if syntax::is_in(standard::LISTING, &call.method) => {
                 (&call.receiver, call.method == "iter")
             }
             other => (other, false),
@@ -184,8 +184,7 @@ impl Body<'_> {
         };
         let mut runs_code: bool = !chain.is_list;
         for adapter in &chain.adapters {
-            let takes_function: bool =
-                syntax::is_in("map filter filter_map flat_map take_while", &adapter.method);
+            let takes_function: bool = standard::takes_function(&adapter.method);
             // These do not always take an item that they then leave, so nothing may notice that.
             let looks_ahead: bool = syntax::is_in("zip skip take", &adapter.method);
             if takes_function && !self.can_apply(adapter.args.first()?, false)
@@ -206,36 +205,12 @@ impl Body<'_> {
         let (name, argument): (String, Option<&Expr>) =
             (adapter.method.to_string(), adapter.args.first());
         let (before, body): (Vec<Stmt>, Vec<Stmt>) = match name.as_str() {
-            "map" | "filter_map" => {
-                let mut result: Expr = self.apply(argument?, &[item]);
-                if name == "filter_map" {
-                    let found: Ident = self.fresh.temporary("found");
-                    result = parse_quote!({ let #found = #result; match #found { ::core::option::Option::Some(#state) => #state, ::core::option::Option::None => continue } });
-                }
-                pipeline.item = parse_quote!(#next);
-                (Vec::new(), parse_quote!(let #next = #result;))
-            }
             "flat_map" => {
                 let items: Expr = self.apply(argument?, &[item]);
                 pipeline.body.push(parse_quote!(let #state = #items;));
                 pipeline.item = parse_quote!(#next);
                 pipeline.inner.push((pipeline.body.len(), next, parse_quote!(#state)));
                 Default::default()
-            }
-            "filter" | "take_while" => {
-                let test: Expr = self.apply(argument?, &[borrowed(&item)]);
-                let leave: Expr =
-                    if name == "filter" { parse_quote!(continue) } else { parse_quote!(break) };
-                // A tuple would be moved into the reference.
-                syntax::ident(&item)?;
-                (Vec::new(), parse_quote!(let #next: bool = #test; if #next {} else { #leave; }))
-            }
-            "enumerate" => {
-                pipeline.item = parse_quote!((#next, #item));
-                (
-                    parse_quote!(let mut #state: usize = 0;),
-                    parse_quote!(let #next: usize = #state; #state += 1;),
-                )
             }
             "zip" => {
                 let (other, ty): (&Expr, Ty) =
@@ -257,15 +232,28 @@ impl Body<'_> {
                 parse_quote!(let mut #state: usize = #argument;),
                 parse_quote!(if #state > 0 { #state -= 1; continue; }),
             ),
-            _ => (
+            "take" => (
                 parse_quote!(let mut #state: usize = #argument;),
                 parse_quote!(if #state == 0 { break; } #state -= 1;),
             ),
+            _ => {
+                let at: Iteration = iteration(&item, &next, &state);
+                let Step { start, statements, item } =
+                    iterators::adapter(&name, &at, &mut |given| self.applied(argument?, given))?;
+                pipeline.item = item.map_or(pipeline.item.clone(), |it| parse_quote!(#it));
+                let before = start.map(|(ty, first)| parse_quote!(let mut #state: #ty = #first;));
+                (before.into_iter().collect(), parse_quote!(#statements))
+            }
         };
         pipeline.before.extend(before);
         pipeline.body.extend(body);
         Some(())
     }
+}
+
+/// The place of `item` in a `for` loop.
+pub(super) fn iteration<'a>(item: &Expr, value: &'a Ident, state: &'a Ident) -> Iteration<'a> {
+    Iteration { item: quote!(#item), value, state, skip: quote!(continue), stop: quote!(break) }
 }
 
 /// Whether `iterator` only goes through a variable or a range, and runs none of the user's code.

@@ -3,7 +3,7 @@
 //! The core leaves control flow opaque unless there is a call in it. So such a branch is given
 //! one, of a function that does nothing, and which the search unfolds at once.
 
-use super::{Body, Want, as_block, ascribe, together};
+use super::{Body, Kind, Want, as_block, ascribe, together};
 use crate::resolve::Ty;
 use crate::syntax::variables::uses;
 use crate::syntax::{self, bare};
@@ -72,7 +72,7 @@ impl Body<'_> {
     /// Puts a call in `expr`, which has been translated, unless it has one.
     pub(super) fn reveal(&mut self, expr: &mut Expr) {
         let is_own =
-            |it: &Ident| self.planned.contains(it) || self.context.functions.named(it).is_some();
+            |it: &Ident| self.is_outlined(it) || self.context.functions.named(it).is_some();
         let is_open = |it: &Expr| {
             !matches!(it, Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_))
         };
@@ -92,7 +92,7 @@ impl Body<'_> {
             }
             _ => return,
         }
-        self.found.pieces.push(parse_quote!(fn #name(nothing: ()) -> _ { nothing }));
-        self.planned.push(name);
+        self.found.outlined.push(parse_quote!(fn #name(nothing: ()) -> _ { nothing }));
+        self.found.kinds.insert(name.to_string(), Kind::Branch);
     }
 }

@@ -3,6 +3,8 @@
 use super::{Body, as_block, declared};
 use crate::syntax::variables::uses;
 use crate::syntax::{self, bare};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote, parse_quote_spanned};
 
@@ -48,6 +50,20 @@ impl Body<'_> {
             return false;
         }
         true
+    }
+
+    /// The same as `apply`, on tokens. A tuple cannot be lent, since it would be moved to be
+    /// borrowed.
+    pub(super) fn applied(
+        &mut self,
+        function: &Expr,
+        given: &[TokenStream],
+    ) -> Option<TokenStream> {
+        let arguments: Vec<Expr> = given.iter().map(|it| parse_quote!(#it)).collect();
+        let is_lent_tuple =
+            |it: &Expr| matches!(it, Expr::Reference(it) if syntax::ident(&it.expr).is_none());
+        (!arguments.iter().any(is_lent_tuple))
+            .then(|| self.apply(function, &arguments).into_token_stream())
     }
 
     /// `function(arguments)`, where each argument is a variable, a reference or a tuple of those.

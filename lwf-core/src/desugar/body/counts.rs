@@ -186,7 +186,8 @@ impl Body<'_> {
             .then(|| parse_quote!(<[_]>::len(&(#argument))))
     }
 
-    /// The length of a list that starts empty, and that the next statement pushes to once a round.
+    /// The length of a list that starts empty, and that the next statement pushes to once an
+    /// iteration.
     fn count_pushes(&mut self, init: &Expr, list: &Ident, later: &[Stmt]) -> Option<Expr> {
         let (_, first) = self.first_pushes(init, list)?;
         let (Stmt::Expr(Expr::ForLoop(looping), _), after) = later.split_first()? else {

@@ -1,6 +1,7 @@
-//! What a piece returns: that it has ended, or which `return`, `break` or `continue` left it.
+//! What an outlined function returns: that it has ended, or which `return`, `break` or `continue`
+//! left it.
 
-use super::pieces::{Piece, Targets};
+use super::outlining::{Outlined, Targets};
 use super::{Body, for_each_tail, jumps};
 use crate::desugar::FLOW;
 use crate::resolve::Ty;
@@ -12,7 +13,7 @@ use syn::{Expr, Ident, Type, parse_quote};
 
 impl Body<'_> {
     /// Notes the ways in which `code` leaves, other than by ending or failing.
-    pub(super) fn find_exits(&self, piece: &mut Piece, code: &Expr) -> syn::Result<()> {
+    pub(super) fn find_exits(&self, outlined: &mut Outlined, code: &Expr) -> syn::Result<()> {
         for jump in jumps::all(code)
             .into_iter()
             .filter(|it| jumps::is_exit(it, self.function.output.is_fallible()))
@@ -24,27 +25,27 @@ impl Body<'_> {
                 }
                 other => other,
             };
-            piece.exits.extend((!piece.exits.contains(&exit)).then_some(exit));
+            outlined.exits.extend((!outlined.exits.contains(&exit)).then_some(exit));
         }
         Ok(())
     }
 
     /// `call`, and then the exit that its result asks for.
-    pub(super) fn follow_exits(&mut self, piece: &Piece, call: Expr) -> Expr {
+    pub(super) fn follow_exits(&mut self, outlined: &Outlined, call: Expr) -> Expr {
         let value: Ident = self.fresh.temporary("value");
         let returned: Expr = parse_quote!(#value);
         let returned: Expr =
             if self.function.output.is_fallible() { self.succeed(&returned) } else { returned };
-        let arms = piece.exits.iter().enumerate().map(|(index, exit)| {
-            let pattern: TokenStream = piece.outcome(index, quote!(#value));
+        let arms = outlined.exits.iter().enumerate().map(|(index, exit)| {
+            let pattern: TokenStream = outlined.outcome(index, quote!(#value));
             if matches!(exit, Expr::Return(_)) {
                 quote!(#pattern => return #returned,)
             } else {
                 quote!(#pattern => #exit,)
             }
         });
-        let ended: TokenStream = piece.outcome(piece.exits.len(), quote!(#value));
-        if piece.exits.is_empty() {
+        let ended: TokenStream = outlined.outcome(outlined.exits.len(), quote!(#value));
+        if outlined.exits.is_empty() {
             call
         } else {
             parse_quote!(match #call { #(#arms)* #ended => #value, })
@@ -54,7 +55,7 @@ impl Body<'_> {
     /// Adds the function whose result is `body`, which has been translated.
     pub(super) fn define(
         &mut self,
-        piece: &Piece,
+        outlined: &Outlined,
         cursor: Option<&Ident>,
         mut body: Expr,
         result: Type,
@@ -62,9 +63,9 @@ impl Body<'_> {
     ) -> syn::Result<()> {
         let mut hidden: Option<Span> = None;
         jumps::for_each(&mut body, &mut |jump, is_in_loop| {
-            if let Some(value) = self.result_for(jump, piece, loops) {
+            if let Some(value) = self.result_for(jump, outlined, loops) {
                 hidden = hidden.or(is_in_loop.then(|| jump.span()));
-                let value: Expr = self.finished(piece, value);
+                let value: Expr = self.finished(outlined, value);
                 *jump = parse_quote!(return #value);
             }
         });
@@ -76,7 +77,7 @@ impl Body<'_> {
         }
         let (output, flow): (&Ty, Ident) = (&self.function.output, format_ident!("{FLOW}"));
         let returned: Ty = if output.is_fallible() { output.argument(0) } else { output.clone() };
-        let result: Type = piece.exits.iter().rev().fold(result, |result, exit| {
+        let result: Type = outlined.exits.iter().rev().fold(result, |result, exit| {
             let value: Type = if matches!(exit, Expr::Return(_)) {
                 self.result_type(&returned)
             } else {
@@ -84,7 +85,7 @@ impl Body<'_> {
             };
             parse_quote!(#flow<#value, #result>)
         });
-        let output: Type = match piece.fails.then(|| self.failing_with(result.clone())) {
+        let output: Type = match outlined.fails.then(|| self.failing_with(result.clone())) {
             None => result,
             Some((output, is_said)) if is_said || result == parse_quote!(()) => output,
             Some((output, _)) => {
@@ -94,13 +95,13 @@ impl Body<'_> {
                 ));
             }
         };
-        let body: Expr = self.finished(piece, body);
-        self.add(piece, cursor, body, &output);
+        let body: Expr = self.finished(outlined, body);
+        self.add(outlined, cursor, body, &output);
         Ok(())
     }
 
-    /// What the piece returns in place of `jump`.
-    fn result_for(&self, jump: &Expr, piece: &Piece, loops: &[Targets]) -> Option<Expr> {
+    /// What the outlined function returns in place of `jump`.
+    fn result_for(&self, jump: &Expr, outlined: &Outlined, loops: &[Targets]) -> Option<Expr> {
         let can_fail: bool = self.function.output.is_fallible();
         let (exit, value): (Expr, Expr) = match jump {
             _ if !jumps::is_exit(jump, can_fail) => return None,
@@ -114,7 +115,7 @@ impl Body<'_> {
             }
             Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => {
                 let is_own =
-                    |it: &Ident| self.context.functions.named(it).is_some() || self.is_piece(it);
+                    |it: &Ident| self.context.functions.named(it).is_some() || self.is_outlined(it);
                 let content: Expr = match syntax::bare(value) {
                     _ if !can_fail => (**value).clone(),
                     _ if let Some(content) = syntax::success(value) => content.clone(),
@@ -128,16 +129,17 @@ impl Body<'_> {
             _ => (parse_quote!(return), parse_quote!(())),
         };
         let outcome: TokenStream =
-            piece.outcome(piece.exits.iter().position(|it| *it == exit)?, quote!(#value));
+            outlined.outcome(outlined.exits.iter().position(|it| *it == exit)?, quote!(#value));
         Some(parse_quote!(#outcome))
     }
 
-    /// `result` as what the piece returns. A call of another piece stays a tail call.
-    fn finished(&self, piece: &Piece, mut result: Expr) -> Expr {
-        let is_piece = |it: &Expr| matches!(it, Expr::Call(it) if self.is_piece_call(it));
+    /// `result` as what the outlined function returns. A call of another outlined function stays a
+    /// tail call.
+    fn finished(&self, outlined: &Outlined, mut result: Expr) -> Expr {
+        let is_outlined = |it: &Expr| matches!(it, Expr::Call(it) if self.is_outlined_call(it));
         for_each_tail(&mut result, &mut |tail| match tail {
-            _ if !piece.fails => {}
-            Expr::Try(it) if is_piece(&it.expr) => *tail = (*it.expr).clone(),
+            _ if !outlined.fails => {}
+            Expr::Try(it) if is_outlined(&it.expr) => *tail = (*it.expr).clone(),
             _ => *tail = self.succeed(tail),
         });
         result

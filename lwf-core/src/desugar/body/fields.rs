@@ -60,9 +60,9 @@ impl Body<'_> {
     pub(super) fn open_structs(&mut self, first: usize, scope: &mut Vec<Stmt>) {
         let variables: Vec<_> = self.scope.variables[first..].to_vec();
         for variable in variables {
-            self.glanced.retain(|it| *it != variable.ident);
-            if self.glances_at(&variable, scope) {
-                self.glanced.push(variable.ident);
+            self.partly_read.retain(|it| *it != variable.ident);
+            if self.reads_fields_of(&variable, scope) {
+                self.partly_read.push(variable.ident);
             } else {
                 self.open(&variable, scope);
             }

@@ -1,6 +1,6 @@
 //! Many branches in a row. Each gets a function, so that what follows it is not copied into its arms.
 
-use super::{Body, Want, jumps, together};
+use super::{Body, Kind, Want, jumps, together};
 use crate::desugar::FEW_BRANCHES;
 use crate::resolve::Ty;
 use syn::{Expr, Stmt};
@@ -21,7 +21,7 @@ impl Body<'_> {
             return false;
         }
         self.is_choosing = true;
-        let lifted: syn::Result<Expr> = self.lift("choice", expr, &ty.into(), None);
+        let lifted: syn::Result<Expr> = self.lift(Kind::Choice, expr, &ty.into(), None);
         self.is_choosing = false;
         lifted.map(|call| *expr = call).is_ok()
     }
@@ -35,7 +35,7 @@ impl Body<'_> {
             && rest.iter().filter(|it| forks(it)).nth(FEW_BRANCHES - 1).is_some()
             && matches!(rest.last(), Some(Stmt::Expr(_, None)))
             && !rest.iter().any(|it| matches!(it, Stmt::Item(_)));
-        is_wanted.then(|| self.lift("rest", &together(rest), want, None).ok())?
+        is_wanted.then(|| self.lift(Kind::Rest, &together(rest), want, None).ok())?
     }
 }
 

@@ -1,9 +1,9 @@
 //! A `Vec` of children as a list: its literals, and finding the statements that fill one.
 
-use super::pieces::{Piece, Targets};
-use super::{Body, as_block, jumps, together};
+use super::outlining::{Outlined, Targets};
+use super::{Body, Kind, as_block, jumps, together};
 use crate::desugar::LIST;
-use crate::resolve::{Head, Ty};
+use crate::resolve::{Head, Ty, standard};
 use crate::syntax::variables::{contains, uses};
 use crate::syntax::{self, bare};
 use quote::format_ident;
@@ -225,10 +225,11 @@ impl Body<'_> {
         if !self.context.nodes.has_forests || builder.hides_jumps {
             return Ok(list);
         }
-        let mut piece: Piece = self.piece(("list", list.span()), &list, None, Some(None))?;
-        piece.fails = builder.fails;
-        self.define(&piece, None, list, self.result_type(ty), &[])?;
-        Ok(piece.call(None))
+        let mut outlined: Outlined =
+            self.outline((Kind::List, list.span()), &list, None, Some(None))?;
+        outlined.fails = builder.fails;
+        self.define(&outlined, None, list, self.result_type(ty), &[])?;
+        Ok(outlined.call(None))
     }
 }
 
@@ -242,7 +243,7 @@ pub(super) fn growth<'e>(expr: &'e Expr, list: &Ident) -> Option<(bool, &'e Expr
 
 pub(super) fn needs_whole(expr: &Expr, list: &Ident) -> bool {
     let operand: &Expr = match expr {
-        Expr::MethodCall(it) if !syntax::is_in("iter into_iter", &it.method) => &it.receiver,
+        Expr::MethodCall(it) if !syntax::is_in(standard::LISTING, &it.method) => &it.receiver,
         Expr::Reference(it) if it.mutability.is_some() => &it.expr,
         Expr::Index(it) => &it.expr,
         Expr::Assign(it) => &it.left,

@@ -2,8 +2,8 @@
 
 use super::closures::bindings;
 use super::lists::{Builder, Then, cons_pattern, nil};
-use super::pieces::{Piece, Targets};
-use super::{Body, Want, jumps, together};
+use super::outlining::{Outlined, Targets};
+use super::{Body, Kind, Want, jumps, together};
 use crate::resolve::{Head, Ty};
 use quote::quote;
 use syn::spanned::Spanned;
@@ -32,12 +32,13 @@ impl Body<'_> {
 
     fn consume(&mut self, looping: &Expr) -> syn::Result<Expr> {
         let repeated: Expr = repeated(looping);
-        let mut piece: Piece = self.piece(("loop", looping.span()), &repeated, None, None)?;
-        self.find_exits(&mut piece, &repeated)?;
-        let ended = piece.outcome(piece.exits.len(), quote!(()));
+        let mut outlined: Outlined =
+            self.outline((Kind::Loop, looping.span()), &repeated, None, None)?;
+        self.find_exits(&mut outlined, &repeated)?;
+        let ended = outlined.outcome(outlined.exits.len(), quote!(()));
         let done = Then { expr: parse_quote!(#ended), runs_code: false };
-        let call: Expr = self.repeat(looping, &piece, &Builder::default(), &done)?;
-        Ok(self.follow_exits(&piece, call))
+        let call: Expr = self.repeat(looping, &outlined, &Builder::default(), &done)?;
+        Ok(self.follow_exits(&outlined, call))
     }
 
     /// The list that `looping` pushes, followed by `done`.
@@ -48,15 +49,16 @@ impl Body<'_> {
         done: &Then,
     ) -> syn::Result<Expr> {
         self.note_filling(looping);
-        let piece: Piece = self.building_piece("loop", &repeated(looping), builder, done)?;
-        self.repeat(looping, &piece, builder, done)
+        let outlined: Outlined =
+            self.outline_building(Kind::Loop, &repeated(looping), builder, done)?;
+        self.repeat(looping, &outlined, builder, done)
     }
 
-    /// Defines `piece` as `looping`, and gives the call that starts it.
+    /// Defines `outlined` as `looping`, and gives the call that starts it.
     fn repeat(
         &mut self,
         looping: &Expr,
-        piece: &Piece,
+        outlined: &Outlined,
         builder: &Builder,
         done: &Then,
     ) -> syn::Result<Expr> {
@@ -72,7 +74,7 @@ impl Body<'_> {
         let breaks: bool =
             jumps::all(&together(&body.stmts)).iter().any(|it| matches!(it, Expr::Break(_)));
         let next = Then {
-            expr: piece.call(is_for.then(|| parse_quote!(#rest)).as_ref()),
+            expr: outlined.call(is_for.then(|| parse_quote!(#rest)).as_ref()),
             runs_code: done.runs_code && breaks,
         };
         let mut inner: Builder = builder.clone();
@@ -125,8 +127,8 @@ impl Body<'_> {
         };
         let result: syn::Type =
             if builder.list.is_some() { parse_quote!(_) } else { parse_quote!(()) };
-        self.define(piece, is_for.then_some(&cursor), code, result, &inner.loops)?;
-        Ok(piece.call(start.as_ref()))
+        self.define(outlined, is_for.then_some(&cursor), code, result, &inner.loops)?;
+        Ok(outlined.call(start.as_ref()))
     }
 
     /// What a loop over `source` starts with, the type of its items, and whether it is a list.

@@ -12,9 +12,9 @@ mod closures;
 mod counts;
 mod exits;
 mod failures;
+mod field_reads;
 mod fields;
 mod filling;
-mod glances;
 mod guards;
 mod inference;
 mod joins;
@@ -22,11 +22,12 @@ mod jumps;
 mod lists;
 mod loops;
 mod options;
-mod pieces;
+mod outlining;
 mod pushes;
 mod sinks;
 mod workers;
 
+pub use outlining::Kind;
 pub use workers::{Worker, workers};
 
 use super::checks::Check;
@@ -41,6 +42,7 @@ use crate::syntax::variables::{Each, Fresh, visit_arguments, words};
 use crate::syntax::{self, items_of};
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
+use std::collections::BTreeMap;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, ItemFn, Pat, Stmt, parse_quote};
 
@@ -50,7 +52,9 @@ pub struct Translated {
     /// `None` if it was in the core already.
     pub function: Option<ItemFn>,
     /// The functions that its loops have become.
-    pub pieces: Vec<ItemFn>,
+    pub outlined: Vec<ItemFn>,
+    /// What each of them was, and each that is still being translated.
+    pub kinds: BTreeMap<String, Kind>,
     pub callees: Vec<Ident>,
     /// What had to stay out of the core, and how to write it instead.
     pub notes: Vec<syn::Error>,
@@ -162,12 +166,10 @@ struct Body<'a> {
     function: &'a Function<'a>,
     fresh: Fresh,
     found: Translated,
-    /// The variables that the function, or the piece of it being translated, is given.
+    /// The variables that the function, or the part of it being translated, is given.
     subjects: Vec<Ident>,
     /// The children that are looked at and also handed on.
-    glanced: Vec<Ident>,
-    /// The names of the pieces, some of which are still being translated.
-    planned: Vec<Ident>,
+    partly_read: Vec<Ident>,
     /// Why the function has to stay as it is after all.
     obstacle: Option<syn::Error>,
     has_attributes: bool,
@@ -205,7 +207,7 @@ impl<'a> Body<'a> {
         }
         let subjects: Vec<Ident> = scope.variables.iter().map(|it| it.ident.clone()).collect();
         let has_attributes: bool = item.block.to_token_stream().to_string().contains('#');
-        let (found, glanced, planned, obstacle) = Default::default();
+        let (found, partly_read, obstacle) = Default::default();
         let body = Body {
             scope,
             context,
@@ -213,8 +215,7 @@ impl<'a> Body<'a> {
             fresh,
             found,
             subjects,
-            glanced,
-            planned,
+            partly_read,
             obstacle,
             has_attributes,
             is_choosing: false,
@@ -242,7 +243,7 @@ impl<'a> Body<'a> {
 
     fn parts(&mut self, expr: &mut Expr, want: &Want) {
         let outside: usize = self.scope.variables.len();
-        self.note_glance(expr);
+        self.note_field_read(expr);
         // One branch that is a number makes the others that number too, such as a bare `sum()`.
         let is_open: bool = matches!(expr, Expr::If(_) | Expr::Match(_)) && !want.ty.is_known();
         let number: Option<Ty> = is_open.then(|| self.scope.type_of(expr)).filter(Ty::is_number);

@@ -1,8 +1,8 @@
 //! Optional children: the methods of `Option` as the `match` that they are.
 
 use super::fields::behind_pointers;
-use super::{Body, Want, as_block, together};
-use crate::resolve::{Head, Ty};
+use super::{Body, Kind, Want, as_block, together};
+use crate::resolve::{Head, Ty, standard};
 use crate::syntax::borrowed;
 use crate::syntax::variables::contains;
 use crate::syntax::{self, bare};
@@ -75,7 +75,7 @@ impl Body<'_> {
             _ => return None,
         };
         loop {
-            let is_view: bool = matches!(place, Expr::MethodCall(it) if syntax::is_in("as_ref as_deref", &it.method));
+            let is_view: bool = matches!(place, Expr::MethodCall(it) if syntax::is_in(standard::VIEWING, &it.method));
             place = match (place, is_view) {
                 (Expr::Paren(it), _) => &mut it.expr,
                 (Expr::Reference(syn::ExprReference { expr, mutability: None, .. }), _) => expr,
@@ -105,7 +105,7 @@ impl Body<'_> {
     /// For `x.as_ref()` and `x.as_deref()`, `&x` and whether its content is to be followed.
     fn viewed(&mut self, expr: &Expr) -> Option<(Expr, bool)> {
         let Expr::MethodCall(call) = bare(expr) else { return None };
-        let ty: Ty = syntax::is_in("as_ref as_deref", &call.method)
+        let ty: Ty = syntax::is_in(standard::VIEWING, &call.method)
             .then(|| self.scope.type_of(&call.receiver))?;
         let follows: bool = call.method == "as_deref";
         let optional: &Ty = if ty.head == Head::Ref { ty.pointee()? } else { &ty };
@@ -304,7 +304,7 @@ impl Body<'_> {
         };
         let moves: bool = behind_pointers(matched).is_some();
         self.subjects.push(child.clone());
-        let lifted: syn::Result<Expr> = self.lift("cases", expr, want, moves.then_some(&child));
+        let lifted: syn::Result<Expr> = self.lift(Kind::Cases, expr, want, moves.then_some(&child));
         match lifted {
             Ok(call) => *expr = call,
             Err(note) => {
@@ -327,7 +327,7 @@ fn cases(optional: &Expr, value: &Ident, some: &Expr, none: &Expr) -> Expr {
 /// The variable that `expr` is a view of.
 pub(super) fn subject(expr: &Expr) -> Option<&Ident> {
     match bare(expr) {
-        Expr::MethodCall(call) if syntax::is_in("as_ref as_deref", &call.method) => {
+        Expr::MethodCall(call) if syntax::is_in(standard::VIEWING, &call.method) => {
             subject(&call.receiver)
         }
         Expr::Reference(it) if it.mutability.is_none() => subject(&it.expr),

@@ -4,8 +4,8 @@
 //! or a loop is computed inside it, by a call, so that the list comes out from the front.
 
 use super::lists::{Builder, Then, growth, mentions, nil};
-use super::pieces::Piece;
-use super::{Body, Want, as_block, jumps, together};
+use super::outlining::Outlined;
+use super::{Body, Kind, Want, as_block, jumps, together};
 use crate::resolve::{Head, Ty};
 use crate::syntax::variables::{contains, uses};
 use crate::syntax::{self, bare};
@@ -47,7 +47,7 @@ impl Body<'_> {
                 *semi_token = Some(Default::default());
             }
             // No function can be made of statements that push.
-            self.glanced.retain(|_| builder.list.is_none());
+            self.partly_read.retain(|_| builder.list.is_none());
             done.extend(self.statement(&mut rest, &Want::default()));
         }
         if let Some(held) =
@@ -181,33 +181,33 @@ impl Body<'_> {
         if statements.is_empty() {
             return Ok(then.clone());
         }
-        let (piece, outside): (Piece, usize) = (
-            self.building_piece("rest", &together(statements), builder, then)?,
+        let (outlined, outside): (Outlined, usize) = (
+            self.outline_building(Kind::Rest, &together(statements), builder, then)?,
             self.scope.variables.len(),
         );
         let body: Expr = self.build(statements.to_vec(), builder, then, rescoped)?;
         self.scope.variables.truncate(outside);
-        self.define(&piece, None, body, parse_quote!(_), &builder.loops)?;
-        Ok(Then { expr: piece.call(None), runs_code: true })
+        self.define(&outlined, None, body, parse_quote!(_), &builder.loops)?;
+        Ok(Then { expr: outlined.call(None), runs_code: true })
     }
 
-    /// A piece that runs `code`, and then whatever may come next.
-    pub(super) fn building_piece(
+    /// An outlined function that runs `code`, and then whatever may come next.
+    pub(super) fn outline_building(
         &mut self,
-        kind: &str,
+        kind: Kind,
         code: &Expr,
         builder: &Builder,
         then: &Then,
-    ) -> syn::Result<Piece> {
+    ) -> syn::Result<Outlined> {
         let next = builder.loops.iter().flat_map(|it| [&it.next, &it.done]).chain([&then.expr]);
-        let mut piece: Piece = self.piece(
+        let mut outlined: Outlined = self.outline(
             (kind, code.span()),
             &parse_quote!([#code #(, #next)*]),
             builder.list.as_ref(),
             None,
         )?;
-        piece.fails = builder.fails;
-        Ok(piece)
+        outlined.fails = builder.fails;
+        Ok(outlined)
     }
 
     /// The temporaries of `matched` would last while `then` runs.

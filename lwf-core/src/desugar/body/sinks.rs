@@ -1,11 +1,11 @@
 //! The method that ends a chain of iterator adapters, as a `for` loop.
 
-use super::chains::{Chain, Pipeline, is_view, keep_leading_adapters};
+use super::chains::{Chain, Pipeline, is_view, iteration, keep_leading_adapters};
 use super::closures::without_return_type;
 use super::{Body, ascribe};
-use crate::resolve::{Head, Standard, Ty};
+use crate::resolve::iterators::{self, Iteration, Step};
+use crate::resolve::{Head, Standard, Ty, standard};
 use crate::syntax;
-use crate::syntax::borrowed;
 use crate::syntax::types::types_among;
 use crate::syntax::variables::words;
 use proc_macro2::Span;
@@ -14,9 +14,6 @@ use syn::{Expr, ExprMethodCall, Ident, Stmt, Type, parse_quote, parse_quote_span
 
 const SINKS: &str = "collect sum product fold try_fold for_each try_for_each all any find_map \
     find max min max_by min_by reduce last count";
-
-/// These keep one of two items at a time, so they do to all the items what they do to two.
-const PAIRWISE: &str = "max min max_by min_by reduce last";
 
 /// How a result is gathered: its first value, and what is done with each item.
 struct Sink {
@@ -49,8 +46,7 @@ impl Body<'_> {
         let (mut item, output): (Ty, &Ty) = (iterator.argument(0), &self.function.output);
         let is_exact: bool =
             tried.is_some_and(|it| it || written.fails_as(output) || item.fails_as(output));
-        let items_fail: bool =
-            tried.is_some() && syntax::is_in("collect sum product", &call.method);
+        let items_fail: bool = tried.is_some() && syntax::is_in(standard::GATHERING, &call.method);
         let result: Ty = match tried {
             None if call.method.to_string().starts_with("try_") => return None,
             None => written.or(wanted),
@@ -160,39 +156,12 @@ impl Body<'_> {
         is_exact: bool,
     ) -> Option<Sink> {
         let (name, function): (String, Option<&Expr>) = (call.method.to_string(), call.args.last());
-        let so_far: Expr = parse_quote!(#total);
-        let arguments: Vec<Expr> = match name.as_str() {
-            "fold" | "try_fold" => vec![so_far, item.clone()],
-            "find" => vec![borrowed(syntax::ident(item).and(Some(item))?)],
-            _ => vec![item.clone()],
-        };
-        let applied: Option<Expr> = match function {
-            Some(function) if syntax::is_in(PAIRWISE, &name) => {
-                Some(self.can_apply(function, false).then(|| function.clone())?)
-            }
-            Some(function) if name.starts_with("try_") => {
-                let given: [Ty; 2] = [result.clone(), item_type.clone()];
-                let own: Ty = self.scope.result_of(function, &given[2 - arguments.len()..]);
-                let is_exact: bool = is_exact || own.fails_as(&self.function.output);
-                Some(
-                    self.attempt(function, &arguments, is_exact)
-                        .filter(|_| is_exact || own.argument(1).is_known())?,
-                )
-            }
-            Some(function) => {
-                Some(self.can_apply(function, false).then(|| self.apply(function, &arguments))?)
-            }
-            None => None,
-        };
-        let number: Option<Type> =
-            self.context.declarations.write(result).filter(|_| result.is_number());
         let (value, method): (Ident, &Ident) =
             (self.fresh.temporary_at("value", call.method.span()), &call.method);
+        let arguments: [Expr; 2] = [parse_quote!(#total), item.clone()];
+        let number: Option<Type> =
+            self.context.declarations.write(result).filter(|_| result.is_number());
         let here: Span = Span::call_site().located_at(method.span());
-        let (some, none): (Expr, Expr) = (
-            parse_quote!(::core::option::Option::Some),
-            parse_quote!(::core::option::Option::None),
-        );
         let (ty, start, step): (Option<Type>, Expr, Vec<Stmt>) = match name.as_str() {
             "collect" => return self.collection((total, result), (item, item_type)),
             "sum" | "product" => {
@@ -215,46 +184,42 @@ impl Body<'_> {
                 };
                 (Some(ty), start, vec![step])
             }
-            "fold" | "try_fold" => {
+            "fold" => {
+                self.can_apply(function?, false).then_some(())?;
+                let applied: Expr = self.apply(function?, &arguments);
                 (number, call.args.first()?.clone(), parse_quote!(#total = #applied;))
             }
-            "for_each" | "try_for_each" => {
-                (Some(parse_quote!(())), parse_quote!(()), parse_quote!(let _: () = #applied;))
+            "try_fold" | "try_for_each" => {
+                let first: usize = usize::from(name == "try_for_each");
+                let given: [Ty; 2] = [result.clone(), item_type.clone()];
+                let own: Ty = self.scope.result_of(function?, &given[first..]);
+                let is_exact: bool = is_exact || own.fails_as(&self.function.output);
+                let applied: Expr = (self.attempt(function?, &arguments[first..], is_exact))
+                    .filter(|_| is_exact || own.argument(1).is_known())?;
+                match name.as_str() {
+                    "try_fold" => {
+                        (number, call.args.first()?.clone(), parse_quote!(#total = #applied;))
+                    }
+                    _ => (
+                        Some(parse_quote!(())),
+                        parse_quote!(()),
+                        parse_quote!(let _: () = #applied;),
+                    ),
+                }
             }
-            "all" => (
-                Some(parse_quote!(bool)),
-                parse_quote!(true),
-                parse_quote!(let #value: bool = #applied; if #value {} else { #total = false; break; }),
-            ),
-            "any" => (
-                Some(parse_quote!(bool)),
-                parse_quote!(false),
-                parse_quote!(let #value: bool = #applied; if #value { #total = true; break; }),
-            ),
-            "find_map" => (
-                None,
-                none,
-                parse_quote!(#total = #applied; if ::core::option::Option::is_some(&#total) { break; }),
-            ),
-            "count" => (
-                Some(parse_quote!(usize)),
-                parse_quote!(0),
-                parse_quote!(let #value = #item; #total += 1;),
-            ),
-            "find" => (
-                None,
-                none,
-                parse_quote!(let #value: bool = #applied; if #value { #total = #some(#item); break; }),
-            ),
-            _ if syntax::is_in(PAIRWISE, &name) => {
-                let applied = applied.iter();
-                let step = parse_quote!(#total = match #total {
-                    #some(#value) => ::core::iter::Iterator::#method(::core::iter::IntoIterator::into_iter([#value, #item]) #(, #applied)*),
-                    #none => #some(#item),
-                };);
-                (None, none, vec![step])
+            _ => {
+                function.is_none_or(|it| self.can_apply(it, false)).then_some(())?;
+                let at: Iteration = iteration(item, &value, total);
+                let Step { start, statements, .. } =
+                    iterators::sink(&name, &at, &mut |given| self.applied(function?, given))?;
+                let (ty, first): (Type, Expr) =
+                    start.map(|(ty, it)| (parse_quote!(#ty), parse_quote!(#it)))?;
+                (
+                    Some(ty).filter(|it| !matches!(it, Type::Infer(_))),
+                    first,
+                    parse_quote!(#statements),
+                )
             }
-            _ => return None,
         };
         Some(Sink { ty, start, step })
     }

@@ -68,20 +68,24 @@ pub fn confirmation(
         let allowance: syn::Attribute = parse_quote!(#[allow(unused, unreachable_pub, non_camel_case_types, non_snake_case, private_bounds, private_interfaces, clippy::all, clippy::pedantic)]);
         *item = parse_quote!(#allowance #item);
     }
-    let of_root = checks.twins.iter().find(|it| it.is_root).map(|Twin { signature, .. }| {
-        let twin: Ident = writer.name("twin_of", &signature.ident);
-        let given = syntax::generic_names(&signature.generics).into_iter().map(|it| {
-            match it.to_string().starts_with("LwfImpl") {
-                true => quote!(_),
-                false => quote!(#it),
-            }
+    let of_root =
+        checks.twins.iter().find(|it| it.is_root).map(|Twin { signature, written, .. }| {
+            let twin: Ident = writer.name("twin_of", &signature.ident);
+            let (own, unnamed) = (
+                syntax::generic_names(&signature.generics),
+                signature.generics.params.len() - written,
+            );
+            let given =
+                own[..own.len() - unnamed]
+                    .iter()
+                    .map(|it| quote!(#it))
+                    .chain(vec![quote!(_); unnamed]);
+            quote!(&& {
+                let lwf_answer = ::core::marker::PhantomData;
+                if false { loop {} #twin::<#(#given),*>(lwf_answer, #(#parameters),*); }
+                #stem::holds(lwf_answer)
+            })
         });
-        quote!(&& {
-            let lwf_answer = ::core::marker::PhantomData;
-            if false { loop {} #twin::<#(#given),*>(lwf_answer, #(#parameters),*); }
-            #stem::holds(lwf_answer)
-        })
-    });
     Some(Confirmation { items, constant, of_root })
 }
 
@@ -111,7 +115,7 @@ impl Writer<'_> {
     }
 
     /// A type that stands for a generic stage at some types, and the function that gives it those.
-    fn twin(&self, Twin { signature, bounds, copy, is_root }: &Twin) -> TokenStream {
+    fn twin(&self, Twin { signature, bounds, copy, is_root, .. }: &Twin) -> TokenStream {
         let (marker, twin) =
             (self.name("types_of", &signature.ident), self.name("twin_of", &signature.ident));
         let names: Vec<&Ident> = syntax::generic_names(&signature.generics);
@@ -180,7 +184,8 @@ impl Writer<'_> {
         format_ident!("{}_{role}_{stage}", self.stem)
     }
 
-    /// `code`, in which `lwf_checks` is this composition's module, and each twin stands beside it.
+    /// `code`, in which `lwf_checks` is this composition's module, and each of `lwf_twins` stands
+    /// beside it.
     fn in_own_names(&self, code: TokenStream) -> TokenStream {
         let trees: Vec<TokenTree> = code.into_iter().collect();
         let (mut written, mut rest): (Vec<TokenTree>, &[TokenTree]) = (Vec::new(), &trees);
@@ -192,12 +197,11 @@ impl Writer<'_> {
                     new.set_span(own.span());
                     new.into()
                 }
-                (own, [_, _, TokenTree::Ident(next), after @ ..])
-                    if syntax::is_word(own, "lwf_checks")
-                        && next.to_string().starts_with("twin_of_") =>
+                (own, [_, _, TokenTree::Ident(stage), after @ ..])
+                    if syntax::is_word(own, "lwf_twins") =>
                 {
                     rest = after;
-                    format_ident!("{}_{next}", self.stem).into()
+                    self.name("twin_of", stage).into()
                 }
                 (own, _) if syntax::is_word(own, "lwf_checks") => self.stem.clone().into(),
                 (own, _) => own.clone(),

@@ -6,14 +6,11 @@ mod values;
 use super::pins::ascribe;
 use super::{Context, Names, opaque};
 use crate::ir::{Arm, Ascription, Exit, Expr, Match, Op, Role, Scrutinee, Signature, Var};
+use crate::resolve::standard;
 use crate::syntax::{self, types};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::Result;
-
-/// The common methods whose results borrow from their receivers.
-const LENDING: &str =
-    "as_str as_slice as_ref as_deref as_bytes trim chars lines split iter to_string_lossy";
 
 /// Writes the code of one function.
 pub(super) struct Code<'a> {
@@ -118,6 +115,9 @@ impl<'a> Code<'a> {
         body: &mut dyn FnMut(&Arm) -> Result<TokenStream>,
     ) -> Result<TokenStream> {
         let scrutinee: TokenStream = match &branch.scrutinee {
+            Scrutinee::Op(Op { label: Some(label), .. }) => {
+                return body(&branch.arms[0]).map(|it| quote!(#label: loop { break { #it }; }));
+            }
             Scrutinee::Value(value) => self.value(value),
             Scrutinee::Op(op) | Scrutinee::Condition(op) => self.op(op)?,
         };
@@ -168,10 +168,16 @@ impl<'a> Code<'a> {
         }
         // Inside a closure that returns a tuple of one, a hidden `return` is a type error.
         let Some(failure) = &self.signature.failure else { return Ok(quote!((|| (#code,))().0)) };
-        let monad = types::for_let(&failure.monad).filter(|_| failure.result.is_some()).ok_or_else(|| {
-            let why = "this macro might hide a `return`, and the check for that needs the error type";
-            syn::Error::new(op.span(), format!("cannot fuse: {why}; declare the alias that the stages return inside the module"))
-        })?;
+        let monad = types::for_let(&failure.monad)
+            .filter(|_| failure.result.is_some())
+            .ok_or_else(|| {
+                let why =
+                    "this macro might hide a `return`, and the check for that needs the error type";
+                syn::Error::new(
+                    op.span(),
+                    format!("{why}; declare the alias that the stages return inside the module"),
+                )
+            })?;
         let finished: TokenStream = self.succeed(quote!((#code,)));
         Ok(quote!((|| -> #monad { #finished })()?.0))
     }
@@ -200,7 +206,8 @@ fn may_borrow_temporary(op: &Op, var: &Var) -> bool {
     };
     let mut lends = |part: &syn::Expr| match part {
         MethodCall(call) => {
-            is_made(&call.receiver) && (!seems_owned || syntax::is_in(LENDING, &call.method))
+            is_made(&call.receiver)
+                && (!seems_owned || syntax::is_in(standard::LENDING, &call.method))
         }
         // A `let` keeps what it refers to directly.
         Reference(address) => is_made(&address.expr) && !std::ptr::eq(part, &*op.code),

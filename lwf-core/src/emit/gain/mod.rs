@@ -8,9 +8,12 @@ use crate::kernel::Step;
 use crate::safety::{Subject, at_place, code, steps};
 use crate::syntax::{self, types};
 use kept::{kept_by_pairs, unfused_pairs};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::{Dfs, Walker};
 use proc_macro2::Span;
 use quote::ToTokens;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, Default)]
 pub struct Gain {
@@ -63,7 +66,8 @@ impl Intermediate {
 pub fn gain(subject: &Subject) -> Gain {
     let (program, intermediate) = (subject.derivation.program(), &Intermediate::of(subject));
     let (calls, root): (Calls, &Name) = (Calls::new(program), subject.derivation.root());
-    let remaining: Vec<&Function> = (beyond(&calls.callees, root).iter().chain([root]))
+    let remaining: Vec<&Function> = Dfs::new(&calls.graph, root)
+        .iter(&calls.graph)
         .filter_map(|name| Some(&**program.get(name).ok()?))
         .collect();
     let constructors =
@@ -83,43 +87,32 @@ pub fn gain(subject: &Subject) -> Gain {
 }
 
 /// Who calls whom, also from inside opaque code.
-struct Calls {
-    callees: Edges,
-    callers: Edges,
+struct Calls<'p> {
+    graph: DiGraphMap<&'p str, ()>,
+    recursions: Vec<BTreeSet<Name>>,
 }
 
-type Edges = BTreeMap<Name, BTreeSet<Name>>;
-
-impl Calls {
-    fn new(program: &Program) -> Calls {
-        let (mut callees, mut callers): (Edges, Edges) = Default::default();
+impl<'p> Calls<'p> {
+    fn new(program: &'p Program) -> Calls<'p> {
+        let mut graph: DiGraphMap<&str, ()> = DiGraphMap::new();
         for (name, function) in &program.functions {
             let Ok(body) = function.code() else { continue };
             let hidden =
                 body.ops().into_iter().flat_map(free_names).map(|it| it.to_string().into());
             let all = body.links().into_iter().map(|it| it.name().clone()).chain(hidden);
-            for callee in all.filter(|it| program.functions.contains_key(it)) {
-                callers.entry(callee.clone()).or_default().insert(name.clone());
-                callees.entry(name.clone()).or_default().insert(callee);
-            }
+            let callees = all.filter_map(|it: Name| program.functions.get_key_value(&it));
+            graph.extend(callees.map(|(callee, _)| (&**name, &**callee)));
         }
-        Calls { callees, callers }
+        let is_cycle = |it: &Vec<&str>| it.len() > 1 || graph.contains_edge(it[0], it[0]);
+        let cycles = kosaraju_scc(&graph).into_iter().filter(is_cycle);
+        let recursions = cycles.map(|it| it.into_iter().map(Name::from).collect()).collect();
+        Calls { graph, recursions }
     }
 
     /// The functions that `name` leads to, and that lead back to it.
     fn recursion(&self, name: &Name) -> BTreeSet<Name> {
-        &beyond(&self.callees, name) & &beyond(&self.callers, name)
+        self.recursions.iter().find(|it| it.contains(name)).cloned().unwrap_or_default()
     }
-}
-
-/// Where one or more `edges` lead from `start`.
-fn beyond(edges: &Edges, start: &Name) -> BTreeSet<Name> {
-    let (mut found, mut pending): (BTreeSet<Name>, Vec<&Name>) = (BTreeSet::new(), vec![start]);
-    while let Some(name) = pending.pop() {
-        pending
-            .extend(edges.get(name).into_iter().flatten().filter(|it| found.insert((*it).clone())));
-    }
-    found
 }
 
 /// The names in `op` that are not its variables.

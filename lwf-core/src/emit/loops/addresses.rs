@@ -1,4 +1,4 @@
-//! Using a variable again where a piece had its address.
+//! Using a variable again where an outlined function had its address.
 
 use super::is_named;
 use crate::desugar::PLACE;

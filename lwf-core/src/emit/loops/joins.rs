@@ -1,4 +1,5 @@
-//! Jumps between pieces. A piece that several arms end by calling is written once, after their `match`.
+//! Jumps between outlined functions. An outlined function that several arms end by calling is
+//! written once, after their `match`.
 //!
 //! Each jump is a `break`, so rustc still sees which variables have been moved on the way to it.
 
@@ -12,26 +13,27 @@ use crate::syntax::types;
 use std::rc::Rc;
 use syn::{Lifetime, parse_quote};
 
-/// A piece with fewer calls of pieces and fewer expressions than this is simply copied.
+/// An outlined function with fewer calls of outlined functions and fewer expressions than this is
+/// simply copied.
 const SMALL: usize = 12;
 
 impl Unfolder<'_> {
-    /// `branch`, and after it the piece that its arms share, if there is one.
+    /// `branch`, and after it the outlined function that its arms share, if there is one.
     pub(super) fn join(&mut self, branch: &Expr, at: &Position) -> Option<syn::Result<Expr>> {
         let calls: Vec<&Call> =
-            last_calls(branch).into_iter().filter(|it| self.piece(it).is_some()).collect();
+            last_calls(branch).into_iter().filter(|it| self.outlined(it).is_some()).collect();
         let is_shared = |it: &&Call| calls.iter().filter(|own| own.chain == it.chain).count() > 1;
         let first: &Call = calls.iter().copied().find(is_shared)?;
-        let piece: &Function = self.piece(first)?;
+        let outlined: &Function = self.outlined(first)?;
         let calls: Vec<&Call> =
             calls.iter().copied().filter(|it| it.chain == first.chain).collect();
-        let body: &Expr = piece.code().ok()?;
+        let body: &Expr = outlined.code().ok()?;
         let is_large: bool = body.walk().nth(SMALL).is_some()
-            || body.calls().iter().filter(|it| self.piece(it).is_some()).count() > 1;
-        (is_large && self.open.iter().all(|it| it.name != piece.name)).then_some(())?;
+            || body.calls().iter().filter(|it| self.outlined(it).is_some()).count() > 1;
+        (is_large && self.open.iter().all(|it| it.name != outlined.name)).then_some(())?;
         let inner: Vec<&Var> = branch.walk().flat_map(Expr::own_binders).collect();
         let mut fixed: Vec<Option<Value>> = Vec::new();
-        for (index, (own, ty)) in first.args.iter().zip(&piece.signature.inputs).enumerate() {
+        for (index, (own, ty)) in first.args.iter().zip(&outlined.signature.inputs).enumerate() {
             let is_fixed: bool = calls.iter().all(|it| same_value(&it.args[index], own))
                 && own.variables().iter().all(|it| !inner.contains(it));
             // A reference that is handed out of an arm might outlive what it refers to.
@@ -40,7 +42,7 @@ impl Unfolder<'_> {
                 .then_some(())?;
             fixed.push(is_fixed.then(|| own.clone()));
         }
-        let name: Name = piece.name.clone();
+        let name: Name = outlined.name.clone();
         Some(self.joined(branch, (name, first), fixed, at))
     }
 
@@ -102,8 +104,8 @@ impl Unfolder<'_> {
         Ok(self.ended(&end, whole))
     }
 
-    /// `binding`, if it calls a piece that may move a variable from around it and then `Break`. The
-    /// piece jumps straight to the arm for that.
+    /// `binding`, if it calls an outlined function that may move a variable from around it and then
+    /// `Break`. The outlined function jumps straight to the arm for that.
     pub(super) fn exit(&mut self, binding: &Expr, at: &Position) -> Option<syn::Result<Expr>> {
         let Expr::Let(result, bound, rest) = binding else { return None };
         let (Expr::Call(call), Expr::Match(branch)) = (&**bound, &**rest) else { return None };
@@ -119,7 +121,7 @@ impl Unfolder<'_> {
         let is_tested: bool = matches!(&branch.scrutinee, Scrutinee::Value(it) if it.is(result));
         (is_tested
             && is_break(constructor)
-            && self.piece(call).is_some_and(has_place)
+            && self.outlined(call).is_some_and(has_place)
             && !body.mentions(result))
         .then_some(())?;
         let [exit, end]: [Lifetime; 2] =
@@ -155,7 +157,8 @@ impl Unfolder<'_> {
         Expr::bind(result.clone(), labelled(label, body), Expr::Op(op(parse_quote!(a), &[&result])))
     }
 
-    /// The `break` that stands for a call of the piece of the join at `index`, with `args`.
+    /// The `break` that stands for a call of the outlined function of the join at `index`, with
+    /// `args`.
     pub(super) fn jump(&mut self, index: usize, args: Vec<Value>) -> Expr {
         let Loop { label, constants, .. } = &self.open[index];
         let carried = args.into_iter().zip(constants).filter(|it| it.1.is_none());
@@ -186,7 +189,7 @@ fn last_calls(expr: &Expr) -> Vec<&Call> {
     }
 }
 
-/// The content of `value`, if it says that a piece was left by its first exit.
+/// The content of `value`, if it says that an outlined function was left by its first exit.
 pub(super) fn broken(value: &Value) -> Option<&Value> {
     let Value::Con(constructor, fields) = value.untyped() else { return None };
     fields.first().filter(|_| is_break(constructor)).map(|it| &it.value)

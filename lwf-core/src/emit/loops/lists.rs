@@ -1,14 +1,15 @@
 //! A list that fusion has left is pushed to a `Vec`, from the front, so that it too is a loop.
 
-use super::{Position, Unfolder, is_piece, op, unit};
+use super::{Position, Unfolder, is_outlined, op, unit};
 use crate::desugar::LIST;
 use crate::ir::{Expr, Function, Program, Role, Value, Var};
+use crate::syntax::graph;
 use syn::parse_quote;
 
 impl Unfolder<'_> {
-    /// `expr` as pushes, if it is a list that a piece builds.
+    /// `expr` as pushes, if it is a list that an outlined function builds.
     pub(super) fn push_list(&mut self, expr: &Expr, at: &Position) -> Option<syn::Result<Expr>> {
-        let is_building: bool = matches!(expr, Expr::Call(call) if self.piece(call).is_some_and(|it| builds_list(self.program, it)));
+        let is_building: bool = matches!(expr, Expr::Call(call) if self.outlined(call).is_some_and(|it| builds_list(self.program, it)));
         let Some(sink) = &at.sink else {
             return is_building.then(|| {
                 let vector: Var = self.variables.mutable("lwf_children");
@@ -75,24 +76,24 @@ fn elements(mut list: &Value) -> (Vec<&Value>, Option<&Value>) {
     (found, Some(list))
 }
 
-/// Whether `piece`, or one that it ends by calling, returns a list that it makes.
-pub fn builds_list(program: &Program, piece: &Function) -> bool {
-    let (mut seen, mut pending): (Vec<&str>, Vec<&Expr>) =
-        (vec![&piece.name], piece.code().into_iter().collect());
-    while let Some(expr) = pending.pop() {
+/// Whether `outlined`, or one that it ends by calling, returns a list that it makes.
+pub fn builds_list(program: &Program, outlined: &Function) -> bool {
+    fn tails(expr: &Expr) -> Vec<&Expr> {
         match expr {
-            Expr::Return(list) if is_list(list) => return true,
-            Expr::Let(_, _, rest) => pending.push(rest),
-            Expr::Call(call) => {
-                let callee = call.link().and_then(|it| program.callee(it).ok());
-                if let Some(callee) = callee.filter(|it| is_piece(it) && !seen.contains(&&*it.name))
-                {
-                    seen.push(&callee.name);
-                    pending.extend(callee.code());
-                }
-            }
-            other => pending.extend(other.children()),
+            Expr::Let(_, _, rest) => tails(rest),
+            Expr::Match(_) => expr.children().into_iter().flat_map(tails).collect(),
+            other => vec![other],
         }
     }
-    false
+    let callee = |tail: &Expr| match tail {
+        Expr::Call(call) => {
+            program.callee(call.link()?).ok().filter(|it| is_outlined(it))?.code().ok()
+        }
+        _ => None,
+    };
+    let next =
+        |body: &&Expr| -> Vec<&Expr> { tails(body).into_iter().filter_map(callee).collect() };
+    let bodies: Vec<&Expr> =
+        graph::reachable_by(outlined.code(), next, |a, b| std::ptr::eq(*a, *b));
+    bodies.into_iter().flat_map(tails).any(|it| matches!(it, Expr::Return(list) if is_list(list)))
 }

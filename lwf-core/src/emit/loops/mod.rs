@@ -1,13 +1,14 @@
-//! Putting the pieces that `desugar` made of loops back in their places, as loops.
+//! Putting the outlined functions that `desugar` made of loops back in their places, as loops.
 //!
-//! A piece has types that only rustc knows, so it cannot be a Rust function. It is unfolded at
-//! each call, and a call that it makes last, of itself or of a piece around it, is a `continue`.
+//! An outlined function has types that only rustc knows, so it cannot be a Rust function. It is
+//! unfolded at each call, and a call that it makes last, of itself or of an outlined function
+//! around it, is a `continue`.
 
 mod addresses;
 mod joins;
 mod lists;
 
-use crate::desugar::{CURSOR, Desugared, LOOP, PLACE};
+use crate::desugar::{CURSOR, Desugared, PLACE};
 use crate::ir::{
     Arm, Ascription, Body, Call, Constructor, Exit, Expr, Function, Name, Op, Pattern, Program,
     Role, Scrutinee, TypeArguments, Value, Var, Variable, Wrapper, spelling, work,
@@ -25,7 +26,8 @@ pub use lists::builds_list;
 
 const COST_OF_WRITING: usize = 1_000;
 
-/// `derived`, in which no function that `root` needs calls a piece that cannot be written.
+/// `derived`, in which no function that `root` needs calls an outlined function that cannot be
+/// written.
 pub fn program(
     derived: &Program,
     source: &Program,
@@ -39,7 +41,7 @@ pub fn program(
     while let Some(name) = pending.pop().filter(|_| desugared.is_changed()) {
         let function: &Rc<Function> = &derived.functions[&name];
         let is_written: bool = source.get(&name).is_ok_and(|it| Rc::ptr_eq(it, function))
-            && !desugared.pieces.contains(spelling(&name));
+            && !desugared.outlined.contains(spelling(&name));
         if !seen.insert(name.clone()) || is_written && name != *root || function.code().is_err() {
             continue;
         }
@@ -53,12 +55,12 @@ pub fn program(
         let body: Expr =
             unfolder.expr(code(function, Span::call_site())?.clone(), &Position::default())?;
         for op in body.ops() {
-            if let Some(piece) = syntax::mentions(op.code.to_token_stream())
+            if let Some(outlined) = syntax::mentions(op.code.to_token_stream())
                 .iter()
-                .find(|it| desugared.pieces.contains(&it.to_string()))
+                .find(|it| desugared.outlined.contains(&it.to_string()))
             {
-                return Err(refusal(
-                    piece.span(),
+                return Err(syn::Error::new(
+                    outlined.span(),
                     "this is inside an expression that cannot be taken apart; bind its value with `let` first",
                 ));
             }
@@ -75,7 +77,7 @@ pub fn program(
 }
 
 /// Whether the signature of `function` has a type that only rustc knows.
-pub fn is_piece(function: &Function) -> bool {
+pub fn is_outlined(function: &Function) -> bool {
     let mut all =
         function.signature.inputs.iter().chain([&function.signature.output]).flat_map(types::parts);
     all.any(|ty| matches!(ty, Type::Infer(_)) || is_named(ty, CURSOR) || is_named(ty, PLACE))
@@ -150,7 +152,7 @@ struct Unfolder<'a> {
     /// That of the composition.
     span: Span,
     variables: &'a mut Variables,
-    /// The pieces being unfolded, outermost first.
+    /// The outlined functions being unfolded, outermost first.
     open: Vec<Loop>,
     /// The variables that are other names for a value.
     aliases: BTreeMap<u32, Value>,
@@ -159,18 +161,18 @@ struct Unfolder<'a> {
 struct Loop {
     name: Name,
     label: Lifetime,
-    /// The variable that holds the iterator between rounds.
+    /// The variable that holds the iterator between iterations.
     cursor: Option<Var>,
-    /// What each of the other parameters stands for, in every round. At a join, some vary.
+    /// What each of the other parameters stands for, in every iteration. At a join, some vary.
     constants: Vec<Option<Value>>,
     repeats: bool,
-    /// The piece is not being unfolded, but will be after the `match` at hand.
+    /// The outlined function is not being unfolded, but will be after the `match` at hand.
     is_join: bool,
 }
 
 #[derive(Clone, Default)]
 struct Position {
-    /// Of how many of the open pieces, from the innermost, this is the result.
+    /// Of how many of the open outlined functions, from the innermost, this is the result.
     ends: usize,
     /// The `Vec` to which the result, a list, is pushed instead.
     sink: Option<Var>,
@@ -184,7 +186,7 @@ impl Unfolder<'_> {
             return pushed;
         }
         Ok(match expr {
-            Expr::Call(call) if self.piece(&call).is_some() => return self.call(call, at),
+            Expr::Call(call) if self.outlined(&call).is_some() => return self.call(call, at),
             Expr::Let(..) if let Some(left) = self.exit(&expr, at) => return left,
             Expr::Return(ref value)
                 if let Some((label, content)) = at.exit.as_ref().zip(joins::broken(value)) =>
@@ -216,8 +218,8 @@ impl Unfolder<'_> {
         })
     }
 
-    fn piece(&self, call: &Call) -> Option<&Rc<Function>> {
-        self.program.callee(call.link()?).ok().filter(|it| is_piece(it))
+    fn outlined(&self, call: &Call) -> Option<&Rc<Function>> {
+        self.program.callee(call.link()?).ok().filter(|it| is_outlined(it))
     }
 
     fn original(&self, value: &Value) -> Value {
@@ -228,10 +230,10 @@ impl Unfolder<'_> {
     }
 
     fn call(&mut self, call: Call, at: &Position) -> syn::Result<Expr> {
-        let Some(piece) = self.piece(&call).cloned() else { return Ok(Expr::Call(call)) };
-        work::require_some().map_err(|why| refusal(self.span, &why))?;
+        let Some(outlined) = self.outlined(&call).cloned() else { return Ok(Expr::Call(call)) };
+        work::require_some().map_err(|why| syn::Error::new(self.span, why))?;
         let position: Option<usize> =
-            piece.signature.inputs.iter().position(|ty| is_named(ty, CURSOR));
+            outlined.signature.inputs.iter().position(|ty| is_named(ty, CURSOR));
         let mut args: Vec<Value> = call.args.iter().map(|it| it.untyped().clone()).collect();
         let start: Option<Value> = position.map(|index| args.remove(index));
         let fits = |index: usize| {
@@ -242,12 +244,12 @@ impl Unfolder<'_> {
                 && args.iter().zip(&self.open[index].constants).all(is_same)
         };
         let is_target = |index: &usize| {
-            self.open[*index].name == piece.name && (!self.open[*index].is_join || fits(*index))
+            self.open[*index].name == outlined.name && (!self.open[*index].is_join || fits(*index))
         };
         if let Some(index) = (0..self.open.len()).rfind(is_target) {
             if !fits(index) {
                 let why = "fused, this would have to be a recursive function, of types that the module does not show; move it to a function of its own, which takes the children";
-                return Err(refusal(call.span, why));
+                return Err(syn::Error::new(call.span, why));
             } else if self.open[index].is_join {
                 return Ok(self.jump(index, args));
             }
@@ -261,7 +263,7 @@ impl Unfolder<'_> {
                 None => again,
             });
         }
-        let (mut params, mut body): (Vec<Var>, Expr) = self.unfolding(&piece, &call)?;
+        let (mut params, mut body): (Vec<Var>, Expr) = self.unfolding(&outlined, &call)?;
         let items: Option<(Var, Value)> = position.map(|index| params.remove(index)).zip(start);
         let (mut bindings, mut constants): (Vec<(Var, Expr)>, Vec<Option<Value>>) =
             (Vec::new(), Vec::new());
@@ -298,7 +300,7 @@ impl Unfolder<'_> {
             );
             bindings.splice(..0, [(source, Expr::Return(start)), (cursor, iterator)]);
         }
-        let (name, label): (Name, Lifetime) = (piece.name.clone(), self.label(""));
+        let (name, label): (Name, Lifetime) = (outlined.name.clone(), self.label(""));
         self.open.push(Loop { name, label, cursor, constants, repeats: false, is_join: false });
         body = self.expr(body, &Position { ends: at.ends + 1, ..at.clone() })?;
         if let Some(Loop { label, repeats: true, .. }) = self.open.pop() {
@@ -311,20 +313,21 @@ impl Unfolder<'_> {
         Lifetime::new(&format!("'lwf_{kind}{}", self.open.len()), Span::call_site())
     }
 
-    /// The parameters and body of `piece` for `call`, with variables of their own.
-    fn unfolding(&mut self, piece: &Function, call: &Call) -> syn::Result<(Vec<Var>, Expr)> {
-        let mut body: Expr = code(piece, call.span)?.clone();
+    /// The parameters and body of `outlined` for `call`, with variables of their own.
+    fn unfolding(&mut self, outlined: &Function, call: &Call) -> syn::Result<(Vec<Var>, Expr)> {
+        let mut body: Expr = code(outlined, call.span)?.clone();
         // Writing an expression out, and compiling it, takes far longer than a visit to it.
         work::spend(COST_OF_WRITING * body.walk().count());
         if let Some(op) = body.ops().iter().find(|op| op.exit == Exit::Returns) {
-            return Err(refusal(
+            return Err(syn::Error::new(
                 op.span(),
                 "this returns from inside a loop over children, where that cannot be followed; compute a value, and `return` in a statement of its own",
             ));
         }
         body.rewrite(&mut |_| {}, &mut |op| op.exit = op.exit.min(Exit::Sealed));
         let given: Option<TypeArguments> = call.link().and_then(|link| link.types.clone());
-        let types: TypeArguments = given.unwrap_or_else(|| TypeArguments::holes(&piece.signature));
+        let types: TypeArguments =
+            given.unwrap_or_else(|| TypeArguments::holes(&outlined.signature));
         types.of_body(&mut body);
         let numbers = RefCell::new((&mut self.variables.0, BTreeMap::<u32, u32>::new()));
         let fresh = |var: &Var| -> Var {
@@ -338,14 +341,13 @@ impl Unfolder<'_> {
             var
         };
         body.rename(&fresh);
-        Ok((piece.params.iter().map(fresh).collect(), body))
+        Ok((outlined.params.iter().map(fresh).collect(), body))
     }
 }
 
 /// `body` as a loop that it leaves by ending.
 fn labelled(label: &Lifetime, body: Expr) -> Expr {
-    let marker: syn::Ident = format_ident!("{LOOP}");
-    let scrutinee = Scrutinee::Op(op(parse_quote!(#marker(continue #label)), &[]));
+    let scrutinee = Scrutinee::Op(Op { label: Some(label.clone()), ..op(parse_quote!(()), &[]) });
     Expr::branch(scrutinee, vec![Arm::new(Pattern::Wild, body)])
 }
 
@@ -359,9 +361,5 @@ fn without_void_type(value: &mut Value) {
 
 fn code(function: &Function, call: Span) -> syn::Result<&Expr> {
     let span: Span = if let Body::Opaque(span, _) = function.body { span } else { call };
-    function.code().map_err(|reason| refusal(span, &reason))
-}
-
-fn refusal(span: Span, why: &str) -> syn::Error {
-    syn::Error::new(span, format!("cannot fuse: {why}"))
+    function.code().map_err(|reason| syn::Error::new(span, reason))
 }

@@ -7,7 +7,7 @@ use crate::frames::{Flat, Frame, result_type};
 use crate::ir::{Ascription, Expr, Function, Op, Pattern, Role, Scrutinee, Value, Var, Wrapper};
 use crate::resolve::{Head, Property, Ty};
 use crate::safety::{VariableTypes, is_moved};
-use crate::syntax;
+use crate::syntax::{self, types};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
@@ -191,5 +191,5 @@ fn has_ref(pattern: &Pattern) -> bool {
 }
 
 pub fn is_borrowed(ty: &syn::Type) -> bool {
-    quote::quote!(#ty).to_string().contains(['&', '\''])
+    types::parts(ty).into_iter().any(types::is_reference) || !syntax::lifetimes::of(ty).is_empty()
 }

@@ -50,7 +50,7 @@ pub(super) fn keeps(fused: &mut Fused, module: &Module, composition: &Compositio
     {
         let text = format!(
             "{}. Its stages run one after the other, as machines. {}",
-            stuck.message,
+            stuck.refusal(root),
             super::warning::PARTIAL
         );
         fused.warnings.push(syn::Error::new(stuck.span, text));

@@ -1,22 +1,19 @@
 //! The types of the fields of enums whose declarations can be seen.
 
 use crate::ir::{Arm, Ascription, Constructor, Pattern, Shared, TypeArguments, variant};
+use crate::resolve::Declarations;
 use crate::syntax::types;
 use crate::syntax::{self, is_in};
 use std::collections::BTreeSet;
 use syn::{ItemEnum, Type};
 
-pub struct FieldTypes {
-    enums: Vec<ItemEnum>,
+pub struct FieldTypes<'a> {
+    pub declarations: &'a Declarations<'a>,
     /// The names that the module uses, and which are therefore in scope there.
-    in_scope: BTreeSet<String>,
+    pub in_scope: &'a BTreeSet<String>,
 }
 
-impl FieldTypes {
-    pub fn new(enums: Vec<ItemEnum>, in_scope: BTreeSet<String>) -> FieldTypes {
-        FieldTypes { enums, in_scope }
-    }
-
+impl FieldTypes<'_> {
     /// `ty` as a Rust type, if it is a field whose declaration can be repeated in the module.
     pub fn resolve(&self, ty: &Ascription) -> Ascription {
         self.declared(ty).as_ref().and_then(Ascription::of).unwrap_or_else(|| ty.clone())
@@ -66,7 +63,7 @@ impl FieldTypes {
                     && own.variants.iter().any(|it| it.ident == *constructor.name)
             }
         };
-        let mut namesakes = self.enums.iter().filter(declares);
+        let mut namesakes = self.declarations.enums().filter(declares);
         namesakes.next().filter(|_| namesakes.next().is_none())
     }
 

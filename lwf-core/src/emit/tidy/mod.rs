@@ -48,7 +48,7 @@ pub fn program(program: &Program, source: &Program, fields: &FieldTypes) -> Prog
 
 struct Tidy<'a> {
     program: &'a Program,
-    fields: &'a FieldTypes,
+    fields: &'a FieldTypes<'a>,
     types: BTreeMap<u32, Type>,
     /// The references into what the function was lent. They outlive all its locals.
     lent: BTreeSet<u32>,

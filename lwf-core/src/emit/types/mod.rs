@@ -8,6 +8,7 @@ use crate::ir::{
     Var, Variable, Wrapper,
 };
 use crate::kernel::Step;
+use crate::resolve::standard;
 use crate::safety::{Subject, at_place, code, steps};
 use crate::syntax::{self, is_in};
 use crate::syntax::{Assumption, types};
@@ -30,12 +31,12 @@ struct Open<'a> {
     arity: Option<usize>,
 }
 
-/// `program` with those ties, and a doubt for each number that could not be tied.
+/// `program` with those ties, and an unconfirmed assumption for each number that could not be tied.
 pub fn tie(subject: &Subject, program: &Program) -> (Program, Vec<Assumption>) {
     let (open, mut tied): (BTreeMap<u32, Open>, Program) =
         (open_variables(subject), program.clone());
-    let (slots, doubts) = Default::default();
-    let mut ties = Ties { subject, open: &open, slots, doubts, numbers: FIRST_NUMBER.. };
+    let (slots, unconfirmed) = Default::default();
+    let mut ties = Ties { subject, open: &open, slots, unconfirmed, numbers: FIRST_NUMBER.. };
     for function in subject.derived(program).into_iter().filter(|_| !open.is_empty()) {
         let Ok(mut body) = function.code().cloned() else { continue };
         body.for_each(&mut |expr| ties.expr(expr));
@@ -46,10 +47,11 @@ pub fn tie(subject: &Subject, program: &Program) -> (Program, Vec<Assumption>) {
         }
         tied.insert(Function { body: Body::Defined(body), ..function.clone() });
     }
-    (tied, ties.doubts)
+    (tied, ties.unconfirmed)
 }
 
-/// Doubts each written type that a step took away with a `match`, if it may have fixed another.
+/// An assumption for each written type that a step took away with a `match`, if it may have fixed
+/// another.
 pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
     let mut lost: Vec<&Ascription> = Vec::new();
     for (step, before) in steps(subject.derivation) {
@@ -64,11 +66,11 @@ pub fn assumptions(subject: &Subject) -> Vec<Assumption> {
             }));
         }
     }
-    let doubt = |ty: &syn::Type| {
+    let assumption = |ty: &syn::Type| {
         let claim = "this type is inferred without being written here";
         Assumption::unknown(ty.span(), claim, "Write it where the value is made")
     };
-    lost.into_iter().filter_map(Ascription::rust_type).map(doubt).collect()
+    lost.into_iter().filter_map(Ascription::rust_type).map(assumption).collect()
 }
 
 /// Whether `value` is a tuple whose type, an alias, was not passed on to a number in it.
@@ -98,7 +100,7 @@ struct Ties<'a> {
     open: &'a BTreeMap<u32, Open<'a>>,
     /// For each open variable that the function at hand has a copy of, its slot and its witness.
     slots: BTreeMap<u32, Option<(Var, Op)>>,
-    doubts: Vec<Assumption>,
+    unconfirmed: Vec<Assumption>,
     numbers: RangeFrom<u32>,
 }
 
@@ -141,7 +143,7 @@ impl<'a> Ties<'a> {
                 let claim = "this number is inferred to have the type that it had";
 
                 let span = bound.ops().last().map_or(var.ident.span(), |it| it.span());
-                self.doubts.push(Assumption::unknown(
+                self.unconfirmed.push(Assumption::unknown(
                     span,
                     claim,
                     "Write its type, or it may become an `i32` or an `f64`",
@@ -303,7 +305,7 @@ fn is_open(result: &Expr, is_arm: bool) -> bool {
         Call(it) => {
             syntax::path(&it.func).is_some_and(|it| syntax::is_capitalised(syntax::last(it)))
         }
-        MethodCall(it) => is_in("unwrap expect unwrap_or unwrap_or_default ok", &it.method),
+        MethodCall(it) => is_in(standard::UNWRAPPING, &it.method),
         Macro(it) => it.mac.path.is_ident("vec"),
         Binary(_) => syntax::mentions(it.to_token_stream()).is_empty(),
         other => !matches!(other, Cast(_) | Closure(_) | Index(_) | Struct(_) | Field(_)),
@@ -311,11 +313,9 @@ fn is_open(result: &Expr, is_arm: bool) -> bool {
     let mut leaves_type_open = |it: &syn::Expr| match it {
         Call(it) => syntax::path(&it.func).is_some_and(|path| {
             path.segments.iter().all(|it| it.arguments.is_none() && it.ident != "String")
-                && is_in("new default with_capacity", syntax::last(path))
+                && is_in(standard::EMPTY, syntax::last(path))
         }),
-        MethodCall(it) => {
-            it.turbofish.is_none() && is_in("parse into try_into collect sum product", &it.method)
-        }
+        MethodCall(it) => it.turbofish.is_none() && is_in(standard::CHOSEN_BY_RESULT, &it.method),
         Macro(it) => {
             it.mac.path.is_ident("vec")
                 && syntax::plain_arguments(&it.mac).is_none_or(|all| all.is_empty())
@@ -354,24 +354,20 @@ fn may_be_coerced(result: &Expr) -> bool {
 
 /// Whether `op` stores in `var`, or calls it with, something that passes the `test`.
 fn is_given(var: &Var, op: &Op, test: &dyn Fn(&syn::Expr) -> bool) -> bool {
-    const STORING: &str = "push push_back push_front insert extend replace set or_insert";
     let is_it = |it: &syn::Expr| syntax::mentions(it.to_token_stream()).contains(&var.ident);
     op.variables().contains(&var)
         && syntax::any(&op.code, &|_| true, &mut |part| match part {
             syn::Expr::Assign(it) => is_it(&it.left) && test(&it.right),
             syn::Expr::Call(it) => is_it(&it.func) && it.args.iter().any(test),
             syn::Expr::MethodCall(it) => {
-                is_in(STORING, &it.method) && is_it(&it.receiver) && it.args.iter().any(test)
+                standard::stores(&it.method) && is_it(&it.receiver) && it.args.iter().any(test)
             }
             _ => false,
         })
 }
 
 fn keeps_closure(code: &syn::Expr) -> bool {
-    const ENDING: &str = "collect sum product count any all position find find_map for_each \
-        min_by min_by_key max_by max_by_key is_some_and is_none_or is_ok_and";
-    let is_kept =
-        |it: &syn::Expr| !matches!(it, syn::Expr::MethodCall(it) if is_in(ENDING, &it.method));
+    let is_kept = |it: &syn::Expr| !matches!(it, syn::Expr::MethodCall(it) if is_in(standard::DROPPING_FUNCTION, &it.method));
     syntax::any(code, &is_kept, &mut |it| matches!(it, syn::Expr::Closure(_)))
 }
 

@@ -2,9 +2,11 @@
 //! functions that only build or test a tree. Any other function is opaque, but has its signature.
 
 use super::trees::{Reader, Trees};
-use crate::resolve::{Callee, Function, HOME, Meaning, ModuleId, Namespace, Resolver, Scope, Ty};
+use crate::resolve::{
+    Callee, Function, HOME, Head, Meaning, ModuleId, Namespace, Resolver, Scope, Ty,
+};
 use crate::syntax::variables::{self, Fresh};
-use crate::syntax::{self, bare};
+use crate::syntax::{self, bare, types};
 use proc_macro2::Span;
 use quote::format_ident;
 use std::collections::BTreeMap;
@@ -21,17 +23,17 @@ pub struct Imports<'a> {
     pub functions: Vec<ItemFn>,
     pub opaque: Vec<Ident>,
     /// The function that each list function was made from.
-    pub pieces: BTreeMap<String, String>,
+    pub outlined: BTreeMap<String, String>,
     pub fresh: Fresh,
 }
 
 impl<'a> Imports<'a> {
     pub fn new(resolver: &'a Resolver<'a>, trees: &'a Trees<'a>) -> Imports<'a> {
         let declarations = &resolver.declarations;
-        let (types, names, functions, opaque, pieces) = Default::default();
+        let (types, names, functions, opaque, outlined) = Default::default();
         let fresh = Fresh(declarations.words());
         let mut imports =
-            Imports { resolver, trees, types, names, functions, opaque, pieces, fresh };
+            Imports { resolver, trees, types, names, functions, opaque, outlined, fresh };
         let is_type = |it: &&(ModuleId, &Item)| {
             matches!(it.1, Item::Enum(_) | Item::Struct(_) | Item::Type(_))
         };
@@ -167,6 +169,15 @@ impl<'a> Imports<'a> {
             && matches!(&function.block.stmts[..], [syn::Stmt::Expr(only, None)] if self.looks(only, &scope, callers));
         callers.pop();
         is_simple
+    }
+
+    /// Whether `function` is generic with no bound and only builds, so that no type can matter to it.
+    pub fn only_builds(&self, function: &'a Function<'a>) -> bool {
+        let scope: Scope = self.resolver.scope(function);
+        let is_parameter = |it: &Ty| matches!(it.head, Head::Parameter(_) | Head::Own(_));
+        types::trait_bounds(&function.signature.generics).is_empty()
+            && function.inputs.iter().all(is_parameter)
+            && matches!(&function.block.stmts[..], [syn::Stmt::Expr(only, None)] if self.looks(only, &scope, &mut vec![function.block]))
     }
 
     fn looks(&self, expr: &Expr, scope: &Scope<'a>, callers: &mut Vec<&'a syn::Block>) -> bool {

@@ -87,7 +87,7 @@ impl Reader<'_, '_> {
             },
             other => (parse_quote!(#first), parse_quote!(#other(#first))),
         };
-        let write = |ty: &Ty| self.scope.declarations.write_elided(ty);
+        let write = |ty: &Ty| self.written(ty);
         let (mut names, mut types): (Vec<Ident>, Vec<Type>) = Default::default();
         for name in variables::uses(function) {
             if let Some(captured) = self.scope.get(&name).filter(|it| !names.contains(&it.ident)) {
@@ -125,9 +125,22 @@ impl Reader<'_, '_> {
             }
         });
         self.imports
-            .pieces
+            .outlined
             .extend([&each, &all].map(|it| (it.to_string(), self.function.name().to_string())));
         Some(parse_quote!(#all(#items #(, #names)*)))
+    }
+
+    /// `ty` as Rust. A `Result` that fails as the function does is spelt as the function's own.
+    fn written(&self, ty: &Ty) -> Option<Type> {
+        let declarations = self.scope.declarations;
+        match &self.function.signature.output {
+            syn::ReturnType::Type(_, own)
+                if ty.is("Result") && ty.fails_as(&self.function.output) =>
+            {
+                types::with_first_argument(declarations.expand(own), self.written(&ty.argument(0))?)
+            }
+            _ => declarations.write_elided(ty),
+        }
     }
 
     /// Writes each loop in `block` that only fills a new `Vec` as `map` and `collect`.

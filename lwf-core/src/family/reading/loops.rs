@@ -1,7 +1,8 @@
 //! A driver that is written as a loop is read as a function that calls itself last.
 //!
 //! The loop must be at the top of its function, and change its variables only by assigning them
-//! whole, in statements of their own. An assignment is then a new variable, and the next round a call.
+//! whole, in statements of their own. An assignment is then a new variable, and the next iteration
+//! a call.
 
 use super::trees::Reader;
 use crate::resolve::{Scope, Ty, Usage, Walker, walk_expr, walk_statement};
@@ -24,7 +25,7 @@ pub struct Driver {
 }
 
 impl Reader<'_, '_> {
-    /// Writes the first loop of `function`, and all after it, as one round that ends in a call.
+    /// Writes the first loop of `function`, and all after it, as one iteration that ends in a call.
     pub fn unroll(&mut self, function: &mut ItemFn) -> Option<Driver> {
         let is_loop = |it: &Stmt| matches!(it, Stmt::Expr(Expr::Loop(_) | Expr::While(_), _));
         let (start, rest) =
@@ -61,7 +62,7 @@ impl Reader<'_, '_> {
         let stem: String = format!("{}_loop", syntax::unraw(self.function.name()));
         let name: Ident = self.imports.fresh.clone().name(&stem, rest[0].span());
         let driver = Driver { name, variables, changing, after: rest[1..].to_vec() };
-        let round: Expr = match &rest[0] {
+        let iteration: Expr = match &rest[0] {
             _ if driver.changing.iter().any(|it| is_changed(&driver.after, it)) => return None,
             Stmt::Expr(Expr::Loop(it), semicolon)
                 if it.label.is_none() && (semicolon.is_none() || !driver.after.is_empty()) =>
@@ -73,7 +74,7 @@ impl Reader<'_, '_> {
             }
             _ => return None,
         };
-        function.block.stmts = [start, &[Stmt::Expr(round, None)]].concat();
+        function.block.stmts = [start, &[Stmt::Expr(iteration, None)]].concat();
         self.imports.fresh.0.insert(driver.name.to_string());
         let inputs = function.sig.inputs.iter_mut().filter_map(|it| {
             if let syn::FnArg::Typed(own) = it { Some(&mut *own.pat) } else { None }
@@ -91,13 +92,13 @@ impl Reader<'_, '_> {
         Some(driver)
     }
 
-    /// Moves the round, once it is read, to the function of `driver`.
+    /// Moves the iteration, once it is read, to the function of `driver`.
     pub fn move_out(&mut self, driver: Driver, function: &mut ItemFn) {
-        let (round, output) = (function.block.stmts.pop(), &function.sig.output);
+        let (iteration, output) = (function.block.stmts.pop(), &function.sig.output);
         let (name, inputs) =
             (&driver.name, driver.variables.iter().map(|(own, ty)| quote!(#own: #ty)));
-        self.imports.functions.push(parse_quote!(fn #name(#(#inputs),*) #output { #round }));
-        self.imports.pieces.insert(name.to_string(), self.function.name().to_string());
+        self.imports.functions.push(parse_quote!(fn #name(#(#inputs),*) #output { #iteration }));
+        self.imports.outlined.insert(name.to_string(), self.function.name().to_string());
         function.block.stmts.push(Stmt::Expr(driver.call(), None));
     }
 }
@@ -108,7 +109,7 @@ impl Driver {
         parse_quote_spanned!(name.span()=> #name(#(#variables),*))
     }
 
-    /// `statements`, and then the next round.
+    /// `statements`, and then the next iteration.
     fn block(&self, statements: &[Stmt]) -> Option<Expr> {
         let mut done: Vec<Stmt> = Vec::new();
         for (index, statement) in statements.iter().enumerate() {
@@ -128,7 +129,7 @@ impl Driver {
         Some(parse_quote!({ #(#done)* #again }))
     }
 
-    /// `expr`, with which a round ends, and then what comes of it.
+    /// `expr`, with which an iteration ends, and then what comes of it.
     fn last(&self, expr: &Expr) -> Option<Expr> {
         let (again, after): (Expr, &[Stmt]) = (self.call(), &self.after);
         Some(match bare(expr) {
@@ -192,7 +193,7 @@ impl Driver {
             && !self.changing.iter().any(|it| is_changed(&statements, it))
     }
 
-    /// Whether `pattern` binds a name that the next round, or what follows the loop, needs.
+    /// Whether `pattern` binds a name that the next iteration, or what follows the loop, needs.
     fn hides(&self, pattern: &Pat) -> bool {
         let (again, after): (Expr, &[Stmt]) = (self.call(), &self.after);
         let needed: Vec<String> = uses(&parse_quote!({ #again; #(#after)* }));

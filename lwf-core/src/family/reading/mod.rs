@@ -70,7 +70,7 @@ impl Reading {
         syntax::content_mut(&mut syntax).extend(aliases);
         order::put_term_first(&mut syntax, subject);
         let module: Module =
-            lower::claim(arguments.clone(), syntax, &imports.opaque, imports.pieces)?;
+            lower::claim(arguments.clone(), syntax, &imports.opaque, imports.outlined)?;
         Ok(Reading { module, written, arguments, file, has_plain_pointers })
     }
 

@@ -4,15 +4,12 @@
 use super::imports::Imports;
 use super::patterns;
 use crate::resolve::{
-    Callee, Declarations, Function, Head, Property, Scope, Ty, Usage, Walker, walk_block,
+    Callee, Declarations, Function, Head, Property, Scope, Ty, Usage, Walker, standard, walk_block,
     walk_expr, walk_statement,
 };
 use crate::syntax::{self, bare, is_in};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote, parse_quote_spanned};
-
-/// The standard methods that give the same tree as their receiver, perhaps held in another way.
-const KEEPING: &str = "clone to_owned to_vec as_ref as_deref as_slice cloned copied";
 
 /// Which types are read as trees.
 pub struct Trees<'a> {
@@ -180,6 +177,7 @@ impl<'a> Reader<'a, '_> {
             }
             Expr::Call(call) if call.args.len() == 1 => (&call.args[0], self.call_keeps_tree(call)),
             Expr::Field(field) => return self.selection(field),
+            Expr::Struct(built) => return self.completed(built),
             Expr::Macro(it) => return self.test(&it.mac),
             Expr::Try(it) => return self.tried(&it.expr),
             _ => return None,
@@ -225,9 +223,12 @@ impl<'a> Reader<'a, '_> {
                 // Only the standard library can say how a value becomes a pointer to itself.
                 true => expected.is("Box Rc Arc") && expected.argument(0) == receiver,
                 false if is_cloning => {
-                    is_in(KEEPING, &call.method) && self.trees.is_cloned_faithfully(&receiver)
+                    is_in(standard::KEEPING_VALUE, &call.method)
+                        && self.trees.is_cloned_faithfully(&receiver)
                 }
-                false => is_in(KEEPING, &call.method) && own.is("Box Rc Arc Option Vec"),
+                false => {
+                    is_in(standard::KEEPING_VALUE, &call.method) && own.is("Box Rc Arc Option Vec")
+                }
             }
     }
 
@@ -257,6 +258,20 @@ impl<'a> Reader<'a, '_> {
         Some(parse_quote!(match (#base) { #pattern => #name }))
     }
 
+    /// `S { a: x, ..base }` with each field written out, if `base` is a variable.
+    fn completed(&mut self, built: &syn::ExprStruct) -> Option<Expr> {
+        let base: &Expr = bare(built.rest.as_ref()?);
+        let variable: &Ident = syntax::place_root(base, false)?;
+        let ty: Ty = self.scope.type_of(base);
+        (!self.scope.get(&variable.to_string())?.mutable && self.imports.is_enum_now(&ty))
+            .then_some(())?;
+        let members = self.scope.declarations.declared(&ty, "")?.members();
+        let kept = members.filter(|it| built.fields.iter().all(|own| own.member != *it));
+        let (path, given, kept): (_, _, Vec<syn::Member>) =
+            (&built.path, built.fields.iter(), kept.collect());
+        Some(parse_quote!(#path { #(#given,)* #(#kept: (#base).#kept),* }))
+    }
+
     /// `matches!(tree, …)`, as a `match`.
     fn test(&mut self, call: &syn::Macro) -> Option<Expr> {
         let is_it: bool = self.scope.declarations.is_standard_macro(&call.path)
@@ -270,9 +285,10 @@ impl<'a> Reader<'a, '_> {
     /// `optional?` of a variable, as a `match`.
     fn tried(&mut self, optional: &Expr) -> Option<Expr> {
         let ty: &Ty = &self.scope.variable(optional).filter(|it| !it.mutable)?.ty;
-        let fits: bool =
-            ty.is("Option") && self.function.output.is("Option") && self.trees.is_tree(ty);
-        fits.then(|| parse_quote_spanned!(optional.span()=> match #optional { Some(v) => v, None => return None }))
+        let failed: Expr = if ty.is("Option") { parse_quote!(None) } else { parse_quote!(Err(e)) };
+        let succeeded: Ident = if ty.is("Option") { parse_quote!(Some) } else { parse_quote!(Ok) };
+        let fits: bool = ty.fails_as(&self.function.output) && self.trees.is_tree(ty);
+        fits.then(|| parse_quote_spanned!(optional.span()=> match #optional { #succeeded(v) => v, #failed => return #failed }))
     }
 
     /// `!test` as an `if`, where the test can be looked into.
@@ -319,7 +335,9 @@ impl<'a> Reader<'a, '_> {
         match expr {
             Expr::Call(call) => match self.scope.callee(&call.func, &Ty::default()) {
                 Callee::Function(own) => {
-                    own.is_own && own.method.is_none() && own.parameters.is_empty()
+                    own.is_own
+                        && own.method.is_none()
+                        && (own.parameters.is_empty() || self.imports.only_builds(own))
                 }
                 Callee::Constructor => {
                     self.is_value

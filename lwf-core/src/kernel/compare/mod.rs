@@ -3,12 +3,13 @@
 //! Each recursive function `g` of the other side is given a *reading* `G`: some calls of the root's
 //! side. The body of `g`, with every such function replaced by its reading, is run beside `G` on
 //! unknown values. Both must make the same calls and operations on the same values, and return the
-//! same. Only `G` may be unfolded on the way.
+//! same. `G` may be unfolded on the way, and may leave out a silent call whose result is unused.
 //!
 //! Then whatever `g` does, `G` does, by induction on the run of `g`. The converse needs a cost, since
-//! `g = g` would pass for any `G`. Let the cost of a run be how often it enters each function that is
-//! not `free`, up to its end or to any given effect. `G` must be unfolded before it does anything,
-//! so each reading within the body costs less than `G`, and induction on the cost gives the converse.
+//! `g = g` would pass for any `G`. Let the cost of a run be the sum of the weights of the functions
+//! that it enters, up to its end or to any given effect. Whenever the two sides do something, `G`
+//! must have spent more on unfoldings than the body has. So each reading within the body costs less
+//! than `G`, and induction on the cost gives the converse.
 //!
 //! A call that the facts show to be a silent identity is left out. On the other side that hides a
 //! cost, so costs are compared first on the functions that no fact calls silent, and one of those
@@ -17,13 +18,14 @@
 mod reading;
 mod thread;
 
-pub use reading::{Reading, Term};
+pub use reading::{Calls, Reading, Term};
 pub use thread::{Case, Move, Question, Side, Thread};
 
-use super::shapes::{Behaviour, Fact, Lemmas, NodeId, Shape, may_return};
+use super::shapes::{Behaviour, Fact, Lemmas, NodeId, Shape, World, may_return};
 use super::{Checked, Equation, State, Unifier, require};
 use crate::ir::{CallGraph, Chain, Expr, Function, Instances, Link, Name, Program, Unfolding};
 use std::cell::Cell;
+use std::collections::BTreeMap;
 
 /// The most unfoldings between two things that both sides do.
 const MOST_UNFOLDINGS: usize = 32;
@@ -41,6 +43,9 @@ pub struct Comparison {
     /// of these waits until the constructor of its first argument is known, or until the root's side
     /// makes the call that it starts with.
     pub free: Vec<Name>,
+    /// What it costs to enter some functions. Any other costs 1. The other side may unfold these.
+    #[cfg_attr(feature = "inspect", serde(default, skip_serializing_if = "BTreeMap::is_empty"))]
+    pub weights: BTreeMap<Name, u8>,
     pub facts: Vec<Fact>,
     /// Functions that are taken to leave their own results alone, until the parameters have values.
     pub assumed: Vec<Name>,
@@ -74,10 +79,13 @@ pub struct Position<'p> {
     pub theirs: Thread<'p>,
     /// The last expression that the other side started on in the body itself.
     pub site: Option<&'p Expr>,
+    /// The first call that the other side has replaced by its reading since the two did something.
+    pub entered: Option<(&'p Link, Vec<NodeId>)>,
     /// How many questions have been answered on the way here.
     pub answers: usize,
     moves: usize,
-    has_paid: bool,
+    /// How much more the root's side has spent than the other.
+    credit: usize,
     has_paid_for_lemmas: bool,
     owes_for_lemma: bool,
 }
@@ -95,8 +103,7 @@ pub(super) fn compare(state: &mut State, comparison: &Comparison) -> Checked {
         with.signature == program.get(&state.root)?.signature,
         "the two have different signatures",
     )?;
-    let mut named = (comparison.readings.iter())
-        .flat_map(|it| it.calls.iter().map(|call| &call.0).chain([&it.function]));
+    let mut named = (comparison.readings.iter()).flat_map(|it| it.callees().chain([&it.function]));
     require(
         named.all(|it| state.precondition(it).is_none()),
         "a specialised copy has a meaning only on its shape",
@@ -104,9 +111,10 @@ pub(super) fn compare(state: &mut State, comparison: &Comparison) -> Checked {
     let sides = Sides::new(program, comparison)?;
     let lemmas: Lemmas = sides.lemmas()?;
     let mut unifier = Unifier { is_by_cases: !comparison.assumed.is_empty(), ..Unifier::default() };
-    for (index, Reading { function, calls }) in comparison.readings.iter().enumerate() {
+    for (index, Reading { function, calls, cases }) in comparison.readings.iter().enumerate() {
         let ours = Chain(calls.iter().map(|it| Link::function(&it.0)).collect());
         if program.is_arbitrary(&Link::function(function)) {
+            require(cases.is_empty(), "a parameter's reading has cases")?;
             unifier.equations.push(Equation { ours, theirs: Link::function(function).into() });
             unifier.is_by_cases = true;
         } else {
@@ -116,7 +124,7 @@ pub(super) fn compare(state: &mut State, comparison: &Comparison) -> Checked {
             unifier.pairs.extend(
                 calls
                     .first()
-                    .filter(|_| calls.len() == 1)
+                    .filter(|_| calls.len() == 1 && cases.is_empty())
                     .map(|it| (it.0.clone(), function.clone())),
             );
         }
@@ -134,7 +142,7 @@ impl<'a> Sides<'a> {
             let is_first: bool =
                 comparison.readings[..index].iter().all(|it| it.function != reading.function);
             require(is_first, format!("`{link}` has two readings"))?;
-            for (callee, _) in &reading.calls {
+            for callee in reading.callees() {
                 let reached = graph.reachable(callee);
                 let is_apart: bool =
                     comparison.readings.iter().all(|it| !reached.contains(&it.function));
@@ -164,6 +172,12 @@ impl<'a> Sides<'a> {
         };
         let assumed: Vec<Fact> = comparison.assumed.iter().map(settles).collect::<Checked<_>>()?;
         let facts: Vec<Fact> = if assumed.is_empty() { comparison.facts.clone() } else { assumed };
+        // Leaving a call out of the other side has a cost argument of its own.
+        let leaves_out = |it: &Fact| matches!(it.claim, Behaviour::Identity | Behaviour::Settles);
+        require(
+            comparison.weights.is_empty() || !facts.iter().any(leaves_out),
+            "weights do not go with lemmas that leave calls out",
+        )?;
         let mut free: Program = program.clone();
         free.functions.retain(|name, _| comparison.free.contains(name));
         let among_free = CallGraph::new(&free);
@@ -208,16 +222,17 @@ impl<'a> Sides<'a> {
             body.function.params.iter().map(|_| case.world.unknown()).collect();
         let ours = Thread::new(Side::Ours, reading, &arguments, &mut case);
         let theirs = Thread::new(Side::Theirs, body, &arguments, &mut case);
-        let (site, answers, moves, has_paid, has_paid_for_lemmas, owes_for_lemma) =
+        let (site, answers, moves, credit, has_paid_for_lemmas, owes_for_lemma) =
             Default::default();
         let start = Position {
             case,
             ours,
             theirs,
             site,
+            entered: None,
             answers,
             moves,
-            has_paid,
+            credit,
             has_paid_for_lemmas,
             owes_for_lemma,
         };
@@ -266,16 +281,26 @@ impl<'a> Sides<'a> {
                 }
                 (Move::Calls(link, arguments), theirs) => {
                     let mut case: Case = position.case.clone();
-                    if position.has_paid
+                    if position.is_paid()
                         && matches!(&theirs, Move::Calls(other, given) if link == *other && self.is_fixed(link) && case.are_same(&arguments, given))
                     {
                         position.case = case;
                         lemmas.result(&mut position.case.world, link, &arguments)
                     } else {
-                        self.unfold(position, trail, link, &arguments)?;
+                        let world: &mut World = &mut position.case.world;
+                        if position.ours.ignores_result()
+                            && lemmas.is_silent_call(world, link, &arguments)
+                        {
+                            position.ours.resume(world.unknown());
+                        } else if self.is_ready(&position.case, link, &arguments)
+                            || !self.unfold_theirs(position)
+                        {
+                            self.unfold(position, trail, link, &arguments)?;
+                        }
                         continue;
                     }
                 }
+                (_, Move::Calls(..)) if self.unfold_theirs(position) => continue,
                 (Move::Runs(op, ours), Move::Runs(other, theirs)) => {
                     require(
                         !may_return(self.program, op),
@@ -305,6 +330,7 @@ impl<'a> Sides<'a> {
             position.require_payment()?;
             position.ours.resume(result);
             position.theirs.resume(result);
+            position.entered = None;
             trail.clear();
             self.agreements.set(self.agreements.get() + 1);
         }
@@ -336,9 +362,12 @@ impl<'a> Sides<'a> {
                 arguments.first().is_some_and(is_known) || !self.waiting.contains(link.name());
             let kept = lemmas
                 .kept(&position.case.world, link, &arguments)
-                .filter(|_| position.has_paid || side == Side::Theirs);
+                .filter(|_| position.credit > 0 || side == Side::Theirs);
             if let Some(code) = self.code(link).filter(|_| self.is_free(link) && is_ready) {
                 thread.enter(code, &arguments, &mut position.case);
+                let is_first: bool = side == Side::Theirs && self.has_reading(link);
+                position.entered =
+                    position.entered.take().or(is_first.then_some((link, arguments)));
             } else if let Some(argument) = kept {
                 thread.resume(argument);
                 position.owes_for_lemma |= side == Side::Theirs;
@@ -361,9 +390,38 @@ impl<'a> Sides<'a> {
         position.ours.enter(code, arguments, &mut position.case);
         let is_silent =
             |it: &Fact| it.function == *link && !matches!(it.claim, Behaviour::Returns(_));
-        position.has_paid |= !self.is_free(link);
+        position.credit += self.weight(link);
         position.has_paid_for_lemmas |= !self.is_free(link) && !self.facts.iter().any(is_silent);
         Ok(())
+    }
+
+    /// Unfolds the call that the other side waits at, if that is ready and some credit is left
+    /// after it.
+    fn unfold_theirs<'p>(&'p self, position: &mut Position<'p>) -> bool {
+        let Some(Move::Calls(link, arguments)) = position.theirs.waiting().cloned() else {
+            return false;
+        };
+        let is_allowed: bool =
+            self.weight(link) < position.credit && self.is_ready(&position.case, link, &arguments);
+        let Some(code) = self.code(link).filter(|_| is_allowed) else { return false };
+        position.credit -= self.weight(link);
+        position.theirs.enter(code, &arguments, &mut position.case);
+        true
+    }
+
+    /// Whether this call has a weight, and would do something before it asks about an unknown.
+    fn is_ready<'p>(&'p self, case: &Case<'p>, link: &Link, arguments: &[NodeId]) -> bool {
+        self.comparison.weights.keys().any(|it| link.calls(it))
+            && self.code(link).is_some_and(|code| {
+                let mut case: Case = case.clone();
+                let first = Thread::new(Side::Ours, code, arguments, &mut case).next(&mut case);
+                !matches!(first, Ok(Move::Asks(_)))
+            })
+    }
+
+    fn weight(&self, link: &Link) -> usize {
+        let own = self.comparison.weights.iter().find(|it| link.calls(it.0));
+        if self.is_free(link) { 0 } else { own.map_or(1, |it| usize::from(*it.1)) }
     }
 
     /// What the opaque code of a generic function does depends on types that are not known here.
@@ -374,8 +432,11 @@ impl<'a> Sides<'a> {
     }
 
     fn is_free(&self, link: &Link) -> bool {
-        let Comparison { readings, free, .. } = self.comparison;
-        readings.iter().map(|it| &it.function).chain(free).any(|it| link.calls(it))
+        self.has_reading(link) || self.comparison.free.iter().any(|it| link.calls(it))
+    }
+
+    fn has_reading(&self, link: &Link) -> bool {
+        self.comparison.readings.iter().any(|it| link.calls(&it.function))
     }
 
     fn is_fixed(&self, link: &Link) -> bool {
@@ -385,12 +446,12 @@ impl<'a> Sides<'a> {
 
 impl Position<'_> {
     pub fn is_paid(&self) -> bool {
-        self.has_paid
+        self.credit > 0
     }
 
     fn require_payment(&self) -> Checked {
         require(
-            self.has_paid,
+            self.is_paid(),
             "nothing was unfolded, so this could hold of a function that never ends",
         )?;
         require(

@@ -116,6 +116,11 @@ impl<'p> Thread<'p> {
         if let Point::Waiting(next) = &self.point { Some(next) } else { None }
     }
 
+    /// Whether the result of what it waits at goes to a variable that nothing uses.
+    pub fn ignores_result(&self) -> bool {
+        matches!(self.frames.last(), Some((Frame::Bind(var, rest), _)) if !rest.mentions(var))
+    }
+
     /// Takes the steps that nothing can observe.
     pub fn next(&mut self, case: &mut Case<'p>) -> Checked<Move<'p>> {
         loop {

@@ -9,7 +9,7 @@ pub mod monad;
 pub mod obligations;
 pub mod pair;
 mod promote;
-mod swap;
+pub mod swap;
 mod templates;
 pub mod unify;
 

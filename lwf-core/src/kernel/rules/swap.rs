@@ -17,7 +17,29 @@ use crate::kernel::{Checked, Evidence, State, require};
 /// opaque code, may now leave before `a`, or make a silent call first, which returns. Any other
 /// makes the same calls as before.
 pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
-    let (x, first, mut rest) = binding(state.expr(at)?.clone())?;
+    let (here, fresh): (Expr, u32) = (state.expr(at)?.clone(), state.fresh_variable());
+    let (x, first, rest) = independent_parts(&state.program, here, fresh)?;
+    justify(state, at, Claim::OneSideSilent, evidence)?;
+    let swapped: Expr = match rest {
+        Expr::Let(y, second, c) => Expr::bind(y, *second, Expr::bind(x, first, *c)),
+        mut branch => {
+            for arm in branch.children_mut() {
+                *arm = Expr::bind(x.clone(), first.clone(), arm.clone());
+            }
+            branch
+        }
+    };
+    state.replace(at, swapped)
+}
+
+/// Whether `swap` applies to `expr`, given evidence or permission.
+pub fn can_swap(program: &Program, expr: &Expr) -> bool {
+    independent_parts(program, expr.clone(), u32::MAX).is_ok()
+}
+
+/// The `x`, the `a` and the rest of a swap. If that is a lone `b`, its result is variable `fresh`.
+fn independent_parts(program: &Program, expr: Expr, fresh: u32) -> Checked<(Var, Expr, Expr)> {
+    let (x, first, mut rest) = binding(expr)?;
     let can_move: bool = match &first {
         Expr::Op(op) => op.exit <= Exit::Sealed && !op.aborts,
         other => matches!(other, Expr::Call(_)),
@@ -26,7 +48,7 @@ pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
     require(x.destructor != Destructor::Guard, "the order of destructors would change")?;
     if let Expr::Call(_) | Expr::Op(_) = rest {
         let result = Variable::named("result", Role::Temporary);
-        let y = Var::new(state.fresh_variable(), result);
+        let y = Var::new(fresh, result);
         rest = Expr::bind(y.clone(), rest, Expr::Return(Value::Var(y)));
     }
     let passed: Vec<&Var> = match &rest {
@@ -41,20 +63,10 @@ pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
     };
     for var in passed.into_iter().filter(may_change) {
         let independent: bool =
-            matches!(&first, Expr::Call(call) if is_independent(&state.program, call, var, &rest));
+            matches!(&first, Expr::Call(call) if is_independent(program, call, var, &rest));
         require(independent, format!("both use `{}`, which may change in between", var.ident))?;
     }
-    justify(state, at, Claim::OneSideSilent, evidence)?;
-    let swapped: Expr = match rest {
-        Expr::Let(y, second, c) => Expr::bind(y, *second, Expr::bind(x, first, *c)),
-        mut branch => {
-            for arm in branch.children_mut() {
-                *arm = Expr::bind(x.clone(), first.clone(), arm.clone());
-            }
-            branch
-        }
-    };
-    state.replace(at, swapped)
+    Ok((x, first, rest))
 }
 
 /// Whether sharing `var` leaves `call` independent of the start of `rest`. Both sides may own a

@@ -199,6 +199,10 @@ impl<'a> Lemmas<'a> {
         world.clone().run(expr, &mut Assume::new(self, Goal::Silence)).is_ok()
     }
 
+    pub fn is_silent_call(&self, world: &World, link: &Link, args: &[NodeId]) -> bool {
+        self.about(world, link, args).any(|(_, fact)| fact.claim == Behaviour::Silent)
+    }
+
     fn prove(&self, fact: &Fact) -> Checked<BTreeSet<Premise>> {
         let unfolding: Unfolding = self.program.unfold(&fact.function)?;
         let known = Some((fact.subject, &fact.input));

@@ -106,7 +106,7 @@ impl Lower<'_> {
         }
         let (pattern, written): (&syn::Pat, Option<syn::Type>) = match &local.pat {
             syn::Pat::Type(it) => {
-                (&it.pat, Some(items::expand_aliases(&it.ty, self.items.content)))
+                (&it.pat, Some(items::expand_aliases(&it.ty, self.items.module.content)))
             }
             other => (other, None),
         };

@@ -2,10 +2,11 @@
 
 use super::{Lower, Lowered, Unsupported};
 use crate::ir::Exit;
-use crate::syntax::{self, groups};
+use crate::syntax;
 use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::spanned::Spanned;
-use syn::{Expr, Ident};
+use syn::{Expr, Ident, ItemMacro};
 
 impl Lower<'_> {
     pub(super) fn is_standard(&self, call: &syn::Macro) -> bool {
@@ -44,14 +45,12 @@ impl Lower<'_> {
 
     /// Refuses a statement that leaves a variable behind, which the rest of the block cannot see.
     pub(super) fn check_statement_macro(&self, call: &syn::Macro) -> Lowered<()> {
-        let name: String = syntax::last(&call.path).to_string();
-        let declares = |rules: &TokenStream| {
-            let rules: Vec<TokenTree> = rules.clone().into_iter().collect();
-            let code: Vec<TokenTree> = groups(&rules).skip(1).step_by(2).flatten().collect();
+        let name: &Ident = syntax::last(&call.path);
+        let declares = |rules: &ItemMacro| {
+            let code: Vec<TokenTree> = syntax::rule_bodies(rules).into_iter().flatten().collect();
             (1..=code.len()).any(|end| syntax::ends_in_let(&code[..end]))
         };
-        let rules = self.items.declarations().macros.get(&name);
-        if rules.is_some_and(|all| all.iter().any(declares)) {
+        if self.items.file.macros_named(name).into_iter().any(declares) {
             let advice = "write the `let` out, or put the macro's body in a block of its own";
             let reason = format!("calls `{name}!`, which declares a variable; {advice}");
             return Err(Unsupported(call.path.span(), reason));
@@ -62,20 +61,12 @@ impl Lower<'_> {
     /// The code that `call` may expand to, and whether that is all of it.
     fn expansion(&self, call: &syn::Macro) -> (Vec<TokenStream>, bool) {
         let (mut code, mut complete): (Vec<TokenStream>, bool) = (vec![call.tokens.clone()], true);
-        let mut pending: Vec<syn::Path> = vec![call.path.clone()];
-        pending.extend(syntax::macros_called(call.tokens.clone()));
-        let mut seen: Vec<syn::Path> = Vec::new();
-        while let Some(path) = pending.pop() {
-            let is_standard: bool =
-                self.is_standard(&syn::Macro { path: path.clone(), ..call.clone() });
-            if is_standard || seen.contains(&path) {
-                continue;
+        for path in self.items.file.macros_reached(call.to_token_stream()) {
+            if !self.is_standard(&syn::Macro { path: path.clone(), ..call.clone() }) {
+                let rules: Vec<&ItemMacro> = self.items.file.macros_named(syntax::last(&path));
+                complete &= !rules.is_empty() && path.get_ident().is_some();
+                code.extend(rules.iter().map(|it| it.mac.tokens.clone()));
             }
-            let rules = self.items.declarations().macros.get(&syntax::last(&path).to_string());
-            complete &= rules.is_some() && path.get_ident().is_some();
-            code.extend(rules.into_iter().flatten().cloned());
-            pending.extend(rules.into_iter().flatten().cloned().flat_map(syntax::macros_called));
-            seen.push(path);
         }
         (code, complete)
     }

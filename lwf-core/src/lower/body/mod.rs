@@ -16,7 +16,6 @@ mod values;
 mod versions;
 
 pub use operands::{Use, operands};
-pub use temporaries::is_temporary;
 
 use super::arguments::Options;
 use super::items::{Declared, Items};
@@ -115,9 +114,13 @@ fn pattern_of(input: &syn::FnArg) -> syn::Pat {
 }
 
 fn name_of(pattern: &syn::Pat, index: usize) -> Ident {
+    sole_name(pattern).cloned().unwrap_or_else(|| format_ident!("lwf_argument{index}"))
+}
+
+fn sole_name(pattern: &syn::Pat) -> Option<&Ident> {
     match pattern {
-        syn::Pat::Ident(it) if it.by_ref.is_none() && it.subpat.is_none() => it.ident.clone(),
-        _ => format_ident!("lwf_argument{index}"),
+        syn::Pat::Ident(it) if it.by_ref.is_none() && it.subpat.is_none() => Some(&it.ident),
+        _ => None,
     }
 }
 
@@ -176,10 +179,8 @@ impl Lower<'_> {
             return Err(Unsupported(self.declared.item.sig.ident.span(), reason.into()));
         }
         let mut destructured: Vec<(Scrutinee, crate::ir::Pattern)> = Vec::new();
-        for (index, (pattern, param)) in patterns.iter().zip(params).enumerate() {
-            if !matches!(pattern, syn::Pat::Wild(_))
-                && param.ident == format!("lwf_argument{index}")
-            {
+        for (pattern, param) in patterns.iter().zip(params) {
+            if !matches!(pattern, syn::Pat::Wild(_)) && sole_name(pattern).is_none() {
                 destructured.push((
                     Scrutinee::Value(Value::Var(param.clone())),
                     self.pattern(pattern, param.volatile || !self.items.is_claim)?,

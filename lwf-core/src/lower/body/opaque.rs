@@ -1,7 +1,7 @@
 //! What can be said about code that is passed through: what it mentions, and how it may leave.
 
 use super::{Lower, Lowered, Unsupported};
-use crate::ir::{Exit, Op, Var};
+use crate::ir::{Exit, Op, Role, Var};
 use crate::syntax::same_ident;
 use crate::syntax::{self, bare};
 
@@ -26,7 +26,9 @@ impl Lower<'_> {
         }
         let verbatim: bool = self.looks_at_spelling(&code);
         let (exit, aborts): (Exit, bool) = (self.exit(&code), self.aborts(&code));
-        let mut op = Op { exit, aborts, verbatim, ..Op::new(code, uses) };
+        let named = uses.iter().filter(|(_, var)| var.role == Role::Temporary);
+        let operands = named.map(|(spelling, _)| spelling.clone()).collect();
+        let mut op = Op { operands, exit, aborts, verbatim, ..Op::new(code, uses) };
         self.convert(&mut op)?;
         Ok(op)
     }

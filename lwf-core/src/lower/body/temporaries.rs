@@ -7,8 +7,6 @@ use proc_macro2::Span;
 use quote::format_ident;
 use syn::{Ident, parse_quote};
 
-const TEMPORARY: &str = "lwf_temporary";
-
 impl<'a> Lower<'a> {
     pub(super) fn temporary(
         &mut self,
@@ -115,12 +113,7 @@ pub(super) fn outlast(operands: &mut [(Var, Expr)]) {
 }
 
 fn temporary_name(var: &Var) -> Ident {
-    format_ident!("{TEMPORARY}{}", var.id, span = Span::call_site().located_at(var.ident.span()))
-}
-
-/// Whether this is how opaque code spells an operand that was named.
-pub fn is_temporary(name: &Ident) -> bool {
-    name.to_string().starts_with(TEMPORARY)
+    format_ident!("lwf_temporary{}", var.id, span = Span::call_site().located_at(var.ident.span()))
 }
 
 fn last(expr: &Expr) -> &Expr {

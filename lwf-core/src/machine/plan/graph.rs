@@ -1,7 +1,8 @@
 //! Who calls whom, from the marked functions on.
 
 use crate::machine::survey::{Survey, World};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::syntax::graph;
+use std::collections::BTreeMap;
 
 pub struct Graph<'w> {
     pub world: &'w World<'w>,
@@ -39,12 +40,7 @@ impl<'w> Graph<'w> {
     }
 
     fn follow(&self, start: usize) -> Vec<usize> {
-        let (mut found, mut seen, mut done) = (vec![start], BTreeSet::new(), 0);
-        while let Some(&routine) = found.get(done) {
-            done += 1;
-            found.extend(self.survey(routine).callees().filter(|&it| seen.insert(it)));
-        }
-        found.split_off(1)
+        graph::reachable(self.survey(start).callees(), |&it| self.survey(it).callees())
     }
 
     pub fn survey(&self, routine: usize) -> &Survey {

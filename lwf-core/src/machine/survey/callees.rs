@@ -8,9 +8,6 @@ use crate::resolve::{Head, Meaning, Ty, standard};
 use quote::ToTokens;
 use syn::Item;
 
-/// A pointer has these methods itself, and passes the call on where no machine can follow.
-const FORWARDED: &str = "clone eq ne cmp partial_cmp lt le gt ge hash fmt to_string next";
-
 pub enum Callee {
     /// No routine of the file.
     Foreign,
@@ -97,7 +94,7 @@ impl Walk<'_> {
         let implemented = |it: usize| routines[it].function.of_trait();
         for (index, step) in steps.iter().enumerate() {
             let own: Vec<usize> = self.own_methods(&step.value.ty, &methods);
-            let is_forwarded: bool = index > 0 && is_in(FORWARDED, &called);
+            let is_forwarded: bool = index > 0 && is_in(standard::FORWARDED, &called);
             match own[..] {
                 [] => continue,
                 _ if is_forwarded && called == "clone" && !steps[0].value.ty.is("Box") => {

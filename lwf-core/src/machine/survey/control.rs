@@ -166,18 +166,18 @@ impl Walk<'_> {
     fn repeat<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
         let (start, before): (usize, Flow) = (self.scope.len(), self.flow.clone());
         self.exits.push(Vec::new());
-        self.rounds.push((self.variables.len(), self.uses.len()));
+        self.iterations.push((self.variables.len(), self.uses.len()));
         let result: T = body(self);
         self.next_round();
-        self.rounds.pop();
+        self.iterations.pop();
         self.exits.pop().into_iter().flatten().chain([before]).for_each(|it| self.flow.join(it));
         self.scope.truncate(start);
         result
     }
 
-    /// The next round of the innermost loop uses the older variables again.
+    /// The next iteration of the innermost loop uses the older variables again.
     pub fn next_round(&mut self) {
-        let Some(&(known, used)) = self.rounds.last() else { return };
+        let Some(&(known, used)) = self.iterations.last() else { return };
         for route in self.uses[used..].to_vec().iter().filter(|it| it.variable < known) {
             self.conflict(route);
         }

@@ -35,7 +35,7 @@ pub struct Walk<'w> {
     pub exits: Vec<Vec<Flow>>,
     pub uses: Vec<Route>,
     /// For each enclosing loop, how many variables and uses come before it.
-    pub rounds: Vec<(usize, usize)>,
+    pub iterations: Vec<(usize, usize)>,
     /// How many closures are around this place.
     pub closures: usize,
     /// How many expressions around this place may hold operands that are already computed.
@@ -85,7 +85,7 @@ impl<'w> Walk<'w> {
             flow: Flow::default(),
             exits: Vec::new(),
             uses: Vec::new(),
-            rounds: Vec::new(),
+            iterations: Vec::new(),
             closures: 0,
             operations: 0,
         };

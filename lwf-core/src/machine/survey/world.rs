@@ -170,7 +170,7 @@ impl<'a> World<'a> {
             .has(ty, Property::TrivialDrop)
             .ok()
             .filter(|_| ty.parts().iter().all(|it| it.head != Head::Iterator));
-        let doubt = |need: Need| match need {
+        let test = |need: Need| match need {
             Need::NoDestructor(own) if let Some(sample) = self.declarations.sample(&own) => {
                 Some(quote!(<__lwf::Has<#sample>>::DESTRUCTOR))
             }
@@ -181,7 +181,7 @@ impl<'a> World<'a> {
             }
             _ => Some(quote!(true)),
         };
-        needs.map_or(Some(quote!(true)), |all| any(all.into_iter().filter_map(doubt)))
+        needs.map_or(Some(quote!(true)), |all| any(all.into_iter().filter_map(test)))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::chains::at;
 use super::frame::Frame;
 use crate::machine::syntax::{self, is_in, name};
+use crate::resolve::standard;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::{Expr, ExprMethodCall, Ident};
@@ -66,12 +67,13 @@ impl Frame<'_> {
 }
 
 fn is_iterator(expr: &Expr) -> bool {
-    const STARTING: &str = "iter iter_mut into_iter values keys chars enumerate rev drain";
     match syntax::bare(expr) {
         Expr::MethodCall(call) if is_in("map filter zip", &name(&call.method)) => {
             is_iterator(&call.receiver)
         }
-        Expr::MethodCall(call) => is_in(STARTING, &name(&call.method)),
+        Expr::MethodCall(call) => {
+            is_in(standard::ITERATING, &call.method) || is_in("enumerate rev", &call.method)
+        }
         other => matches!(other, Expr::Range(_)),
     }
 }

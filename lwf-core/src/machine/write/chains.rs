@@ -6,17 +6,17 @@
 use super::frame::Frame;
 use super::sinks::Sink;
 use crate::machine::syntax::{self, is_in, name};
+use crate::resolve::iterators::{self, Iteration, Step};
+use crate::resolve::standard::STEPPING;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::visit_mut::VisitMut;
-use syn::{Expr, ExprMethodCall, Ident, parse_quote};
+use syn::{Expr, ExprMethodCall, Ident, Lifetime};
 
 const STAGES: &str =
     "map filter filter_map take_while skip_while map_while inspect enumerate cloned copied";
 /// Stages that the `break` and the `continue` of a `for` loop would upset.
 const NESTING: &str = "flat_map flatten take";
-/// The last calls that leave the rest of the iterator to its owner.
-const BORROWING: &str = "next all any find find_map position try_fold try_for_each";
 
 struct Chain<'e> {
     source: &'e Expr,
@@ -54,7 +54,7 @@ pub type Bound = Vec<(Ident, Expr)>;
 impl Frame<'_> {
     pub fn chain(&mut self, last: &ExprMethodCall) -> Option<TokenStream> {
         let (method, span, mut bound) = (name(&last.method), at(last), Bound::new());
-        let borrows: bool = is_in(BORROWING, &method);
+        let borrows: bool = is_in(STEPPING, &method);
         let (items, Sink { start, step, finish }): (&Expr, Sink) = if method == "extend"
             && last.args.len() == 1
             && syntax::is_field_path(&last.receiver)
@@ -90,12 +90,8 @@ impl Frame<'_> {
         self.make_movable(&mut pattern);
         self.visit_block_mut(&mut body);
         let (mut bound, label): (Bound, _) = (Vec::new(), &each.label);
-        let (_, stages) = self.stages(
-            &chain.stages,
-            quote!(let #pattern = __lwf_item; #body),
-            &quote!(break),
-            &mut bound,
-        );
+        let (_, stages) =
+            self.stages(&chain.stages, quote!(let #pattern = __lwf_item; #body), None, &mut bound);
         let (source, span) = (self.rewritten(chain.source), at(chain.stages[0]));
         let (names, values): (Vec<Ident>, Vec<Expr>) = bound.into_iter().rev().unzip();
         let source = quote_spanned!(span=> __lwf::Source::items(#source));
@@ -140,9 +136,8 @@ impl Frame<'_> {
         let all = Chain::of(expr, true);
         let halves = self.halves(all.source).filter(|_| taking != Taking::Borrowed);
         let chain: Chain = if halves.is_some() { all } else { self.split(expr, true) };
-        self.chains += 1;
-        let label = syn::Lifetime::new(&format!("'__lwf_items{}", self.chains), Span::call_site());
-        let (wanted, step) = self.stages(&chain.stages, step, &quote!(break #label), bound);
+        let label: Lifetime = self.label();
+        let (wanted, step) = self.stages(&chain.stages, step, Some(&label), bound);
         let loops: TokenStream = if let Some([first, second]) = halves {
             let second: TokenStream =
                 self.feed(second, step.clone(), Taking::Converted, span, bound);
@@ -167,61 +162,57 @@ impl Frame<'_> {
         quote!(if #wanted { #label: #loops })
     }
 
+    fn label(&mut self) -> Lifetime {
+        self.labels += 1;
+        Lifetime::new(&format!("'__lwf_items{}", self.labels), Span::call_site())
+    }
+
     /// The test of whether `stages` want a first item, and the code that takes one through them and
-    /// then runs `rest`. `stop` ends the loop.
+    /// then runs `rest`. `exit` is the label of the loop, unless that is the user's own.
     fn stages(
         &mut self,
         stages: &[&ExprMethodCall],
         mut rest: TokenStream,
-        stop: &TokenStream,
+        exit: Option<&Lifetime>,
         bound: &mut Bound,
     ) -> (TokenStream, TokenStream) {
-        let mut wanted: TokenStream = quote!(true);
-        let (item, some) = (quote!(__lwf_item), quote!(::core::option::Option::Some));
+        let (mut wanted, item): (TokenStream, TokenStream) = (quote!(true), quote!(__lwf_item));
+        let value: Ident = format_ident!("__lwf_value");
         for stage in stages.iter().rev() {
-            let method: String = name(&stage.method);
-            let given = if is_in("filter take_while skip_while inspect", &method) {
-                quote!(&#item)
+            let (method, state) =
+                (name(&stage.method), format_ident!("__lwf_state{}", bound.len()));
+            // A `take` has to see the end of each item, but a bare `break` cannot leave a labelled
+            // block.
+            let own: Lifetime = self.label();
+            let (label, skip): (TokenStream, TokenStream) = match exit {
+                Some(_) => (quote!(#own:), quote!(break #own)),
+                None => (quote!(), quote!(continue)),
+            };
+            let at = Iteration {
+                item: item.clone(),
+                value: &value,
+                state: &state,
+                skip,
+                stop: quote!(break #exit),
+            };
+            let mut apply =
+                |given: &[TokenStream]| Some(self.apply(stage.args.first()?, given, bound));
+            let starting = |ty: TokenStream, first: TokenStream| {
+                (state.clone(), Expr::Verbatim(quote!(::core::convert::identity::<#ty>(#first))))
+            };
+            rest = if let Some(step) = iterators::adapter(&method, &at, &mut apply) {
+                let Step { start, statements, item: next } = step;
+                bound.extend(start.map(|(ty, first)| starting(ty, first)));
+                let next = next.iter();
+                quote!(#label { #statements #(let #item = #next;)* #rest })
+            } else if method == "take" {
+                let count: Expr = self.rewritten(&stage.args[0]);
+                bound.push(starting(quote!(usize), quote!(#count)));
+                wanted.extend(quote!(&& #state > 0));
+                quote!(#state -= 1; { #rest } if #state == 0 { break #exit; })
             } else {
-                item.clone()
-            };
-            let function = stage.args.first().filter(|_| method != "take");
-            let result = function.map(|it| self.apply(it, &[given], bound));
-            let mut state = |first: Expr| {
-                let own: Ident = format_ident!("__lwf_state{}", bound.len());
-                bound.push((own.clone(), first));
-                own
-            };
-            rest = match method.as_str() {
-                "map" => quote!(let #item = #result; #rest),
-                "filter" => quote!(if #result { #rest }),
-                "filter_map" => quote!(if let #some(#item) = #result { #rest }),
-                "take_while" => quote!(if !#result { #stop; } #rest),
-                "map_while" => quote!(let #some(#item) = #result else { #stop; }; #rest),
-                "inspect" => quote!(#result; #rest),
-                "flat_map" => {
-                    quote!(for #item in ::core::iter::IntoIterator::into_iter(#result) { #rest })
-                }
-                "flatten" => {
-                    quote!(for #item in ::core::iter::IntoIterator::into_iter(#item) { #rest })
-                }
-                "skip_while" => {
-                    let skips: Ident = state(parse_quote!(true));
-                    quote!(#skips = #skips && #result; if !#skips { #rest })
-                }
-                "take" => {
-                    let count: Expr = self.rewritten(&stage.args[0]);
-                    let left: Ident =
-                        state(parse_quote!(::core::convert::identity::<usize>(#count)));
-                    wanted.extend(quote!(&& #left > 0));
-                    quote!(#left -= 1; { #rest } if #left == 0 { #stop; })
-                }
-                "cloned" => quote!(let #item = ::core::clone::Clone::clone(#item); #rest),
-                "copied" => quote!(let #item = *#item; #rest),
-                _ => {
-                    let count: Ident = state(parse_quote!(0usize));
-                    quote!(let #item = (#count, #item); #count += 1; #rest)
-                }
+                let items: TokenStream = apply(std::slice::from_ref(&item)).unwrap_or(item.clone());
+                quote!(for #item in ::core::iter::IntoIterator::into_iter(#items) { #rest })
             };
         }
         (wanted, rest)

@@ -19,14 +19,14 @@ pub struct Frame<'h> {
     pub survey: &'h Survey,
     /// How many closures around this place have become `async` blocks.
     pub blocks: usize,
-    /// How many chains have been given a label.
-    pub chains: usize,
+    /// How many labels have been made.
+    pub labels: usize,
     error: Option<syn::Error>,
 }
 
 impl<'h> Frame<'h> {
     pub fn new(heap: &'h Heap<'h>, member: usize) -> Frame<'h> {
-        Frame { heap, member, survey: heap.group.survey(member), blocks: 0, chains: 0, error: None }
+        Frame { heap, member, survey: heap.group.survey(member), blocks: 0, labels: 0, error: None }
     }
 
     pub fn body(&mut self) -> syn::Result<Block> {

@@ -3,6 +3,8 @@
 use super::chains::{Bound, at};
 use super::frame::Frame;
 use crate::machine::syntax::name;
+use crate::resolve::iterators::{self, Iteration, Step};
+use crate::resolve::standard;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{ExprMethodCall, Ident};
@@ -30,22 +32,14 @@ impl Frame<'_> {
         let mut apply =
             |given: &[TokenStream]| last.args.last().map(|it| self.apply(it, given, bound));
         let of_item = std::slice::from_ref(&item);
-        // Keeps what `choice` makes of the total so far and the next item.
-        let reducing = |before: TokenStream, choice: TokenStream, finish: TokenStream| {
-            let step = quote! {
-                #before
-                #total = match [#total, #some(#item)] {
-                    [#some(#total), #some(#item)] => #some(#choice),
-                    [_, #item] => #item,
-                };
+        let (value, state) = (format_ident!("__lwf_value"), format_ident!("__lwf_total"));
+        let (skip, stop) = (quote!(continue), quote!(#done #total));
+        let at = Iteration { item: item.clone(), value: &value, state: &state, skip, stop };
+        let gathering =
+            |Step { start, statements, .. }: Step, before: TokenStream, finish: TokenStream| {
+                let (ty, first): (TokenStream, TokenStream) = start?;
+                sink(quote!(let mut #total: #ty = #first;), quote!(#before #statements), finish)
             };
-            sink(quote!(let mut #total = #none;), step, finish)
-        };
-        let extreme = |order: TokenStream| {
-            let (greater, other) =
-                if method.starts_with("max") { (&total, &item) } else { (&item, &total) };
-            quote!(if ::core::cmp::Ordering::is_gt(#order) { #greater } else { #other })
-        };
         match (method.as_str(), last.args.len()) {
             ("collect" | "sum" | "product", 0) => {
                 let ty = last.turbofish.as_ref().map_or(quote_spanned!(span=> _), |it| {
@@ -85,54 +79,16 @@ impl Frame<'_> {
                 sink(quote!(let mut #total = #halves;), step, total.clone())
             }
             ("next", 0) => sink(quote!(), quote!(#done #some(#item);), none.clone()),
-            ("count", 0) => {
-                sink(quote!(let mut #total = 0usize;), quote!(#total += 1;), total.clone())
-            }
-            ("last", 0) => reducing(quote!(), item.clone(), total.clone()),
-            ("max" | "min", 0) => reducing(
-                quote!(),
-                extreme(quote!(::core::cmp::Ord::cmp(&#total, &#item))),
-                total.clone(),
-            ),
-            ("max_by" | "min_by", 1) => reducing(
-                quote!(),
-                extreme(apply(&[quote!(&#total), quote!(&#item)])?),
-                total.clone(),
-            ),
             ("max_by_key" | "min_by_key", 1) => {
-                let (key, order) =
-                    (apply(&[quote!(&#item)]), quote!(::core::cmp::Ord::cmp(&#total.0, &#item.0)));
-                reducing(
+                let key: TokenStream = apply(&[quote!(&#item)])?;
+                gathering(
+                    iterators::extreme(
+                        &method,
+                        &at,
+                        quote!(::core::cmp::Ord::cmp(&#value.0, &#item.0)),
+                    ),
                     quote!(let #item = (#key, #item);),
-                    extreme(order),
                     quote!(#total.map(|(_, #item)| #item)),
-                )
-            }
-            ("reduce", 1) => {
-                reducing(quote!(), apply(&[total.clone(), item.clone()])?, total.clone())
-            }
-            ("for_each", 1) => {
-                let result = apply(of_item);
-                sink(quote!(), quote!(#result;), quote!())
-            }
-            ("all" | "any", 1) => {
-                let (result, decisive) = (apply(of_item), method == "any");
-                sink(
-                    quote!(),
-                    quote!(if #result == #decisive { #done #decisive; }),
-                    quote!(!#decisive),
-                )
-            }
-            ("find", 1) => {
-                let result = apply(&[quote!(&#item)]);
-                sink(quote!(), quote!(if #result { #done #some(#item); }), none.clone())
-            }
-            ("find_map", 1) => {
-                let result = apply(of_item);
-                sink(
-                    quote!(),
-                    quote!(if let #some(#item) = #result { #done #some(#item); }),
-                    none.clone(),
                 )
             }
             ("position", 1) => {
@@ -165,6 +121,9 @@ impl Frame<'_> {
                 };
                 let start = quote!(let mut __lwf_kind = ::core::marker::PhantomData;);
                 sink(start, step, quote!(__lwf::close(__lwf_kind, #ok(#total))))
+            }
+            (_, count) if count == usize::from(standard::takes_function(&last.method)) => {
+                gathering(iterators::sink(&method, &at, &mut apply)?, quote!(), total.clone())
             }
             _ => None,
         }

@@ -42,7 +42,7 @@ impl Search {
         }
     }
 
-    /// Whether `name` is no evaluator, but builds a term or is a piece of an evaluator.
+    /// Whether `name` is no evaluator, but builds a term or is a part of an evaluator.
     fn is_helper(&self, name: &Name, root: &Name, graph: &CallGraph) -> bool {
         let is_evaluator =
             |name: &Name| self.function(name).signature == self.function(root).signature;

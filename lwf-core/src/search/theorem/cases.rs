@@ -3,18 +3,21 @@
 
 use super::difference::Difference;
 use super::readings;
-use crate::ir::{CallGraph, Expr, Link, Name, Place, Program};
+use crate::ir::{Call, CallGraph, Expr, Link, Name, Place, Program};
 use crate::kernel::Step;
 use crate::kernel::compare::{Comparison, Mismatch, Move, Position, Reading, Sides};
 use crate::kernel::shapes::{Behaviour, Fact, NodeId, Shape, World};
 use crate::search::infer::{Analysis, shape_of};
 use crate::search::{Found, Search, Stage, flow};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// The most comparisons that are tried, and the most calls that one may need unfolded beforehand.
 const MOST_ATTEMPTS: usize = 200;
 const MOST_UNFOLDED: usize = 12;
+
+/// So many frames of a stack may be made by one step of an evaluator.
+const FIRST_STAGE_WEIGHT: u8 = 16;
 
 /// Continues `found` with a comparison of its root and `with`. Unless it `may_rewrite`, that is the
 /// only step.
@@ -29,7 +32,16 @@ pub fn compare(
         (graph.reachable(root), graph.reachable(with));
     let mut finder = Finder { ours: &ours, may_rewrite, attempts: 0, furthest: None };
     let choices: Vec<Vec<Name>> = free_functions(found, with, &graph);
-    let starts = choices.iter().map(|free| (Search::resume(found.clone()), free.clone()));
+    let plain = |free: &Vec<Name>| Comparison { free: free.clone(), ..Comparison::default() };
+    let weighted = std::iter::once_with(|| Comparison {
+        weights: weights(program, root, &graph),
+        ..plain(&choices[0])
+    });
+    let starts = choices
+        .iter()
+        .map(plain)
+        .chain(weighted.filter(|_| may_rewrite))
+        .map(|it| (Search::resume(found.clone()), it));
     // A call after a branch is seen to have a known argument only once it stands in the arms.
     let pushed = std::iter::once_with(|| {
         let mut search = Search { stage: Stage::Rearrange, ..Search::resume(found.clone()) };
@@ -37,12 +49,12 @@ pub fn compare(
             .into_iter()
             .filter(|it| may_rewrite && program.functions[it].code().is_ok_and(binds_branch));
         own.for_each(|it| search.simplify(&it));
-        (search.found.stages.len() > found.stages.len()).then(|| (search, choices[0].clone()))
+        (search.found.stages.len() > found.stages.len()).then(|| (search, plain(&choices[0])))
     });
-    for (search, free) in starts.chain(pushed.flatten()) {
+    for (search, start) in starts.chain(pushed.flatten()) {
         let readings: Vec<Reading> =
             vec![Reading::alias(with, root, program.functions[root].params.len())];
-        let comparison = Comparison { readings, free, ..Comparison::default() };
+        let comparison = Comparison { readings, ..start };
         finder.attempts = 0;
         if let Some(found) =
             finder.complete(Attempt { search, comparison, wishes: Vec::new(), unfolded: 0 })
@@ -92,6 +104,19 @@ fn free_functions(found: &Found, with: &Name, graph: &CallGraph) -> Vec<Vec<Name
     sets.filter(|it| seen.insert(it.clone())).map(Vec::from_iter).collect()
 }
 
+/// A machine pushes a frame where the first stage recurses, and the second stage pops it. So one
+/// step of the first has to pay for several of the second.
+fn weights(program: &Program, root: &Name, graph: &CallGraph) -> BTreeMap<Name, u8> {
+    let first = program.functions[root].code().ok().and_then(Expr::first_call).and_then(Call::link);
+    let stage: BTreeSet<Name> = first.map(|it| graph.reachable(it.name())).unwrap_or_default();
+    let weight = |name: &Name| if stage.contains(name) { FIRST_STAGE_WEIGHT } else { 1 };
+    let others = graph
+        .reachable(root)
+        .into_iter()
+        .filter(|it| it != root && program.functions[it].code().is_ok());
+    others.map(|it| (it.clone(), weight(&it))).collect()
+}
+
 fn binds_branch(body: &Expr) -> bool {
     body.walk().any(|it| matches!(it, Expr::Let(_, bound, _) if bound.results().len() > 1))
 }
@@ -123,7 +148,11 @@ struct Attempt {
 /// What may get a comparison further.
 enum Repair {
     Read(Reading),
+    /// The function is read so only where this parameter is this constructor.
+    ReadCase(usize, Name, Reading),
     Lemma(Link, Shape),
+    /// The root's side may leave out a call of this, whose result it does not use.
+    Silence(Link),
     Unfold(Place),
 }
 
@@ -181,7 +210,16 @@ impl Finder<'_> {
                     self.furthest = Difference::new(&sides, index, &mismatch)
                         .map(|it| (sides.agreements(), it));
                 }
-                return Err(self.repairs(&sides, (function, &sides.bodies[index].body), &mismatch));
+                let mut repairs: Vec<Repair> =
+                    self.repairs(&sides, (function, &sides.bodies[index].body), &mismatch);
+                repairs.extend(other_cases(&sides, &mismatch));
+                // Its callers show what a function is for the values of a flag that its reading
+                // ignores.
+                if readings::ignores_parameter(&comparison.readings[index], program) {
+                    let earlier = (0..index).filter_map(|it| sides.check(it, &lemmas).err());
+                    repairs.extend(earlier.flat_map(|it| other_cases(&sides, &it)));
+                }
+                return Err(repairs);
             }
         }
         Ok(())
@@ -232,6 +270,14 @@ impl Finder<'_> {
                 );
             }
         }
+        for mut position in mismatch.trail.iter().take(3).cloned() {
+            if let Ok(Move::Calls(link, _)) = position.ours.next(&mut position.case) {
+                repairs.splice(
+                    ..0,
+                    position.ours.ignores_result().then(|| Repair::Silence(link.clone())),
+                );
+            }
+        }
         // The root's side may be the one that walks a result again.
         for mut position in mismatch.trail.iter().take(3).cloned() {
             if let Ok(Move::Calls(link, arguments)) = position.ours.next(&mut position.case) {
@@ -246,11 +292,41 @@ impl Finder<'_> {
     }
 }
 
+/// The readings for one value of a flag, if the other side has just called a function with that
+/// value.
+fn other_cases(sides: &Sides, Mismatch { trail, .. }: &Mismatch) -> Vec<Repair> {
+    let Some(Position { case, entered: Some((link, arguments)), .. }) = trail.first() else {
+        return Vec::new();
+    };
+    let is_root: bool = link.calls(&sides.comparison.readings[0].function);
+    let mut repairs: Vec<Repair> = Vec::new();
+    for (index, argument) in arguments.iter().enumerate().filter(|_| !is_root) {
+        let Some((flag, _)) = case.data(*argument).filter(|it| it.1.is_empty()) else { continue };
+        let all = readings::candidates(sides, link.name(), arguments, trail).into_iter();
+        repairs.extend(all.map(|it| Repair::ReadCase(index, flag.clone(), it)));
+    }
+    repairs
+}
+
 impl Attempt {
     fn with(mut self, repair: Repair, may_rewrite: bool) -> Option<Attempt> {
         self.search.stage = Stage::Rearrange;
         match repair {
             Repair::Read(reading) => self.comparison.readings.push(reading),
+            Repair::ReadCase(index, flag, Reading { function, calls, .. }) => {
+                let own: &mut Reading =
+                    self.comparison.readings.iter_mut().find(|it| it.function == function)?;
+                let is_new: bool =
+                    own.calls != calls && own.cases.iter().all(|it| it.0 == index && it.1 != flag);
+                is_new.then(|| own.cases.push((index, flag, calls)))?;
+            }
+            Repair::Silence(link) => {
+                let known: &mut Vec<Fact> = &mut self.comparison.facts;
+                let mut facts: Vec<Fact> =
+                    Analysis::new(self.search.program()).silence_of(&link)?;
+                facts.retain(|it| !known.contains(it));
+                (!facts.is_empty()).then(|| known.append(&mut facts))?;
+            }
             Repair::Unfold(at) => {
                 self.unfolded += 1;
                 (may_rewrite && self.unfolded <= MOST_UNFOLDED).then_some(())?;

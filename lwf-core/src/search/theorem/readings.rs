@@ -1,15 +1,13 @@
 //! Guessing what a function of the other side is, from what the root's side does where it is called.
 
-use crate::ir::{Link, Name};
-use crate::kernel::compare::{Case, Move, Position, Reading, Sides, Term, Thread};
+use crate::ir::{Link, Name, Program};
+use crate::kernel::compare::{Calls, Case, Move, Position, Reading, Sides, Term, Thread};
 use crate::kernel::shapes::NodeId;
 
 /// The most calls in a reading, unfoldings between them, and ways of writing their arguments.
 const MOST_CALLS: usize = 4;
 const MOST_UNFOLDINGS: usize = 3;
 const MOST_WAYS: usize = 6;
-
-type Calls = Vec<(Name, Vec<Term>)>;
 
 /// The readings of `function` by which its call on `arguments` is what the root's side goes on to
 /// do, at some point of `trail`.
@@ -31,7 +29,13 @@ pub fn candidates<'p>(
     if sides.program.is_arbitrary(&Link::function(function)) {
         found.retain(|calls| !calls.iter().flat_map(|it| &it.1).any(builds));
     }
-    found.into_iter().map(|calls| Reading { function: function.clone(), calls }).collect()
+    found.into_iter().map(|calls| Reading::new(function, calls)).collect()
+}
+
+pub fn ignores_parameter(reading: &Reading, program: &Program) -> bool {
+    let arity: usize = program.get(&reading.function).map_or(0, |it| it.params.len());
+    let terms = || reading.calls.iter().flat_map(|it| &it.1);
+    (0..arity).any(|index| !terms().any(|it| holds(it, &Term::Parameter(index))))
 }
 
 #[derive(Clone)]

@@ -15,8 +15,10 @@ Definition marked (c : state) : option (state * state * state) :=
 Section Compare.
   Variables (types : declarations) (shapes : grammar) (P : program) (macros : list name).
   Variables (R : list result) (Silent Free : list silence) (m : sense).
-  (** Whether a silent identity that the right side lacks may be dropped, rather than unfolded. *)
+  (** Whether a silent call that the right side lacks may be dropped, rather than unfolded. *)
   Variable skips : bool.
+  (** What it costs to enter some functions. The right side may unfold those, at that price. *)
+  Variable weights : list (name * nat).
   Notation step_in := (step types shapes P macros).
   Notation ask := (ask types shapes).
   Notation after := (after types shapes R).
@@ -55,7 +57,14 @@ Section Compare.
 
   Definition question_of (it : move) : option question := match it with Ask q _ => Some q | _ => None end.
 
-  Definition moves (next : world -> state -> state -> bool) w (l r : state) : bool :=
+  Definition surcharge (f : name) : nat := match lookup f weights with Some n => pred n | None => 0 end.
+
+  Definition may_be_free (f : name) : bool := among macros f ||| some (fun it => f =? quiet it) Free.
+
+  Definition is_unused (K : list frame) : bool := match K with (x, e, _) :: _ => negb (mentions x e) | [] => false end.
+
+  Definition moves (goes : nat -> world -> state -> state -> bool) credit w (l r : state) : bool :=
+    let next := goes credit in
     let resume K L z w v := next w (give v (fill_frames z K)) (give v (fill_frames z L)) in
     let right := step_in w r in
     match step_in w l with
@@ -69,7 +78,12 @@ Section Compare.
     | Calls f vs K =>
         match same_call f vs right with Some L => after w f vs (resume K L) | None =>
           match (if skips then identity Silent w f vs else None) with Some v => next w (give v K) r | None => false end
-          ||| match enter w f vs K with Some l => next w l r | None => false end
+          ||| (if skips &&& is_unused K &&& is_silent types shapes Silent w f vs
+               then after w f vs (fun z w v => next w (give v (fill_frames z K)) (fill_state z r)) else false)
+          ||| match enter w f vs K with
+              | Some l => goes (if may_be_free f then credit else S (surcharge f) + credit) w l r
+              | None => false
+              end
         end
     | Next _ | Ask _ _ => false
     | Picks K => match right with Picks L => fresh w Any (resume K L) | _ => false end
@@ -102,11 +116,12 @@ Section Compare.
     | _ => None
     end.
 
-  Definition advance (next : world -> state -> state -> bool) w (l r : state) : bool :=
+  Definition advance (goes : nat -> world -> state -> state -> bool) credit w (l r : state) : bool :=
+    let next := goes credit in
     match lone_pick w r false, lone_pick w l match step_in w r with Picks _ => false | _ => true end with
     | Some L, _ => fresh w Any (fun z w v => next w (fill_state z l) (give v (fill_frames z L)))
     | None, Some K => fresh w Any (fun z w v => next w (give v (fill_frames z K)) (fill_state z r))
-    | None, None => moves next w l r
+    | None, None => moves goes credit w l r
     end.
 
   Fixpoint starts_with (f : name) (e : code) : bool :=
@@ -123,16 +138,40 @@ Section Compare.
     | _, _ => r
     end.
 
-  Fixpoint compare (fuel : nat) w (l r : state) : bool :=
+  Fixpoint asks_first (fuel : nat) w (c : state) : bool :=
+    match fuel, step types shapes P [] w c with
+    | S fuel, Next c => asks_first fuel w c
+    | _, Ask _ _ => true
+    | _, _ => false
+    end.
+
+  Definition is_ready w f vs : bool :=
+    among (map fst weights) f &&& match enter w f vs [] with Some c => negb (asks_first depth w c) | None => false end.
+
+  (** Whether the right side should unfold its call of [g], rather than wait for the left. *)
+  Definition goes_first w (l : state) g us : bool :=
+    is_ready w g us &&& match step_in w l with Calls f vs _ => negb (is_ready w f vs) | _ => true end.
+
+  Definition spend credit w (l r : state) : option (nat * state) :=
+    match step_in w r with
+    | Calls g us L =>
+        if goes_first w l g us &&& (S (surcharge g) <=? credit)%nat
+        then option_map (pair (credit - S (surcharge g))) (enter w g us L) else None
+    | _ => None
+    end.
+
+  (** The right side may cost [credit] more than the left. *)
+  Fixpoint compare (fuel credit : nat) w (l r : state) : bool :=
     match fuel with 0 => false | S fuel =>
       let l := settle depth true w l in
       let r := settle depth false w (catch_up w l (settle depth false w r)) in
       match match question_of (step_in w r) with None => question_of (step_in w l) | q => q end with
-      | Some q => ask w q (fun z w => compare fuel w (fill_state z l) (fill_state z r))
+      | Some q => ask w q (fun z w => compare fuel credit w (fill_state z l) (fill_state z r))
       | None =>
-          match marked l with
-          | Some (a, b, l) => may_swap w a b &&& compare fuel w l r
-          | None => advance (compare fuel) w l r
+          match marked l, spend credit w l r with
+          | Some (a, b, l), _ => may_swap w a b &&& compare fuel credit w l r
+          | None, Some (rest, r) => compare fuel rest w l r
+          | None, None => advance (compare fuel) credit w l r
           end
       end
     end.
@@ -159,7 +198,7 @@ Section Compare.
           | None => false
           | Some l =>
               if among macros f then gains fuel first w (Next l) r else
-              compare depth w l r &&&
+              compare depth (if may_be_free f then 0 else surcharge f) w l r &&&
               all (fun it => negb (f =? quiet it) ||| after (assume vs (input it) w) f vs
                 (fun z w v => gains fuel false w (Next (give v (fill_frames z K))) (fill_state z r))) Free
           end
@@ -168,8 +207,8 @@ Section Compare.
       end
     end.
 
-  Definition free (f : name) (vs : list value) : Prop :=
-    among macros f = true \/ exists it, In it Free /\ quiet it = f /\ Forall2 (has types shapes) (input it) vs.
+  Definition free : tariff := Tariff (fun f vs =>
+    among macros f = true \/ exists it, In it Free /\ quiet it = f /\ Forall2 (has types shapes) (input it) vs) surcharge.
 
   Variable matches : name -> value -> bool.
   Hypothesis grammar_is_ok : grammar_ok types shapes = true.
@@ -253,36 +292,51 @@ Section Compare.
       1, 3: right. 3, 4: left. all: refine (quiet_sound _ _ M ok _); eauto; easy.
   Qed.
 
-  Definition sound (next : world -> state -> state -> bool) : Prop :=
-    forall w l r z, next w l r = true -> models z w -> improves m (den z l) (den z r).
+  Lemma never_free f vs : may_be_free f = false -> ~ free f vs.
+  Proof.
+    unfold may_be_free. intros no [macro | (it & there & <- & _)]; [now rewrite macro in no |].
+    destruct (among _ _); [easy |]. enough (some (fun own => quiet it =? quiet own) Free = true) by congruence.
+    apply existsb_exists. eauto using String.eqb_refl.
+  Qed.
+
+  Definition sound (next : nat -> world -> state -> state -> bool) : Prop :=
+    forall c w l r z, next c w l r = true -> models z w -> improves_by m c (den z l) (den z r).
 
   Lemma moves_sound next : sound next -> sound (moves next).
   Proof.
-    intros IH w l r z ok M. unfold moves in ok. cbv zeta in ok.
+    intros IH c w l r z ok M. unfold moves in ok. cbv zeta in ok.
     assert (resume : forall K L v, continues types shapes matches
-      (fun z w v => next w (give v (fill_frames z K)) (give v (fill_frames z L))) z v ->
-      improves m (waiting (fill_frames z K) v) (waiting (fill_frames z L) v)).
+      (fun z w v => next c w (give v (fill_frames z K)) (give v (fill_frames z L))) z v ->
+      improves_by m c (waiting (fill_frames z K) v) (waiting (fill_frames z L) v)).
     { intros K L ? (y & w' & u & z' & rest & M' & same & <-).
-      eapply improves_between; [apply alike_sym, (resumed _ _ _ _ _ _ same) .. | eauto]. }
-    eapply improves_trans; [apply improves_alike, (stepped l M) |].
+      eapply by_between; [apply alike_sym, (resumed _ _ _ _ _ _ same) .. | eauto]. }
+    eapply by_before; [apply improves_alike, (stepped l M) |].
     pose proof (improves_alike m _ _ (alike_sym _ _ (stepped r M))) as back.
     destruct (step_in w l); try easy.
     3-5: destruct (step_in w r); try easy.
-    - destruct (step_in w r); try easy. now apply equal_sound in ok as ->.
-    - destruct (same_call _ _ _) eqn:same; [| apply either in ok as [ok | ok]].
+    - destruct (step_in w r); try easy. apply equal_sound in ok as ->. exact (by_after _ _ _ _ _ (by_refl _ _ _) back).
+    - destruct (same_call _ _ _) eqn:same; [| apply either in ok as [[ok | ok]%either | ok]].
       + destruct (step_in w r); try easy. cbn in same. destruct ((_ =? _) &&& all2 _ _ _) eqn:E; invert same.
-        apply both in E as [->%String.eqb_eq ->%equal_lists]. refine (improves_trans _ _ _ _ _ back).
+        apply both in E as [->%String.eqb_eq ->%equal_lists]. refine (by_after _ _ _ _ _ _ back).
         apply improves_then. intros ? ? ? ran. eapply resume, after_sound; eauto using respected.
       + destruct skips; [| easy]. destruct (identity _ _ _ _) eqn:skipped; [| easy].
-        refine (improves_trans _ _ _ _ _ (IH _ _ _ _ ok M)).
+        refine (by_before _ _ _ _ _ _ (IH _ _ _ _ _ ok M)).
         eapply improves_between; [apply alike_refl | apply give_sound |].
         eapply (identity_sound silent_true M), skip_silent in skipped as [there again].
         apply improves_covered; [exact there |]. intros ? ? ? (? & ? & _)%again. eauto.
-      + destruct (enter _ _ _ _) eqn:E; [| easy]. eauto using improves_trans, enter_improves.
+      + apply both in ok as [[_ quiet]%both ok].
+        eapply drop_silent; [eapply is_silent_sound; [| exact silent_true | ..]; eauto |]. intros n v ran.
+        eapply after_sound in ok as (y & w' & u & z' & rest & M' & follows & <-); eauto using respected.
+        rewrite <- (follows_state follows r).
+        eapply by_between; [apply alike_sym, (resumed _ _ _ _ _ _ follows) | apply alike_refl | eauto].
+      + destruct (enter _ _ _ _) eqn:E; [| easy]. apply (fun it => IH _ _ _ _ _ it M) in ok.
+        destruct (may_be_free f) eqn:paid; [eauto using by_before, enter_improves |].
+        eapply enter_earns; eauto using never_free.
     - apply both in ok as [[[->%String.eqb_eq ->%String.eqb_eq]%both ->%equal_lists]%both ok].
-      refine (improves_trans _ _ _ _ _ back). apply improves_then. intros ? ? ? ran. invert ran.
+      refine (by_after _ _ _ _ _ _ back). apply improves_then. intros ? ? ? ran. invert ran.
       eapply resume, fresh_sound; eauto. now apply has_data.
-    - refine (improves_trans _ _ _ _ _ back). apply improves_then. intros. eapply resume, picked_sound; eauto.
+    - exact (by_after _ _ _ _ _ (by_refl _ _ _) back).
+    - refine (by_after _ _ _ _ _ _ back). apply improves_then. intros. eapply resume, picked_sound; eauto.
   Qed.
 
   Lemma lone_pick_sound {r w c K alone} : models r w -> lone_pick w c alone = Some K ->
@@ -294,21 +348,21 @@ Section Compare.
 
   Lemma advance_sound next : sound next -> sound (advance next).
   Proof.
-    intros IH w l r z ok M. unfold advance in ok.
+    intros IH c w l r z ok M. unfold advance in ok.
     destruct (lone_pick w r _) as [K |] eqn:E; [| clear E; destruct (lone_pick w l _) as [K |] eqn:E].
-    3: now apply (moves_sound _ IH w).
+    3: now apply (moves_sound _ IH c w).
     all: apply (lone_pick_sound M) in E.
-    - assert (each : forall v, improves m (den z l) (waiting (fill_frames z K) v)).
+    - assert (each : forall v, improves_by m c (den z l) (waiting (fill_frames z K) v)).
       { intros v. eapply (picked_sound _ _ _ v M) in ok as (y & w' & u & z' & rest & M' & same & <-).
         rewrite <- (follows_state same l).
-        eapply improves_between; [apply alike_refl | apply alike_sym, (resumed _ _ _ _ _ _ same) | eauto]. }
-      apply (improves_between _ _ _ _ _ (alike_refl _) E).
+        eapply by_between; [apply alike_refl | apply alike_sym, (resumed _ _ _ _ _ _ same) | eauto]. }
+      apply (by_between _ _ _ _ _ _ (alike_refl _) E).
       split; [apply picks_anything, each | apply picks_anything; intros; apply each].
-    - assert (each : forall v, improves m (waiting (fill_frames z K) v) (den z r)).
+    - assert (each : forall v, improves_by m c (waiting (fill_frames z K) v) (den z r)).
       { intros v. eapply (picked_sound _ _ _ v M) in ok as (y & w' & u & z' & rest & M' & same & <-).
         rewrite <- (follows_state same r).
-        eapply improves_between; [apply alike_sym, (resumed _ _ _ _ _ _ same) | apply alike_refl | eauto]. }
-      apply (improves_between _ _ _ _ _ E (alike_refl _)).
+        eapply by_between; [apply alike_sym, (resumed _ _ _ _ _ _ same) | apply alike_refl | eauto]. }
+      apply (by_between _ _ _ _ _ _ E (alike_refl _)).
       split; [apply picks_anything; intros; apply each | apply picks_anything, each].
   Qed.
 
@@ -321,19 +375,31 @@ Section Compare.
     destruct (macro_sound _ _ _ _ _ free grammar_is_ok M macro E). split; auto using macros_free.
   Qed.
 
+  Lemma spend_sound {z w c l r rest r' A} : models z w -> spend c w l r = Some (rest, r') ->
+    improves_by m rest A (den z r') -> improves_by m c A (den z r).
+  Proof.
+    intros M. unfold spend. pose proof (stepped r M) as first. destruct (step_in w r) as [| | | g us L | | |]; try easy.
+    destruct (goes_first w l g us); [| easy]. destruct (Nat.leb_spec (S (surcharge g)) c); [| easy].
+    destruct (enter w g us L) eqn:E; intros [= <- <-] later.
+    apply (by_between _ _ _ _ _ _ (alike_refl _) first).
+    replace c with (S (surcharge g) + (c - S (surcharge g))) by lia. now apply (enter_spends _ _ _ _ free grammar_is_ok _ _ M E).
+  Qed.
+
   Lemma compare_sound fuel : sound (compare fuel).
   Proof.
-    induction fuel as [| fuel IH]; [easy |]. intros w l r z ok M. cbn [compare] in ok.
-    apply (improves_between _ _ _ _ _ (settle_sound true depth M l) (settle_sound false depth M r)).
+    induction fuel as [| fuel IH]; [easy |]. intros c w l r z ok M. cbn [compare] in ok.
+    apply (by_between _ _ _ _ _ _ (settle_sound true depth M l) (settle_sound false depth M r)).
     revert ok. generalize (settle depth true w l) (settle depth false w r). clear l r. intros l r ok.
-    apply (improves_between _ _ _ _ _ (alike_refl _)
+    apply (by_between _ _ _ _ _ _ (alike_refl _)
       (alike_trans _ _ _ (catch_up_sound l r M) (settle_sound false depth M _))).
     revert ok. generalize (settle depth false w (catch_up w l r)). clear r. intros r.
-    destruct (match question_of _ with None => _ | _ => _ end); [| destruct (marked l) as [[[]] |] eqn:E].
+    destruct (match question_of _ with None => _ | _ => _ end);
+      [| destruct (marked l) as [[[]] |] eqn:E; [| destruct (spend c w l r) as [[] |] eqn:spent]].
     - intros (y & w' & z' & ok & M' & same)%(ask_sound _ _ _ M).
       rewrite <- (follows_state same l), <- (follows_state same r). eauto.
-    - intros []%both. eauto using improves_trans, swap_sound.
-    - intros ok. now apply (advance_sound _ IH w).
+    - intros []%both. eauto using by_before, swap_sound.
+    - intros ok. apply (spend_sound M spent). eauto.
+    - intros ok. now apply (advance_sound _ IH c w).
   Qed.
 
   Lemma models_assume r vs : forall ss w, Forall2 (has types shapes) ss (map (fill r) vs) ->
@@ -349,18 +415,18 @@ Section Compare.
   Qed.
 
   Lemma gains_back fuel : forall w left r z, gains fuel true w left r = true ->
-    models z w -> improves m (does_at z left) (den z r).
+    models z w -> exists c, improves_by m c (does_at z left) (den z r).
   Proof.
     induction fuel as [| fuel IH]; [easy |]. intros w left r z ok M.
     cbn [gains] in *. destruct left; try easy.
-    - eapply improves_trans; [apply improves_alike, (stepped c M) | eauto].
+    - destruct (IH _ _ _ _ ok M). eauto using by_before, improves_alike, stepped.
     - apply (ask_sound _ _ _ M) in ok as (y & w' & z' & ok & M' & same).
       cbn [effect]. rewrite <- (follows_state same c), <- (follows_state same r). exact (IH _ _ _ _ ok M').
     - now destruct m.
     - destruct (enter w f vs K) as [l |] eqn:E; [| easy].
-      eapply improves_trans; [eapply enter_improves; eauto |].
+      enough (exists c, improves_by m c (den z l) (den z r)) as [] by eauto using by_before, enter_improves.
       destruct (among macros f); [exact (IH _ _ _ _ ok M) |].
-      apply both in ok as [paid _]. eapply compare_sound; eauto.
+      apply both in ok as [paid _]. eexists. eapply compare_sound; eauto.
   Qed.
 
   Lemma gains_sound fuel : forall first w left r z, gains fuel first w left r = true -> models z w ->
@@ -379,14 +445,14 @@ Section Compare.
         destruct (IH _ _ _ _ _ ok M _ _ _ kind ran) as (j & others & ? & ?). exists j, others. split; [lia | auto]. }
       apply both in ok as [paid unpaid].
       apply (enter_sound _ _ _ _ free grammar_is_ok M) in E as (B & E & same).
-      assert (cases : (exists k, k < n /\ den z l k events o) \/ free f (map (fill z) vs)).
+      assert (cases : (exists k, surcharge f + k < n /\ den z l k events o) \/ free f (map (fill z) vs)).
       { rewrite E. destruct ran as [? ? ? j ? ? first | ? ? ? ? first];
-          apply same in first as (? & k & -> & [-> | []] & ?); auto; left.
+          apply same in first as (? & k & -> & [-> | []] & ?); auto; left; cbn [extra free].
         - exists (k + j). split; [lia | econstructor; eauto].
         - exists k. split; [lia | now constructor]. }
       destruct cases as [(k & ? & inner) | [| (it & there & <- & F)]]; [| congruence |].
-      + apply (compare_sound _ _ _ _ _ paid M) in inner as (j & others & ? & ?); auto.
-        exists j, others. split; [lia | auto].
+      + apply (compare_sound _ _ _ _ _ _ paid M) in inner as (j & others & ? & ?); auto.
+        exists j, others. split; [destruct (may_be_free f); lia | auto].
       + destruct (free_true _ _ there F) as [_ only].
         destruct ran as [k ? v j events o first later | ? ? ? ? (_ & ? & [=])%only].
         destruct (only _ _ _ first) as [-> _].

@@ -1,4 +1,4 @@
-(** ** Runs with a cost: one for each call, unless the call is free *)
+(** ** Runs with a cost: at least one for each call, unless the call is free *)
 
 Definition priced := nat -> list event -> outcome -> Prop.
 
@@ -127,11 +127,13 @@ Lemma evals_coincide s s' ts :
   coincide (fun x => some (uses x) ts) s s' -> map (eval s) ts = map (eval s') ts.
 Proof. intros same. now injection (eval_coincide s s' (New "" ts) same). Qed.
 
+Record tariff := Tariff { is_free :> name -> list value -> Prop; extra : name -> nat }.
+
 Section Costs.
   Variables (types : declarations) (matches : name -> value -> bool) (P : program).
-  Variable free : name -> list value -> Prop.
+  Variable free : tariff.
 
-  Definition charge f vs (k : nat) : Prop := k = 1 \/ k = 0 /\ free f vs.
+  Definition charge f vs (k : nat) : Prop := k = S (extra free f) \/ k = 0 /\ free f vs.
 
   Inductive costs : scope -> code -> priced :=
   | costs_return s t : costs s (Return t) 0 [] (Returns (eval s t))
@@ -176,7 +178,7 @@ Section Costs.
   Proof.
     split.
     - intros [n []]. eexists; eauto using costs_runs.
-    - intros (d & ? & ? & [n ?]%runs_costs). exists (1 + n). econstructor; eauto. now left.
+    - intros (d & ? & ? & [n ?]%runs_costs). exists (S (extra free f) + n). econstructor; eauto. now left.
   Qed.
 
   Lemma costs_unfold s e : alike (costs s e)
@@ -275,15 +277,42 @@ Proof. intros [AB BA]. apply improves_covered; auto. intros ? ? ? (? & _ & ?)%BA
 Lemma improves_between m A A' B B' : alike A A' -> alike B B' -> improves m A' B' -> improves m A B.
 Proof. intros l%(improves_alike m) r%alike_sym%(improves_alike m) ?. eauto using improves_trans. Qed.
 
-Lemma improves_then m (A : priced) K L :
-  (forall n events v, A n events (Returns v) -> improves m (K v) (L v)) ->
-  improves m (andthen A K) (andthen A L).
+(** The same, if the right may cost [credit] more. *)
+Definition improves_by m (credit : nat) (A B : priced) : Prop :=
+  simulated m (fun k n => k <= credit + n) A B /\ simulated m unbounded B A.
+
+Lemma by_before m c A B C : improves m A B -> improves_by m c B C -> improves_by m c A C.
+Proof. intros [] []. split; (eapply simulated_trans; [eassumption .. |]); [cbn; lia | easy]. Qed.
+
+Lemma by_after m c A B C : improves_by m c A B -> improves m B C -> improves_by m c A C.
+Proof. intros [] []. split; (eapply simulated_trans; [eassumption .. |]); [cbn; lia | easy]. Qed.
+
+Lemma by_refl m c A : improves_by m c A A.
+Proof. split; intros n events; exists n, events; repeat split; auto; lia. Qed.
+
+Lemma by_between m c A A' B B' : alike A A' -> alike B B' -> improves_by m c A' B' -> improves_by m c A B.
+Proof. intros l%(improves_alike m) r%alike_sym%(improves_alike m) ?. eauto using by_before, by_after. Qed.
+
+Lemma improves_then m c (A : priced) K L :
+  (forall n events v, A n events (Returns v) -> improves_by m c (K v) (L v)) ->
+  improves_by m c (andthen A K) (andthen A L).
 Proof.
   intros KL. split; intros ? ? ? kind ran; destruct ran as [n early v k late o first rest | n events].
-  2, 4: exists n, events; repeat split; auto; now constructor.
+  2, 4: exists n, events; repeat split; auto; try lia; now constructor.
   1: apply (proj1 (KL _ _ _ first)) in rest as (k' & others & ? & ? & ?); auto.
   2: apply (proj2 (KL _ _ _ first)) in rest as (k' & others & ? & ? & ?); auto.
   all: exists (n + k'), (early ++ others); repeat split; eauto using andthen; lia.
+Qed.
+
+Lemma drop_silent m c cheap A K B : silent cheap A ->
+  (forall n v, A n [] (Returns v) -> improves_by m c (K v) B) -> improves_by m c (andthen A K) B.
+Proof.
+  intros [(j & u & some & _) only] each. split; intros ? ? ? kind ran.
+  - destruct ran as [n ? v ? ? ? first rest | ? ? ? ? (_ & ? & [=])%only].
+    destruct (only _ _ _ first) as [-> _]. apply (each _ _ first) in rest as (k & others & ? & ?); auto.
+    exists k, others. split; [lia | auto].
+  - apply (each _ _ some) in ran as (k & others & _ & ? & rest); auto. exists (j + k), others.
+    repeat split; auto. exact (then_returns _ _ _ _ _ _ _ _ some rest).
 Qed.
 
 Lemma picks_anything m (bound : nat -> nat -> Prop) A K :

@@ -178,16 +178,16 @@ Section Facts.
 
   Lemma results_sound R : (forall it, In it R -> result_ok R it = true) -> true_results R.
   Proof.
-    intros all_ok f vs events v [n ran]%(calls_called _ _ _ (fun _ _ => False)). revert f vs events v ran.
+    intros all_ok f vs events v [n ran]%(calls_called _ _ _ (Tariff (fun _ _ => False) (fun _ => 0))). revert f vs events v ran.
     induction n as [n IH] using lt_wf_ind. intros f vs events v ran it ok%all_ok <- F.
     inversion ran as [d k m ? ? L _ [-> | [_ []]] inner]; subst. unfold result_ok in ok. rewrite L in ok.
-    apply (start_body _ _ _ _ _ d F) in inner as (j & ? & inner).
+    cbn [extra] in *. apply (start_body _ _ _ _ _ d F) in inner as (j & ? & inner).
     destruct (claimed it); eapply returns_sound with (bound := 1 + m) in ok;
       try exact inner; eauto using models_entry; try lia.
     now rewrite <- argument_fill, (push_new _ F) in ok.
   Qed.
 
-  Variables (free : name -> list value -> Prop) (R : list result) (cheap : bool).
+  Variables (free : tariff) (R : list result) (cheap : bool).
   Hypotheses (macros_free : macros_are_free macros free) (results_true : true_results R).
   Notation calls := (calls types matches P free).
 
@@ -235,7 +235,7 @@ Section Facts.
     - apply (enter_sound _ _ _ _ free grammar_is_ok M) in E as (B & E & same). rewrite E in ok.
       apply (silent_alike _ _ _ (then_right B)) in ok as [(n & v & ran & zero) only].
       rewrite (push_new _ F) in same. split; [| intros ? ? ? (? & ? & _ & _ & ?)%same; eauto].
-      exists ((if cheap then 0 else 1) + n), v. split.
+      exists ((if cheap then 0 else 1 + extra free (quiet it)) + n), v. split.
       + apply same. eexists _, n. repeat split; auto. destruct cheap; [right | left]; auto.
       + intros yes. now rewrite zero, yes.
     - intros w r self f us M' own (other & ? & [[<- ?]%(applies_sound M') order]%both)%some_in.

@@ -13,7 +13,7 @@ Definition senses (commute : bool) : list sense := if commute then [Commuting] e
 
 Section Improvement.
   Variables (types : declarations) (matches : name -> value -> bool) (old new : program).
-  Variables (free : name -> list value -> Prop) (m : sense).
+  Variables (free : tariff) (m : sense).
   Notation runs := (runs types matches).
   Notation costs := (costs types matches old free).
   Notation calls := (calls types matches old free).
@@ -105,7 +105,7 @@ End Improvement.
 
 (** [versions] has, for each function that changes, its bodies between the old and the new. *)
 Record round := Round {
-  macros : list name; skips : bool; results : list result; silences : list silence;
+  macros : list name; skips : bool; weights : list (name * nat); results : list result; silences : list silence;
   versions : list (name * list function) }.
 
 Definition same_sense (a b : sense) : bool :=
@@ -124,7 +124,7 @@ Section Round.
       match later with
       | [] => true
       | next :: later =>
-          compare types shapes old (macros it) R Silent Free m (skips it) depth (entry ss) (start d ss) (start next ss)
+          compare types shapes old (macros it) R Silent Free m (skips it) (weights it) depth 0 (entry ss) (start d ss) (start next ss)
           &&& chain_ok ss next later
       end.
 
@@ -135,7 +135,7 @@ Section Round.
           let first := hd d' between in
           let call := calling types shapes old (macros it) (entry ss) f (unknowns ss) [] in
           all2 String.eqb (map snd (parameters d)) (map snd (parameters d')) &&&
-          gains types shapes old (macros it) R Silent Free m (skips it) depth true (entry ss) call (start first ss) &&&
+          gains types shapes old (macros it) R Silent Free m (skips it) (weights it) depth true (entry ss) call (start first ss) &&&
           chain_ok ss first (tl (between ++ [d']))
       | _, _ => false
       end.
@@ -157,7 +157,7 @@ Section Round.
     intros ok m f there matches vs. pose proof (all_in _ _ ok) as each. cbv beta zeta in each.
     set (R := proved_results) in *. set (Silent := proved_silences R (silences it)) in *.
     set (Free m := proved_silences R (filter (fun s => some (same_sense m) (free_in s)) Silent)).
-    set (gratis m := free types shapes (macros it) (Free m)).
+    set (gratis m := free types shapes (macros it) (Free m) (weights it)).
     assert (results_true : true_results types shapes old matches R)
       by exact (results_sound _ _ _ _ _ grammar_is_ok _ (inductive_sound depth _ _)).
     assert (improved : forall m, In m (senses commute) -> forall f, lookup f new = lookup f old \/
@@ -175,14 +175,14 @@ Section Round.
       exists d, d'. do 3 (split; auto). intros vs F%(have_data _ shapes).
       set (before := calls _ _ _ _ _ _). set (later := costs _ _ _ _ _ _). fold (inputs d) in F.
       pose proof (models_entry _ _ matches _ _ F) as M.
-      pose proof (macros_free types shapes (macros it) (Free m)) as cheap.
+      pose proof (macros_free types shapes (macros it) (Free m) (weights it)) as cheap.
       assert (silent_true : true_silences types shapes old matches (gratis m) false Silent)
         by now apply (silences_sound _ _ _ _ _ grammar_is_ok _ _ _ cheap results_true _ (inductive_sound depth _ _)).
       assert (free_true : true_silences types shapes old matches (gratis m) true (Free m)).
       { apply (silences_sound _ _ _ _ _ grammar_is_ok _ _ _ cheap results_true _ (inductive_sound depth _ _)).
         intros _ fact ? ? ?. right. now exists fact. }
-      pose proof (gains_sound _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ _ gained M) as strict.
-      pose proof (gains_back _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ gained M) as [_ back].
+      pose proof (gains_sound _ _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ _ gained M) as strict.
+      pose proof (gains_back _ _ _ _ _ _ _ _ _ _ _ grammar_is_ok results_true silent_true free_true _ _ _ _ _ gained M) as (? & _ & back).
       match type of strict with simulated _ _ ?call ?first =>
         assert (front : alike before call); [| assert (rest : improves m first later)] end.
       - destruct (calling_sound _ _ old (macros it) _ (gratis m) grammar_is_ok n (unknowns (inputs d)) [] M) as [there again].
@@ -193,7 +193,7 @@ Section Round.
           improves m (meaning types old matches (gratis m) (fill_state (push vs Atom) (start first (inputs d))))
             (meaning types old matches (gratis m) (fill_state (push vs Atom) (start d' (inputs d))))).
         { induction rest; cbn [chain_ok app]; intros first [same' ?]%both;
-            eapply compare_sound in same'; eauto using improves_trans. }
+            eapply compare_sound in same'; eauto; [exact (same' M) | exact (improves_trans _ _ _ _ (same' M) (IHrest _ H))]. }
         destruct between; [apply improves_alike, alike_refl | exact (along _ _ chained)].
       - apply (improves_alike m) in front. split.
         + eapply simulated_trans; [eapply (simulated_trans _ _ _ lt); [apply front | apply strict |] | apply rest |]; lia.

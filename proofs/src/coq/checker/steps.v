@@ -117,7 +117,7 @@ Section Steps.
   Definition fresh (w : world) (s : shape) (k : filling -> world -> value -> bool) : bool :=
     let z j := Atom (S j) in k z (grow [s] z w) (Atom 0).
 
-  Variables (matches : name -> value -> bool) (free : name -> list value -> Prop).
+  Variables (matches : name -> value -> bool) (free : tariff).
   Hypothesis grammar_is_ok : grammar_ok types shapes = true.
   Notation has := (has types shapes).
   Notation costs := (costs types matches P free).
@@ -231,7 +231,33 @@ Section Steps.
     intros M E. apply improves_covered; [now apply (enter_covered M) |].
     apply (enter_sound M) in E as (B & -> & same).
     intros ? ? ? [n | n]; eexists; [eapply then_returns | apply then_stops]; try eassumption.
-    all: apply same; exists 1, n; repeat split; auto; now left.
+    all: apply same; exists (S (extra free f)), n; repeat split; auto; now left.
+  Qed.
+
+  (** What the left side pays to enter a function, the right side may spend. *)
+  Lemma enter_earns m credit {r w f vs K c B} : models r w -> enter w f vs K = Some c -> ~ free f (map (fill r) vs) ->
+    improves_by m (S (extra free f) + credit) (meaning (fill_state r c)) B ->
+    improves_by m credit (effect r (Calls f vs K)) B.
+  Proof.
+    intros M E paid rest. split; [| apply (by_before _ _ _ _ _ (enter_improves m M E) rest)].
+    apply (enter_sound M) in E as (A & E & same). rewrite E in rest. intros n events o kind ran.
+    assert (inner : exists k, n = S (extra free f) + k /\ andthen A (waiting (fill_frames r K)) k events o).
+    { destruct ran as [? ? ? j ? ? first | ? ? ? ? first]; apply same in first as (? & k & -> & [-> | []] & ?); try easy.
+      - exists (k + j). split; [lia | econstructor; eauto].
+      - exists k. split; [lia | now constructor]. }
+    destruct inner as (k & -> & inner). apply rest in inner as (j & others & ? & ?); auto.
+    exists j, others. split; [lia | auto].
+  Qed.
+
+  Lemma enter_spends m credit {r w f vs K c A} : models r w -> enter w f vs K = Some c ->
+    improves_by m credit A (meaning (fill_state r c)) ->
+    improves_by m (S (extra free f) + credit) A (effect r (Calls f vs K)).
+  Proof.
+    intros M E rest. split; [| eapply simulated_trans; [apply (enter_improves m M E) | apply rest | easy]].
+    apply (enter_sound M) in E as (B & E & same). rewrite E in rest. intros n events o kind ran.
+    apply rest in ran as (k & others & ? & ? & ran); auto. exists (S (extra free f) + k), others.
+    split; [lia | split; auto]. destruct ran; [rewrite Nat.add_assoc; econstructor | constructor]; eauto.
+    all: apply same; do 2 eexists; repeat split; eauto; now left.
   Qed.
 
   Definition macros_are_free : Prop := forall f vs, among macros f = true -> free f vs.

@@ -277,11 +277,13 @@ impl<'a> Writer<'a> {
             aliases: counterparts.iter().map(alias).collect(),
             macros: self.identities.iter().chain(self.compositions.keys()).cloned().collect(),
             facts: &[],
+            weights: BTreeMap::new(),
         };
         if let Some(comparison) = comparison(instance) {
             identified.aliases = readings.to_vec();
             identified.macros.extend(comparison.free.iter().map(Name::to_string));
             identified.facts = &comparison.facts;
+            identified.weights = comparison.weights.clone();
         }
         let identification: String = identified.written(
             translation,

@@ -52,8 +52,10 @@ pub struct Copy {
 pub struct Round {
     /// Functions that only abbreviate their bodies while this round lasts.
     pub macros: BTreeSet<String>,
-    /// Some calls are left out, as silent identities.
+    /// Some silent calls are left out.
     pub skips: bool,
+    /// What it costs to enter the functions that a new body may unfold.
+    pub weights: BTreeMap<Name, u8>,
     /// The bodies that functions have on the way.
     pub versions: BTreeMap<String, Vec<Function>>,
     /// The functions that it changes, as it leaves them.

@@ -1,53 +1,54 @@
 //! What the translation reads off the source's text: the fields of constructors, the variants of
 //! enums, and the names of operations.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lwf_core::ir::{Expr, Name, Op, Pattern, Program, Value, Var};
-use lwf_core::syntax::one_line;
+use lwf_core::resolve::Declarations;
+use lwf_core::syntax::{self, one_line};
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
+use syn::{Fields, Generics, Item};
 
 /// Stands for `#` until the tokens are text, where a literal may hold one too.
 const NUMBER: &str = "lwf_operand_";
 
 #[derive(Default)]
 pub struct Enums {
-    /// Those of a file that have no type parameter and no namesake, with the number of fields of
-    /// each variant.
+    /// Those of a file that have no namesake, with the number of fields of each variant. A struct
+    /// has one variant, of its own name.
     pub declared: BTreeMap<String, Vec<(String, usize)>>,
+    /// Those that have a type parameter, and so may stand for several types.
+    pub generic: BTreeSet<String>,
     /// Those of the prelude that the file leaves their names. Each has two variants.
     pub standard: Vec<&'static str>,
 }
 
 impl Enums {
     pub fn of(text: &str) -> Enums {
-        struct Finder<'a>(Vec<&'a syn::ItemEnum>);
-        impl<'a> Visit<'a> for Finder<'a> {
-            fn visit_item_enum(&mut self, item: &'a syn::ItemEnum) {
-                self.0.push(item);
-                visit::visit_item_enum(self, item);
+        let Ok(file) = lwf_core::lower::file(text) else { return Enums::default() };
+        let (declarations, mut enums) = (Declarations::of_file(&file), Enums::default());
+        let names = || declarations.items.iter().filter_map(|it| syntax::declared_name(it.1));
+        for (_, item) in &declarations.items {
+            let (name, generics, variants): (&Ident, &Generics, Vec<(&Ident, &Fields)>) = match item
+            {
+                Item::Enum(it) => (
+                    &it.ident,
+                    &it.generics,
+                    it.variants.iter().map(|it| (&it.ident, &it.fields)).collect(),
+                ),
+                Item::Struct(it) => (&it.ident, &it.generics, vec![(&it.ident, &it.fields)]),
+                _ => continue,
+            };
+            let variants = variants.iter().map(|(name, fields)| (name.to_string(), fields.len()));
+            if names().filter(|it| *it == name).count() == 1 {
+                enums.declared.insert(name.to_string(), variants.collect());
+                enums.generic.extend(generics.type_params().next().map(|_| name.to_string()));
             }
         }
-        let Ok(file) = lwf_core::lower::file(text) else { return Enums::default() };
-        let mut finder = Finder(Vec::new());
-        finder.visit_file(&file);
-        let is_plain = |item: &&&syn::ItemEnum| {
-            item.generics.type_params().next().is_none()
-                && finder.0.iter().filter(|other| other.ident == item.ident).count() == 1
-        };
-        let variants = |item: &&syn::ItemEnum| {
-            let variants = item.variants.iter().map(|it| (it.ident.to_string(), it.fields.len()));
-            (item.ident.to_string(), variants.collect())
-        };
-        let is_shadowed = |name: &str| finder.0.iter().any(|it| it.ident == name);
-        let standard = ["Option", "Result"].into_iter().filter(|it| !is_shadowed(it));
-        Enums {
-            declared: finder.0.iter().filter(is_plain).map(variants).collect(),
-            standard: standard.collect(),
-        }
+        let is_free = |name: &&str| declarations.enums().all(|it| it.ident != name);
+        Enums { standard: ["Option", "Result"].into_iter().filter(is_free).collect(), ..enums }
     }
 }
 

@@ -65,6 +65,20 @@ impl<'a> Translator<'a> {
         Callee { name, is_arbitrary: self.source.is_arbitrary(link) }
     }
 
+    /// What `call` returns, if its function is generic and only builds. Here a function has one type.
+    fn built_generically(&self, call: &ir::Call) -> Option<Expr> {
+        let callee: &ir::Function = self.source.callee(call.link()?).ok()?;
+        let only_builds = |it: &&Expr| matches!(it, Expr::Return(_)) && it.ops().is_empty();
+        let mut body: Expr = callee.code().ok().filter(only_builds)?.clone();
+        let mut substitute = |value: &mut Value| {
+            let position =
+                callee.params.iter().position(|it| matches!(value, Value::Var(own) if own == it));
+            position.into_iter().for_each(|it| *value = call.args[it].clone());
+        };
+        body.rewrite(&mut substitute, &mut |_| {});
+        (callee.signature.is_generic() && !callee.is_identity()).then_some(body)
+    }
+
     /// `function` as it stands, with no template unfolded.
     pub fn function(&mut self, function: &ir::Function, marks: Marks) -> Translated<Function> {
         if function.is_template() {

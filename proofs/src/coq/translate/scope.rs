@@ -142,6 +142,9 @@ impl<'a, 'b> Scope<'a, 'b> {
     }
 
     fn call(&mut self, call: &ir::Call) -> Translated<Code> {
+        if let Some(built) = self.translator.built_generically(call) {
+            return self.code(&built);
+        }
         let args: Vec<Term> =
             call.args.iter().map(|arg| self.term(arg)).collect::<Translated<_>>()?;
         let callees: Vec<Callee> =

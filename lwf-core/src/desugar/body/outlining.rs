@@ -1,8 +1,8 @@
-//! Making a function of a piece of a body.
+//! Making a function of a part of a body.
 //!
-//! The piece is given the variables that it uses: references and numbers as they are, the others
-//! by address. A type that is not known is `_`, so such a function cannot be written in Rust: it
-//! is put back in its place when the fused code is emitted.
+//! The outlined function is given the variables that it uses: references and numbers as they are,
+//! the others by address. A type that is not known is `_`, so such a function cannot be written in
+//! Rust: it is put back in its place when the fused code is emitted.
 
 use super::{Body, Want, jumps};
 use crate::desugar::{CURSOR, FLOW, PLACE};
@@ -17,7 +17,24 @@ use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Ident, Item, Type, parse_quote};
 
-pub(super) struct Piece {
+/// What an outlined function was.
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Loop,
+    List,
+    /// The statements after a branch.
+    Rest,
+    /// The statements that read a child's fields, and hand it on.
+    Step,
+    /// A `match` on an optional child.
+    Cases,
+    /// The making of one.
+    Choice,
+    /// A call that does nothing, and makes the lowering look into a branch.
+    Branch,
+}
+
+pub(super) struct Outlined {
     name: Ident,
     turbofish: Option<TokenStream>,
     captures: Vec<Capture>,
@@ -40,7 +57,7 @@ pub(super) struct Targets {
     pub done: Expr,
 }
 
-impl Piece {
+impl Outlined {
     /// A call, as an expression for its result.
     pub fn call(&self, cursor: Option<&Expr>) -> Expr {
         let (name, turbofish, tried) = (&self.name, &self.turbofish, self.fails.then(|| quote!(?)));
@@ -59,14 +76,15 @@ impl Piece {
 
 impl Body<'_> {
     /// Plans a function for `code`. It can only be written out if it is to `stand_alone`.
-    pub(super) fn piece(
+    pub(super) fn outline(
         &mut self,
-        (kind, at): (&str, Span),
+        (kind, at): (Kind, Span),
         code: &Expr,
         unused: Option<&Ident>,
         stand_alone: Option<Option<&Ident>>,
-    ) -> syn::Result<Piece> {
+    ) -> syn::Result<Outlined> {
         let (used, mentioned): (Vec<String>, BTreeSet<String>) = (uses(code), words(quote!(#code)));
+        let word: String = format!("{kind:?}").to_lowercase();
         for item in syntax::items_of(self.function.block) {
             if let Item::Const(syn::ItemConst { ident, .. })
             | Item::Static(syn::ItemStatic { ident, .. })
@@ -75,7 +93,7 @@ impl Body<'_> {
             {
                 return Err(syn::Error::new(
                     ident.span(),
-                    format!("a {kind} over children uses `{ident}`; move it out to the module"),
+                    format!("a {word} over children uses `{ident}`; move it out to the module"),
                 ));
             }
         }
@@ -100,10 +118,10 @@ impl Body<'_> {
             own.iter().any(|it| mentioned.contains(&it.to_string())).then(|| quote!(::<#(#own),*>));
         let name: Ident = self
             .fresh
-            .name(&format!("{}_{kind}", self.function.name()), Span::call_site().located_at(at));
-        self.planned.push(name.clone());
+            .name(&format!("{}_{word}", self.function.name()), Span::call_site().located_at(at));
+        self.found.kinds.insert(name.to_string(), kind);
         let fails: bool = self.function.output.is_fallible() && leaving.iter().any(jumps::may_fail);
-        Ok(Piece { name, turbofish, captures, fails, exits: Vec::new() })
+        Ok(Outlined { name, turbofish, captures, fails, exits: Vec::new() })
     }
 
     fn capture(
@@ -150,20 +168,21 @@ impl Body<'_> {
 
     pub(super) fn add(
         &mut self,
-        piece: &Piece,
+        outlined: &Outlined,
         cursor: Option<&Ident>,
         mut body: Expr,
         output: &Type,
     ) {
-        self.follow_addresses(piece, &mut body);
+        self.follow_addresses(outlined, &mut body);
         let cursor =
             cursor.map(|it| (it, format_ident!("{CURSOR}"))).map(|(it, ty)| quote!(#it: #ty));
-        let captures = piece.captures.iter().map(|Capture { ident, ty, .. }| quote!(#ident: #ty));
+        let captures =
+            outlined.captures.iter().map(|Capture { ident, ty, .. }| quote!(#ident: #ty));
         let parameters: Vec<TokenStream> = cursor.into_iter().chain(captures).collect();
         let syn::Signature { constness, generics, .. } = &self.function.signature;
         let mentioned: BTreeSet<String> = words(quote!(#(#parameters)* #output));
         let mut generics: syn::Generics = generics.clone();
-        if piece.turbofish.is_none()
+        if outlined.turbofish.is_none()
             && generics.type_params().all(|it| !mentioned.contains(&it.ident.to_string()))
         {
             let lifetimes = generics.lifetimes();
@@ -171,26 +190,27 @@ impl Body<'_> {
         }
         let imports = syntax::items_of(self.function.block).filter(|it| matches!(it, Item::Use(_)));
         let (name, bounds, statements) =
-            (&piece.name, &generics.where_clause, super::as_block(&body).stmts);
-        self.found.pieces.push(parse_quote!(#constness fn #name #generics (#(#parameters),*) -> #output #bounds { #(#imports)* #(#statements)* }));
+            (&outlined.name, &generics.where_clause, super::as_block(&body).stmts);
+        self.found.outlined.push(parse_quote!(#constness fn #name #generics (#(#parameters),*) -> #output #bounds { #(#imports)* #(#statements)* }));
     }
 
-    /// Puts `*x` for each `x` that the piece has by address. To another piece, the address is passed on.
-    fn follow_addresses(&self, piece: &Piece, code: &mut Expr) {
+    /// Puts `*x` for each `x` that the outlined function has by address. To another outlined
+    /// function, the address is passed on.
+    fn follow_addresses(&self, outlined: &Outlined, code: &mut Expr) {
         let addressed =
-            piece.captures.iter().filter(|it| matches!(it.argument, Expr::Reference(_)));
+            outlined.captures.iter().filter(|it| matches!(it.argument, Expr::Reference(_)));
         let is_addressed =
             |expr: &Expr| addressed.clone().any(|it| syntax::ident(expr) == Some(&it.ident));
         let mut follow = |expr: &mut Expr| {
             match expr {
                 Expr::Path(_) if is_addressed(expr) => *expr = parse_quote!((*#expr)),
-                Expr::Call(call) if self.is_piece_call(call) => {
+                Expr::Call(call) if self.is_outlined_call(call) => {
                     for argument in &mut call.args {
                         match argument {
                             Expr::Reference(it) if is_addressed(&it.expr) => {
                                 *argument = (*it.expr).clone()
                             }
-                            other => self.follow_addresses(piece, other),
+                            other => self.follow_addresses(outlined, other),
                         }
                     }
                 }
@@ -201,16 +221,16 @@ impl Body<'_> {
         Each(&mut follow).visit_expr_mut(code);
     }
 
-    pub(super) fn is_piece(&self, name: &Ident) -> bool {
-        self.planned.contains(name)
+    pub(super) fn is_outlined(&self, name: &Ident) -> bool {
+        self.found.kinds.contains_key(&name.to_string())
     }
 
-    pub(super) fn is_piece_call(&self, call: &syn::ExprCall) -> bool {
+    pub(super) fn is_outlined_call(&self, call: &syn::ExprCall) -> bool {
         syntax::path(&call.func)
-            .is_some_and(|it| it.segments.len() == 1 && self.is_piece(syntax::last(it)))
+            .is_some_and(|it| it.segments.len() == 1 && self.is_outlined(syntax::last(it)))
     }
 
-    /// `ty` as a piece's result, in which a lifetime could not be left out.
+    /// `ty` as an outlined function's result, in which a lifetime could not be left out.
     pub(super) fn result_type(&self, ty: &Ty) -> Type {
         self.context
             .declarations
@@ -222,7 +242,7 @@ impl Body<'_> {
     /// Makes a function of `code`, and gives its call. It takes `moved` by value.
     pub(super) fn lift(
         &mut self,
-        kind: &str,
+        kind: Kind,
         code: &Expr,
         want: &Want,
         moved: Option<&Ident>,
@@ -233,7 +253,7 @@ impl Body<'_> {
                 "this macro may leave the `match` on an optional child; move the `match` to a function that takes the `Option`",
             ));
         }
-        let mut piece: Piece = self.piece((kind, code.span()), code, None, Some(moved))?;
+        let mut outlined: Outlined = self.outline((kind, code.span()), code, None, Some(moved))?;
         let (ty, mut body): (Ty, Expr) = (self.scope.type_of(code).or(&want.ty), code.clone());
         let leaves_loop = |it: &Expr| matches!(it, Expr::Break(_) | Expr::Continue(_));
         if let (true, syn::ReturnType::Type(_, output)) = (
@@ -241,19 +261,19 @@ impl Body<'_> {
             &self.function.signature.output,
         ) {
             self.expr(&mut body, want);
-            piece.fails = false;
-            self.add(&piece, None, body, output);
-            return Ok(piece.call(None));
+            outlined.fails = false;
+            self.add(&outlined, None, body, output);
+            return Ok(outlined.call(None));
         }
-        self.find_exits(&mut piece, code)?;
+        self.find_exits(&mut outlined, code)?;
         self.expr(&mut body, &want.ty.clone().into());
-        if !piece.exits.is_empty() {
+        if !outlined.exits.is_empty() {
             let value: Ident = self.fresh.temporary("value");
-            let ended: TokenStream = piece.outcome(piece.exits.len(), quote!(#value));
+            let ended: TokenStream = outlined.outcome(outlined.exits.len(), quote!(#value));
             body = parse_quote!({ let #value = #body; #ended });
         }
-        self.define(&piece, None, body, self.result_type(&ty), &[])?;
-        Ok(self.follow_exits(&piece, piece.call(None)))
+        self.define(&outlined, None, body, self.result_type(&ty), &[])?;
+        Ok(self.follow_exits(&outlined, outlined.call(None)))
     }
 
     /// Whether every use of `name`, of type `ty`, borrows it, as far as can be seen.

@@ -5,7 +5,7 @@
 
 use super::fields::behind_pointers;
 use super::lists::mentions;
-use super::{Body, Want, as_block, declared, together};
+use super::{Body, Kind, Want, as_block, declared, together};
 use crate::desugar::PLACE;
 use crate::resolve::Variable;
 use crate::resolve::{Head, Ty};
@@ -17,7 +17,7 @@ use syn::{BinOp, Expr, Ident, Member, Stmt, Type, parse_quote};
 
 impl Body<'_> {
     /// Whether `scope` looks at `child` and also uses it whole.
-    pub(super) fn glances_at(&self, child: &Variable, scope: &[Stmt]) -> bool {
+    pub(super) fn reads_fields_of(&self, child: &Variable, scope: &[Stmt]) -> bool {
         let nodes = self.context.nodes;
         if !self.context.reveals
             || child.mutable
@@ -27,10 +27,10 @@ impl Body<'_> {
         {
             return false;
         }
-        let (code, mut glances): (Expr, usize) = (together(scope), 0);
+        let (code, mut reads): (Expr, usize) = (together(scope), 0);
         let is_child = |it: &Expr| super::options::subject(it) == Some(&child.ident);
         contains(&code, |expr| {
-            glances += usize::from(match expr {
+            reads += usize::from(match expr {
                 Expr::Field(it) => is_child(&it.base),
                 Expr::Match(it) => is_child(&it.expr),
                 Expr::Let(it) => is_child(&it.expr),
@@ -45,7 +45,7 @@ impl Body<'_> {
             });
             false
         });
-        glances > 0 && uses(&code).iter().filter(|it| child.ident == it).count() > glances
+        reads > 0 && uses(&code).iter().filter(|it| child.ident == it).count() > reads
     }
 
     /// Whether this method of a node calls nothing of the module that takes nodes.
@@ -60,9 +60,9 @@ impl Body<'_> {
 
     /// Makes a function of the statements from the first of `rest` on that use such a child, and
     /// gives the statement that calls it.
-    pub(super) fn lift_glances(&mut self, rest: &mut Vec<Stmt>, want: &Want) -> Option<Stmt> {
+    pub(super) fn lift_field_reads(&mut self, rest: &mut Vec<Stmt>, want: &Want) -> Option<Stmt> {
         let is_due = |it: &&Variable| {
-            self.glanced.contains(&it.ident)
+            self.partly_read.contains(&it.ident)
                 && !self.subjects.contains(&it.ident)
                 && mentions(&rest[0], &it.ident)
         };
@@ -77,7 +77,7 @@ impl Body<'_> {
             // Further in, a function could not be given a child that the code around owns.
             if child.ty.head != Head::Ref {
                 self.note_needed(&child.ident, child.ident.span());
-                self.glanced.retain(|it| *it != child.ident);
+                self.partly_read.retain(|it| *it != child.ident);
             } else if self.save_fields(&child, rest) {
                 return self.statement(rest, want);
             }
@@ -120,17 +120,17 @@ impl Body<'_> {
             return None;
         }
         want.ty = want.ty.or(&self.scope.type_of(&together(&range)));
-        let (pieces, notes): (usize, usize) = (self.found.pieces.len(), self.found.notes.len());
+        let (outlined, notes): (usize, usize) = (self.found.outlined.len(), self.found.notes.len());
         self.subjects.push(child.ident.clone());
         self.unalias(child, &mut range);
         self.open(child, &mut range);
-        let call = self.lift("step", &together(&range), &want, Some(&child.ident)).ok();
+        let call = self.lift(Kind::Step, &together(&range), &want, Some(&child.ident)).ok();
         self.subjects.pop();
-        let signature = self.found.pieces.last().map(|it| words(it.sig.to_token_stream()));
+        let signature = self.found.outlined.last().map(|it| words(it.sig.to_token_stream()));
         let Some(call) =
             call.filter(|_| signature.is_some_and(|it| !it.contains("_") && !it.contains(PLACE)))
         else {
-            self.found.pieces.truncate(pieces);
+            self.found.outlined.truncate(outlined);
             self.found.notes.truncate(notes);
             return None;
         };
