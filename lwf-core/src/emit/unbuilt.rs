@@ -59,11 +59,11 @@ impl Pruner<'_> {
             Expr::Let(var, bound, rest) => {
                 let is_product: bool = self.makes_node(&bound) && !var.mutable;
                 self.products.extend(is_product.then_some(var.id));
-                let rest: Expr = self.expr(*rest, is_used);
+                let rest: Expr = self.expr(rest.into_inner(), is_used);
                 if !is_product || rest.mentions(&var) {
-                    return Expr::bind(var, self.expr(*bound, true), rest);
+                    return Expr::bind(var, self.expr(bound.into_inner(), true), rest);
                 }
-                match self.expr(*bound, false) {
+                match self.expr(bound.into_inner(), false) {
                     effects if is_unit(&effects) => rest,
                     effects if is_unit(&rest) => effects,
                     effects => Expr::bind(self.discarded(None), effects, rest),

@@ -167,7 +167,8 @@ impl Family {
             }
             _ => None,
         });
-        let message = "the other side must be a function that the composition does not call, with no type parameters";
+        let message =
+            "the other side must be a function of the composition's type, with no type parameters";
         opaque.unwrap_or_else(|| Stuck::new(self.composition.span, message.into()))
     }
 

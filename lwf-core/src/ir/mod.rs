@@ -33,7 +33,7 @@ pub enum Expr {
     Return(Value),
     Op(Op),
     Call(Call),
-    Let(Var, Box<Expr>, Box<Expr>),
+    Let(Var, Shared<Expr>, Shared<Expr>),
     Match(Match),
 }
 
@@ -137,7 +137,7 @@ pub enum Pattern {
 
 impl Expr {
     pub fn bind(var: Var, bound: Expr, body: Expr) -> Expr {
-        Expr::Let(var, Box::new(bound), Box::new(body))
+        Expr::Let(var, bound.into(), body.into())
     }
 
     pub fn branch(scrutinee: Scrutinee, arms: Vec<Arm>) -> Expr {

@@ -142,7 +142,7 @@ impl Program {
 
     /// Whether every operation that `expr` leads to is marked as pure.
     pub fn is_pure(&self, expr: &Expr) -> bool {
-        let graph = super::CallGraph::new(self);
+        let graph = std::cell::LazyCell::new(|| super::CallGraph::new(self));
         let is_pure = |code: &Expr| code.walk().flat_map(Expr::own_effects).all(|it| it.is_pure);
         let is_function = |link: &&Link| matches!(link.head, Head::Function(_));
         is_pure(expr)

@@ -1,17 +1,23 @@
-//! What successive versions of a program have in common. A step changes one arm of a match that
+//! What successive versions of a program have in common. A step changes one place in a body that
 //! may have hundreds, and should cost only what it changes.
 
-use super::{Arm, Expr, Function, Match};
+use super::{Arm, Constructor, Expr, Function, Match, Value};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
 /// A value that is copied only when it is changed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Shared<T>(Rc<T>);
 
 impl<T> From<T> for Shared<T> {
     fn from(value: T) -> Shared<T> {
         Shared(Rc::new(value))
+    }
+}
+
+impl<T: Clone> Shared<T> {
+    pub fn into_inner(self) -> T {
+        Rc::unwrap_or_clone(self.0)
     }
 }
 
@@ -30,7 +36,7 @@ impl<T: Clone> DerefMut for Shared<T> {
 }
 
 impl Function {
-    /// The body, less the arms that `earlier` has in the same place and the same scope.
+    /// The body, less the parts that `earlier` has in the same place and the same scope.
     pub fn changes(&self, earlier: Option<&Function>) -> Option<Expr> {
         let earlier = earlier.filter(|it| it.params == self.params);
         let earlier = earlier.filter(|it| it.evaluators == self.evaluators);
@@ -38,11 +44,27 @@ impl Function {
     }
 }
 
+fn part(new: &Shared<Expr>, old: &Shared<Expr>) -> Expr {
+    match Rc::ptr_eq(&new.0, &old.0) {
+        true => Expr::Return(Value::Con(Constructor::tuple(), Vec::new())),
+        false => changes(new, Some(old)),
+    }
+}
+
 fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
     super::work::spend(4);
     match (expr, earlier) {
         (Expr::Let(x, a, b), Some(Expr::Let(y, c, d))) if x == y => {
-            Expr::bind(x.clone(), changes(a, Some(c)), changes(b, Some(d)))
+            Expr::bind(x.clone(), part(a, c), part(b, d))
+        }
+        // Two bindings have changed places, which leaves the rest in the same scope.
+        (Expr::Let(x, a, after), Some(Expr::Let(y, _, before)))
+            if let (Expr::Let(second, b, rest), Expr::Let(first, _, old)) =
+                (&**after, &**before)
+                && (first, second) == (x, y) =>
+        {
+            let inner = Expr::Let(second.clone(), b.clone(), part(rest, old).into());
+            Expr::Let(x.clone(), a.clone(), inner.into())
         }
         (Expr::Match(new), Some(Expr::Match(old))) if new.arms.len() == old.arms.len() => {
             let mut arms: Vec<Shared<Arm>> = Vec::new();

@@ -214,7 +214,16 @@ impl Expr {
     }
 
     pub fn mentions(&self, var: &Var) -> bool {
-        self.walk().any(|expr| expr.own_uses().contains(&var))
+        work::spend(1);
+        let in_op = |op: &Op| op.uses.iter().any(|it| it.1 == *var);
+        match self {
+            Expr::Op(op) => in_op(op),
+            Expr::Let(_, bound, rest) => bound.mentions(var) || rest.mentions(var),
+            Expr::Match(branch) => {
+                self.own_uses().contains(&var) || branch.arms.iter().any(|it| it.body.mentions(var))
+            }
+            _ => self.own_values().iter().any(|it| it.variables().contains(&var)),
+        }
     }
 
     /// Visits every value (inner ones first) and every piece of opaque code.
@@ -258,22 +267,28 @@ impl Expr {
 impl Value {
     /// This value and all inside it.
     pub fn parts(&self) -> Vec<&Value> {
-        let mut parts: Vec<&Value> = vec![self];
-        match self {
-            Value::Con(_, fields) => parts.extend(fields.iter().flat_map(|it| it.value.parts())),
-            Value::Wrap(_, inner) => parts.extend(inner.parts()),
-            Value::Var(_) | Value::Constant(_) => {}
-        }
+        let mut parts: Vec<&Value> = Vec::new();
+        self.visit(&mut |part| parts.push(part));
         parts
     }
 
+    fn visit<'v>(&'v self, visit: &mut dyn FnMut(&'v Value)) {
+        visit(self);
+        match self {
+            Value::Con(_, fields) => fields.iter().for_each(|it| it.value.visit(visit)),
+            Value::Wrap(_, inner) => inner.visit(visit),
+            Value::Var(_) | Value::Constant(_) => {}
+        }
+    }
+
     pub fn variables(&self) -> Vec<&Var> {
-        let mentions = self.parts().into_iter().flat_map(|part| match part {
-            Value::Var(var) => vec![var],
-            Value::Constant(op) => op.variables(),
-            _ => Vec::new(),
+        let mut found: Vec<&Var> = Vec::new();
+        self.visit(&mut |part| match part {
+            Value::Var(var) => found.push(var),
+            Value::Constant(op) => found.extend(op.variables()),
+            _ => {}
         });
-        mentions.collect()
+        found
     }
 
     fn rewrite(&mut self, value: &mut impl FnMut(&mut Value), op: &mut impl FnMut(&mut Op)) {

@@ -26,7 +26,7 @@ pub use rules::unify::{Equation, Unifier};
 pub use step::{Evidence, Step};
 pub(crate) use well_formed::variables_used;
 
-use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program, is_identifier};
+use crate::ir::{Body, Chain, Expr, Function, Link, Name, Place, Program, Shared, is_identifier};
 use progress::Ledger;
 use shapes::{Proof, Shape};
 use std::collections::{BTreeMap, BTreeSet};
@@ -36,9 +36,17 @@ use std::rc::Rc;
 /// A program and the checked steps that led from it.
 #[derive(Clone, Debug)]
 pub struct Derivation {
-    source: Program,
+    source: Shared<Program>,
     state: State,
-    history: Vec<Rc<(Step, Program)>>,
+    last: Option<Rc<Taken>>,
+}
+
+/// A step, with the program that it gave. Derivations that start alike share these.
+#[derive(Debug)]
+struct Taken {
+    step: Step,
+    program: Program,
+    before: Option<Rc<Taken>>,
 }
 
 /// A step that was not taken, and the condition that failed.
@@ -65,14 +73,14 @@ pub struct Conclusion {
 struct State {
     program: Program,
     /// The definitions that are unfolded and folded, and that costs are measured in.
-    baseline: Program,
+    baseline: Shared<Program>,
     root: Name,
     may_commute: bool,
     obligations: Vec<Obligation>,
     ledger: Ledger,
     last_proof: Rc<Proof>,
     specialised: BTreeMap<Name, Specialisation>,
-    names: BTreeSet<Name>,
+    names: Shared<BTreeSet<Name>>,
     variables: u32,
     conclusion: Conclusion,
 }
@@ -95,18 +103,18 @@ impl Derivation {
         well_formed::check(&source, &Program::default()).map_err(refuse)?;
         let state = State {
             program: source.clone(),
-            baseline: source.clone(),
+            baseline: source.clone().into(),
             root: root.clone(),
             may_commute,
             obligations: Vec::new(),
             ledger: Ledger::default(),
             last_proof: Rc::default(),
             specialised: BTreeMap::new(),
-            names: source.functions.keys().cloned().collect(),
+            names: BTreeSet::from_iter(source.functions.keys().cloned()).into(),
             variables: well_formed::variables_used(&source),
             conclusion: Conclusion::default(),
         };
-        Ok(Derivation { source, state, history: Vec::new() })
+        Ok(Derivation { source: source.into(), state, last: None })
     }
 
     /// Takes `step` if its conditions hold. A refusal leaves the derivation as it was.
@@ -117,7 +125,8 @@ impl Derivation {
             .and_then(|()| well_formed::check(&next.program, &self.state.program))
             .and_then(|new_code| next.ledger.check(&next.program, &new_code))
             .map_err(|reason| Refusal { rule: step.rule(), reason })?;
-        self.history.push(Rc::new((step, next.program.clone())));
+        self.last =
+            Some(Rc::new(Taken { step, program: next.program.clone(), before: self.last.take() }));
         self.state = next;
         Ok(())
     }
@@ -144,7 +153,8 @@ impl Derivation {
 
     /// Each step, with the program that it gave.
     pub fn history(&self) -> impl ExactSizeIterator<Item = (&Step, &Program)> {
-        self.history.iter().map(|entry| (&entry.0, &entry.1))
+        let taken = std::iter::successors(self.last.as_deref(), |it| it.before.as_deref());
+        Vec::from_iter(taken).into_iter().rev().map(|it| (&it.step, &it.program))
     }
 
     /// The deferred side conditions, oldest first. Until none is left, nothing is proved outright.
@@ -233,6 +243,15 @@ fn expr_at<'a>(program: &'a Program, at: &Place) -> Checked<&'a Expr> {
 
 fn require(condition: bool, otherwise: impl Into<String>) -> Checked {
     if condition { Ok(()) } else { Err(otherwise.into()) }
+}
+
+/// A long chain would overflow the stack if each link dropped the next.
+impl Drop for Taken {
+    fn drop(&mut self) {
+        while let Some(mut earlier) = self.before.take().and_then(Rc::into_inner) {
+            self.before = earlier.before.take();
+        }
+    }
 }
 
 impl fmt::Display for Refusal {

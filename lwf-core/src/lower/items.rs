@@ -28,6 +28,8 @@ pub struct Declared<'a> {
     pub signature: Signature,
     /// Why calls to it stay opaque, if they do.
     pub excluded: Option<&'static str>,
+    /// Whether it stands for a function outside a claim's module.
+    pub is_outside: bool,
 }
 
 impl<'a> Items<'a> {
@@ -43,7 +45,7 @@ impl<'a> Items<'a> {
     /// The same items as those of a claim, in which the `opaque` functions have no body in sight.
     pub fn of_claim(mut self, opaque: &[Ident]) -> Items<'a> {
         let hidden = self.functions.iter_mut().filter(|it| opaque.contains(&it.item.sig.ident));
-        hidden.for_each(|it| it.excluded = Some("is outside the module"));
+        hidden.for_each(|it| (it.excluded, it.is_outside) = (Some("is outside the module"), true));
         Items { is_claim: true, ..self }
     }
 
@@ -128,6 +130,7 @@ fn declare<'a>(item: &'a ItemFn, module: &Declarations, file: &Declarations) -> 
         evaluators,
         signature,
         excluded: excluded(item, module),
+        is_outside: false,
     }
 }
 

@@ -1,6 +1,6 @@
 //! The types of the variables of the IR, from the code that they were lowered from.
 
-use crate::ir::{Expr, Function, Name, Op, Var};
+use crate::ir::{Expr, Function, Match, Name, Op, Pattern, Scrutinee, Value, Var};
 use crate::lower::Module;
 use crate::resolve::{Callee, Head, Property, Resolver, Scope, Ty, Walker, walk_block};
 use crate::syntax::variables;
@@ -29,9 +29,13 @@ impl<'a> VariableTypes<'a> {
         walk_block(&mut types, &mut source.block.clone(), &source.output);
         types.scope.variables.clear();
         for expr in function.code().into_iter().flat_map(Expr::walk) {
+            if let Expr::Match(branch) = expr {
+                types.note_successes(branch);
+            }
             let Expr::Let(var, bound, _) = expr else { continue };
             let ty: Ty = match &**bound {
                 _ if types.found(var).head != Head::Unknown => continue,
+                Expr::Return(Value::Var(other)) if var.ty.is_none() => types.found(other),
                 Expr::Op(op) => types.scope_of(op).type_of(&op.code),
                 Expr::Call(call)
                     if let Some(Ok(callee)) = call.link().map(|it| module.program.callee(it)) =>
@@ -47,6 +51,21 @@ impl<'a> VariableTypes<'a> {
             types.made.insert(var.id, ty);
         }
         Some(types)
+    }
+
+    /// Lowering may write a `?` as a `match`, whose variable the source does not have.
+    fn note_successes(&mut self, branch: &Match) {
+        let Scrutinee::Value(Value::Var(tested)) = &branch.scrutinee else { return };
+        let ty: Ty = self.found(tested);
+        for arm in branch.arms.iter().filter(|_| ty.is_fallible()) {
+            if let Pattern::Con { constructor, fields, .. } = &arm.pattern
+                && let [(_, Pattern::Bind { var, by_ref: false })] = &fields[..]
+                && syntax::is_in("Option::Some Result::Ok", &constructor.name)
+                && self.found(var).head == Head::Unknown
+            {
+                self.made.insert(var.id, ty.argument(0));
+            }
+        }
     }
 
     pub fn of(&self, var: &Var) -> Ty {

@@ -14,12 +14,14 @@ pub mod theorem;
 mod unfold;
 mod wide;
 
-use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program, work};
+use crate::ir::{Body, Call, CallGraph, Expr, Function, Name, Program, Shared, work};
 use crate::kernel::{Derivation, Pair, Refusal, Step};
 use crate::lower::Composition;
 use order::Order;
 use proc_macro2::Span;
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// The most kernel steps that one search may take.
 pub const MOST_STEPS: usize = 10_000;
@@ -118,9 +120,10 @@ struct Search {
     is_open: bool,
     is_wide: bool,
     silences: wide::Silences,
+    purity: Rc<RefCell<BTreeMap<Name, bool>>>,
     /// The functions that may stand first, and second, in a pair.
-    producers: BTreeSet<Name>,
-    consumers: BTreeSet<Name>,
+    producers: Shared<BTreeSet<Name>>,
+    consumers: Shared<BTreeSet<Name>>,
     /// The functions that pairs can be promoted to.
     definitions: Vec<Name>,
     /// How many constructors were cancelled, and how many pairs became recursive calls.
@@ -129,7 +132,7 @@ struct Search {
     /// How many more calls of a producer may be unfolded because their results are matched on.
     lookahead: usize,
     order: Order,
-    produced: order::Produced,
+    produced: Shared<order::Produced>,
     /// Whether some pair was left apart so that the producer keeps its order.
     is_held_back: bool,
     /// Whether the program is what desugaring made of methods, structs and loops.
@@ -158,6 +161,7 @@ impl Search {
             is_open,
             is_wide,
             silences,
+            purity: Rc::default(),
             producers,
             consumers,
             definitions,

@@ -69,9 +69,23 @@ impl Search {
             work.links().iter().any(fails) || work.ops().iter().any(|it| it.may_fail())
         };
         let failure = self.function(self.found.derivation.root()).signature.failure.as_ref();
-        match [first, second].map(|it| program.is_pure(it)) {
+        match [first, second].map(|it| self.is_pure(it)) {
             [true, true] if failure.is_some_and(|it| it.optional) => true,
             [a, b] => a && !may_fail(first) || b && !may_fail(second),
+        }
+    }
+
+    /// The answer for a function of the source is kept, since no step changes what it does.
+    fn is_pure(&self, work: &Expr) -> bool {
+        let infer = || self.program().is_pure(work);
+        match work {
+            Expr::Call(call)
+                if let Some(link) = call.link().filter(|it| it.evaluators.is_empty())
+                    && self.found.derivation.source().callee(link).is_ok() =>
+            {
+                *self.purity.borrow_mut().entry(link.name().clone()).or_insert_with(infer)
+            }
+            _ => infer(),
         }
     }
 

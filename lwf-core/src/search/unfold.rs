@@ -22,7 +22,8 @@ impl Search {
         let with_evaluators = |call: &Call| {
             call.chain.all_links().iter().flat_map(|link| graph.reachable(link.name())).collect()
         };
-        (self.producers, self.consumers) = (with_evaluators(&producer), with_evaluators(&consumer));
+        (*self.producers, *self.consumers) =
+            (with_evaluators(&producer), with_evaluators(&consumer));
         self.consumers.retain(|it| it == f.name() || it != name && !self.producers.contains(it));
         (self.cancelled, self.tied, self.lookahead) = (0, 0, 0);
         let is_recursive: bool = graph.is_recursive(g.name())
@@ -33,16 +34,25 @@ impl Search {
             self.backtrack(Search { lookahead: MOST_LOOKAHEAD, ..start });
             cancels = self.unfold_and_fold(name)?;
         }
-        let message: String = if !cancels {
+        if cancels && (!is_recursive || self.tied > 0) {
+            return Ok(true);
+        }
+        let copied: Option<Name> = (earlier.calls_in(g.name()).into_iter())
+            .filter_map(|(_, call)| Some(call.link()?.name().clone()))
+            .find(|it| multiplies(earlier.program(), &graph, it));
+        let message: String = if let Some(helper) = copied {
+            let advice = "write them as one recursive function";
+            format!(
+                "`{helper}` and its helpers call each other so often that unfolding them would copy them many times over; {advice}"
+            )
+        } else if !cancels {
             let advice = "only a constructor written in its body is seen, not one made by a method, a loop or a function outside the module";
             format!("`{f}` takes apart no constructor that `{g}` builds; {advice}")
-        } else if is_recursive && self.tied == 0 {
+        } else {
             let advice = "each recursive result must go to one recursive call of the consumer, and nowhere else; a call inside a closure, a loop or a larger expression may be out of sight until it is bound with `let`";
             format!(
                 "the recursion of `{g}` is never consumed by `{f}`, so only the outermost constructor would go; {advice}"
             )
-        } else {
-            return Ok(true);
         };
         self.note(producer.span, message);
         self.backtrack(earlier);

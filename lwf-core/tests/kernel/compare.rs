@@ -79,7 +79,7 @@ fn each_reading_is_checked() {
     with("g").refuses(both, "`j` is not shown to be `copy`");
     with("k")
         .refuses(
-            compare(&[reading("j", &["k"])], &[], &[]),
+            compare(&[reading("j", &["k"])], &[], &[identity("id")]),
             "leads to a function that has a reading",
         )
         .refuses(compare(&[reading("k", &["copy"])], &[], &[]), "two readings")
@@ -253,7 +253,31 @@ fn each_case_of_a_reading_is_checked() {
         own["cases"] = json!([[0, "L::Nil", reading("j", &[callee])["calls"]]]);
         compare(&[own], &["h", "id"], &[])
     };
-    with("L::Nil").refuses(by_cases("k"), "leads to a function that has a reading");
+    with("L::Nil").refuses(by_cases("j"), "is not shown to be");
     with("L::Cons(1, Box::new(L::Nil))").refuses(by_cases("nil"), "is not shown to be");
     with("L::Nil").refuses(by_cases("nil"), "`k` is not shown to be");
+}
+
+#[test]
+fn a_reading_may_lead_to_another_but_not_round_in_a_circle() {
+    let with = |last: &str| {
+        let each = |next: &str| {
+            format!(
+                "match xs {{ L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new({next}(*r))) }}"
+            )
+        };
+        start(&format!(
+            "{STAGED} fn k(xs: L) -> L {{ {} }} fn j(xs: L) -> L {{ {last} }}",
+            each("j")
+        ))
+    };
+    let through_k = compare(&[reading("j", &["k"])], &["h", "id"], &[]);
+    with("match xs { L::Nil => L::Nil, L::Cons(x, r) => L::Cons(x, Box::new(k(*r))) }")
+        .then(through_k.clone());
+    with("j(xs)").refuses(through_k, "is not shown to be");
+    for free in [&[][..], &["h", "id"], &["h", "id", "j"], &["h", "id", "j", "k"]] {
+        for last in ["j(xs)", "k(xs)", "L::Nil"] {
+            with(last).refuses(compare(&[reading("j", &["j"])], free, &[]), "is not shown to be");
+        }
+    }
 }

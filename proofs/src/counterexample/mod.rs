@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use lwf_core::family::{Family, Values};
-use lwf_core::ir::{Instances, Link, Name, spelling};
+use lwf_core::ir::{Instances, Link, Name, Op, spelling};
 use lwf_core::resolve::{Resolver, Ty};
 use lwf_core::syntax::{self, variables};
 use quote::ToTokens;
@@ -231,7 +231,22 @@ impl<'p> Subject<'p> {
     }
 
     /// Two runs that cannot be told apart count as the same.
-    fn compare(&self, choices: &mut Choices<'p>, [ours, theirs]: &[Run<'p>; 2]) -> Sameness {
+    /// What a local collection holds is not followed, so runs that treat theirs differently show
+    /// nothing.
+    fn compare(&self, choices: &mut Choices<'p>, runs: &[Run<'p>; 2]) -> Sameness {
+        let [ours, theirs]: [Vec<&Op>; 2] = runs.each_ref().map(Run::local_work);
+        let is_alike =
+            || ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| a.reads_as(b));
+        match self.compare_steps(choices, runs) {
+            Err(Unequal::Differs | Unequal::MayDiffer(_)) if !is_alike() => {
+                self.is_partial.set(true);
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn compare_steps(&self, choices: &mut Choices<'p>, [ours, theirs]: &[Run<'p>; 2]) -> Sameness {
         if self.is_ordered {
             ours.steps
                 .iter()

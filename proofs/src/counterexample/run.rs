@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use lwf_core::family::Values;
 use lwf_core::ir::{Exit, Expr, Link, Match, Name, Op, Pattern, Scrutinee, Value};
+use lwf_core::syntax;
 
 use super::Subject;
 use super::data::{Choices, Code, Data, Operation, Question, Step};
@@ -16,6 +17,27 @@ pub struct Run<'p> {
     pub steps: Vec<Step<'p>>,
     pub end: Result<Data<'p>, Stop>,
     pub calls: usize,
+}
+
+impl<'p> Run<'p> {
+    /// Its operations that make a `Vec`, or read a `mut` variable or call a method of one.
+    pub fn local_work(&self) -> Vec<&'p Op> {
+        let is_local = |op: &&Op| {
+            let is_mutable = |it: &syn::Expr| {
+                syntax::ident(it).and_then(|it| op.variable(it)).is_some_and(|it| it.mutable)
+            };
+            match syntax::bare(&op.code) {
+                syn::Expr::Macro(it) => it.mac.path.is_ident("vec"),
+                syn::Expr::MethodCall(it) => is_mutable(&it.receiver),
+                other => is_mutable(other),
+            }
+        };
+        let ops = self
+            .steps
+            .iter()
+            .filter_map(|it| if let Code::Op(op) = it.0.code { Some(op) } else { None });
+        ops.filter(is_local).collect()
+    }
 }
 
 #[derive(Clone)]

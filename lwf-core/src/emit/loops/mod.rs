@@ -198,14 +198,18 @@ impl Unfolder<'_> {
             Expr::Let(var, bound, mut rest) => {
                 if let Expr::Return(value) = &*bound {
                     if addresses::substitute(&var, value, &mut rest) {
-                        return self.expr(*rest, at);
+                        return self.expr(rest.into_inner(), at);
                     }
                     let original =
                         Some(self.original(value)).filter(|it| matches!(it, Value::Var(_)));
                     self.aliases.extend(original.map(|it| (var.id, it)));
                 }
                 let var: Var = var.with(|it| it.ty = it.ty.take().and_then(writable));
-                Expr::bind(var, self.expr(*bound, &Position::default())?, self.expr(*rest, at)?)
+                Expr::bind(
+                    var,
+                    self.expr(bound.into_inner(), &Position::default())?,
+                    self.expr(rest.into_inner(), at)?,
+                )
             }
             Expr::Match(_) if let Some(joined) = self.join(&expr, at) => return joined,
             _ => {

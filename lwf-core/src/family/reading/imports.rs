@@ -72,6 +72,19 @@ impl<'a> Imports<'a> {
         syntax::declared_name(item).filter(|_| self.types.iter().any(|it| std::ptr::eq(it.1, item)))
     }
 
+    /// `ty` as Rust. A `Result` is spelt as by a function of the module that fails in the same way.
+    pub fn write(&self, ty: &Ty) -> Option<Type> {
+        let declarations = &self.resolver.declarations;
+        let model =
+            self.resolver.functions.own().find(|it| ty.is("Result") && ty.fails_as(&it.output));
+        match model.map(|it| &it.signature.output) {
+            Some(syn::ReturnType::Type(_, own)) => {
+                types::with_first_argument(declarations.expand(own), self.write(&ty.argument(0))?)
+            }
+            _ => declarations.write_elided(ty),
+        }
+    }
+
     /// Whether `ty` is a struct that is read as an enum with one variant.
     pub fn is_enum_now(&self, ty: &Ty) -> bool {
         let declared = self.resolver.declarations.declaration(ty);
@@ -90,7 +103,7 @@ impl<'a> Imports<'a> {
     }
 
     fn bring_in(&mut self, function: &'a Function<'a>) -> Option<Ident> {
-        let (declarations, signature) = (&self.resolver.declarations, function.signature);
+        let signature: &syn::Signature = function.signature;
         let is_plain: bool = signature.asyncness.is_none()
             && function.parameters.keys().all(|it| it == "Self")
             && function.attributes.iter().all(|it| crate::resolve::standard::is_inert(&it.meta))
@@ -102,7 +115,7 @@ impl<'a> Imports<'a> {
                     && self
                         .reads_alike(syntax::free_types(|own| own.visit_type(it)), function.module)
             };
-            declarations.write_elided(ty).or_else(|| written.filter(is_alike).cloned())
+            self.write(ty).or_else(|| written.filter(is_alike).cloned())
         };
         let output: Type = match &signature.output {
             syn::ReturnType::Type(_, ty) => write(&function.output, Some(ty))?,
@@ -123,7 +136,7 @@ impl<'a> Imports<'a> {
         if self.only_looks(function, &mut Vec::new()) {
             *item.block = function.block.clone();
             let (scope, trees) = (self.resolver.scope(function), self.trees);
-            Reader { trees, imports: self, scope, function, is_value: true }.read(&mut item);
+            Reader::new(trees, self, scope, function).read(&mut item);
             for statement in &mut item.block.stmts {
                 let syn::Stmt::Expr(body, _) = statement else { continue };
                 variables::replace(body, "self", &parse_quote!(#this));

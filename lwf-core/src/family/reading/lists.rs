@@ -2,7 +2,7 @@
 
 use super::trees::Reader;
 use crate::desugar::LIST;
-use crate::resolve::{Callee, Head, Ty, Usage, Walker};
+use crate::resolve::{Callee, Ty, Usage, Walker};
 use crate::syntax::variables::{self, words};
 use crate::syntax::{self, bare, is_in, types};
 use quote::{ToTokens, format_ident, quote};
@@ -13,10 +13,7 @@ use syn::{Block, Expr, ExprMethodCall, Ident, Pat, Stmt, Type, parse_quote, pars
 impl Reader<'_, '_> {
     /// `vec![a, b]` or `Vec::new()`, of type `ty`, as a list.
     pub fn written_list(&self, expr: &Expr, ty: &Ty) -> Option<Expr> {
-        (ty.is("Vec")
-            && self.trees.is_tree(ty)
-            && matches!(ty.argument(0).target().0.head, Head::Own(_)))
-        .then_some(())?;
+        (ty.is("Vec") && self.trees.is_tree(ty)).then_some(())?;
         let items: Vec<Expr> = match expr {
             Expr::Macro(it)
                 if self.scope.declarations.is_standard_macro(&it.mac.path)
@@ -87,7 +84,7 @@ impl Reader<'_, '_> {
             },
             other => (parse_quote!(#first), parse_quote!(#other(#first))),
         };
-        let write = |ty: &Ty| self.written(ty);
+        let write = |ty: &Ty| self.imports.write(ty);
         let (mut names, mut types): (Vec<Ident>, Vec<Type>) = Default::default();
         for name in variables::uses(function) {
             if let Some(captured) = self.scope.get(&name).filter(|it| !names.contains(&it.ident)) {
@@ -111,15 +108,25 @@ impl Reader<'_, '_> {
         let (kind, tried) = (format_ident!("{LIST}"), is_fallible.then(|| quote!(?)));
         let succeed =
             is_fallible.then(|| if result.is("Option") { quote!(Some) } else { quote!(Ok) });
-        self.imports.functions.push(
-            parse_quote!(fn #each(#pattern: #input #(, #names: #types)*) -> #output { #body }),
-        );
+        // A function that only passes the item on would be fused as a second copy of its callee.
+        let is_call: bool = matches!(bare(&body), Expr::Call(_))
+            && !variables::contains(&body, |it| {
+                matches!(it, Expr::Return(_) | Expr::Try(_) | Expr::Macro(_))
+            });
+        let one: Expr = if is_call {
+            parse_quote!({ let #pattern: #input = #first; #body #tried })
+        } else {
+            let function =
+                parse_quote!(fn #each(#pattern: #input #(, #names: #types)*) -> #output { #body });
+            self.imports.functions.push(function);
+            parse_quote!(#each(#first #(, #names)*) #tried)
+        };
         self.imports.functions.push(parse_quote_spanned! {function.span()=>
             fn #all(#rest: Vec<#input> #(, #names: #types)*) -> #list {
                 match #rest {
                     #kind::Nil => #succeed(#kind::Nil),
                     #kind::Cons(#first, #rest) => {
-                        #succeed(#kind::Cons(#each(#first #(, #names)*) #tried, #all(#rest #(, #names)*) #tried))
+                        #succeed(#kind::Cons(#one, #all(#rest #(, #names)*) #tried))
                     }
                 }
             }
@@ -130,17 +137,21 @@ impl Reader<'_, '_> {
         Some(parse_quote!(#all(#items #(, #names)*)))
     }
 
-    /// `ty` as Rust. A `Result` that fails as the function does is spelt as the function's own.
-    fn written(&self, ty: &Ty) -> Option<Type> {
-        let declarations = self.scope.declarations;
-        match &self.function.signature.output {
-            syn::ReturnType::Type(_, own)
-                if ty.is("Result") && ty.fails_as(&self.function.output) =>
-            {
-                types::with_first_argument(declarations.expand(own), self.written(&ty.argument(0))?)
-            }
-            _ => declarations.write_elided(ty),
-        }
+    /// `items.split_first()`, as a `match`.
+    pub fn first_and_rest(&mut self, expr: &Expr) -> Option<Expr> {
+        let items: &Expr = &self.step(expr, "split_first")?.receiver;
+        let element: Type = self.element(items).and_then(|it| self.imports.write(&it))?;
+        let [first, rest] = ["first", "rest"].map(|it| self.imports.fresh.name(it, expr.span()));
+        Some(parse_quote!(match &#items {
+            [] => None,
+            [#first, #rest @ ..] => { let #rest: &[#element] = #rest; Some((#first, #rest)) }
+        }))
+    }
+
+    /// The type of the items of `list`, if it is a `Vec` or a slice of trees.
+    pub fn element(&mut self, list: &Expr) -> Option<Ty> {
+        let ty: Ty = self.scope.type_of(list);
+        ty.target().0.element().cloned().filter(|_| self.trees.is_tree(&ty))
     }
 
     /// Writes each loop in `block` that only fills a new `Vec` as `map` and `collect`.
@@ -247,7 +258,7 @@ impl Reader<'_, '_> {
     }
 
     /// `expr`, if it calls one of the standard methods `names`.
-    fn step<'e>(&self, expr: &'e Expr, names: &str) -> Option<&'e ExprMethodCall> {
+    pub fn step<'e>(&self, expr: &'e Expr, names: &str) -> Option<&'e ExprMethodCall> {
         let Expr::MethodCall(call) = bare(expr) else { return None };
         (is_in(names, &call.method) && !self.scope.functions.extends_with(&call.method))
             .then_some(call)

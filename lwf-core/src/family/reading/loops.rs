@@ -1,20 +1,20 @@
-//! A driver that is written as a loop is read as a function that calls itself last.
+//! A loop is read as a function that calls itself last.
 //!
-//! The loop must be at the top of its function, and change its variables only by assigning them
-//! whole, in statements of their own. An assignment is then a new variable, and the next iteration
-//! a call.
+//! The loop must stand in a block whose value is the function's, and change its variables only by
+//! assigning them whole, in statements of their own. An assignment is then a new variable, and the
+//! next iteration a call.
 
 use super::trees::Reader;
-use crate::resolve::{Scope, Ty, Usage, Walker, walk_expr, walk_statement};
+use crate::resolve::{Scope, Ty, Usage, Walker, standard, walk_expr, walk_statement};
 use crate::syntax::variables::{contains, uses, words};
 use crate::syntax::{self, bare};
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, Ident, ItemFn, Pat, Stmt, Type, parse_quote, parse_quote_spanned};
+use syn::{Block, Expr, Ident, Pat, Signature, Stmt, Type, parse_quote, parse_quote_spanned};
 
-/// The function that a loop becomes. Its body is the last statement of the function that it was in.
+/// The function that a loop becomes. Its body is the last statement of the block that it was in.
 pub struct Driver {
     name: Ident,
     variables: Vec<(Ident, Type)>,
@@ -25,37 +25,57 @@ pub struct Driver {
 }
 
 impl Reader<'_, '_> {
-    /// Writes the first loop of `function`, and all after it, as one iteration that ends in a call.
-    pub fn unroll(&mut self, function: &mut ItemFn) -> Option<Driver> {
-        let is_loop = |it: &Stmt| matches!(it, Stmt::Expr(Expr::Loop(_) | Expr::While(_), _));
-        let (start, rest) =
-            function.block.stmts.split_at(function.block.stmts.iter().position(is_loop)?);
+    /// Writes the first loop of `block`, and all after it, as one iteration that ends in a call.
+    /// With a `signature`, the block is the whole body, and may change the parameters.
+    pub fn unroll(
+        &mut self,
+        block: &mut Block,
+        signature: Option<&mut Signature>,
+    ) -> Option<Driver> {
+        let is_loop = |it: &Stmt| {
+            matches!(it, Stmt::Expr(Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_), _))
+        };
+        let position: usize = block.stmts.iter().position(is_loop)?;
+        let (mut start, mut rest) =
+            (block.stmts[..position].to_vec(), block.stmts[position..].to_vec());
         let is_plain: bool = self.function.is_own
-            && function.sig.generics.params.is_empty()
+            && self.function.signature.generics.params.is_empty()
             && self.calls_module(&parse_quote!({ #(#rest)* }))
-            && syntax::items_of(&function.block).next().is_none()
+            && syntax::items_of(block).next().is_none()
             && syntax::macros_called(quote!(#(#rest)*))
                 .iter()
                 .all(|it| self.scope.declarations.is_standard_macro(it));
         is_plain.then_some(())?;
         let mut free = Free { scope: self.scope.clone(), outside: 0, found: BTreeSet::new() };
         start.iter().for_each(|it| free.statement(&mut it.clone(), None));
+        if let Stmt::Expr(Expr::ForLoop(each), _) = &rest[0] {
+            let outer: Scope = std::mem::replace(&mut self.scope, free.scope.clone());
+            let stepped: Option<[Stmt; 2]> = self.stepped(each);
+            self.scope = outer;
+            let [cursor, looping] = stepped?;
+            free.statement(&mut cursor.clone(), None);
+            start.push(cursor);
+            rest[0] = looping;
+        }
+        let (start, fixed): (&[Stmt], usize) =
+            (&start, if signature.is_some() { 0 } else { self.scope.variables.len() });
         free.outside = free.scope.variables.len();
-        rest.iter().for_each(|it| free.statement(&mut it.clone(), None));
+        rest.iter_mut().for_each(|it| free.statement(it, None));
         let (mut variables, mut changing): (Vec<(Ident, Type)>, Vec<Ident>) = Default::default();
         let declared = |name: &Ident| -> Option<Type> {
             let is_local: bool =
                 syntax::binders(|visit| start.iter().for_each(|it| visit.visit_stmt(it)))
                     .iter()
                     .any(|it| it.ident == *name);
-            let mut inputs = syntax::inputs(&function.sig).filter(|_| !is_local);
+            let mut inputs =
+                syntax::inputs(self.function.signature).filter(|_| !is_local && fixed == 0);
             inputs.find(|it| it.0 == Some(name)).map(|it| it.1.clone())
         };
-        for own in free.found.iter().map(|it| &free.scope.variables[*it]) {
-            (!own.mutable || !is_changed(start, &own.ident)).then_some(())?;
+        for (&index, own) in free.found.iter().map(|it| (it, &free.scope.variables[*it])) {
+            (!own.mutable || index >= fixed && !is_changed(start, &own.ident)).then_some(())?;
             variables.push((
                 own.ident.clone(),
-                self.scope.declarations.write_elided(&own.ty).or_else(|| declared(&own.ident))?,
+                self.imports.write(&own.ty).or_else(|| declared(&own.ident))?,
             ));
             changing.extend(own.mutable.then(|| own.ident.clone()));
         }
@@ -74,13 +94,12 @@ impl Reader<'_, '_> {
             }
             _ => return None,
         };
-        function.block.stmts = [start, &[Stmt::Expr(iteration, None)]].concat();
+        block.stmts = [start, &[Stmt::Expr(iteration, None)]].concat();
         self.imports.fresh.0.insert(driver.name.to_string());
-        let inputs = function.sig.inputs.iter_mut().filter_map(|it| {
+        let inputs = signature.into_iter().flat_map(|it| &mut it.inputs).filter_map(|it| {
             if let syn::FnArg::Typed(own) = it { Some(&mut *own.pat) } else { None }
         });
-        let locals = function
-            .block
+        let locals = block
             .stmts
             .iter_mut()
             .filter_map(|it| if let Stmt::Local(own) = it { Some(&mut own.pat) } else { None });
@@ -88,18 +107,39 @@ impl Reader<'_, '_> {
         self.scope
             .variables
             .iter_mut()
+            .skip(fixed)
             .for_each(|it| it.mutable &= !driver.changing.contains(&it.ident));
         Some(driver)
     }
 
+    /// A `for` loop over a list of trees, as a cursor and a `loop`.
+    fn stepped(&mut self, each: &syn::ExprForLoop) -> Option<[Stmt; 2]> {
+        let list: &Expr =
+            self.step(&each.expr, standard::LISTING).map_or(&each.expr, |it| &it.receiver);
+        let element: Type = self.element(list).and_then(|it| self.imports.write(&it))?;
+        let ty: Type = match standard::item(&self.scope.type_of(&each.expr)).is_reference() {
+            true => parse_quote!(&[#element]),
+            false => parse_quote!(Vec<#element>),
+        };
+        let [items, rest] =
+            ["items", "rest"].map(|it| self.imports.fresh.name(it, each.expr.span()));
+        let (pattern, body) = (&each.pat, &each.body.stmts);
+        let looping: Expr = parse_quote_spanned!(each.for_token.span=> loop {
+            match #items { [] => break, [#pattern, #rest @ ..] => { #items = #rest; #(#body)* } }
+        });
+        let cursor: Stmt = parse_quote!(let mut #items: #ty = #list;);
+        (each.label.is_none() && each.attrs.is_empty())
+            .then_some([cursor, Stmt::Expr(looping, None)])
+    }
+
     /// Moves the iteration, once it is read, to the function of `driver`.
-    pub fn move_out(&mut self, driver: Driver, function: &mut ItemFn) {
-        let (iteration, output) = (function.block.stmts.pop(), &function.sig.output);
+    pub fn move_out(&mut self, driver: Driver, block: &mut Block) {
+        let (iteration, output) = (block.stmts.pop(), &self.function.signature.output);
         let (name, inputs) =
             (&driver.name, driver.variables.iter().map(|(own, ty)| quote!(#own: #ty)));
         self.imports.functions.push(parse_quote!(fn #name(#(#inputs),*) #output { #iteration }));
         self.imports.outlined.insert(name.to_string(), self.function.name().to_string());
-        function.block.stmts.push(Stmt::Expr(driver.call(), None));
+        block.stmts.push(Stmt::Expr(driver.call(), None));
     }
 }
 
@@ -234,7 +274,7 @@ impl VisitMut for Freeze<'_> {
     }
 }
 
-/// Finds which of the first variables of a scope some code uses.
+/// Finds which of the first variables of a scope some code uses, and writes `n += m` as `n = n + m`.
 struct Free<'a> {
     scope: Scope<'a>,
     outside: usize,
@@ -256,6 +296,16 @@ impl<'a> Walker<'a> for Free<'a> {
     }
 
     fn expr(&mut self, expr: &mut Expr, usage: Usage) {
+        if let Expr::Binary(syn::ExprBinary { attrs, left, op, right }) = &*expr
+            && syntax::is_assignment(op)
+            && attrs.is_empty()
+            && self.scope.variable(left).is_some_and(|it| it.ty.is_number())
+            && self.scope.type_of(right).is_number()
+            && let Ok(operator) =
+                syn::parse_str::<syn::BinOp>(op.to_token_stream().to_string().trim_end_matches('='))
+        {
+            *expr = parse_quote!(#left = #left #operator (#right));
+        }
         match &*expr {
             Expr::Path(_) | Expr::Macro(_) | Expr::Closure(_) => self.note(expr),
             Expr::Assign(it) => self.note(&it.left),

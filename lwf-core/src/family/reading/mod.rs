@@ -104,6 +104,7 @@ impl Reading {
                 ignores_overflow.then(|| operations::make_increments_values(body, &types));
                 operations::describe(body, result.as_ref(), &types, &self.module.program);
             }
+            operations::describe_failures(body);
         }
         program
     }
@@ -124,7 +125,7 @@ fn self_contained<'a>(
         match item {
             Item::Fn(own) if let Some(function) = resolver.functions.of_item(own) => {
                 let (scope, mut own) = (resolver.scope(function), own.clone());
-                Reader { trees, imports, scope, function, is_value: true }.read(&mut own);
+                Reader::new(trees, imports, scope, function).read(&mut own);
                 items.push((HOME, Item::Fn(own)));
             }
             Item::Enum(_) | Item::Struct(_) | Item::Type(_) => {}

@@ -104,6 +104,26 @@ pub fn describe(
     expect(body, expected.map(shown), program);
 }
 
+/// `return None` and `return Err(e)` do the same wherever they stand, given the same `e`.
+pub fn describe_failures(body: &mut Expr) {
+    body.rewrite(&mut |_| {}, &mut |op| {
+        let syn::Expr::Return(syn::ExprReturn { expr: Some(failure), .. }) = &*op.code else {
+            return;
+        };
+        let meaning: &str = match bare(failure) {
+            _ if !op.aborts || !syntax::is_failure(failure) => return,
+            syn::Expr::Call(it)
+                if it.args.iter().all(|own| syntax::ident(own).is_some()) && op.uses.len() == 1 =>
+            {
+                "return Err(@0)"
+            }
+            syn::Expr::Path(_) => "return None",
+            _ => return,
+        };
+        (op.meaning, op.result) = (Some(meaning.into()), Some(Name::default()));
+    });
+}
+
 /// Where an operation's own type is open, that of its place decides.
 fn expect(expr: &mut Expr, expected: Option<Name>, program: &Program) {
     let settle = |op: &mut Op, ty: Option<Name>| op.result = op.result.take().or(ty);

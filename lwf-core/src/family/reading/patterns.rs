@@ -1,6 +1,8 @@
 //! Patterns, in the forms that lowering looks into.
 
+use crate::desugar::LIST;
 use crate::syntax;
+use quote::format_ident;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Path, parse_quote};
 
@@ -33,6 +35,41 @@ pub fn simplify(arm: &mut Pat) {
             whole.arms[0].pat.clone()
         }
     };
+}
+
+/// Writes `[a, b]` and `[a, rest @ ..]` as patterns of a list.
+pub fn slices_as_lists(pattern: &mut Pat) {
+    struct Slices;
+    impl VisitMut for Slices {
+        fn visit_expr_mut(&mut self, _: &mut Expr) {}
+
+        fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+            visit_mut::visit_pat_mut(self, pattern);
+            let Pat::Slice(slice) = pattern else { return };
+            let (list, mut elements) = (format_ident!("{LIST}"), Vec::from_iter(&slice.elems));
+            let end: Pat =
+                elements.last().and_then(|it| rest(it)).map_or(parse_quote!(#list::Nil), |it| {
+                    elements.pop();
+                    it
+                });
+            if elements.iter().all(|it| rest(it).is_none()) {
+                *pattern =
+                    elements.iter().rfold(end, |rest, it| parse_quote!(#list::Cons(#it, #rest)));
+            }
+        }
+    }
+    Slices.visit_pat_mut(pattern);
+}
+
+/// The pattern for what `..` or `name @ ..` leaves of a slice.
+fn rest(element: &Pat) -> Option<Pat> {
+    match element {
+        Pat::Rest(_) => Some(parse_quote!(_)),
+        Pat::Ident(it) if matches!(*it.subpat.as_ref()?.1, Pat::Rest(_)) => {
+            Some(Pat::Ident(syn::PatIdent { subpat: None, ..it.clone() }))
+        }
+        _ => None,
+    }
 }
 
 /// Applies `change` to the path of each constructor in `pattern`.

@@ -2,6 +2,7 @@
 //! loses the pointers, references and clones around such data. The result is never compiled.
 
 use super::imports::Imports;
+use super::loops::Driver;
 use super::patterns;
 use crate::resolve::{
     Callee, Declarations, Function, Head, Property, Scope, Ty, Usage, Walker, standard, walk_block,
@@ -66,6 +67,8 @@ pub struct Reader<'a, 'r> {
     pub function: &'a Function<'a>,
     /// Whether the expression at hand is taken as a tree, and not by code that may tell how it is held.
     pub is_value: bool,
+    /// Whether its value is the function's.
+    is_tail: bool,
 }
 
 impl<'a> Walker<'a> for Reader<'a, '_> {
@@ -79,25 +82,40 @@ impl<'a> Walker<'a> for Reader<'a, '_> {
 
     fn expr(&mut self, expr: &mut Expr, usage: Usage) {
         let (is_value, expected): (bool, Ty) = (self.is_value, usage.expected());
+        let outer: bool = self.is_tail;
+        let is_tail: bool = outer && matches!(usage, Usage::Part(_));
         while is_value && let Some(simpler) = self.simpler(expr, &expected) {
             *expr = simpler;
         }
+        let driver: Option<Driver> = match expr {
+            Expr::Block(it) if is_tail && it.label.is_none() => self.unroll(&mut it.block, None),
+            _ => None,
+        };
+        self.is_tail = is_tail
+            && matches!(
+                expr,
+                Expr::Block(syn::ExprBlock { label: None, .. }) | Expr::If(_) | Expr::Match(_)
+            );
         match self.mapped_list(expr, &expected).or_else(|| self.imported_call(expr)) {
             Some(call) => *expr = call,
             None => self.parts(expr, usage),
         }
-        self.is_value = is_value;
+        if let (Some(driver), Expr::Block(it)) = (driver, expr) {
+            self.move_out(driver, &mut it.block);
+        }
+        (self.is_value, self.is_tail) = (is_value, outer);
     }
 
     fn statement(&mut self, statement: &mut Stmt, value: Option<&Ty>) {
-        let outer: bool = self.is_value;
+        let outer: (bool, bool) = (self.is_value, self.is_tail);
         self.is_value |= value.is_none();
+        self.is_tail &= value.is_some();
         let ty: Option<Ty> = match statement {
             Stmt::Local(syn::Local { init: Some(init), .. }) => self.type_to_write(&init.expr),
             _ => None,
         };
         walk_statement(self, statement, value);
-        self.is_value = outer;
+        (self.is_value, self.is_tail) = outer;
         if let Stmt::Local(syn::Local { pat, .. }) = statement
             && let Some(written) = ty.and_then(|it| self.scope.declarations.write_elided(&it))
             && !matches!(pat, Pat::Type(_) | Pat::Wild(_))
@@ -113,7 +131,16 @@ impl<'a> Walker<'a> for Reader<'a, '_> {
     }
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a, 'r> Reader<'a, 'r> {
+    pub fn new(
+        trees: &'r Trees<'a>,
+        imports: &'r mut Imports<'a>,
+        scope: Scope<'a>,
+        function: &'a Function<'a>,
+    ) -> Reader<'a, 'r> {
+        Reader { trees, imports, scope, function, is_value: true, is_tail: true }
+    }
+
     pub fn read(&mut self, function: &mut syn::ItemFn) {
         // Rewritten code has no attributes, so what `cfg` removes would come back.
         if syntax::mentions_condition(&function.block) {
@@ -125,14 +152,15 @@ impl<'a> Reader<'a, '_> {
             }
         }
         self.fold_loops(&mut function.block);
-        let driver = self.unroll(function);
+        let driver = self.unroll(&mut function.block, Some(&mut function.sig));
         walk_block(self, &mut function.block, &self.function.output.clone());
-        driver.into_iter().for_each(|it| self.move_out(it, function));
+        driver.into_iter().for_each(|it| self.move_out(it, &mut function.block));
     }
 
     fn parts(&mut self, expr: &mut Expr, usage: Usage) {
+        let tested: Ty = scrutinee(expr).map(|it| self.scope.type_of(it)).unwrap_or_default();
         if let Expr::Match(cases) = expr
-            && self.trees.is_term(&self.scope.type_of(&cases.expr))
+            && self.trees.is_term(&tested)
         {
             cases.arms.iter_mut().for_each(|arm| patterns::simplify(&mut arm.pat));
         }
@@ -146,6 +174,14 @@ impl<'a> Reader<'a, '_> {
             self.ascribe(tested, &ty);
         }
         match expr {
+            Expr::Match(it) if self.trees.is_tree(&tested) => {
+                it.arms.iter_mut().for_each(|arm| patterns::slices_as_lists(&mut arm.pat))
+            }
+            Expr::If(it) if self.trees.is_tree(&tested) => {
+                if let Expr::Let(test) = &mut *it.cond {
+                    patterns::slices_as_lists(&mut test.pat)
+                }
+            }
             _ if let Some(list) = list.and_then(|ty| self.written_list(expr, &ty)) => *expr = list,
             Expr::Call(call) if takes_trees => {
                 if let Expr::Path(it) = &mut *call.func {
@@ -171,6 +207,9 @@ impl<'a> Reader<'a, '_> {
             }
             Expr::Unary(syn::ExprUnary { op: syn::UnOp::Not(_), expr: inner, .. }) => {
                 return self.negation(inner);
+            }
+            Expr::MethodCall(_) if let Some(cases) = self.first_and_rest(expr) => {
+                return Some(cases);
             }
             Expr::MethodCall(call) if call.args.is_empty() && call.turbofish.is_none() => {
                 (&call.receiver, self.method_keeps_tree(call, expected))

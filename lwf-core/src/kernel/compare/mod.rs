@@ -9,7 +9,8 @@
 //! `g = g` would pass for any `G`. Let the cost of a run be the sum of the weights of the functions
 //! that it enters, up to its end or to any given effect. Whenever the two sides do something, `G`
 //! must have spent more on unfoldings than the body has. So each reading within the body costs less
-//! than `G`, and induction on the cost gives the converse.
+//! than `G`, and induction on the cost gives the converse. Both inductions cover every function of
+//! the program, so `G` may itself lead to a function with a reading.
 //!
 //! A call that the facts show to be a silent identity is left out. On the other side that hides a
 //! cost, so costs are compared first on the functions that no fact calls silent, and one of those
@@ -23,7 +24,9 @@ pub use thread::{Case, Move, Question, Side, Thread};
 
 use super::shapes::{Behaviour, Fact, Lemmas, NodeId, Shape, World, may_return};
 use super::{Checked, Equation, State, Unifier, require};
-use crate::ir::{CallGraph, Chain, Expr, Function, Instances, Link, Name, Program, Unfolding};
+use crate::ir::{
+    Body, CallGraph, Chain, Expr, Function, Instances, Link, Name, Program, Unfolding,
+};
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
@@ -137,12 +140,16 @@ impl<'a> Sides<'a> {
     pub fn new(program: &'a Program, comparison: &'a Comparison) -> Checked<Sides<'a>> {
         let (graph, mut read): (CallGraph, Program) = (CallGraph::new(program), program.clone());
         let (mut roots, mut bodies): (Vec<Link>, Vec<Unfolding>) = Default::default();
+        // A fact or an equation is about the program as it is, and not as it is read.
+        let is_self_contained: bool = comparison.facts.is_empty()
+            && comparison.assumed.is_empty()
+            && !program.functions.values().any(|it| matches!(it.body, Body::Arbitrary(_)));
         for (index, reading) in comparison.readings.iter().enumerate() {
             let link: Link = Link::function(&reading.function);
             let is_first: bool =
                 comparison.readings[..index].iter().all(|it| it.function != reading.function);
             require(is_first, format!("`{link}` has two readings"))?;
-            for callee in reading.callees() {
+            for callee in reading.callees().filter(|_| !is_self_contained) {
                 let reached = graph.reachable(callee);
                 let is_apart: bool =
                     comparison.readings.iter().all(|it| !reached.contains(&it.function));

@@ -56,7 +56,7 @@ pub fn hoist(state: &mut State, at: &Place, facts: &[Fact]) -> Checked {
     let (Pattern::Wild, Expr::Let(y, bound, rest)) = (&last.pattern, last.body.clone()) else {
         return Err(other_form.into());
     };
-    let Expr::Call(mut call) = *bound else { return Err(other_form.into()) };
+    let Expr::Call(mut call) = bound.into_inner() else { return Err(other_form.into()) };
     let v: &Var = matched.root().filter(|it| !it.volatile).ok_or("what is matched may change")?;
     require(call.args.first().and_then(Value::root) == Some(v), other_form)?;
     require(!y.mutable && branch.arms.iter().all(|arm| arm.guard.is_none()), other_form)?;

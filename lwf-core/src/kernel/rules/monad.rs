@@ -10,7 +10,7 @@ pub fn associate(expr: Expr) -> Checked<Expr> {
     let (x, Expr::Let(y, a, b), c) = binding(expr)? else {
         return Err("what is bound is not itself a binding".into());
     };
-    Ok(Expr::bind(prolong(&y)?, *a, Expr::bind(x, *b, c)))
+    Ok(Expr::bind(prolong(&y)?, a.into_inner(), Expr::bind(x, b.into_inner(), c)))
 }
 
 /// `x <- match v { p => a }; b`  =  `match v { p => x <- a; b }`, if what the match holds may
@@ -81,7 +81,7 @@ pub fn left_zero(expr: Expr) -> Checked<Expr> {
 
 pub fn binding(expr: Expr) -> Checked<(Var, Expr, Expr)> {
     match expr {
-        Expr::Let(var, bound, body) => Ok((var, *bound, *body)),
+        Expr::Let(var, bound, body) => Ok((var, bound.into_inner(), body.into_inner())),
         _ => Err("there is no binding here".into()),
     }
 }

@@ -131,7 +131,7 @@ pub fn rebase(state: &mut State) -> Checked {
             body.for_each_call(&mut |call| call.chain.0.iter_mut().for_each(forget_history));
         }
     }
-    state.baseline = state.program.clone();
+    state.baseline = state.program.clone().into();
     state.ledger = Ledger::default();
     Ok(())
 }

@@ -21,7 +21,9 @@ pub fn swap(state: &mut State, at: &Place, evidence: &Evidence) -> Checked {
     let (x, first, rest) = independent_parts(&state.program, here, fresh)?;
     justify(state, at, Claim::OneSideSilent, evidence)?;
     let swapped: Expr = match rest {
-        Expr::Let(y, second, c) => Expr::bind(y, *second, Expr::bind(x, first, *c)),
+        Expr::Let(y, second, c) => {
+            Expr::bind(y, second.into_inner(), Expr::bind(x, first, c.into_inner()))
+        }
         mut branch => {
             for arm in branch.children_mut() {
                 *arm = Expr::bind(x.clone(), first.clone(), arm.clone());

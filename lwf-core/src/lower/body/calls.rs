@@ -28,6 +28,16 @@ impl<'a> Lower<'a> {
         callee.version.signature(callee.declared.unwrap_or(self.declared)).result().cloned()
     }
 
+    /// Whether `expr` is a call that fails with the very error of `failure`, which needs no
+    /// conversion.
+    pub(super) fn fails_as(&self, expr: &Expr, failure: &Failure) -> bool {
+        let callee: Option<&Signature> =
+            self.callee(expr).and_then(|it| Some(&it.declared?.signature));
+        callee.is_some_and(|it| {
+            !it.is_generic() && it.failure.as_ref().is_some_and(|own| own.monad == failure.monad)
+        })
+    }
+
     pub(super) fn signature_of(&self, call: &Call) -> Option<Signature> {
         let Head::Function(name) = &call.link()?.head else { return Some(self.signature.clone()) };
         let (declared, version): (&Declared, Version) = self.shared.version(name, self.items)?;

@@ -43,7 +43,7 @@ pub fn program(
 ) -> Program {
     let mut shared = Shared::default();
     let mut program: Program = functions(items, &mut shared);
-    if !shared.counted_fields.is_empty() {
+    if !shared.counted_fields.is_empty() || !shared.tested.is_empty() {
         // What was learnt about fields makes more calls of `clone` transparent.
         program = functions(items, &mut shared);
     }
@@ -133,6 +133,8 @@ struct Shared {
     conversions: Vec<Version>,
     /// Fields of enums declared elsewhere that were seen to hold an `Rc` or `Arc`.
     counted_fields: BTreeSet<(Name, Name)>,
+    /// The functions outside a claim whose failure some caller looks at.
+    tested: BTreeSet<String>,
 }
 
 /// Why a whole function is outside the subset. The text follows the function's name.
@@ -175,6 +177,17 @@ impl Lower<'_> {
     }
 
     fn body(&mut self, patterns: &[syn::Pat], params: &[Var]) -> Lowered<Expr> {
+        // Nothing else would relate `f(x)?` to the `f(x)` whose failure is data.
+        if self.shared.tested.contains(&self.declared.name)
+            && *self.signature == self.declared.signature
+            && patterns.iter().all(|it| sole_name(it).is_some())
+        {
+            let (name, arguments) =
+                (&self.declared.item.sig.ident, params.iter().map(|it| &it.ident));
+            let code: Vec<syn::Stmt> =
+                syn::parse_quote!(let outcome = #name(#(#arguments),*); outcome);
+            return self.block(&code, Want::Output);
+        }
         if let Some(reason) = self.declared.excluded {
             return Err(Unsupported(self.declared.item.sig.ident.span(), reason.into()));
         }

@@ -16,13 +16,17 @@ struct Remover {
 impl Remover {
     fn tail(&mut self, expr: Expr) -> Lowered<Expr> {
         match expr {
-            Expr::Let(var, output, _) if var.role == Role::Returned => self.tail(*output),
-            Expr::Let(_, bound, _) if !finishes(&bound) => self.tail(*bound),
+            Expr::Let(var, output, _) if var.role == Role::Returned => {
+                self.tail(output.into_inner())
+            }
+            Expr::Let(_, bound, _) if !finishes(&bound) => self.tail(bound.into_inner()),
             Expr::Let(var, bound, rest) if returns(&bound) => {
-                let grafted: Expr = self.graft(*bound, &var, &rest)?;
+                let grafted: Expr = self.graft(bound.into_inner(), &var, &rest)?;
                 self.tail(grafted)
             }
-            Expr::Let(var, bound, rest) => Ok(Expr::bind(var, *bound, self.tail(*rest)?)),
+            Expr::Let(var, bound, rest) => {
+                Ok(Expr::bind(var, bound.into_inner(), self.tail(rest.into_inner())?))
+            }
             mut other => {
                 for arm in other.children_mut() {
                     *arm = self.tail(arm.clone())?;
@@ -38,9 +42,11 @@ impl Remover {
             return Ok(bound);
         }
         match bound {
-            Expr::Let(own, first, second) if returns(&first) || returns(&second) => {
-                Ok(Expr::bind(own.moved(), *first, self.graft(*second, var, rest)?))
-            }
+            Expr::Let(own, first, second) if returns(&first) || returns(&second) => Ok(Expr::bind(
+                own.moved(),
+                first.into_inner(),
+                self.graft(second.into_inner(), var, rest)?,
+            )),
             Expr::Match(mut branch) if branch.arms.iter().any(|arm| returns(&arm.body)) => {
                 if let Scrutinee::Op(op) = &mut branch.scrutinee {
                     op.is_split = true;

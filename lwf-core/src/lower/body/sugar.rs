@@ -143,6 +143,8 @@ impl Lower<'_> {
         let inner: &Expr = &tried.expr;
         Some(if failure.optional {
             parse_quote_spanned!(tried.span()=> match #inner { Some(value) => value, None => return None })
+        } else if self.items.is_claim && self.fails_as(inner, failure) {
+            parse_quote_spanned!(tried.span()=> match #inner { Ok(value) => value, Err(error) => return Err(error) })
         } else {
             parse_quote_spanned!(tried.span()=> match #inner {
                 Ok(value) => value,

@@ -31,7 +31,10 @@ impl Shared {
     pub(super) fn request(&mut self, declared: &Declared, version: Version) -> Name {
         let suffix: String = match &version {
             Version::Written => String::new(),
-            Version::AsValue => "#value".into(),
+            Version::AsValue => {
+                self.tested.extend(declared.is_outside.then(|| declared.name.clone()));
+                "#value".into()
+            }
             Version::Converting(_) => {
                 let index = self.conversions.iter().position(|it| *it == version);
                 let index: usize = index.unwrap_or(self.conversions.len());

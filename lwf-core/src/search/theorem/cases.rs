@@ -27,14 +27,19 @@ pub fn compare(
     may_rewrite: bool,
 ) -> Result<Found, Option<Box<Difference>>> {
     let (program, root) = (found.derivation.program(), found.derivation.root());
+    let alias = Reading::alias(with, root, program.functions[root].params.len());
+    // Where the root's side calls `with`, that is a call of the root.
+    let mut read: Program = program.clone();
+    read.insert(alias.definition(program).or(Err(None))?);
     let graph = CallGraph::new(program);
-    let (ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
-        (graph.reachable(root), graph.reachable(with));
+    let (mut ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
+        (CallGraph::new(&read).reachable(root), graph.reachable(with));
+    ours.remove(with);
     let mut finder = Finder { ours: &ours, may_rewrite, attempts: 0, furthest: None };
-    let choices: Vec<Vec<Name>> = free_functions(found, with, &graph);
+    let choices: Vec<Vec<Name>> = free_functions(found, with, &graph, [&ours, &theirs]);
     let plain = |free: &Vec<Name>| Comparison { free: free.clone(), ..Comparison::default() };
     let weighted = std::iter::once_with(|| Comparison {
-        weights: weights(program, root, &graph),
+        weights: weights(program, root, &graph, &ours),
         ..plain(&choices[0])
     });
     let starts = choices
@@ -52,9 +57,7 @@ pub fn compare(
         (search.found.stages.len() > found.stages.len()).then(|| (search, plain(&choices[0])))
     });
     for (search, start) in starts.chain(pushed.flatten()) {
-        let readings: Vec<Reading> =
-            vec![Reading::alias(with, root, program.functions[root].params.len())];
-        let comparison = Comparison { readings, ..start };
+        let comparison = Comparison { readings: vec![alias.clone()], ..start };
         finder.attempts = 0;
         if let Some(found) =
             finder.complete(Attempt { search, comparison, wishes: Vec::new(), unfolded: 0 })
@@ -66,10 +69,13 @@ pub fn compare(
 }
 
 /// The sets of functions that a comparison might unfold at no cost, the likeliest first.
-fn free_functions(found: &Found, with: &Name, graph: &CallGraph) -> Vec<Vec<Name>> {
+fn free_functions(
+    found: &Found,
+    with: &Name,
+    graph: &CallGraph,
+    [ours, theirs]: [&BTreeSet<Name>; 2],
+) -> Vec<Vec<Name>> {
     let (program, root) = (found.derivation.program(), found.derivation.root());
-    let (ours, theirs): (BTreeSet<Name>, BTreeSet<Name>) =
-        (graph.reachable(root), graph.reachable(with));
     let code = |it: &Name| program.functions[it].code().ok();
     let helpers = |graph: &CallGraph, among: &BTreeSet<Name>| -> Vec<Name> {
         let is_helper =
@@ -79,21 +85,21 @@ fn free_functions(found: &Found, with: &Name, graph: &CallGraph) -> Vec<Vec<Name
     let source = found.derivation.source().get(root);
     let is_staged: bool = source.is_ok_and(|it| Rc::ptr_eq(it, &program.functions[root]));
     let staged: Vec<Name> = is_staged.then(|| root.clone()).into_iter().collect();
-    let usual: Vec<Name> = [helpers(graph, &theirs), staged.clone()].concat();
+    let usual: Vec<Name> = [helpers(graph, theirs), staged.clone()].concat();
     let mut own: Vec<Name> = ours.iter().filter(|it| *it != root).cloned().collect();
     // A middle stage starts by calling the stage before it, which then pays.
     own.retain(|it| code(it).is_some_and(|body| body.first_call().is_some()));
-    let mut wrappers: Vec<Name> = helpers(graph, &ours);
+    let mut wrappers: Vec<Name> = helpers(graph, ours);
     wrappers.retain(|it| it != root && matches!(code(it), Some(Expr::Call(_))));
     // A function that comes back to itself only through `with` is a helper too.
     let mut others: Program = program.clone();
     others.functions.remove(with);
-    let between: Vec<Name> = helpers(&CallGraph::new(&others), &(&theirs - &ours));
+    let between: Vec<Name> = helpers(&CallGraph::new(&others), &(theirs - ours));
     let all = [
         usual.clone(),
         // The root's side must have something to unfold that costs.
-        [helpers(graph, &(&theirs - &ours)), staged].concat(),
-        helpers(graph, &theirs),
+        [helpers(graph, &(theirs - ours)), staged].concat(),
+        helpers(graph, theirs),
         [&usual[..], &own, &wrappers].concat(),
         [&usual[..], &between, &wrappers].concat(),
         [&usual[..], &own].concat(),
@@ -106,15 +112,17 @@ fn free_functions(found: &Found, with: &Name, graph: &CallGraph) -> Vec<Vec<Name
 
 /// A machine pushes a frame where the first stage recurses, and the second stage pops it. So one
 /// step of the first has to pay for several of the second.
-fn weights(program: &Program, root: &Name, graph: &CallGraph) -> BTreeMap<Name, u8> {
+fn weights(
+    program: &Program,
+    root: &Name,
+    graph: &CallGraph,
+    ours: &BTreeSet<Name>,
+) -> BTreeMap<Name, u8> {
     let first = program.functions[root].code().ok().and_then(Expr::first_call).and_then(Call::link);
     let stage: BTreeSet<Name> = first.map(|it| graph.reachable(it.name())).unwrap_or_default();
     let weight = |name: &Name| if stage.contains(name) { FIRST_STAGE_WEIGHT } else { 1 };
-    let others = graph
-        .reachable(root)
-        .into_iter()
-        .filter(|it| it != root && program.functions[it].code().is_ok());
-    others.map(|it| (it.clone(), weight(&it))).collect()
+    let others = ours.iter().filter(|it| *it != root && program.functions[*it].code().is_ok());
+    others.map(|it| (it.clone(), weight(it))).collect()
 }
 
 fn binds_branch(body: &Expr) -> bool {

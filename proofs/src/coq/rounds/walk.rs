@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use lwf_core::ir::{self, Expr, Link, Name, Place, Program};
+use lwf_core::ir::{self, Body, Expr, Link, Name, Place, Program};
 use lwf_core::kernel::{Evidence, Step};
 
 use super::{Copy, Purpose, Round};
@@ -59,9 +59,13 @@ impl<'a> Walk<'a> {
                 self.round.macros.insert(target.to_string());
             }
             Step::Swap { at, evidence } => {
-                let marks = Marks { swap: expr_at(before, at), keeps_chains: false };
-                let version: Function =
-                    self.translator.function(before.get(&at.function)?, marks)?;
+                // The mark is an address, so the binding must share it with no other place.
+                let mut own: ir::Function = (**before.get(&at.function)?).clone();
+                if let Body::Defined(body) = &mut own.body {
+                    body.at_mut(&at.path);
+                }
+                let marks = Marks { swap: own.code()?.at(&at.path), keeps_chains: false };
+                let version: Function = self.translator.function(&own, marks)?;
                 self.round.versions.entry(version.name.clone()).or_default().push(version);
                 let second: Place = match expr_at(before, &at.child(1)) {
                     Some(Expr::Let(..)) => at.child(1).child(0),
