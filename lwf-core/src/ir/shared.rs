@@ -15,6 +15,13 @@ impl<T> From<T> for Shared<T> {
     }
 }
 
+impl<T> Shared<T> {
+    /// Whether the two are one value, which neither has changed.
+    pub fn is(&self, other: &Shared<T>) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 impl<T: Clone> Shared<T> {
     pub fn into_inner(self) -> T {
         Rc::unwrap_or_clone(self.0)
@@ -45,7 +52,7 @@ impl Function {
 }
 
 fn part(new: &Shared<Expr>, old: &Shared<Expr>) -> Expr {
-    match Rc::ptr_eq(&new.0, &old.0) {
+    match new.is(old) {
         true => Expr::Return(Value::Con(Constructor::tuple(), Vec::new())),
         false => changes(new, Some(old)),
     }
@@ -69,7 +76,7 @@ fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
         (Expr::Match(new), Some(Expr::Match(old))) if new.arms.len() == old.arms.len() => {
             let mut arms: Vec<Shared<Arm>> = Vec::new();
             for (new, old) in new.arms.iter().zip(&old.arms) {
-                if !Rc::ptr_eq(&new.0, &old.0) {
+                if !new.is(old) {
                     let has_same_scope: bool = new.pattern.binders() == old.pattern.binders();
                     let body: Expr = changes(&new.body, has_same_scope.then_some(&old.body));
                     let (pattern, guard) = (new.pattern.clone(), new.guard.clone());

@@ -1,11 +1,13 @@
 //! The index of what a module, and the file around it, declare.
 
 use super::standard;
+use super::ty::Ty;
 use crate::syntax::variables::words;
 use crate::syntax::{self, is_in};
 use crate::syntax::{Import, graph, imports};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::visit::{self, Visit};
 use syn::{Block, Ident, Item, ItemEnum, ItemImpl, ItemMacro, ItemMod, Stmt};
@@ -30,6 +32,8 @@ pub struct Declarations<'a> {
     /// Whether the file says `no_std`.
     is_bare_metal: bool,
     blocks: Vec<(&'a Block, ModuleId)>,
+    /// The fields' types of those that have been asked for, since a wide enum is asked about at every arm.
+    pub(super) known_fields: RefCell<BTreeMap<String, Vec<Ty>>>,
 }
 
 #[derive(Default)]

@@ -187,10 +187,19 @@ impl<'a> Declarations<'a> {
         fields.iter().all(|it| !syntax::is_conditional(&it.attrs)).then_some(fields)
     }
 
-    /// The types of the fields of all variants, in any configuration.
+    /// The distinct types of the fields of all variants, in any configuration.
     pub fn fields(&self, ty: &Ty) -> Vec<Ty> {
-        let all = self.variants(ty).into_iter().flat_map(|(_, fields)| fields);
-        all.map(|it| self.read_part(ty, &it.ty)).collect()
+        let read = || -> Vec<Ty> {
+            let all = self.variants(ty).into_iter().flat_map(|(_, fields)| fields);
+            let written = syntax::graph::reachable_by(all.map(|it| &it.ty), |_| [], |a, b| a == b);
+            written.into_iter().map(|it| self.read_part(ty, it)).collect()
+        };
+        match &ty.head {
+            Head::Own(name) if ty.arguments.is_empty() => {
+                self.known_fields.borrow_mut().entry(name.clone()).or_insert_with(read).clone()
+            }
+            _ => read(),
+        }
     }
 
     pub fn field(&self, ty: &Ty, variant: &str, member: &str) -> Option<Ty> {

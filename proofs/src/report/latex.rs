@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 use evaluators::Strategy;
 
 use super::code::{self, Ink, Piece, Span};
-use super::diff::{self, Line, Row};
+use super::diff::{self, Line};
 use super::table::{Column, Table};
 use super::{KernelStep, Listing, Report, Section, instances};
 use crate::family::Instantiated;
@@ -129,8 +129,7 @@ fn kernel_step(out: &mut Output, step: &KernelStep) -> Result<()> {
         writeln!(out, "\\\\*\\emph{{if {}}}", latex::text(rule.condition))?;
     }
     facts.iter().try_for_each(|fact| writeln!(out, "\\\\{{}}Checked: {}", prose(fact)))?;
-    let rows: Vec<Row> = listing.rows(WIDTH - 12);
-    for hunk in diff::hunks(&rows) {
+    for hunk in &listing.hunks(WIDTH - 12) {
         let line = |(mark, own): (char, &Line)| code_line(&format!("{mark} "), own, WIDTH - 12);
         block(out, &diff::unified(hunk).into_iter().map(line).collect::<Vec<String>>())?;
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lwf_core::ir::{Name, Program};
+use lwf_core::ir::{Body, Expr, Name, Program};
 use lwf_core::text::{self, Layout};
 
 use super::code;
@@ -48,6 +48,19 @@ impl Listing {
         diff::rows(&self.print(&self.before, width), &self.print(&self.after, width))
     }
 
+    /// The runs of changed rows, with a row of context on either side.
+    pub fn hunks(&self, width: usize) -> Vec<Vec<Row>> {
+        let mut near: Listing = self.clone();
+        for name in &self.functions {
+            if let (Some(old), Some(new)) =
+                (body(&mut near.before, name), body(&mut near.after, name))
+            {
+                keep_near_changes(old, new);
+            }
+        }
+        diff::hunks(&near.rows(width)).into_iter().map(<[Row]>::to_vec).collect()
+    }
+
     fn print(&self, program: &Program, width: usize) -> String {
         // With templates the reader has the paper open, and the paper does not write the state.
         let hide_state: bool = program.functions.values().any(|function| function.is_template());
@@ -63,6 +76,40 @@ impl Listing {
             was_long = is_long;
         }
         printed
+    }
+}
+
+fn body<'p>(program: &'p mut Program, name: &Name) -> Option<&'p mut Expr> {
+    match &mut Rc::make_mut(program.functions.get_mut(name)?).body {
+        Body::Defined(body) => Some(body),
+        _ => None,
+    }
+}
+
+/// Leaves out the arms that are far from any change. A step changes one arm of what may be hundreds.
+fn keep_near_changes(old: &mut Expr, new: &mut Expr) {
+    match (old, new) {
+        (Expr::Let(_, a, b), Expr::Let(_, c, d)) => {
+            for (old, new) in [(a, c), (b, d)].into_iter().filter(|(old, new)| !old.is(new)) {
+                keep_near_changes(old, new);
+            }
+        }
+        (Expr::Match(old), Expr::Match(new)) if old.arms.len() == new.arms.len() => {
+            let changed: Vec<usize> =
+                (0..old.arms.len()).filter(|&it| !old.arms[it].is(&new.arms[it])).collect();
+            for &index in &changed {
+                keep_near_changes(&mut old.arms[index].body, &mut new.arms[index].body);
+            }
+            // The first and last arms may be next to a change outside the match.
+            let last: usize = old.arms.len().saturating_sub(1);
+            let is_near =
+                |index: usize| changed.iter().chain([&0, &last]).any(|it| it.abs_diff(index) <= 2);
+            for arms in [&mut old.arms, &mut new.arms] {
+                let mut indices = 0..;
+                arms.retain(|_| indices.next().is_some_and(is_near));
+            }
+        }
+        _ => {}
     }
 }
 

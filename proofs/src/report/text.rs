@@ -119,8 +119,7 @@ fn kernel_step(out: &mut Output, step: &KernelStep) -> Result<()> {
         wrapped(out, &format!("if {}", rule.condition), [6, 8], DIM)?;
     }
     facts.iter().try_for_each(|fact| wrapped(out, &format!("Checked: {fact}"), [6, 8], PLAIN))?;
-    let rows: Vec<Row> = listing.rows(out.width().saturating_sub(8));
-    for (index, hunk) in diff::hunks(&rows).into_iter().enumerate() {
+    for (index, hunk) in listing.hunks(out.width().saturating_sub(8)).iter().enumerate() {
         if index > 0 {
             writeln!(out, "        {DIM}⋮{DIM:#}")?;
         }

@@ -30,9 +30,14 @@ fn is_proved(name: &str, source: &str) {
     assert_eq!(proofs::check(&theorem.certificate).unwrap().len(), 1, "{name}");
 }
 
+/// `.ci/claims` has Coq check the variants that this saves.
 fn are_proved_however_written(folder: &str) {
+    let saved = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("variants");
+    let saved = saved.join(folder.rsplit('/').next().unwrap());
+    std::fs::create_dir_all(&saved).unwrap();
     for (name, source) in read(folder) {
         for (how, variant) in variants::equivalent(&source) {
+            std::fs::write(saved.join(format!("{name} {how}.rs")), &variant).unwrap();
             is_proved(&format!("{name}, {how}"), &variant);
         }
     }

@@ -29,7 +29,7 @@ pub fn class(ink: Ink) -> &'static str {
 }
 
 /// Runs of rows before and after a rewrite, side by side.
-pub fn comparison(hunks: &[&[Row]]) -> String {
+pub fn comparison(hunks: &[Vec<Row>]) -> String {
     let height: usize = hunks.iter().map(|hunk| hunk.len() + 1).sum();
     let before: String = panel("before", "Before", hunks, |row| &row.before);
     let after: String = panel("after", "After", hunks, |row| &row.after);
@@ -44,7 +44,12 @@ pub fn definitions(rows: &[Row]) -> String {
     format!("<div class=definitions>\n{}</div>\n", paragraphs.map(boxed).collect::<String>())
 }
 
-fn panel(class: &str, caption: &str, hunks: &[&[Row]], pick: fn(&Row) -> &Option<Line>) -> String {
+fn panel(
+    class: &str,
+    caption: &str,
+    hunks: &[Vec<Row>],
+    pick: fn(&Row) -> &Option<Line>,
+) -> String {
     let hunks: Vec<String> = hunks.iter().map(|rows| side(rows, pick)).collect();
     let lines: String = hunks.join("<div class=skip>⋮</div>\n");
     format!("<figure class=\"code {class}\"><figcaption>{caption}</figcaption>\n{lines}</figure>\n")

@@ -1,7 +1,7 @@
 //! Stages and closing sections, with their rules and kernel steps.
 
 use super::markup::{self, escape, prose};
-use crate::report::diff::{self, Row};
+use crate::report::diff::Row;
 use crate::report::{KernelStep, Listing, Rule, Section, Stage};
 
 /// The columns of one side of a comparison.
@@ -28,7 +28,7 @@ pub fn section(section: &Section, prefix: &str, detail: bool) -> String {
 fn listing(listing: &Listing) -> String {
     let rows: Vec<Row> = listing.rows(SIDE_WIDTH);
     if rows.iter().any(|row| row.changed) {
-        markup::comparison(&[&rows])
+        markup::comparison(&[rows])
     } else {
         markup::definitions(&listing.rows(FULL_WIDTH))
     }
@@ -67,8 +67,7 @@ fn kernel_step(step: &KernelStep, prefix: &str, detail: bool) -> String {
     let KernelStep { number, rule, arguments, facts, .. } = step;
     let open: &str = if detail || step.is_notable { " open" } else { "" };
     let facts: String = facts.iter().map(|it| format!("<p>Checked: {}</p>\n", prose(it))).collect();
-    let rows: Vec<Row> = step.listing.rows(SIDE_WIDTH);
-    let hunks: Vec<&[Row]> = diff::hunks(&rows);
+    let hunks: Vec<Vec<Row>> = step.listing.hunks(SIDE_WIDTH);
     let change: String = if hunks.is_empty() { String::new() } else { markup::comparison(&hunks) };
     format!(
         "<details id=\"{prefix}kernel-{number}\"{open}><summary>{}<b>{}</b> {}</summary>\n\
