@@ -79,5 +79,30 @@ fn helpers_that_double_are_refused() {
         "{LISTS} {helpers} fn f0(l: List) -> List {{ List::Cons(1, Box::new(l)) }}
         fn down(n: i64) -> List {{ if n == 0 {{ List::Nil }} else {{ f24(down(n - 1)) }} }}"
     ))
-    .fails(1, "cannot fuse `run`");
+    .fails(1, "cannot fuse `run`: `f24` and its helpers call each other so often");
+}
+
+#[test]
+fn a_step_in_a_wide_match_shows_its_own_arm() {
+    let source = format!(
+        "#[lwf_macros::fuse] mod passes {{ enum A {{ End, {0} }} enum B {{ End, {0} }}
+        fn lower(a: A) -> B {{ match a {{ A::End => B::End, {1} }} }}
+        fn sum(b: B) -> i64 {{ match b {{ B::End => 0, {2} }} }}
+        #[fuse] fn run(a: A) -> i64 {{ sum(lower(a)) }} }}",
+        each(20, "C#(Box<Self>),"),
+        each(20, "A::C#(rest) => B::C#(Box::new(lower(*rest))),"),
+        each(20, "B::C#(rest) => sum(*rest) + #,"),
+    );
+    let log = lwf_with_stdin(&["fuse", "-", "--detail"], source.as_bytes()).exits(0).to_owned();
+    let promotions = log
+        .split("\n\n")
+        .filter(|it| it.trim_start().starts_with('[') && it.contains("] promote "));
+    let promotions = Vec::from_iter(promotions);
+    assert_eq!(promotions.len(), 20, "{log}");
+    for (number, step) in promotions.iter().rev().enumerate() {
+        assert!(
+            step.contains(&format!("C{number} rest")) && step.contains("<- run rest"),
+            "{step}"
+        );
+    }
 }
