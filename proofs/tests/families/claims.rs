@@ -145,6 +145,49 @@ fn a_driver_may_be_a_loop() {
     }
 }
 
+#[test]
+fn a_loop_or_a_slice_pattern_is_read_exactly() {
+    let claim = |ours: &str, theirs: &str| {
+        let sum = |name: &str, node: &str| {
+            let node = node.replace("again", name);
+            format!(
+                "fn {name}(t: &T) -> i64 {{ match t {{ T::Leaf(k) => *k, T::Node(xs) => {{ {node} }} }} }}"
+            )
+        };
+        format!(
+            "#[derive(Clone)] pub enum T {{ Leaf(i64), Node(Vec<T>) }}
+            #[lwf_macros::fuse] mod m {{ use super::T; {} {}
+                fn first(t: &T) -> T {{ t.clone() }}
+                #[fuse(equals = direct)] fn both(t: &T) -> i64 {{ second(&first(t)) }} }}",
+            sum("second", ours),
+            sum("direct", theirs)
+        )
+    };
+    let each = |rest: &str| format!("let mut n: i64 = 0; for {rest} n");
+    let ours = each("x in xs { n -= again(x) - 1; }");
+    is_proved("a loop", &claim(&ours, &each("x in xs.iter() { n = n - (again(x) - 1); }")));
+    for theirs in [
+        "x in xs { n = n - again(x) - 1; }",
+        "x in xs.iter().rev() { n -= again(x) - 1; }",
+        "x in xs.iter().skip(1) { n -= again(x) - 1; }",
+        "x in xs { let mut n = n; n -= again(x) - 1; }",
+        "x in xs { n -= again(x) - 1; break; }",
+        "_ in xs { n -= again(t) - 1; }",
+    ] {
+        assert!(!is_closed(&claim(&ours, &each(theirs))), "{theirs}");
+    }
+    let ours = "match xs.as_slice() { [] => 0, [a, ..] => again(a) }";
+    let split = "match xs.split_first() { None => 0, Some((a, _)) => again(a) }";
+    is_proved("a slice", &claim(ours, split));
+    for theirs in [
+        &split.replace("split_first", "split_last"),
+        "match xs.as_slice() { [] => 0, [.., a] => again(a) }",
+        "match xs.as_slice() { [a] => again(a), _ => 0 }",
+    ] {
+        assert!(!is_closed(&claim(ours, theirs)), "{theirs}");
+    }
+}
+
 /// `docs/families.md` lists these as limits.
 #[test]
 fn a_true_claim_that_is_out_of_reach_gets_a_short_answer() {
