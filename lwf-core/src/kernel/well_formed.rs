@@ -5,7 +5,7 @@ use super::{Checked, require};
 use crate::ir::{Body, Chain, Expr, Function, Head, Name, Op, Program, Scrutinee, Var};
 use std::rc::Rc;
 
-/// The most expressions and values that one step may write. Copying rules could otherwise fill the memory.
+/// The most expressions and values in the arms that one step changes. Copying rules could otherwise fill the memory.
 const LARGEST_BODY: usize = 10_000;
 
 /// Checks `program`, given that `earlier` passed, and gives what is new in each body.
@@ -31,8 +31,11 @@ pub fn check<'a>(program: &'a Program, earlier: &Program) -> Checked<Vec<(&'a Na
     let mut new_code: Vec<(&Name, Expr)> = Vec::new();
     for (function, old) in changed {
         let (name, changes): (&Name, Option<Expr>) = (&function.name, function.changes(old));
-        let mut checker = Checker { program, function, scope: Vec::new(), size: 0 };
+        let mut checker = Checker { program, function, scope: Vec::new() };
         match &function.body {
+            Body::Defined(body) if is_too_large(body, old.and_then(|it| it.code().ok())) => {
+                Err("it is too large".into())
+            }
             Body::Defined(_) => (changes.iter())
                 .try_for_each(|body| checker.under(function.params.iter().collect(), None, body)),
             Body::Arbitrary(values) => values.iter().try_for_each(|value| {
@@ -58,17 +61,38 @@ pub fn variables_used(program: &Program) -> u32 {
     bodies.flat_map(Expr::own_binders).chain(params).map(|var| var.id).max().unwrap_or(0)
 }
 
+/// Only a step that adds something is measured in full, since most only move code.
+fn is_too_large(body: &Expr, earlier: Option<&Expr>) -> bool {
+    earlier.is_none_or(|old| size(body, Some(old), false) > size(old, Some(body), false))
+        && size(body, earlier, true) > LARGEST_BODY
+}
+
+/// The size of `expr` without the arms that `other` shares, and unless `is_full`, without the bindings.
+fn size(expr: &Expr, other: Option<&Expr>, is_full: bool) -> usize {
+    let own: usize = 1 + expr.own_values().iter().map(|value| value.parts().len()).sum::<usize>();
+    own + match (expr, other) {
+        (Expr::Let(_, a, b), Some(Expr::Let(_, c, d))) => ([(a, c), (b, d)].into_iter())
+            .filter(|(ours, theirs)| is_full || !ours.is(theirs))
+            .map(|(ours, theirs)| size(ours, Some(theirs), is_full))
+            .sum::<usize>(),
+        (Expr::Match(new), Some(Expr::Match(old))) if new.arms.len() == old.arms.len() => {
+            (new.arms.iter().zip(&old.arms))
+                .filter(|(ours, theirs)| !ours.is(theirs))
+                .map(|(ours, theirs)| size(&ours.body, Some(&theirs.body), is_full))
+                .sum()
+        }
+        _ => expr.children().into_iter().map(|it| size(it, None, is_full)).sum(),
+    }
+}
+
 struct Checker<'a> {
     program: &'a Program,
     function: &'a Function,
     scope: Vec<&'a Var>,
-    size: usize,
 }
 
 impl<'a> Checker<'a> {
     fn expr(&mut self, expr: &'a Expr) -> Checked {
-        self.size += 1 + expr.own_values().iter().map(|value| value.parts().len()).sum::<usize>();
-        require(self.size <= LARGEST_BODY, "it is too large")?;
         match expr {
             Expr::Return(_) | Expr::Op(_) => self.in_scope(expr.own_uses()),
             Expr::Call(call) => {

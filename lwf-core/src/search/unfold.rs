@@ -37,8 +37,9 @@ impl Search {
         if cancels && (!is_recursive || self.tied > 0) {
             return Ok(true);
         }
-        let copied: Option<Name> = (earlier.calls_in(g.name()).into_iter())
-            .filter_map(|(_, call)| Some(call.link()?.name().clone()))
+        let copied: Option<Name> = (earlier.program().callee(g).into_iter())
+            .flat_map(|it| it.code().map(Expr::links).unwrap_or_default())
+            .map(|it| it.name().clone())
             .find(|it| multiplies(earlier.program(), &graph, it));
         let message: String = if let Some(helper) = copied {
             let advice = "write them as one recursive function";

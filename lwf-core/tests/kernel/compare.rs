@@ -141,7 +141,8 @@ fn a_specialised_copy_stands_for_nothing() {
     let shape = json!([{ "cases": { "L::Nil": null }, "others": false }]);
     start(STAGED)
         .then(json!({ "rule": "specialise", "original": { "function": "h" }, "name": "k", "subject": 0, "shape": shape }))
-        .refuses(plain(), "only on its shape");
+        .refuses(plain(), "only on its shape")
+        .refuses(json!({ "rule": "extrude", "function": "k", "name": "j" }), "a specialised copy");
 }
 
 #[test]

@@ -14,6 +14,8 @@ pub fn extrude(state: &mut State, function: &Name, name: &Name) -> Checked {
     let original: Function = (**state.program.get(function)?).clone();
     require(!original.is_template(), "the function is a template already")?;
     require(!original.signature.is_generic(), "the function is generic")?;
+    // The template would not know that its code is right only on the copy's shape.
+    require(state.precondition(function).is_none(), "the function is a specialised copy")?;
     let args: Vec<Value> = original.params.iter().cloned().map(Value::Var).collect();
     let call = Call::new(Link::folded(name).into(), args);
     state.program.insert(Function { name: name.clone(), ..original });
