@@ -142,6 +142,11 @@ fn with_arguments_rotated(source: &str) -> String {
     let mut passed = Vec::new();
     let mut note = Each(|expr: &mut Expr| match expr {
         Expr::MethodCall(it) => passed.extend(it.args.iter().filter_map(syntax::ident).cloned()),
+        // A call inside a macro is not rewritten below.
+        Expr::Macro(it) => {
+            let words = syntax::variables::words(it.mac.tokens.clone());
+            passed.extend(names.iter().filter(|own| words.contains(&own.to_string())).cloned())
+        }
         // Moved to the front, this would be evaluated sooner.
         Expr::Call(it)
             if it.args.len() > 1

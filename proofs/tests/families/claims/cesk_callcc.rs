@@ -125,7 +125,8 @@ mod cesk {
         }
     }
 
-    #[fuse(equals = eval)]
+    // The proof needs no `trust`. The macro does, to fuse through `ControlFlow`.
+    #[fuse(trust, equals = eval)]
     pub fn iterate(control: Rc<Exp>, env: Env, kont: Rc<Kont>, store: &mut Store) -> Result<Val> {
         finish(step(State { control, env, kont }, store)?, store)
     }
