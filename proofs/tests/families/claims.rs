@@ -19,6 +19,8 @@ pub fn read(folder: &str) -> Vec<(String, String)> {
 }
 
 pub const OWN: &str = "tests/families/claims";
+/// These have no translation to Coq, for the reason in `docs/coq.md`.
+const KERNEL_ONLY: &str = "tests/families/claims/kernel_only";
 pub const BUILT_IN: &str = "families";
 pub const OUTSIDE: &str = "../../shared/claims/true";
 
@@ -73,7 +75,7 @@ fn is_closed(source: &str) -> bool {
 
 #[test]
 fn each_is_true_when_run_and_is_proved() {
-    for (name, source) in read(OWN) {
+    for (name, source) in [read(OWN), read(KERNEL_ONLY)].concat() {
         let written = programs::run(&name, &programs::stripped(&source));
         assert_eq!(programs::run(&name, &programs::expanded(&source)), written);
         is_proved(&name, &source);
@@ -94,6 +96,7 @@ fn the_built_in_ones_are_proved_and_compile() {
 #[test]
 fn names_and_the_order_of_arms_and_arguments_do_not_matter() {
     are_proved_however_written(OWN);
+    are_proved_however_written(KERNEL_ONLY);
 }
 
 #[test]
