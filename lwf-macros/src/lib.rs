@@ -1,6 +1,8 @@
 //! The [`#[fuse]`](macro@fuse) attribute: two recursive functions in, one out.
 
+use lwf_core::resolve::neighbours;
 use proc_macro::{Span, TokenStream};
+use std::path::PathBuf;
 
 /// Fuses the compositions in an inline module, so that their intermediate values are never built.
 ///
@@ -57,8 +59,10 @@ use proc_macro::{Span, TokenStream};
 /// `docs/fuse.md` in the repository gives the subset of Rust, and `docs/promise.md` what is assumed.
 #[proc_macro_attribute]
 pub fn fuse(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let file = || std::fs::read_to_string(Span::call_site().local_file()?).ok();
-    lwf_core::expand(arguments.into(), item.into(), &file).into()
+    let path: Option<PathBuf> = Span::call_site().local_file();
+    let file = || std::fs::read_to_string(path.as_ref()?).ok();
+    neighbours::of(path.as_deref(), || lwf_core::expand(arguments.into(), item.into(), &file))
+        .into()
 }
 
 #[cfg(doctest)]

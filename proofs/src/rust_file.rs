@@ -43,7 +43,8 @@ impl<'a> RustFile<'a> {
             if !module.errors.is_empty() {
                 return Err(malformed(&module.errors));
             }
-            modules.push((range(text, *span), emit::fuse_within(&module, &syntax)));
+            let fused: Fused = input.in_its_crate(|| emit::fuse_within(&module, &syntax));
+            modules.push((range(text, *span), fused));
         }
         let refusals: Vec<syn::Error> = (modules.iter())
             .flat_map(|(_, fused)| fused.errors.iter().cloned().chain(unproved(fused)))

@@ -1,7 +1,7 @@
 //! Every question about Rust is answered here: what a name means at a place, what type an
 //! expression has, and what a standard method does.
 //!
-//! A macro sees one file and no types, so any answer may be "unknown". That is never safe.
+//! Only one file is resolved, and no types are known, so any answer may be "unknown". That is never safe.
 
 mod borrows;
 mod declarations;
@@ -9,6 +9,7 @@ mod functions;
 mod infer;
 pub mod iterators;
 mod names;
+pub mod neighbours;
 mod properties;
 pub mod results;
 mod scope;

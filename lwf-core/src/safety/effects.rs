@@ -9,7 +9,7 @@ use crate::lower::Module;
 use crate::resolve::{
     Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker,
 };
-use crate::resolve::{standard, walk_block, walk_expr};
+use crate::resolve::{neighbours, standard, walk_block, walk_expr};
 use crate::syntax::variables::words;
 use crate::syntax::{self, is_in};
 use proc_macro2::Span;
@@ -29,7 +29,8 @@ struct Summary<'a> {
     /// Its calls of code that cannot be seen, each with the types of its arguments, and with how
     /// many of the file's functions have been called by then.
     unseen: Vec<(Span, Vec<Ty>, usize)>,
-    has_closure: bool,
+    /// Whether it has a closure or a function inside, each of which is a type of its own.
+    has_own_types: bool,
 }
 
 /// `program`, with each operation marked that evidently only computes, fails or panics.
@@ -126,6 +127,7 @@ pub fn check(findings: &mut Findings) {
     if subject.is_claim {
         positions(findings, &all);
     }
+    other_files(findings, &all);
     copies(findings, &all);
     exits(findings, subject);
 }
@@ -150,10 +152,40 @@ fn positions(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
             "Pass the place as an argument",
         );
     }
-    if let Some((span, ..)) = all.iter().flat_map(|it| &it.1.unseen).next() {
-        let claim =
-            "no code of another file asks where it is called from, or which closure it is given";
-        findings.assumptions.push(crate::syntax::Assumption::stated(*span, claim));
+}
+
+/// Another file's code may ask where it is called from, or what the type of a closure is.
+fn other_files(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
+    let is_copied = |function: &Function| {
+        findings.stages.iter().any(|it| it.is_copied && std::ptr::eq(it.written, function))
+    };
+    let has_types: bool = all.iter().any(|it| it.0.is_some_and(is_copied) && it.1.has_own_types);
+    let is_nameable = |ty: &&Ty| {
+        ty.is_known()
+            && !matches!(
+                ty.head,
+                Head::Closure
+                    | Head::Function
+                    | Head::Iterator
+                    | Head::Bounded
+                    | Head::Parameter(_)
+            )
+    };
+    let mut unseen = all.iter().flat_map(|it| &it.1.unseen);
+    let given_type: Option<Span> = (unseen.clone().filter(|_| has_types))
+        .find(|it| !it.1.iter().all(|ty| ty.parts().iter().all(is_nameable)))
+        .map(|it| it.0);
+    // Fused code keeps the place of each call, but the two sides of a claim have their own.
+    let called: Option<Span> = unseen.next().map(|it| it.0).filter(|_| findings.subject.is_claim);
+    let claim =
+        "no code of another file asks where it is called from, or which closure it is given";
+    if let Some(span) = given_type.filter(|_| neighbours::mention(&["any::"])) {
+        findings.unknown(span, claim, "Move the stages' closures to functions");
+    } else if let Some(span) = called.filter(|_| neighbours::mention(&["track_caller", "caller("]))
+    {
+        findings.unknown(span, claim, "Pass the place as an argument");
+    } else if let Some(span) = called.or(given_type) {
+        findings.assumptions.push(syntax::Assumption::stated(span, claim));
     }
 }
 
@@ -163,8 +195,7 @@ fn copies(findings: &mut Findings, all: &[(Option<&Function>, Summary)]) {
     for stage in findings.stages.clone().iter().filter(|it| it.is_copied) {
         let (name, is_it) =
             (stage.written.written_name(), |it: &Function| std::ptr::eq(it, stage.written));
-        let has_types: bool = all.iter().any(|it| it.0.is_some_and(is_it) && it.1.has_closure)
-            || syntax::items_of(stage.written.block).any(|it| matches!(it, syn::Item::Fn(_)));
+        let has_types: bool = all.iter().any(|it| it.0.is_some_and(is_it) && it.1.has_own_types);
         if has_types
             && declarations
                 .words()
@@ -258,7 +289,9 @@ fn with_callees<'a>(
 }
 
 fn of_function<'a>(resolver: &'a Resolver<'a>, function: &'a Function<'a>) -> Summary<'a> {
-    let summary = Summary { types: function.inputs.clone(), ..Summary::default() };
+    let has_own_types: bool =
+        syntax::items_of(function.block).any(|it| matches!(it, syn::Item::Fn(_)));
+    let summary = Summary { types: function.inputs.clone(), has_own_types, ..Summary::default() };
     let mut reader = Reader { scope: resolver.scope(function), summary };
     reader.summary.acts = !function.attributes.iter().all(standard::is_attribute)
         || syntax::items_within(|visit| visit.visit_block(function.block))
@@ -306,7 +339,7 @@ impl<'a> Walker<'a> for Reader<'a> {
                 self.summary.acts |=
                     !is_standard || !is_in(standard::COMPUTING_MACROS, syntax::last(&it.mac.path));
             }
-            syn::Expr::Closure(_) => self.summary.has_closure = true,
+            syn::Expr::Closure(_) => self.summary.has_own_types = true,
             other => {
                 self.summary.acts |= matches!(
                     other,

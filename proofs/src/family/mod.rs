@@ -59,7 +59,7 @@ impl Proved {
     }
 
     pub fn of_file(input: &Input) -> Result<Proved, Failure> {
-        Proved::new(input, None)
+        input.in_its_crate(|| Proved::new(input, None))
     }
 
     /// If `built_in` is given, the text must be that family's, as [`origin::require_same`] has it.
