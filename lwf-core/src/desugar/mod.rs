@@ -119,7 +119,8 @@ impl Desugared {
         let mut translated: BTreeMap<String, Translated> = follow(None);
         let is_changed: bool = translated.values().any(|it| it.function.is_some());
         let counted: Vec<Field> = translated.values().flat_map(|it| it.counted.clone()).collect();
-        if is_changed {
+        if is_changed && (!counted.is_empty() || translated.values().any(|it| it.can_reveal.get()))
+        {
             // The second reading goes further, which a module that is in the core is spared.
             translated = follow(Some(&counted));
         }

@@ -111,8 +111,9 @@ impl Desugared {
         let stages = self.reached_from(&core.sig.ident.to_string());
         let checks: BTreeMap<&String, &TokenStream> =
             stages.iter().flat_map(|it| &it.checks).map(|it| (&it.claim, &it.code)).collect();
-        let (checks, statements) = (checks.values(), &fused.block.stmts);
-        block.stmts = parse_quote!(#(#checks)* #(#statements)*);
+        let checks = checks.values();
+        block.stmts = parse_quote!(#(#checks)*);
+        block.stmts.append(&mut fused.block.stmts);
         let own_lifetimes = words(quote!(#signature));
         Unnamed(&|name| {
             !own_lifetimes.contains(name)

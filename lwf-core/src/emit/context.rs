@@ -38,7 +38,7 @@ impl<'a> Context<'a> {
             derived: Vec::new(),
             taken: taken.clone(),
         };
-        for (name, function) in &program.functions {
+        for (name, function) in program.functions.iter() {
             let unchanged: bool =
                 source.get(name).is_ok_and(|original| Rc::ptr_eq(original, function));
             let ident: Ident = match written.get(function.spelling()) {

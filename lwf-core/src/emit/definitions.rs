@@ -62,7 +62,7 @@ impl<'a> Writer<'a> {
     pub fn tidied(&self, program: &Program) -> Program {
         let fields = FieldTypes { declarations: &self.file, in_scope: &self.taken };
         let mut program: Program = tidy::program(program, self.source, &fields);
-        for (name, function) in &mut program.functions {
+        for (name, function) in program.functions.iter_mut() {
             if !self.source.get(name).is_ok_and(|it| Rc::ptr_eq(it, function))
                 && let Body::Defined(body) = &mut Rc::make_mut(function).body
             {

@@ -13,7 +13,7 @@ use std::rc::Rc;
 /// `derived`, with such reads named in the functions that are no longer as in `source`.
 pub fn program(derived: &Program, source: &Program) -> Program {
     let (mut program, mut ids) = (derived.clone(), u32::MAX / 8..);
-    for (name, function) in &mut program.functions {
+    for (name, function) in program.functions.iter_mut() {
         if !source.get(name).is_ok_and(|it| Rc::ptr_eq(it, function))
             && let Body::Defined(body) = &mut Rc::make_mut(function).body
         {

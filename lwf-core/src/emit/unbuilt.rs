@@ -30,7 +30,7 @@ pub fn program(
         products,
         variables: Variables(u32::MAX / 4),
     };
-    for (name, function) in &derived.functions {
+    for (name, function) in derived.functions.iter() {
         if let Ok(body) = function.code()
             && !source.get(name).is_ok_and(|it| Rc::ptr_eq(it, function))
         {

@@ -74,7 +74,7 @@ impl Family {
     /// `None` if a composition is left that no parameter can stand for.
     fn draft(&self, mut program: Program, source: &Program, solver: &Solver) -> Option<Draft> {
         let root: &Name = &self.composition.name;
-        let mut fresh = Fresh(self.resolver().declarations.words());
+        let mut fresh = Fresh(self.resolver().declarations.words().clone());
         let mut named = |stem: &str| Name::from(fresh.name(stem, Span::call_site()).to_string());
         let name: Name = named(if self.parameters.is_empty() { "one_pass" } else { "hybrid" });
         let consumer: Option<&Name> = self.consumer();

@@ -14,7 +14,7 @@ pub struct CallGraph<'a>(DiGraphMap<&'a str, ()>);
 impl<'a> CallGraph<'a> {
     pub fn new(program: &'a Program) -> CallGraph<'a> {
         let mut graph: DiGraphMap<&str, ()> = DiGraphMap::new();
-        for (name, function) in &program.functions {
+        for (name, function) in program.functions.iter() {
             let callees: Vec<&Name> = match &function.body {
                 Body::Defined(body) => (body.links().into_iter())
                     .filter(|link| matches!(link.head, Head::Function(_)))

@@ -1,13 +1,13 @@
 //! Functions, programs, and the meaning of a call.
 
-use super::{Chain, Constructor, Expr, Head, Link, Name, Signature, Value, Var};
+use super::{Chain, Constructor, Expr, Head, Link, Name, Shared, Signature, Value, Var};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
-    pub functions: BTreeMap<Name, Rc<Function>>,
+    pub functions: Shared<BTreeMap<Name, Rc<Function>>>,
 }
 
 #[derive(Clone, Debug)]

@@ -7,10 +7,10 @@ use crate::syntax::{self, is_in};
 use crate::syntax::{Import, graph, imports};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::visit::{self, Visit};
-use syn::{Block, Ident, Item, ItemEnum, ItemImpl, ItemMacro, ItemMod, Stmt};
+use syn::{Block, Ident, Item, ItemEnum, ItemImpl, ItemMacro, ItemMod, Stmt, Variant};
 
 /// A module, or a block that declares items.
 pub type ModuleId = usize;
@@ -34,6 +34,9 @@ pub struct Declarations<'a> {
     blocks: Vec<(&'a Block, ModuleId)>,
     /// The fields' types of those that have been asked for, since a wide enum is asked about at every arm.
     pub(super) known_fields: RefCell<BTreeMap<String, Vec<Ty>>>,
+    /// The variants of each enum by name, for the same reason.
+    variants: Vec<(&'a ItemEnum, BTreeMap<String, Vec<&'a Variant>>)>,
+    words: OnceCell<BTreeSet<String>>,
 }
 
 #[derive(Default)]
@@ -152,10 +155,17 @@ impl<'a> Declarations<'a> {
         self.items.iter().filter_map(|it| as_enum(it.1))
     }
 
+    /// The variants of `own` that have this name. Under `cfg` there may be several.
+    pub(super) fn variants_named(&self, own: &ItemEnum, name: &str) -> &[&'a Variant] {
+        let index = self.variants.iter().find(|it| std::ptr::eq(it.0, own));
+        index.and_then(|it| it.1.get(name.trim_start_matches("r#"))).map_or(&[], |it| it)
+    }
+
     /// Whether an item, an import, a variant or a macro has this name, anywhere in sight.
     pub fn has_name(&self, name: &Ident) -> bool {
-        self.modules.iter().any(|it| it.names.contains_key(&syntax::unraw(name)))
-            || self.enums().flat_map(|it| &it.variants).any(|it| it.ident == *name)
+        let text: String = syntax::unraw(name);
+        self.modules.iter().any(|it| it.names.contains_key(&text))
+            || self.variants.iter().any(|it| it.1.contains_key(&text))
             || !self.macros_named(name).is_empty()
     }
 
@@ -203,8 +213,8 @@ impl<'a> Declarations<'a> {
     }
 
     /// Every word of the module and its file.
-    pub fn words(&self) -> BTreeSet<String> {
-        words(self.tokens())
+    pub fn words(&self) -> &BTreeSet<String> {
+        self.words.get_or_init(|| words(self.tokens()))
     }
 
     /// Whether the crate is seen to link `std`.
@@ -306,6 +316,13 @@ impl<'a> Indexer<'a> {
                 (item, syntax::declared_name(item))
             {
                 self.found.types.insert(self.found.key(module, name), (module, item));
+            }
+            if let Item::Enum(own) = item {
+                let mut named: BTreeMap<String, Vec<&Variant>> = BTreeMap::new();
+                for variant in &own.variants {
+                    named.entry(syntax::unraw(&variant.ident)).or_default().push(variant);
+                }
+                self.found.variants.push((own, named));
             }
         }
         self.found

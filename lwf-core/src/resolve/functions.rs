@@ -2,11 +2,13 @@
 
 use super::declarations::{Declarations, HOME, ModuleId};
 use super::standard;
+use super::summary::Summary;
 use super::ty::{Head, Parameters, Ty};
 use super::types::parameters;
 use crate::syntax::types::{path_arguments, without_arguments};
 use crate::syntax::{self, is_in};
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use syn::parse_quote;
 use syn::{Attribute, Block, Expr, FnArg, Ident, Item, Member, Path, ReturnType, Signature, Type};
@@ -26,6 +28,7 @@ pub struct Function<'a> {
     pub output: Ty,
     /// Whether it stands directly in the module under the attribute, or has been moved there.
     pub is_own: bool,
+    pub(super) summary: OnceCell<Summary>,
 }
 
 /// What makes a function a method.
@@ -312,6 +315,7 @@ impl<'a> Function<'a> {
             inputs,
             output,
             is_own: false,
+            summary: OnceCell::new(),
         }
     }
 

@@ -201,7 +201,7 @@ impl<'a> Declarations<'a> {
                 found => found?,
             },
             Meaning::Item(module, Item::Enum(own)) => {
-                let variant = own.variants.iter().find(|it| syntax::unraw(&it.ident) == text);
+                let variant = self.variants_named(own, &text).first();
                 variant.map_or(Meaning::Unknown, |it| Meaning::Variant(module, own, it))
             }
             Meaning::Item(module, Item::Type(alias))
@@ -232,6 +232,16 @@ impl<'a> Declarations<'a> {
         viewer: ModuleId,
         pending: &mut Pending,
     ) -> Option<Meaning<'a>> {
+        let own = &self.modules[module];
+        // Most names are declared once, in the module that uses them.
+        if let Some([only @ Entry { path: None, item, .. }]) =
+            own.names.get(name).map(Vec::as_slice)
+            && viewer == module
+            && !syntax::is_conditional(syntax::attributes_of(item))
+            && let Some(found) = self.of_entry(only, name, namespace, module, pending)
+        {
+            return Some(found);
+        }
         let question = (module, name.to_string(), namespace);
         if pending.contains(&question) {
             return None;
@@ -239,7 +249,6 @@ impl<'a> Declarations<'a> {
             return Some(Meaning::Unknown);
         }
         pending.push(question);
-        let own = &self.modules[module];
         let is_inside: bool = self.around(viewer).any(|it| it == module);
         let is_visible = |entry: &&Entry| is_inside || !syntax::is_private(entry.item);
         let entries = own.names.get(name).into_iter().flatten().filter(is_visible);
@@ -317,7 +326,7 @@ impl<'a> Declarations<'a> {
         match self.follow(glob.path.as_ref()?, Namespace::Types, module, pending)? {
             Meaning::Module(other) => self.lookup(name, namespace, other, module, pending),
             Meaning::Item(other, Item::Enum(own)) => {
-                let variant = own.variants.iter().find(|it| syntax::unraw(&it.ident) == name)?;
+                let variant = self.variants_named(own, name).first()?;
                 Some(Meaning::Variant(other, own, variant))
             }
             _ => None,

@@ -151,6 +151,7 @@ impl<'a> Scope<'a> {
                 let is_told = |it: &syn::ItemMacro| it.ident.is_none() && syntax::mentions(self.declarations.with_rules(quote::quote!(#it))).contains(&item.sig.ident);
                 module == self.module || !self.declarations.content.iter().any(|it| matches!(it, Item::Macro(it) if is_told(it) && !is_in("parameters provisos", syntax::last(&it.mac.path))))
             }),
+            Meaning::Variant(..) if !syntax::is_local(path) => None,
             // Under `cfg`, it is the function that it seems to be if it is there at all.
             _ if syntax::is_local(path) => self
                 .functions
@@ -173,22 +174,21 @@ impl<'a> Scope<'a> {
                 Callee::Variable
             };
         };
-        let (name, owner) =
-            (syntax::last(path), self.qualifier(path).unwrap_or((path.clone(), Ty::default())).1);
-        let is_derived = || {
+        let name: &Ident = syntax::last(path);
+        let is_standard = || {
+            let owner: Ty = self.qualifier(path).map(|it| it.1).unwrap_or_default();
             let declared =
                 self.declarations.declaration(&owner).map(|it| syntax::attributes_of(it.1));
-            is_in("clone default", name)
-                && declared.is_some_and(|it| syntax::derives(it, "Clone Default"))
+            let is_derived: bool = is_in("clone default", name)
+                && declared.is_some_and(|it| syntax::derives(it, "Clone Default"));
+            let is_of_library: bool = matches!(self.meaning(path), Meaning::Standard(_))
+                || matches!(owner.head, Head::Standard(_) | Head::Primitive(_));
+            is_of_library && !self.functions.extends_with(name) || is_derived
         };
-        let is_standard: bool = matches!(self.meaning(path), Meaning::Standard(_))
-            || matches!(owner.head, Head::Standard(_) | Head::Primitive(_));
         match self.function(path, first) {
             Some(own) => Callee::Function(own),
             None if self.constructor(path, &Ty::default()).is_some() => Callee::Constructor,
-            None if is_standard && !self.functions.extends_with(name) || is_derived() => {
-                Callee::Standard
-            }
+            None if is_standard() => Callee::Standard,
             // By convention, only a constructor is capitalised.
             None if syntax::is_capitalised(name) && self.is_foreign(path) => Callee::Constructor,
             None => Callee::Unseen,
@@ -228,7 +228,6 @@ impl<'a> Scope<'a> {
         {
             return None;
         }
-        let whole: Ty = self.read_path(path);
         let written = || self.qualifier(path).map(|it| it.1);
         let (ty, variant): (Ty, String) = match self.meaning(path) {
             Meaning::Variant(module, own, variant) => {
@@ -250,7 +249,9 @@ impl<'a> Scope<'a> {
                     variant.clone(),
                 )
             }
-            _ if self.declarations.variants(&whole).iter().any(|it| it.0.is_none()) => {
+            _ if let whole = self.read_path(path)
+                && matches!(self.declarations.declaration(&whole), Some((_, Item::Struct(_)))) =>
+            {
                 (whole, String::new())
             }
             // `Self::Variant`

@@ -3,6 +3,8 @@
 use super::ty::{Head, Ty};
 use crate::syntax::is_in;
 use crate::syntax::types;
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
 use syn::Ident;
 
 /// The macros that declare nothing but a `static`.
@@ -188,7 +190,9 @@ pub fn is_operator(method: &Ident) -> bool {
 }
 
 pub fn is_inherent(method: &Ident) -> bool {
-    is_in(INHERENT, method)
+    static ALL: LazyLock<BTreeSet<&str>> =
+        LazyLock::new(|| INHERENT.split_ascii_whitespace().collect());
+    ALL.contains(method.to_string().as_str())
 }
 
 /// Whether some container, number or iterator has `method`.

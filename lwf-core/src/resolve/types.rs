@@ -181,9 +181,11 @@ impl<'a> Declarations<'a> {
 
     /// The fields of `variant`, which is empty for a struct, unless `cfg` has a say in them.
     pub fn declared(&self, ty: &Ty, variant: &str) -> Option<&'a Fields> {
-        let is_it = |name: Option<&Ident>| name.map_or(variant.is_empty(), |it| it == variant);
-        let mut found = self.variants(ty).into_iter().filter(|(name, _)| is_it(*name));
-        let (_, fields) = found.next().filter(|_| found.next().is_none())?;
+        let fields: &Fields = match self.declaration(ty)?.1 {
+            Item::Struct(it) if variant.is_empty() => &it.fields,
+            Item::Enum(it) if let [only] = self.variants_named(it, variant) => &only.fields,
+            _ => return None,
+        };
         fields.iter().all(|it| !syntax::is_conditional(&it.attrs)).then_some(fields)
     }
 

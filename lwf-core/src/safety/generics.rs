@@ -72,10 +72,12 @@ impl Generics {
             Some(quote!(#(#attrs)* let #pat: #ty = loop {};))
         });
         let output: Option<TokenStream> = self.output().map(|ty| quote!(-> #ty));
-        let mut closure: Expr = parse_quote!(|| #output { loop {} #(#inputs)* #body });
-        if !self.is_generic() {
-            types::elide(&self.signature.generics, &mut closure);
+        let closure: TokenStream = quote!(|| #output { loop {} #(#inputs)* #body });
+        if self.is_generic() || self.signature.generics.params.is_empty() {
+            return quote!(let _ = #closure;);
         }
+        let mut closure: Expr = parse_quote!(#closure);
+        types::elide(&self.signature.generics, &mut closure);
         quote!(let _ = #closure;)
     }
 

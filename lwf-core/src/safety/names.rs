@@ -33,6 +33,8 @@ pub fn check(findings: &mut Findings) {
         }
         if stage.is_copied {
             items(findings, stage, &stages);
+        }
+        if stage.is_copied && !stage.written.signature.generics.params.is_empty() {
             parameters(findings, stage, &stages);
         }
     }

@@ -120,6 +120,8 @@ struct Search {
     is_open: bool,
     is_wide: bool,
     silences: wide::Silences,
+    /// In a wide search, whether each function that has been asked about is worth unfolding.
+    helpers: Rc<RefCell<BTreeMap<Name, bool>>>,
     purity: Rc<RefCell<BTreeMap<Name, bool>>>,
     /// The functions that may stand first, and second, in a pair.
     producers: Shared<BTreeSet<Name>>,
@@ -161,6 +163,7 @@ impl Search {
             is_open,
             is_wide,
             silences,
+            helpers: Rc::default(),
             purity: Rc::default(),
             producers,
             consumers,

@@ -130,18 +130,24 @@ impl Search {
 
     /// The calls to an identity, or to a producer that is not recursive, whose result is consumed.
     fn helper_calls(&self, name: &Name) -> Vec<Place> {
-        let graph = CallGraph::new(self.program());
+        let graph = std::cell::LazyCell::new(|| CallGraph::new(self.program()));
         let is_helper = |(at, call): &(Place, &Call)| -> bool {
             let Some((link, Ok(callee))) =
                 call.link().map(|link| (link, self.program().callee(link)))
             else {
                 return false;
             };
-            let is_small = || {
+            let measure = || {
                 callee.code().is_ok()
                     && callee.instance().is_none()
                     && !graph.is_recursive(link.name())
                     && !multiplies(self.program(), &graph, link.name())
+            };
+            let is_small = || match self.is_wide {
+                true => {
+                    *self.helpers.borrow_mut().entry(link.name().clone()).or_insert_with(measure)
+                }
+                false => measure(),
             };
             let is_driven: bool =
                 self.stages_of(name).is_some_and(|(producer, _)| producer.chain == call.chain);

@@ -4,7 +4,7 @@
 use super::Search;
 use super::infer::{Analysis, starts_idly};
 use crate::ir::{CallGraph, Expr, Link, Name, Origin, Program};
-use crate::kernel::shapes::Fact;
+use crate::kernel::shapes::{Behaviour, Fact, Shape};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -47,6 +47,21 @@ impl Search {
         // The answer is kept, so it must not rest on code that the search rewrites.
         let root: &Name = self.found.derivation.root();
         let infer = || Analysis::new(self.program()).ignoring_callers_of(root).silence_of(link);
-        self.silences.borrow_mut().entry(link.name().clone()).or_insert_with(infer).clone()
+        let mut silences = self.silences.borrow_mut();
+        if !silences.contains_key(link.name()) {
+            let facts: Option<Vec<Fact>> = infer();
+            // The same facts serve each function of a recursion, and the kernel checks them once.
+            for fact in facts.iter().flatten().filter(|it| is_silent_anywhere(it)) {
+                silences.entry(fact.function.name().clone()).or_insert_with(|| facts.clone());
+            }
+            silences.insert(link.name().clone(), facts);
+        }
+        silences[link.name()].clone()
     }
+}
+
+fn is_silent_anywhere(fact: &Fact) -> bool {
+    fact.claim == Behaviour::Silent
+        && fact.function.evaluators.is_empty()
+        && fact.input == Shape::any()
 }

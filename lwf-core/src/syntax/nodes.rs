@@ -309,15 +309,20 @@ pub fn mentions(tokens: TokenStream) -> Vec<Ident> {
         match tree {
             TokenTree::Ident(ident) if !selected && !is_crate => found.push(ident.clone()),
             TokenTree::Group(group) => found.extend(mentions(group.stream())),
-            TokenTree::Literal(literal) => {
-                if let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) {
-                    found.extend(captures(&text));
-                }
-            }
+            TokenTree::Literal(literal) => found.extend(captured_by(literal.clone())),
             _ => {}
         }
     }
     found
+}
+
+/// The names that `literal` captures, if it is a format string.
+pub fn captured_by(literal: proc_macro2::Literal) -> Vec<Ident> {
+    // Reading a number is slow.
+    match literal.to_string().ends_with(['"', '#']).then(|| syn::Lit::new(literal)) {
+        Some(syn::Lit::Str(text)) => captures(&text),
+        _ => Vec::new(),
+    }
 }
 
 /// The names that a format string captures: `x` and `w` in `"{x:w$}"`.
@@ -456,7 +461,10 @@ pub fn receiver_type(receiver: &syn::Receiver) -> syn::Type {
 pub fn after(statements: Vec<syn::Stmt>, value: Expr) -> Expr {
     let mut stmts: Vec<syn::Stmt> = statements;
     stmts.push(syn::Stmt::Expr(value, None));
-    let block = syn::Block { brace_token: Default::default(), stmts };
+    block(syn::Block { brace_token: Default::default(), stmts })
+}
+
+pub fn block(block: syn::Block) -> Expr {
     Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block })
 }
 

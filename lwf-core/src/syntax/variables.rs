@@ -9,11 +9,21 @@ use syn::{Expr, Ident, Item, Macro};
 
 /// Every identifier in `tokens`, and every name that a string in them might capture.
 pub fn words(tokens: TokenStream) -> BTreeSet<String> {
-    let of = |tree: TokenTree| match tree {
-        TokenTree::Group(group) => words(group.stream()),
-        other => syntax::mentions(other.into()).iter().map(Ident::to_string).collect(),
-    };
-    tokens.into_iter().flat_map(of).collect()
+    let mut found: BTreeSet<String> = BTreeSet::new();
+    let mut pending: Vec<TokenStream> = vec![tokens];
+    while let Some(tokens) = pending.pop() {
+        for tree in tokens {
+            match tree {
+                TokenTree::Group(group) => pending.push(group.stream()),
+                TokenTree::Ident(ident) => _ = found.insert(ident.to_string()),
+                TokenTree::Literal(literal) => {
+                    found.extend(syntax::captured_by(literal).iter().map(Ident::to_string))
+                }
+                TokenTree::Punct(_) => {}
+            }
+        }
+    }
+    found
 }
 
 /// Makes identifiers that occur nowhere in a module.

@@ -16,7 +16,7 @@ impl Body<'_> {
             expr,
             Expr::If(_) | Expr::Match(_) | Expr::Block(syn::ExprBlock { label: None, .. })
         );
-        if !self.context.reveals || want.is_output || !is_control {
+        if want.is_output || !is_control {
             return false;
         }
         let nodes = self.context.nodes;
@@ -42,7 +42,7 @@ impl Body<'_> {
         let is_payload: bool =
             stays && !nodes.is_within(ty) && nodes.is_within(&self.function.output);
         if let Some(written) =
-            self.context.declarations.write(ty).filter(|_| is_payload && self.context.reveals)
+            self.context.declarations.write(ty).filter(|_| is_payload && self.may_reveal())
         {
             return ascribe(local, written);
         }
@@ -54,7 +54,7 @@ impl Body<'_> {
                 Expr::If(_) | Expr::Match(_) | Expr::Block(_) | Expr::Struct(_) | Expr::Tuple(_)
             ),
         };
-        if !self.context.reveals || !is_built || syntax::is_capitalised(&binder.ident) {
+        if !is_built || syntax::is_capitalised(&binder.ident) {
             return;
         }
         let found: Ty = self.scope.type_of(&init.expr).or(ty);
@@ -63,21 +63,26 @@ impl Body<'_> {
             .declarations
             .write(&found)
             .filter(|_| self.context.nodes.is_within(&found) && !found.is_reference())
+            .filter(|_| self.may_reveal())
         {
             ascribe(local, written);
             *ty = found;
         }
     }
 
-    /// Puts a call in `expr`, which has been translated, unless it has one.
-    pub(super) fn reveal(&mut self, expr: &mut Expr) {
+    pub(super) fn has_own_call(&self, expr: &Expr) -> bool {
         let is_own =
             |it: &Ident| self.is_outlined(it) || self.context.functions.named(it).is_some();
         let is_open = |it: &Expr| {
             !matches!(it, Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_))
         };
         let mut is_call = |it: &Expr| matches!(it, Expr::Call(it) if syntax::path(&it.func).is_some_and(|it| it.segments.len() == 1 && is_own(syntax::last(it))));
-        if syntax::any(expr, &is_open, &mut is_call) {
+        syntax::any(expr, &is_open, &mut is_call)
+    }
+
+    /// Puts a call in `expr`, which has been translated, unless it has one.
+    pub(super) fn reveal(&mut self, expr: &mut Expr) {
+        if self.has_own_call(expr) {
             return;
         }
         let name: Ident =

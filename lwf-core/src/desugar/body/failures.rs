@@ -28,6 +28,7 @@ impl Body<'_> {
                     let branches: Expr =
                         self.as_match(other, &Ty::default()).unwrap_or_else(|| other.clone());
                     let is_exact: bool = self.chooses_among_nodes(&branches, &Want::default())
+                        && self.may_reveal()
                         && self.scope.type_of(other).fails_as(&self.function.output);
                     is_exact.then(|| self.exactly_tried(&branches))
                 }

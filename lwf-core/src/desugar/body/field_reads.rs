@@ -19,8 +19,7 @@ impl Body<'_> {
     /// Whether `scope` looks at `child` and also uses it whole.
     pub(super) fn reads_fields_of(&self, child: &Variable, scope: &[Stmt]) -> bool {
         let nodes = self.context.nodes;
-        if !self.context.reveals
-            || child.mutable
+        if child.mutable
             || !nodes.has(&child.ty)
             || nodes.is_within(&self.function.output)
             || self.subjects.contains(&child.ident)
@@ -45,7 +44,9 @@ impl Body<'_> {
             });
             false
         });
-        reads > 0 && uses(&code).iter().filter(|it| child.ident == it).count() > reads
+        reads > 0
+            && uses(&code).iter().filter(|it| child.ident == it).count() > reads
+            && self.may_reveal()
     }
 
     /// Whether this method of a node calls nothing of the module that takes nodes.

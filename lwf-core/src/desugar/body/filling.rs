@@ -142,8 +142,7 @@ impl Body<'_> {
 
     /// `let mut x = None; … if c { x = a; }` as `… let x = if c { a } else { None };`.
     pub(super) fn assign_at_once(&mut self, rest: &mut Vec<Stmt>, of_block: &Ty) -> bool {
-        let Some((child, pattern, start)) = mutable(&rest[0]).filter(|_| self.context.reveals)
-        else {
+        let Some((child, pattern, start)) = mutable(&rest[0]) else {
             return false;
         };
         let Some(index) = (1..rest.len()).find(|&it| mentions(&rest[it], child)) else {
@@ -163,7 +162,7 @@ impl Body<'_> {
             .filter(|_| self.context.nodes.is_within(&ty));
         let value = assigned(&rest[index..=index], child, start);
         let (Some(ty), Some(value)) =
-            (ty, value.filter(|it| !uses(it).contains(&child.to_string())))
+            (ty, value.filter(|it| !uses(it).contains(&child.to_string()) && self.may_reveal()))
         else {
             return false;
         };

@@ -149,7 +149,12 @@ impl Body<'_> {
 /// The part of a loop that runs more than once.
 fn repeated(looping: &Expr) -> Expr {
     match looping {
-        Expr::ForLoop(syn::ExprForLoop { label, body, .. }) => parse_quote!(#label loop #body),
+        Expr::ForLoop(syn::ExprForLoop { label, body, .. }) => Expr::Loop(syn::ExprLoop {
+            attrs: Vec::new(),
+            label: label.clone(),
+            loop_token: Default::default(),
+            body: body.clone(),
+        }),
         other => other.clone(),
     }
 }

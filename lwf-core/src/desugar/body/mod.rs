@@ -42,6 +42,7 @@ use crate::syntax::variables::{Each, Fresh, visit_arguments, words};
 use crate::syntax::{self, items_of};
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, ItemFn, Pat, Stmt, parse_quote};
@@ -65,6 +66,8 @@ pub struct Translated {
     pub counted: Vec<Field>,
     /// What was translated, which has no variable that hides another.
     pub source: Option<ItemFn>,
+    /// Whether it has a place where [`Context::reveals`] makes a difference.
+    pub can_reveal: Cell<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -111,6 +114,7 @@ pub fn translate(function: &Function, context: &Context, fresh: Fresh) -> Transl
         return Translated {
             notes: vec![note],
             callees: body.found.callees,
+            can_reveal: body.found.can_reveal,
             ..Translated::default()
         };
     }
@@ -236,7 +240,7 @@ impl<'a> Body<'a> {
         }
         let is_choice: bool = self.chooses_among_nodes(expr, want);
         self.parts(expr, want);
-        if is_choice {
+        if is_choice && !self.has_own_call(expr) && self.may_reveal() {
             self.reveal(expr);
         }
     }
@@ -266,7 +270,7 @@ impl<'a> Body<'a> {
                     let mut block: Block = as_block(&arm.body);
                     self.block_after(outside, &mut block, want);
                     if block != as_block(&arm.body) {
-                        (*arm.body, arm.comma) = (parse_quote!(#block), Some(Default::default()));
+                        (*arm.body, arm.comma) = (syntax::block(block), Some(Default::default()));
                     }
                 }
             }
@@ -343,6 +347,12 @@ impl<'a> Body<'a> {
         }
     }
 
+    /// Asked last, since a second reading is made only if this was.
+    fn may_reveal(&self) -> bool {
+        self.found.can_reveal.set(true);
+        self.context.reveals
+    }
+
     fn output(&self) -> Want {
         Want { ty: self.function.output.clone(), is_output: true }
     }
@@ -408,8 +418,7 @@ fn declared(pattern: &Pat) -> (&Pat, Option<&syn::Type>) {
 
 /// `statements` as one expression.
 fn together(statements: &[Stmt]) -> Expr {
-    let block = Block { brace_token: Default::default(), stmts: statements.to_vec() };
-    Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block })
+    syntax::block(Block { brace_token: Default::default(), stmts: statements.to_vec() })
 }
 
 /// Calls `visit` on each expression that may be the value of `expr`.

@@ -15,13 +15,13 @@ impl Body<'_> {
                 .or_else(|| self.presence(call))
                 .or_else(|| self.merged(call, wanted))
                 .or_else(|| self.combinator(call, wanted)),
-            Expr::Try(tried) if self.context.reveals && self.function.output.is("Option") => {
+            Expr::Try(tried) if self.function.output.is("Option") && self.may_reveal() => {
                 subject(&tried.expr).and(self.viewed(&tried.expr))?;
                 let value: Ident = self.fresh.temporary("value");
                 let leave: Expr = parse_quote!(return ::core::option::Option::None);
                 Some(cases(&tried.expr, &value, &parse_quote!(#value), &leave))
             }
-            Expr::Macro(test) if self.context.reveals && test.mac.path.is_ident("matches") => {
+            Expr::Macro(test) if test.mac.path.is_ident("matches") && self.may_reveal() => {
                 let cases: Expr = syntax::tested_expressions(&test.mac)?.pop()?;
                 let Expr::Match(syn::ExprMatch { expr: matched, .. }) = &cases else { return None };
                 let is_node: bool = self.context.nodes.is_within(&self.scope.type_of(matched));
@@ -154,7 +154,7 @@ impl Body<'_> {
 
     /// `child.is_some()` or `child.is_none()`.
     fn presence(&mut self, call: &ExprMethodCall) -> Option<Expr> {
-        let asks: bool = self.context.reveals && syntax::is_in("is_some is_none", &call.method);
+        let asks: bool = syntax::is_in("is_some is_none", &call.method) && self.may_reveal();
         subject(&call.receiver).filter(|_| asks)?;
         let (mut view, is_some): (ExprMethodCall, bool) = (call.clone(), call.method == "is_some");
         view.method = Ident::new("as_ref", call.method.span());

@@ -189,9 +189,10 @@ impl Body<'_> {
             generics = parse_quote!(<#(#lifetimes),*>);
         }
         let imports = syntax::items_of(self.function.block).filter(|it| matches!(it, Item::Use(_)));
-        let (name, bounds, statements) =
-            (&outlined.name, &generics.where_clause, super::as_block(&body).stmts);
-        self.found.outlined.push(parse_quote!(#constness fn #name #generics (#(#parameters),*) -> #output #bounds { #(#imports)* #(#statements)* }));
+        let (name, bounds) = (&outlined.name, &generics.where_clause);
+        let mut function: syn::ItemFn = parse_quote!(#constness fn #name #generics (#(#parameters),*) -> #output #bounds { #(#imports)* });
+        function.block.stmts.extend(super::as_block(&body).stmts);
+        self.found.outlined.push(function);
     }
 
     /// Puts `*x` for each `x` that the outlined function has by address. To another outlined

@@ -95,7 +95,7 @@ struct Calls<'p> {
 impl<'p> Calls<'p> {
     fn new(program: &'p Program) -> Calls<'p> {
         let mut graph: DiGraphMap<&str, ()> = DiGraphMap::new();
-        for (name, function) in &program.functions {
+        for (name, function) in program.functions.iter() {
             let Ok(body) = function.code() else { continue };
             let hidden =
                 body.ops().into_iter().flat_map(free_names).map(|it| it.to_string().into());

@@ -25,7 +25,7 @@ use syn::Type;
 /// `program`, with the functions tidied that are no longer as in `source`.
 pub fn program(program: &Program, source: &Program, fields: &FieldTypes) -> Program {
     let (mut tidied, mut unused_ids) = (program.clone(), (0..u32::MAX).rev());
-    for (name, function) in &mut tidied.functions {
+    for (name, function) in tidied.functions.iter_mut() {
         if source.get(name).is_ok_and(|original| Rc::ptr_eq(original, function)) {
             continue;
         }

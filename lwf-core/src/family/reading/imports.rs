@@ -31,7 +31,7 @@ impl<'a> Imports<'a> {
     pub fn new(resolver: &'a Resolver<'a>, trees: &'a Trees<'a>) -> Imports<'a> {
         let declarations = &resolver.declarations;
         let (types, names, functions, opaque, outlined) = Default::default();
-        let fresh = Fresh(declarations.words());
+        let fresh = Fresh(declarations.words().clone());
         let mut imports =
             Imports { resolver, trees, types, names, functions, opaque, outlined, fresh };
         let is_type = |it: &&(ModuleId, &Item)| {

@@ -65,7 +65,7 @@ pub fn identify(state: &mut State, function: &Name, with: &Name) -> Checked {
         ours.code()?.links().into_iter().all(is_paid),
         format!("`{function}` has an unpaid call"),
     )?;
-    for (name, caller) in &state.program.functions {
+    for (name, caller) in state.program.functions.iter() {
         if caller.code().map(Expr::links).is_ok_and(|all| all.iter().any(|it| it.calls(function))) {
             state.ledger.rewritten.insert(name.clone());
         }

@@ -1,0 +1,278 @@
+//! What a piece of code may do, and which functions of the file it calls.
+
+use super::{Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker};
+use super::{standard, walk_block, walk_expr};
+use crate::syntax::{self, is_in};
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+
+/// What some code does itself, leaving aside the file's functions that it calls.
+#[derive(Default)]
+pub struct Summary {
+    /// Whether it may do more than compute, fail or panic, given values that never change.
+    pub acts: bool,
+    /// By their places among [`Functions::all`](super::Functions::all).
+    pub callees: Vec<usize>,
+    /// The types that it is given or builds, whose traits it may use with no call to show it.
+    pub types: Vec<Ty>,
+    /// Its calls of code that cannot be seen, each with the types of its arguments, and with how
+    /// many of the file's functions have been called by then.
+    pub unseen: Vec<(Span, Vec<Ty>, usize)>,
+    /// Whether it has a closure or a function inside, each of which is a type of its own.
+    pub has_own_types: bool,
+}
+
+impl Summary {
+    /// That of `code`, whose variables have these `types`.
+    pub fn of_expr(code: &syn::Expr, scope: Scope, types: Vec<Ty>) -> Summary {
+        let mut reader = Reader { scope, summary: Summary { types, ..Summary::default() } };
+        reader.expr(&mut code.clone(), Usage::Consumed);
+        reader.summary
+    }
+}
+
+impl<'a> Resolver<'a> {
+    pub fn summary(&'a self, function: &'a Function<'a>) -> &'a Summary {
+        function.summary.get_or_init(|| {
+            let block: &syn::Block = function.block;
+            let summary = Summary {
+                acts: !function.attributes.iter().all(standard::is_attribute)
+                    || syntax::items_within(|visit| visit.visit_block(block))
+                        .iter()
+                        .any(|it| !matches!(it, syn::Item::Use(_) | syn::Item::Const(_))),
+                types: function.inputs.clone(),
+                has_own_types: syntax::items_of(block).any(|it| matches!(it, syn::Item::Fn(_))),
+                ..Summary::default()
+            };
+            let mut reader = Reader { scope: self.scope(function), summary };
+            walk_block(&mut reader, &mut block.clone(), &function.output);
+            reader.summary
+        })
+    }
+}
+
+struct Reader<'a> {
+    scope: Scope<'a>,
+    summary: Summary,
+}
+
+impl<'a> Walker<'a> for Reader<'a> {
+    fn scope(&mut self) -> &mut Scope<'a> {
+        &mut self.scope
+    }
+
+    fn expr(&mut self, expr: &mut syn::Expr, usage: Usage) {
+        let expected: Ty = usage.expected();
+        walk_expr(self, expr, usage);
+        self.dispatch(expr, &expected);
+        match &*expr {
+            syn::Expr::Call(call) => {
+                let first: Ty =
+                    call.args.first().map(|it| self.scope.type_of(it)).unwrap_or_default();
+                self.use_of(&call.func, &first, call.args.iter().collect());
+            }
+            syn::Expr::Path(_) if self.scope.variable(expr).is_none() => self.value(expr),
+            syn::Expr::MethodCall(call) => self.method_call(call),
+            syn::Expr::Struct(_) => self.summary.types.push(self.scope.type_of(expr)),
+            syn::Expr::Macro(it) => {
+                let is_standard: bool = self.scope.declarations.is_standard_macro(&it.mac.path);
+                self.summary.acts |=
+                    !is_standard || !is_in(standard::COMPUTING_MACROS, syntax::last(&it.mac.path));
+            }
+            syn::Expr::Closure(_) => self.summary.has_own_types = true,
+            other => {
+                self.summary.acts |= matches!(
+                    other,
+                    syn::Expr::Unsafe(_) | syn::Expr::Await(_) | syn::Expr::Verbatim(_)
+                )
+            }
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn calls(&mut self, callees: impl IntoIterator<Item = &'a Function<'a>>) {
+        let all: &[Function] = &self.scope.functions.all;
+        let place = |it: &Function| all.element_offset(it).expect("a call means one of these");
+        self.summary.callees.extend(callees.into_iter().map(place));
+    }
+
+    /// Notes the traits that `expr` calls with no path to show whose code that is.
+    fn dispatch(&mut self, expr: &syn::Expr, expected: &Ty) {
+        let called: Option<&syn::Ident> = match expr {
+            syn::Expr::MethodCall(it) => Some(&it.method),
+            syn::Expr::Call(it) => syntax::path(&it.func).map(syntax::last),
+            _ => None,
+        };
+        let (operands, traits): (Vec<syn::Expr>, &str) = match expr {
+            _ if called.is_some_and(|it| is_in(standard::CHOSEN_BY_RESULT, it)) => {
+                let result: Ty = self.scope.type_of(expr).or(expected);
+                let made: Ty = if result.is_fallible() { result.argument(0) } else { result };
+                let earlier: usize = self.summary.unseen.len();
+                self.summary.acts |= !made.is_known();
+                self.dispatched(
+                    Ty::new(made.head.clone(), []),
+                    "Default From FromStr FromIterator Sum Product",
+                    expr.span(),
+                );
+                // It is given none of what it makes.
+                self.summary.unseen[earlier..].iter_mut().for_each(|it| it.1.clear());
+                return self.summary.types.push(made);
+            }
+            syn::Expr::Call(it)
+                if called.is_some_and(|it| is_in("make_mut unwrap_or_clone", it)) =>
+            {
+                (it.args.iter().cloned().collect(), "Clone")
+            }
+            syn::Expr::Binary(it) if syntax::is_arithmetic(&it.op) => {
+                (vec![(*it.left).clone(), (*it.right).clone()], "")
+            }
+            syn::Expr::Binary(it) => {
+                (vec![(*it.left).clone(), (*it.right).clone()], "PartialEq PartialOrd")
+            }
+            syn::Expr::Index(it) => (vec![(*it.expr).clone()], "Index"),
+            syn::Expr::Unary(it) if !matches!(it.op, syn::UnOp::Deref(_)) => {
+                (vec![(*it.expr).clone()], "Neg Not")
+            }
+            syn::Expr::MethodCall(it) if it.method == "to_string" => {
+                (vec![(*it.receiver).clone()], "Display")
+            }
+            syn::Expr::Macro(it) if syntax::format_position(&it.mac).is_some() => {
+                let mut shown: Vec<syn::Expr> = syntax::expressions_in(&it.mac).unwrap_or_default();
+                let texts = shown.iter().filter_map(|it| {
+                    if let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) = it {
+                        Some(text)
+                    } else {
+                        None
+                    }
+                });
+                let captured: Vec<syn::Expr> =
+                    texts.flat_map(syntax::captures).map(|name| syn::parse_quote!(#name)).collect();
+                self.summary.acts |= captured.iter().any(|it| self.scope.variable(it).is_none());
+                shown.extend(captured);
+                (shown, if it.mac.tokens.to_string().contains('?') { "Debug" } else { "Display" })
+            }
+            _ => return,
+        };
+        for operand in operands {
+            let ty: Ty = self.scope.type_of(&operand);
+            self.summary.acts |= syntax::path(&operand).is_some_and(|it| {
+                self.scope.variable(&operand).is_none() && self.scope.is_foreign(it)
+            });
+            // A standard collection is indexed by its own code, whatever it holds.
+            if !(traits == "Index" && ty.target().0.is_standard()) {
+                self.dispatched(ty, traits, operand.span());
+            }
+        }
+    }
+
+    /// One of `traits` is called for a `ty`. Unless the file shows its code, another file may have it.
+    fn dispatched(&mut self, ty: Ty, traits: &str, span: Span) {
+        let declarations = self.scope.declarations;
+        let is_unseen = |part: &&Ty| match declarations.declaration(part) {
+            Some((_, item)) => {
+                let is_written = || {
+                    declarations
+                        .implementations(if traits.is_empty() {
+                            standard::OPERATORS
+                        } else {
+                            traits
+                        })
+                        .iter()
+                        .any(|it| it.0.head == part.head)
+                };
+                !syntax::derives(syntax::attributes_of(item), traits) && !is_written()
+            }
+            None => matches!(part.head, Head::Foreign(_)),
+        };
+        if ty.parts().iter().any(is_unseen) {
+            self.summary.unseen.push((span, vec![ty.clone()], self.summary.callees.len()));
+            self.summary.acts = true;
+        }
+        self.summary.types.push(ty);
+    }
+
+    /// A path that is no variable, and is not called on the spot.
+    fn value(&mut self, expr: &syn::Expr) {
+        let ty: Ty = self.scope.type_of(expr);
+        match syntax::path(expr).map(|it| self.scope.meaning(it)) {
+            Some(Meaning::Item(_, syn::Item::Const(_) | syn::Item::Static(_))) => {
+                self.summary.acts |= !self.scope.declarations.is_evident(&ty, Property::Immutable)
+                    || ty.parts().iter().any(|it| it.head == Head::Function);
+                self.summary.types.push(ty);
+            }
+            _ if ty.is_number() => {}
+            _ => {
+                let earlier: usize = self.summary.unseen.len();
+                self.use_of(expr, &Ty::default(), Vec::new());
+                let is_function: bool =
+                    syntax::path(expr).is_some_and(|it| !syntax::is_capitalised(syntax::last(it)));
+                self.summary.unseen[earlier..]
+                    .iter_mut()
+                    .filter(|_| is_function)
+                    .for_each(|it| it.1.push(Ty::new(Head::Function, [])));
+            }
+        }
+    }
+
+    fn use_of(&mut self, function: &syn::Expr, first: &Ty, arguments: Vec<&syn::Expr>) {
+        let path: Option<&syn::Path> = syntax::path(function);
+        match self.scope.callee(function, first) {
+            Callee::Function(own) => self.calls([own]),
+            Callee::Constructor => {
+                // A name in capitals may be a `static` of another file.
+                self.summary.acts |= path.is_some_and(|it| {
+                    self.scope.is_foreign(it)
+                        && !syntax::last(it).to_string().contains(char::is_lowercase)
+                });
+                self.summary.types.extend(
+                    path.and_then(|it| self.scope.constructor(it, &Ty::default())).map(|it| it.0),
+                );
+            }
+            Callee::Standard => {
+                self.summary.acts |= !path.is_some_and(|it| self.scope.only_computes(it))
+            }
+            Callee::Variable => {
+                self.summary.acts |= self.scope.type_of(function).head != Head::Closure
+            }
+            Callee::Unseen => {
+                let namesakes = path.filter(|it| it.segments.len() > 1).map(syntax::last);
+                let functions = self.scope.functions;
+                self.calls(namesakes.into_iter().flat_map(|it| functions.methods_named(it)));
+                self.unseen(function.span(), arguments);
+            }
+        }
+    }
+
+    fn method_call(&mut self, call: &syn::ExprMethodCall) {
+        let (receiver, name): (Ty, &syn::Ident) =
+            (self.scope.type_of(&call.receiver), &call.method);
+        let functions = self.scope.functions;
+        match self.scope.method(&receiver, name) {
+            Callee::Function(own) => self.calls([own]),
+            Callee::Standard => {}
+            _ => {
+                let (count, is_unknown) =
+                    (self.summary.callees.len(), !receiver.target().0.is_known());
+                self.calls(functions.methods_named(name));
+                let is_standard: bool = standard::is_method(name) && !functions.extends_with(name);
+                // Values that never change are of standard types, or of the file's own.
+                if !(is_unknown
+                    && (is_standard || self.summary.callees.len() > count)
+                    && !functions.has_default(name, self.scope.declarations))
+                {
+                    self.unseen(
+                        name.span(),
+                        std::iter::once(&*call.receiver).chain(&call.args).collect(),
+                    );
+                }
+            }
+        }
+    }
+
+    fn unseen(&mut self, span: Span, arguments: Vec<&syn::Expr>) {
+        let types: Vec<Ty> = arguments.into_iter().map(|it| self.scope.type_of(it)).collect();
+        self.summary.unseen.push((span, types, self.summary.callees.len()));
+        self.summary.acts = true;
+    }
+}
