@@ -47,22 +47,22 @@ impl Function {
     pub fn changes(&self, earlier: Option<&Function>) -> Option<Expr> {
         let earlier = earlier.filter(|it| it.params == self.params);
         let earlier = earlier.filter(|it| it.evaluators == self.evaluators);
-        Some(changes(self.code().ok()?, earlier.and_then(|it| it.code().ok())))
+        let nothing: Shared<Expr> =
+            Expr::Return(Value::Con(Constructor::tuple(), Vec::new())).into();
+        Some(changes(self.code().ok()?, earlier.and_then(|it| it.code().ok()), &nothing))
     }
 }
 
-fn part(new: &Shared<Expr>, old: &Shared<Expr>) -> Expr {
-    match new.is(old) {
-        true => Expr::Return(Value::Con(Constructor::tuple(), Vec::new())),
-        false => changes(new, Some(old)),
-    }
-}
-
-fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
+/// `nothing` stands for each part that is left out.
+fn changes(expr: &Expr, earlier: Option<&Expr>, nothing: &Shared<Expr>) -> Expr {
     super::work::spend(4);
+    let part = |new: &Shared<Expr>, old: &Shared<Expr>| match new.is(old) {
+        true => nothing.clone(),
+        false => changes(new, Some(old), nothing).into(),
+    };
     match (expr, earlier) {
         (Expr::Let(x, a, b), Some(Expr::Let(y, c, d))) if x == y => {
-            Expr::bind(x.clone(), part(a, c), part(b, d))
+            Expr::Let(x.clone(), part(a, c), part(b, d))
         }
         // Two bindings have changed places, which leaves the rest in the same scope.
         (Expr::Let(x, a, after), Some(Expr::Let(y, _, before)))
@@ -70,7 +70,7 @@ fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
                 (&**after, &**before)
                 && (first, second) == (x, y) =>
         {
-            let inner = Expr::Let(second.clone(), b.clone(), part(rest, old).into());
+            let inner = Expr::Let(second.clone(), b.clone(), part(rest, old));
             Expr::Let(x.clone(), a.clone(), inner.into())
         }
         (Expr::Match(new), Some(Expr::Match(old))) if new.arms.len() == old.arms.len() => {
@@ -78,7 +78,8 @@ fn changes(expr: &Expr, earlier: Option<&Expr>) -> Expr {
             for (new, old) in new.arms.iter().zip(&old.arms) {
                 if !new.is(old) {
                     let has_same_scope: bool = new.pattern.binders() == old.pattern.binders();
-                    let body: Expr = changes(&new.body, has_same_scope.then_some(&old.body));
+                    let body: Expr =
+                        changes(&new.body, has_same_scope.then_some(&old.body), nothing);
                     let (pattern, guard) = (new.pattern.clone(), new.guard.clone());
                     arms.push(Arm { pattern, guard, body }.into());
                 }

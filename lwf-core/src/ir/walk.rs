@@ -222,7 +222,10 @@ impl Expr {
             Expr::Match(branch) => {
                 self.own_uses().contains(&var) || branch.arms.iter().any(|it| it.body.mentions(var))
             }
-            _ => self.own_values().iter().any(|it| it.variables().contains(&var)),
+            _ => self.own_values().iter().any(|value| match value {
+                Value::Var(own) => own == var,
+                other => other.variables().contains(&var),
+            }),
         }
     }
 

@@ -88,7 +88,8 @@ fn size(expr: &Expr, other: Option<&Expr>, is_full: bool) -> usize {
 struct Checker<'a> {
     program: &'a Program,
     function: &'a Function,
-    scope: Vec<&'a Var>,
+    /// By their numbers.
+    scope: Vec<u32>,
 }
 
 impl<'a> Checker<'a> {
@@ -118,10 +119,10 @@ impl<'a> Checker<'a> {
     fn under(&mut self, binders: Vec<&'a Var>, guard: Option<&Op>, body: &'a Expr) -> Checked {
         let outside: usize = self.scope.len();
         for var in binders {
-            if self.scope.contains(&var) {
+            if self.scope.contains(&var.id) {
                 return Err(format!("a binder would capture `{}`", var.ident));
             }
-            self.scope.push(var);
+            self.scope.push(var.id);
         }
         self.in_scope(guard.map(Op::variables).unwrap_or_default())?;
         self.expr(body)?;
@@ -130,7 +131,7 @@ impl<'a> Checker<'a> {
     }
 
     fn in_scope(&self, uses: Vec<&Var>) -> Checked {
-        match uses.iter().find(|var| !self.scope.contains(var)) {
+        match uses.iter().find(|var| !self.scope.contains(&var.id)) {
             Some(var) => Err(format!("`{}` is not in scope", var.ident)),
             None => Ok(()),
         }

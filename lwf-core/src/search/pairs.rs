@@ -290,8 +290,8 @@ fn can_meet(var: &Var, bound: &Expr, rest: &Expr) -> bool {
     let next: &Expr = if let Expr::Let(_, next, _) = rest { next } else { rest };
     let is_pair = || Pair::at(&Expr::bind(var.clone(), bound.clone(), rest.clone())).is_ok();
     match rest {
+        Expr::Let(_, next, after) if !next.mentions(var) => can_meet(var, bound, after),
         _ if next.own_uses().contains(&var) && is_pair() => true,
-        Expr::Let(_, next, after) => !next.mentions(var) && can_meet(var, bound, after),
         Expr::Match(branch) => {
             !rest.own_uses().contains(&var)
                 && branch.arms.iter().any(|arm| can_meet(var, bound, &arm.body))

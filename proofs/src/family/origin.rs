@@ -18,7 +18,14 @@ pub enum Origin {
 impl Origin {
     /// `family` is what `source` was read as.
     pub fn of(source: &str, family: &Family) -> Origin {
-        match FAMILIES.iter().find(|it| require_same(family, it).is_ok()) {
+        // Reading a family takes as long as most proofs, so one with other names is passed over.
+        let parameters = family.parameters.iter().map(|it| &it.name);
+        let names = parameters.chain([&family.composition.name, &family.other]);
+        let is_alike = |own: &&BuiltIn| {
+            let text: String = own.source();
+            names.clone().all(|it| text.contains(&**it))
+        };
+        match FAMILIES.iter().filter(is_alike).find(|it| require_same(family, it).is_ok()) {
             Some(built_in) => Origin::BuiltIn(built_in),
             None => Origin::User(module_around(source, family.composition.span.start())),
         }

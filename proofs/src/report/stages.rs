@@ -7,10 +7,15 @@ use lwf_core::ir::{Body, CallGraph, Function, Name, Place, Program};
 use lwf_core::kernel::compare::Comparison;
 use lwf_core::kernel::shapes::Behaviour;
 use lwf_core::kernel::{Derivation, Evidence, Pair, Step};
+use lwf_core::safety;
 use lwf_core::search::{self, Found};
 
 use super::{KernelStep, Listing, Stage, rules};
 use crate::family::Proved;
+
+/// A fusion of more stages than this has only its first few shown one by one.
+const MOST_STAGES: usize = 40;
+const FIRST_STAGES: usize = 8;
 
 pub fn of_theorem(proved: &Proved, values: &BTreeMap<Name, Name>) -> Vec<Stage> {
     let mut stages: Vec<Stage> =
@@ -27,10 +32,12 @@ pub fn of(found: &Found, parameters: &[Parameter], values: &BTreeMap<Name, Name>
     let history: Vec<(&Step, &Program)> = derivation.history().collect();
     let mut stages: Vec<Stage> = vec![start(derivation, parameters, values)];
     let mut done: usize = 0;
-    for group in found.stages.chunk_by(|a, b| a == b) {
+    for group in groups(&found.stages) {
         let own: &[(&Step, &Program)] = &history[done..done + group.len()];
-        let (before, after): (&Program, &Program) =
-            (program_before(derivation, done), own[own.len() - 1].1);
+        let (before, after): (&Program, &Program) = (
+            done.checked_sub(1).map_or(derivation.source(), |it| history[it].1),
+            own[own.len() - 1].1,
+        );
         let steps: Vec<&Step> = own.iter().map(|(step, _)| *step).collect();
         let mut listing: Listing = Listing::of_change(before, after, derivation.root());
         if let [.., Step::Compare(comparison)] = steps[..] {
@@ -45,13 +52,34 @@ pub fn of(found: &Found, parameters: &[Parameter], values: &BTreeMap<Name, Name>
         {
             listing.functions.insert(0, derivation.root().clone());
         }
-        let (title, justification): (String, String) =
-            tell(group[0], &steps, before, derivation.root());
+        let (title, justification): (String, String) = match group.chunk_by(|a, b| a == b).count() {
+            1 => tell(group[0], &steps, before, derivation.root()),
+            count => (
+                "Go on in the same way".into(),
+                format!("These are {count} more steps of the same kinds, shown as one."),
+            ),
+        };
         let steps: Vec<KernelStep> = kernel_steps(derivation, done..done + group.len(), values);
         stages.push(Stage { title, justification, listing: listing.instantiated(values), steps });
         done += group.len();
     }
     stages
+}
+
+/// The runs of one stage. Each shows a whole function, so most of a long fusion is taken as one.
+fn groups(stages: &[search::Stage]) -> Vec<&[search::Stage]> {
+    use search::Stage::{Define, InlineConsumer, InlineProducer, Promote, Rearrange};
+    let mut runs: Vec<&[search::Stage]> = stages.chunk_by(|a, b| a == b).collect();
+    let is_fusing = |run: &&&[search::Stage]| {
+        matches!(run[0], Define | InlineProducer | InlineConsumer | Rearrange | Promote)
+    };
+    let count: usize = runs.iter().take_while(is_fusing).count();
+    if count > MOST_STAGES {
+        let [start, end] =
+            [FIRST_STAGES, count].map(|it| runs[..it].iter().map(|run| run.len()).sum());
+        runs.splice(FIRST_STAGES..count, [&stages[start..end]]);
+    }
+    runs
 }
 
 /// What each function of the other side is read as, and then those functions as they are.
@@ -91,20 +119,21 @@ pub fn kernel_steps(
     range: std::ops::Range<usize>,
     values: &BTreeMap<Name, Name>,
 ) -> Vec<KernelStep> {
-    let describe = |(index, (step, after)): (usize, (&Step, &Program))| {
-        let before: &Program = program_before(derivation, index);
-        let listing: Listing =
-            Listing::of_change(before, after, derivation.root()).instantiated(values);
-        KernelStep {
-            number: index + 1,
-            rule: rules::rule(step, before),
-            is_notable: matches!(step, Step::Swap { .. } | Step::Lemma { .. }),
-            arguments: rules::arguments(step),
-            facts: rules::facts(step),
-            listing,
-        }
-    };
-    derivation.history().enumerate().skip(range.start).take(range.len()).map(describe).collect()
+    let describe =
+        |(index, ((step, before), (_, after))): (usize, ((&Step, &Program), (_, &Program)))| {
+            let listing: Listing =
+                Listing::of_change(before, after, derivation.root()).instantiated(values);
+            KernelStep {
+                number: index + 1,
+                rule: rules::rule(step, before),
+                is_notable: matches!(step, Step::Swap { .. } | Step::Lemma { .. }),
+                arguments: rules::arguments(step),
+                facts: rules::facts(step),
+                listing,
+            }
+        };
+    let all = safety::steps(derivation).zip(derivation.history()).enumerate();
+    all.skip(range.start).take(range.len()).map(describe).collect()
 }
 
 /// Sorts definitions for reading: the root, what it calls, the arbitrary parameters, the templates.
@@ -125,11 +154,6 @@ pub fn readable(derivation: &Derivation) -> Program {
     let tidied =
         is_compared.then(start).flatten().map(|it| search::theorem::normalised(&it.into()));
     tidied.unwrap_or_else(|| derivation.source().clone())
-}
-
-fn program_before(derivation: &Derivation, index: usize) -> &Program {
-    let previous = index.checked_sub(1).and_then(|index| derivation.history().nth(index));
-    previous.map_or(derivation.source(), |(_, program)| program)
 }
 
 fn start(

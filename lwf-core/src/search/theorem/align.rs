@@ -98,7 +98,11 @@ impl Search {
 
     /// Swaps outright if one side is silent whatever the parameters are, and defers that otherwise.
     pub(super) fn swap_open(&mut self, at: &Place, is_one_stage: bool) -> Result<(), Refusal> {
-        let facts = Analysis::new(self.program()).swap_at(at);
+        let anywhere = match self.expr(at) {
+            Expr::Let(_, first, rest) if self.is_wide => self.silence_anywhere(first, rest),
+            _ => None,
+        };
+        let facts = anywhere.or_else(|| Analysis::new(self.program()).swap_at(at));
         if is_one_stage && facts.is_none() {
             self.found.reordered =
                 self.found.reordered.or(self.expr(at).calls().first().map(|it| it.span));
