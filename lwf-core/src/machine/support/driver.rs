@@ -10,29 +10,38 @@ use core::task::{Context, Poll, Waker};
 
 pub(super) struct Machine<C, R> {
     // The call that the top frame waits for, and whether the frame is needed after it.
-    call: Cell<Option<(C, bool)>>,
+    call: Cell<Option<C>>,
+    returns: Cell<bool>,
     result: Cell<Option<R>>,
 }
 
 impl<C, R> Machine<C, R> {
     pub(super) fn new() -> Self {
-        Machine { call: Cell::new(None), result: Cell::new(None) }
+        Machine { call: Cell::new(None), returns: Cell::new(true), result: Cell::new(None) }
     }
 
     #[inline]
     pub(super) fn call(&self, call: C, returns: bool) -> Answer<'_, R> {
-        self.call.set(Some((call, returns)));
+        self.call.set(Some(call));
+        self.returns.set(returns);
         Answer(&self.result)
     }
 
+    // A new frame fetches its arguments. If it captured them, it would keep room for them.
+    #[inline]
+    pub(super) fn called(&self) -> C {
+        self.call.take().unwrap()
+    }
+
     #[inline(never)]
-    pub(super) fn run<F: Future<Output = R>>(&self, mut call: C, start: impl Fn(C) -> F) -> R {
+    pub(super) fn run<F: Future<Output = R>>(&self, call: C, start: impl Fn() -> F) -> R {
+        self.call.set(Some(call));
         let mut context = Context::from_waker(Waker::noop());
         let (mut frames, mut top) = (Frames::<F>(Vec::new()), 0);
         loop {
             match frames.0.get_mut(top) {
-                Some(finished) => finished.set(start(call)),
-                None => frames.0.push(Box::pin(start(call))),
+                Some(finished) => finished.set(start()),
+                None => frames.0.push(Box::pin(start())),
             }
             while let Poll::Ready(result) = frames.0[top].as_mut().poll(&mut context) {
                 if top == 0 {
@@ -41,8 +50,7 @@ impl<C, R> Machine<C, R> {
                 top -= 1;
                 self.result.set(Some(result));
             }
-            let (next, returns) = self.call.take().unwrap();
-            (call, top) = (next, top + usize::from(returns));
+            top += usize::from(self.returns.get());
         }
     }
 }

@@ -72,8 +72,8 @@ impl<'g> Heap<'g> {
         let code: TokenStream = quote! {
             #calls #answers
             let __lwf_machine = &__lwf::Machine::<#call_types, #answer_types>::new();
-            let __lwf_answer = __lwf_machine.run(__LwfCall::#call(#(#given),*), |__lwf_call| async move {
-                match __lwf_call { #(#arms)* _ => __lwf::never() }
+            let __lwf_answer = __lwf_machine.run(__LwfCall::#call(#(#given),*), || async move {
+                match __lwf_machine.called() { #(#arms)* _ => __lwf::never() }
             });
             match __lwf_answer { __LwfAnswer::#answer(__lwf_result, ..) => __lwf_result, _ => __lwf::never() }
         };
