@@ -272,7 +272,9 @@ impl Constructor {
 /// Whether two constructors belong to one enum. Only then does a value that has the one lack
 /// the other: through `Deref`, a value of one enum can be matched as another.
 pub fn are_siblings(a: &str, b: &str) -> bool {
-    a.rsplit_once("::").map(|(family, _)| family) == b.rsplit_once("::").map(|(family, _)| family)
+    // This is asked of every pair of arms, and `rsplit_once` takes long to start.
+    let end = |name: &str| name.as_bytes().array_windows().rposition(|it| it == b"::");
+    end(a).map(|it| &a[..it]) == end(b).map(|it| &b[..it])
 }
 
 /// A constructor's name without its enum.

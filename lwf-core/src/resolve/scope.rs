@@ -158,6 +158,7 @@ impl<'a> Scope<'a> {
                 .named(syntax::last(path))
                 .filter(|it| syntax::is_conditional(it.attributes) && it.module == self.module),
             _ => {
+                self.functions.methods_named(syntax::last(path)).next()?;
                 let (qualifier, ty): (Path, Ty) = self.qualifier(path)?;
                 self.functions.associated((&qualifier, &ty), syntax::last(path), first)
             }
@@ -232,7 +233,8 @@ impl<'a> Scope<'a> {
         let (ty, variant): (Ty, String) = match self.meaning(path) {
             Meaning::Variant(module, own, variant) => {
                 let ty: Ty = self.declarations.type_named(module, &own.ident);
-                (written().filter(|it| it.head == ty.head).unwrap_or(ty), variant.ident.to_string())
+                let given: Option<Ty> = own.generics.params.first().and_then(|_| written());
+                (given.filter(|it| it.head == ty.head).unwrap_or(ty), variant.ident.to_string())
             }
             Meaning::Standard(ref names)
                 if let [.., owner, variant] = &names[..]

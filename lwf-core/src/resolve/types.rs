@@ -60,8 +60,8 @@ impl<'a> Declarations<'a> {
             return if path.segments.len() == 1 { given.clone() } else { Ty::default() };
         }
         let arguments: Vec<Ty> = path_arguments(path).into_iter().map(read).collect();
-        let is_result: bool =
-            syntax::last(path).to_string().ends_with("Result") && arguments.len() < 2;
+        let is_result =
+            || arguments.len() < 2 && syntax::last(path).to_string().ends_with("Result");
         match self.meaning(path, Namespace::Types, module) {
             Meaning::Item(home, Item::Type(alias)) if aliases > 0 => {
                 self.read_within(&alias.ty, &bind(&alias.generics, &arguments), home, aliases - 1)
@@ -71,7 +71,7 @@ impl<'a> Declarations<'a> {
                 Ty::new(Head::Own(self.key(home, ident)), arguments)
             }
             // By convention, an alias of `Result` fixes the error.
-            Meaning::Standard(_) | Meaning::Foreign(_) if is_result => {
+            Meaning::Standard(_) | Meaning::Foreign(_) if is_result() => {
                 let error = Ty::new(Head::Error(without_arguments(path)), []);
                 Ty::standard("Result", [arguments.into_iter().next().unwrap_or(Ty::unit()), error])
             }

@@ -119,14 +119,15 @@ impl Search {
     /// all as it was unless some fold succeeds.
     fn pair_up(&mut self, at: &Place, fold: Fold) -> Result<bool, Stuck> {
         let earlier: Search = self.clone();
-        let folded: bool = self.move_down(at, fold)?;
+        let folded: bool = self.move_down(at, fold, false)?;
         if !folded {
             self.backtrack(earlier);
         }
         Ok(folded)
     }
 
-    fn move_down(&mut self, at: &Place, fold: Fold) -> Result<bool, Stuck> {
+    /// With `will_meet`, the call is known to have a consumer below.
+    fn move_down(&mut self, at: &Place, fold: Fold, will_meet: bool) -> Result<bool, Stuck> {
         let here: Expr = self.expr(at).clone();
         if let Ok(pair) = Pair::at(&here) {
             let Err(obstacle) = obstacles::check_arguments(self.program(), &pair) else {
@@ -137,7 +138,7 @@ impl Search {
         }
         let Expr::Let(var, bound, rest) = &here else { return Ok(false) };
         let Expr::Call(call) = &**bound else { return Ok(false) };
-        if !can_meet(var, bound, rest) {
+        if !will_meet && !can_meet(var, bound, rest) {
             if rest.mentions(var) {
                 let advice = "it must go to one call, and nowhere else";
                 self.note(call.span, format!("the result of this call of `{}` is needed whole, or more than once; {advice}", call.chain));
@@ -147,7 +148,7 @@ impl Search {
         if !self.is_open && self.depends(at, bound, rest) && !self.is_exact_swap(at) {
             let earlier: Search = self.clone();
             if self.order != Order::Free && self.postpone(&at.child(1), bound)? {
-                return self.move_down(at, fold);
+                return self.move_down(at, fold, false);
             }
             self.backtrack(earlier);
             let (span, other): (Span, String) = describe_start(rest, call.span);
@@ -168,10 +169,9 @@ impl Search {
         if !self.swap(at)? {
             return Ok(false);
         }
+        let Expr::Match(branch) = &**rest else { return self.move_down(&at.child(1), fold, true) };
         let mut folded: bool = false;
-        let into: std::ops::Range<usize> =
-            if let Expr::Match(branch) = &**rest { 0..branch.arms.len() } else { 1..2 };
-        for index in into {
+        for index in 0..branch.arms.len() {
             folded |= self.pair_up(&at.child(index), fold)?;
         }
         Ok(folded)

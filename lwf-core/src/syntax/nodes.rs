@@ -293,27 +293,35 @@ fn is_named(call: &syn::Macro, names: &str) -> bool {
 
 /// Every identifier in `tokens` that could be a variable, those inside format strings included.
 pub fn mentions(tokens: TokenStream) -> Vec<Ident> {
+    let mut found: Vec<Ident> = Vec::new();
+    add_mentions(tokens, &mut found);
+    found
+}
+
+fn add_mentions(tokens: TokenStream, found: &mut Vec<Ident>) {
     let trees: Vec<TokenTree> = tokens.into_iter().collect();
     let punct = |index: Option<usize>, wanted: char| match trees.get(index?) {
         Some(TokenTree::Punct(it)) if it.as_char() == wanted => Some(it.spacing()),
         _ => None,
     };
-    let mut found: Vec<Ident> = Vec::new();
     for (index, tree) in trees.iter().enumerate() {
-        let selected: bool = punct(index.checked_sub(1), '.').is_some()
-            && punct(index.checked_sub(2), '.') != Some(Spacing::Joint);
-        // The `core` of `::core::…`, which generated code has, is not a variable of that name.
-        let is_crate: bool = matches!(tree, TokenTree::Ident(it) if it == "core")
-            && punct(index.checked_sub(2), ':') == Some(Spacing::Joint)
-            && punct(Some(index + 1), ':') == Some(Spacing::Joint);
         match tree {
-            TokenTree::Ident(ident) if !selected && !is_crate => found.push(ident.clone()),
-            TokenTree::Group(group) => found.extend(mentions(group.stream())),
+            TokenTree::Ident(ident) => {
+                let selected: bool = punct(index.checked_sub(1), '.').is_some()
+                    && punct(index.checked_sub(2), '.') != Some(Spacing::Joint);
+                // The `core` of `::core::…`, which generated code has, is not a variable of that name.
+                let is_crate: bool = punct(index.checked_sub(2), ':') == Some(Spacing::Joint)
+                    && punct(Some(index + 1), ':') == Some(Spacing::Joint)
+                    && ident == "core";
+                if !selected && !is_crate {
+                    found.push(ident.clone());
+                }
+            }
+            TokenTree::Group(group) => add_mentions(group.stream(), found),
             TokenTree::Literal(literal) => found.extend(captured_by(literal.clone())),
-            _ => {}
+            TokenTree::Punct(_) => {}
         }
     }
-    found
 }
 
 /// The names that `literal` captures, if it is a format string.

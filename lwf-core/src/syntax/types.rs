@@ -40,10 +40,12 @@ pub fn with_first_argument(ty: &Type, new: Type) -> Option<Type> {
 
 /// `&ty`
 pub fn reference_to(ty: &Type) -> Type {
-    match bare(ty) {
-        Type::TraitObject(_) | Type::ImplTrait(_) => syn::parse_quote!(&(#ty)),
-        _ => syn::parse_quote!(&#ty),
-    }
+    let elem: Box<Type> = Box::new(match bare(ty) {
+        Type::TraitObject(_) | Type::ImplTrait(_) => syn::parse_quote!((#ty)),
+        _ => ty.clone(),
+    });
+    let (attrs, and_token, lifetime, mutability) = Default::default();
+    Type::Reference(syn::TypeReference { attrs, and_token, lifetime, mutability, elem })
 }
 
 /// What a shared reference refers to.

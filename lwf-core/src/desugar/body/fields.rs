@@ -31,7 +31,7 @@ impl Body<'_> {
 
     /// Makes `Node` into `Node::Node`, if that is a struct and a node.
     pub(super) fn name_variant(&self, path: &mut Path) {
-        let ty: Ty = self.scope.read(&parse_quote!(#path));
+        let ty: Ty = self.scope.read_path(path);
         if self.is_node_struct(&ty)
             && matches!(&ty.head, Head::Own(name) if syntax::last(path) == name)
         {
