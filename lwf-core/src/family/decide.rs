@@ -125,13 +125,8 @@ impl<'a> Decider<'a> {
     fn new(theorem: &'a Theorem) -> Decider<'a> {
         let last = vec![None; theorem.general.derivation.obligations().len() + 1];
         let is_closed: bool = theorem.unifier().is_some_and(|it| !it.is_by_cases);
-        let last_comparison = theorem
-            .general
-            .derivation
-            .history()
-            .last()
-            .filter(|_| is_closed)
-            .map(|it| Rc::new(it.0.clone()));
+        let last_step: Option<&Step> = theorem.general.derivation.last_step();
+        let last_comparison = last_step.filter(|_| is_closed).cloned().map(Rc::new);
         let family = &theorem.family;
         let used: BTreeSet<Name> = (theorem.producer().filter(|_| family.is_large()))
             .map(|it| CallGraph::new(&family.program).reachable(it.name()))
@@ -224,8 +219,7 @@ impl<'a> Decider<'a> {
         }
         attempt.instantiate(&values.of(Side::Other));
         self.prove_idempotence(&mut attempt);
-        let is_unified =
-            matches!(general.derivation.history().last(), Some((Step::Unify { .. }, _)));
+        let is_unified = matches!(general.derivation.last_step(), Some(Step::Unify { .. }));
         if is_unified {
             attempt.take(Step::Unify { with: family.other.clone() });
         } else {
@@ -233,7 +227,7 @@ impl<'a> Decider<'a> {
                 let found =
                     theorem::compare(&Found::from(derivation.clone()), &family.other, false)
                         .ok()?;
-                found.derivation.history().last().map(|it| it.0.clone())
+                found.derivation.last_step().cloned()
             });
         }
         let conclusion: &Conclusion =
@@ -267,9 +261,9 @@ impl Attempt {
     }
 
     fn instantiate(&mut self, values: &Values) {
-        let mut values: BTreeMap<Name, Name> = values.to_map();
-        values
-            .retain(|name, _| !self.derivation.conditional_conclusion().values.contains_key(name));
+        let given: &BTreeMap<Name, Name> = &self.derivation.conditional_conclusion().values;
+        let new = values.iter().filter(|(name, _)| !given.contains_key(*name));
+        let values: BTreeMap<Name, Name> = new.map(|it| (it.0.clone(), it.1.clone())).collect();
         if !values.is_empty() {
             self.take(Step::Instantiate { values });
         }

@@ -73,7 +73,11 @@ impl Values {
 
     /// The first parameter that has no value.
     pub fn missing(&self) -> Option<&Parameter> {
-        self.parameters.iter().zip(&self.chosen).find(|(_, own)| own.is_none()).map(|it| it.0)
+        self.open().next()
+    }
+
+    pub(super) fn open(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().zip(&self.chosen).filter(|(_, own)| own.is_none()).map(|it| it.0)
     }
 
     /// These values and one more.

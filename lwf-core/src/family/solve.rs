@@ -5,6 +5,7 @@ use super::{Family, Reason, Values};
 use crate::ir::{Chain, Link, Name, Program};
 use crate::kernel::{Derivation, same_code};
 use crate::search::theorem::as_function;
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -127,19 +128,18 @@ impl<'a> Solver<'a> {
         then: Continuation,
     ) -> Option<Values> {
         let Some(goal) = goals.pop() else { return then(values, assumed) };
-        let is_open = |name: &Name| mentions(&goal, name) && values.get(name).is_none();
-        if let Some(open) = self.family.parameters.iter().find(|it| is_open(&it.name)) {
+        if let Some(open) = values.open().find(|it| mentions(&goal, &it.name)) {
             goals.push(goal);
             let mut choices = open.values.iter().filter_map(|it| values.with(&open.name, it).ok());
             return choices.find_map(|values| self.meet(goals.clone(), &values, assumed, then));
         }
         let [ours, theirs]: Goal = goal.map(|side| self.simplify(&side, values));
         (ours.len() == theirs.len()).then_some(())?;
-        let mut assumed: Vec<(Name, Name)> = assumed.to_vec();
+        let mut assumed: Cow<[(Name, Name)]> = Cow::Borrowed(assumed);
         for pair in ours.into_iter().zip(theirs) {
             if pair.0 != pair.1 && !assumed.contains(&pair) {
                 goals.extend(self.calls_of(&pair)?.iter().cloned());
-                assumed.push(pair);
+                assumed.to_mut().push(pair);
             }
         }
         self.meet(goals, values, &assumed, then)
@@ -165,7 +165,9 @@ impl<'a> Solver<'a> {
     pub(super) fn simplify(&self, word: &Word, values: &Values) -> Word {
         let mut word: Word = substitute(word, values);
         let is_identity = |name: &Name| self.program.get(name).is_ok_and(|it| it.is_identity());
-        while let Some(index) = word.iter().position(is_identity).filter(|_| word.len() > 1) {
+        while word.len() > 1
+            && let Some(index) = word.iter().position(is_identity)
+        {
             word.remove(index);
         }
         let named = self.compositions.iter().find(|(stages, _)| *stages == word);
@@ -185,9 +187,7 @@ impl<'a> Solver<'a> {
 
     fn unmet(&self, [ours, theirs]: &Goal, values: &Values) -> Reason {
         let [left, right]: [String; 2] = [ours, theirs].map(|it| spell(&substitute(it, values)));
-        let is_open = |name: &Name| {
-            values.get(name).is_none() && self.family.parameters.iter().any(|it| it.name == *name)
-        };
+        let is_open = |name: &Name| values.open().any(|it| it.name == *name);
         Reason::Equation(
             match &theirs[..] {
                 [parameter] if is_open(parameter) => {

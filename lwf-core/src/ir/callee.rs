@@ -85,11 +85,15 @@ impl Chain {
     /// Every link, those among the evaluator arguments too.
     pub fn all_links(&self) -> Vec<&Link> {
         let mut links: Vec<&Link> = Vec::new();
+        self.add_links(&mut links);
+        links
+    }
+
+    pub(super) fn add_links<'a>(&'a self, links: &mut Vec<&'a Link>) {
         for link in &self.0 {
             links.push(link);
-            links.extend(link.evaluators.iter().flat_map(Chain::all_links));
+            link.evaluators.iter().for_each(|chain| chain.add_links(links));
         }
-        links
     }
 
     /// Applies `change` to each chain inside this one, and then to this one.

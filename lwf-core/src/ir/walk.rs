@@ -88,7 +88,13 @@ impl Expr {
     pub fn for_each(&mut self, visit: &mut impl FnMut(&mut Expr)) {
         work::spend(1);
         visit(self);
-        self.children_mut().into_iter().for_each(|child| child.for_each(visit));
+        match self {
+            Expr::Let(_, bound, body) => {
+                [bound, body].into_iter().for_each(|it| it.for_each(visit))
+            }
+            Expr::Match(it) => it.arms.iter_mut().for_each(|arm| arm.body.for_each(visit)),
+            _ => {}
+        }
     }
 
     pub fn for_each_call(&mut self, visit: &mut impl FnMut(&mut Call)) {
@@ -114,7 +120,13 @@ impl Expr {
     }
 
     pub fn links(&self) -> Vec<&Link> {
-        self.calls().into_iter().flat_map(|call| call.chain.all_links()).collect()
+        let mut links: Vec<&Link> = Vec::new();
+        for expr in self.walk() {
+            if let Expr::Call(call) = expr {
+                call.chain.add_links(&mut links);
+            }
+        }
+        links
     }
 
     /// The values of this node, not those of its children.

@@ -157,6 +157,10 @@ impl Derivation {
         Vec::from_iter(taken).into_iter().rev().map(|it| (&it.step, &it.program))
     }
 
+    pub fn last_step(&self) -> Option<&Step> {
+        self.last.as_deref().map(|it| &it.step)
+    }
+
     /// The deferred side conditions, oldest first. Until none is left, nothing is proved outright.
     pub fn obligations(&self) -> &[Obligation] {
         &self.state.obligations
@@ -209,7 +213,7 @@ impl State {
         let why = "so unfolding it earns no credit for that one: it must stay as it is";
         require(
             !self.ledger.frozen.contains(name),
-            format!("`{name}` has been identified with another function, {why}"),
+            format_args!("`{name}` has been identified with another function, {why}"),
         )
     }
 
@@ -227,8 +231,8 @@ impl State {
 
     /// Takes a name that no function has ever had.
     fn claim_name(&mut self, name: &Name) -> Checked {
-        require(is_identifier(name), format!("`{name}` is not a name"))?;
-        require(self.names.insert(name.clone()), format!("the name `{name}` is taken"))
+        require(is_identifier(name), format_args!("`{name}` is not a name"))?;
+        require(self.names.insert(name.clone()), format_args!("the name `{name}` is taken"))
     }
 
     fn precondition(&self, function: &str) -> Option<(usize, &Shape)> {
@@ -241,8 +245,8 @@ fn expr_at<'a>(program: &'a Program, at: &Place) -> Checked<&'a Expr> {
     body.at(&at.path).ok_or_else(|| format!("`{}` has no place {:?}", at.function, at.path))
 }
 
-fn require(condition: bool, otherwise: impl Into<String>) -> Checked {
-    if condition { Ok(()) } else { Err(otherwise.into()) }
+fn require(condition: bool, otherwise: impl std::fmt::Display) -> Checked {
+    if condition { Ok(()) } else { Err(otherwise.to_string()) }
 }
 
 /// A long chain would overflow the stack if each link dropped the next.

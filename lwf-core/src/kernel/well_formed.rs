@@ -41,7 +41,7 @@ pub fn check<'a>(program: &'a Program, earlier: &Program) -> Checked<Vec<(&'a Na
             Body::Arbitrary(values) => values.iter().try_for_each(|value| {
                 let fits: bool = !program.get(value)?.is_template()
                     && program.get(value)?.signature == function.signature;
-                require(fits, format!("`{value}` has another signature"))
+                require(fits, format_args!("`{value}` has another signature"))
             }),
             Body::Opaque(..) => Ok(()),
         }

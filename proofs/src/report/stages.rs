@@ -149,7 +149,7 @@ pub fn rank(function: &Function, root: &Name, parameters: &[Parameter]) -> impl 
 
 /// The source of `derivation`. A comparison does not start by tidying it, so that is done here.
 pub fn readable(derivation: &Derivation) -> Program {
-    let is_compared: bool = matches!(derivation.history().last(), Some((Step::Compare(_), _)));
+    let is_compared: bool = matches!(derivation.last_step(), Some(Step::Compare(_)));
     let start = || Derivation::new(derivation.source().clone(), derivation.root(), false).ok();
     let tidied =
         is_compared.then(start).flatten().map(|it| search::theorem::normalised(&it.into()));

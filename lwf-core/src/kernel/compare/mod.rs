@@ -148,12 +148,15 @@ impl<'a> Sides<'a> {
             let link: Link = Link::function(&reading.function);
             let is_first: bool =
                 comparison.readings[..index].iter().all(|it| it.function != reading.function);
-            require(is_first, format!("`{link}` has two readings"))?;
+            require(is_first, format_args!("`{link}` has two readings"))?;
             for callee in reading.callees().filter(|_| !is_self_contained) {
                 let reached = graph.reachable(callee);
                 let is_apart: bool =
                     comparison.readings.iter().all(|it| !reached.contains(&it.function));
-                require(is_apart, format!("`{callee}` leads to a function that has a reading"))?;
+                require(
+                    is_apart,
+                    format_args!("`{callee}` leads to a function that has a reading"),
+                )?;
             }
             read.insert(reading.definition(program)?);
             let is_arbitrary: bool = program.is_arbitrary(&link);

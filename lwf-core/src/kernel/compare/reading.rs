@@ -47,7 +47,7 @@ impl Reading {
     /// The function with the reading for its body.
     pub fn definition(&self, program: &Program) -> Checked<Function> {
         let own: &Function = program.get(&self.function)?;
-        require(!own.is_template(), format!("`{}` is a template", own.name))?;
+        require(!own.is_template(), format_args!("`{}` is a template", own.name))?;
         let named = |(id, model): (u32, &Variable)| {
             Var::new(id, model.namesake(Role::Given, model.ty.clone()))
         };
@@ -72,7 +72,7 @@ fn in_turn(calls: &Calls, params: &[Var], program: &Program) -> Checked<Expr> {
     for (id, (name, arguments)) in (params.len() as u32..).zip(calls) {
         let callee: &Function = program.get(name)?;
         let fits: bool = !callee.is_template() && callee.params.len() == arguments.len();
-        require(fits, format!("`{name}` is called with the wrong arguments"))?;
+        require(fits, format_args!("`{name}` is called with the wrong arguments"))?;
         let values = arguments.iter().map(|it| it.value(params, &results, program));
         code.push(Expr::Call(Call::new(
             Link::function(name).into(),

@@ -30,7 +30,7 @@ pub fn inline(state: &mut State, at: &Place, narrow: bool) -> Checked {
         leave_out_arms(&lemmas, worlds, &mut body)?;
     }
     let types_known: bool = !function.signature.is_generic() || link.types.is_some();
-    require(types_known, format!("the type arguments of `{link}` are not known here"))?;
+    require(types_known, format_args!("the type arguments of `{link}` are not known here"))?;
     link.types.iter().for_each(|types| types.of_body(&mut body));
     if !returns_for(state, at, &function)? {
         seal(&mut body, &function)?;
@@ -92,7 +92,7 @@ fn returns_for(state: &State, at: &Place, callee: &Function) -> Checked<bool> {
 
 fn seal(body: &mut Expr, function: &Function) -> Checked {
     let returns: bool = body.ops().iter().any(|op| op.exit == Exit::Returns);
-    require(!returns, format!("`{}` returns from inside opaque code", function.spelling()))?;
+    require(!returns, format_args!("`{}` returns from inside opaque code", function.spelling()))?;
     body.rewrite(&mut |_| {}, &mut |op| op.exit = op.exit.min(Exit::Sealed));
     Ok(())
 }

@@ -27,7 +27,7 @@ impl<'a> Pair<'a> {
         let position: usize = (consumer.args.iter().position(|arg| arg.root() == Some(x)))
             .ok_or("the second call does not take the result of the first")?;
         let uses: usize = rest.uses().into_iter().filter(|var| *var == x).count();
-        require(uses == 1, format!("`{}` is used more than once", x.ident))?;
+        require(uses == 1, format_args!("`{}` is used more than once", x.ident))?;
         Ok(Pair { producer, consumer, position, then })
     }
 

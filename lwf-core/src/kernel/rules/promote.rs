@@ -112,7 +112,7 @@ pub fn promote_composition(state: &mut State, function: &Name, target: &Name) ->
             }
         });
     });
-    require(!payments.is_empty(), format!("`{composition}` does not occur in `{function}`"))?;
+    require(!payments.is_empty(), format_args!("`{composition}` does not occur in `{function}`"))?;
     payments.into_iter().collect::<Checked>()?;
     state.replace(&Place::top(function), body)
 }
@@ -146,7 +146,7 @@ fn pay(state: &mut State, links: &[Link], caller: &Name, target: &Name) -> Check
     require(can_fail(caller)? || !can_fail(target)?, "the target can fail, and the caller cannot")?;
     require(
         state.ledger.defined.contains(target) || !state.is_generic(&chain),
-        format!("`{target}` may call the stages at other types"),
+        format_args!("`{target}` may call the stages at other types"),
     )?;
     let credit: BTreeSet<Name> = links[0].credit.clone();
     if has(Origin::Inserted) {

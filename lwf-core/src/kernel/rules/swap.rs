@@ -58,7 +58,7 @@ fn independent_parts(program: &Program, expr: Expr, fresh: u32) -> Checked<(Var,
         Expr::Match(_) => rest.own_uses(),
         _ => return Err("nothing follows that could be passed".into()),
     };
-    require(!passed.contains(&&x), format!("what follows uses `{}`", x.ident))?;
+    require(!passed.contains(&&x), format_args!("what follows uses `{}`", x.ident))?;
     let may_change = |var: &&Var| {
         first.mentions(var)
             && (var.volatile || first.own_values().iter().any(|arg| arg.reads_through(var)))
@@ -66,7 +66,10 @@ fn independent_parts(program: &Program, expr: Expr, fresh: u32) -> Checked<(Var,
     for var in passed.into_iter().filter(may_change) {
         let independent: bool =
             matches!(&first, Expr::Call(call) if is_independent(program, call, var, &rest));
-        require(independent, format!("both use `{}`, which may change in between", var.ident))?;
+        require(
+            independent,
+            format_args!("both use `{}`, which may change in between", var.ident),
+        )?;
     }
     Ok((x, first, rest))
 }

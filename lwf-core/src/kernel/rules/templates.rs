@@ -115,7 +115,7 @@ pub fn instantiate(state: &mut State, values: &BTreeMap<Name, Name>) -> Checked 
             return Err(format!("`{parameter}` is not an arbitrary parameter"));
         };
         let fits: bool = allowed.contains(value) && !values.contains_key(value);
-        require(fits, format!("`{parameter}` cannot stand for `{value}`"))?;
+        require(fits, format_args!("`{parameter}` cannot stand for `{value}`"))?;
     }
     let earlier = state.obligations.iter_mut().map(|obligation| &mut obligation.program);
     for program in earlier.chain([&mut state.program, &mut state.baseline]) {
@@ -131,7 +131,7 @@ fn sole_owner(state: &State, template: &Name) -> Checked<Name> {
     let program: &Program = &state.program;
     let extruded: bool =
         state.baseline.get(template).is_err() && !state.specialised.contains_key(template);
-    require(extruded, format!("`{template}` was not extruded"))?;
+    require(extruded, format_args!("`{template}` was not extruded"))?;
     let mut mentions: Vec<&Function> = Vec::new();
     for function in program.functions.values().filter(|it| it.name != *template) {
         let links: Vec<&Link> = function.code().map(Expr::links).unwrap_or_default();

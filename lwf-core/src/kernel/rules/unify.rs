@@ -32,7 +32,7 @@ pub struct Equation {
 pub fn identify(state: &mut State, function: &Name, with: &Name) -> Checked {
     require(
         *function != state.root && function != with,
-        format!("`{function}` cannot be replaced"),
+        format_args!("`{function}` cannot be replaced"),
     )?;
     state.baseline.get(with)?;
     let (ours, theirs): (&Function, &Function) =
@@ -60,10 +60,10 @@ pub fn identify(state: &mut State, function: &Name, with: &Name) -> Checked {
     let chains: Vec<(&Chain, &Chain)> = compare(ours, theirs)?;
     let equal: bool =
         ours.evaluators.len() == theirs.evaluators.len() && chains.into_iter().all(same);
-    require(equal, format!("`{function}` and `{with}` are different"))?;
+    require(equal, format_args!("`{function}` and `{with}` are different"))?;
     require(
         ours.code()?.links().into_iter().all(is_paid),
-        format!("`{function}` has an unpaid call"),
+        format_args!("`{function}` has an unpaid call"),
     )?;
     for (name, caller) in state.program.functions.iter() {
         if caller.code().map(Expr::links).is_ok_and(|all| all.iter().any(|it| it.calls(function))) {
@@ -85,7 +85,10 @@ pub fn unify(state: &mut State, with: &Name) -> Checked {
     let mut found: Vec<Vec<Equation>> = Vec::new();
     while let Some((a, b)) = pairs.get(found.len()).cloned() {
         let (ours, theirs): (Function, Function) = comparable(program, &a, &b)?;
-        require(ours.evaluators == theirs.evaluators, format!("`{a}` and `{b}` are different"))?;
+        require(
+            ours.evaluators == theirs.evaluators,
+            format_args!("`{a}` and `{b}` are different"),
+        )?;
         let mut equations: Vec<Equation> = Vec::new();
         for (own, other) in compare(&ours, &theirs)? {
             unify_chains(program, own, other, &mut pairs, &mut equations)?;
@@ -135,15 +138,15 @@ fn unify_chains(
         equations.push(Equation { ours: ours.clone(), theirs: theirs.clone() });
         return Ok(());
     }
-    let differ = || format!("`{ours}` stands where `{theirs}` is needed");
-    require(ours.links().len() == theirs.links().len(), differ())?;
+    let differ = format_args!("`{ours}` stands where `{theirs}` is needed");
+    require(ours.links().len() == theirs.links().len(), differ)?;
     for (own, other) in ours.links().iter().zip(theirs.links()) {
         let pair: (Name, Name) = (own.name().clone(), other.name().clone());
         if own.head != other.head && !pairs.contains(&pair) {
             pairs.push(pair);
         }
         let comparable: bool = own.head == other.head || closed(&own) && closed(&other);
-        require(comparable && own.evaluators.len() == other.evaluators.len(), differ())?;
+        require(comparable && own.evaluators.len() == other.evaluators.len(), differ)?;
         for (own, other) in own.evaluators.iter().zip(&other.evaluators) {
             unify_chains(program, own, other, pairs, equations)?;
         }
