@@ -36,6 +36,37 @@ fn pasted_code_builds_without_the_macro_and_runs() {
 }
 
 #[test]
+fn the_log_of_a_wide_fusion_takes_its_later_steps_as_one() {
+    let each =
+        |line: &str| (0..30).map(|it| line.replace('#', &it.to_string())).collect::<String>();
+    let source = format!(
+        "enum T {{ End, {} }}
+        #[fuse] mod wide {{
+            use super::T;
+            fn turn(t: T) -> T {{ match t {{ T::End => T::End, {} }} }}
+            fn total(t: T) -> u64 {{ match t {{ T::End => 1, {} }} }}
+            #[fuse(commute)] fn both(t: T) -> u64 {{ total(turn(t)) }}
+        }}",
+        each("C#(Box<T>, Box<T>),"),
+        each("T::C#(a, b) => T::C#(Box::new(turn(*b)), Box::new(turn(*a))),"),
+        each("T::C#(a, b) => total(*a) + # * total(*b),"),
+    );
+    let ran = lwf_with_stdin(&["fuse", "-"], source.as_bytes());
+    let titles: Vec<&str> = ran.exits(0).lines().filter(|it| it.starts_with("Step ")).collect();
+    assert_eq!(titles[9..], ["Step 10. Go on in the same way"]);
+}
+
+#[test]
+fn early_returns_in_a_row_are_no_copies() {
+    let exits: String = (0..40)
+        .map(|it| format!("let Some(k) = n.checked_add({it}) else {{ return Nil }}; if k == 7 {{ return ones(n - 1, end) }}"))
+        .collect();
+    let source = LISTS.replace("{ if n == 0", &format!("{{ {exits} if n == 0"));
+    let ran = lwf_with_stdin(&["fuse", "-", "--format", "rust"], source.as_bytes());
+    assert_eq!((ran.code, ran.stderr.as_str()), (0, ""));
+}
+
+#[test]
 fn pasted_code_says_types_plainly() {
     let ran = lwf_with_stdin(&["fuse", "-", "--format", "rust"], LISTS.as_bytes());
     let code = ran.exits(0);

@@ -196,6 +196,7 @@ impl World {
                 let mut worlds: Vec<World> = self.enter_arm(branch, index, calls)?;
                 let used: Vec<&Var> =
                     expr.own_effects().into_iter().flat_map(Op::variables).collect();
+                work::spend(used.len());
                 worlds.iter_mut().for_each(|world| world.hand_out(used.clone()));
                 worlds
             }

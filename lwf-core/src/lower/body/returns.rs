@@ -21,6 +21,8 @@ impl Remover {
             }
             Expr::Let(_, bound, _) if !finishes(&bound) => self.tail(bound.into_inner()),
             Expr::Let(var, bound, rest) if returns(&bound) => {
+                // The first place that `rest` goes to makes no copy.
+                self.budget += rest.descendants().len();
                 let grafted: Expr = self.graft(bound.into_inner(), &var, &rest)?;
                 self.tail(grafted)
             }
