@@ -47,9 +47,9 @@ fn the_log_of_a_wide_fusion_takes_its_later_steps_as_one() {
             fn total(t: T) -> u64 {{ match t {{ T::End => 1, {} }} }}
             #[fuse(commute)] fn both(t: T) -> u64 {{ total(turn(t)) }}
         }}",
-        each("C#(Box<T>, Box<T>),"),
-        each("T::C#(a, b) => T::C#(Box::new(turn(*b)), Box::new(turn(*a))),"),
-        each("T::C#(a, b) => total(*a) + # * total(*b),"),
+        each("Op#(Box<T>, Box<T>),"),
+        each("T::Op#(a, b) => T::Op#(Box::new(turn(*b)), Box::new(turn(*a))),"),
+        each("T::Op#(a, b) => total(*a) + # * total(*b),"),
     );
     let ran = lwf_with_stdin(&["fuse", "-"], source.as_bytes());
     let titles: Vec<&str> = ran.exits(0).lines().filter(|it| it.starts_with("Step ")).collect();
