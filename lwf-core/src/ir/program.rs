@@ -108,10 +108,9 @@ impl Program {
         let value = |link: &Link| {
             values.get(link.name()).filter(|_| matches!(link.head, Head::Function(_)))
         };
-        let calls_one = |expr: &Expr| matches!(expr, Expr::Call(call) if call.chain.all_links().into_iter().any(|it| value(it).is_some()));
         for function in self.functions.values_mut() {
             if let Body::Defined(body) = &function.body
-                && body.walk().any(calls_one)
+                && body.links().into_iter().any(|it| value(it).is_some())
                 && let Body::Defined(body) = &mut Rc::make_mut(function).body
             {
                 let mut in_chain = |chain: &mut Chain| {

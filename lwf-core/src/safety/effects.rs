@@ -109,7 +109,7 @@ pub fn check(findings: &mut Findings) {
         positions(findings, &all);
     }
     other_files(findings, &all);
-    copies(findings, &all);
+    copies(findings);
     exits(findings, subject);
 }
 
@@ -137,10 +137,9 @@ fn positions(findings: &mut Findings, all: &[(Option<&Function>, &Summary)]) {
 
 /// Another file's code may ask where it is called from, or what the type of a closure is.
 fn other_files(findings: &mut Findings, all: &[(Option<&Function>, &Summary)]) {
-    let is_copied = |function: &Function| {
-        findings.stages.iter().any(|it| it.is_copied && std::ptr::eq(it.written, function))
-    };
-    let has_types: bool = all.iter().any(|it| it.0.is_some_and(is_copied) && it.1.has_own_types);
+    let mut copied = findings.stages.iter().filter(|it| it.is_copied);
+    let has_types: bool =
+        copied.any(|it| findings.subject.resolver.summary(it.written).has_own_types);
     let is_nameable = |ty: &&Ty| {
         ty.is_known()
             && !matches!(
@@ -171,12 +170,11 @@ fn other_files(findings: &mut Findings, all: &[(Option<&Function>, &Summary)]) {
 }
 
 /// A copy of a closure has another type, and a conversion that moves has another caller.
-fn copies(findings: &mut Findings, all: &[(Option<&Function>, &Summary)]) {
+fn copies(findings: &mut Findings) {
     let declarations = findings.declarations;
     for stage in findings.stages.clone().iter().filter(|it| it.is_copied) {
-        let (name, is_it) =
-            (stage.written.written_name(), |it: &Function| std::ptr::eq(it, stage.written));
-        let has_types: bool = all.iter().any(|it| it.0.is_some_and(is_it) && it.1.has_own_types);
+        let name = stage.written.written_name();
+        let has_types: bool = findings.subject.resolver.summary(stage.written).has_own_types;
         if has_types
             && declarations
                 .words()
