@@ -1,6 +1,5 @@
 //! The [`#[fuse]`](macro@fuse) attribute: two recursive functions in, one out.
 
-use lwf_core::resolve::neighbours;
 use proc_macro::{Span, TokenStream};
 use std::path::PathBuf;
 
@@ -61,8 +60,7 @@ use std::path::PathBuf;
 pub fn fuse(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let path: Option<PathBuf> = Span::call_site().local_file();
     let file = || std::fs::read_to_string(path.as_ref()?).ok();
-    neighbours::of(path.as_deref(), || lwf_core::expand(arguments.into(), item.into(), &file))
-        .into()
+    lwf_core::expand(arguments.into(), item.into(), &file).into()
 }
 
 #[cfg(doctest)]

@@ -13,13 +13,6 @@ pub struct Input {
     pub text: String,
 }
 
-impl Input {
-    /// Runs `task`, which may look at the other files of this one's crate.
-    pub fn in_its_crate<T>(&self, task: impl FnOnce() -> T) -> T {
-        lwf_core::resolve::neighbours::of(Some(Path::new(&self.name)), task)
-    }
-}
-
 /// Reads `path`, or standard input for `-`. More than `max_mebibytes` is refused.
 pub fn read(path: &Path, max_mebibytes: u64) -> Result<Input, Failure> {
     let is_stdin: bool = path == Path::new("-");

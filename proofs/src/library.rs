@@ -92,7 +92,7 @@ pub enum Error {
 /// Proves the family in the Rust file `source`, as `lwf replay FILE.rs` does.
 pub fn prove(source: &str) -> Result<Theorem, Error> {
     run(|| {
-        let proved = Proved::of_file(&input(source))?;
+        let proved = Proved::new(&input(source), None)?;
         let decided: Option<Decided> = proved.decide_all()?;
         let named = |values: &Values| {
             values.iter().map(|(name, it)| (name.to_string(), it.to_string())).collect()

@@ -7,13 +7,13 @@ use std::collections::BTreeMap;
 
 use evaluators::dsl::BuiltIn;
 use lwf_core::emit::{self, Fused};
-use lwf_core::family::{Decided, Instance, Verdict};
+use lwf_core::family::{Decided, Family, Instance, Verdict};
 use lwf_core::lower::{self, Module};
 use serde_json::{Value, json};
 
 use crate::certificate::{self, Versioned};
 use crate::failure::Failure;
-use crate::family::Proved;
+use crate::family::{self, Proved};
 use crate::input::Input;
 use crate::machine::Subject;
 use crate::rust_file;
@@ -28,7 +28,8 @@ pub struct Renewed {
     pub replaced_source: Option<String>,
 }
 
-pub fn renew(old: &Versioned) -> Result<Renewed, Failure> {
+/// With `trust`, a claim that is now refused for a doubt about its source is proved under that assumption.
+pub fn renew(old: &Versioned, trust: bool) -> Result<Renewed, Failure> {
     if let Some(machine) = old.machine() {
         let subject: Subject = machine.subject()?;
         let certificate: Versioned = certificate::of_machine(&subject, &subject.derive()?);
@@ -60,7 +61,24 @@ pub fn renew(old: &Versioned) -> Result<Renewed, Failure> {
     };
     match (from_own.and_then(vetted), built_in) {
         (Ok(certificate), _) => Ok(Renewed { certificate, replaced_source: None }),
-        (Err(failure), None) => Err(failure),
+        (Err(failure), None) => {
+            let trusted = trusting(&source).filter(|_| stated["function"].is_null());
+            let Some(Ok(certificate)) =
+                trusted.map(|it| theorem(&it, None, &stated).and_then(vetted))
+            else {
+                return Err(failure);
+            };
+            if !trust {
+                let advice = "`--trust` adds it to the source in the new certificate";
+                return Err(Failure::negative(format!("{}\n{advice}", failure.into_message())));
+            }
+            Ok(Renewed {
+                certificate,
+                replaced_source: Some(
+                    "the new certificate's source has `trust` on its claim; `lwf check` lists what that assumes".into(),
+                ),
+            })
+        }
         // The source has the functions of the built-in family, which can stand in for it.
         (Err(failure), Some(own)) => Ok(Renewed {
             certificate: vetted(theorem(&input(own.source()), built_in, &stated)?)?,
@@ -76,6 +94,12 @@ pub fn renew(old: &Versioned) -> Result<Renewed, Failure> {
 
 fn input(text: String) -> Input {
     Input { name: "source".into(), text }
+}
+
+/// `source` with `trust` on its claim, if it has one.
+fn trusting(source: &Input) -> Option<Input> {
+    let family: Family = Family::of_file(&source.text).ok().filter(|it| it.has_claim)?;
+    family::with_option(&source.text, &family, "trust").map(input)
 }
 
 fn fusion(source: &Input, function: &str) -> Result<Versioned, Failure> {

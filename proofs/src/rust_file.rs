@@ -43,7 +43,7 @@ impl<'a> RustFile<'a> {
             if !module.errors.is_empty() {
                 return Err(malformed(&module.errors));
             }
-            let fused: Fused = input.in_its_crate(|| emit::fuse_within(&module, &syntax));
+            let fused: Fused = emit::fuse_within(&module, &syntax);
             modules.push((range(text, *span), fused));
         }
         let refusals: Vec<syn::Error> = (modules.iter())

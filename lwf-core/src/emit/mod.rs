@@ -86,8 +86,8 @@ pub fn account(subject: &Subject) -> Account {
 
 fn judge(subject: &Subject) -> Verdict {
     let derivation = subject.derivation;
-    let are_trees: bool =
-        subject.module.has_view && machine::is_evaluator(derivation.program(), derivation.root());
+    let are_trees: bool = subject.module.view.is_some()
+        && machine::is_evaluator(derivation.program(), derivation.root());
     let mut verdict: Verdict =
         safety::judge(subject, derivation.conditional_conclusion().commuted, are_trees);
     verdict.assumptions.extend(types::assumptions(subject));

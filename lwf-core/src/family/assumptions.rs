@@ -122,7 +122,8 @@ impl Family {
         let (graph, resolver) = (CallGraph::new(general.source()), self.reading.resolver());
         let sides: BTreeSet<Name> =
             &graph.reachable(&self.composition.name) | &graph.reachable(&self.other);
-        let subject = Subject::new(&self.reading.module, &resolver, general).claiming(&sides);
-        read(&subject, safety::judge(&subject, false, subject.module.has_view))
+        let subject =
+            Subject::new(&self.reading.module, &resolver, general).claiming(&sides, self.has_claim);
+        read(&subject, safety::judge(&subject, false, subject.module.view.is_some()))
     }
 }

@@ -44,8 +44,8 @@ pub struct Module {
     pub assumptions: Vec<(Name, Assumption)>,
     /// The options of each composition, by its name.
     pub options: BTreeMap<Name, Options>,
-    /// Whether the attribute names a `view`.
-    pub has_view: bool,
+    /// The methods that the attribute names as `view` and `build`.
+    pub view: Option<[syn::Ident; 2]>,
     /// The functions and methods that ask for `machine`.
     pub machines: Vec<Mark>,
     /// The composition that a proved claim is about. It need not fuse.
@@ -222,7 +222,7 @@ fn read(
         local_items,
         assumptions,
         options: options.collect(),
-        has_view: arguments.view.is_some(),
+        view: arguments.view.clone(),
         claimed: None,
         file,
         errors,

@@ -1,5 +1,6 @@
 //! The index of what a module, and the file around it, declare.
 
+use super::names::{Meaning, Namespace};
 use super::standard;
 use super::ty::Ty;
 use crate::syntax::variables::words;
@@ -123,6 +124,29 @@ impl<'a> Declarations<'a> {
 
     pub fn is_crate_root(&self) -> bool {
         self.root.is_some()
+    }
+
+    /// Whether the file is a whole program, which runs no code but its own and the standard library's.
+    pub fn is_whole_program(&self) -> bool {
+        let is_outside = |module: ModuleId, entry: &Entry| match (&entry.path, entry.item) {
+            (Some(path), _) => {
+                path.segments[0].ident != "lwf_macros"
+                    && matches!(self.meaning(path, Namespace::Types, module), Meaning::Foreign(_))
+            }
+            (None, item) => matches!(item, Item::ExternCrate(_)),
+        };
+        let imports_none = |(id, module): (ModuleId, &Module)| {
+            module.names.values().flatten().chain(&module.globs).all(|it| !is_outside(id, it))
+        };
+        let is_inside = |name: &Ident| {
+            let entries = self.modules.iter().flat_map(|it| it.names.get(&syntax::unraw(name)));
+            is_in("std core alloc self Self super crate lwf_macros clippy rustfmt", name)
+                || standard::by_bare_name(&name.to_string()).is_some()
+                || entries.flatten().any(|it| !matches!(it.item, Item::Fn(_)))
+        };
+        self.root.is_some_and(|it| !self.modules[it].has_unseen_code)
+            && self.modules.iter().enumerate().all(imports_none)
+            && syntax::first_qualifiers(self.tokens()).iter().all(is_inside)
     }
 
     pub fn home_name(&self) -> Option<&'a Ident> {

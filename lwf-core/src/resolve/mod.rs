@@ -1,7 +1,7 @@
 //! Every question about Rust is answered here: what a name means at a place, what type an
 //! expression has, and what a standard method does.
 //!
-//! Only one file is resolved, and no types are known, so any answer may be "unknown". That is never safe.
+//! Only one file is read, and no types are known, so any answer may be "unknown". That is never safe.
 
 mod borrows;
 mod declarations;
@@ -9,7 +9,6 @@ mod functions;
 mod infer;
 pub mod iterators;
 mod names;
-pub mod neighbours;
 mod properties;
 pub mod results;
 mod scope;
@@ -25,7 +24,7 @@ pub use infer::arithmetic;
 pub use names::{Meaning, Namespace};
 pub use properties::{Lack, Need, Property};
 pub use scope::{Callee, Field, Scope, Variable};
-pub use summary::Summary;
+pub use summary::{Summary, Unseen};
 pub use ty::{Head, Parameters, Standard, Ty};
 pub use types::{members, parameters};
 pub use walk::{Usage, Walker, walk_block, walk_expr, walk_statement};

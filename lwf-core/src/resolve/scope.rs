@@ -201,6 +201,13 @@ impl<'a> Scope<'a> {
         matches!(self.meaning(path), Meaning::Foreign(_))
     }
 
+    /// Whether nothing can give `path` a meaning, as in a sketch that leaves its operations out.
+    pub fn is_undeclared(&self, path: &Path) -> bool {
+        let own: &Declarations = self.declarations;
+        path.get_ident().is_some_and(|it| !own.has_name(it) && !own.may_be_hidden(it, self.module))
+            && own.around(self.module).all(|it| !own.modules[it].has_unseen_code)
+    }
+
     /// Whose code runs when `name` is called on a `receiver`.
     pub fn method(&self, receiver: &Ty, name: &Ident) -> Callee<'a> {
         if let Some(reached) = self.functions.method(receiver, name) {
@@ -219,6 +226,28 @@ impl<'a> Scope<'a> {
             _ => true,
         };
         if is_standard { Callee::Standard } else { Callee::Unseen }
+    }
+
+    /// Whether `call`, on a `receiver` whose type is unknown, is by its name standard or the file's.
+    pub fn is_in_sight(&self, call: &syn::ExprMethodCall, receiver: &Ty) -> bool {
+        let (name, functions): (&Ident, &Functions) = (&call.method, self.functions);
+        let is_standard: bool = standard::is_method(name)
+            || is_in(standard::OF_THREAD_LOCALS, name) && self.is_thread_local(&call.receiver);
+        !receiver.target().0.is_known()
+            && (is_standard && !functions.extends_with(name)
+                || functions.methods_named(name).next().is_some())
+            && !functions.has_default(name, self.declarations)
+    }
+
+    /// Whether `expr` names a `static` of the file's `thread_local!`.
+    pub fn is_thread_local(&self, expr: &Expr) -> bool {
+        let declares = |call: &syn::ItemMacro, name: &Ident| {
+            is_in(standard::DECLARING_MACROS, syntax::last(&call.mac.path))
+                && (syntax::declared_by("static", call.mac.tokens.clone()).iter())
+                    .any(|it| syntax::is_word(it, &name.to_string()))
+        };
+        let name: Option<&Ident> = syntax::path(expr).map(syntax::last);
+        name.is_some_and(|name| self.declarations.macro_items().any(|it| declares(it, name)))
     }
 
     /// The type that `path` constructs, as far as `wanted` completes it, and the variant.

@@ -92,10 +92,26 @@ pub const ITERATING: &str = "iter iter_mut into_iter drain chars char_indices by
 pub const KEEPING_FUNCTION: &str =
     "map filter filter_map flat_map take_while skip_while map_while inspect";
 
-/// The other methods of an iterator that take it by value.
-const CONSUMING_ITERATOR: &str = "scan enumerate rev zip chain skip take step_by peekable fuse cloned \
-    copied cycle flatten collect sum product count fold reduce last max min max_by min_by max_by_key \
-    min_by_key for_each partition unzip into_iter";
+/// The other methods of an iterator that give an iterator which owns it.
+pub const ADAPTING: &str = "scan enumerate rev zip chain skip take step_by peekable fuse cloned copied \
+    cycle flatten into_iter";
+
+/// The methods of an iterator that use it up.
+const CONSUMING_ITERATOR: &str = "collect sum product count fold reduce last max min max_by min_by \
+    max_by_key min_by_key for_each partition unzip";
+
+/// The methods of a map's entry.
+const OF_ENTRIES: &str = "or_insert or_insert_with or_default and_modify";
+
+/// The methods of a `static` under `thread_local!`.
+pub const OF_THREAD_LOCALS: &str = "with try_with with_borrow with_borrow_mut";
+
+/// More methods that are done with their last argument when they return. See [`takes_function`].
+const CALLING: &str = "ok_or_else then_with take_if inspect_err is_err_and get_or_insert_with \
+    or_insert_with and_modify sort_by sort_by_key sort_by_cached_key sort_unstable_by \
+    sort_unstable_by_key binary_search_by binary_search_by_key partition_point retain retain_mut \
+    dedup_by dedup_by_key resize_with fill_with extend starts_with ends_with contains rfind \
+    strip_prefix strip_suffix trim_matches trim_start_matches trim_end_matches";
 
 /// The methods of an iterator that only borrow it.
 pub const STEPPING: &str =
@@ -197,7 +213,8 @@ pub fn is_inherent(method: &Ident) -> bool {
 
 /// Whether some container, number or iterator has `method`.
 pub fn is_method(method: &Ident) -> bool {
-    let of_traits = [OF_POINTERS, KEEPING_FUNCTION, CONSUMING_ITERATOR, STEPPING];
+    let of_traits =
+        [OF_POINTERS, KEEPING_FUNCTION, ADAPTING, CONSUMING_ITERATOR, STEPPING, OF_ENTRIES];
     of_traits.iter().any(|it| is_in(it, method))
         || is_in("extend default from", method)
         || is_inherent(method)
@@ -206,7 +223,7 @@ pub fn is_method(method: &Ident) -> bool {
 /// Whether `method` takes a `receiver` by value, and so leaves no temporary behind.
 pub fn consumes(method: &Ident, receiver: &Ty) -> bool {
     match receiver.head {
-        Head::Iterator => is_in(KEEPING_FUNCTION, method) || is_in(CONSUMING_ITERATOR, method),
+        Head::Iterator => is_adapter(method) || is_in(CONSUMING_ITERATOR, method),
         _ if receiver.is_fallible() => is_in(CONSUMING_OPTION, method),
         _ => method == "into_iter" && receiver.is("Vec"),
     }
@@ -223,6 +240,16 @@ pub fn borrows(method: &Ident) -> bool {
 /// Whether `method` calls a function that it is given, or gives an iterator that does.
 pub fn takes_function(method: &Ident) -> bool {
     method == "then" || !function_inputs(method, &Ty::iterator(Ty::default()), 0).is_empty()
+}
+
+/// Whether `method`, on an iterator, gives another whose type includes those of all that it is given.
+pub fn is_adapter(method: &Ident) -> bool {
+    is_in(KEEPING_FUNCTION, method) || is_in(ADAPTING, method)
+}
+
+/// Whether `method` does nothing with its last argument but call it, or run through it.
+pub fn only_runs_last(method: &Ident) -> bool {
+    takes_function(method) || is_in(CALLING, method) || is_in(OF_THREAD_LOCALS, method)
 }
 
 /// Whether `method` keeps an argument in its receiver.

@@ -15,11 +15,19 @@ pub struct Summary {
     pub callees: Vec<usize>,
     /// The types that it is given or builds, whose traits it may use with no call to show it.
     pub types: Vec<Ty>,
-    /// Its calls of code that cannot be seen, each with the types of its arguments, and with how
-    /// many of the file's functions have been called by then.
-    pub unseen: Vec<(Span, Vec<Ty>, usize)>,
-    /// Whether it has a closure or a function inside, each of which is a type of its own.
-    pub has_own_types: bool,
+    pub unseen: Vec<Unseen>,
+    /// Each of its `?`, with the type that it is applied to and the name of the call that gives that.
+    pub tried: Vec<(Span, Ty, Option<syn::Ident>)>,
+}
+
+/// A call of code that cannot be seen.
+pub struct Unseen {
+    pub span: Span,
+    /// The last name of the function or of the trait, if that may be told the place of the call.
+    pub name: Option<String>,
+    pub arguments: Vec<Ty>,
+    /// How many of the file's functions have been called by then.
+    pub earlier_calls: usize,
 }
 
 impl Summary {
@@ -41,7 +49,6 @@ impl<'a> Resolver<'a> {
                         .iter()
                         .any(|it| !matches!(it, syn::Item::Use(_) | syn::Item::Const(_))),
                 types: function.inputs.clone(),
-                has_own_types: syntax::items_of(block).any(|it| matches!(it, syn::Item::Fn(_))),
                 ..Summary::default()
             };
             let mut reader = Reader { scope: self.scope(function), summary };
@@ -79,7 +86,10 @@ impl<'a> Walker<'a> for Reader<'a> {
                 self.summary.acts |=
                     !is_standard || !is_in(standard::COMPUTING_MACROS, syntax::last(&it.mac.path));
             }
-            syn::Expr::Closure(_) => self.summary.has_own_types = true,
+            syn::Expr::Try(it) => {
+                let ty: Ty = self.scope.type_of(&it.expr);
+                self.summary.tried.push((it.question_token.span, ty, called(&it.expr).cloned()))
+            }
             other => {
                 self.summary.acts |= matches!(
                     other,
@@ -99,13 +109,11 @@ impl<'a> Reader<'a> {
 
     /// Notes the traits that `expr` calls with no path to show whose code that is.
     fn dispatch(&mut self, expr: &syn::Expr, expected: &Ty) {
-        let called: Option<&syn::Ident> = match expr {
-            syn::Expr::MethodCall(it) => Some(&it.method),
-            syn::Expr::Call(it) => syntax::path(&it.func).map(syntax::last),
-            _ => None,
-        };
+        let called: Option<&syn::Ident> = called(expr);
         let (operands, traits): (Vec<syn::Expr>, &str) = match expr {
-            _ if called.is_some_and(|it| is_in(standard::CHOSEN_BY_RESULT, it)) => {
+            _ if called.is_some_and(|it| is_in(standard::CHOSEN_BY_RESULT, it))
+                && !self.calls_own(expr) =>
+            {
                 let result: Ty = self.scope.type_of(expr).or(expected);
                 let made: Ty = if result.is_fallible() { result.argument(0) } else { result };
                 let earlier: usize = self.summary.unseen.len();
@@ -116,7 +124,9 @@ impl<'a> Reader<'a> {
                     expr.span(),
                 );
                 // It is given none of what it makes.
-                self.summary.unseen[earlier..].iter_mut().for_each(|it| it.1.clear());
+                for call in &mut self.summary.unseen[earlier..] {
+                    (call.name, call.arguments) = (called.map(ToString::to_string), Vec::new());
+                }
                 return self.summary.types.push(made);
             }
             syn::Expr::Call(it)
@@ -166,6 +176,18 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn calls_own(&mut self, expr: &syn::Expr) -> bool {
+        let callee: Callee = match expr {
+            syn::Expr::Call(it) => self.scope.callee(&it.func, &Ty::default()),
+            syn::Expr::MethodCall(it) => {
+                let receiver: Ty = self.scope.type_of(&it.receiver);
+                self.scope.method(&receiver, &it.method)
+            }
+            _ => return false,
+        };
+        matches!(callee, Callee::Function(own) if own.parameters.keys().all(|it| it == "Self"))
+    }
+
     /// One of `traits` is called for a `ty`. Unless the file shows its code, another file may have it.
     fn dispatched(&mut self, ty: Ty, traits: &str, span: Span) {
         let declarations = self.scope.declarations;
@@ -186,8 +208,9 @@ impl<'a> Reader<'a> {
             None => matches!(part.head, Head::Foreign(_)),
         };
         if ty.parts().iter().any(is_unseen) {
-            self.summary.unseen.push((span, vec![ty.clone()], self.summary.callees.len()));
-            self.summary.acts = true;
+            // Formatting calls them through a pointer.
+            let name = traits.split(' ').next().filter(|it| !is_in("Display Debug", it));
+            self.unseen(span, name.map(String::from), vec![ty.clone()]);
         }
         self.summary.types.push(ty);
     }
@@ -210,7 +233,7 @@ impl<'a> Reader<'a> {
                 self.summary.unseen[earlier..]
                     .iter_mut()
                     .filter(|_| is_function)
-                    .for_each(|it| it.1.push(Ty::new(Head::Function, [])));
+                    .for_each(|it| it.arguments.push(Ty::new(Head::Function, [])));
             }
         }
     }
@@ -239,7 +262,13 @@ impl<'a> Reader<'a> {
                 let namesakes = path.filter(|it| it.segments.len() > 1).map(syntax::last);
                 let functions = self.scope.functions;
                 self.calls(namesakes.into_iter().flat_map(|it| functions.methods_named(it)));
-                self.unseen(function.span(), arguments);
+                let name: Option<String> = match function {
+                    _ if path.is_some_and(|it| self.scope.is_undeclared(it)) => None,
+                    syn::Expr::Path(it) => Some(syntax::last(&it.path).to_string()),
+                    _ => None,
+                };
+                let types: Vec<Ty> = self.types_of(arguments);
+                self.unseen(function.span(), name, types);
             }
         }
     }
@@ -247,32 +276,37 @@ impl<'a> Reader<'a> {
     fn method_call(&mut self, call: &syn::ExprMethodCall) {
         let (receiver, name): (Ty, &syn::Ident) =
             (self.scope.type_of(&call.receiver), &call.method);
-        let functions = self.scope.functions;
         match self.scope.method(&receiver, name) {
             Callee::Function(own) => self.calls([own]),
             Callee::Standard => {}
             _ => {
-                let (count, is_unknown) =
-                    (self.summary.callees.len(), !receiver.target().0.is_known());
-                self.calls(functions.methods_named(name));
-                let is_standard: bool = standard::is_method(name) && !functions.extends_with(name);
-                // Values that never change are of standard types, or of the file's own.
-                if !(is_unknown
-                    && (is_standard || self.summary.callees.len() > count)
-                    && !functions.has_default(name, self.scope.declarations))
-                {
-                    self.unseen(
-                        name.span(),
-                        std::iter::once(&*call.receiver).chain(&call.args).collect(),
-                    );
+                self.calls(self.scope.functions.methods_named(name));
+                self.summary.acts |= self.scope.is_thread_local(&call.receiver);
+                if !self.scope.is_in_sight(call, &receiver) {
+                    let given = std::iter::once(&*call.receiver).chain(&call.args);
+                    let types: Vec<Ty> = self.types_of(given.collect());
+                    self.unseen(name.span(), Some(name.to_string()), types);
                 }
             }
         }
     }
 
-    fn unseen(&mut self, span: Span, arguments: Vec<&syn::Expr>) {
-        let types: Vec<Ty> = arguments.into_iter().map(|it| self.scope.type_of(it)).collect();
-        self.summary.unseen.push((span, types, self.summary.callees.len()));
+    fn types_of(&mut self, all: Vec<&syn::Expr>) -> Vec<Ty> {
+        all.into_iter().map(|it| self.scope.type_of(it)).collect()
+    }
+
+    fn unseen(&mut self, span: Span, name: Option<String>, arguments: Vec<Ty>) {
+        let earlier_calls: usize = self.summary.callees.len();
+        self.summary.unseen.push(Unseen { span, name, arguments, earlier_calls });
         self.summary.acts = true;
+    }
+}
+
+/// The last name of the function or method that `expr` calls.
+fn called(expr: &syn::Expr) -> Option<&syn::Ident> {
+    match expr {
+        syn::Expr::MethodCall(it) => Some(&it.method),
+        syn::Expr::Call(it) => syntax::path(&it.func).map(syntax::last),
+        _ => None,
     }
 }

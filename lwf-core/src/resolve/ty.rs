@@ -13,7 +13,7 @@ pub struct Ty {
 pub enum Head {
     #[default]
     Unknown,
-    /// `dyn Trait` or `impl Trait`, of which nothing more is known.
+    /// `dyn Trait` or `impl Trait`. That of a `dyn Fn` has a function for its argument.
     Bounded,
     Ref,
     Mut,
@@ -95,6 +95,11 @@ impl Ty {
     pub fn is_standard(&self) -> bool {
         use Head::*;
         matches!(self.head, Standard(_) | Slice | Array | Iterator | Primitive(_) | Number)
+    }
+
+    /// Whether it, or a type inside it, is declared out of sight.
+    pub fn has_foreign_part(&self) -> bool {
+        self.parts().iter().any(|it| matches!(it.head, Head::Foreign(_) | Head::Error(_)))
     }
 
     /// What an `index` selects of it.

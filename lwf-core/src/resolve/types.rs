@@ -41,7 +41,15 @@ impl<'a> Declarations<'a> {
                 let iterator = |item: &Type| Ty::new(Head::Iterator, [read(item), Ty::default()]);
                 return item_of(it).map_or(Ty::new(Head::Bounded, []), iterator);
             }
-            Type::TraitObject(_) => return Ty::new(Head::Bounded, []),
+            Type::TraitObject(it) => {
+                let is_call = |bound: &syn::TypeParamBound| {
+                    let syn::TypeParamBound::Trait(own) = bound else { return false };
+                    let meaning: Meaning = self.meaning(&own.path, Namespace::Types, module);
+                    meaning.standard_name().is_some_and(|it| is_in("Fn FnMut FnOnce", &it))
+                };
+                let function = it.bounds.iter().any(is_call).then(|| Ty::new(Head::Function, []));
+                return Ty::new(Head::Bounded, function);
+            }
             Type::Path(it) if it.qself.is_none() => &it.path,
             _ => return Ty::default(),
         };

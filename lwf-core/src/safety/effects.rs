@@ -6,10 +6,9 @@ use super::variables::VariableTypes;
 use crate::ir::{Body, Exit, Expr, Op, Program};
 use crate::kernel::{Evidence, Step};
 use crate::lower::Module;
-use crate::resolve::{Function, Head, Property, Resolver, Summary, Ty, neighbours};
+use crate::resolve::{Function, Head, Property, Resolver, Summary, Ty, Unseen};
+use crate::syntax;
 use crate::syntax::variables::words;
-use crate::syntax::{self, is_in};
-use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -70,29 +69,35 @@ pub fn check(findings: &mut Findings) {
     // A theorem states that how a term is held is not observed.
     let unseen = || all.iter().filter(|_| !subject.is_claim).flat_map(|it| &it.1.unseen);
     // The source frees a value that it lends to the consumer only after the code that follows.
-    let lends = |it: &&(Span, Vec<Ty>, usize)| it.1.iter().any(|ty| matches!(ty.head, Head::Ref));
+    let lends = |it: &&Unseen| it.arguments.iter().any(|ty| matches!(ty.head, Head::Ref));
     let is_lent: bool =
         !subject.is_claim && all[1..].iter().flat_map(|it| &it.1.unseen).any(|it| lends(&it));
     if let Some(later) =
-        all[0].1.unseen.iter().find(|it| is_lent && it.2 > 1 && !it.1.iter().all(Ty::is_primitive))
+        all[0].1.unseen.iter().find(|it| {
+            is_lent && it.earlier_calls > 1 && !it.arguments.iter().all(Ty::is_primitive)
+        })
     {
         let claim = "this does not point into the intermediate value, which is freed before it";
-        findings.unknown(later.0, claim, "Move it to the composition's caller");
+        findings.unknown(later.span, claim, "Move it to the composition's caller");
     }
     if let Some(span) = findings.counted {
         let claim = "nothing reads the count of an `Rc` or an `Arc` that the stages hold";
         // A function that is passed on may be given a pointer, and so may what a generic helper calls.
         let is_helper =
             |it: &Function| findings.stages.iter().all(|own| !std::ptr::eq(own.written, it));
-        let is_generic = |it: &&(Span, Vec<Ty>, usize)| {
-            it.1.iter().any(|ty| matches!(ty.target().0.head, Head::Parameter(_) | Head::Bounded))
+        let is_generic = |it: &&Unseen| {
+            it.arguments
+                .iter()
+                .any(|ty| matches!(ty.target().0.head, Head::Parameter(_) | Head::Bounded))
         };
         let in_helpers = all
             .iter()
             .filter(|it| !subject.is_claim && it.0.is_some_and(is_helper))
             .flat_map(|it| &it.1.unseen);
         let handed = unseen().find(|it| {
-            it.1.iter().any(|ty| declarations.leads_to_count(ty) || ty.head == Head::Function)
+            it.arguments
+                .iter()
+                .any(|ty| declarations.leads_to_count(ty) || ty.head == Head::Function)
         });
         let handed = handed.or_else(|| in_helpers.clone().find(is_generic));
         match handed {
@@ -100,91 +105,20 @@ pub fn check(findings: &mut Findings) {
                 findings.unknown(span, claim, "Lend what it points to")
             }
             Some(call) => {
-                findings.unknown(call.0, claim, "Give this call what the pointer points to")
+                findings.unknown(call.span, claim, "Give this call what the pointer points to")
             }
             None => {}
         }
     }
-    if subject.is_claim {
-        positions(findings, &all);
-    }
-    other_files(findings, &all);
-    copies(findings);
+    conversions(findings);
     exits(findings, subject);
 }
 
-/// The two sides of a claim stand in different places.
-fn positions(findings: &mut Findings, all: &[(Option<&Function>, &Summary)]) {
-    let asks = |it: &&Function| {
-        ["Location", "caller"].iter().all(|word| words(it.block.to_token_stream()).contains(*word))
-    };
-    let tracks =
-        |it: &&Function| it.attributes.iter().any(|own| own.path().is_ident("track_caller"));
-    let is_stage = |it: &Function| findings.stages.iter().any(|own| std::ptr::eq(own.written, it));
-    let has_locations: bool = findings.declarations.words().contains("Location");
-    if let Some(function) = all
-        .iter()
-        .filter_map(|it| it.0)
-        .find(|it| has_locations && tracks(it) || is_stage(it) && asks(it))
-    {
-        findings.unknown(
-            function.name().span(),
-            "this does the same wherever it stands or is called",
-            "Pass the place as an argument",
-        );
-    }
-}
-
-/// Another file's code may ask where it is called from, or what the type of a closure is.
-fn other_files(findings: &mut Findings, all: &[(Option<&Function>, &Summary)]) {
-    let mut copied = findings.stages.iter().filter(|it| it.is_copied);
-    let has_types: bool =
-        copied.any(|it| findings.subject.resolver.summary(it.written).has_own_types);
-    let is_nameable = |ty: &&Ty| {
-        ty.is_known()
-            && !matches!(
-                ty.head,
-                Head::Closure
-                    | Head::Function
-                    | Head::Iterator
-                    | Head::Bounded
-                    | Head::Parameter(_)
-            )
-    };
-    let mut unseen = all.iter().flat_map(|it| &it.1.unseen);
-    let given_type: Option<Span> = (unseen.clone().filter(|_| has_types))
-        .find(|it| !it.1.iter().all(|ty| ty.parts().iter().all(is_nameable)))
-        .map(|it| it.0);
-    // Fused code keeps the place of each call, but the two sides of a claim have their own.
-    let called: Option<Span> = unseen.next().map(|it| it.0).filter(|_| findings.subject.is_claim);
-    let claim =
-        "no code of another file asks where it is called from, or which closure it is given";
-    if let Some(span) = given_type.filter(|_| neighbours::mention(&["any::"])) {
-        findings.unknown(span, claim, "Move the stages' closures to functions");
-    } else if let Some(span) = called.filter(|_| neighbours::mention(&["track_caller", "caller("]))
-    {
-        findings.unknown(span, claim, "Pass the place as an argument");
-    } else if let Some(span) = called.or(given_type) {
-        findings.assumptions.push(syntax::Assumption::stated(span, claim));
-    }
-}
-
-/// A copy of a closure has another type, and a conversion that moves has another caller.
-fn copies(findings: &mut Findings) {
+/// A conversion that moves has another caller.
+fn conversions(findings: &mut Findings) {
     let declarations = findings.declarations;
     for stage in findings.stages.clone().iter().filter(|it| it.is_copied) {
         let name = stage.written.written_name();
-        let has_types: bool = findings.subject.resolver.summary(stage.written).has_own_types;
-        if has_types
-            && declarations
-                .words()
-                .iter()
-                .any(|it| is_in("type_name type_name_of_val TypeId type_id", it))
-        {
-            let claim: String =
-                format!("nothing reads the name of a type that `{name}` declares, or its `TypeId`");
-            findings.unknown(name.span(), claim, "Move its closures to functions");
-        }
         let converts: bool = stage
             .lowered
             .iter()
@@ -192,10 +126,8 @@ fn copies(findings: &mut Findings) {
         let tracks =
             |it: &(Ty, &syn::ItemImpl)| words(it.1.to_token_stream()).contains("track_caller");
         let error: Ty = findings.stages[0].written.output.argument(1);
-        let is_foreign = |it: &Ty| {
-            it.parts().iter().any(|own| matches!(own.head, Head::Foreign(_) | Head::Error(_)))
-        };
-        let is_unseen: bool = (is_foreign(&error) || is_foreign(&stage.written.output.argument(1)))
+        let is_unseen: bool = (error.has_foreign_part()
+            || stage.written.output.argument(1).has_foreign_part())
             && declarations.implementations("From").iter().all(|it| it.0.head != error.head);
         if converts && (is_unseen || declarations.implementations("From").iter().any(tracks)) {
             let claim: String =
@@ -230,7 +162,7 @@ fn is_pure(start: &Summary, resolver: &Resolver) -> bool {
 }
 
 /// `first`, and each function that it leads to. With `implicit`, those of standard traits too.
-fn with_callees<'a>(
+pub(super) fn with_callees<'a>(
     first: (Option<&'a Function<'a>>, &'a Summary),
     resolver: &'a Resolver<'a>,
     implicit: bool,

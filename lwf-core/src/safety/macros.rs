@@ -23,9 +23,7 @@ const UNSAFE_WORDS: &str =
 
 pub fn check(findings: &mut Findings) {
     for stage in findings.stages.clone().iter() {
-        let mut calls = Calls(Vec::new());
-        calls.visit_block(stage.written.block);
-        for call in calls.0 {
+        for call in calls_in(stage.written.block) {
             let called =
                 || syntax::macros_called(findings.declarations.with_rules(call.to_token_stream()));
             if findings.subject.is_claim
@@ -50,6 +48,12 @@ pub fn check(findings: &mut Findings) {
 }
 
 /// Every call of a macro, those in the arguments of a standard one too.
+pub fn calls_in(block: &syn::Block) -> Vec<syn::Macro> {
+    let mut calls = Calls(Vec::new());
+    calls.visit_block(block);
+    calls.0
+}
+
 struct Calls(Vec<syn::Macro>);
 
 impl Visit<'_> for Calls {

@@ -6,6 +6,7 @@
 
 mod audit;
 mod built;
+mod closures;
 mod conditions;
 mod effects;
 mod evidence;
@@ -16,6 +17,7 @@ mod macros;
 mod moves;
 mod names;
 mod pins;
+mod places;
 mod state;
 mod subject;
 mod variables;
@@ -71,6 +73,8 @@ pub fn judge(subject: &Subject, commuted: bool, are_trees: bool) -> Verdict {
         false => audit::check(&mut findings, commuted),
     }
     effects::check(&mut findings);
+    closures::check(&mut findings);
+    places::check(&mut findings);
     let (assumptions, checks) = findings.finish();
     Verdict { assumptions, checks, conditions }
 }

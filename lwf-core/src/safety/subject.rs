@@ -22,6 +22,8 @@ pub struct Subject<'a> {
     pub pairs: Vec<(Link, Link)>,
     /// Whether it is about a theorem, from which no code is generated.
     pub is_claim: bool,
+    /// Whether the theorem takes code at one place of the source for code at another.
+    pub has_two_sides: bool,
 }
 
 /// A function as the user wrote it, whose code is moved or taken for silent.
@@ -74,12 +76,23 @@ impl<'a> Subject<'a> {
         };
         let (unfolded, silent) =
             (among(&|it| unfolded.contains(it)), among(&|it| in_facts.contains(it)));
-        Subject { module, resolver, derivation, reached, unfolded, silent, pairs, is_claim: false }
+        let (is_claim, has_two_sides): (bool, bool) = (false, false);
+        Subject {
+            module,
+            resolver,
+            derivation,
+            reached,
+            unfolded,
+            silent,
+            pairs,
+            is_claim,
+            has_two_sides,
+        }
     }
 
     /// Makes it a claim about `functions`. Their code is compared, so all of it must be understood.
-    pub fn claiming(self, functions: &BTreeSet<Name>) -> Subject<'a> {
-        Subject { is_claim: true, ..self.copying(functions) }
+    pub fn claiming(self, functions: &BTreeSet<Name>, has_two_sides: bool) -> Subject<'a> {
+        Subject { is_claim: true, has_two_sides, ..self.copying(functions) }
     }
 
     /// Counts the code of `functions` as copied too.

@@ -46,6 +46,24 @@ pub fn first_names(code: TokenStream) -> Vec<Ident> {
     first.collect()
 }
 
+/// The first name of each path in `code` that has several.
+pub fn first_qualifiers(code: TokenStream) -> Vec<Ident> {
+    let trees: Vec<TokenTree> = code.into_iter().collect();
+    let are_colons = |a: &TokenTree, b: &TokenTree| {
+        matches!(a, TokenTree::Punct(it) if it.spacing() == proc_macro2::Spacing::Joint)
+            && is_punct(a, ':')
+            && is_punct(b, ':')
+    };
+    let first = (0..trees.len()).filter_map(|index| match trees.split_at(index) {
+        ([.., TokenTree::Ident(_), a, b], _) if are_colons(a, b) => None,
+        (_, [TokenTree::Ident(name), a, b, next, ..]) if are_colons(a, b) => {
+            (!is_punct(next, '<')).then(|| name.clone())
+        }
+        _ => None,
+    });
+    first.chain(super::groups(&trees).flat_map(first_qualifiers)).collect()
+}
+
 /// The names that the strings of `code` may capture.
 pub fn captured_names(code: TokenStream) -> BTreeSet<String> {
     let strings = leaves(code).into_iter().filter_map(|tree| match tree {

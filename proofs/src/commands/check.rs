@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Prove the claims again from the source in each, and write certificates of this release
     #[arg(long)]
     renew: bool,
+    /// With --renew: add `trust` to a claim that is not proved without it
+    #[arg(long, requires = "renew")]
+    trust: bool,
 }
 
 pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure> {
@@ -42,7 +45,8 @@ pub fn run(arguments: &Arguments, options: &OutputOptions) -> Result<(), Failure
                 failure.into_message()
             ))
         };
-        let renewed: Result<Vec<Renewed>, Failure> = certificates.iter().map(renew).collect();
+        let renewed: Result<Vec<Renewed>, Failure> =
+            certificates.iter().map(|it| renew(it, arguments.trust)).collect();
         for Renewed { certificate, replaced_source } in renewed.map_err(failed)? {
             replaced_source.iter().for_each(|it| failure::warn(format!("{}: {it}", input.name)));
             output.json_line(&certificate)?;

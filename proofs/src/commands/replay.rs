@@ -146,7 +146,7 @@ fn subject(arguments: &Arguments) -> Result<(Proved, Option<Strategy>), Failure>
         _ if arguments.against.is_some() => {
             "`--against` compares two strategies; for a file, use `--instance`"
         }
-        _ => return Ok((Proved::of_file(&input::read(path, MAX_MEBIBYTES)?)?, None)),
+        _ => return Ok((Proved::new(&input::read(path, MAX_MEBIBYTES)?, None)?, None)),
     };
     Err(Failure::bad_input(misuse))
 }

@@ -161,7 +161,7 @@ fn one_variable_for_an_equal_one_fails_in_coq() {
 #[ignore = "needs coqc"]
 fn a_wrong_verdict_fails_in_coq() {
     let text = include_str!("../../tests/families/sources/numbers.rs").into();
-    let proved = Proved::of_file(&Input { name: "family.rs".into(), text }).ok().unwrap();
+    let proved = Proved::new(&Input { name: "family.rs".into(), text }, None).ok().unwrap();
     let mut instances = proved.theorem.decisions().flatten();
     let mut instance = instances.find(|it| it.verdict != Verdict::OneStep).unwrap();
     instance.verdict = Verdict::OneStep;

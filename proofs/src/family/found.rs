@@ -5,6 +5,7 @@ use std::ops::Range;
 use lwf_core::family::{Family, Hybrid};
 use lwf_core::ir::Name;
 use lwf_core::text;
+use proc_macro2::TokenStream;
 use syn::spanned::Spanned;
 
 use super::Proved;
@@ -40,7 +41,7 @@ fn attempt(input: &Input, family: &Family, hybrid: &Hybrid) -> Result<Proved, Fa
             failure.into_message()
         ))
     };
-    let proved: Proved = Proved::of_file(&Input { name, text }).map_err(unproved)?;
+    let proved: Proved = Proved::new(&Input { name, text }, None).map_err(unproved)?;
     if !proved.theorem.may_have_instance(MOST_TRIED) {
         proved.decide_all().map_err(unproved)?;
     }
@@ -66,30 +67,37 @@ fn code(Hybrid { functions, parameters }: &Hybrid) -> String {
 fn added(source: &str, family: &Family, other: &syn::Ident, code: &str) -> Option<String> {
     let resolver = family.resolver();
     let function = resolver.functions.own().find(|it| *it.name() == *family.composition.name)?;
-    let attribute =
-        function.attributes.iter().find(|it| lwf_core::syntax::last(it.path()) == "fuse")?;
-    let mut text: String = source.into();
     let end: usize = rust_file::range(source, function.block.brace_token.span.close()).end;
     let rest: &str = source[end..].lines().next().unwrap_or_default();
     let end: usize = if rest.trim_start().starts_with("//") { end + rest.len() } else { end };
     let start: usize = rust_file::range(source, function.signature.fn_token.span).start;
-    text.insert_str(
-        end,
-        &format!("\n\n{}", rust_file::indented(code, rust_file::margin(source, start))),
-    );
+    let code: String = rust_file::indented(code, rust_file::margin(source, start));
+    let text: String = format!("{}\n\n{code}{}", &source[..end], &source[end..]);
+    with_option(&text, family, &format!("equals = {other}"))
+}
+
+/// `source` with `option` added to the `#[fuse]` on the composition of its `family`.
+pub fn with_option(source: &str, family: &Family, option: &str) -> Option<String> {
+    let resolver = family.resolver();
+    let function = resolver.functions.own().find(|it| *it.name() == *family.composition.name)?;
+    let attribute =
+        function.attributes.iter().find(|it| lwf_core::syntax::last(it.path()) == "fuse")?;
+    let mut text: String = source.into();
     let path: Range<usize> = rust_file::range(source, attribute.path().span());
     match &attribute.meta {
         syn::Meta::List(list) => {
             let close: usize = rust_file::range(source, list.delimiter.span().close()).start;
             let end: usize = source[..close].trim_end().len();
+            // The family's own reading of the attribute lacks its claim.
+            let written: TokenStream = source[path.end..=close].parse().ok()?;
             let comma: &str = match source[..end].chars().last() {
-                _ if list.tokens.is_empty() => "",
+                _ if lwf_core::syntax::leaves(written).is_empty() => "",
                 Some(',') => " ",
                 _ => ", ",
             };
-            text.insert_str(end, &format!("{comma}equals = {other}"));
+            text.insert_str(end, &format!("{comma}{option}"));
         }
-        _ => text.insert_str(path.end, &format!("(equals = {other})")),
+        _ => text.insert_str(path.end, &format!("({option})")),
     }
     Some(text)
 }

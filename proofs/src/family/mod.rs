@@ -8,6 +8,7 @@ pub mod origin;
 mod unproved;
 
 pub use equations::{Instantiated, initial};
+pub use found::with_option;
 pub use notation::Notation;
 pub use origin::Origin;
 
@@ -41,7 +42,7 @@ impl Proved {
     pub fn built_in(name: &str) -> Result<Proved, Failure> {
         if let Some(published) = literature::PUBLISHED.iter().find(|it| it.name == name) {
             let proved =
-                Proved::of_file(&Input { name: name.into(), text: published.source.into() })?;
+                Proved::new(&Input { name: name.into(), text: published.source.into() }, None)?;
             return Ok(Proved { title: Some(published.title), ..proved });
         }
         let built_in: &BuiltIn = BuiltIn::named(name).ok_or_else(|| {
@@ -56,10 +57,6 @@ impl Proved {
             ))
         })?;
         Proved::new(&Input { name: name.into(), text: built_in.source() }, Some(built_in))
-    }
-
-    pub fn of_file(input: &Input) -> Result<Proved, Failure> {
-        input.in_its_crate(|| Proved::new(input, None))
     }
 
     /// If `built_in` is given, the text must be that family's, as [`origin::require_same`] has it.

@@ -117,7 +117,7 @@ fn names_that_mean_something_else() {
     let consuming = "if let Sign::Minus = Sign::One { return 0 }";
     check(Case { outside, consuming, ..Case::default() }, "is a variant");
     let producing = "print!(\"{}\", std::any::type_name_of_val(&|| n));";
-    check(Case { producing, ..Case::default() }, "name of a type");
+    check(Case { producing, ..Case::default() }, "type of this closure");
     let producing = "dbg!({ struct Key; std::any::TypeId::of::<Key>() });";
     check(Case { producing, ..Case::default() }, "declares nothing");
 }
