@@ -100,18 +100,23 @@ pub const ADAPTING: &str = "scan enumerate rev zip chain skip take step_by peeka
 const CONSUMING_ITERATOR: &str = "collect sum product count fold reduce last max min max_by min_by \
     max_by_key min_by_key for_each partition unzip";
 
-/// The methods of a map's entry.
-const OF_ENTRIES: &str = "or_insert or_insert_with or_default and_modify";
+/// The methods of a map's entry, and of iterators that can peek or go backwards.
+const OF_OTHERS: &str = "or_insert or_insert_with or_default and_modify next_if rfold rposition";
 
 /// The methods of a `static` under `thread_local!`.
 pub const OF_THREAD_LOCALS: &str = "with try_with with_borrow with_borrow_mut";
 
 /// More methods that are done with their last argument when they return. See [`takes_function`].
-const CALLING: &str = "ok_or_else then_with take_if inspect_err is_err_and get_or_insert_with \
-    or_insert_with and_modify sort_by sort_by_key sort_by_cached_key sort_unstable_by \
-    sort_unstable_by_key binary_search_by binary_search_by_key partition_point retain retain_mut \
-    dedup_by dedup_by_key resize_with fill_with extend starts_with ends_with contains rfind \
-    strip_prefix strip_suffix trim_matches trim_start_matches trim_end_matches";
+const CALLING: &str = "and_modify binary_search_by binary_search_by_key contains dedup_by dedup_by_key \
+    ends_with extend fill_with get_or_insert_with inspect_err is_err_and is_sorted_by is_sorted_by_key \
+    next_if ok_or_else or_insert_with partition_point pop_if replace_with resize_with retain retain_mut \
+    rfind rfold rposition rsplit_once sort_by sort_by_cached_key sort_by_key sort_unstable_by \
+    sort_unstable_by_key split_once starts_with strip_prefix strip_suffix take_if then_with \
+    trim_end_matches trim_matches trim_start_matches update";
+
+/// The methods of slices and strings that give an iterator which keeps their last argument.
+pub const SPLITTING: &str = "chunk_by chunk_by_mut match_indices matches rsplit rsplitn split \
+    split_inclusive split_mut split_terminator splitn";
 
 /// The methods of an iterator that only borrow it.
 pub const STEPPING: &str =
@@ -214,7 +219,7 @@ pub fn is_inherent(method: &Ident) -> bool {
 /// Whether some container, number or iterator has `method`.
 pub fn is_method(method: &Ident) -> bool {
     let of_traits =
-        [OF_POINTERS, KEEPING_FUNCTION, ADAPTING, CONSUMING_ITERATOR, STEPPING, OF_ENTRIES];
+        [OF_POINTERS, KEEPING_FUNCTION, ADAPTING, CONSUMING_ITERATOR, STEPPING, OF_OTHERS];
     of_traits.iter().any(|it| is_in(it, method))
         || is_in("extend default from", method)
         || is_inherent(method)

@@ -1,18 +1,22 @@
 //! A copy of a closure, or of an inner function, has another type, which generic code can read
 //! through `std::any`. So each is followed until it is used up, or its type is erased.
 
+use super::effects::with_callees;
 use super::findings::Findings;
+use super::macros;
+use super::subject::Stage;
 use crate::resolve::{Callee, Function, Head, Scope, Ty, Usage, Walker, standard};
 use crate::resolve::{Resolver, walk_block, walk_expr, walk_statement};
 use crate::syntax::variables::{self, words};
-use crate::syntax::{self, is_in, is_punct};
+use crate::syntax::{self, graph, is_in, is_punct};
 use proc_macro2::Span;
 use quote::ToTokens;
+use std::cell::RefCell;
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Item, Pat, Stmt};
 
 /// All that the standard library offers for reading a type.
-const READING_TYPES: [&str; 4] = ["type_name", "type_name_of_val", "TypeId", "type_id"];
+const READING_TYPES: [&str; 5] = ["type_name", "type_name_of_val", "TypeId", "type_id", "Any"];
 
 /// The methods that take apart what their function returns.
 const FLATTENING: &str = "flat_map filter_map and_then find_map";
@@ -20,25 +24,53 @@ const FLATTENING: &str = "flat_map filter_map and_then find_map";
 /// The functions of `std::iter` that make an iterator of a function.
 const GENERATING: &str = "from_fn repeat_with once_with successors";
 
-/// How many of the file's functions a closure is followed through.
-const DEEPEST: usize = 4;
-
 pub fn check(findings: &mut Findings) {
-    let (resolver, declarations) = (findings.subject.resolver, findings.declarations);
-    let is_never_read = || {
-        declarations.is_whole_program()
-            && READING_TYPES.iter().all(|it| !declarations.words().contains(*it))
-    };
-    for stage in findings.stages.clone().iter().filter(|it| it.is_copied) {
-        if let Some(span) = escape(resolver, stage.written, None, 0).filter(|_| !is_never_read()) {
-            findings.unknown(
-                span,
-                "nothing reads the type of this closure or inner function, which a copy does not keep",
-                "Move it to a function of the module that is no stage",
-            );
-        }
+    let (resolver, stages) = (findings.subject.resolver, findings.stages.clone());
+    let followed: Followed = Followed::default();
+    let copied = stages.iter().filter(|it| it.is_copied);
+    let escapes: Vec<Span> =
+        copied.filter_map(|it| escape(resolver, it.written, None, &followed)).collect();
+    if escapes.is_empty() || is_never_read(&stages, resolver) {
+        return;
+    }
+    for span in escapes {
+        findings.unknown(
+            span,
+            "nothing reads the type of this closure or inner function, which a copy does not keep",
+            "Move it to a function of the module that is no stage",
+        );
     }
 }
+
+/// Whether all the code that could be given a closure of the `stages` is in sight, and reads no type.
+fn is_never_read<'a>(stages: &[Stage<'a>], resolver: &'a Resolver<'a>) -> bool {
+    let declarations = &resolver.declarations;
+    let stays_inside = |stage: &Stage<'a>| {
+        let all =
+            with_callees((Some(stage.written), resolver.summary(stage.written)), resolver, true);
+        let is_standard = |it: &syn::Macro| declarations.is_standard_macro(&it.path);
+        all.iter().all(|(function, summary)| {
+            summary.unseen.is_empty()
+                && function.is_none_or(|it| macros::calls_in(it.block).iter().all(is_standard))
+        })
+    };
+    // The composition's caller gets a closure only inside a value of one of these types.
+    let is_plain_data = |root: &Function| {
+        let given = root.inputs.iter().chain([&root.output]).flat_map(Ty::parts).cloned();
+        let inside =
+            |it: &Ty| Vec::from_iter(declarations.fields(it).iter().flat_map(Ty::parts).cloned());
+        graph::reachable_by(given, inside, |a, b| a.head == b.head).iter().all(|it| {
+            matches!(it.head, Head::Own(_) | Head::Ref | Head::Mut | Head::Tuple)
+                || it.is_standard() && it.head != Head::Iterator
+        })
+    };
+    READING_TYPES.iter().all(|it| !declarations.words().contains(*it))
+        && (declarations.is_whole_program()
+            || is_plain_data(stages[0].written) && stages.iter().all(stays_inside))
+}
+
+/// The parameters that a closure has been followed into, and whether it was behind a pointer.
+type Followed<'a> = RefCell<Vec<(&'a Ident, bool)>>;
 
 /// A value whose type may include that of a closure.
 #[derive(Clone, Copy)]
@@ -59,7 +91,7 @@ struct Part {
     is_value: bool,
 }
 
-struct Follower<'a> {
+struct Follower<'a, 'f> {
     resolver: &'a Resolver<'a>,
     scope: Scope<'a>,
     /// What a `return` gives. That of a closure is unknown.
@@ -68,7 +100,7 @@ struct Follower<'a> {
     inner: Vec<&'a Ident>,
     /// Whether it follows the closures of this function, and not one that it is given.
     is_stage: bool,
-    depth: usize,
+    followed: &'f Followed<'a>,
     variables: Vec<(Ident, Held)>,
     parts: Vec<Part>,
     /// Where the parts of the expression or statement at hand start.
@@ -84,7 +116,7 @@ fn escape<'a>(
     resolver: &'a Resolver<'a>,
     function: &'a Function<'a>,
     given: Option<(Ident, Held)>,
-    depth: usize,
+    followed: &Followed<'a>,
 ) -> Option<Span> {
     let items: Vec<&Item> = syntax::items_of(function.block).filter(|_| given.is_none()).collect();
     let inner = items.iter().filter_map(|it| match it {
@@ -97,7 +129,7 @@ fn escape<'a>(
         output: function.output.clone(),
         inner: inner.clone().map(Function::name).collect(),
         is_stage: given.is_none(),
-        depth,
+        followed,
         variables: given.into_iter().collect(),
         parts: Vec::new(),
         first: 0,
@@ -114,10 +146,10 @@ fn escape<'a>(
     walk_block(&mut follower, &mut function.block.clone(), &function.output);
     let returned = follower.parts.iter().find(|it| !follower.loses(&function.output, it.held));
     (follower.escape.or(kept).or(returned.map(|it| it.held.span)))
-        .or_else(|| inner.filter_map(|it| escape(resolver, it, None, depth)).next())
+        .or_else(|| inner.filter_map(|it| escape(resolver, it, None, followed)).next())
 }
 
-impl<'a> Walker<'a> for Follower<'a> {
+impl<'a> Walker<'a> for Follower<'a, '_> {
     fn scope(&mut self) -> &mut Scope<'a> {
         &mut self.scope
     }
@@ -167,6 +199,8 @@ impl<'a> Walker<'a> for Follower<'a> {
         let is_variant: bool = matches!(pattern, Pat::TupleStruct(_));
         let tested = self.parts[self.first..].iter().filter(|it| !it.is_value).map(|it| it.held);
         if let Some(held) = tested.filter(|it| it.layers > 0 || !is_variant).reduce(Held::or) {
+            let is_opened: bool = is_variant || matches!(pattern, Pat::Tuple(_));
+            let held = Held { layers: held.layers.saturating_sub(is_opened.into()), ..held };
             let binders = syntax::binders(|visit| visit.visit_pat(pattern)).into_iter();
             let lent = |it: &syn::PatIdent| held.is_behind_pointer || it.by_ref.is_some();
             let bound =
@@ -196,7 +230,7 @@ impl Held {
     }
 }
 
-impl<'a> Follower<'a> {
+impl<'a> Follower<'a, '_> {
     /// What the value of `expr` holds, or the closure that it lets go.
     fn value(&mut self, expr: &Expr, parts: &[Part]) -> Result<Option<Held>, Held> {
         let of =
@@ -270,7 +304,7 @@ impl<'a> Follower<'a> {
         held: Held,
         mut given: Vec<Option<Held>>,
     ) -> Result<Option<Held>, Held> {
-        let (name, receiver): (&Ident, Ty) = (&call.method, self.scope.type_of(&call.receiver));
+        let (name, receiver): (&Ident, Ty) = (&call.method, self.receiver(call));
         let has_namesake: bool = self.scope.functions.methods_named(name).next().is_some();
         match self.scope.method(&receiver, name) {
             Callee::Function(own) => return self.follow(own, &given),
@@ -285,7 +319,8 @@ impl<'a> Follower<'a> {
             function.layers = function.layers.saturating_sub(1);
         }
         let is_kept: bool = standard::is_adapter(name) && !receiver.target().0.is_fallible()
-            || is_in("by_ref clone split", name);
+            || is_in("by_ref clone", name)
+            || is_in(standard::SPLITTING, name);
         for (index, own) in given.iter().enumerate().filter_map(|(index, it)| Some((index, (*it)?)))
         {
             let is_run: bool = match index {
@@ -296,6 +331,16 @@ impl<'a> Follower<'a> {
             own.bare().and(if is_run { Ok(()) } else { Err(own) })?;
         }
         Ok(is_kept.then(|| Held::new(held.span)))
+    }
+
+    /// Only standard types take `?`, so a type of another file that does is an alias of one.
+    fn receiver(&mut self, call: &syn::ExprMethodCall) -> Ty {
+        let ty: Ty = self.scope.type_of(&call.receiver);
+        let tries =
+            |it: &'a Function<'a>| self.resolver.summary(it).tried.iter().any(|own| own.1 == ty);
+        let is_alias: bool =
+            matches!(ty.head, Head::Foreign(_)) && self.resolver.functions.all.iter().any(tries);
+        if is_alias { Ty::standard("Result", [Ty::default(), Ty::default()]) } else { ty }
     }
 
     fn macro_call(
@@ -349,16 +394,14 @@ impl<'a> Follower<'a> {
                         && words(input.to_token_stream()).contains("impl")
                 }
             };
-            let is_followed: bool = is_only_use
-                && self.depth < DEEPEST
-                && escape(
-                    self.resolver,
-                    function,
-                    Some((name.ident.clone(), held)),
-                    self.depth + 1,
-                )
-                .is_none();
-            is_followed.then_some(()).ok_or(held)?;
+            is_only_use.then_some(held).ok_or(held)?.bare()?;
+            let (key, given) = ((&name.ident, held.is_behind_pointer), (name.ident.clone(), held));
+            let is_key = |it: &(&Ident, bool)| std::ptr::eq(it.0, key.0) && it.1 == key.1;
+            if !self.followed.borrow().iter().any(is_key) {
+                self.followed.borrow_mut().push(key);
+                escape(self.resolver, function, Some(given), self.followed)
+                    .map_or(Ok(()), |_| Err(held))?;
+            }
         }
         Ok(None)
     }
