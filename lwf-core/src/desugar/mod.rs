@@ -81,6 +81,7 @@ struct Reached {
     /// The names in its method calls that have stayed method calls.
     hidden: Vec<Ident>,
     checks: Vec<checks::Check>,
+    doubts: Vec<Assumption>,
 }
 
 impl Desugared {
@@ -146,8 +147,8 @@ impl Desugared {
                     own_outlined.iter().chain([&*item]).flat_map(messages::method_calls).collect();
                 outlined.extend(own_outlined);
                 self.kinds.extend(own.kinds);
-                let Translated { callees, notes, kept, checks, .. } = own;
-                let own = Reached { callees, notes, kept, hidden, checks };
+                let Translated { callees, notes, kept, checks, doubts, .. } = own;
+                let own = Reached { callees, notes, kept, hidden, checks, doubts };
                 self.reached.insert(name, own);
             } else if let Item::Struct(node) = item
                 && is_changed
@@ -223,9 +224,12 @@ impl Desugared {
             self.reached.iter().flat_map(|(name, own)| own.checks.iter().map(move |it| (name, it)));
         let mut seen: BTreeSet<(&String, &String)> = BTreeSet::new();
         let distinct = all.filter(|(name, it)| seen.insert((name, &it.claim)));
-        distinct
-            .map(|(name, it)| (name.as_str().into(), Assumption::checked(it.span, &it.claim)))
-            .collect()
+        let checked = distinct.map(|(name, it)| (name, Assumption::checked(it.span, &it.claim)));
+        let doubts = self
+            .reached
+            .iter()
+            .flat_map(|(name, own)| own.doubts.iter().map(move |it| (name, it.clone())));
+        checked.chain(doubts).map(|(name, it)| (name.as_str().into(), it)).collect()
     }
 
     /// The user's function that `function` is, or was made from.

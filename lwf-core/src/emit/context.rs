@@ -4,7 +4,7 @@ use super::Names;
 use super::code::Code;
 use crate::ir::{Expr, Function, Link, Name, Program, Signature};
 use crate::syntax;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -20,6 +20,8 @@ pub(super) struct Context<'a> {
     derived: Vec<Name>,
     /// Every identifier of the module and of the generated functions.
     pub taken: BTreeSet<String>,
+    /// That of the composition's name, which the user wrote.
+    pub span: Span,
 }
 
 impl<'a> Context<'a> {
@@ -37,6 +39,7 @@ impl<'a> Context<'a> {
 
             derived: Vec::new(),
             taken: taken.clone(),
+            span: written.get(&**root).map_or_else(Span::call_site, Ident::span),
         };
         for (name, function) in program.functions.iter() {
             let unchanged: bool =
@@ -64,7 +67,7 @@ impl<'a> Context<'a> {
         // Its variables include some that the module does not have.
         let all = program.functions.values().flat_map(|it| it.code()).flat_map(Expr::walk);
         taken.extend(all.flat_map(Expr::own_binders).map(|it| it.ident.to_string()));
-        Context { program, idents, replaced, derived, taken }
+        Context { program, idents, replaced, derived, taken, span: self.span }
     }
 
     pub fn function(&self, name: &str) -> &'a Function {

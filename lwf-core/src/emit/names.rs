@@ -3,6 +3,7 @@
 use super::Context;
 use crate::ir::{Body, Expr, Function, Link, Op, Program, Var, spelling};
 use crate::syntax;
+use proc_macro2::Span;
 use quote::{ToTokens, format_ident};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -127,11 +128,23 @@ impl<'a> Chooser<'a> {
                     self.rename(&[var, other])?;
                 }
             }
+            self.disguise(var);
             self.scope.push(var);
         }
         self.expr(body)?;
         self.scope.truncate(outside);
         Ok(())
+    }
+
+    /// rustc reports a panic in `a + b` at the attribute if the macro made either name.
+    fn disguise(&mut self, var: &Var) {
+        let mut name: Ident = self.names.of(var).clone();
+        let mut made: Ident = name.clone();
+        made.set_span(Span::call_site());
+        if !self.pinned.contains(&var) && syntax::same_ident(&name, &made) {
+            name.set_span(self.context.span.located_at(name.span()));
+            self.names.set(var, name);
+        }
     }
 
     /// Gives a new name to the first of `candidates` that may have one.
@@ -148,8 +161,9 @@ impl<'a> Chooser<'a> {
             !self.context.taken.contains(&ident.to_string())
                 && !self.invented.contains(&ident.to_string())
         };
-        let numbered = (2..)
-            .map(|number: usize| format_ident!("{}_{number}", var.ident, span = var.ident.span()));
+        let span: Span = self.names.of(var).span();
+        let numbered =
+            (2..).map(|number: usize| format_ident!("{}_{number}", var.ident, span = span));
         let fresh: Ident = numbered.into_iter().find(is_free).unwrap_or_else(|| var.ident.clone());
         self.invented.insert(fresh.to_string());
         self.names.set(var, fresh);

@@ -18,6 +18,8 @@ pub struct Op {
     /// In code that is about to be emitted: the `match` on it is a loop, which its arm leaves by
     /// ending.
     pub label: Option<syn::Lifetime>,
+    /// The parentheses that it stood in, where a panic in an operator is reported.
+    pub parentheses: Option<syn::token::Paren>,
     pub exit: Exit,
     /// It never finishes normally: a failure or a panic.
     pub aborts: bool,
@@ -56,6 +58,7 @@ impl Op {
             uses,
             operands: Rc::default(),
             label: None,
+            parentheses: None,
             exit: Exit::Never,
             aborts,
             verbatim,
@@ -117,6 +120,13 @@ impl Op {
                 .as_ref()
                 .zip(other.meaning.as_ref())
                 .map_or_else(is_spelt_alike, |(a, b)| a == b)
+    }
+
+    /// Whether the two have one text, whatever the names and the types of their variables.
+    pub fn is_written_as(&self, other: &Op) -> bool {
+        let [ours, theirs] =
+            [self, other].map(|it| Some(it.meaning.as_ref()?.rsplit_once(" where ")?.0));
+        self.code == other.code || ours.is_some() && ours == theirs
     }
 
     /// Whether rustc is known to give the two results one type.

@@ -115,7 +115,7 @@ impl<'a> Renaming<'a> {
         let before: usize = self.lookalikes;
         let same: bool = match (a.untyped(), b.untyped()) {
             (Value::Var(x), Value::Var(y)) => self.var(x, y),
-            (Value::Constant(a), Value::Constant(b)) => self.op(a, b),
+            (Value::Constant(a), Value::Constant(b)) => self.reads_alike(a, b),
             (Value::Wrap(v, a), Value::Wrap(w, b)) => v == w && self.value(a, b),
             (Value::Con(c, a), Value::Con(d, b)) => {
                 c == d
@@ -127,7 +127,12 @@ impl<'a> Renaming<'a> {
         same && (self.lookalikes == before || ascriptions(a) == ascriptions(b))
     }
 
+    /// In a claim, code that a rule has since removed may have chosen the type of the result.
     fn op(&mut self, a: &Op, b: &Op) -> bool {
+        self.reads_alike(a, b) && (a.meaning.is_none() || a.has_type_of(b))
+    }
+
+    fn reads_alike(&mut self, a: &Op, b: &Op) -> bool {
         self.lookalikes += usize::from(!a.is_copy_of(b));
         a.reads_as(b) && pairwise(&a.uses, &b.uses, |a, b| self.var(&a.1, &b.1))
     }

@@ -38,6 +38,7 @@ pub struct Declarations<'a> {
     /// The variants of each enum by name, for the same reason.
     variants: Vec<(&'a ItemEnum, BTreeMap<String, Vec<&'a Variant>>)>,
     words: OnceCell<BTreeSet<String>>,
+    is_whole_program: OnceCell<bool>,
 }
 
 #[derive(Default)]
@@ -128,6 +129,10 @@ impl<'a> Declarations<'a> {
 
     /// Whether the file is a whole program, which runs no code but its own and the standard library's.
     pub fn is_whole_program(&self) -> bool {
+        *self.is_whole_program.get_or_init(|| self.names_nothing_outside())
+    }
+
+    fn names_nothing_outside(&self) -> bool {
         let is_outside = |module: ModuleId, entry: &Entry| match (&entry.path, entry.item) {
             (Some(path), _) => {
                 path.segments[0].ident != "lwf_macros"

@@ -169,6 +169,9 @@ impl Scope<'_> {
         match syntax::last(path).to_string().as_str() {
             _ if matches!(self.callee(function, &first), Callee::Variable) => Ty::default(),
             "from" if owner.is_primitive() => owner,
+            "size_of" | "size_of_val" if matches!(self.meaning(path), Meaning::Standard(_)) => {
+                Ty::primitive("usize")
+            }
             "default" if matches!(owner.head, Head::Own(_)) => owner,
             "new" if owner.is("Box Rc Arc") => owner.holding(first),
             "clone" if owner.is("Rc Arc") => first.pointee().cloned().unwrap_or_default(),
@@ -187,6 +190,11 @@ impl Scope<'_> {
             _ if ty.is("Option") => ty.holding(first),
             "Ok" if ty.is("Result") => Ty::new(ty.head, [first, error]),
             "Err" if ty.is("Result") => Ty::new(ty.head, [Ty::default(), first]),
+            _ if ty.arguments.is_empty()
+                && let Some(generics) = self.declarations.generics(&ty) =>
+            {
+                Ty::new(ty.head, syntax::generic_names(generics).iter().map(|_| Ty::default()))
+            }
             _ => ty,
         })
     }

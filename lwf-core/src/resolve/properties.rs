@@ -157,9 +157,12 @@ impl Declarations<'_> {
         crate::syntax::graph::reachable_by(parts(ty), held, |a, b| a.head == b.head)
     }
 
-    /// Whether a `ty` is seen to lead to an `Rc` or an `Arc`.
-    pub fn leads_to_count(&self, ty: &Ty) -> bool {
-        self.contents(ty).iter().any(|it| it.is("Rc Arc"))
+    /// Whether the file shows all that a `ty` leads to, and none of that has a count.
+    pub fn has_no_count(&self, ty: &Ty) -> bool {
+        self.contents(ty).iter().all(|it| match it.head {
+            Head::Own(_) | Head::Ref | Head::Mut | Head::Tuple | Head::Never => true,
+            _ => it.is_standard() && !it.is("Rc Arc Weak"),
+        })
     }
 
     /// Whether the file has code whose behaviour may depend on the count of an `Rc` or an `Arc`.

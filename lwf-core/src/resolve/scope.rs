@@ -235,7 +235,9 @@ impl<'a> Scope<'a> {
             || is_in(standard::OF_THREAD_LOCALS, name) && self.is_thread_local(&call.receiver);
         !receiver.target().0.is_known()
             && (is_standard && !functions.extends_with(name)
-                || functions.methods_named(name).next().is_some())
+                || functions
+                    .methods_named(name)
+                    .any(|it| it.of_trait().is_some() || self.declarations.is_whole_program()))
             && !functions.has_default(name, self.declarations)
     }
 

@@ -77,6 +77,12 @@ pub const READING_COUNTS: &str =
 pub const CHOSEN_BY_RESULT: &str =
     "default from into try_into parse from_str collect sum product unwrap_or_default";
 
+/// Functions that never name the place of their call in a panic.
+pub const NEVER_TRACKING: &str = "new from default identity drop max min abs len is_empty iter as_str \
+    as_slice as_deref is_some is_none is_ok is_err ok checked_add checked_sub checked_mul checked_div \
+    checked_neg wrapping_add wrapping_sub wrapping_mul wrapping_neg saturating_add saturating_sub \
+    saturating_mul";
+
 /// The traits of arithmetic.
 pub const OPERATORS: &str = "Add Sub Mul Div Rem BitAnd BitOr BitXor Shl Shr";
 

@@ -4,6 +4,7 @@ use super::{Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usag
 use super::{standard, walk_block, walk_expr};
 use crate::syntax::{self, is_in};
 use proc_macro2::Span;
+use quote::ToTokens;
 use syn::spanned::Spanned;
 
 /// What some code does itself, leaving aside the file's functions that it calls.
@@ -16,6 +17,8 @@ pub struct Summary {
     /// The types that it is given or builds, whose traits it may use with no call to show it.
     pub types: Vec<Ty>,
     pub unseen: Vec<Unseen>,
+    /// Whether it may put a closure into a value of another file's type.
+    pub wraps_closure: bool,
     /// Each of its `?`, with the type that it is applied to and the name of the call that gives that.
     pub tried: Vec<(Span, Ty, Option<syn::Ident>)>,
 }
@@ -23,7 +26,7 @@ pub struct Summary {
 /// A call of code that cannot be seen.
 pub struct Unseen {
     pub span: Span,
-    /// The last name of the function or of the trait, if that may be told the place of the call.
+    /// The operator, or the last name of the function or of the trait, if that may be told the place of the call.
     pub name: Option<String>,
     pub arguments: Vec<Ty>,
     /// How many of the file's functions have been called by then.
@@ -80,7 +83,10 @@ impl<'a> Walker<'a> for Reader<'a> {
             }
             syn::Expr::Path(_) if self.scope.variable(expr).is_none() => self.value(expr),
             syn::Expr::MethodCall(call) => self.method_call(call),
-            syn::Expr::Struct(_) => self.summary.types.push(self.scope.type_of(expr)),
+            syn::Expr::Struct(it) => {
+                self.built(&it.path, it.fields.iter().map(|own| &own.expr).collect());
+                self.summary.types.push(self.scope.type_of(expr))
+            }
             syn::Expr::Macro(it) => {
                 let is_standard: bool = self.scope.declarations.is_standard_macro(&it.mac.path);
                 self.summary.acts |=
@@ -164,6 +170,7 @@ impl<'a> Reader<'a> {
             }
             _ => return,
         };
+        let earlier: usize = self.summary.unseen.len();
         for operand in operands {
             let ty: Ty = self.scope.type_of(&operand);
             self.summary.acts |= syntax::path(&operand).is_some_and(|it| {
@@ -173,6 +180,14 @@ impl<'a> Reader<'a> {
             if !(traits == "Index" && ty.target().0.is_standard()) {
                 self.dispatched(ty, traits, operand.span());
             }
+        }
+        // An operator is one call, whichever operands it is chosen by.
+        for (index, call) in self.summary.unseen[earlier..].iter_mut().enumerate() {
+            call.name = match expr {
+                _ if index > 0 => None,
+                syn::Expr::Binary(it) => Some(it.op.to_token_stream().to_string()),
+                _ => call.name.take(),
+            };
         }
     }
 
@@ -243,6 +258,7 @@ impl<'a> Reader<'a> {
         match self.scope.callee(function, first) {
             Callee::Function(own) => self.calls([own]),
             Callee::Constructor => {
+                path.into_iter().for_each(|it| self.built(it, arguments.clone()));
                 // A name in capitals may be a `static` of another file.
                 self.summary.acts |= path.is_some_and(|it| {
                     self.scope.is_foreign(it)
@@ -285,10 +301,33 @@ impl<'a> Reader<'a> {
                 if !self.scope.is_in_sight(call, &receiver) {
                     let given = std::iter::once(&*call.receiver).chain(&call.args);
                     let types: Vec<Ty> = self.types_of(given.collect());
-                    self.unseen(name.span(), Some(name.to_string()), types);
+                    let is_placed: bool = !self.implements(&receiver, name);
+                    self.unseen(name.span(), is_placed.then(|| name.to_string()), types);
                 }
             }
         }
+    }
+
+    /// Whether the file has a trait with a method `name`, and its `impl` for a `receiver`.
+    fn implements(&self, receiver: &Ty, name: &syn::Ident) -> bool {
+        let (declarations, head) = (self.scope.declarations, &receiver.target().0.head);
+        declarations.impls().any(|(module, block)| {
+            let declared =
+                block.trait_.as_ref().and_then(|it| declarations.declared_trait(&it.0, module));
+            let owner: Ty =
+                declarations.read(&block.self_ty, &super::parameters(&block.generics), module);
+            declared.is_some_and(|it| super::members(it).any(|own| own == name))
+                && owner.is_known()
+                && !owner.has_foreign_part()
+                && owner.head == *head
+        })
+    }
+
+    fn built(&mut self, constructor: &syn::Path, fields: Vec<&syn::Expr>) {
+        let is_data =
+            |it: &Ty| it.is_known() && it.head != Head::Iterator || it.head == Head::Number;
+        self.summary.wraps_closure |= self.scope.is_foreign(constructor)
+            && !self.types_of(fields).iter().flat_map(Ty::parts).all(is_data);
     }
 
     fn types_of(&mut self, all: Vec<&syn::Expr>) -> Vec<Ty> {

@@ -87,6 +87,11 @@ impl Ty {
         !matches!(self.head, Unknown | Bounded | Number | Function | Closure | Never)
     }
 
+    /// Whether all of it is known.
+    pub fn is_fixed(&self) -> bool {
+        self.parts().into_iter().all(Ty::is_known)
+    }
+
     pub fn is_unknown(&self) -> bool {
         matches!(self.head, Head::Unknown | Head::Bounded)
     }
@@ -175,11 +180,10 @@ impl Ty {
 
     /// Whether `?` on this type leaves with the very error of `other`.
     pub fn fails_as(&self, other: &Ty) -> bool {
-        let is_known = |ty: &Ty| ty.parts().iter().all(|it| it.is_known());
         self.is_fallible()
             && self.head == other.head
             && self.arguments.get(1) == other.arguments.get(1)
-            && self.arguments.get(1).is_none_or(is_known)
+            && self.arguments.get(1).is_none_or(Ty::is_fixed)
     }
 
     /// What `*` gives.

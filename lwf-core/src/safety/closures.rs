@@ -51,6 +51,7 @@ fn is_never_read<'a>(stages: &[Stage<'a>], resolver: &'a Resolver<'a>) -> bool {
         let is_standard = |it: &syn::Macro| declarations.is_standard_macro(&it.path);
         all.iter().all(|(function, summary)| {
             summary.unseen.is_empty()
+                && !summary.wraps_closure
                 && function.is_none_or(|it| macros::calls_in(it.block).iter().all(is_standard))
         })
     };

@@ -9,6 +9,7 @@ use crate::lower::Module;
 use crate::resolve::{Function, Head, Property, Resolver, Summary, Ty, Unseen};
 use crate::syntax;
 use crate::syntax::variables::words;
+use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -80,35 +81,19 @@ pub fn check(findings: &mut Findings) {
         let claim = "this does not point into the intermediate value, which is freed before it";
         findings.unknown(later.span, claim, "Move it to the composition's caller");
     }
-    if let Some(span) = findings.counted {
-        let claim = "nothing reads the count of an `Rc` or an `Arc` that the stages hold";
-        // A function that is passed on may be given a pointer, and so may what a generic helper calls.
-        let is_helper =
-            |it: &Function| findings.stages.iter().all(|own| !std::ptr::eq(own.written, it));
-        let is_generic = |it: &&Unseen| {
-            it.arguments
-                .iter()
-                .any(|ty| matches!(ty.target().0.head, Head::Parameter(_) | Head::Bounded))
+    // Another file may hold a pointer inside a type of its own.
+    let handed = unseen().find(|it| !it.arguments.iter().all(|ty| declarations.has_no_count(ty)));
+    findings.are_counts_unread = handed.is_none() && !declarations.reads_counts();
+    if let Some(counted) = findings.counted.filter(|_| !findings.are_counts_unread) {
+        let (span, cure): (Span, &str) = match handed.filter(|_| !declarations.reads_counts()) {
+            Some(call) => (call.span, "Give this call only numbers, text and data of this file"),
+            None => (counted, "Lend what it points to"),
         };
-        let in_helpers = all
-            .iter()
-            .filter(|it| !subject.is_claim && it.0.is_some_and(is_helper))
-            .flat_map(|it| &it.1.unseen);
-        let handed = unseen().find(|it| {
-            it.arguments
-                .iter()
-                .any(|ty| declarations.leads_to_count(ty) || ty.head == Head::Function)
-        });
-        let handed = handed.or_else(|| in_helpers.clone().find(is_generic));
-        match handed {
-            _ if declarations.reads_counts() => {
-                findings.unknown(span, claim, "Lend what it points to")
-            }
-            Some(call) => {
-                findings.unknown(call.span, claim, "Give this call what the pointer points to")
-            }
-            None => {}
-        }
+        findings.unknown(
+            span,
+            "nothing reads the count of an `Rc` or an `Arc` that the stages hold",
+            cure,
+        );
     }
     conversions(findings);
     exits(findings, subject);

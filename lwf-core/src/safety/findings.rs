@@ -83,6 +83,9 @@ pub(super) struct Findings<'a> {
     pub checks: Checks,
     /// Where the stages first make, clone or drop an `Rc` or an `Arc`.
     pub counted: Option<Span>,
+    /// Whether they take apart a type of another file, which may hold one.
+    pub may_count: bool,
+    pub are_counts_unread: bool,
     /// The types that the stages name, some of which a probe may come upon.
     pub named: Vec<(Ty, Span)>,
     written: Copy,
@@ -90,7 +93,8 @@ pub(super) struct Findings<'a> {
     shapes: Shapes<'a>,
 }
 
-const RETHINK_DROP: &str = "Take it by reference, or `drop` it in a statement of its own";
+const RETHINK_DROP: &str =
+    "Take it by reference, derive `Copy`, or `drop` it in a statement of its own";
 
 impl Question {
     /// The assumption about `what`, and what to do if it is false.
@@ -146,7 +150,8 @@ impl Copy {
 
 impl<'a> Findings<'a> {
     pub fn new(subject: &'a Subject<'a>) -> Findings<'a> {
-        let (checks, counted, named, written, asked) = Default::default();
+        let (checks, counted, may_count, are_counts_unread, named, written, asked) =
+            Default::default();
         let (declarations, stages) = (&subject.resolver.declarations, subject.stages().into());
         let is_reached = |name: &str| subject.reached.iter().any(|it| it.spelling() == name);
         let read = subject.module.assumptions.iter().filter(|(name, _)| is_reached(name));
@@ -159,6 +164,8 @@ impl<'a> Findings<'a> {
             assumptions,
             checks,
             counted,
+            may_count,
+            are_counts_unread,
             named,
             written,
             asked,
@@ -365,7 +372,8 @@ impl<'a> Findings<'a> {
         self.offer();
         let written: Copy = std::mem::take(&mut self.written);
         self.checks.copies.extend((!written.probes.is_empty()).then_some(written));
-        self.checks.accepts_counts = self.counted.is_some();
+        self.checks.accepts_counts =
+            self.counted.is_some() || self.may_count && self.are_counts_unread;
         self.checks.has_std = !self.checks.is_empty() && self.declarations.links_std();
         let mut seen: BTreeSet<String> = BTreeSet::new();
         self.assumptions.retain(|it| seen.insert(format!("{} {:?}", it.claim, it.span)));

@@ -56,7 +56,7 @@ impl Shape {
     pub fn offer(&self, findings: &mut Findings, property: Property, span: Span) {
         let (path, name) = (&self.path, syntax::last(&self.path));
         findings.checks.offers.push(findings::offer(path, &self.generics, property));
-        findings.counted.get_or_insert(span);
+        findings.may_count = true;
         let arguments = self.generics.type_params().map(|_| quote!(()));
         let sample: syn::Type = parse_quote!(#path<#(#arguments),*>);
         if property == Property::TrivialDrop {

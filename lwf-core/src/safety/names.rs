@@ -25,6 +25,7 @@ pub fn check(findings: &mut Findings) {
         standard_names(findings, stage, &scope, &mut asked);
         for expr in code(&stage.lowered) {
             standard_calls(findings, expr, &scope);
+            rivals(findings, expr, &scope);
             constructors.extend(
                 constructors_in(expr)
                     .into_iter()
@@ -138,17 +139,18 @@ fn standard_calls(findings: &mut Findings, expr: &Expr, scope: &Scope) {
     }
 }
 
-fn constructors_in(expr: &Expr) -> Vec<&Constructor> {
-    fn tested<'p>(pattern: &'p Pattern, found: &mut Vec<&'p Constructor>) {
-        match pattern {
-            Pattern::Con { constructor, fields, .. } => {
-                found.push(constructor);
-                fields.iter().for_each(|(_, part)| tested(part, found));
-            }
-            Pattern::Ref(inner) => tested(inner, found),
-            _ => {}
+fn tested<'p>(pattern: &'p Pattern, found: &mut Vec<&'p Constructor>) {
+    match pattern {
+        Pattern::Con { constructor, fields, .. } => {
+            found.push(constructor);
+            fields.iter().for_each(|(_, part)| tested(part, found));
         }
+        Pattern::Ref(inner) => tested(inner, found),
+        _ => {}
     }
+}
+
+fn constructors_in(expr: &Expr) -> Vec<&Constructor> {
     let mut found: Vec<&Constructor> = expr.built();
     if let Expr::Match(branch) = expr {
         branch.arms.iter().for_each(|arm| tested(&arm.pattern, &mut found));
@@ -192,6 +194,30 @@ fn meaning<'a>(
             .declaration(&scope.read_path(path))
             .map_or(meant, |(module, item)| Meaning::Item(module, item)),
     })
+}
+
+/// Arms are taken to exclude each other. But a name of another file that is in no enum may be a
+/// constant, or the alias of a struct.
+fn rivals(findings: &mut Findings, expr: &Expr, scope: &Scope) {
+    let Expr::Match(branch) = expr else { return };
+    let mut found: Vec<&Constructor> = Vec::new();
+    branch.arms.iter().for_each(|arm| tested(&arm.pattern, &mut found));
+    found.retain(|it| {
+        it.style != crate::ir::Style::Positional
+            && !it.name.contains("::")
+            && matches!(
+                it.path.as_ref().map(|own| scope.meaning(own)),
+                Some(Meaning::Foreign(Some(_)))
+            )
+    });
+    if let Some(other) = found.iter().find(|it| it.name != found[0].name) {
+        let claim: String = format!("no value is both `{}` and `{}`", found[0].name, other.name);
+        findings.unknown(
+            other.path.span(),
+            claim,
+            "Write a variant as `Enum::Variant`, and a constant in capitals",
+        );
+    }
 }
 
 /// The kernel tells constructors apart by their names alone.

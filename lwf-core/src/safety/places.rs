@@ -83,9 +83,9 @@ fn unseen_calls<'a>(
     plain: &[String],
 ) -> Vec<(String, Span)> {
     let (summary, declarations) = (resolver.summary(function), &resolver.declarations);
-    let calls = summary.unseen.iter().filter_map(|it| match it.name.as_ref()? {
-        name if name.is_empty() => Some(("this operator".into(), it.span)),
-        name => (!plain.contains(name)).then(|| (format!("`{name}`"), it.span)),
+    let calls = summary.unseen.iter().filter_map(|it| {
+        let name: &String = it.name.as_ref().filter(|own| !plain.contains(own))?;
+        Some((format!("`{name}`"), it.span))
     });
     let conversions = summary.tried.iter().filter_map(|(span, ty, call)| {
         let call: Option<String> = call.as_ref().map(ToString::to_string);

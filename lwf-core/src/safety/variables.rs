@@ -14,6 +14,8 @@ pub struct VariableTypes<'a> {
     /// `None` where a macro wrote two variables of different types at one place.
     written: BTreeMap<Token, Option<Ty>>,
     made: BTreeMap<u32, Ty>,
+    /// The variables that may hold a part of a value that leaves its type open, such as `1` or `Ok(x)`.
+    open: BTreeSet<u32>,
 }
 
 impl<'a> VariableTypes<'a> {
@@ -23,8 +25,8 @@ impl<'a> VariableTypes<'a> {
         resolver: &'a Resolver<'a>,
     ) -> Option<VariableTypes<'a>> {
         let source = module.written(resolver, function)?;
-        let (written, made) = Default::default();
-        let mut types = VariableTypes { scope: resolver.scope(source), written, made };
+        let (written, made, open) = Default::default();
+        let mut types = VariableTypes { scope: resolver.scope(source), written, made, open };
         types.bound(0);
         walk_block(&mut types, &mut source.block.clone(), &source.output);
         types.scope.variables.clear();
@@ -50,7 +52,43 @@ impl<'a> VariableTypes<'a> {
             };
             types.made.insert(var.id, ty);
         }
+        function.code().into_iter().for_each(|it| _ = types.follow_open_values(it));
         Some(types)
+    }
+
+    /// Notes the variables of `expr` that may hold a part of such a value, and says if its value may.
+    fn follow_open_values(&mut self, expr: &Expr) -> bool {
+        let is_given: bool = expr.own_values().iter().flat_map(Value::parts).any(|it| match it {
+            Value::Var(var) => self.open.contains(&var.id),
+            Value::Con(own, fields) => {
+                fields.is_empty() || own.path.as_ref().is_some_and(|it| self.is_generic(it))
+            }
+            other => matches!(other, Value::Constant(_)),
+        });
+        match expr {
+            Expr::Let(var, bound, rest) => {
+                if self.follow_open_values(bound) && !self.found(var).is_fixed() {
+                    self.open.insert(var.id);
+                }
+                self.follow_open_values(rest)
+            }
+            Expr::Match(branch) => branch.arms.iter().fold(false, |found, arm| {
+                let binders = arm.pattern.binders().into_iter().filter(|_| is_given);
+                let new: Vec<u32> =
+                    binders.filter(|it| !self.found(it).is_fixed()).map(|it| it.id).collect();
+                self.open.extend(new);
+                self.follow_open_values(&arm.body) | found
+            }),
+            _ => is_given,
+        }
+    }
+
+    /// Whether the type that `constructor` builds has parameters, which its fields may leave open.
+    fn is_generic(&self, constructor: &syn::Path) -> bool {
+        self.scope.constructor(constructor, &Ty::default()).is_some_and(|(ty, _)| {
+            let generics = self.scope.declarations.generics(&ty);
+            ty.is("Result") || generics.is_some_and(|it| !syntax::generic_names(it).is_empty())
+        })
     }
 
     /// Lowering may write a `?` as a `match`, whose variable the source does not have.
@@ -92,8 +130,7 @@ impl<'a> VariableTypes<'a> {
             let syn::Expr::Call(call) = expr else { return false };
             let is_fixed: bool = match scope.callee(&call.func, &Ty::default()) {
                 Callee::Function(own) => {
-                    own.parameters.is_empty()
-                        && own.inputs.iter().flat_map(Ty::parts).all(Ty::is_known)
+                    own.parameters.is_empty() && own.inputs.iter().all(Ty::is_fixed)
                 }
                 other => matches!(other, Callee::Constructor),
             };
@@ -122,11 +159,9 @@ impl<'a> VariableTypes<'a> {
                 .parts()
                 .iter()
                 .any(|it| it.head == Head::Number || it.is_unknown() && !own.is_unknown());
-            let ty: String = if is_open && var.role == crate::ir::Role::Local {
-                format!("as {}", var.id)
-            } else {
-                own.shown()
-            };
+            let is_open: bool = is_open && var.role == crate::ir::Role::Local
+                || self.open.contains(&var.id) && var.role != crate::ir::Role::Temporary;
+            let ty: String = if is_open { format!("as {}", var.id) } else { own.shown() };
             let name: String = name.to_string();
             format!(
                 "{}: {}",

@@ -2,6 +2,7 @@
 
 mod doubts;
 mod generated;
+mod places;
 mod rustc;
 
 /// `TRYBUILD=overwrite cargo test` records the messages anew.

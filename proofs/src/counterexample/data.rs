@@ -179,7 +179,7 @@ pub type Step<'p> = (Operation<'p>, Data<'p>);
 
 /// Code that is only written alike counts as the same, so that no difference rests on a guess.
 fn reads_alike(a: &Op, b: &Op) -> bool {
-    a.reads_as(b) || a.code == b.code
+    a.reads_as(b) || a.is_written_as(b)
 }
 
 impl Data<'_> {

@@ -8,6 +8,7 @@ mod docs;
 mod eval;
 mod formats;
 mod fuse;
+mod inferred_types;
 mod other_files;
 mod output;
 mod questions;

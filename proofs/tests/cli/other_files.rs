@@ -51,7 +51,7 @@ const CLAIM: &str = "
     }";
 
 /// What an earlier release wrote of a family whose two sides each call `contract`, of another file.
-const STORED: &str = "proofs/tests/certificates/refused/v2-two-calls.json";
+const STORED: &str = "proofs/tests/refused/v2-two-calls.json";
 
 const OWN_ERROR: &str = "pub struct Stop; pub type Outcome<T> = Result<T, Stop>;";
 
@@ -158,7 +158,7 @@ fn only_a_whole_program_shows_that_no_type_is_read() {
         whole.replace("BODY", "return ::dependency::name_of::<T>()"),
         whole.replace("BODY", "use dependency::dependency; dependency::<T>()"),
         whole.replace("BODY", "mod far; far::name_of::<T>()"),
-        whole.replace("BODY", "1").replace("fn main() {}", ""),
+        whole.replace("BODY", "crate::far::name_of::<T>()").replace("fn main() {}", ""),
     ] {
         let ran = fuse(&around, "", "ask(same(|| 1))");
         assert!(ran.stderr.contains(READS_TYPE), "{around}: {ran:#?}");
@@ -178,6 +178,10 @@ fn two_calls_of_another_file_are_not_one_operation() {
         ("use other::Ask;", "<usize as Ask>::ask(&x)"),
         ("pub struct Own;", "Own.ask(x)"),
         ("use other::Big; fn big(x: usize) -> Big { todo!() }", "big(x) + 1"),
+        (
+            "mod other; struct Own; impl Own { fn ask(&self) -> usize { 1 } }",
+            "other::Far.ask() + x",
+        ),
         (foreign_error, "half(x)?"),
     ] {
         let ran = replay(around, code);
@@ -219,11 +223,24 @@ fn one_call_that_both_sides_share_is_one_operation() {
             "fn main() {} trait Ask { fn ask(&self) -> usize { 1 } } impl Ask for usize {}",
             "x.ask()",
         ),
+        ("trait Ask { fn ask(&self) -> usize { 1 } } impl Ask for usize {}", "x.ask()"),
         ("", "left_out(x)"),
     ] {
         let ran = replay(around, code);
         assert_eq!(ran.code, 0, "{code}: {ran:#?}");
     }
+}
+
+#[test]
+fn two_names_of_another_file_that_are_in_no_enum_may_be_one_value() {
+    let around = "mod other; fn make(x: usize) -> other::Made { other::make(x) }";
+    for arms in [
+        "other::Three => 1, other::Drei => 2, _ => 0",
+        "other::Made { k: _ } => 1, other::Alias { k: _ } => 2",
+    ] {
+        replay(around, &format!("match make(x) {{ {arms} }}")).fails(1, "no value is both");
+    }
+    replay(around, "match make(x) { other::Made::On => 1, other::Made::Off => 2 }").exits(0);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! Writing out the call of a function that is given to a method.
 
 use super::{Body, as_block, declared};
+use crate::resolve::{Callee, Ty, standard};
 use crate::syntax::variables::uses;
-use crate::syntax::{self, bare};
+use crate::syntax::{self, Assumption, bare};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -52,6 +53,22 @@ impl Body<'_> {
         true
     }
 
+    /// Whether `function` evidently has no `#[track_caller]`, by which a panic would name another line.
+    fn ignores_caller(&self, function: &Expr) -> bool {
+        let (scope, Some(path)) = (&self.scope, syntax::path(function)) else { return false };
+        let name: &Ident = syntax::last(path);
+        let is_of_own_trait =
+            || !scope.is_foreign(path) && scope.functions.has_default(name, scope.declarations);
+        match scope.callee(function, &Ty::default()) {
+            Callee::Constructor | Callee::Variable => true,
+            Callee::Standard if syntax::is_in(standard::NEVER_TRACKING, name) => true,
+            Callee::Standard | Callee::Unseen if !is_of_own_trait() => {
+                syntax::is_in(standard::OF_POINTERS, name)
+            }
+            _ => !scope.declarations.words().contains("track_caller"),
+        }
+    }
+
     /// The same as `apply`, on tokens. A tuple cannot be lent, since it would be moved to be
     /// borrowed.
     pub(super) fn applied(
@@ -69,6 +86,11 @@ impl Body<'_> {
     /// `function(arguments)`, where each argument is a variable, a reference or a tuple of those.
     pub(super) fn apply(&mut self, function: &Expr, arguments: &[Expr]) -> Expr {
         let Expr::Closure(closure) = bare(function) else {
+            if !self.ignores_caller(bare(function)) {
+                let claim = "this does the same when the library does not call it";
+                let cure = "Pass a closure that calls it";
+                self.found.doubts.push(Assumption::unknown(function.span(), claim, cure));
+            }
             return parse_quote_spanned!(function.span()=> #function(#(#arguments),*));
         };
         let mut parameters: Vec<Stmt> = Vec::new();

@@ -62,6 +62,8 @@ pub struct Translated {
     /// The children that are built whatever the search finds.
     pub kept: Vec<syn::Error>,
     pub checks: Vec<Check>,
+    /// What it takes for granted, and nothing can confirm.
+    pub doubts: Vec<syntax::Assumption>,
     /// The fields whose lengths it asks for.
     pub counted: Vec<Field>,
     /// What was translated, which has no variable that hides another.

@@ -162,7 +162,14 @@ impl<'a> Code<'a> {
     }
 
     pub fn op(&self, op: &Op) -> Result<TokenStream> {
-        let code: syn::Expr = opaque::unattributed(opaque::respell(op, &self.names));
+        let mut code: syn::Expr = opaque::unattributed(opaque::respell(op, &self.names));
+        if let Some(paren_token) = op.parentheses {
+            code = syn::Expr::Paren(syn::ExprParen {
+                attrs: Vec::new(),
+                paren_token,
+                expr: code.into(),
+            });
+        }
         if op.exit != Exit::Sealed || op.aborts {
             return Ok(code.into_token_stream());
         }

@@ -5,6 +5,7 @@
 
 mod aliases;
 mod imports;
+mod inference;
 mod lists;
 mod loops;
 mod operations;
@@ -20,6 +21,7 @@ use crate::resolve::{Declarations, HOME, Head, ModuleId, Parameters, Resolver, T
 use crate::safety::VariableTypes;
 use crate::syntax::{self, types};
 use imports::Imports;
+use inference::Inference;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
 use std::fmt;
@@ -93,6 +95,7 @@ impl Reading {
     pub fn program(&self, ignores_overflow: bool) -> Program {
         let (resolver, mut program): (Resolver, Program) =
             (self.resolver(), self.module.program.clone());
+        let inference = Inference::new(&self.module.program, &resolver);
         for function in program.functions.values_mut() {
             let types: Option<VariableTypes> =
                 VariableTypes::new(function, &self.module, &resolver);
@@ -102,7 +105,8 @@ impl Reading {
             self.has_plain_pointers.then(|| operations::drop_references(body));
             if let Some(types) = types {
                 ignores_overflow.then(|| operations::make_increments_values(body, &types));
-                operations::describe(body, result.as_ref(), &types, &self.module.program);
+                body.rewrite(&mut |_| {}, &mut |op| op.meaning = Some(types.meaning(op)));
+                inference.describe(body, result.as_ref(), &types);
             }
             operations::describe_failures(body);
         }

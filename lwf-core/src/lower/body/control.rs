@@ -12,6 +12,13 @@ use syn::parse_quote;
 impl Lower<'_> {
     pub(super) fn expr(&mut self, expr: &syn::Expr, want: Want) -> Lowered<Expr> {
         self.count(expr, 0)?;
+        let parentheses: Option<syn::token::Paren> = match (expr, bare(expr)) {
+            (
+                syn::Expr::Paren(it),
+                syn::Expr::Binary(_) | syn::Expr::Unary(_) | syn::Expr::Index(_),
+            ) => Some(it.paren_token),
+            _ => None,
+        };
         let expr: &syn::Expr = bare(expr);
         // Control flow with nothing of ours in it stays as it is written.
         let structured: bool = !matches!(want, Want::Value(_)) || self.has_structure(expr);
@@ -29,7 +36,10 @@ impl Lower<'_> {
             _ if let Some(explicit) = self.explicit_bind(expr, want) => self.expr(&explicit, want),
             _ => self.scoped(|lower| {
                 let mut bindings = Bindings::new();
-                let last: Expr = lower.simple(expr, want, &mut bindings)?;
+                let mut last: Expr = lower.simple(expr, want, &mut bindings)?;
+                if let Expr::Op(op) = &mut last {
+                    op.parentheses = parentheses;
+                }
                 if !matches!(last, Expr::Return(_)) {
                     split(&mut bindings);
                 }

@@ -2,7 +2,7 @@
 
 use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
 use alloc::string::String;
-use core::iter::{Product, Sum, empty, once};
+use core::iter::{empty, once};
 
 #[diagnostic::on_unimplemented(
     message = "cannot fuse: `machine` cannot follow a recursive call into this closure on a `{Self}`",
@@ -105,22 +105,27 @@ macro_rules! buffered {
 buffered!([T] Vec<T>, [T] VecDeque<T>, [T] Box<[T]>, [T] alloc::rc::Rc<[T]>, [T] BinaryHeap<T>);
 buffered!([T] BTreeSet<T>, [K, V] BTreeMap<K, V>, [] String, [] ());
 
+// Only for the items that the library adds up: anyone may implement `Sum` for others.
 macro_rules! arithmetic {
-    ($how:ident $Trait:ident $method:ident: $($number:ty)*) => {$(
-        impl<I> Gather<$how, I> for $number where Self: $Trait<I> + $Trait<Self> {
+    ($how:ident $method:ident: $($number:ty)*) => {$(
+        arithmetic!($how $method $number, $number);
+        arithmetic!($how $method $number, &$number);
+    )*};
+    ($how:ident $method:ident $number:ty, $item:ty) => {
+        impl Gather<$how, $item> for $number {
             type Partial = Self;
             fn start() -> Self { empty::<Self>().$method() }
-            fn add(total: &mut Self, item: I) -> Option<Self> {
+            fn add(total: &mut Self, item: $item) -> Option<Self> {
                 *total = once(*total).chain(once(once(item).$method::<Self>())).$method();
                 None
             }
             fn finish(total: Self) -> Self { total }
         }
-    )*};
+    };
 }
 
-arithmetic!(Adding Sum sum: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64 core::time::Duration);
-arithmetic!(Multiplying Product product: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64);
+arithmetic!(Adding sum: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64 core::time::Duration);
+arithmetic!(Multiplying product: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64);
 
 #[diagnostic::on_unimplemented(
     message = "cannot fuse: `machine` does not know how a `{Self}` is extended",

@@ -7,10 +7,11 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 /// Each optional part, after the names by which generated code asks for it.
-const PARTS: [(&[&str], &str); 5] = [
+const PARTS: [(&[&str], &str); 6] = [
     (&["__lwf_ref", "__lwf_mut", "Becomes", "Stays"], include_str!("receivers.rs")),
     (&["Shared", "Unique"], include_str!("lending.rs")),
     (&["Has"], include_str!("destructors.rs")),
+    (&["call0", "call1", "call2"], include_str!("calling.rs")),
     (&["open"], include_str!("carriers.rs")),
     (&["Source"], include_str!("gathering.rs")),
 ];

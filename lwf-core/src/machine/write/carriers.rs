@@ -23,7 +23,7 @@ impl Frame<'_> {
         let mut apply = |frame: &mut Self, function: &Expr| {
             let is_nullary: bool = matches!(function, Expr::Closure(it) if it.inputs.is_empty());
             let given: &[TokenStream] = if is_nullary { &[] } else { std::slice::from_ref(&value) };
-            (frame.apply(function, given, &mut bound), is_nullary)
+            (frame.apply((quote!(), function), given, &mut bound), is_nullary)
         };
         let (result, is_nullary): (TokenStream, bool) = apply(self, call.args.last()?);
         let receiver: Expr = self.rewritten(&call.receiver);

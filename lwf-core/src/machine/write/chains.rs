@@ -195,8 +195,9 @@ impl Frame<'_> {
                 skip,
                 stop: quote!(break #exit),
             };
-            let mut apply =
-                |given: &[TokenStream]| Some(self.apply(stage.args.first()?, given, bound));
+            let mut apply = |given: &[TokenStream]| {
+                Some(self.apply((quote!(&mut), stage.args.first()?), given, bound))
+            };
             let starting = |ty: TokenStream, first: TokenStream| {
                 (state.clone(), Expr::Verbatim(quote!(::core::convert::identity::<#ty>(#first))))
             };

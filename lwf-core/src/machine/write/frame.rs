@@ -100,17 +100,19 @@ impl<'h> Frame<'h> {
         Movable(self.survey, syntax::sole_binding(pattern).is_some()).visit_pat_mut(pattern);
     }
 
-    /// What `function` gives for `arguments`. One that is no closure is first bound, in `bound`.
+    /// What `function` gives for `arguments`. One that is no closure is first bound, in `bound`,
+    /// and `lent` stands before it at each call.
     pub fn apply(
         &mut self,
-        function: &Expr,
+        (lent, function): (TokenStream, &Expr),
         arguments: &[TokenStream],
         bound: &mut Vec<(Ident, Expr)>,
     ) -> TokenStream {
         let Expr::Closure(closure) = function else {
             let name: Ident = format_ident!("__lwf_function{}", bound.len());
             bound.push((name.clone(), self.rewritten(function)));
-            return quote!(#name(#(#arguments),*));
+            let call: Ident = format_ident!("call{}", arguments.len());
+            return quote!(__lwf::#call(#lent #name, #(#arguments),*));
         };
         if closure.capture.is_some() || closure.asyncness.is_some() {
             let why = "this closure is beside a recursive call, so it must run in its function's frame; make it a plain closure, without `move`";
@@ -167,7 +169,7 @@ impl VisitMut for Frame<'_> {
             Some(code) if matches!(expr, Expr::ForLoop(_)) => {
                 *expr = parse_quote!(#(#attrs)* #code)
             }
-            Some(code) => *expr = parse_quote!(#(#attrs)* (#code)),
+            Some(code) => *expr = syn::parse_quote_spanned!(expr.span()=> #(#attrs)* (#code)),
             None => {
                 self.refuse_closures(expr);
                 visit_mut::visit_expr_mut(self, expr);

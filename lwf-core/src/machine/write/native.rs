@@ -8,7 +8,7 @@ use super::{allowances, attributes, parameter_names, renaming};
 use crate::machine::plan::Group;
 use crate::machine::survey::{Routine, Site, Survey};
 use crate::machine::syntax;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, FnArg, Ident, Item, ItemFn, Signature, Stmt, parse_quote};
@@ -116,7 +116,8 @@ impl Redirect<'_> {
             .contains(&site.callee)
             .then(|| &self.group.world.routines[site.callee])?;
         *ident = called(callee);
-        ident.set_span(Span::call_site().located_at(site.ident.span()));
+        // A panic in an operation that starts with the call is reported there.
+        ident.set_span(site.ident.span());
         Some(callee)
     }
 }

@@ -29,8 +29,9 @@ impl Frame<'_> {
         let sink = |start: TokenStream, step: TokenStream, finish: TokenStream| {
             Some(Sink { start, step, finish })
         };
-        let mut apply =
-            |given: &[TokenStream]| last.args.last().map(|it| self.apply(it, given, bound));
+        let mut apply = |given: &[TokenStream]| {
+            last.args.last().map(|it| self.apply((quote!(&mut), it), given, bound))
+        };
         let of_item = std::slice::from_ref(&item);
         let (value, state) = (format_ident!("__lwf_value"), format_ident!("__lwf_total"));
         let (skip, stop) = (quote!(continue), quote!(#done #total));

@@ -3,6 +3,7 @@
 
 mod destructors;
 mod macros;
+mod other_files;
 
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use std::path::Path;

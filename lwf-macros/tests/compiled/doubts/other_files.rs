@@ -1,0 +1,49 @@
+//! What the code of another file may see of a fusion.
+
+use super::{Case, check, compile};
+
+#[test]
+fn a_count_that_is_read_inside_a_type_of_another_file() {
+    let elsewhere = "pub struct Pool(pub std::rc::Rc<str>);
+        impl Pool {
+            pub fn get(&self) -> std::rc::Rc<str> { self.0.clone() }
+            pub fn users(&self) -> usize { std::rc::Rc::strong_count(&self.0) }
+        }";
+    for kept in ["let _kept: std::rc::Rc<str> = pool.get();", "let _kept = pool.get();"] {
+        let module = format!("mod stages {{
+            use super::{{List, Pool}};
+            fn down(n: i64, pool: &Pool) -> List {{ {kept} if n == 0 {{ List::Nil }} else {{ List::Cons(n, Box::new(down(n - 1, pool))) }} }}
+            fn sum(xs: List, pool: &Pool) -> usize {{ match xs {{ List::Nil => 0, List::Cons(_, rest) => sum(*rest, pool) + pool.users() }} }}
+            #[fuse] pub fn run(n: i64, pool: &Pool) -> usize {{ sum(down(n, pool), pool) }}
+        }}");
+        compile(&module, (elsewhere, ""), "the count of an `Rc`|only frees memory");
+    }
+}
+
+#[test]
+fn a_method_of_another_file_that_is_named_like_one_of_this() {
+    let elsewhere = "pub struct Far; impl Far { pub fn ask(&self, _: impl Fn()) {} }";
+    let outside = "pub struct Near; impl Near { pub fn ask(&self, f: impl Fn()) { f() } }";
+    let producing = "Far.ask(|| ());";
+    check(Case { elsewhere, outside, producing, ..Case::default() }, "type of this closure");
+}
+
+#[test]
+fn a_function_that_the_library_would_have_called() {
+    let (far, near) = (
+        "pub fn far(it: Option<u8>) -> u8 { it.unwrap() }",
+        "#[track_caller] fn near(it: Option<u8>) -> u8 { it.unwrap() }",
+    );
+    for function in ["far", "near", "Option::unwrap"] {
+        let module = format!(
+            "mod stages {{
+            use super::*;
+            struct Node(Vec<Node>);
+            fn grow(n: u8) -> Node {{ Node((0..n).map(grow).collect()) }}
+            fn size(node: &Node) -> Option<u8> {{ node.0.iter().map(size).map({function}).max() }}
+            #[fuse(commute)] pub fn run(n: u8) -> Option<u8> {{ size(&grow(n)) }}
+        }}"
+        );
+        compile(&module, (far, near), "when the library does not call it");
+    }
+}

@@ -1,0 +1,82 @@
+//! Code that a proof leaves out may choose the types of code that it compares.
+
+use crate::support::{Ran, lwf_with_stdin};
+
+const FAMILY: &str = "
+    pub enum Width { Byte(u8), Word(u16) }
+    pub enum Maybe<X> { Has(X), Not }
+    pub struct Pair<X> { pub a: X, pub b: i64 }
+    pub enum Tree { Leaf(i64), Node(Box<Tree>) }
+    fn width<X>(_: &X) -> i64 { size_of::<X>() as i64 }
+    fn read<X: std::str::FromStr>(text: &str) -> Maybe<X> { text.parse().map_or(Maybe::Not, Maybe::Has) }
+    fn make<X: Default>() -> X { X::default() }
+    #[lwf_macros::fuse] mod family {
+        use super::{Tree::*, *};
+        fn first(t: Tree) -> Tree { match t { Leaf(n) => Leaf(n), Node(r) => Node(Box::new(first(*r))) } }
+        fn second(t: Tree) -> i64 { match t { Leaf(n) => { OURS } Node(r) => second(*r) } }
+        #[fuse(equals = one)] pub fn both(t: Tree) -> i64 { second(first(t)) }
+        pub fn one(t: Tree) -> i64 { match t { Leaf(n) => { THEIRS } Node(r) => one(*r) } }
+    }";
+
+fn replay(ours: &str, theirs: &str) -> Ran {
+    let source = FAMILY.replace("OURS", ours).replace("THEIRS", theirs);
+    lwf_with_stdin(&["replay", "-"], source.as_bytes())
+}
+
+#[test]
+fn a_type_that_only_unused_code_chooses_is_not_taken_for_the_same() {
+    for code in [
+        r#"match "300".parse() { Ok(v) => { CHOOSE; 1 } Err(_) => 0 }"#,
+        r#"if let Ok(v) = "300".parse() && n > 0 { CHOOSE; 1 } else { 0 }"#,
+        r#"match n { _ if let Ok(v) = "300".parse() => { CHOOSE; 1 } _ => 0 }"#,
+        r#"let r: Result<_, _> = "300".parse(); match r { Ok(v) => { CHOOSE; 1 } Err(_) => 0 }"#,
+        r#"match read("300") { Maybe::Has(v) => { CHOOSE; 1 } Maybe::Not => 0 }"#,
+        "match (n * 100).try_into() { Ok(v) => { CHOOSE; 1 } Err(_) => 0 }",
+        "let (v, _): (_, i64) = Default::default(); CHOOSE; width(&v)",
+        "let Pair { a: v, .. } = Pair { a: make(), b: n }; CHOOSE; width(&v)",
+        "match (200, n) { (v, _) => { CHOOSE; width(&v) } }",
+        "match (n > 0).then_some(200) { Some(v) => { CHOOSE; width(&v) } None => 0 }",
+        "let w = Maybe::Has(200); match w { Maybe::Has(v) => { CHOOSE; width(&v) } Maybe::Not => 0 }",
+    ] {
+        for (ours, theirs) in [
+            ("let _ = Width::Byte(v)", "let _ = Width::Word(v)"),
+            ("let _w: u8 = v", "let _w: u16 = v"),
+        ] {
+            let ran = replay(&code.replace("CHOOSE", ours), &code.replace("CHOOSE", theirs));
+            assert!(ran.code == 1 && ran.stderr.contains("could not prove"), "{code}: {ran:#?}");
+        }
+    }
+    let tested =
+        |ty: &str| format!(r#"match "300".parse() {{ Ok::<{ty}, _>(_) => 1, Err(_) => 0 }}"#);
+    replay(&tested("u8"), &tested("u16")).fails(1, "may have other types");
+}
+
+#[test]
+fn a_type_that_the_code_or_its_place_fixes_is_the_same() {
+    for code in [
+        r#"match "300".parse::<u8>() { Ok(v) => width(&v), Err(_) => 0 }"#,
+        r#"let r: Result<u8, std::num::ParseIntError> = "300".parse(); match r { Ok(_) => 1, Err(_) => 0 }"#,
+        "match n.checked_add(1).map(|it| it > 0) { Some(v) => width(&v), None => 0 }",
+        "match left_out(n) { Some(v) => width(&v), None => 0 }",
+        "match (200u8, n) { (v, _) => width(&v) }",
+    ] {
+        let ran = replay(code, code);
+        assert_eq!(ran.code, 0, "{code}: {ran:#?}");
+    }
+}
+
+#[test]
+fn an_unknown_type_refutes_nothing() {
+    let source = "#[lwf_macros::fuse] mod family {
+        pub enum Expr { Num(i64), Sub(Box<Expr>, Box<Expr>) }
+        pub enum Core { Num(i64), Neg(Box<Core>), Add(Box<Core>, Box<Core>) }
+        fn desugar(e: Expr) -> Core { match e {
+            Expr::Num(n) => Core::Num(n),
+            Expr::Sub(a, b) => Core::Add(Box::new(desugar(*a)), Box::new(Core::Neg(Box::new(desugar(*b))))),
+        } }
+        fn eval(c: Core) -> i64 { match c { Core::Num(n) => n, Core::Neg(a) => -eval(*a), Core::Add(a, b) => eval(*a) + eval(*b) } }
+        #[fuse(equals = direct)] pub fn staged(e: Expr) -> i64 { eval(desugar(e)) }
+        pub fn direct(e: Expr) -> i64 { match e { Expr::Num(n) => n, Expr::Sub(a, b) => direct(*a) + -direct(*b) } }
+    }";
+    lwf_with_stdin(&["replay", "-"], source.as_bytes()).fails(1, "No counterexample was found");
+}
