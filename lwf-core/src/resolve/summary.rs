@@ -1,8 +1,8 @@
 //! What a piece of code may do, and which functions of the file it calls.
 
 use super::{Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker};
-use super::{standard, walk_block, walk_expr};
-use crate::syntax::{self, is_in};
+use super::{standard, walk_block, walk_expr, walk_statement};
+use crate::syntax::{self, Token, is_in};
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -29,6 +29,8 @@ pub struct Unseen {
     /// The operator, or the last name of the function or of the trait, if that may be told the place of the call.
     pub name: Option<String>,
     pub arguments: Vec<Ty>,
+    /// Whether it may be given something that leads to an `Rc` or an `Arc`.
+    pub reaches_count: bool,
     /// How many of the file's functions have been called by then.
     pub earlier_calls: usize,
 }
@@ -36,7 +38,7 @@ pub struct Unseen {
 impl Summary {
     /// That of `code`, whose variables have these `types`.
     pub fn of_expr(code: &syn::Expr, scope: Scope, types: Vec<Ty>) -> Summary {
-        let mut reader = Reader { scope, summary: Summary { types, ..Summary::default() } };
+        let mut reader = Reader::new(scope, Summary { types, ..Summary::default() });
         reader.expr(&mut code.clone(), Usage::Consumed);
         reader.summary
     }
@@ -54,7 +56,7 @@ impl<'a> Resolver<'a> {
                 types: function.inputs.clone(),
                 ..Summary::default()
             };
-            let mut reader = Reader { scope: self.scope(function), summary };
+            let mut reader = Reader::new(self.scope(function), summary);
             walk_block(&mut reader, &mut block.clone(), &function.output);
             reader.summary
         })
@@ -64,6 +66,8 @@ impl<'a> Resolver<'a> {
 struct Reader<'a> {
     scope: Scope<'a>,
     summary: Summary,
+    /// The variables of unknown type that were made from nothing with a count, and never lent.
+    uncounted: Vec<Token>,
 }
 
 impl<'a> Walker<'a> for Reader<'a> {
@@ -71,7 +75,25 @@ impl<'a> Walker<'a> for Reader<'a> {
         &mut self.scope
     }
 
+    fn statement(&mut self, statement: &mut syn::Stmt, value: Option<&Ty>) {
+        // The parts of one call's result may share a count.
+        if let syn::Stmt::Local(syn::Local { pat, init: Some(init), .. }) = &*statement
+            && (matches!(pat, syn::Pat::Ident(_)) || matches!(*init.expr, syn::Expr::Tuple(_)))
+            && self.is_uncounted(&init.expr)
+        {
+            let binders = syntax::binders(|visit| visit.visit_pat(pat)).into_iter();
+            self.uncounted.extend(binders.map(|it| Token::of(&it.ident)));
+        }
+        walk_statement(self, statement, value);
+    }
+
     fn expr(&mut self, expr: &mut syn::Expr, usage: Usage) {
+        if let syn::Expr::Reference(syn::ExprReference { expr: lent, .. })
+        | syn::Expr::MethodCall(syn::ExprMethodCall { receiver: lent, .. }) = &*expr
+            && let Some(variable) = self.scope.variable(syntax::bare(lent))
+        {
+            self.uncounted.retain(|it| *it != Token::of(&variable.ident));
+        }
         let expected: Ty = usage.expected();
         walk_expr(self, expr, usage);
         self.dispatch(expr, &expected);
@@ -107,6 +129,40 @@ impl<'a> Walker<'a> for Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn new(scope: Scope<'a>, summary: Summary) -> Reader<'a> {
+        Reader { scope, summary, uncounted: Vec::new() }
+    }
+
+    /// Whether `expr` has no count, or is an owned value that another file made from things with none.
+    fn is_uncounted(&mut self, expr: &syn::Expr) -> bool {
+        use syn::Expr::*;
+        let ty: Ty = self.scope.type_of(expr);
+        let parts: Vec<&syn::Expr> = match syntax::bare(expr) {
+            _ if self.scope.declarations.has_no_count(&ty) => return true,
+            Tuple(it) => it.elems.iter().collect(),
+            _ if ty.head != Head::Unknown => return false,
+            Path(_) => {
+                let variable = self.scope.variable(syntax::bare(expr));
+                return variable.is_some_and(|it| self.uncounted.contains(&Token::of(&it.ident)));
+            }
+            Call(it) if matches!(self.scope.callee(&it.func, &Ty::default()), Callee::Unseen) => {
+                it.args.iter().collect()
+            }
+            MethodCall(it) if standard::is_method(&it.method) => {
+                it.args.iter().chain([&*it.receiver]).collect()
+            }
+            Binary(it) => vec![&it.left, &it.right],
+            Try(it) => vec![&it.expr],
+            If(it) => {
+                let [syn::Stmt::Expr(then, None)] = &it.then_branch.stmts[..] else { return false };
+                it.else_branch.iter().map(|own| &*own.1).chain([then]).collect()
+            }
+            Block(it) if let [syn::Stmt::Expr(only, None)] = &it.block.stmts[..] => vec![only],
+            _ => return false,
+        };
+        parts.into_iter().all(|it| self.is_uncounted(it))
+    }
+
     fn calls(&mut self, callees: impl IntoIterator<Item = &'a Function<'a>>) {
         let all: &[Function] = &self.scope.functions.all;
         let place = |it: &Function| all.element_offset(it).expect("a call means one of these");
@@ -132,6 +188,7 @@ impl<'a> Reader<'a> {
                 // It is given none of what it makes.
                 for call in &mut self.summary.unseen[earlier..] {
                     (call.name, call.arguments) = (called.map(ToString::to_string), Vec::new());
+                    call.reaches_count = false;
                 }
                 return self.summary.types.push(made);
             }
@@ -245,10 +302,10 @@ impl<'a> Reader<'a> {
                 self.use_of(expr, &Ty::default(), Vec::new());
                 let is_function: bool =
                     syntax::path(expr).is_some_and(|it| !syntax::is_capitalised(syntax::last(it)));
-                self.summary.unseen[earlier..]
-                    .iter_mut()
-                    .filter(|_| is_function)
-                    .for_each(|it| it.arguments.push(Ty::new(Head::Function, [])));
+                for call in self.summary.unseen[earlier..].iter_mut().filter(|_| is_function) {
+                    call.arguments.push(Ty::new(Head::Function, []));
+                    call.reaches_count = true;
+                }
             }
         }
     }
@@ -283,8 +340,9 @@ impl<'a> Reader<'a> {
                     syn::Expr::Path(it) => Some(syntax::last(&it.path).to_string()),
                     _ => None,
                 };
+                let is_uncounted: bool = arguments.iter().all(|it| self.is_uncounted(it));
                 let types: Vec<Ty> = self.types_of(arguments);
-                self.unseen(function.span(), name, types);
+                self.unseen(function.span(), name, types).reaches_count = !is_uncounted;
             }
         }
     }
@@ -334,10 +392,12 @@ impl<'a> Reader<'a> {
         all.into_iter().map(|it| self.scope.type_of(it)).collect()
     }
 
-    fn unseen(&mut self, span: Span, name: Option<String>, arguments: Vec<Ty>) {
+    fn unseen(&mut self, span: Span, name: Option<String>, arguments: Vec<Ty>) -> &mut Unseen {
         let earlier_calls: usize = self.summary.callees.len();
-        self.summary.unseen.push(Unseen { span, name, arguments, earlier_calls });
+        let reaches_count: bool =
+            !arguments.iter().all(|it| self.scope.declarations.has_no_count(it));
         self.summary.acts = true;
+        self.summary.unseen.push_mut(Unseen { span, name, arguments, reaches_count, earlier_calls })
     }
 }
 

@@ -82,7 +82,7 @@ pub fn check(findings: &mut Findings) {
         findings.unknown(later.span, claim, "Move it to the composition's caller");
     }
     // Another file may hold a pointer inside a type of its own.
-    let handed = unseen().find(|it| !it.arguments.iter().all(|ty| declarations.has_no_count(ty)));
+    let handed = unseen().find(|it| it.reaches_count);
     findings.are_counts_unread = handed.is_none() && !declarations.reads_counts();
     if let Some(counted) = findings.counted.filter(|_| !findings.are_counts_unread) {
         let (span, cure): (Span, &str) = match handed.filter(|_| !declarations.reads_counts()) {

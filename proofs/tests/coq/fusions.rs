@@ -139,7 +139,7 @@ mod borrows {
         }
     }
 
-    #[fuse]
+    #[fuse(trust)]
     pub fn evaluate(e: &Rc<Expr>, names: &mut Names) -> Option<i64> {
         let expanded = expand(e, names)?;
         Some(value(&expanded))

@@ -135,6 +135,11 @@ impl Walk<'_> {
             && path.path.get_ident().is_none_or(|it| self.look_up(&name(it)).is_none())
             && let Callee::Known(callee) = self.resolve_path(path)
             && standard::takes_function(method)
+            && !self.world.routines[callee]
+                .function
+                .attributes
+                .iter()
+                .any(|it| it.path().is_ident("track_caller"))
         {
             let count: usize = self.world.routines[callee].signature.inputs.len();
             let names: Vec<Ident> =

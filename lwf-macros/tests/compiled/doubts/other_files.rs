@@ -21,6 +21,25 @@ fn a_count_that_is_read_inside_a_type_of_another_file() {
 }
 
 #[test]
+fn a_count_that_is_read_through_a_value_of_unknown_type() {
+    let elsewhere = "pub fn open() -> std::rc::Rc<str> { \"\".into() } pub fn users<T>(_: T) {}";
+    for given in
+        ["&far", "far", "far.clone()", "kept.clone()", "std::convert::identity(kept.clone())"]
+    {
+        let module = format!("mod stages {{
+            use super::{{List, open, users}};
+            fn down(n: i64) -> List {{
+                let far = open(); let kept: std::rc::Rc<str> = far.clone(); users({given});
+                if n == 0 {{ List::Nil }} else {{ List::Cons(n, Box::new(down(n - 1))) }}
+            }}
+            fn sum(xs: List) -> i64 {{ match xs {{ List::Nil => 0, List::Cons(x, rest) => sum(*rest) + x }} }}
+            #[fuse] pub fn run(n: i64) -> i64 {{ sum(down(n)) }}
+        }}");
+        compile(&module, (elsewhere, ""), "the count of an `Rc`");
+    }
+}
+
+#[test]
 fn a_method_of_another_file_that_is_named_like_one_of_this() {
     let elsewhere = "pub struct Far; impl Far { pub fn ask(&self, _: impl Fn()) {} }";
     let outside = "pub struct Near; impl Near { pub fn ask(&self, f: impl Fn()) { f() } }";
