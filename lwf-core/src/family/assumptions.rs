@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 
 const TREES: &str = "a term is a tree: how it is boxed, shared, cloned or dropped is not observed";
 const OVERFLOW: &str = "adding 1 to an integer of 32 bits or more does not overflow";
+const TYPES: &str = "code that reads alike on the two sides has the same types";
 const DESTRUCTORS: &str = "no value that an evaluator binds has a destructor with an effect";
 
 impl Family {
@@ -19,6 +20,7 @@ impl Family {
         let mut clauses: Vec<String> = [TREES, DESTRUCTORS]
             .into_iter()
             .chain(self.ignores_overflow.then_some(OVERFLOW))
+            .chain((self.reading.trusts_types && self.has_claim).then_some(TYPES))
             .map(String::from)
             .collect();
         for Assumption { claim, .. } in self.judge(general, |_, verdict| verdict.assumptions) {

@@ -123,7 +123,7 @@ impl<'a> VariableTypes<'a> {
 
     /// A text that two operations share only if they do the same: the code with its variables numbered,
     /// and their written types, but for those that only go to a parameter of a fixed type.
-    pub fn meaning(&self, op: &Op) -> Name {
+    pub fn meaning(&self, op: &Op, trusts_types: bool) -> Name {
         let (scope, mut left): (Scope, Vec<String>) =
             (self.scope_of(op), variables::uses(&op.code));
         syntax::any(&op.code, &|_| true, &mut |expr| {
@@ -161,7 +161,8 @@ impl<'a> VariableTypes<'a> {
                 .any(|it| it.head == Head::Number || it.is_unknown() && !own.is_unknown());
             let is_open: bool = is_open && var.role == crate::ir::Role::Local
                 || self.open.contains(&var.id) && var.role != crate::ir::Role::Temporary;
-            let ty: String = if is_open { format!("as {}", var.id) } else { own.shown() };
+            let ty: String =
+                if is_open && !trusts_types { format!("as {}", var.id) } else { own.shown() };
             let name: String = name.to_string();
             format!(
                 "{}: {}",

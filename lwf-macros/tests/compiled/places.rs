@@ -78,5 +78,5 @@ fn a_machine_keeps_the_place_of_an_operator_and_of_a_passed_function() {
     assert_eq!(all, [ADDED; DEEP as usize]);
     all.clear();
     passed(DEEP, &mut all);
-    assert_eq!(all, [(0..1).map(at).map(here).last().unwrap(); DEEP as usize]);
+    assert_eq!(all, [(0..1).map(at).map(here).next().unwrap(); DEEP as usize]);
 }

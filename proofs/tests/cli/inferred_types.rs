@@ -1,6 +1,6 @@
 //! Code that a proof leaves out may choose the types of code that it compares.
 
-use crate::support::{Ran, lwf_with_stdin};
+use crate::support::{Ran, lwf, lwf_with_stdin};
 
 const FAMILY: &str = "
     pub enum Width { Byte(u8), Word(u16) }
@@ -63,6 +63,16 @@ fn a_type_that_the_code_or_its_place_fixes_is_the_same() {
         let ran = replay(code, code);
         assert_eq!(ran.code, 0, "{code}: {ran:#?}");
     }
+}
+
+#[test]
+fn a_stored_theorem_about_an_open_type_is_renewed_only_on_trust() {
+    let stored = "proofs/tests/refused/v2-open-type.json";
+    lwf(&["check", stored]).exits(1);
+    lwf(&["check", "--renew", stored]).fails(1, "`--trust`");
+    let renewed = lwf(&["check", "--renew", "--trust", stored]);
+    let checked = lwf_with_stdin(&["check", "-"], renewed.exits(0).as_bytes());
+    assert!(checked.exits(0).contains("has the same types"), "{checked:?}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ mod pointers;
 mod trees;
 
 use crate::desugar::LIST;
-use crate::ir::{Body, Program};
+use crate::ir::{Body, Name, Program};
 use crate::lower::{self, Module};
 use crate::resolve::{Declarations, HOME, Head, ModuleId, Parameters, Resolver, Ty};
 use crate::safety::VariableTypes;
@@ -39,6 +39,8 @@ pub struct Reading {
     pub file: Option<syn::File>,
     /// Whether every pointer in sight is the standard library's. Otherwise none is left out.
     pub has_plain_pointers: bool,
+    /// Whether the claim says `trust`, so that types which the file does not show count as the same.
+    pub trusts_types: bool,
 }
 
 impl Reading {
@@ -73,7 +75,9 @@ impl Reading {
         order::put_term_first(&mut syntax, subject);
         let module: Module =
             lower::claim(arguments.clone(), syntax, &imports.opaque, imports.outlined)?;
-        Ok(Reading { module, written, arguments, file, has_plain_pointers })
+        let trusts_types: bool =
+            module.compositions.iter().any(|it| it.trust && *subject == *it.name);
+        Ok(Reading { module, written, arguments, file, has_plain_pointers, trusts_types })
     }
 
     /// The module as `#[fuse]` lowers it, which can be written as Rust again.
@@ -105,8 +109,11 @@ impl Reading {
             self.has_plain_pointers.then(|| operations::drop_references(body));
             if let Some(types) = types {
                 ignores_overflow.then(|| operations::make_increments_values(body, &types));
-                body.rewrite(&mut |_| {}, &mut |op| op.meaning = Some(types.meaning(op)));
                 inference.describe(body, result.as_ref(), &types);
+                body.rewrite(&mut |_| {}, &mut |op| {
+                    op.meaning = Some(types.meaning(op, self.trusts_types));
+                    op.result = op.result.take().or(self.trusts_types.then(Name::default));
+                });
             }
             operations::describe_failures(body);
         }
