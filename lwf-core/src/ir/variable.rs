@@ -23,6 +23,8 @@ pub struct Variable {
     pub volatile: bool,
     /// Known to be an `Rc` or `Arc`, or a reference to one.
     pub shared: bool,
+    /// The branches that gave it its type now each bind it, since another branch returns.
+    pub is_forked: bool,
     pub destructor: Destructor,
     /// The number of the source's variable that this is, or is a copy of.
     pub origin: Option<u32>,
@@ -112,7 +114,8 @@ impl Variable {
             _ => (false, false),
         };
         let destructor: Destructor = Destructor::InPlace;
-        Variable { ident, role, ty, mutable: false, volatile, shared, destructor, origin: None }
+        let (mutable, is_forked, origin) = Default::default();
+        Variable { ident, role, ty, mutable, volatile, shared, is_forked, destructor, origin }
     }
 }
 

@@ -240,6 +240,9 @@ fn joined(first: Ty, second: &Ty) -> Ty {
     match second.head {
         Head::Never => first,
         _ if may_be_coerced(&first, second) || may_be_coerced(second, &first) => Ty::default(),
+        _ if first != *second && second.parts().iter().any(|it| it.head == Head::Bounded) => {
+            Ty::default()
+        }
         _ if first.admits(second) => first.or(second),
         _ => Ty::default(),
     }

@@ -92,6 +92,11 @@ impl Ty {
         self.parts().into_iter().all(Ty::is_known)
     }
 
+    /// Whether only one type is read as this. That leaves out arrays, whose lengths are not kept.
+    pub fn is_exact(&self) -> bool {
+        self.parts().into_iter().all(|it| it.is_known() && it.head != Head::Array)
+    }
+
     pub fn is_unknown(&self) -> bool {
         matches!(self.head, Head::Unknown | Head::Bounded)
     }
@@ -217,8 +222,9 @@ impl Ty {
 
     /// This type, completed by what `other` knows of it.
     pub fn or(self, other: &Ty) -> Ty {
-        if other.is_known() && !self.is_known() || matches!(self.head, Head::Unknown | Head::Never)
-        {
+        // A `dyn Trait` is not the type that was coerced to it.
+        let is_vague: bool = !self.is_known() && self.head != Head::Bounded;
+        if other.is_known() && is_vague || matches!(self.head, Head::Unknown | Head::Never) {
             return other.clone();
         }
         if self.head != other.head {

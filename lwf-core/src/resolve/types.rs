@@ -67,7 +67,9 @@ impl<'a> Declarations<'a> {
         if let Some(given) = parameters.get(&path.segments[0].ident.to_string()) {
             return if path.segments.len() == 1 { given.clone() } else { Ty::default() };
         }
-        let arguments: Vec<Ty> = path_arguments(path).into_iter().map(read).collect();
+        let mut arguments: Vec<Ty> = path_arguments(path).into_iter().map(read).collect();
+        // The value of a constant is not kept.
+        arguments.extend(types::has_constant_argument(path).then(Ty::default));
         let is_result =
             || arguments.len() < 2 && syntax::last(path).to_string().ends_with("Result");
         match self.meaning(path, Namespace::Types, module) {

@@ -3,10 +3,13 @@
 use crate::ir::{Expr, Function, Match, Name, Op, Pattern, Scrutinee, Value, Var};
 use crate::lower::Module;
 use crate::resolve::{Callee, Head, Property, Resolver, Scope, Ty, Walker, walk_block};
-use crate::syntax::variables;
 use crate::syntax::{self, Token};
+use crate::syntax::{types, variables};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The function that some code is of, and where that stands.
+type Around<'f, 'a> = (&'f Function, &'f Module, &'a Resolver<'a>);
 
 pub struct VariableTypes<'a> {
     /// That of the function's body, with no variable in it.
@@ -14,7 +17,7 @@ pub struct VariableTypes<'a> {
     /// `None` where a macro wrote two variables of different types at one place.
     written: BTreeMap<Token, Option<Ty>>,
     made: BTreeMap<u32, Ty>,
-    /// The variables that may hold a part of a value that leaves its type open, such as `1` or `Ok(x)`.
+    /// The variables whose types are not shown, and may be chosen by code that is never compared.
     open: BTreeSet<u32>,
 }
 
@@ -30,65 +33,72 @@ impl<'a> VariableTypes<'a> {
         types.bound(0);
         walk_block(&mut types, &mut source.block.clone(), &source.output);
         types.scope.variables.clear();
-        for expr in function.code().into_iter().flat_map(Expr::walk) {
-            if let Expr::Match(branch) = expr {
-                types.note_successes(branch);
-            }
-            let Expr::Let(var, bound, _) = expr else { continue };
-            let ty: Ty = match &**bound {
-                _ if types.found(var).head != Head::Unknown => continue,
-                Expr::Return(Value::Var(other)) if var.ty.is_none() => types.found(other),
-                Expr::Op(op) => types.scope_of(op).type_of(&op.code),
-                Expr::Call(call)
-                    if let Some(Ok(callee)) = call.link().map(|it| module.program.callee(it)) =>
-                {
-                    let output: Ty = module
-                        .written(resolver, callee)
-                        .map(|it| it.output_for(&[]))
-                        .unwrap_or_default();
-                    if callee.signature.failure.is_some() { output.argument(0) } else { output }
-                }
-                _ => continue,
-            };
-            types.made.insert(var.id, ty);
-        }
-        function.code().into_iter().for_each(|it| _ = types.follow_open_values(it));
+        function
+            .code()
+            .into_iter()
+            .for_each(|it| _ = types.follow(it, (function, module, resolver)));
         Some(types)
     }
 
-    /// Notes the variables of `expr` that may hold a part of such a value, and says if its value may.
-    fn follow_open_values(&mut self, expr: &Expr) -> bool {
+    /// Works out the variables of `expr`, and says whether its value may leave its type open.
+    fn follow(&mut self, expr: &Expr, around @ (function, module, _): Around<'_, 'a>) -> bool {
         let is_given: bool = expr.own_values().iter().flat_map(Value::parts).any(|it| match it {
             Value::Var(var) => self.open.contains(&var.id),
             Value::Con(own, fields) => {
-                fields.is_empty() || own.path.as_ref().is_some_and(|it| self.is_generic(it))
+                let is_in_sight =
+                    |it: &syn::Path| self.scope.constructor(it, &Ty::default()).is_some();
+                fields.is_empty() || own.path.as_ref().is_some_and(is_in_sight)
             }
             other => matches!(other, Value::Constant(_)),
         });
         match expr {
             Expr::Let(var, bound, rest) => {
-                if self.follow_open_values(bound) && !self.found(var).is_fixed() {
-                    self.open.insert(var.id);
+                let (is_open, ends): (bool, Vec<&Expr>) =
+                    (self.follow(bound, around), bound.results());
+                if let ([end], Head::Unknown) = (&ends[..], self.found(var).head) {
+                    let ty: Ty = self.type_of(var, end, around);
+                    self.made.insert(var.id, ty);
                 }
-                self.follow_open_values(rest)
+                self.note_open(var, is_open || ends.len() > 1 || var.is_forked);
+                self.follow(rest, around)
             }
-            Expr::Match(branch) => branch.arms.iter().fold(false, |found, arm| {
-                let binders = arm.pattern.binders().into_iter().filter(|_| is_given);
-                let new: Vec<u32> =
-                    binders.filter(|it| !self.found(it).is_fixed()).map(|it| it.id).collect();
-                self.open.extend(new);
-                self.follow_open_values(&arm.body) | found
-            }),
+            Expr::Match(branch) => {
+                self.note_successes(branch);
+                branch.arms.iter().fold(false, |found, arm| {
+                    arm.pattern.binders().into_iter().for_each(|it| self.note_open(it, is_given));
+                    self.follow(&arm.body, around) | found
+                })
+            }
+            // Generic stages hand their own type parameters on.
+            Expr::Call(call) if call.link().is_some_and(|it| module.program.callee(it).is_ok()) => {
+                is_given || !function.signature.is_generic() || !call.type_arguments().is_empty()
+            }
             _ => is_given,
         }
     }
 
-    /// Whether the type that `constructor` builds has parameters, which its fields may leave open.
-    fn is_generic(&self, constructor: &syn::Path) -> bool {
-        self.scope.constructor(constructor, &Ty::default()).is_some_and(|(ty, _)| {
-            let generics = self.scope.declarations.generics(&ty);
-            ty.is("Result") || generics.is_some_and(|it| !syntax::generic_names(it).is_empty())
-        })
+    fn note_open(&mut self, var: &Var, may_be: bool) {
+        if may_be && !self.found(var).is_exact() {
+            self.open.insert(var.id);
+        }
+    }
+
+    /// The type of `var`, whose only value is `end`.
+    fn type_of(&self, var: &Var, end: &Expr, (_, module, resolver): Around<'_, 'a>) -> Ty {
+        match end {
+            Expr::Return(Value::Var(other)) if var.ty.is_none() => self.found(other),
+            Expr::Op(op) => self.scope_of(op).type_of(&op.code),
+            Expr::Call(call)
+                if let Some(Ok(callee)) = call.link().map(|it| module.program.callee(it)) =>
+            {
+                let output: Ty = module
+                    .written(resolver, callee)
+                    .map(|it| it.output_for(&[]))
+                    .unwrap_or_default();
+                if callee.signature.failure.is_some() { output.argument(0) } else { output }
+            }
+            _ => Ty::default(),
+        }
     }
 
     /// Lowering may write a `?` as a `match`, whose variable the source does not have.
@@ -159,10 +169,15 @@ impl<'a> VariableTypes<'a> {
                 .parts()
                 .iter()
                 .any(|it| it.head == Head::Number || it.is_unknown() && !own.is_unknown());
-            let is_open: bool = is_open && var.role == crate::ir::Role::Local
-                || self.open.contains(&var.id) && var.role != crate::ir::Role::Temporary;
-            let ty: String =
-                if is_open && !trusts_types { format!("as {}", var.id) } else { own.shown() };
+            let is_open: bool =
+                is_open && var.role == crate::ir::Role::Local || self.open.contains(&var.id);
+            let written: Option<Name> =
+                var.rust_type().filter(|_| !own.is_exact()).and_then(types::exact);
+            let ty: String = match written {
+                Some(text) => text.to_string(),
+                None if is_open && !trusts_types => format!("as {}", var.id),
+                None => own.shown(),
+            };
             let name: String = name.to_string();
             format!(
                 "{}: {}",

@@ -158,6 +158,20 @@ pub fn path_arguments(path: &syn::Path) -> Vec<&Type> {
     }
 }
 
+/// The text of a type that leaves nothing to rustc.
+pub fn exact(ty: &impl quote::ToTokens) -> Option<super::Name> {
+    let text: String = ty.to_token_stream().to_string();
+    let mut words = text.split(|it: char| !it.is_alphanumeric() && !"_'".contains(it));
+    (!words.any(|it| super::is_in("_ impl", &it))).then(|| text.as_str().into())
+}
+
+pub fn has_constant_argument(path: &syn::Path) -> bool {
+    let is_constant = |it: &syn::GenericArgument| matches!(it, syn::GenericArgument::Const(_));
+    path.segments.last().is_some_and(|it| {
+        matches!(&it.arguments, syn::PathArguments::AngleBracketed(own) if own.args.iter().any(is_constant))
+    })
+}
+
 pub fn types_among(given: &syn::AngleBracketedGenericArguments) -> Vec<&Type> {
     let types = given.args.iter().filter_map(|argument| match argument {
         GenericArgument::Type(ty) => Some(ty),

@@ -4,11 +4,11 @@
 mod witness;
 
 use crate::ir::{
-    Ascription, Body, Expr, Function, Match, Name, Op, Pattern, Program, Role, Scrutinee, Value,
-    Var, Variable, Wrapper,
+    Ascription, Body, Expr, Function, Link, Match, Name, Op, Pattern, Program, Role, Scrutinee,
+    Value, Var, Variable, Wrapper,
 };
 use crate::kernel::Step;
-use crate::resolve::standard;
+use crate::resolve::{self, Scope, Ty, standard};
 use crate::safety::{Subject, at_place, code, steps};
 use crate::syntax::{self, is_in};
 use crate::syntax::{Assumption, types};
@@ -29,6 +29,8 @@ struct Open<'a> {
     scope: &'a Expr,
     /// For a closure, how many parameters it has. It is their types that are open.
     arity: Option<usize>,
+    /// Whether `bound` is one of several branches, which the source already binds apart.
+    is_forked: bool,
 }
 
 /// `program` with those ties, and an unconfirmed assumption for each number that could not be tied.
@@ -124,9 +126,7 @@ impl<'a> Ties<'a> {
     }
 
     fn binding(&mut self, var: &mut Var, bound: &Expr, rest: &mut Expr) {
-        let has_lost = |it: &&Open| {
-            bound.results().len() < it.bound.results().len() || it.has_lost_uses(var, rest)
-        };
+        let has_lost = |it: &&Open| it.has_lost_arms(bound) || it.has_lost_uses(var, rest);
         let Some(open) = self.original(var).filter(has_lost) else { return };
         match (self.slot(open), open.arity) {
             (Some(slot), Some(_)) => tie_before(rest, &slot, var, open.arity),
@@ -139,14 +139,13 @@ impl<'a> Ties<'a> {
                 *rest = Expr::bind(var.with(|it| it.origin = None), typed, rest.clone());
                 *var = value;
             }
-            (None, None) if open.may_default(var, bound, rest) => {
-                let claim = "this number is inferred to have the type that it had";
-
+            (None, None) if open.may_change(bound) && !is_settled(var, rest, self.subject) => {
+                let claim = "this is inferred to have the type that it had";
                 let span = bound.ops().last().map_or(var.ident.span(), |it| it.span());
                 self.unconfirmed.push(Assumption::unknown(
                     span,
                     claim,
-                    "Write its type, or it may become an `i32` or an `f64`",
+                    "Write its type: a number may become an `i32` or an `f64`",
                 ));
             }
             (None, _) => {}
@@ -190,14 +189,31 @@ impl Open<'_> {
             || self.scope.ops().iter().any(|op| !kept.iter().any(|it| it.reads_as(op)))
     }
 
-    /// Whether its copy is a number that rustc may give another type, without a word.
-    fn may_default(&self, var: &Var, bound: &Expr, scope: &Expr) -> bool {
-        let is_number = |code: &Expr| {
-            code.results().iter().all(|it| matches!(it.ops()[..], [op] if is_bare_number(&op.code)))
+    /// Whether `bound`, which its copy is given, lacks some of the branches that decide its type.
+    fn has_lost_arms(&self, bound: &Expr) -> bool {
+        self.is_forked || bound.results().len() < self.bound.results().len()
+    }
+
+    /// Whether rustc may give another type to a copy that is given `bound`, for want of what is lost.
+    fn may_change(&self, bound: &Expr) -> bool {
+        let is_made_of = |code: &Expr, test: &mut dyn FnMut(&syn::Expr) -> bool| {
+            code.results().iter().all(|end| {
+                end.uses().is_empty()
+                    && end.ops().iter().any(|op| {
+                        syntax::any(&op.code, &|it| !matches!(it, syn::Expr::Cast(_)), test)
+                    })
+            })
         };
-        is_number(bound)
-            && !(self.var.role == Role::Temporary && is_number(&self.bound))
-            && !is_settled(var, scope)
+        let is_number = |code: &Expr| is_made_of(code, &mut is_bare_number);
+        let is_text = |it: &Expr| matches!(it.ops()[..], [op] if matches!(&*op.code, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(_), .. })));
+        match self.var.role {
+            // Its one use is kept, so only a branch with a type of its own can be missed.
+            Role::Temporary if !self.is_forked && is_number(&self.bound) => false,
+            _ if self.has_lost_arms(bound) => {
+                bound.results().iter().all(|it| is_open(it, true) && !is_text(it))
+            }
+            _ => is_number(bound),
+        }
     }
 }
 
@@ -222,7 +238,7 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
         keeps_closure(code)
             || syntax::mentions(code.to_token_stream()).iter().any(|it| closures.contains(&it))
     };
-    let open = |var: &'a Var, bound: &Expr, scope: &'a Expr| {
+    let open = |var: &'a Var, (bound, is_forked): (&Expr, bool), scope: &'a Expr| {
         let (ends, mut arity): (Vec<&Expr>, Option<usize>) = (bound.results(), None);
         let is_open: bool = if is_closure(bound)
             && let Some(syn::Expr::Closure(closure)) =
@@ -241,17 +257,19 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
                         || it.role == Role::Temporary && !closures.is_empty()
                 }) || end.ops().iter().any(|it| holds_closure(&it.code))
             };
-            ends.iter().any(|it| is_open(it, ends.len() > 1)) && !ends.iter().any(holds_one)
+            ends.iter().any(|it| is_open(it, ends.len() > 1 || is_forked))
+                && !ends.iter().any(holds_one)
         };
         let is_open: bool =
             is_open && !scope.ops().iter().any(|op| is_given(var, op, &holds_closure));
         let is_inferred: bool = var.ty.is_none() && var.role != Role::Discarded;
-        (is_open && is_inferred).then(|| (var.id, Open { var, bound: bound.clone(), scope, arity }))
+        (is_open && is_inferred)
+            .then(|| (var.id, Open { var, bound: bound.clone(), scope, arity, is_forked }))
     };
     let mut found: BTreeMap<u32, Open> = BTreeMap::new();
     for expr in written {
         match expr {
-            Expr::Let(var, bound, scope) => found.extend(open(var, bound, scope)),
+            Expr::Let(var, bound, scope) => found.extend(open(var, (bound, var.is_forked), scope)),
             Expr::Match(Match { scrutinee, arms, .. }) => {
                 let whole: Value = match scrutinee {
                     Scrutinee::Value(value) => value.clone(),
@@ -270,7 +288,8 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
                             .filter(|it| it.var.role == Role::Temporary && it.arity.is_none());
                         let bound: Expr =
                             named.map_or(Expr::Return(part.clone()), |it| it.bound.clone());
-                        found.extend(open(var, &bound, &arm.body));
+                        let is_forked: bool = named.is_some_and(|it| it.is_forked);
+                        found.extend(open(var, (&bound, is_forked), &arm.body));
                     }
                 }
             }
@@ -380,8 +399,11 @@ fn is_bare_number(expr: &syn::Expr) -> bool {
     }
 }
 
-/// Whether the number `var` is unused, or meets something that has a type of its own.
-fn is_settled(var: &Var, scope: &Expr) -> bool {
+/// Whether `var` is unused, or meets something that has a type of its own.
+fn is_settled(var: &Var, scope: &Expr, subject: &Subject) -> bool {
+    let root = subject.derivation.source().get(subject.derivation.root()).ok();
+    let names: Option<Scope> =
+        root.and_then(|it| subject.written(it)).map(|it| subject.resolver.scope(it));
     let meets = |op: &Op| {
         let is_it = |it: &syn::Expr| {
             syntax::ident(it).is_some_and(|name| op.uses.contains(&(name.clone(), var.clone())))
@@ -392,20 +414,52 @@ fn is_settled(var: &Var, scope: &Expr) -> bool {
         is_it(&op.code)
             || matches!(&*op.code, syn::Expr::Block(it) if is_handed_on(&it.block))
             || syntax::any(&op.code, &|_| true, &mut |part| match part {
+                syn::Expr::Binary(it)
+                    if matches!(it.op, syn::BinOp::Shl(_) | syn::BinOp::Shr(_)) =>
+                {
+                    false
+                }
                 syn::Expr::Binary(syn::ExprBinary { left, right, .. })
                 | syn::Expr::Assign(syn::ExprAssign { left, right, .. }) => {
                     is_it(left) && is_typed(right) || is_it(right) && is_typed(left)
                 }
-                syn::Expr::Call(syn::ExprCall { args, .. })
-                | syn::Expr::MethodCall(syn::ExprMethodCall { args, .. }) => args.iter().any(is_it),
+                // A generic function takes whatever it is given.
+                syn::Expr::Call(it) => {
+                    let inputs = names.iter().flat_map(|own| own.inputs(it, &Ty::default()));
+                    it.args.iter().zip(inputs).any(|(given, ty)| is_it(given) && ty.is_fixed())
+                }
+                syn::Expr::MethodCall(it) => {
+                    it.args.iter().any(is_it)
+                        && names.as_ref().is_some_and(|own| fixes_arguments(&it.method, own))
+                }
                 syn::Expr::Index(it) => is_it(&it.index),
                 _ => false,
             })
     };
-    let mut values = scope.descendants().into_iter().flat_map(Expr::own_values);
+    let is_generic = |link: &Link| {
+        subject.derivation.program().callee(link).is_ok_and(|it| it.signature.is_generic())
+    };
+    let takes_any =
+        |it: &&Expr| matches!(it, Expr::Call(call) if call.link().is_some_and(is_generic));
+    let typed = scope.descendants().into_iter().filter(|it| !takes_any(it));
+    let mut values = typed.flat_map(Expr::own_values);
     !scope.mentions(var)
         || values.any(|it| it.variables().contains(&var))
         || scope.ops().into_iter().any(meets)
+}
+
+/// Whether every `method` of this name takes arguments whose types follow from its receiver.
+fn fixes_arguments(method: &syn::Ident, names: &Scope) -> bool {
+    let own: Vec<&resolve::Function> = names.functions.methods_named(method).collect();
+    let is_arithmetic = |prefix: &str| method.to_string().starts_with(prefix);
+    let is_fixed = |it: &Ty| it.at(&Default::default()).is_fixed();
+    match own[..] {
+        [] => {
+            is_in("max min pow rem_euclid div_euclid unwrap_or get push push_back", method)
+                || ["checked_", "wrapping_", "saturating_"].into_iter().any(is_arithmetic)
+        }
+        _ => own.iter().all(|it| it.inputs.iter().skip(1).all(is_fixed)),
+    }
 }
 
 fn uses(variables: &[&Var]) -> Vec<(syn::Ident, Var)> {

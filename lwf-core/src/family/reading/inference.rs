@@ -4,8 +4,8 @@
 use crate::ir::{Expr, Name, Op, Program, Role, Scrutinee, Value, Var};
 use crate::resolve::{Callee, Head, Resolver, Scope, Ty, standard};
 use crate::safety::VariableTypes;
+use crate::syntax::types::exact;
 use crate::syntax::{self, bare, is_in};
-use quote::ToTokens;
 use std::collections::BTreeSet;
 use syn::{Item, Type};
 
@@ -41,7 +41,7 @@ impl<'a> Inference<'a> {
         body.rewrite(&mut |_| {}, &mut |op| {
             let scope: &mut Scope = &mut types.scope_of(op);
             let is_settled: bool =
-                scope.type_of(&op.code).is_fixed() && tests_decided(&op.code, scope);
+                scope.type_of(&op.code).is_exact() && tests_decided(&op.code, scope);
             op.result = (is_settled || op.aborts).then(Name::default);
         });
         self.expect(body, expected.and_then(exact), types);
@@ -113,13 +113,6 @@ impl<'a> Inference<'a> {
     }
 }
 
-/// The text of a type that leaves nothing to rustc.
-fn exact(ty: &impl ToTokens) -> Option<Name> {
-    let text: String = ty.to_token_stream().to_string();
-    let mut words = text.split(|it: char| !it.is_alphanumeric() && !"_'".contains(it));
-    (!words.any(|it| is_in("_ impl", &it))).then(|| text.as_str().into())
-}
-
 /// Whether each `let` of a condition, whose variables outlive it, tests a value of a decided type.
 fn tests_decided(condition: &syn::Expr, scope: &mut Scope) -> bool {
     match condition {
@@ -137,13 +130,15 @@ fn is_decided(code: &syn::Expr, scope: &mut Scope) -> bool {
             && syntax::generic_names(&own.signature.generics).is_empty())
     };
     match bare(code) {
-        other if scope.type_of(other).is_fixed() => true,
+        other if scope.type_of(other).is_exact() => true,
         Field(syn::ExprField { base: inner, .. })
         | Index(syn::ExprIndex { expr: inner, .. })
         | Reference(syn::ExprReference { expr: inner, .. })
         | Try(syn::ExprTry { expr: inner, .. })
         | Unary(syn::ExprUnary { expr: inner, .. }) => is_decided(inner, scope),
         Tuple(it) => it.elems.iter().all(|it| is_decided(it, scope)),
+        Array(it) => it.elems.iter().any(|it| is_decided(it, scope)),
+        Repeat(it) => exact(&it.len).is_some() && is_decided(&it.expr, scope),
         Closure(it) => scope.within(|scope| {
             it.inputs.iter().for_each(|it| scope.bind(it, &Ty::default()));
             is_decided(&it.body, scope)

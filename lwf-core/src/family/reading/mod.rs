@@ -100,12 +100,13 @@ impl Reading {
         let (resolver, mut program): (Resolver, Program) =
             (self.resolver(), self.module.program.clone());
         let inference = Inference::new(&self.module.program, &resolver);
+        let may_wrap: bool = resolver.declarations.words().contains("overflowing_literals");
         for function in program.functions.values_mut() {
             let types: Option<VariableTypes> =
                 VariableTypes::new(function, &self.module, &resolver);
             let result: Option<Type> = function.signature.result().cloned();
             let Body::Defined(body) = &mut Rc::make_mut(function).body else { continue };
-            operations::make_literals_constructors(body);
+            operations::make_literals_constructors(body, may_wrap);
             self.has_plain_pointers.then(|| operations::drop_references(body));
             if let Some(types) = types {
                 ignores_overflow.then(|| operations::make_increments_values(body, &types));

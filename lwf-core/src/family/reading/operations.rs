@@ -10,20 +10,25 @@ use syn::Lit;
 use syn::spanned::Spanned;
 
 /// Two literals are two values, so a literal can be matched and told apart as a constructor is.
-pub fn make_literals_constructors(body: &mut Expr) {
-    fn in_pattern(pattern: &mut Pattern) {
+/// If numbers `may_wrap`, as 259 does in a `u8`, they are left alone.
+pub fn make_literals_constructors(body: &mut Expr, may_wrap: bool) {
+    fn in_pattern(pattern: &mut Pattern, may_wrap: bool) {
         match pattern {
-            Pattern::Other(own, _) if let Some(constructor) = literal(own.to_token_stream()) => {
+            Pattern::Other(own, _)
+                if let Some(constructor) = literal(own.to_token_stream(), may_wrap) =>
+            {
                 *pattern = Pattern::Con { constructor, fields: Vec::new(), rest: false };
             }
-            Pattern::Con { fields, .. } => fields.iter_mut().for_each(|it| in_pattern(&mut it.1)),
-            Pattern::Ref(inner) => in_pattern(inner),
+            Pattern::Con { fields, .. } => {
+                fields.iter_mut().for_each(|it| in_pattern(&mut it.1, may_wrap))
+            }
+            Pattern::Ref(inner) => in_pattern(inner, may_wrap),
             _ => {}
         }
     }
     let mut in_value = |value: &mut Value| {
         if let Value::Constant(op) = value
-            && let Some(constructor) = literal(op.code.to_token_stream())
+            && let Some(constructor) = literal(op.code.to_token_stream(), may_wrap)
         {
             *value = Value::Con(constructor, Vec::new());
         }
@@ -31,15 +36,15 @@ pub fn make_literals_constructors(body: &mut Expr) {
     body.rewrite(&mut in_value, &mut |_| {});
     body.for_each(&mut |expr| {
         if let Expr::Match(branch) = expr {
-            branch.arms.iter_mut().for_each(|arm| in_pattern(&mut arm.pattern));
+            branch.arms.iter_mut().for_each(|arm| in_pattern(&mut arm.pattern, may_wrap));
         }
     });
 }
 
-fn literal(tokens: proc_macro2::TokenStream) -> Option<Rc<Constructor>> {
+fn literal(tokens: proc_macro2::TokenStream, may_wrap: bool) -> Option<Rc<Constructor>> {
     Some(match syn::parse2(tokens.clone()).ok()? {
         Lit::Bool(it) => Constructor::literal("bool", it.value, tokens.span()),
-        Lit::Int(it) if it.suffix().is_empty() => {
+        Lit::Int(it) if it.suffix().is_empty() && it.base10_digits() != "-0" && !may_wrap => {
             Constructor::literal("number", it.base10_digits(), tokens.span())
         }
         // The last colons of a name end that of the type.

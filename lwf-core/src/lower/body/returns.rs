@@ -53,6 +53,8 @@ impl Remover {
                 if let Scrutinee::Op(op) = &mut branch.scrutinee {
                     op.is_split = true;
                 }
+                let forks: bool = branch.arms.iter().filter(|arm| finishes(&arm.body)).count() > 1;
+                let var: &Var = &var.with(|it| it.is_forked |= forks);
                 for arm in branch.arms.iter_mut().filter(|arm| finishes(&arm.body)) {
                     for binder in arm.pattern.binders_mut() {
                         *binder = binder.moved();
