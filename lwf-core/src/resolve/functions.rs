@@ -362,6 +362,14 @@ impl<'a> Function<'a> {
         self.output.at(&given)
     }
 
+    /// Whether it, or its `impl`, has a type or a constant for a parameter.
+    pub fn is_generic(&self) -> bool {
+        let all =
+            self.method().map(|it| &it.generics).into_iter().chain([&self.signature.generics]);
+        all.flat_map(syntax::generic_names).next().is_some()
+            || self.parameters.keys().any(|it| it != "Self")
+    }
+
     pub fn of_trait(&self) -> Option<&Path> {
         self.method()?.of_trait.as_ref()
     }

@@ -257,7 +257,7 @@ impl<'a> Reader<'a> {
             }
             _ => return false,
         };
-        matches!(callee, Callee::Function(own) if own.parameters.keys().all(|it| it == "Self"))
+        matches!(callee, Callee::Function(own) if !own.is_generic())
     }
 
     /// One of `traits` is called for a `ty`. Unless the file shows its code, another file may have it.

@@ -140,7 +140,9 @@ impl<'a> VariableTypes<'a> {
             let syn::Expr::Call(call) = expr else { return false };
             let is_fixed: bool = match scope.callee(&call.func, &Ty::default()) {
                 Callee::Function(own) => {
-                    own.parameters.is_empty() && own.inputs.iter().all(Ty::is_fixed)
+                    !own.is_generic()
+                        && own.parameters.is_empty()
+                        && own.inputs.iter().all(Ty::is_fixed)
                 }
                 other => matches!(other, Callee::Constructor),
             };

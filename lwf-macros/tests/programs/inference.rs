@@ -89,6 +89,19 @@ case!(temporaries_last_as_long_as_they_are_borrowed: Same [inside outside] {
     #[fuse(trust)] fn run(n: i64) -> i64 { sum(down(Named { name: "", n }, "x".into(), &[], &n)) }
 } run(3));
 
+case!(a_branch_keeps_the_type_of_its_siblings_when_another_returns: Fewer [inside outside] {
+    fn down(n: i64) -> List {
+        let k = if n == 1 { 1 } else if n == 0 { return List::Nil } else { n };
+        List::Cons((k << 31) as i64, Box::new(down(n - 1)))
+    }
+    fn show(xs: List) -> String {
+        let (v, w) = match xs { List::Nil => (1, true), List::Cons(x, _) if x < 0 => (x as u64, false), List::Cons(x, r) => return format!("{x} {}", show(*r)) };
+        format!("{} {w}", !v)
+    }
+    #[fuse(commute)] fn run(n: i64) -> String { show(down(n)) }
+} run(4));
+
+// The number beside `next` cannot be tied, so this fuses only on trust.
 case!(what_holds_a_closure_or_a_local_function_is_left_untied: Fewer [inside outside] {
     fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
     fn sum(xs: List) -> Result<i64, String> {
@@ -104,7 +117,7 @@ case!(what_holds_a_closure_or_a_local_function_is_left_untied: Fewer [inside out
         let pair = (next, 0);
         match xs { List::Nil => pair.1, List::Cons(_, r) => pair.0(count(*r)) }
     }
-    #[fuse(commute)] fn run(n: i64) -> Result<i64, String> { Ok(count(down(n)) + sum(down(n))?) }
+    #[fuse(commute, trust)] fn run(n: i64) -> Result<i64, String> { Ok(count(down(n)) + sum(down(n))?) }
 } run(9));
 
 case!(an_arm_is_coerced_by_one_that_is_gone: Fewer [inside outside] {

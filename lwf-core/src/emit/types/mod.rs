@@ -1,14 +1,15 @@
 //! rustc infers the type of `let k = 1;` from every use of `k`, and that of a `match` from all its
 //! arms, but a fused copy may have only some of them left. So the copy is tied to a [`witness`].
 
+mod settled;
 mod witness;
 
 use crate::ir::{
-    Ascription, Body, Expr, Function, Link, Match, Name, Op, Pattern, Program, Role, Scrutinee,
-    Value, Var, Variable, Wrapper,
+    Ascription, Body, Expr, Function, Match, Name, Op, Pattern, Program, Role, Scrutinee, Value,
+    Var, Variable, Wrapper,
 };
 use crate::kernel::Step;
-use crate::resolve::{self, Scope, Ty, standard};
+use crate::resolve::standard;
 use crate::safety::{Subject, at_place, code, steps};
 use crate::syntax::{self, is_in};
 use crate::syntax::{Assumption, types};
@@ -113,9 +114,7 @@ impl<'a> Ties<'a> {
             Expr::Match(branch) => {
                 for arm in &mut branch.arms {
                     for var in arm.pattern.binders().into_iter().cloned().collect::<Vec<Var>>() {
-                        let open =
-                            self.original(&var).filter(|it| it.has_lost_uses(&var, &arm.body));
-                        if let Some(slot) = open.and_then(|it| self.slot(it)) {
+                        if let Some(slot) = self.slot_of_part(&var, &arm.body) {
                             tie_before(&mut arm.body, &slot, &var, None);
                         }
                     }
@@ -123,6 +122,30 @@ impl<'a> Ties<'a> {
             }
             _ => {}
         }
+    }
+
+    /// The slot for a variable of a pattern, if the code that gave it its type may be lost.
+    fn slot_of_part(&mut self, var: &Var, scope: &Expr) -> Option<Var> {
+        let open: &Open = self.original(var)?;
+        let has_branches: bool = open.is_forked || open.bound.results().len() > 1;
+        (has_branches || open.has_lost_uses(var, scope)).then(|| self.slot(open))?
+    }
+
+    /// Whether `scope` gives `var` its type again. If it takes `var` apart, the parts decide.
+    fn recovers(&mut self, var: &Var, scope: &Expr) -> bool {
+        let arms = scope.walk().filter_map(|it| match it {
+            Expr::Match(own) if tested(&own.scrutinee).is_some_and(|it| it.is(var)) => {
+                Some(&own.arms)
+            }
+            _ => None,
+        });
+        let parts = arms
+            .flatten()
+            .flat_map(|arm| arm.pattern.binders().into_iter().map(|it| (it, &arm.body)));
+        settled::is_settled(var, scope, self.subject)
+            && parts.into_iter().all(|(part, body)| {
+                self.slot_of_part(part, body).is_some() || self.recovers(part, body)
+            })
     }
 
     fn binding(&mut self, var: &mut Var, bound: &Expr, rest: &mut Expr) {
@@ -139,7 +162,7 @@ impl<'a> Ties<'a> {
                 *rest = Expr::bind(var.with(|it| it.origin = None), typed, rest.clone());
                 *var = value;
             }
-            (None, None) if open.may_change(bound) && !is_settled(var, rest, self.subject) => {
+            (None, None) if open.may_change(bound) && !self.recovers(var, rest) => {
                 let claim = "this is inferred to have the type that it had";
                 let span = bound.ops().last().map_or(var.ident.span(), |it| it.span());
                 self.unconfirmed.push(Assumption::unknown(
@@ -271,15 +294,7 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
         match expr {
             Expr::Let(var, bound, scope) => found.extend(open(var, (bound, var.is_forked), scope)),
             Expr::Match(Match { scrutinee, arms, .. }) => {
-                let whole: Value = match scrutinee {
-                    Scrutinee::Value(value) => value.clone(),
-                    Scrutinee::Op(op)
-                        if let (Some(_), [(_, var)]) = (syntax::ident(&op.code), &op.uses[..]) =>
-                    {
-                        Value::Var(var.clone())
-                    }
-                    Scrutinee::Op(_) | Scrutinee::Condition(_) => continue,
-                };
+                let Some(whole) = tested(scrutinee) else { continue };
                 for arm in arms {
                     for (var, part) in parts(&arm.pattern, &whole) {
                         let named = part
@@ -297,6 +312,19 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
         }
     }
     found
+}
+
+/// The value that a `match` looks at, unless it runs code for it.
+fn tested(scrutinee: &Scrutinee) -> Option<Value> {
+    match scrutinee {
+        Scrutinee::Value(value) => Some(value.clone()),
+        Scrutinee::Op(op)
+            if let (Some(_), [(_, var)]) = (syntax::ident(&op.code), &op.uses[..]) =>
+        {
+            Some(Value::Var(var.clone()))
+        }
+        Scrutinee::Op(_) | Scrutinee::Condition(_) => None,
+    }
 }
 
 /// Each variable of `pattern`, with the smallest part of `value` that it is seen to come from.
@@ -396,69 +424,6 @@ fn is_bare_number(expr: &syn::Expr) -> bool {
         syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Float(it), .. }) => it.suffix().is_empty(),
         syn::Expr::Unary(it) => is_bare_number(&it.expr),
         _ => false,
-    }
-}
-
-/// Whether `var` is unused, or meets something that has a type of its own.
-fn is_settled(var: &Var, scope: &Expr, subject: &Subject) -> bool {
-    let root = subject.derivation.source().get(subject.derivation.root()).ok();
-    let names: Option<Scope> =
-        root.and_then(|it| subject.written(it)).map(|it| subject.resolver.scope(it));
-    let meets = |op: &Op| {
-        let is_it = |it: &syn::Expr| {
-            syntax::ident(it).is_some_and(|name| op.uses.contains(&(name.clone(), var.clone())))
-        };
-        let is_typed = |it: &syn::Expr| !syntax::mentions(it.to_token_stream()).is_empty();
-        let is_handed_on =
-            |it: &syn::Block| matches!(&it.stmts[..], [syn::Stmt::Expr(only, None)] if is_it(only));
-        is_it(&op.code)
-            || matches!(&*op.code, syn::Expr::Block(it) if is_handed_on(&it.block))
-            || syntax::any(&op.code, &|_| true, &mut |part| match part {
-                syn::Expr::Binary(it)
-                    if matches!(it.op, syn::BinOp::Shl(_) | syn::BinOp::Shr(_)) =>
-                {
-                    false
-                }
-                syn::Expr::Binary(syn::ExprBinary { left, right, .. })
-                | syn::Expr::Assign(syn::ExprAssign { left, right, .. }) => {
-                    is_it(left) && is_typed(right) || is_it(right) && is_typed(left)
-                }
-                // A generic function takes whatever it is given.
-                syn::Expr::Call(it) => {
-                    let inputs = names.iter().flat_map(|own| own.inputs(it, &Ty::default()));
-                    it.args.iter().zip(inputs).any(|(given, ty)| is_it(given) && ty.is_fixed())
-                }
-                syn::Expr::MethodCall(it) => {
-                    it.args.iter().any(is_it)
-                        && names.as_ref().is_some_and(|own| fixes_arguments(&it.method, own))
-                }
-                syn::Expr::Index(it) => is_it(&it.index),
-                _ => false,
-            })
-    };
-    let is_generic = |link: &Link| {
-        subject.derivation.program().callee(link).is_ok_and(|it| it.signature.is_generic())
-    };
-    let takes_any =
-        |it: &&Expr| matches!(it, Expr::Call(call) if call.link().is_some_and(is_generic));
-    let typed = scope.descendants().into_iter().filter(|it| !takes_any(it));
-    let mut values = typed.flat_map(Expr::own_values);
-    !scope.mentions(var)
-        || values.any(|it| it.variables().contains(&var))
-        || scope.ops().into_iter().any(meets)
-}
-
-/// Whether every `method` of this name takes arguments whose types follow from its receiver.
-fn fixes_arguments(method: &syn::Ident, names: &Scope) -> bool {
-    let own: Vec<&resolve::Function> = names.functions.methods_named(method).collect();
-    let is_arithmetic = |prefix: &str| method.to_string().starts_with(prefix);
-    let is_fixed = |it: &Ty| it.at(&Default::default()).is_fixed();
-    match own[..] {
-        [] => {
-            is_in("max min pow rem_euclid div_euclid unwrap_or get push push_back", method)
-                || ["checked_", "wrapping_", "saturating_"].into_iter().any(is_arithmetic)
-        }
-        _ => own.iter().all(|it| it.inputs.iter().skip(1).all(is_fixed)),
     }
 }
 

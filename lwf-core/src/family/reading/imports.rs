@@ -105,7 +105,7 @@ impl<'a> Imports<'a> {
     fn bring_in(&mut self, function: &'a Function<'a>) -> Option<Ident> {
         let signature: &syn::Signature = function.signature;
         let is_plain: bool = signature.asyncness.is_none()
-            && function.parameters.keys().all(|it| it == "Self")
+            && !function.is_generic()
             && function.attributes.iter().all(|it| crate::resolve::standard::is_inert(&it.meta))
             && !syntax::is_conditional(function.attributes);
         (is_plain && (function.module != HOME || function.method.is_some())).then_some(())?;

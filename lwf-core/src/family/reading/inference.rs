@@ -125,10 +125,7 @@ fn tests_decided(condition: &syn::Expr, scope: &mut Scope) -> bool {
 /// Whether the type of `code` follows from those of its variables, though the file may not show it.
 fn is_decided(code: &syn::Expr, scope: &mut Scope) -> bool {
     use syn::Expr::*;
-    let is_plain = |callee: Callee| {
-        matches!(callee, Callee::Function(own) if own.parameters.keys().all(|it| it == "Self")
-            && syntax::generic_names(&own.signature.generics).is_empty())
-    };
+    let is_plain = |callee: Callee| matches!(callee, Callee::Function(own) if !own.is_generic());
     match bare(code) {
         other if scope.type_of(other).is_exact() => true,
         Field(syn::ExprField { base: inner, .. })

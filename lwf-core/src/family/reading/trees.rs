@@ -376,7 +376,8 @@ impl<'a, 'r> Reader<'a, 'r> {
                 Callee::Function(own) => {
                     own.is_own
                         && own.method.is_none()
-                        && (own.parameters.is_empty() || self.imports.only_builds(own))
+                        && (!own.is_generic() && own.parameters.is_empty()
+                            || self.imports.only_builds(own))
                 }
                 Callee::Constructor => {
                     self.is_value

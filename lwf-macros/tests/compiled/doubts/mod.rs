@@ -604,6 +604,16 @@ fn a_number_that_cannot_be_tied_to_its_stage() {
     let consuming =
         "return (!match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) }) as i64;";
     check(Case { consuming, ..Case::default() }, "`i32`");
+    let (elsewhere, outside) =
+        ("pub fn far<T>(_: T) -> i64 { 0 }", "fn near<T>(_: T) -> i64 { 0 }");
+    for consuming in [
+        "return far(match xs { List::Nil => 0, List::Cons(x, r) => x + sum(*r) });",
+        "return near(match xs { List::Nil => (0, 1u8), List::Cons(_, r) => (sum(*r), 1) });",
+        "return near(match xs { List::Nil => 0, List::Cons(0, r) => return sum(*r), List::Cons(x, _) => x });",
+        "return (match xs { List::Nil => Default::default(), List::Cons(_, r) => sum(*r) }).abs();",
+    ] {
+        check(Case { elsewhere, outside, consuming, ..Case::default() }, "`i32`");
+    }
 }
 
 #[test]
