@@ -16,6 +16,7 @@ pub mod standard;
 mod summary;
 mod ty;
 mod types;
+mod uncounted;
 mod walk;
 
 pub use declarations::{Declarations, HOME, ModuleId};

@@ -1,8 +1,9 @@
 //! What a piece of code may do, and which functions of the file it calls.
 
+use super::uncounted::Uncounted;
 use super::{Callee, Function, Head, Meaning, Property, Resolver, Scope, Ty, Usage, Walker};
 use super::{standard, walk_block, walk_expr, walk_statement};
-use crate::syntax::{self, Token, is_in};
+use crate::syntax::{self, is_in};
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -66,8 +67,7 @@ impl<'a> Resolver<'a> {
 struct Reader<'a> {
     scope: Scope<'a>,
     summary: Summary,
-    /// The variables of unknown type that were made from nothing with a count, and never lent.
-    uncounted: Vec<Token>,
+    uncounted: Uncounted,
 }
 
 impl<'a> Walker<'a> for Reader<'a> {
@@ -76,24 +76,12 @@ impl<'a> Walker<'a> for Reader<'a> {
     }
 
     fn statement(&mut self, statement: &mut syn::Stmt, value: Option<&Ty>) {
-        // The parts of one call's result may share a count.
-        if let syn::Stmt::Local(syn::Local { pat, init: Some(init), .. }) = &*statement
-            && (matches!(pat, syn::Pat::Ident(_)) || matches!(*init.expr, syn::Expr::Tuple(_)))
-            && self.is_uncounted(&init.expr)
-        {
-            let binders = syntax::binders(|visit| visit.visit_pat(pat)).into_iter();
-            self.uncounted.extend(binders.map(|it| Token::of(&it.ident)));
-        }
+        self.uncounted.declare(statement, &mut self.scope);
         walk_statement(self, statement, value);
     }
 
     fn expr(&mut self, expr: &mut syn::Expr, usage: Usage) {
-        if let syn::Expr::Reference(syn::ExprReference { expr: lent, .. })
-        | syn::Expr::MethodCall(syn::ExprMethodCall { receiver: lent, .. }) = &*expr
-            && let Some(variable) = self.scope.variable(syntax::bare(lent))
-        {
-            self.uncounted.retain(|it| *it != Token::of(&variable.ident));
-        }
+        self.uncounted.forget_lent(expr, &self.scope);
         let expected: Ty = usage.expected();
         walk_expr(self, expr, usage);
         self.dispatch(expr, &expected);
@@ -130,37 +118,7 @@ impl<'a> Walker<'a> for Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(scope: Scope<'a>, summary: Summary) -> Reader<'a> {
-        Reader { scope, summary, uncounted: Vec::new() }
-    }
-
-    /// Whether `expr` has no count, or is an owned value that another file made from things with none.
-    fn is_uncounted(&mut self, expr: &syn::Expr) -> bool {
-        use syn::Expr::*;
-        let ty: Ty = self.scope.type_of(expr);
-        let parts: Vec<&syn::Expr> = match syntax::bare(expr) {
-            _ if self.scope.declarations.has_no_count(&ty) => return true,
-            Tuple(it) => it.elems.iter().collect(),
-            _ if ty.head != Head::Unknown => return false,
-            Path(_) => {
-                let variable = self.scope.variable(syntax::bare(expr));
-                return variable.is_some_and(|it| self.uncounted.contains(&Token::of(&it.ident)));
-            }
-            Call(it) if matches!(self.scope.callee(&it.func, &Ty::default()), Callee::Unseen) => {
-                it.args.iter().collect()
-            }
-            MethodCall(it) if standard::is_method(&it.method) => {
-                it.args.iter().chain([&*it.receiver]).collect()
-            }
-            Binary(it) => vec![&it.left, &it.right],
-            Try(it) => vec![&it.expr],
-            If(it) => {
-                let [syn::Stmt::Expr(then, None)] = &it.then_branch.stmts[..] else { return false };
-                it.else_branch.iter().map(|own| &*own.1).chain([then]).collect()
-            }
-            Block(it) if let [syn::Stmt::Expr(only, None)] = &it.block.stmts[..] => vec![only],
-            _ => return false,
-        };
-        parts.into_iter().all(|it| self.is_uncounted(it))
+        Reader { scope, summary, uncounted: Uncounted::default() }
     }
 
     fn calls(&mut self, callees: impl IntoIterator<Item = &'a Function<'a>>) {
@@ -340,7 +298,8 @@ impl<'a> Reader<'a> {
                     syn::Expr::Path(it) => Some(syntax::last(&it.path).to_string()),
                     _ => None,
                 };
-                let is_uncounted: bool = arguments.iter().all(|it| self.is_uncounted(it));
+                let is_uncounted: bool =
+                    arguments.iter().all(|it| self.uncounted.has(it, &mut self.scope));
                 let types: Vec<Ty> = self.types_of(arguments);
                 self.unseen(function.span(), name, types).reaches_count = !is_uncounted;
             }

@@ -442,6 +442,19 @@ pub fn any(
     search.found
 }
 
+/// `function(arguments)` through `FnOnce`, as `Option` calls it. `#[track_caller]` can tell that
+/// from a direct call.
+pub fn called_once(function: &Expr, arguments: &[Expr]) -> Option<Expr> {
+    let option: TokenStream = quote::quote!(::core::option::Option);
+    match arguments {
+        [] => Some(syn::parse_quote!(#option::unwrap_or_else(#option::None, #function))),
+        [one] => {
+            Some(syn::parse_quote!(#option::unwrap(#option::map(#option::Some(#one), #function))))
+        }
+        _ => None,
+    }
+}
+
 /// Whether `path` is `name` or `self::name`.
 pub fn is_local(path: &syn::Path) -> bool {
     let is_own: bool = path.segments.len() == 2 && path.segments[0].ident == "self";

@@ -1,6 +1,7 @@
 //! Tests that run the compiler.
 
 mod doubts;
+mod elsewhere;
 mod generated;
 mod places;
 mod rustc;

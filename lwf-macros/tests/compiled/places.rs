@@ -55,6 +55,34 @@ fn an_operator_keeps_its_place() {
     assert_eq!(run_enclosed(2), enclosed(down(2)));
 }
 
+#[rustfmt::skip]
+#[lwf_macros::fuse]
+mod passing {
+    use crate::elsewhere::{line_after, line_of_call};
+
+    pub struct Node(Vec<Node>);
+    pub enum List { Nil, Cons(Box<List>) }
+
+    pub fn grow(n: u8) -> Node { Node((0..n).map(grow).collect()) }
+    pub fn down(n: u8) -> List { if n == 0 { List::Nil } else { List::Cons(Box::new(down(n - 1))) } }
+
+    pub fn mapped(node: &Node) -> u32 { node.0.iter().map(mapped).map(line_of_call).sum::<u32>() }
+    pub fn folded(node: &Node) -> u32 { node.0.iter().map(folded).fold(0, line_after) }
+    pub fn optional(xs: List) -> Option<u32> { match xs { List::Nil => Some(0), List::Cons(r) => optional(*r).map(line_of_call) } }
+
+    #[fuse(commute)] pub fn run_mapped(n: u8) -> u32 { mapped(&grow(n)) }
+    #[fuse(commute)] pub fn run_folded(n: u8) -> u32 { folded(&grow(n)) }
+    #[fuse(commute)] pub fn run_optional(n: u8) -> Option<u32> { optional(down(n)) }
+}
+
+#[test]
+fn a_function_of_another_file_is_called_as_the_library_calls_it() {
+    use passing::*;
+    assert_eq!(run_mapped(3), mapped(&grow(3)));
+    assert_eq!(run_folded(3), folded(&grow(3)));
+    assert_eq!(run_optional(3), optional(down(3)));
+}
+
 /// Deep enough for the heap.
 const DEEP: u32 = 5000;
 

@@ -92,7 +92,7 @@ case!(temporaries_last_as_long_as_they_are_borrowed: Same [inside outside] {
 case!(a_branch_keeps_the_type_of_its_siblings_when_another_returns: Fewer [inside outside] {
     fn down(n: i64) -> List {
         let k = if n == 1 { 1 } else if n == 0 { return List::Nil } else { n };
-        List::Cons((k << 31) as i64, Box::new(down(n - 1)))
+        List::Cons(i64::from(k << 31 > 0), Box::new(down(n - 1)))
     }
     fn show(xs: List) -> String {
         let (v, w) = match xs { List::Nil => (1, true), List::Cons(x, _) if x < 0 => (x as u64, false), List::Cons(x, r) => return format!("{x} {}", show(*r)) };

@@ -206,7 +206,7 @@ impl Body<'_> {
             (adapter.method.to_string(), adapter.args.first());
         let (before, body): (Vec<Stmt>, Vec<Stmt>) = match name.as_str() {
             "flat_map" => {
-                let items: Expr = self.apply(argument?, &[item]);
+                let items: Expr = self.apply_each(argument?, &[item]);
                 pipeline.body.push(parse_quote!(let #state = #items;));
                 pipeline.item = parse_quote!(#next);
                 pipeline.inner.push((pipeline.body.len(), next, parse_quote!(#state)));

@@ -5,7 +5,7 @@ use crate::resolve::{Callee, Ty, standard};
 use crate::syntax::variables::uses;
 use crate::syntax::{self, Assumption, bare};
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident, Pat, Stmt, parse_quote, parse_quote_spanned};
 
@@ -53,23 +53,41 @@ impl Body<'_> {
         true
     }
 
-    /// Whether `function` evidently has no `#[track_caller]`, by which a panic would name another line.
-    fn ignores_caller(&self, function: &Expr) -> bool {
+    /// Whether `function` is out of sight, and `#[track_caller]` may let it tell a direct call from
+    /// the library's. One of the file is called directly, since it may be a stage.
+    fn needs_trait(&mut self, function: &Expr) -> bool {
         let (scope, Some(path)) = (&self.scope, syntax::path(function)) else { return false };
         let name: &Ident = syntax::last(path);
         let is_of_own_trait =
             || !scope.is_foreign(path) && scope.functions.has_default(name, scope.declarations);
         match scope.callee(function, &Ty::default()) {
-            Callee::Constructor | Callee::Variable => true,
-            Callee::Standard if syntax::is_in(standard::NEVER_TRACKING, name) => true,
+            Callee::Constructor | Callee::Variable => false,
+            Callee::Standard if syntax::is_in(standard::NEVER_TRACKING, name) => false,
             Callee::Standard | Callee::Unseen if !is_of_own_trait() => {
-                syntax::is_in(standard::OF_POINTERS, name)
+                !syntax::is_in(standard::OF_POINTERS, name)
             }
-            _ => !scope.declarations.words().contains("track_caller"),
+            _ => {
+                let claim = "this does the same when the library does not call it";
+                let doubt =
+                    Assumption::unknown(function.span(), claim, "Pass a closure that calls it");
+                let may_ask: bool = scope.declarations.words().contains("track_caller");
+                self.found.doubts.extend(may_ask.then_some(doubt));
+                false
+            }
         }
     }
 
-    /// The same as `apply`, on tokens. A tuple cannot be lent, since it would be moved to be
+    /// The same as `apply`, for an iterator, which calls its function as an `FnMut`.
+    pub(super) fn apply_each(&mut self, function: &Expr, arguments: &[Expr]) -> Expr {
+        if !self.needs_trait(bare(function)) {
+            return self.written_out(function, arguments);
+        }
+        let holes = arguments.iter().map(|_| quote!(_));
+        let ty: TokenStream = quote!(&mut dyn ::core::ops::FnMut(#(#holes),*) -> _);
+        parse_quote!(::core::convert::identity::<#ty>(&mut #function)(#(#arguments),*))
+    }
+
+    /// The same, on tokens. A tuple cannot be lent, since it would be moved to be
     /// borrowed.
     pub(super) fn applied(
         &mut self,
@@ -80,17 +98,18 @@ impl Body<'_> {
         let is_lent_tuple =
             |it: &Expr| matches!(it, Expr::Reference(it) if syntax::ident(&it.expr).is_none());
         (!arguments.iter().any(is_lent_tuple))
-            .then(|| self.apply(function, &arguments).into_token_stream())
+            .then(|| self.apply_each(function, &arguments).into_token_stream())
     }
 
     /// `function(arguments)`, where each argument is a variable, a reference or a tuple of those.
     pub(super) fn apply(&mut self, function: &Expr, arguments: &[Expr]) -> Expr {
+        let called =
+            self.needs_trait(bare(function)).then(|| syntax::called_once(function, arguments));
+        called.flatten().unwrap_or_else(|| self.written_out(function, arguments))
+    }
+
+    fn written_out(&mut self, function: &Expr, arguments: &[Expr]) -> Expr {
         let Expr::Closure(closure) = bare(function) else {
-            if !self.ignores_caller(bare(function)) {
-                let claim = "this does the same when the library does not call it";
-                let cure = "Pass a closure that calls it";
-                self.found.doubts.push(Assumption::unknown(function.span(), claim, cure));
-            }
             return parse_quote_spanned!(function.span()=> #function(#(#arguments),*));
         };
         let mut parameters: Vec<Stmt> = Vec::new();

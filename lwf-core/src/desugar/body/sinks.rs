@@ -144,7 +144,7 @@ impl Body<'_> {
         self.can_apply(function, is_exact).then_some(())?;
         let function: Expr =
             if is_exact { without_return_type(function) } else { function.clone() };
-        let result: Expr = self.apply(&function, arguments);
+        let result: Expr = self.apply_each(&function, arguments);
         Some(self.tried(&result, is_exact))
     }
 
@@ -186,7 +186,7 @@ impl Body<'_> {
             }
             "fold" => {
                 self.can_apply(function?, false).then_some(())?;
-                let applied: Expr = self.apply(function?, &arguments);
+                let applied: Expr = self.apply_each(function?, &arguments);
                 (number, call.args.first()?.clone(), parse_quote!(#total = #applied;))
             }
             "try_fold" | "try_for_each" => {

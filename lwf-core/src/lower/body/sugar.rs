@@ -2,6 +2,7 @@
 
 use super::{Lower, Want};
 use crate::ir::Failure;
+use crate::lower::items::Declared;
 use crate::syntax::{self, bare};
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -35,7 +36,24 @@ impl Lower<'_> {
         };
         let mut leaves = |it: &Expr| matches!(it, Expr::Return(_) | Expr::Try(_) | Expr::Macro(_));
         match bare(function) {
-            Expr::Path(_) => Some(finish(&parse_quote!(#function(#tried)))),
+            Expr::Path(it) => {
+                let (direct, name): (Expr, &syn::Ident) =
+                    (parse_quote!(#function(#tried)), syntax::last(&it.path));
+                let is_untracked = |own: &Declared| {
+                    *name == own.name
+                        && own.item.attrs.iter().all(|it| !it.path().is_ident("track_caller"))
+                };
+                let is_direct: bool = self.items.is_claim
+                    || syntax::is_capitalised(name)
+                    || self.form(&direct, None).is_some()
+                    || self.evaluators.contains(name)
+                    || syntax::is_local(&it.path) && self.items.functions.iter().any(is_untracked);
+                Some(finish(&if is_direct {
+                    direct
+                } else {
+                    syntax::called_once(function, &[tried])?
+                }))
+            }
             Expr::Closure(it)
                 if !syntax::any(&it.body, &|_| true, &mut leaves)
                     && it.capture.is_none()

@@ -48,21 +48,13 @@ fn a_method_of_another_file_that_is_named_like_one_of_this() {
 }
 
 #[test]
-fn a_function_that_the_library_would_have_called() {
-    let (far, near) = (
-        "pub fn far(it: Option<u8>) -> u8 { it.unwrap() }",
-        "#[track_caller] fn near(it: Option<u8>) -> u8 { it.unwrap() }",
-    );
-    for function in ["far", "near", "Option::unwrap"] {
-        let module = format!(
-            "mod stages {{
-            use super::*;
-            struct Node(Vec<Node>);
-            fn grow(n: u8) -> Node {{ Node((0..n).map(grow).collect()) }}
-            fn size(node: &Node) -> Option<u8> {{ node.0.iter().map(size).map({function}).max() }}
-            #[fuse(commute)] pub fn run(n: u8) -> Option<u8> {{ size(&grow(n)) }}
-        }}"
-        );
-        compile(&module, (far, near), "when the library does not call it");
-    }
+fn a_tracked_function_that_the_library_would_have_called() {
+    let module = "mod stages {
+        #[track_caller] fn near(it: Option<u8>) -> u8 { it.unwrap() }
+        struct Node(Vec<Node>);
+        fn grow(n: u8) -> Node { Node((0..n).map(grow).collect()) }
+        fn size(node: &Node) -> Option<u8> { node.0.iter().map(size).map(near).max() }
+        #[fuse(commute)] pub fn run(n: u8) -> Option<u8> { size(&grow(n)) }
+    }";
+    compile(module, ("", ""), "when the library does not call it");
 }
