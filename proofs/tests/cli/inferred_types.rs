@@ -75,6 +75,11 @@ fn types_and_numbers_that_only_look_alike_are_not_the_same() {
         ),
         ("let a: Box<HOLE> = Box::new(n); width(&a)", "i64", "dyn std::fmt::Debug"),
         ("width(&HOLE(same(b\"ab\")))", "whole", "slice"),
+        (
+            r#"match "300".parse() { Ok(v) => { let w = Width::HOLE(v); 1 } Err(_) => 0 }"#,
+            "Byte",
+            "Word",
+        ),
         ("match n { HOLE, _ => 0 }", "0 => 1, -0 => 2", "-0 => 2, 0 => 1"),
     ] {
         let ran = replay(&code.replace("HOLE", ours), &code.replace("HOLE", theirs));
@@ -90,6 +95,9 @@ fn a_type_that_the_code_or_its_place_fixes_is_the_same() {
         "match n.checked_add(1).map(|it| it > 0) { Some(v) => width(&v), None => 0 }",
         "match left_out(n) { Some(v) => width(&v), None => 0 }",
         "let a: [i64; 2] = zeros(); width(&a)",
+        r#"match "300".parse() { Ok(v) => v, Err(_) => 0 }"#,
+        "match u8::try_from(n) { Ok(v) => width(&v), Err(_) => 0 }",
+        "match n.cmp(&3) { std::cmp::Ordering::Less => 1, _ => 0 }",
         "let a = [n, 1]; width(&a)",
         "match (200u8, n) { (v, _) => width(&v) }",
     ] {

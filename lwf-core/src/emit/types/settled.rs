@@ -44,7 +44,8 @@ impl Uses<'_> {
             }
             Expr::Let(other, bound, rest) => {
                 let is_typed_later = || other.ty.is_some() || self.meet(other, rest, is_typed);
-                bound.mentions(var) && self.meet(var, bound, is_typed_later())
+                let is_handed_on = || self.meet(var, bound, true) && is_typed_later();
+                bound.mentions(var) && (self.meet(var, bound, false) || is_handed_on())
                     || self.meet(var, rest, is_typed)
             }
             // The caller looks at the parts of a variable that is taken apart.

@@ -1,7 +1,7 @@
 //! The type that rustc gives the result of an operation. Code that a proof leaves out may choose it,
 //! as in `let _: u8 = text.parse()?`, so it counts only if the operation or its place fixes all of it.
 
-use crate::ir::{Expr, Name, Op, Program, Role, Scrutinee, Value, Var};
+use crate::ir::{Arm, Expr, Name, Op, Pattern, Program, Role, Scrutinee, Value, Var};
 use crate::resolve::{Callee, Head, Resolver, Scope, Ty, standard};
 use crate::safety::VariableTypes;
 use crate::syntax::types::exact;
@@ -11,6 +11,9 @@ use syn::{Item, Type};
 
 /// The standard methods, beside [`standard::CHOSEN_BY_RESULT`], that may give a type of the caller's choice.
 const CONVERTING: &str = "as_ref as_mut borrow borrow_mut unzip partition";
+
+/// The standard functions whose type follows from that of their first argument.
+const LIKE_FIRST: &str = "take replace max min";
 
 pub struct Inference<'a> {
     program: &'a Program,
@@ -32,7 +35,9 @@ impl<'a> Inference<'a> {
             }
             _ => None,
         });
-        let all = own.chain(foreign.map(|it| it.name())).chain(["bool", "char"].map(String::from));
+        let all = own
+            .chain(foreign.map(|it| it.name()))
+            .chain(["bool", "char", "Ordering"].map(String::from));
         Inference { program, plain: all.collect() }
     }
 
@@ -64,7 +69,13 @@ impl<'a> Inference<'a> {
             Expr::Match(branch) => {
                 let tested = branch.arms.iter().find_map(|arm| arm.pattern.constructor());
                 match &mut branch.scrutinee {
-                    Scrutinee::Op(op) => settle(op, tested.and_then(|it| self.plain_owner(it))),
+                    Scrutinee::Op(op) => {
+                        let held =
+                            || branch.arms.iter().find_map(|arm| self.held(op, arm, &expected));
+                        let ty: Option<Name> =
+                            tested.and_then(|it| self.plain_owner(it)).or_else(held);
+                        settle(op, ty)
+                    }
                     Scrutinee::Condition(op) => settle(op, Some(Name::default())),
                     Scrutinee::Value(_) => {}
                 }
@@ -84,6 +95,18 @@ impl<'a> Inference<'a> {
     /// The type that `constructor` builds, if its name says all of it.
     fn plain_owner(&self, constructor: &str) -> Option<Name> {
         Some(constructor.rsplit_once("::")?.0).filter(|it| self.plain.contains(*it)).map(Name::from)
+    }
+
+    /// The type of the `Option` or `Result` that `op` gives, if `arm` hands on all that is open of it.
+    fn held(&self, op: &Op, arm: &Arm, result: &Option<Name>) -> Option<Name> {
+        let Pattern::Con { constructor, fields, .. } = &arm.pattern else { return None };
+        let [(_, Pattern::Bind { var, .. })] = &fields[..] else { return None };
+        let fixes_error: bool = matches!(bare(&op.code), syn::Expr::MethodCall(it) if is_in("parse try_into", &it.method));
+        (*constructor.name == *"Option::Some" || *constructor.name == *"Result::Ok" && fixes_error)
+            .then(|| self.handed_on(var, &arm.body, result))?
+            // A reference may have been coerced.
+            .filter(|it| !it.contains('&'))
+            .map(|it| format!("{}({it})", constructor.name).into())
     }
 
     /// The type of the first parameter or field that `var` is given to in `scope`, or else of its result.
@@ -143,11 +166,17 @@ fn is_decided(code: &syn::Expr, scope: &mut Scope) -> bool {
         Path(_) => {
             scope.variable(bare(code)).is_some() || is_plain(scope.callee(code, &Ty::default()))
         }
-        Call(it) => {
-            is_plain(scope.callee(&it.func, &Ty::default()))
-                || syntax::path(&it.func).is_some_and(|it| scope.is_undeclared(it))
-                    && matches!(scope.callee(&it.func, &Ty::default()), Callee::Unseen)
-        }
+        Call(it) => match (scope.callee(&it.func, &Ty::default()), syntax::path(&it.func)) {
+            (Callee::Unseen, Some(path)) => scope.is_undeclared(path),
+            (Callee::Standard, Some(path)) => {
+                let is_of_number: bool =
+                    scope.qualifier(path).is_some_and(|own| own.1.is_primitive());
+                is_of_number && it.args.iter().all(|own| is_decided(own, scope))
+                    || is_in(LIKE_FIRST, syntax::last(path))
+                        && it.args.first().is_some_and(|own| is_decided(own, scope))
+            }
+            (callee, _) => is_plain(callee),
+        },
         MethodCall(it) => {
             let (name, receiver): (&syn::Ident, Ty) = (&it.method, scope.type_of(&it.receiver));
             let is_chosen: bool =
