@@ -142,7 +142,14 @@ impl<'a> Ties<'a> {
         let parts = arms
             .flatten()
             .flat_map(|arm| arm.pattern.binders().into_iter().map(|it| (it, &arm.body)));
-        settled::is_settled(var, scope, self.subject)
+        let takers = scope.walk().filter_map(|it| match it {
+            Expr::Let(other, bound, _) if bound.mentions(var) => Some(other),
+            _ => None,
+        });
+        let tied: Vec<&Var> = takers
+            .filter(|it| self.original(it).and_then(|own| self.slot(own)).is_some())
+            .collect();
+        settled::is_settled(var, scope, &tied, self.subject)
             && parts.into_iter().all(|(part, body)| {
                 self.slot_of_part(part, body).is_some() || self.recovers(part, body)
             })

@@ -11,17 +11,19 @@ use quote::ToTokens;
 const FIXING: &str = "max min pow rem_euclid div_euclid unwrap_or get push push_back";
 const FIXING_PREFIXES: [&str; 3] = ["checked_", "wrapping_", "saturating_"];
 
-/// Whether `var` is unused in `scope`, or meets something there that has a type of its own.
-pub fn is_settled(var: &Var, scope: &Expr, subject: &Subject) -> bool {
+/// Whether `var` is unused in `scope`, or meets something there that has a type of its own, as
+/// the `tied` variables do.
+pub fn is_settled(var: &Var, scope: &Expr, tied: &[&Var], subject: &Subject) -> bool {
     let root = subject.derivation.source().get(subject.derivation.root()).ok();
     let names = root.and_then(|it| subject.written(it)).map(|it| subject.resolver.scope(it));
     !scope.mentions(var)
-        || names.is_some_and(|names| Uses { subject, names }.meet(var, scope, true))
+        || names.is_some_and(|names| Uses { subject, names, tied }.meet(var, scope, true))
 }
 
 struct Uses<'a> {
     subject: &'a Subject<'a>,
     names: Scope<'a>,
+    tied: &'a [&'a Var],
 }
 
 impl Uses<'_> {
@@ -43,7 +45,11 @@ impl Uses<'_> {
                     && !matches!(callee, Some(Ok(it)) if it.signature.is_generic())
             }
             Expr::Let(other, bound, rest) => {
-                let is_typed_later = || other.ty.is_some() || self.meet(other, rest, is_typed);
+                let is_typed_later = || {
+                    other.ty.is_some()
+                        || self.tied.contains(&other)
+                        || self.meet(other, rest, is_typed)
+                };
                 let is_handed_on = || self.meet(var, bound, true) && is_typed_later();
                 bound.mentions(var) && (self.meet(var, bound, false) || is_handed_on())
                     || self.meet(var, rest, is_typed)
