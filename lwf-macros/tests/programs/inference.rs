@@ -101,6 +101,16 @@ case!(a_branch_keeps_the_type_of_its_siblings_when_another_returns: Fewer [insid
     #[fuse(commute)] fn run(n: i64) -> String { show(down(n)) }
 } run(4));
 
+case!(a_branch_that_hands_on_a_number_keeps_the_type_of_its_siblings: Fewer [inside outside] {
+    fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }
+    fn sum(xs: List) -> i64 {
+        let k = match xs { List::Nil => { let last = 5; note("end"); last } List::Cons(x, r) => x + sum(*r) };
+        note(k << 31);
+        1
+    }
+    #[fuse(commute)] fn run(n: i64) -> i64 { sum(down(n)) }
+} run(3));
+
 // The number beside `next` cannot be tied, so this fuses only on trust.
 case!(what_holds_a_closure_or_a_local_function_is_left_untied: Fewer [inside outside] {
     fn down(n: i64) -> List { if n == 0 { List::Nil } else { List::Cons(n, Box::new(down(n - 1))) } }

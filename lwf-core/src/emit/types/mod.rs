@@ -287,7 +287,8 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
                         || it.role == Role::Temporary && !closures.is_empty()
                 }) || end.ops().iter().any(|it| holds_closure(&it.code))
             };
-            ends.iter().any(|it| is_open(it, ends.len() > 1 || is_forked))
+            let is_arm: bool = ends.len() > 1 || is_forked;
+            ends.iter().any(|it| is_open(it, is_arm) || is_arm && uses_open_local(it, &written))
                 && !ends.iter().any(holds_one)
         };
         let is_open: bool =
@@ -297,7 +298,7 @@ fn open_variables<'a>(subject: &Subject<'a>) -> BTreeMap<u32, Open<'a>> {
             .then(|| (var.id, Open { var, bound: bound.clone(), scope, arity, is_forked }))
     };
     let mut found: BTreeMap<u32, Open> = BTreeMap::new();
-    for expr in written {
+    for &expr in &written {
         match expr {
             Expr::Let(var, bound, scope) => found.extend(open(var, (bound, var.is_forked), scope)),
             Expr::Match(Match { scrutinee, arms, .. }) => {
@@ -386,6 +387,16 @@ fn is_open(result: &Expr, is_arm: bool) -> bool {
                 .ops()
                 .iter()
                 .any(|op| syntax::any(&op.code, &passes_type_on, &mut leaves_type_open)))
+}
+
+/// Whether `result` is made from one variable, which the `written` code declares with an open type.
+fn uses_open_local(result: &Expr, written: &[&Expr]) -> bool {
+    let [only] = result.uses()[..] else { return false };
+    only.ty.is_none()
+        && written.iter().any(|it| match it {
+            Expr::Let(var, bound, _) => var == only && is_open(bound, false),
+            _ => false,
+        })
 }
 
 /// Whether `result` is a reference, a pointer or a function, as far as it says.
